@@ -1,0 +1,26 @@
+"""A scheduling problem in, a front of schedules out."""
+
+from optimizer.errors import CycleError, NoScheduleError, ProblemError, UnsupportedError
+from optimizer.problem import Budget, Flow, Job, Operation, Placement, Problem, Station, Unit
+from optimizer.result import Bounds, Result, Schedule
+from optimizer.solve import ALGORITHMS, solve
+
+__all__ = [
+    "ALGORITHMS",
+    "Bounds",
+    "Budget",
+    "CycleError",
+    "Flow",
+    "Job",
+    "NoScheduleError",
+    "Operation",
+    "Placement",
+    "Problem",
+    "ProblemError",
+    "Result",
+    "Schedule",
+    "Station",
+    "Unit",
+    "UnsupportedError",
+    "solve",
+]

@@ -1,0 +1,1 @@
+"""The workshop: scenario, state, simulation, validation and analysis."""
