@@ -1,0 +1,1 @@
+"""The four metaheuristics of the paper, as it describes them."""

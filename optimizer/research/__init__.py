@@ -1,0 +1,1 @@
+"""The paper's instances, metrics and design of experiments."""
