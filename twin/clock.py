@@ -1,0 +1,86 @@
+"""Between the scenario's integer time and dates in the shop's time zone."""
+
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta, tzinfo
+from typing import Literal
+
+from twin.errors import InputError
+from twin.limits import MAX_CALENDAR_YEARS
+
+TimeUnit = Literal["ms", "s", "min", "h", "d"]
+UNIT_LENGTH: dict[TimeUnit, timedelta] = {
+    "ms": timedelta(milliseconds=1),
+    "s": timedelta(seconds=1),
+    "min": timedelta(minutes=1),
+    "h": timedelta(hours=1),
+    "d": timedelta(days=1),
+}
+
+
+def as_datetime(value: str | date) -> datetime:
+    """An ISO 8601 text or a date as a datetime. A date alone means the midnight that begins it."""
+    if isinstance(value, datetime):
+        return value
+    if isinstance(value, date):
+        return datetime(value.year, value.month, value.day)
+    try:
+        return datetime.fromisoformat(value.strip())
+    except ValueError:
+        raise ValueError(f"{value!r} is not a date such as 2026-03-27T08:00") from None
+
+
+def is_skipped(moment: datetime) -> bool:
+    """Whether the clocks jump over this local time."""
+    return moment.astimezone(UTC).astimezone(moment.tzinfo) != moment
+
+
+def in_zone(moment: datetime, zone: tzinfo) -> datetime:
+    """The instant meant, in `zone`. A local time that a clock change skips or repeats is refused."""
+    if not 1900 <= moment.year <= 9000:
+        raise ValueError(f"the year {moment.year} is outside 1900 to 9000")
+    if moment.tzinfo is not None:
+        return moment.astimezone(zone)
+    first, second = moment.replace(tzinfo=zone, fold=0), moment.replace(tzinfo=zone, fold=1)
+    if is_skipped(first):
+        raise ValueError(f"{moment.isoformat()} does not exist in {zone}: the clocks skip it")
+    if first.utcoffset() != second.utcoffset():
+        raise ValueError(
+            f"{moment.isoformat()} happens twice in {zone}; write {first.isoformat()} or {second.isoformat()}"
+        )
+    return first
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Time counts real elapsed units from `origin` (UTC), so a day with a clock change has 23 or 25 hours."""
+
+    origin: datetime
+    zone: tzinfo
+    unit: TimeUnit
+
+    @property
+    def last_time(self) -> int:
+        return timedelta(days=365 * MAX_CALENDAR_YEARS) // UNIT_LENGTH[self.unit]
+
+    def to_time(self, value: str | date) -> int:
+        """Raises ValueError where the date is unclear or falls between two units."""
+        moment = in_zone(as_datetime(value), self.zone)
+        time, rest = divmod(moment.astimezone(UTC) - self.origin, UNIT_LENGTH[self.unit])
+        if rest:
+            raise ValueError(
+                f"{moment.isoformat()} is not a whole number of {self.unit} from the start; "
+                "use a finer time_unit"
+            )
+        return time
+
+    def to_datetime(self, time: int) -> datetime:
+        if abs(time) > self.last_time:
+            raise InputError.at("start", f"time {time} lies over {MAX_CALENDAR_YEARS} years from the start")
+        return (self.origin + time * UNIT_LENGTH[self.unit]).astimezone(self.zone)
+
+    def wall_time(self, day: date, minutes: int) -> int:
+        """When the wall clock first reaches `minutes` after the midnight that begins `day`."""
+        moment = (as_datetime(day) + timedelta(minutes=minutes)).replace(tzinfo=self.zone)
+        while is_skipped(moment):
+            moment += timedelta(minutes=1)
+        return (moment.astimezone(UTC) - self.origin) // UNIT_LENGTH[self.unit]

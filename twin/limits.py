@@ -1,0 +1,14 @@
+"""How large a scenario may be. Past these it is refused, so that no sum can overflow 64 bits."""
+
+MAX_TIME = 10**12
+MAX_DURATION = 10**9
+MAX_QUANTITY = 10**6
+MAX_WEIGHT = 10**6
+MAX_NAME_LENGTH = 200
+MAX_STATIONS = 1_000
+MAX_UNITS = 100
+MAX_JOBS = 100_000
+MAX_OPERATIONS = 1_000_000
+# Summed over the stations: the square of the number of setup states that the jobs at hand can be in.
+MAX_SETUP_CELLS = 100_000_000
+MAX_CALENDAR_YEARS = 100

@@ -1,0 +1,95 @@
+"""How far one plan moves from another."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from twin.plans import Operation, Plan, completions
+from twin.state import State
+
+
+class Move(NamedTuple):
+    """An operation whose time or place changed. It is `resequenced` if it follows another job than before."""
+
+    job: str
+    station: str
+    old_start: int
+    new_start: int
+    resequenced: bool
+
+
+@dataclass(frozen=True)
+class Changes:
+    """Only work that has yet to begin counts as moved."""
+
+    moves: tuple[Move, ...] = ()
+    added: int = 0
+    removed: int = 0
+    newly_late: tuple[str, ...] = ()
+    no_longer_late: tuple[str, ...] = ()
+
+    @property
+    def resequenced(self) -> int:
+        return sum(move.resequenced for move in self.moves)
+
+    @property
+    def total_shift(self) -> int:
+        return sum(abs(move.new_start - move.old_start) for move in self.moves)
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "moved": len(self.moves),
+            "resequenced": self.resequenced,
+            "total_shift": self.total_shift,
+            "added": self.added,
+            "removed": self.removed,
+            "newly_late": list(self.newly_late),
+            "no_longer_late": list(self.no_longer_late),
+        }
+
+
+def compare_plans(state: State, old: Plan | None, new: Plan) -> Changes:
+    """What `new`, made in `state`, changes against `old`."""
+    before, after = _waiting(state, old.operations if old else ()), _waiting(state, new.operations)
+    places_before, places_after = _places(before, after), _places(after, before)
+    moves = [
+        Move(*key, before[key].start, after[key].start, places_before[key] != place)
+        for key, place in places_after.items()
+        if places_before[key] != place or before[key].start != after[key].start
+    ]
+    late_before, late_after = _late(state, old), _late(state, new)
+    return Changes(
+        tuple(moves),
+        added=len(after) - len(places_after),
+        removed=len(before) - len(places_after),
+        newly_late=tuple(job for job in late_after if job not in late_before),
+        no_longer_late=tuple(job for job in late_before if job not in late_after),
+    )
+
+
+Waiting = dict[tuple[str, str], Operation]
+
+
+def _waiting(state: State, operations: Iterable[Operation]) -> Waiting:
+    jobs = state.jobs
+    return {
+        (o.job, o.station): o for o in operations if o.job in jobs and o.station not in jobs[o.job].visits
+    }
+
+
+def _places(plan: Waiting, other: Waiting) -> dict[tuple[str, str], tuple[int | None, str | None]]:
+    """Each operation's unit and the job before it there, among those that both plans have."""
+    last: dict[tuple[str, int | None], str] = {}
+    places = {}
+    for key, operation in plan.items():
+        if key in other:
+            places[key] = operation.unit, last.get((operation.station, operation.unit))
+            last[operation.station, operation.unit] = operation.job
+    return places
+
+
+def _late(state: State, plan: Plan | None) -> dict[str, None]:
+    ends = completions(plan.operations) if plan else {}
+    return {
+        job: None for job, end in ends.items() if job in state.open_jobs and state.jobs[job].lateness(end)
+    }

@@ -1,0 +1,182 @@
+"""Asking the optimizer, and letting no plan out that the validator has not passed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import optimizer
+from optimizer import Problem, Result, Schedule
+from optimizer.result import Status
+from twin.clock import Clock
+from twin.errors import Fault, InputError
+from twin.planning.horizon import covers, first_horizon
+from twin.planning.settings import PlanSettings
+from twin.planning.translation import Translation
+from twin.planning.window import Window
+from twin.plans import Plan, Tardiness, dump_plan
+from twin.scenario import Scenario
+from twin.shop import Shop
+from twin.state import State, opening_state
+from twin.validation import check_plan
+
+
+class InvalidPlanError(RuntimeError):
+    """The optimizer gave a plan that cannot be run. This is a fault in shoptwin, never in the input."""
+
+
+class Figures(NamedTuple):
+    makespan: int
+    total_tardiness: Tardiness
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """Validated plans, none better than another on both objectives, and bounds that no plan can beat."""
+
+    front: tuple[Plan, ...]
+    chosen: int
+    bounds: Figures
+    status: Status
+    seconds: float
+
+    @property
+    def best(self) -> Plan:
+        return self.front[self.chosen]
+
+    def gaps(self) -> dict[str, float]:
+        """For each objective, the share of the front's best figure that more time could at most save."""
+        best = {name: min(getattr(each, name) for each in self.front) for name in Figures._fields}
+        return {
+            name: 1 - getattr(self.bounds, name) / value if value else 0.0 for name, value in best.items()
+        }
+
+    def dump(self, clock: Clock | None = None) -> dict[str, Any]:
+        return {
+            "front": [dump_plan(each, clock) for each in self.front],
+            "chosen": self.chosen,
+            "bounds": self.bounds._asdict(),
+            "gaps": self.gaps(),
+            "status": self.status,
+            "seconds": self.seconds,
+        }
+
+
+def plan(scenario: Scenario, **settings: Any) -> Proposal:
+    """Plan all the jobs of a scenario at once; its events are for replays. See `PlanSettings` for the options."""
+    return replan(opening_state(Shop(scenario)), None, settings=PlanSettings(**settings))
+
+
+def replan(
+    state: State,
+    at: int | None,
+    previous: Plan | None = None,
+    settings: PlanSettings | None = None,
+    *,
+    history: bool = True,
+    whole_front: bool = True,
+) -> Proposal:
+    """Plan the work left in `state` from `at` on, starting from the `previous` plan.
+
+    Without `history` the plans leave out closed jobs; without `whole_front` only the chosen one is kept.
+    """
+    settings = settings or PlanSettings()
+    translation = _translate(state, at)
+    if not translation.keys:
+        return _nothing_left(translation, history)
+    result = _within_horizon(translation, previous, lambda problem: _search(problem, translation, settings))
+    schedules = result.front if whole_front else (result.best,)
+    front = tuple(_checked(translation, schedule, history) for schedule in schedules)
+    settled = translation.settled_tardiness(history)
+    bounds = Figures(
+        result.bounds.makespan,
+        round(settled + translation.tardiness(result.bounds.total_tardiness), 3),
+    )
+    return Proposal(front, result.chosen if whole_front else 0, bounds, result.status, result.seconds)
+
+
+def keep_plan(state: State, at: int, previous: Plan | None, *, history: bool = True) -> Plan:
+    """The `previous` plan's order with fresh times, and new work placed behind it. No search."""
+    translation = _translate(state, at)
+    if not translation.keys:
+        return _nothing_left(translation, history).best
+    return _checked(translation, _within_horizon(translation, previous, _kept).best, history)
+
+
+def _translate(state: State, at: int | None) -> Translation:
+    if state.shop.setup_rule == "cumulative" and any(unit.earlier for unit in state.all_units()):
+        raise InputError.at("setup_rule", "'cumulative' is the paper's static model and cannot be replanned")
+    return Translation(state, None if at is None else max(at, state.floor_time))
+
+
+def _nothing_left(translation: Translation, history: bool) -> Proposal:
+    only = _checked(translation, None, history)
+    return Proposal((only,), 0, Figures(only.makespan, only.total_tardiness), "optimal", 0.0)
+
+
+def _within_horizon(
+    translation: Translation, previous: Plan | None, solve: Callable[[Problem], Result]
+) -> Result:
+    horizon = first_horizon(translation)
+    while True:
+        result = _solved(translation, translation.problem(horizon, previous), solve)
+        makespan = max(schedule.makespan for schedule in result.front)
+        if covers(translation, horizon, makespan):
+            return result
+        horizon = translation.now + 2 * (makespan + 1 - translation.now)
+
+
+def _solved(translation: Translation, problem: Problem, solve: Callable[[Problem], Result]) -> Result:
+    try:
+        try:
+            return solve(problem)
+        except optimizer.CycleError:
+            if not translation.claims:
+                raise
+            # The floor set up units that wait for each other: one of them has to go ahead.
+            claimed = {translation.index[key] for key in translation.claims}
+            return solve(
+                replace(problem, precedence=tuple(p for p in problem.precedence if p[1] not in claimed))
+            )
+    except optimizer.UnsupportedError as error:
+        raise InputError.at("algorithm", str(error)) from None
+    except optimizer.NoScheduleError as error:
+        raise InputError.at("time_limit", str(error)) from None
+    except optimizer.ProblemError as error:
+        raise InputError.at("scenario", str(error)) from None
+
+
+def _kept(problem: Problem) -> Result:
+    return Result((optimizer.keep_order(problem),), 0, optimizer.Bounds(0, 0), "feasible", 0.0)
+
+
+def _search(problem: Problem, translation: Translation, settings: PlanSettings) -> Result:
+    problem = replace(
+        problem,
+        objective=settings.objective,
+        preference=settings.preference,
+        change_price=settings.change_price if problem.warm_start else 0,
+        budget=settings.budget,
+        seed=settings.seed,
+    )
+    if not (settings.frozen_window and problem.warm_start):
+        return optimizer.solve(problem, settings.algorithm, settings.threads)
+    window = Window(problem, optimizer.keep_order(problem), translation.now + settings.frozen_window)
+    result = optimizer.solve(window.rest(), settings.algorithm, settings.threads)
+    return replace(result, front=tuple(map(window.whole, result.front)))
+
+
+def _checked(translation: Translation, schedule: Schedule | None, history: bool) -> Plan:
+    made = translation.plan(schedule, history)
+    if made.missed_pins and translation.at is None:
+        raise InputError(_pin_fault(translation.state, made, *key) for key in made.missed_pins)
+    if violations := check_plan(translation.state, made):
+        raise InvalidPlanError(f"the optimizer's plan was refused: {violations[0].message}")
+    return made
+
+
+def _pin_fault(state: State, made: Plan, job: str, station: str) -> Fault:
+    pins = state.shop.scenario.pins
+    index = next(index for index, pin in enumerate(pins) if (pin.job, pin.station) == (job, station))
+    start = next(each.start for each in made.operations if (each.job, each.station) == (job, station))
+    cause = f"the pin of {job} at {station} to {pins[index].start} cannot hold: the earliest start found is {start}"
+    return Fault(f"pins[{index}]", cause)

@@ -1,0 +1,59 @@
+"""What a planner can ask of one planning run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from optimizer import ALGORITHMS, Budget
+from optimizer.problem import Objective
+from twin.errors import Fault, raise_any, unknown
+from twin.limits import MAX_DURATION, MAX_TIME
+
+DEFAULT_TIME_LIMIT = 2.0
+MAX_SEED = 2**63 - 1
+
+
+@dataclass(frozen=True)
+class PlanSettings:
+    """Without a `time_limit` or `iterations`, a run takes two seconds.
+
+    `preference` steers the chosen plan from the least makespan (0) to the least tardiness (1).
+    When replanning, operations due to begin within `frozen_window` keep their order, and
+    `change_price` is the time that moving any other one in its station's order must gain.
+    """
+
+    time_limit: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    objective: Objective = "both"
+    algorithm: str = "movdo"
+    preference: float = 0.5
+    frozen_window: int = 0
+    change_price: int = 0
+    threads: int | None = None
+    cancelled: Callable[[], bool] | None = None
+
+    def __post_init__(self) -> None:
+        ranges = {
+            "time_limit": (0, 10**7),
+            "iterations": (0, 10**12),
+            "seed": (0, MAX_SEED),
+            "preference": (0, 1),
+            "frozen_window": (0, MAX_TIME),
+            "change_price": (0, MAX_DURATION),
+            "threads": (1, 1024),
+        }
+        faults = [
+            Fault(name, f"must be from {least} to {most:,}, but is {value}")
+            for name, (least, most) in ranges.items()
+            if (value := getattr(self, name)) is not None and not least <= value <= most
+        ]
+        if self.algorithm not in ALGORITHMS:
+            faults.append(Fault("algorithm", unknown("algorithm", self.algorithm, ALGORITHMS)))
+        if self.objective not in (objectives := ("both", "makespan", "tardiness")):
+            faults.append(Fault("objective", unknown("objective", self.objective, objectives)))
+        raise_any(faults)
+
+    @property
+    def budget(self) -> Budget:
+        unlimited = self.time_limit is None and self.iterations is None
+        return Budget(DEFAULT_TIME_LIMIT if unlimited else self.time_limit, self.iterations, self.cancelled)

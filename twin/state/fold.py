@@ -1,0 +1,117 @@
+"""The one function that turns events into state."""
+
+from collections.abc import Callable, Iterable
+
+from twin.events import Event, job_added
+from twin.shop import Shop
+from twin.state import progress
+from twin.state.records import Deviation, Fixed, JobState, Outage, State, UnitState
+
+
+def opening_state(shop: Shop) -> State:
+    """The shop at time 0, knowing every job and pin that its scenario lists. Its script is not applied."""
+    scenario = shop.scenario
+    added = [job_added(job, 0) for job in scenario.jobs]
+    pinned = [Event("pinned", 0, pin.job, pin.station, pin.unit, start=pin.start) for pin in scenario.pins]
+    return fold(State(shop), added + pinned)
+
+
+def fold(state: State, events: Iterable[Event]) -> State:
+    """Apply events that are in order already: see `twin.events.in_effect`."""
+    for event in events:
+        apply(state, event)
+    return state
+
+
+def apply(state: State, event: Event) -> None:
+    """Never fails: a report that makes no sense in this state becomes a deviation."""
+    handler = _JOB_HANDLERS.get(event.type)
+    if handler is None:
+        _SHOP_HANDLERS[event.type](state, event)
+    elif job := state.jobs.get(event.job):
+        handler(state, job, event)
+    else:
+        state.early_events.setdefault(event.job, []).append(event)
+
+
+def _add_job(state: State, event: Event) -> None:
+    spec = event.added
+    assert spec
+    if spec.id in state.jobs or spec.product not in state.shop.products:
+        cause = "was added twice" if spec.id in state.jobs else "was added before its product"
+        state.deviations.append(Deviation("ignored", event.at, spec.id, "", f"{spec.id} {cause}"))
+        return
+    route = state.shop.routes.of(spec.product, spec.kind)
+    tooling = state.shop.tooling(spec.product, spec.kind)
+    job = JobState(spec, route, tooling, max(spec.release, event.at), spec.due, len(route.times))
+    state.jobs[spec.id] = state.open_jobs[spec.id] = job
+    for early in state.early_events.pop(spec.id, ()):
+        apply(state, early._replace(at=event.at))
+
+
+def _cancel(state: State, job: JobState, event: Event) -> None:
+    if job.id in state.open_jobs and job.cancelled_at is None:
+        job.cancelled_at = event.at
+        progress.recount(state, job)
+
+
+def _change_due(state: State, job: JobState, event: Event) -> None:
+    job.due = event.due
+
+
+def _pin(state: State, job: JobState, event: Event) -> None:
+    exists = event.unit is None or event.unit <= len(state.units.get(event.station, ()))
+    job.pins[event.station] = Fixed(event.start, event.unit if exists else None)
+
+
+def _unpin(state: State, job: JobState, event: Event) -> None:
+    job.pins.pop(event.station, None)
+
+
+def _units_named(state: State, event: Event) -> list[UnitState]:
+    return [unit for unit in state.units.get(event.station, ()) if event.unit in (None, unit.number)]
+
+
+def _break_down(state: State, event: Event) -> None:
+    for unit in _units_named(state, event):
+        duration = state.shop.usual_repair(event.station) if event.duration is None else event.duration
+        unit.outages.append(Outage(event.at, event.at + duration, None if duration else event.at))
+
+
+def _repair(state: State, event: Event) -> None:
+    for unit in _units_named(state, event):
+        for outage in unit.outages:
+            if outage.end is None:
+                outage.end = event.at
+        if not unit.busy:
+            progress.forget_outages(unit)
+
+
+def _update_shop(state: State, event: Event) -> None:
+    assert event.scenario
+    state.shop = Shop(event.scenario)
+    state.fit_units()
+    for unit in state.all_units():
+        if unit.tooling:
+            unit.tooling = state.shop.tooling(unit.tooling.product, unit.tooling.kind)
+    for job in list(state.open_jobs.values()):
+        job.route = state.shop.routes.of(job.spec.product, job.spec.kind)
+        job.tooling = state.shop.tooling(job.spec.product, job.spec.kind)
+        progress.recount(state, job)
+
+
+_JOB_HANDLERS: dict[str, Callable[[State, JobState, Event], None]] = {
+    "setup_started": progress.start_setup,
+    "operation_started": progress.start_operation,
+    "operation_finished": progress.finish_operation,
+    "job_cancelled": _cancel,
+    "due_changed": _change_due,
+    "pinned": _pin,
+    "unpinned": _unpin,
+}
+_SHOP_HANDLERS: dict[str, Callable[[State, Event], None]] = {
+    "job_added": _add_job,
+    "breakdown": _break_down,
+    "repaired": _repair,
+    "shop_updated": _update_shop,
+}
