@@ -1,0 +1,73 @@
+"""From a file's bytes to its text."""
+
+import codecs
+import re
+import unicodedata
+
+from twin.errors import InputError
+from twin.files.disk import check_size
+from twin.files.options import ReadOptions
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# How other code pages look when they are read as the Western one: long runs of accents, or signs in words.
+_NOT_WESTERN = re.compile(
+    r"[^\x00-\x7f]{4}|[A-Za-z][¹£¥¾¼¿¯ƒˆ‰†‡˜]|[¹³¥¾¼¯ƒˆ‰†‡˜][A-Za-z]|[À-ÿ]{3}|[a-z]³[À-ÿ]"
+)
+
+
+def decode_text(data: bytes, name: str, options: ReadOptions) -> str:
+    """The text, with every line ending in a line feed."""
+    check_size(len(data), name)
+    encoding = _marked_encoding(data) or options.encoding
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeError as error:
+        text = None if encoding else _western_text(data)
+        if text is None:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InputError.at(
+                f"{name}, line {line}",
+                f"is not {encoding or 'UTF-8'} text; save it as UTF-8, or name its code page, "
+                "as in --encoding cp1250 (Central European) or --encoding cp1251 (Cyrillic)",
+            ) from None
+        sample = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+        options.on_note(
+            f"{name} is not UTF-8 and was read as Windows-1252; "
+            f"if {sample[0] if sample else ''!r} looks wrong, name its code page with --encoding"
+        )
+    if "\0" in text:
+        raise InputError.at(name, "is not a text file")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def composed(text: str) -> str:
+    """One spelling for an accented letter, which macOS writes as two characters."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) // 4 > 4 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _western_text(data: bytes) -> str | None:
+    try:
+        text = data.decode("cp1252")
+    except UnicodeError:
+        return None
+    partly_utf8 = not data.decode("utf-8", errors="ignore").isascii()
+    return None if partly_utf8 or _NOT_WESTERN.search(text) else text
