@@ -1,0 +1,52 @@
+"""A bound on total tardiness: each job's own, plus the most that the queue at any one station adds.
+
+The k-th job to finish cannot do so before the station has done its k shortest operations, nor before the
+k-th earliest of the jobs' own ends. Pairing those times with the due dates in order is the best case.
+"""
+
+import numpy as np
+
+from optimizer.compilation import kernel
+from optimizer.records import CUMULATIVE, NEVER, Integers, Records, Tables
+
+
+def least_tardiness(tables: Tables, visits: Records, heads: Integers, job_ends: Integers) -> int:
+    jobs, operations = tables.jobs, tables.operations
+    counts = (jobs["due"] < NEVER) & (jobs["weight"] > 0)
+    if not counts.any():
+        return 0
+    # One operation for each job at each station, grouped by station.
+    listed = tables.visits[: len(operations)]
+    pairs = operations["station"][listed].astype(np.int64) * len(jobs) + operations["job"][listed]
+    listed = listed[np.unique(pairs, return_index=True)[1]]
+    listed = listed[counts[operations["job"][listed]]]
+    job, station = operations["job"][listed], operations["station"][listed].astype(np.int64)
+    setups = visits["least_after_another"][listed]
+    columns = (operations["duration"][listed], setups, job_ends[job], jobs["due"][job], heads[listed])
+    ranked = np.stack([column[np.lexsort((column, station))] for column in columns])
+    alone = np.maximum(job_ends - jobs["due"], 0)
+    added = _most_added(tables, station, ranked, alone[job])
+    return int(alone @ jobs["weight"]) + int(jobs["weight"][counts].min()) * added
+
+
+@kernel
+def _most_added(tables: Tables, stations: Integers, ranked: Integers, alone: Integers) -> int:
+    """Each row of `ranked` is sorted on its own within each station."""
+    durations, setups, job_ends, dues, heads = ranked[0], ranked[1], ranked[2], ranked[3], ranked[4]
+    most, first, load, added = 0, 0, 0, 0
+    for place in range(len(stations)):
+        if stations[place] != stations[first]:
+            first, load, added = place, 0, 0
+        given = tables.stations[stations[place]]
+        units, done = given.units_to - given.units_from, place - first
+        load += durations[place]
+        if done >= units:
+            # A unit's first setup may be over by its head. Cumulative setups come after the end.
+            repeats = done - 1 if tables.setup_rule == CUMULATIVE and units == 1 else 1
+            is_counted = tables.setup_rule != CUMULATIVE or units == 1
+            load += repeats * setups[first if tables.setup_rule == CUMULATIVE else place - units] * is_counted
+        end = max(job_ends[place], heads[first] + (load + units - 1) // units)
+        added += max(0, end - dues[place]) - alone[place]
+        if place + 1 == len(stations) or stations[place + 1] != stations[first]:
+            most = max(most, added)
+    return most

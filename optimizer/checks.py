@@ -1,0 +1,152 @@
+"""Refuse a problem whose references or times are out of range. Kernels check no index themselves."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import get_args
+
+from optimizer.errors import ProblemError
+from optimizer.problem import Objective, Operation, Problem, SetupRule, Station, Unit
+
+LONGEST_TIME = 2**48
+LONGEST_SETUP = 2**31 - 1
+_LARGEST_SUM = 2**62
+
+
+def check_problem(problem: Problem) -> None:
+    _check_options(problem)
+    _check_jobs(problem)
+    _check_stations(problem)
+    _check_operations(problem)
+    _check_claims(problem)
+    _check_precedence(problem)
+    _check_warm_start(problem)
+
+
+def check_sums(horizon: int, total_weight: int, operations: int) -> None:
+    """Kernels add weighted times in 64 bits."""
+    if horizon * max(total_weight, operations, 1) >= _LARGEST_SUM:
+        raise ProblemError("times and weights are too large to add up; use a coarser time unit")
+
+
+def _check_options(problem: Problem) -> None:
+    for name, value, allowed in (
+        ("setup_rule", problem.setup_rule, get_args(SetupRule)),
+        ("objective", problem.objective, get_args(Objective)),
+    ):
+        if value not in allowed:
+            raise ProblemError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
+    if not 0 <= problem.preference <= 1:
+        raise ProblemError(f"preference must be from 0 to 1, not {problem.preference}")
+    _check_range("the problem", "makespan_floor", problem.makespan_floor)
+    _check_range("the problem", "change_price", problem.change_price)
+
+
+def _check_range(place: str, name: str, value: int, limit: int = LONGEST_TIME, least: int = 0) -> None:
+    if not least <= value < limit:
+        raise ProblemError(f"{place}: {name} must be from {least} to {limit - 1}, not {value}")
+    if value != int(value):
+        raise ProblemError(f"{place}: {name} must be a whole number, not {value}")
+
+
+def _check_column(kind: str, name: str, values: Sequence[int | None], limit: int, least: int = 0) -> None:
+    distinct = {value for value in values if value is not None}
+    if not all(least <= value < limit and value == int(value) for value in distinct):
+        for index, value in enumerate(values):
+            if value is not None:
+                _check_range(f"{kind} {index}", name, value, limit, least)
+
+
+def _check_jobs(problem: Problem) -> None:
+    if problem.jobs:
+        releases, dues, weights, _ = zip(*problem.jobs, strict=True)
+        _check_column("job", "release", releases, LONGEST_TIME)
+        _check_column("job", "due", dues, LONGEST_TIME, -LONGEST_TIME)
+        _check_column("job", "weight", weights, LONGEST_TIME)
+
+
+def _check_stations(problem: Problem) -> None:
+    seen: set[int] = set()
+    for index, station in enumerate(problem.stations):
+        if not station.units:
+            raise ProblemError(f"station {index} has no unit")
+        if id(station.setups) not in seen:
+            seen.add(id(station.setups))
+            _check_setups(f"station {index}", station)
+        for number, unit in enumerate(station.units):
+            _check_unit(f"station {index}, unit {number}", unit, len(station.setups))
+            if id(unit.closed) not in seen:
+                seen.add(id(unit.closed))
+                _check_closed(f"station {index}, unit {number}", unit)
+
+
+def _check_setups(place: str, station: Station) -> None:
+    setups = station.setups
+    if setups.ndim != 2 or setups.shape[0] != setups.shape[1] or setups.dtype.kind not in "iu":
+        raise ProblemError(f"{place}: setups must be a square matrix of integers")
+    if setups.size and (setups.min() < 0 or (setups.dtype != "int32" and setups.max() > LONGEST_SETUP)):
+        raise ProblemError(f"{place}: setups must be from 0 to {LONGEST_SETUP}")
+
+
+def _check_unit(place: str, unit: Unit, classes: int) -> None:
+    _check_range(place, "ready", unit.ready)
+    if unit.setup_class is not None:
+        _check_range(place, "setup_class", unit.setup_class, classes)
+
+
+def _check_closed(place: str, unit: Unit) -> None:
+    edges = [-LONGEST_TIME, *(edge for span in unit.closed for edge in span), LONGEST_TIME]
+    if any(earlier >= later for earlier, later in pairwise(edges)):
+        raise ProblemError(f"{place}: closed spans must be in range, sorted, not empty, and must not touch")
+
+
+def _check_operations(problem: Problem) -> None:
+    if not problem.operations:
+        return
+    columns = dict(zip(Operation._fields, zip(*problem.operations, strict=True), strict=True))
+    limits = {"job": len(problem.jobs), "station": len(problem.stations), "flow": 3}
+    for name in ("job", "station", "duration", "flow", "earliest", "pinned_start"):
+        _check_column("operation", name, columns[name], limits.get(name, LONGEST_TIME))
+    classes = [len(station.setups) for station in problem.stations]
+    for index, operation in enumerate(problem.operations):
+        if not 0 <= operation.setup_class < classes[operation.station]:
+            _check_range(f"operation {index}", "setup_class", operation.setup_class, classes[operation.station])
+        if operation.pinned_unit is not None:
+            units = len(problem.stations[operation.station].units)
+            _check_range(f"operation {index}", "pinned_unit", operation.pinned_unit, units)
+
+
+def _check_claims(problem: Problem) -> None:
+    claimed: set[int] = set()
+    for index, station in enumerate(problem.stations):
+        for number, unit in enumerate(station.units):
+            if unit.claimed is None:
+                continue
+            place = f"station {index}, unit {number}"
+            _check_range(place, "claimed", unit.claimed, len(problem.operations))
+            operation = problem.operations[unit.claimed]
+            if operation.station != index or operation.pinned_unit not in (None, number):
+                raise ProblemError(f"{place}: its claimed operation {unit.claimed} belongs elsewhere")
+            if unit.claimed in claimed:
+                raise ProblemError(f"{place}: operation {unit.claimed} is claimed twice")
+            claimed.add(unit.claimed)
+
+
+def _check_precedence(problem: Problem) -> None:
+    operations, count = problem.operations, len(problem.operations)
+    for before, after in problem.precedence:
+        if not (0 <= before < count and 0 <= after < count):
+            raise ProblemError(f"precedence ({before}, {after}) names an operation that does not exist")
+        if operations[before].job != operations[after].job:
+            raise ProblemError(f"precedence ({before}, {after}) joins operations of two jobs")
+
+
+def _check_warm_start(problem: Problem) -> None:
+    listed: set[int] = set()
+    for operation, unit in problem.warm_start:
+        if not 0 <= operation < len(problem.operations):
+            raise ProblemError(f"the warm start names operation {operation}, which does not exist")
+        if not 0 <= unit < len(problem.stations[problem.operations[operation].station].units):
+            raise ProblemError(f"the warm start puts operation {operation} on unit {unit}, which does not exist")
+        if operation in listed:
+            raise ProblemError(f"the warm start lists operation {operation} twice")
+        listed.add(operation)

@@ -1,0 +1,50 @@
+"""From one order of all the operations to a schedule.
+
+Each operation starts as early as those before it allow. A single order cannot deadlock, as the paper's
+separate route and sequence matrices do. It must already respect precedence, flow and claims.
+"""
+
+import numpy as np
+
+from optimizer.compilation import kernel
+from optimizer.floor import Floor, new_floor, objectives, occupy, reset, timing
+from optimizer.records import Integers, Tables
+from optimizer.result import Schedule
+
+
+@kernel
+def evaluate(tables: Tables, floor: Floor, order: Integers, units: Integers) -> tuple[int, int]:
+    """Makespan and total tardiness. `units` gives each operation's unit, numbered across the shop."""
+    reset(tables, floor)
+    for index in order:
+        setup, start, end = timing(tables, floor, index, units[index])
+        occupy(tables, floor, index, units[index], setup, start, end)
+    return objectives(tables, floor)
+
+
+@kernel
+def _write_times(tables: Tables, floor: Floor, order: Integers, units: Integers, times: Integers) -> tuple[int, int]:
+    reset(tables, floor)
+    for index in order:
+        setup, start, end = timing(tables, floor, index, units[index])
+        occupy(tables, floor, index, units[index], setup, start, end)
+        times[0, index], times[1, index], times[2, index] = setup, start, end
+    return objectives(tables, floor)
+
+
+def decode(tables: Tables, order: Integers, units: Integers) -> Schedule:
+    """The schedule of an order. Its own `order` is the same plan, sorted by start."""
+    order, units = np.array(order, np.int64), np.array(units, np.int64)
+    times = np.empty((3, len(order)), np.int64)
+    makespan, tardiness = _write_times(tables, new_floor(tables), order, units, times)
+    setup, start, end = times
+    return Schedule(
+        order=order[np.argsort(start[order], kind="stable")],
+        unit=units - tables.stations["units_from"][tables.operations["station"]],
+        setup=setup,
+        start=start,
+        end=end,
+        makespan=makespan,
+        total_tardiness=tardiness,
+        missed_pins=tuple(np.flatnonzero(start > tables.operations["pinned_start"]).tolist()),
+    )

@@ -1,0 +1,1 @@
+"""The default algorithm: multi-objective vibration-damping optimisation, compiled."""

@@ -1,0 +1,67 @@
+"""What a schedule achieves, and the one number that a particle makes of it."""
+
+from typing import NamedTuple
+
+from optimizer.compilation import subroutine
+from optimizer.floor import Floor
+from optimizer.records import Tables
+
+
+class Outcome(NamedTuple):
+    """`job_ends` and `setup_time` are sums. `overrun` sums how far jobs and units end past a target."""
+
+    pin_lateness: int
+    makespan: int
+    tardiness: int
+    changes: int
+    job_ends: int
+    setup_time: int
+    overrun: int
+
+
+class Aim(NamedTuple):
+    """A particle's weight on each part of an outcome.
+
+    Either objective alone is a plateau on which most moves change nothing; the other parts give it a slope.
+    """
+
+    pin_lateness: float
+    makespan: float
+    tardiness: float
+    changes: float
+    job_ends: float
+    setup_time: float
+    overrun: float
+    target: int
+
+
+@subroutine
+def measure(tables: Tables, floor: Floor, target: int) -> Outcome:
+    makespan, tardiness, job_ends, overrun = tables.makespan_floor, 0, 0, 0
+    for job in range(len(tables.jobs)):
+        end = floor.jobs[job].end
+        makespan = max(makespan, end)
+        tardiness += tables.jobs[job].weight * max(0, end - tables.jobs[job].due)
+        job_ends += end
+        overrun += max(0, end - target)
+    pin_lateness, changes, setup_time = 0, 0, 0
+    for unit in range(len(tables.units)):
+        bench = floor.units[unit]
+        pin_lateness += bench.pin_lateness
+        changes += bench.changes
+        setup_time += bench.setup_time
+        overrun += max(0, bench.ready - target)
+    return Outcome(pin_lateness, makespan, tardiness, changes, job_ends, setup_time, overrun)
+
+
+@subroutine
+def score(outcome: Outcome, aim: Aim) -> float:
+    return (
+        aim.pin_lateness * outcome.pin_lateness
+        + aim.makespan * outcome.makespan
+        + aim.tardiness * outcome.tardiness
+        + aim.changes * outcome.changes
+        + aim.job_ends * outcome.job_ends
+        + aim.setup_time * outcome.setup_time
+        + aim.overrun * outcome.overrun
+    )
