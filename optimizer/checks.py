@@ -109,7 +109,9 @@ def _check_operations(problem: Problem) -> None:
     classes = [len(station.setups) for station in problem.stations]
     for index, operation in enumerate(problem.operations):
         if not 0 <= operation.setup_class < classes[operation.station]:
-            _check_range(f"operation {index}", "setup_class", operation.setup_class, classes[operation.station])
+            _check_range(
+                f"operation {index}", "setup_class", operation.setup_class, classes[operation.station]
+            )
         if operation.pinned_unit is not None:
             units = len(problem.stations[operation.station].units)
             _check_range(f"operation {index}", "pinned_unit", operation.pinned_unit, units)
@@ -146,7 +148,9 @@ def _check_warm_start(problem: Problem) -> None:
         if not 0 <= operation < len(problem.operations):
             raise ProblemError(f"the warm start names operation {operation}, which does not exist")
         if not 0 <= unit < len(problem.stations[problem.operations[operation].station].units):
-            raise ProblemError(f"the warm start puts operation {operation} on unit {unit}, which does not exist")
+            raise ProblemError(
+                f"the warm start puts operation {operation} on unit {unit}, which does not exist"
+            )
         if operation in listed:
             raise ProblemError(f"the warm start lists operation {operation} twice")
         listed.add(operation)

@@ -23,7 +23,9 @@ def evaluate(tables: Tables, floor: Floor, order: Integers, units: Integers) -> 
 
 
 @kernel
-def _write_times(tables: Tables, floor: Floor, order: Integers, units: Integers, times: Integers) -> tuple[int, int]:
+def _write_times(
+    tables: Tables, floor: Floor, order: Integers, units: Integers, times: Integers
+) -> tuple[int, int]:
     reset(tables, floor)
     for index in order:
         setup, start, end = timing(tables, floor, index, units[index])
@@ -48,3 +50,8 @@ def decode(tables: Tables, order: Integers, units: Integers) -> Schedule:
         total_tardiness=tardiness,
         missed_pins=tuple(np.flatnonzero(start > tables.operations["pinned_start"]).tolist()),
     )
+
+
+def plan_of(tables: Tables, schedule: Schedule) -> tuple[Integers, Integers]:
+    """The order and the shop-wide units that decode to `schedule`."""
+    return schedule.order, schedule.unit + tables.stations["units_from"][tables.operations["station"]]

@@ -40,7 +40,9 @@ def _wake(draft: Draft, units_from: int, units_to: int) -> None:
 @subroutine
 def _open_queues(tables: Tables, draft: Draft, ranking: Integers) -> None:
     for station in range(len(tables.stations)):
-        draft.stations[station].queue_from = draft.stations[station].queue_to = tables.stations[station].visits_from
+        draft.stations[station].queue_from = draft.stations[station].queue_to = tables.stations[
+            station
+        ].visits_from
     for index in ranking:
         if not draft.operations[index].is_placed and draft.operations[index].waits_for == 0:
             _enqueue(tables, draft, index)
@@ -79,7 +81,9 @@ def _choose(
     for place in range(station.queue_from, station.queue_to):
         index = draft.queues[place]
         operation = tables.operations[index]
-        bound_to = operation.home_unit if operation.pinned_start < NEVER and heeds_pins else operation.fixed_unit
+        bound_to = (
+            operation.home_unit if operation.pinned_start < NEVER and heeds_pins else operation.fixed_unit
+        )
         is_elsewhere = (bound_to != NONE) & (bound_to != unit)
         if is_elsewhere | ((claimed != NONE) & (claimed != index)) | is_held_by_flow(tables, draft, index):
             continue
@@ -87,7 +91,9 @@ def _choose(
         cost = max(0, start - now) + rule.setup * setup + _job_cost(tables, draft, rule, index, now, horizon)
         if cost < least_cost:
             cost += rule.noise * uniform(stream)
-            if cost < least_cost and not (heeds_pins and threatened_pin(tables, draft, index, unit, end) != NONE):
+            if cost < least_cost and not (
+                heeds_pins and threatened_pin(tables, draft, index, unit, end) != NONE
+            ):
                 best, best_begin, least_cost = place, start - setup, cost
         tried += 1
         if tried >= rule.window and best != NONE and best_begin <= now + tables.longest_setup:
@@ -109,7 +115,9 @@ def _take(tables: Tables, draft: Draft, unit: int, place: int) -> None:
     if operation.pinned_start < NEVER:
         _wake(draft, 0, len(tables.units))
     if operation.flow == LEADS and station.leads_left == 0:
-        _wake(draft, tables.stations[operation.station].units_from, tables.stations[operation.station].units_to)
+        _wake(
+            draft, tables.stations[operation.station].units_from, tables.stations[operation.station].units_to
+        )
     for link in range(operation.successors_from, operation.successors_to):
         successor = tables.links[link]
         if draft.operations[successor].waits_for == 0:

@@ -71,7 +71,9 @@ def append(tables: Tables, draft: Draft, index: int, unit: int) -> None:
     for link in range(operation.successors_from, operation.successors_to):
         draft.operations[tables.links[link]].waits_for -= 1
     progress.placed += 1
-    while progress.first_pin < len(tables.pins) and draft.operations[tables.pins[progress.first_pin]].is_placed:
+    while (
+        progress.first_pin < len(tables.pins) and draft.operations[tables.pins[progress.first_pin]].is_placed
+    ):
         progress.first_pin += 1
 
 

@@ -42,7 +42,11 @@ class Floor(NamedTuple):
 
 
 def new_floor(tables: Tables) -> Floor:
-    owed = int(tables.stations["classes"][tables.units["station"]].sum()) if tables.setup_rule == CUMULATIVE else 0
+    owed = (
+        int(tables.stations["classes"][tables.units["station"]].sum())
+        if tables.setup_rule == CUMULATIVE
+        else 0
+    )
     jobs_end = len(tables.jobs) * _JOB.itemsize // 8
     units_end = jobs_end + len(tables.units) * _UNIT.itemsize // 8
     leads_end = units_end + (0 if tables.is_plain else len(tables.stations))

@@ -58,7 +58,9 @@ def build_result(
     chosen = choose([point(schedule) for schedule in front], problem.objective, problem.preference)
     if problem.objective != "both":
         front, chosen = (front[chosen],), 0
-    proven = proven or (not front[chosen].missed_pins and meets(point(front[chosen]), bounds, problem.objective))
+    proven = proven or (
+        not front[chosen].missed_pins and meets(point(front[chosen]), bounds, problem.objective)
+    )
     return Result(front, chosen, bounds, "optimal" if proven else "feasible", seconds, iterations)
 
 

@@ -42,7 +42,10 @@ def _choose_homes(problem: Problem, operations: Records, stations: Records, pins
     for pin in sorted(pins, key=lambda pin: operations["fixed_unit"][pin] == NONE):
         operation = problem.operations[pin]
         start, home = int(operations["pinned_start"][pin]), int(operations["home_unit"][pin])
-        first, units = int(stations["units_from"][operation.station]), problem.stations[operation.station].units
+        first, units = (
+            int(stations["units_from"][operation.station]),
+            problem.stations[operation.station].units,
+        )
         if len(units) == 1:
             continue
         end = start + operation.duration
@@ -50,7 +53,9 @@ def _choose_homes(problem: Problem, operations: Records, stations: Records, pins
             for unit in (home, *range(first, first + len(units))):
                 taken = [(-1, units[unit - first].ready), *units[unit - first].closed]
                 is_open = not any(since <= start < until for since, until in taken)
-                if is_open and not any(since < end and start < until for since, until in booked.get(unit, [])):
+                if is_open and not any(
+                    since < end and start < until for since, until in booked.get(unit, [])
+                ):
                     home = operations["home_unit"][pin] = unit
                     break
         booked.setdefault(home, []).append((start, end))

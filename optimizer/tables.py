@@ -180,7 +180,9 @@ def _links(problem: Problem, operations: Records) -> NDArray[np.uint32]:
         return np.empty(0, np.uint32)
     before, after = _columns(tuple(dict.fromkeys(problem.precedence)))
     parts = []
-    for part, (name, owner, other) in enumerate((("predecessors", after, before), ("successors", before, after))):
+    for part, (name, owner, other) in enumerate(
+        (("predecessors", after, before), ("successors", before, after))
+    ):
         counts = np.bincount(owner, minlength=len(operations))
         ends = counts.cumsum() + part * len(before)
         operations[f"{name}_from"], operations[f"{name}_to"] = ends - counts, ends
@@ -192,7 +194,11 @@ def _check_horizon(problem: Problem, tables: Tables) -> None:
     count = len(tables.operations)
     if count:
         waits = [unit.closed[-1][1] for station in problem.stations for unit in station.units if unit.closed]
-        waits += [tables.operations["earliest"].max(), tables.jobs["release"].max(), tables.units["ready"].max()]
+        waits += [
+            tables.operations["earliest"].max(),
+            tables.jobs["release"].max(),
+            tables.units["ready"].max(),
+        ]
         setups = tables.longest_setup * count * (len(tables.jobs) if tables.setup_rule == CUMULATIVE else 1)
         work = int(tables.operations["duration"].sum(dtype=np.float64))
         overdue = max(0, -int(tables.jobs["due"].min()))

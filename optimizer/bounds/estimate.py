@@ -5,7 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.bounds.loads import late_work_end, station_end, write_earliest_times
-from optimizer.bounds.setup_path import SetupGraph, least_cumulative_setup, new_setup_graph, survey, write_costs
+from optimizer.bounds.setup_path import (
+    SetupGraph,
+    least_cumulative_setup,
+    new_setup_graph,
+    survey,
+    write_costs,
+)
 from optimizer.bounds.tardiness import least_tardiness
 from optimizer.bounds.tour import BANNED, cheapest_tour, new_tour_search
 from optimizer.problem import Problem

@@ -7,7 +7,9 @@ from optimizer.records import ANTICIPATORY, ATTACHED, NEVER, Integers, Records, 
 
 @subroutine
 def _open_time(tables: Tables, unit: int, since: int, until: int) -> int:
-    since, span = next_open(tables.closed, tables.units[unit].first_span, max(since, tables.units[unit].ready))
+    since, span = next_open(
+        tables.closed, tables.units[unit].first_span, max(since, tables.units[unit].ready)
+    )
     length = max(0, until - since)
     while tables.closed[span].closes < until:
         length -= min(until, tables.closed[span].opens) - tables.closed[span].closes

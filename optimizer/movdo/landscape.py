@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,17 @@ from optimizer.problem import Problem
 from optimizer.records import CUMULATIVE, NEVER, Integers, Tables
 from optimizer.result import Bounds
 
-TUNE = dict(ends_t=0.1, ends_m=0.1, setup=0.3, overrun=0.1, gate=2.0, hot=0.15, cold=0.01, build=0.08, mix=(55, 70, 88, 94, 95))
+TUNE: dict[str, Any] = dict(
+    ends_t=0.1,
+    ends_m=0.1,
+    setup=0.3,
+    overrun=0.1,
+    gate=2.0,
+    hot=0.15,
+    cold=0.01,
+    build=0.08,
+    mix=(55, 70, 88, 94, 95),
+)
 
 
 @dataclass(frozen=True)
@@ -50,7 +61,14 @@ class Landscape:
     def rule(self, leaning: float, work: float) -> Rule:
         """A first guess at a good dispatch rule, that looks only as far down a queue as `work` allows."""
         window = int(min(max(work / (10 * len(self.tables.operations)), 16), 4096))
-        return Rule(0.5, 0.001 + 0.05 * leaning, -0.03 * (1 - leaning) + 0.03 * leaning, self.step / 20, self.step / 20, window)
+        return Rule(
+            0.5,
+            0.001 + 0.05 * leaning,
+            -0.03 * (1 - leaning) + 0.03 * leaning,
+            self.step / 20,
+            self.step / 20,
+            window,
+        )
 
     def mix(self) -> Mix:
         gate = TUNE["gate"] * self.typical_setup * 2
@@ -68,7 +86,9 @@ def scales(tables: Tables) -> tuple[float, float, float]:
     by_station = tables.visits[: len(operations)]
     before, after = by_station[:-1], by_station[1:]
     is_pair = operations["station"][before] == operations["station"][after]
-    setups = tables.setups[operations["setup_row"][before[is_pair]] + operations["setup_class"][after[is_pair]]]
+    setups = tables.setups[
+        operations["setup_row"][before[is_pair]] + operations["setup_class"][after[is_pair]]
+    ]
     typical_setup = float(setups.sum()) / max(1, np.count_nonzero(setups))
     step = max(1.0, float(jobs["work"].sum()) / len(operations) + typical_setup / 2)
     return step, typical_setup, max(1.0, float(jobs["weight"][jobs["due"] < NEVER].sum()))

@@ -36,7 +36,9 @@ def _station_mate(tables: Tables, sequence: Sequence, stream: Stream, index: int
     draw = below(stream, 32)
     if draw < 10:
         station = tables.stations[tables.operations[index].station]
-        mate: int = tables.visits[station.visits_from + below(stream, station.visits_to - station.visits_from)]
+        mate: int = tables.visits[
+            station.visits_from + below(stream, station.visits_to - station.visits_from)
+        ]
         return NONE if mate == index else mate
     for _ in range(1 + below(stream, 1 + draw // 5)):
         if index != NONE:
@@ -73,12 +75,18 @@ def _run_end(sequence: Sequence, stream: Stream, first: int) -> int:
 
 
 @subroutine
-def shift_run(tables: Tables, sequence: Sequence, stream: Stream, first: int, allowance: float) -> tuple[int, int]:
+def shift_run(
+    tables: Tables, sequence: Sequence, stream: Stream, first: int, allowance: float
+) -> tuple[int, int]:
     """Move a run of one unit's operations next to another operation of the station.
 
     A move that would add more setup than `allowance` is not worth pricing.
     """
-    links, last, mate = sequence.links, _run_end(sequence, stream, first), _station_mate(tables, sequence, stream, first)
+    links, last, mate = (
+        sequence.links,
+        _run_end(sequence, stream, first),
+        _station_mate(tables, sequence, stream, first),
+    )
     if mate == NONE:
         return NO_MOVE
     source, unit, is_later = links[first].unit, links[mate].unit, links[mate].place > links[first].place
@@ -122,7 +130,9 @@ def _swap_with_units(tables: Tables, sequence: Sequence, one: int, other: int) -
 def _added_in_place_of(tables: Tables, sequence: Sequence, leaving: int, coming: int) -> int:
     links = sequence.links[leaving]
     before = leaving if links.unit_before == coming else links.unit_before
-    added = _setup(tables, links.unit, before, coming) - _setup(tables, links.unit, links.unit_before, leaving)
+    added = _setup(tables, links.unit, before, coming) - _setup(
+        tables, links.unit, links.unit_before, leaving
+    )
     if links.unit_after != coming:
         added += _setup(tables, links.unit, coming, links.unit_after)
         added -= _setup(tables, links.unit, leaving, links.unit_after)
@@ -136,7 +146,10 @@ def swap_at_station(
     mate = _station_mate(tables, sequence, stream, index)
     if mate == NONE:
         return NO_MOVE
-    if _added_in_place_of(tables, sequence, index, mate) + _added_in_place_of(tables, sequence, mate, index) > allowance:
+    if (
+        _added_in_place_of(tables, sequence, index, mate) + _added_in_place_of(tables, sequence, mate, index)
+        > allowance
+    ):
         return NO_MOVE
     return _swap_with_units(tables, sequence, index, mate)
 
@@ -158,7 +171,10 @@ def reroute(tables: Tables, sequence: Sequence, stream: Stream, index: int, stam
     for place in range(source, target + step, step):
         other = sequence.order[place]
         job = tables.operations[other].job
-        job_use, unit_use = sequence.resources[job], sequence.resources[len(tables.jobs) + sequence.links[other].unit]
+        job_use, unit_use = (
+            sequence.resources[job],
+            sequence.resources[len(tables.jobs) + sequence.links[other].unit],
+        )
         if other == index or (job != rerouted and (job_use.mark == stamp) | (unit_use.mark == stamp)):
             job_use.mark = unit_use.mark = stamp
             sequence.spare[carried] = other

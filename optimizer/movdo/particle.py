@@ -27,7 +27,9 @@ class Particle:
         self._sequence = new_sequence(landscape.tables)
         self._draft = new_draft(landscape.tables)
 
-    def swing(self, leaning: float, start: Plan | None, heat: float, builds: bool, allowance: Allowance) -> None:
+    def swing(
+        self, leaning: float, start: Plan | None, heat: float, builds: bool, allowance: Allowance
+    ) -> None:
         """One damped vibration from `start`, or from a new dense schedule if `builds` finds a better one."""
         aim = self.landscape.aim(leaning)
         least = math.inf if start is None else self.adopt(start, aim)
@@ -44,7 +46,14 @@ class Particle:
             # Equation 15, with the damping that reaches the last amplitude as the allowance ends.
             amplitude = first * (last / first) ** progress
             allowance.spent += vibrate(
-                self.landscape.tables, self._sequence, self.archive, self._stream, aim, mix, amplitude, allowance.slice()
+                self.landscape.tables,
+                self._sequence,
+                self.archive,
+                self._stream,
+                aim,
+                mix,
+                amplitude,
+                allowance.slice(),
             )[0]
 
     def adopt(self, plan: Plan, aim: Aim) -> float:
@@ -56,7 +65,9 @@ class Particle:
     def has_met_bounds(self) -> bool:
         points, problem = points_of(self.archive), self.landscape.problem
         best = points[-1 if problem.objective == "tardiness" else 0]
-        return not self.archive.header["pin_lateness"][0] and meets(best, self.landscape.bounds, problem.objective)
+        return not self.archive.header["pin_lateness"][0] and meets(
+            best, self.landscape.bounds, problem.objective
+        )
 
     def _build(self, leaning: float, aim: Aim, allowance: Allowance, needs_one: bool) -> float:
         landscape, least = self.landscape, math.inf

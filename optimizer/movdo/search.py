@@ -5,11 +5,10 @@ import threading
 
 from optimizer.bounds.estimate import FULL_EFFORT, estimate
 from optimizer.compilation import compile_kernels
-from optimizer.decoder import decode
-from optimizer.draft import new_draft
+from optimizer.decoder import decode, plan_of
 from optimizer.errors import ProblemError
 from optimizer.front import build_result, choose, non_dominated, point
-from optimizer.keep_order import draft_kept_order, rank_by_due_date
+from optimizer.mending import mend, rank_by_due_date
 from optimizer.movdo.allowance import WORK_PER_ITERATION, Allowance
 from optimizer.movdo.archive import Archive, plan_at, points_of
 from optimizer.movdo.landscape import Landscape, scales
@@ -33,21 +32,21 @@ def solve(problem: Problem, threads: int | None = None) -> Result:
         budget.cancelled,
     )
     tables = tabulate(problem)
-    draft = new_draft(tables)
-    draft_kept_order(problem, tables, draft)
-    kept = decode(tables, draft.order, draft.units)
+    kept = mend(problem, tables)
     bounds = estimate(tables, int(min(FULL_EFFORT, max(allowance.expected_work() / 10, 50_000)))).bounds
     if not problem.operations:
         return build_result(problem, [kept], bounds, allowance.elapsed())
     landscape = Landscape(problem, tables, bounds, rank_by_due_date(tables), *scales(tables))
-    archive = Population(landscape, threads).search((kept.order, draft.units), allowance)
+    archive = Population(landscape, threads).search(plan_of(tables, kept), allowance)
     schedules = _schedules(problem, tables, archive, kept)
     iterations = round(allowance.spent / WORK_PER_ITERATION)
     if budget.iterations is not None:
         iterations = min(iterations, budget.iterations)
     result = build_result(problem, schedules, bounds, allowance.elapsed(), iterations)
     if problem.change_price and problem.objective == "both":
-        return Result(result.front, result.front.index(schedules[0]), bounds, result.status, result.seconds, iterations)
+        return Result(
+            result.front, result.front.index(schedules[0]), bounds, result.status, result.seconds, iterations
+        )
     return result
 
 
@@ -61,8 +60,13 @@ def _schedules(problem: Problem, tables: Tables, archive: Archive, kept: Schedul
     if _pin_lateness(tables, kept) == archive.header["pin_lateness"][0]:
         others.append(kept)  # Crowding may have thinned out the point that matched it.
     # What beats the chosen plan only by changing more than it is worth is not on offer.
-    return [chosen, *(other for other in others if point(chosen) in map(point, non_dominated([chosen, other])))]
+    return [
+        chosen,
+        *(other for other in others if point(chosen) in map(point, non_dominated([chosen, other]))),
+    ]
 
 
 def _pin_lateness(tables: Tables, schedule: Schedule) -> int:
-    return sum(int(schedule.start[pin] - tables.operations["pinned_start"][pin]) for pin in schedule.missed_pins)
+    return sum(
+        int(schedule.start[pin] - tables.operations["pinned_start"][pin]) for pin in schedule.missed_pins
+    )

@@ -11,7 +11,9 @@ from optimizer.compilation import subroutine
 from optimizer.floor import Floor, new_floor, occupy, plain_occupy, plain_timing, reset, timing
 from optimizer.records import NONE, Integers, Records, Tables, record
 
-_LINKS = record(start="i8", place="i4", unit="i4", unit_before="i4", unit_after="i4", job_before="i4", job_after="i4")
+_LINKS = record(
+    start="i8", place="i4", unit="i4", unit_before="i4", unit_after="i4", job_before="i4", job_after="i4"
+)
 _RESOURCE = record(last="i8", mark="i8")
 
 

@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from optimizer.bounds.estimate import estimate
-from optimizer.decoder import decode
-from optimizer.draft import new_draft
-from optimizer.keep_order import draft_kept_order, rank_by_due_date
+from optimizer.decoder import plan_of
+from optimizer.mending import mend, rank_by_due_date
 from optimizer.movdo.allowance import Allowance
 from optimizer.movdo.archive import absorb
 from optimizer.movdo.landscape import Landscape, scales
@@ -26,13 +25,11 @@ def run_every_kernel() -> None:
         operations=(Operation(0, 0, 1, 0), Operation(1, 0, 1, 1)),
     )
     tables = tabulate(problem)
-    draft = new_draft(tables)
-    draft_kept_order(problem, tables, draft)
-    decode(tables, draft.order, draft.units)
+    kept = mend(problem, tables)
     estimate(tables, 1000)
     estimate(tabulate(replace(problem, setup_rule="cumulative")), 1000)
     landscape = Landscape(problem, tables, Bounds(0, 0), rank_by_due_date(tables), *scales(tables))
     particle = Particle(landscape, 0)
     particle.swing(0.5, None, 1.0, True, Allowance(1000, math.inf, threading.Event()))
-    particle.adopt((draft.order, draft.units), landscape.aim(0.5))
+    particle.adopt(plan_of(tables, kept), landscape.aim(0.5))
     absorb(landscape.new_archive(), particle.archive)
