@@ -114,6 +114,7 @@ class Problem:
     flow rule or precedence, in which case it is mended. `change_price` is charged, as time, for each
     operation of the warm start that no longer follows the same one of them on its unit.
     `preference` steers the chosen plan from the least makespan (0) to the least tardiness (1).
+    With `intervals`, the exact algorithms search only a grid of that many across the front.
     """
 
     jobs: tuple[Job, ...]
@@ -128,3 +129,4 @@ class Problem:
     preference: float = 0.5
     budget: Budget = Budget(seconds=2.0)  # noqa: RUF009 (frozen, so safe to share)
     seed: int = 0
+    intervals: int | None = None

@@ -1,0 +1,104 @@
+"""`cpsat`: the front by constraint programming. It uses none of MOVDO's search."""
+
+import os
+from functools import cached_property, partial
+
+from ortools.sat.python import cp_model
+
+from optimizer.errors import UnsupportedError
+from optimizer.exact.cp_model import ShopModel
+from optimizer.exact.run import ExactRun
+from optimizer.exact.sweep import Attempt, Step, value_of
+from optimizer.features import refuse_features
+from optimizer.problem import Problem
+from optimizer.result import Result
+
+SUPPORTED_WHEN_CUMULATIVE = frozenset(
+    {"releases", "precedence", "pinned starts", "earliest starts", "work under way"}
+)
+SUPPORTED = SUPPORTED_WHEN_CUMULATIVE | {
+    "several units at a station",
+    "shifts or outages",
+    "initial setups",
+    "setups under way",
+}
+
+# With fewer workers CP-SAT leaves out some of its strategies.
+FULL_PORTFOLIO = 8
+
+# An iteration of a budget is this much of CP-SAT's deterministic time, in each solve.
+WORK_PER_ITERATION = 0.01
+
+
+def solve(problem: Problem, threads: int | None = None) -> Result:
+    """`threads` is the number of CP-SAT workers."""
+    if problem.setup_rule == "cumulative":
+        refuse_features(problem, "cpsat under the cumulative rule", SUPPORTED_WHEN_CUMULATIVE)
+    refuse_features(problem, "cpsat", SUPPORTED)
+    return CpSatRun(problem, threads or max(FULL_PORTFOLIO, os.cpu_count() or 1)).result()
+
+
+class CpSatRun(ExactRun):
+    name = "cpsat"
+    most_pairs = 1_000_000
+    longest_horizon = 2**40
+
+    def __init__(self, problem: Problem, workers: int) -> None:
+        super().__init__(problem)
+        self.workers = workers
+        self.build_seconds = 0.0
+
+    @cached_property
+    def shop(self) -> ShopModel:
+        began = self.stopwatch.elapsed()
+        shop = ShopModel(self.problem, partial(self.check_in_building, began))
+        self.build_seconds = self.stopwatch.elapsed() - began
+        return shop
+
+    def minimize(self, step: Step) -> Attempt:
+        shop = self.shop
+        model = self._aimed(step)
+        solver = self._solver(step.share)
+        with self.stopwatch.watching(solver.stop_search):
+            status = solver.solve(model)
+        if status == cp_model.MODEL_INVALID:
+            raise UnsupportedError(
+                f"cpsat cannot model times or weights this large: {model.validate()[:200]}"
+            )
+        if status == cp_model.INFEASIBLE:
+            raise UnsupportedError(
+                "cpsat cannot model pins that cannot all hold; the default movdo names them"
+            )
+        if status == cp_model.UNKNOWN:
+            return Attempt([], 0)
+        return Attempt([self.schedule(shop.placements(solver))], round(solver.best_objective_bound))
+
+    def _aimed(self, step: Step) -> cp_model.CpModel:
+        shop, model = self.shop, self.shop.model.clone()
+        goal = shop.makespan if step.goal == "makespan" else shop.total_tardiness
+        model.minimize(goal)
+        model.add(shop.makespan >= self.bounds.makespan)
+        if step.makespan_cap is not None:
+            model.add(shop.makespan <= step.makespan_cap)
+        if step.tardiness_cap is not None:
+            model.add(shop.total_tardiness <= step.tardiness_cap)
+        if not step.hint.missed_pins:
+            model.add(goal <= value_of(step.hint, step.goal))
+            hint = shop.hint(step.hint)
+            model.proto.solution_hint.vars.extend(hint.keys())
+            model.proto.solution_hint.values.extend(hint.values())
+        return model
+
+    def _solver(self, share: float) -> cp_model.CpSolver:
+        solver, budget = cp_model.CpSolver(), self.problem.budget
+        parameters = solver.parameters
+        parameters.num_workers = self.workers
+        parameters.random_seed = self.problem.seed % 2**31
+        parameters.catch_sigint_signal = False
+        parameters.max_time_in_seconds = self.solver_seconds(share, self.build_seconds / 2)
+        if budget.iterations is not None:
+            parameters.max_deterministic_time = budget.iterations * WORK_PER_ITERATION
+        if budget.seconds is None:
+            # Only a fixed team that takes turns gives the same result on every machine.
+            parameters.num_workers, parameters.interleave_search = FULL_PORTFOLIO, True
+        return solver

@@ -1,0 +1,34 @@
+"""Schedules for a solver to start from, and for the caller however short the budget: one pass of a few rules."""
+
+from collections.abc import Callable, Iterator
+
+from optimizer.chance import Stream, new_stream
+from optimizer.compilation import kernel
+from optimizer.decoder import decode
+from optimizer.dispatch import Rule, dispatch
+from optimizer.draft import Draft, clear, new_draft
+from optimizer.keep_order import keep_order, rank_by_due_date
+from optimizer.problem import Problem
+from optimizer.records import Integers, Tables
+from optimizer.result import Schedule
+
+RULES = (
+    Rule(setup=1.0, urgency=0.0),
+    Rule(setup=0.5, urgency=0.0, work_left=-0.05),
+    Rule(setup=0.5, urgency=0.2),
+)
+
+
+def first_schedules(problem: Problem, tables: Tables, is_over: Callable[[], bool]) -> Iterator[Schedule]:
+    yield keep_order(problem)
+    draft, ranking = new_draft(tables), rank_by_due_date(tables)
+    for rule in RULES:
+        if not is_over() and _dispatch_all(tables, draft, rule, ranking, new_stream(0)):
+            yield decode(tables, draft.order, draft.units)
+
+
+@kernel
+def _dispatch_all(tables: Tables, draft: Draft, rule: Rule, ranking: Integers, stream: Stream) -> bool:
+    clear(tables, draft)
+    dispatch(tables, draft, rule, ranking, stream)
+    return bool(draft.progress[0].placed == len(tables.operations))

@@ -1,0 +1,80 @@
+"""Put a plan's values into the MILP, and see which rows they break."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from ortools.math_opt.python import mathopt
+
+from optimizer.exact.layout import by_job, by_station
+from optimizer.exact.milp import Milp
+from optimizer.problem import Problem
+
+Values = dict[mathopt.Variable, float]
+
+
+class Timing(NamedTuple):
+    """What a plan states, by operation. `order` lists the operations as they run, which settles x, y and z."""
+
+    order: Sequence[int]
+    setup: Sequence[int]
+    start: Sequence[int]
+    end: Sequence[int]
+    makespan: int
+    tardiness: Sequence[int]
+
+
+class BrokenRow(NamedTuple):
+    name: str
+    equation: int
+    what: str
+    operations: tuple[int, ...]
+    excess: int
+
+
+def broken_rows(problem: Problem, timing: Timing) -> list[BrokenRow]:
+    """The big-M is fitted to the plan, so that no plan fails only for having idle time."""
+    finishes = (timing.start[index] + visit.duration for index, visit in enumerate(problem.operations))
+    milp = Milp(problem, [max(0, *finishes, *timing.end, 0)] * len(problem.jobs))
+    values = values_of(milp, timing)
+    totals = dict.fromkeys(milp.model.linear_constraints(), 0.0)
+    for constraint, variable, coefficient in milp.model.linear_constraint_matrix_entries():
+        totals[constraint] += coefficient * values[variable]
+    broken = list(_negative_starts(milp, timing))
+    for equation, what, operations, constraint in milp.rows:
+        excess = max(constraint.lower_bound - totals[constraint], totals[constraint] - constraint.upper_bound)
+        if excess > 0:
+            broken.append(BrokenRow(constraint.name, equation, what, operations, round(excess)))
+    return broken
+
+
+def values_of(milp: Milp, timing: Timing) -> Values:
+    place = {index: position for position, index in enumerate(timing.order)}
+    neighbours = {
+        pair
+        for visits in by_station(milp.problem)
+        for pair in pairwise(sorted(visits, key=place.__getitem__))
+    }
+    values: Values = {milp.makespan: timing.makespan}
+    for variables, stated in ((milp.setup, timing.setup), (milp.start, timing.start), (milp.end, timing.end)):
+        values.update(zip(variables, stated, strict=True))
+    values.update((late, timing.tardiness[job]) for job, late in milp.late.items())
+    values.update((flag, int(place[a] < place[b])) for (a, b), flag in (milp.x | milp.y).items())
+    values.update((flag, int(pair in neighbours)) for pair, flag in milp.z.items())
+    values.update(
+        (milp.rank[index], rank) for rank, index in enumerate(sorted(milp.rank, key=place.__getitem__))
+    )
+    return values
+
+
+def tardiness_by_job(problem: Problem, end: Sequence[int]) -> list[int]:
+    return [
+        0 if job.due is None else max([0, *(end[index] - job.due for index in visits)])
+        for job, visits in zip(problem.jobs, by_job(problem), strict=True)
+    ]
+
+
+def _negative_starts(milp: Milp, timing: Timing) -> Iterator[BrokenRow]:
+    for index, start in enumerate(timing.start):
+        if start < 0:
+            yield BrokenRow(f"eq13_{milp.start[index].name}", 13, "sign", (index,), -start)

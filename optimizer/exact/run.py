@@ -1,0 +1,105 @@
+"""What `cpsat` and `epsilon` share: first schedules, the sweep along the front, and the result."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from optimizer.bounds import lower_bounds
+from optimizer.decoder import decode
+from optimizer.errors import UnsupportedError
+from optimizer.exact.first_schedules import first_schedules
+from optimizer.exact.layout import by_station, horizon
+from optimizer.exact.sweep import Attempt, Step, Sweep
+from optimizer.front import build_result
+from optimizer.problem import Placement, Problem
+from optimizer.research.generator import random_problem
+from optimizer.result import Result, Schedule
+from optimizer.stopwatch import OutOfTimeError, Stopwatch
+from optimizer.tables import tabulate
+
+# A model that takes more than this share of the budget to build would leave no time to solve it.
+BUILD_SHARE = 0.5
+
+
+class ExactRun(ABC):
+    """`most_pairs` limits the pairs of operations that share a station, and with them the model's memory."""
+
+    name: str
+    most_pairs: int
+    longest_horizon: int
+
+    def __init__(self, problem: Problem) -> None:
+        _compile()
+        self.problem, self.stopwatch = problem, Stopwatch(problem.budget)
+        self.tables = tabulate(problem)
+        self._refuse_if_too_large()
+        self.bounds = lower_bounds(problem)
+        self._has_given_up = False
+
+    @abstractmethod
+    def minimize(self, step: Step) -> Attempt:
+        """May raise OutOfTimeError."""
+
+    def result(self) -> Result:
+        first = list(first_schedules(self.problem, self.tables, self.stopwatch.is_over))
+        found = [schedule for schedule in first if not schedule.missed_pins]
+        found = found or self._attempt(Step("makespan", None, None, first[0], share=0.5)).schedules
+        if not found:
+            return build_result(self.problem, first[:1], self.bounds, self.stopwatch.elapsed())
+        sweep = Sweep(
+            self._attempt, lambda: self._has_given_up or self.stopwatch.is_over(), found, self.bounds
+        )
+        proven = sweep.run(self.problem.objective, self.problem.intervals)
+        return build_result(self.problem, sweep.found, sweep.bounds, self.stopwatch.elapsed(), proven=proven)
+
+    def schedule(self, placements: Sequence[Placement]) -> Schedule:
+        """The solver's order, with every operation as early as it can be."""
+        order, numbers = np.array(placements, np.int64).T
+        units = self.tables.stations["units_from"][self.tables.operations["station"]].astype(np.int64)
+        units[order] += numbers
+        return decode(self.tables, order, units)
+
+    def check_in_building(self, began: float) -> None:
+        spent = self.stopwatch.elapsed() - began
+        if spent > BUILD_SHARE * (spent + self.stopwatch.seconds_left()):
+            raise OutOfTimeError
+        self.stopwatch.check_in()
+
+    def solver_seconds(self, share: float, overrun: float) -> float:
+        """A solver takes about `overrun` to load its model and to leave, and cannot be stopped meanwhile."""
+        left = self.stopwatch.seconds_left() - overrun
+        if left <= 0:
+            raise OutOfTimeError
+        return share * left
+
+    def _attempt(self, step: Step) -> Attempt:
+        try:
+            return self.minimize(step)
+        except OutOfTimeError:
+            self._has_given_up = True
+            return Attempt([], 0)
+
+    def _refuse_if_too_large(self) -> None:
+        visits = zip(self.problem.stations, by_station(self.problem), strict=True)
+        pairs = sum(len(station.units) * len(here) * (len(here) - 1) for station, here in visits)
+        if pairs > self.most_pairs:
+            raise UnsupportedError(
+                f"{self.name} cannot model a shop this large: {pairs:,} pairs of operations share a station, "
+                f"and its limit is {self.most_pairs:,}; the default movdo can"
+            )
+        if horizon(self.problem) > self.longest_horizon:
+            raise UnsupportedError(
+                f"{self.name} cannot model times that add up to over {self.longest_horizon:,}; "
+                "use a coarser time unit, or the default movdo"
+            )
+
+
+@cache
+def _compile() -> None:
+    """Run every kernel that is needed once, before the clock starts."""
+    problem = random_problem(3, 2)
+    list(first_schedules(problem, tabulate(problem), lambda: False))
+    for rule in ("attached", "cumulative"):
+        lower_bounds(random_problem(3, 2, setup_rule=rule))
