@@ -7,7 +7,8 @@ from optimizer.compilation import kernel
 from optimizer.decoder import decode
 from optimizer.dispatch import Rule, dispatch
 from optimizer.draft import Draft, clear, new_draft
-from optimizer.keep_order import keep_order, rank_by_due_date
+from optimizer.keep_order import keep_order
+from optimizer.mending import rank_by_due_date
 from optimizer.problem import Problem
 from optimizer.records import Integers, Tables
 from optimizer.result import Schedule
