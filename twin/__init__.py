@@ -1,1 +1,48 @@
-"""The workshop: scenario, state, simulation, validation and analysis."""
+"""The workshop: scenario, state, simulation, validation and analysis.
+
+Names are imported when first used, so that the command line answers quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from twin.errors import InputError as InputError
+    from twin.files import load_scenario as load_scenario
+    from twin.files import save_scenario as save_scenario
+    from twin.planning import Proposal as Proposal
+    from twin.planning import plan as plan
+    from twin.plans import Operation as Operation
+    from twin.plans import Plan as Plan
+    from twin.policies import PolicySettings as PolicySettings
+    from twin.scenario import Scenario as Scenario
+    from twin.scenario import dump_scenario as dump_scenario
+    from twin.scenario import parse_scenario as parse_scenario
+    from twin.simulation import Run as Run
+    from twin.simulation import replay as replay
+    from twin.validation import Verdict as Verdict
+    from twin.validation import Violation as Violation
+    from twin.validation import validate as validate
+
+_EXPORTS = {
+    "twin.errors": ["InputError"],
+    "twin.files": ["load_scenario", "save_scenario"],
+    "twin.planning": ["Proposal", "plan"],
+    "twin.plans": ["Operation", "Plan"],
+    "twin.policies": ["PolicySettings"],
+    "twin.scenario": ["Scenario", "dump_scenario", "parse_scenario"],
+    "twin.simulation": ["Run", "replay"],
+    "twin.validation": ["Verdict", "Violation", "validate"],
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'twin' has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name]), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -72,7 +72,8 @@ def parse_events(data: object, clock: Clock | None) -> list[Event]:
 
 def dump_event(event: Event) -> dict[str, Any]:
     """The event as a sender would write it."""
-    data = {name: value for name, value in zip(event._fields, event, strict=True) if value not in (None, "")}
+    fields = zip(event._fields, event, strict=True)
+    data: dict[str, Any] = {name: value for name, value in fields if value not in (None, "")}
     if event.added:
         data["job"] = data.pop("added").model_dump(mode="json", exclude_none=True)
     if event.scenario:

@@ -61,7 +61,9 @@ class SetupTable:
             return np.zeros((1, 1), np.int32)
         groups: dict[tuple[str, Kind], int] = {}
         group = np.array([groups.setdefault((item.family, item.kind), len(groups)) for item in toolings])
-        matrix = (group[:, None] != group[None, :]).astype(np.int32) * np.int32(self._default)
+        matrix: NDArray[np.int32] = (group[:, None] != group[None, :]).astype(np.int32) * np.int32(
+            self._default
+        )
         columns: list[defaultdict[str, list[int]]] = [defaultdict(list) for _ in range(4)]
         for index, tooling in enumerate(toolings):
             for by_label, label in zip(columns, reversed(tooling.labels()), strict=True):

@@ -15,7 +15,7 @@ _DAY = timedelta(days=1)
 
 
 class Timetable:
-    """Overtime opens what shifts and holidays close; maintenance closes even that. Before time 0 it is open."""
+    """Overtime opens what shifts and holidays close; maintenance closes even that."""
 
     def __init__(
         self,

@@ -62,7 +62,7 @@ class Proposal:
 
 
 def plan(scenario: Scenario, **settings: Any) -> Proposal:
-    """Plan all the jobs of a scenario at once; its events are for replays. See `PlanSettings` for the options."""
+    """Plan all the jobs of a scenario at once; its events are for replays. Takes `PlanSettings`' fields."""
     return replan(opening_state(Shop(scenario)), None, settings=PlanSettings(**settings))
 
 
@@ -146,7 +146,9 @@ def _solved(translation: Translation, problem: Problem, solve: Callable[[Problem
 
 
 def _kept(problem: Problem) -> Result:
-    return Result((optimizer.keep_order(problem),), 0, optimizer.Bounds(0, 0), "feasible", 0.0)
+    from optimizer.keep_order import keep_order  # Loads Numba.
+
+    return Result((keep_order(problem),), 0, optimizer.Bounds(0, 0), "feasible", 0.0)
 
 
 def _search(problem: Problem, translation: Translation, settings: PlanSettings) -> Result:
@@ -160,7 +162,7 @@ def _search(problem: Problem, translation: Translation, settings: PlanSettings) 
     )
     if not (settings.frozen_window and problem.warm_start):
         return optimizer.solve(problem, settings.algorithm, settings.threads)
-    window = Window(problem, optimizer.keep_order(problem), translation.now + settings.frozen_window)
+    window = Window(problem, _kept(problem).best, translation.now + settings.frozen_window)
     result = optimizer.solve(window.rest(), settings.algorithm, settings.threads)
     return replace(result, front=tuple(map(window.whole, result.front)))
 
@@ -178,5 +180,5 @@ def _pin_fault(state: State, made: Plan, job: str, station: str) -> Fault:
     pins = state.shop.scenario.pins
     index = next(index for index, pin in enumerate(pins) if (pin.job, pin.station) == (job, station))
     start = next(each.start for each in made.operations if (each.job, each.station) == (job, station))
-    cause = f"the pin of {job} at {station} to {pins[index].start} cannot hold: the earliest start found is {start}"
-    return Fault(f"pins[{index}]", cause)
+    pin = f"the pin of {job} at {station} to {pins[index].start}"
+    return Fault(f"pins[{index}]", f"{pin} cannot hold: the best plan found starts it at {start}")

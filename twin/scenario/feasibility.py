@@ -58,7 +58,7 @@ def flow_faults(scenario: Scenario, routes: RouteBook, jobs: Iterable[Job]) -> I
         why = (
             f"{first} is both the first and the last station"
             if first == last
-            else f"order {stuck['order']} must visit {last} before {first}, and return {stuck['return']} the reverse"
+            else f"{stuck['order']} must visit {last} before {first}, and {stuck['return']} the reverse"
         )
         yield Fault("flow_rule", f"the flow rule cannot be met: {why}; set flow_rule to false")
 

@@ -1,0 +1,156 @@
+"""The commands `plan` and `validate`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from api.cli import common
+from api.cli.common import figure, moment, note, print_json, print_table, say
+
+if TYPE_CHECKING:
+    from twin import Plan, Proposal, Scenario, Verdict
+
+commands = typer.Typer()
+_ROWS_SHOWN = 12
+_VIOLATIONS_SHOWN = 100
+
+
+@commands.command()
+def plan(
+    scenario: common.ScenarioArgument,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="S", help="Seconds to search; 2 by default.")
+    ] = None,
+    iterations: Annotated[
+        int | None, typer.Option(metavar="N", help="A budget that gives the same plan on every machine.")
+    ] = None,
+    seed: common.SeedOption = 0,
+    objective: Annotated[
+        Literal["both", "makespan", "tardiness"], typer.Option(help="What to minimize.")
+    ] = "both",
+    algorithm: Annotated[
+        str, typer.Option(metavar="A", help="movdo, movdo-published, nsga2, moaco, mocs, epsilon or cpsat.")
+    ] = "movdo",
+    preference: Annotated[
+        float, typer.Option(metavar="0..1", help="Which plan to choose: 0 least makespan, 1 least tardiness.")
+    ] = 0.5,
+    threads: Annotated[int | None, typer.Option(metavar="N", help="Cores to use; all by default.")] = None,
+    jobs: common.JobsOption = None,
+    as_json: common.JsonOption = False,
+    date_order: common.DateOrderOption = None,
+    decimal: common.DecimalOption = None,
+    encoding: common.EncodingOption = None,
+    sheet: common.SheetOption = None,
+) -> None:
+    """Plan all the jobs of a scenario, and show the trade-off between makespan and tardiness."""
+    from twin.files import load_scenario
+    from twin.planning import PlanSettings, replan
+    from twin.shop import Shop
+    from twin.state import opening_state
+
+    settings = PlanSettings(time_limit, iterations, seed, objective, algorithm, preference, threads=threads)
+    loaded = load_scenario(scenario, common.read_options(date_order, decimal, encoding, sheet), jobs)
+    _note_what_a_replay_does_better(loaded)
+    common.ensure_compiled()
+    with common.progress("Planning"):
+        proposal = replan(opening_state(Shop(loaded)), None, settings=settings)
+    if as_json:
+        print_json(proposal.dump(loaded.clock))
+    else:
+        _show_proposal(loaded, proposal)
+
+
+@commands.command()
+def validate(
+    scenario: common.ScenarioArgument,
+    plan: Annotated[
+        Path, typer.Argument(metavar="PLAN", help="A plan, a whole front, or route and sequence matrices.")
+    ],
+    jobs: common.JobsOption = None,
+    as_json: common.JsonOption = False,
+    date_order: common.DateOrderOption = None,
+    decimal: common.DecimalOption = None,
+    encoding: common.EncodingOption = None,
+    sheet: common.SheetOption = None,
+) -> None:
+    """Run a plan through the simulation, and list every rule that it breaks."""
+    import twin
+    from twin.files import load_plan_document
+
+    options = common.read_options(date_order, decimal, encoding, sheet)
+    loaded = twin.load_scenario(scenario, options, jobs)
+    verdict = twin.validate(loaded, load_plan_document(plan, loaded, options))
+    if as_json:
+        print_json(verdict.dump())
+    else:
+        _show_verdict(loaded, verdict)
+    if not verdict.valid:
+        raise typer.Exit(common.BREAKS_RULES)
+
+
+def _note_what_a_replay_does_better(scenario: "Scenario") -> None:
+    if scenario.events:
+        note(f"a plan leaves out the scenario's {len(scenario.events)} events; `replay` plays them")
+    is_mixed = len({job.kind for job in scenario.jobs}) > 1
+    if scenario.flow_rule and is_mixed and any(job.release > 0 for job in scenario.jobs):
+        note("in one plan the flow rule binds even jobs released later; `replay` plans them as they come")
+
+
+def _show_proposal(scenario: "Scenario", proposal: "Proposal") -> None:
+    best, unit, gaps = proposal.best, scenario.time_unit, proposal.gaps()
+    say(
+        f"{scenario.name}: {len(scenario.jobs):,} jobs, {len(best.operations):,} operations, "
+        f"searched for {proposal.seconds:.2f} s"
+        + (", proven optimal" if proposal.status == "optimal" else "")
+    )
+    rows = [
+        (index, each.makespan, each.total_tardiness, "chosen" if index == proposal.chosen else "")
+        for index, each in enumerate(proposal.front)
+    ]
+    step = -(-len(rows) // _ROWS_SHOWN)
+    shown = [row for row in rows if row[0] % step == 0 or row[0] in (proposal.chosen, len(rows) - 1)]
+    print_table(["plan", f"makespan ({unit})", f"total tardiness ({unit})", ""], shown)
+    say(
+        f"\nNo plan has a makespan under {figure(proposal.bounds.makespan)} (gap {gaps['makespan']:.1%}) "
+        f"or a tardiness under {figure(proposal.bounds.total_tardiness)} (gap {gaps['total_tardiness']:.1%})."
+    )
+    _show_late_jobs(scenario, best)
+
+
+def _show_late_jobs(scenario: "Scenario", chosen: "Plan") -> None:
+    from twin.plans import completions
+
+    ends = completions(chosen.operations)
+    late = [
+        (ends[job.id] - job.due, job)
+        for job in scenario.jobs
+        if job.due is not None and ends[job.id] > job.due
+    ]
+    if not late:
+        say("No job is late in the chosen plan.")
+        return
+    late.sort(key=lambda each: -each[0])
+    rows = [
+        (job.id, job.kind, job.product, moment(scenario, job.due), moment(scenario, ends[job.id]), lateness)
+        for lateness, job in late[:_ROWS_SHOWN]
+    ]
+    title = f"Late in the chosen plan: {len(late):,} of {len(scenario.jobs):,} jobs"
+    print_table(["job", "kind", "product", "due", "done", f"late by ({scenario.time_unit})"], rows, title)
+
+
+def _show_verdict(scenario: "Scenario", verdict: "Verdict") -> None:
+    if verdict.valid:
+        subject = "The plan is" if len(verdict.plans) == 1 else f"All {len(verdict.plans)} plans are"
+        figures = f"makespan {figure(verdict.makespan)}, total tardiness {figure(verdict.total_tardiness)}"
+        say(f"{subject} valid: {figures}.")
+        return
+    count = len(verdict.violations)
+    say(f"The plan cannot be run: {count:,} violation{'s' if count > 1 else ''}.\n")
+    for violation in verdict.violations[:_VIOLATIONS_SHOWN]:
+        when = (
+            f" [{moment(scenario, violation.time)}]" if scenario.clock and violation.time is not None else ""
+        )
+        say(f"{violation.rule} (eq. {', '.join(map(str, violation.equations))}): {violation.message}{when}")
+    if count > _VIOLATIONS_SHOWN:
+        say(f"… and {count - _VIOLATIONS_SHOWN:,} more; --json lists them all.")

@@ -1,0 +1,28 @@
+"""The policies by name."""
+
+from twin.errors import InputError, unknown
+from twin.plans import Plan
+from twin.policies.dispatch import Dispatcher
+from twin.policies.planned import Hold, Reschedule
+from twin.policies.policy import Policy
+from twin.policies.rules import RULES
+from twin.policies.settings import PolicySettings
+from twin.state import State
+
+_PLANNED = {"reschedule": Reschedule, "hold": Hold}
+POLICIES = (*_PLANNED, *RULES)
+
+
+def check_policy(name: str) -> None:
+    if name not in POLICIES:
+        raise InputError.at("policy", f"{unknown('policy', name, POLICIES)} (one of {', '.join(POLICIES)})")
+
+
+def make_policy(
+    name: str, state: State, settings: PolicySettings, plan: Plan | None = None, keeps_idle_time: bool = False
+) -> Policy:
+    """Dispatch rules have no use for a plan or for settings."""
+    check_policy(name)
+    if name in RULES:
+        return Dispatcher(state, RULES[name])
+    return _PLANNED[name](state, settings, plan, keeps_idle_time)

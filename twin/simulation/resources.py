@@ -1,0 +1,88 @@
+"""What the floor's processes contend for.
+
+SimPy's own resources spend four events on each use, even when nobody waits. These spend none.
+"""
+
+from collections import deque
+from collections.abc import Generator
+
+from simpy import Environment, Event, Interrupt, Process
+from simpy.events import EventPriority
+
+from twin.phases import PROCEED, Moment
+from twin.simulation.draws import Lognormal
+from twin.state import State, UnitState
+
+Steps = Generator[Event, None, None]
+
+
+class Resource:
+    """Held by one owner at a time; the others queue in the order in which they asked."""
+
+    __slots__ = ("_env", "_queue", "holder")
+
+    def __init__(self, env: Environment) -> None:
+        self._env = env
+        self._queue: deque[tuple[object, Event]] = deque()
+        self.holder: object = None
+
+    def request(self, owner: object) -> Event | None:
+        """None if `owner` holds it now; otherwise the event that tells it so."""
+        if self.holder is None or self.holder is owner:
+            self.holder = owner
+            return None
+        self._queue.append((owner, Event(self._env)))
+        return self._queue[-1][1]
+
+    def release(self) -> None:
+        self.holder = None
+        if self._queue:
+            self.holder, turn = self._queue.popleft()
+            Moment(self._env, 0, PROCEED).callbacks.append(turn.trigger)
+
+
+class Bench(Resource):
+    """One unit of a station. A fault pre-empts the work on it, which resumes after the last repair."""
+
+    def __init__(self, env: Environment, state: State, unit: UnitState, seed: int) -> None:
+        super().__init__(env)
+        noise = state.shop.noise(unit.station)
+        self.unit = unit
+        self.calendar = unit.calendar
+        self.number = unit.number if len(state.units[unit.station]) > 1 else None
+        self.setup_noise = Lognormal(noise.setup_cv, seed, "setup", unit.station)
+        self.processing_noise = Lognormal(noise.processing_cv, seed, "processing", unit.station)
+        self.faults: set[object] = set()
+        self._repaired = Event(env)
+        self._worker: Process | None = None
+
+    def work(self, amount: int, ends_in: EventPriority) -> Steps:
+        env = self._env
+        while True:
+            while self.faults:
+                yield self._repaired
+            began = int(env.now)
+            self._worker = env.active_process
+            try:
+                yield Moment(env, self.calendar.advance(began, amount) - began, ends_in)
+            except Interrupt:
+                amount -= self.calendar.open_between(began, int(env.now))
+            else:
+                self._worker = None
+                return
+
+    def break_down(self, fault: object) -> None:
+        self.faults.add(fault)
+        if self._worker:
+            self._worker.interrupt()
+            self._worker = None
+
+    def repair(self, fault: object | None) -> bool:
+        """Mend one fault, or all with None. Says whether that brought the bench back."""
+        was_down = bool(self.faults)
+        self.faults = set() if fault is None else self.faults - {fault}
+        if self.faults or not was_down:
+            return False
+        self._repaired.succeed()
+        self._repaired = Event(self._env)
+        return True

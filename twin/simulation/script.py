@@ -1,0 +1,35 @@
+"""What a scenario makes happen, in the order in which the twin learns of it."""
+
+from collections.abc import Sequence
+
+from twin.events import RANK, Event, from_form, job_added
+from twin.scenario import Job, Scenario
+
+
+def script_of(scenario: Scenario) -> list[Event]:
+    events = [job_added(job, _known_at(job)) for job in scenario.jobs] + list(map(from_form, scenario.events))
+    known = {event.job: event.at for event in events if event.added}
+    events += [Event("pinned", known[p.job], p.job, p.station, p.unit, start=p.start) for p in scenario.pins]
+    return sorted(events, key=lambda event: (event.at, RANK[event.type]))
+
+
+def _known_at(job: Job) -> int:
+    return max(0, job.release if job.known_at is None else job.known_at)
+
+
+def self_repairing(script: Sequence[Event]) -> set[int]:
+    """The positions of the breakdowns that no `repaired` of their own follows: they last as expected."""
+    positions = set()
+    next_word: dict[tuple[str, int | None], tuple[int, str]] = {}
+    for position, event in reversed(list(enumerate(script))):
+        if event.type == "breakdown":
+            words = [
+                next_word[key]
+                for key in ((event.station, event.unit), (event.station, None))
+                if key in next_word
+            ]
+            if not words or min(words)[1] == "breakdown":
+                positions.add(position)
+        if event.type in ("breakdown", "repaired"):
+            next_word[event.station, event.unit] = position, event.type
+    return positions

@@ -1,0 +1,18 @@
+"""The validator. It trusts no one, and shares no timing code with the optimizer."""
+
+from twin.validation.audit import audit, flow_breaches
+from twin.validation.brought import BroughtPlan, parse_plans
+from twin.validation.check import check_plan
+from twin.validation.verdict import Verdict, validate
+from twin.validation.violations import Violation
+
+__all__ = [
+    "BroughtPlan",
+    "Verdict",
+    "Violation",
+    "audit",
+    "check_plan",
+    "flow_breaches",
+    "parse_plans",
+    "validate",
+]

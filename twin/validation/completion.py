@@ -1,0 +1,91 @@
+"""Filling in what a brought plan may leave out: units and setups."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from twin.plans import Operation
+from twin.setups import Tooling
+from twin.state import State, UnitState
+from twin.validation.brought import BroughtPlan
+
+# Each unit's last tooling and when it is free.
+Loading = tuple[tuple[Tooling | None, int], ...]
+# Ways of sharing out a station's operations that are followed at once.
+_BEAM = 200
+
+
+def completed(state: State, plan: BroughtPlan) -> list[Operation]:
+    operations = list(plan.operations)
+    by_station: defaultdict[str, list[int]] = defaultdict(list)
+    for index, operation in enumerate(operations):
+        if operation.job in state.jobs and (operation.unit or 1) <= len(
+            state.units.get(operation.station, ())
+        ):
+            by_station[operation.station].append(index)
+    for station, indices in by_station.items():
+        indices.sort(key=lambda index: (operations[index].start, operations[index].end))
+        if len(state.units[station]) > 1 and any(operations[index].unit is None for index in indices):
+            listed = [(operations[index], index in plan.unstated_setups) for index in indices]
+            for index, unit in zip(
+                indices, _likeliest_units(state, state.units[station], listed), strict=True
+            ):
+                operations[index] = operations[index]._replace(unit=unit)
+        if plan.unstated_setups:
+            _fill_setups(state, station, operations, indices, plan.unstated_setups)
+    return operations
+
+
+def _fill_setups(
+    state: State, station: str, operations: list[Operation], indices: list[int], unstated: frozenset[int]
+) -> None:
+    earlier = {unit.number: [unit.tooling] for unit in state.units[station]}
+    for index in indices:
+        tooling, before = state.jobs[operations[index].job].tooling, earlier[operations[index].unit or 1]
+        if index in unstated:
+            setup = sum(state.shop.setups[station].time(each, tooling) for each in before)
+            operations[index] = operations[index]._replace(setup=setup)
+        if state.shop.setup_rule != "cumulative":
+            before.clear()
+        before.append(tooling)
+
+
+Trail = tuple[int, "Trail | None"]
+
+
+def _likeliest_units(
+    state: State, units: list[UnitState], listed: Sequence[tuple[Operation, bool]]
+) -> list[int]:
+    """The sharing-out that breaks the fewest rules, by a beam search over what the units hold."""
+    ways: dict[Loading, tuple[int, Trail | None]] = {tuple((unit.tooling, 0) for unit in units): (0, None)}
+    for operation, any_setup in listed:
+        tooling = state.jobs[operation.job].tooling
+        further: dict[Loading, tuple[int, Trail | None]] = {}
+        for loading, (faults, trail) in ways.items():
+            for place, unit in enumerate(units):
+                if operation.unit in (None, unit.number):
+                    cost = faults + _misfits(state, unit, loading[place], operation, any_setup)
+                    after = (*loading[:place], (tooling, operation.end), *loading[place + 1 :])
+                    if after not in further or cost < further[after][0]:
+                        further[after] = cost, (unit.number, trail)
+        best = sorted(further.items(), key=lambda way: way[1][0])[:_BEAM]
+        ways = {loading: way for loading, way in best if way[0] == best[0][1][0]}
+    numbers, trail = [], next(iter(ways.values()))[1]
+    while trail:
+        number, trail = trail
+        numbers.append(number)
+    return numbers[::-1]
+
+
+def _misfits(
+    state: State, unit: UnitState, load: tuple[Tooling | None, int], operation: Operation, any_setup: bool
+) -> int:
+    job = state.jobs[operation.job]
+    setup = state.shop.setups[unit.station].time(load[0], job.tooling)
+    pin = job.pins.get(unit.station)
+    return (
+        (not any_setup and setup != operation.setup)
+        + (unit.calendar.retreat(operation.start, setup) < load[1])
+        + (unit.calendar.next_open(operation.start) != operation.start)
+        + (unit.calendar.advance(operation.start, job.duration(unit.station)) != operation.end)
+        + (pin is not None and pin.unit not in (None, unit.number))
+    )

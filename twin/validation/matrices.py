@@ -1,0 +1,101 @@
+"""The paper's route and sequence matrices: their times, or the cycle in which they deadlock."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+import networkx as nx
+
+from twin.errors import Fault, InputError, raise_any, unknown
+from twin.plans import Operation
+from twin.state import State
+from twin.validation.brought import Matrices, Matrix
+from twin.validation.violations import Violation, broken
+
+Node = tuple[str, str]
+# Beyond this many operations in a knot, any cycle is named rather than the shortest.
+_SEARCH_SHORTEST_UP_TO = 500
+
+
+def run_matrices(state: State, matrices: Matrices) -> tuple[list[Operation], list[Violation]]:
+    """Each operation as early as its two orders allow; or, with none timed, why they cannot be followed."""
+    if several := [station for station, units in state.units.items() if len(units) > 1]:
+        raise InputError.at("sequences", f"matrices cannot say which unit of {several[0]} does what")
+    routes = _rows("routes", matrices.routes, ("job", state.jobs), ("station", state.units))
+    sequences = _rows("sequences", matrices.sequences, ("station", state.units), ("job", state.jobs))
+    chains = [[(job, station) for station in route] for job, route in routes.items()]
+    queues = [[(job, station) for job in sequence] for station, sequence in sequences.items()]
+    if violations := [*_miscounts(state, chains, "routes"), *_miscounts(state, queues, "sequences")]:
+        return [], violations
+    graph: nx.DiGraph[Node] = nx.DiGraph()
+    graph.add_nodes_from(node for chain in chains for node in chain)
+    graph.add_edges_from(edge for chain in chains + queues for edge in pairwise(chain))
+    if not nx.is_directed_acyclic_graph(graph):
+        return [], list(_deadlocks(graph))
+    return list(_earliest(state, nx.topological_sort(graph))), []
+
+
+def _rows(
+    field: str,
+    matrix: Matrix,
+    rows: tuple[str, Mapping[str, object]],
+    cells: tuple[str, Mapping[str, object]],
+) -> dict[str, list[str]]:
+    if isinstance(matrix, list):
+        if len(matrix) != len(rows[1]):
+            raise InputError.at(field, f"has {len(matrix)} rows for {len(rows[1])} {rows[0]}s")
+        matrix = dict(zip(rows[1], matrix, strict=True))
+    # As in the paper's tables, a number that is no id counts from 1.
+    row_ids, cell_ids = (
+        {str(n): name for n, name in enumerate(ids, 1)} | {i: i for i in ids} for _, ids in (rows, cells)
+    )
+    faults = [Fault(f"{field}.{row}", unknown(rows[0], row, rows[1])) for row in matrix if row not in row_ids]
+    for row, entries in matrix.items():
+        faults += [
+            Fault(f"{field}.{row}", unknown(cells[0], e, cells[1])) for e in entries if e not in cell_ids
+        ]
+    raise_any(faults)
+    return {row_ids[row]: [cell_ids[entry] for entry in entries] for row, entries in matrix.items()}
+
+
+def _miscounts(state: State, chains: list[list[Node]], field: str) -> Iterator[Violation]:
+    seen: set[Node] = set()
+    for job, station in (node for chain in chains for node in chain):
+        if station not in state.jobs[job].route.times:
+            yield broken(
+                "unknown", f"{job}@{station} is in the {field}, but {job} skips {station}", job, station
+            )
+        elif (job, station) in seen:
+            yield broken("duplicate", f"{job}@{station} is in the {field} twice", job, station)
+        seen.add((job, station))
+    for job, station in ((each.id, stop) for each in state.jobs.values() for stop in each.route.times):
+        if (job, station) not in seen:
+            yield broken("missing", f"{job}@{station} is missing from the {field}", job, station)
+
+
+def _deadlocks(graph: "nx.DiGraph[Node]") -> Iterator[Violation]:
+    for nodes in sorted(sorted(part) for part in nx.strongly_connected_components(graph) if len(part) > 1):
+        knot = graph.subgraph(nodes)
+        edges = sorted(knot.edges)[: None if len(nodes) <= _SEARCH_SHORTEST_UP_TO else 1]
+        cycle = min((nx.shortest_path(knot, after, before) for before, after in edges), key=len)
+        path = " → ".join(f"{job}@{station}" for job, station in [*cycle, cycle[0]])
+        yield broken("deadlock", f"the routes and sequences deadlock in a cycle: {path}", *cycle[0])
+
+
+def _earliest(state: State, order: Iterator[Node]) -> Iterator[Operation]:
+    rule = state.shop.setup_rule
+    job_free = {name: job.release for name, job in state.jobs.items()}
+    unit_free = dict.fromkeys(state.units, 0)
+    earlier = {station: [units[0].tooling] for station, units in state.units.items()}
+    for name, station in order:
+        job, calendar = state.jobs[name], state.units[station][0].calendar
+        setup = sum(state.shop.setups[station].time(before, job.tooling) for before in earlier[station])
+        earlier[station] = [*earlier[station], job.tooling] if rule == "cumulative" else [job.tooling]
+        set_up_from = (
+            unit_free[station] if rule == "anticipatory" else max(unit_free[station], job_free[name])
+        )
+        ready = set_up_from if rule == "cumulative" else calendar.advance(set_up_from, setup)
+        pinned = job.pins[station].start if station in job.pins else None
+        start = calendar.next_open(max(ready, job_free[name], pinned or 0))
+        end = calendar.advance(start, job.duration(station))
+        job_free[name] = unit_free[station] = end + setup if rule == "cumulative" else end
+        yield Operation(name, station, setup, start, end, unit=1)

@@ -1,0 +1,63 @@
+"""Checks of one operation's times against its job, its unit's hours and its pin."""
+
+from collections.abc import Iterator
+
+from twin.calendar import Calendar
+from twin.plans import Operation
+from twin.state import JobState, Visit
+from twin.validation.dry_run import Booking
+from twin.validation.violations import Violation, broken_by
+
+
+def timing_violations(job: JobState, booking: Booking, calendar: Calendar, now: int) -> Iterator[Violation]:
+    """For an operation that has not begun."""
+    operation = booking.operation
+    if booking.unit_from < now:
+        yield broken_by("release", operation, f"begins at {booking.unit_from}, before time {now}")
+    elif booking.job_from < job.release:
+        what = f"takes the job at {booking.job_from}, before its release at {job.release}"
+        yield broken_by("release", operation, what, booking.job_from)
+    yield from _processing_violations(job, operation, calendar)
+
+
+def pin_violations(job: JobState, operation: Operation, may_be_late: bool) -> Iterator[Violation]:
+    start, unit = job.pins[operation.station]
+    if start is not None and operation.start != start and not (may_be_late and operation.start > start):
+        yield broken_by("pin", operation, f"starts at {operation.start}, but is pinned to {start}")
+    if unit is not None and (operation.unit or 1) != unit:
+        yield broken_by("pin", operation, f"is on unit {operation.unit or 1}, but is pinned to unit {unit}")
+
+
+def frozen_violations(
+    job: JobState, visit: Visit, operation: Operation, calendar: Calendar, now: int
+) -> Iterator[Violation]:
+    """For an operation that has begun: the plan must leave it as it is."""
+    facts = {"unit": visit.unit, "setup": visit.setup, "start": visit.start, "end": visit.end}
+    for name, fact in facts.items():
+        if fact is not None and getattr(operation, name) != fact:
+            what = f"has begun with {name} {fact}, but the plan says {getattr(operation, name)}"
+            yield broken_by("frozen", operation, what)
+    if visit.start is None:
+        ready = max(now, calendar.advance(visit.setup_start, visit.setup))
+        if operation.start < ready:
+            yield broken_by(
+                "frozen", operation, f"starts at {operation.start}, but is not set up until {ready}"
+            )
+        yield from _processing_violations(job, operation, calendar)
+    elif visit.end is None:
+        soonest = max(now, calendar.advance(visit.start, job.duration(visit.station)))
+        if operation.end < soonest:
+            yield broken_by(
+                "duration", operation, f"ends at {operation.end}, but cannot end before {soonest}"
+            )
+
+
+def _processing_violations(job: JobState, operation: Operation, calendar: Calendar) -> Iterator[Violation]:
+    duration, start = job.duration(operation.station), operation.start
+    if (opens := calendar.next_open(start)) != start:
+        yield broken_by(
+            "closed", operation, f"starts at {start}, but its station is closed or down until {opens}"
+        )
+    elif (end := calendar.advance(start, duration)) != operation.end:
+        what = f"ends at {operation.end}, but {duration} of work from {start} ends at {end}"
+        yield broken_by("duration", operation, what)

@@ -1,0 +1,83 @@
+"""Validating what a user brings against a whole scenario."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from twin.plans import Operation, Plan, Tardiness, in_order
+from twin.scenario import Scenario
+from twin.shop import Shop
+from twin.state import State, opening_state
+from twin.validation.brought import BroughtPlan, Matrices, parse_plans
+from twin.validation.check import figure_violations, operation_violations
+from twin.validation.completion import completed
+from twin.validation.coverage import cover
+from twin.validation.violations import Violation
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`plans` are those checked, with units, setups and true figures filled in."""
+
+    violations: tuple[Violation, ...]
+    plans: tuple[Plan, ...]
+    chosen: int = 0
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    @property
+    def makespan(self) -> int:
+        return self.plans[self.chosen].makespan
+
+    @property
+    def total_tardiness(self) -> Tardiness:
+        return self.plans[self.chosen].total_tardiness
+
+    def dump(self) -> dict[str, Any]:
+        return {
+            "valid": self.valid,
+            "violations": [violation._asdict() for violation in self.violations],
+            "makespan": self.makespan,
+            "total_tardiness": self.total_tardiness,
+        }
+
+
+def validate(scenario: Scenario, plan: object) -> Verdict:
+    """Run a plan through the shop at nominal times.
+
+    `plan` is a Plan, or the data of a plan file: one plan, a whole front, or route and sequence matrices.
+    """
+    state = opening_state(Shop(scenario))
+    judged = [_judge(state, each) for each in parse_plans(plan, scenario.clock)]
+    violations = [
+        violation._replace(message=f"front[{index}]: {violation.message}") if len(judged) > 1 else violation
+        for index, (_, found) in enumerate(judged)
+        for violation in found
+    ]
+    chosen = plan.get("chosen") if isinstance(plan, dict) else 0
+    in_range = isinstance(chosen, int) and 0 <= chosen < len(judged)
+    return Verdict(tuple(violations), tuple(each for each, _ in judged), int(chosen or 0) if in_range else 0)
+
+
+def _judge(state: State, plan: BroughtPlan | Matrices) -> tuple[Plan, list[Violation]]:
+    if isinstance(plan, Matrices):
+        from twin.validation.matrices import run_matrices  # NetworkX is slow to import.
+
+        timed, violations = run_matrices(state, plan)
+        if violations:
+            return Plan(0, 0, ()), violations
+        plan = BroughtPlan(tuple(timed))
+    operations, violations = cover(state, completed(state, plan))
+    violations += operation_violations(state, operations, None)
+    violations += figure_violations(state, operations, plan.makespan, plan.total_tardiness)
+    filled = in_order(_with_derived(state, operation) for operation in operations.values())
+    return Plan(*state.score(filled), filled), violations
+
+
+def _with_derived(state: State, operation: Operation) -> Operation:
+    unit = state.units[operation.station][(operation.unit or 1) - 1]
+    leads = state.shop.setup_rule != "cumulative"
+    begin = unit.calendar.retreat(operation.start, operation.setup if leads else 0)
+    pauses = tuple(unit.calendar.closed_between(begin, operation.end))
+    return operation._replace(setup_start=begin, unit=unit.number, pauses=pauses)

@@ -1,0 +1,47 @@
+"""The rules that a plan can break, and the equations of the MILP that they stand for."""
+
+from typing import NamedTuple
+
+from twin.plans import Operation
+
+# What the paper's model lacks is filed under the equation that it extends: 13 bounds each start.
+EQUATIONS: dict[str, tuple[int, ...]] = {
+    "tardiness": (2,),
+    "duration": (3,),
+    "closed": (3,),
+    "flow_first": (4,),
+    "flow_last": (5,),
+    "job_overlap": (6, 7, 11),
+    "precedence": (6, 7),
+    "station_overlap": (8, 9, 10),
+    "setup": (6, 7, 8, 9),
+    "deadlock": (6, 7, 8, 9, 10, 11),
+    "missing": (3, 10, 11),
+    "duplicate": (10, 11),
+    "unknown": (10, 11),
+    "makespan": (12,),
+    "release": (13,),
+    "pin": (13,),
+    "frozen": (13,),
+}
+
+
+class Violation(NamedTuple):
+    rule: str
+    equations: tuple[int, ...]
+    job: str | None
+    station: str | None
+    message: str
+    time: int | None = None
+
+
+def broken(rule: str, message: str, job: str | None = None, station: str | None = None) -> Violation:
+    return Violation(rule, EQUATIONS[rule], job, station, message)
+
+
+def broken_by(rule: str, operation: Operation, what: str, time: int | None = None) -> Violation:
+    """`what` continues a sentence that begins with the operation's name."""
+    when = operation.start if time is None else time
+    return Violation(
+        rule, EQUATIONS[rule], operation.job, operation.station, f"{operation.label} {what}", when
+    )
