@@ -1,0 +1,100 @@
+"""All that a Gantt chart shows of a shop beside its plan: its hours, outages, jobs, pins and actuals."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from twin.events import Event
+from twin.plans import Plan, completions, dump_operation
+from twin.scenario import Scenario
+from twin.state import JobState, State, UnitState
+from twin.state.outlook import expected_operation, expected_outages
+
+
+def timebase_of(scenario: Scenario) -> dict[str, Any]:
+    clock = scenario.clock
+    return {
+        "time_unit": scenario.time_unit,
+        "clock": clock and {"origin": clock.origin.isoformat(), "timezone": scenario.timezone},
+    }
+
+
+def board_of(state: State, events: Iterable[Event], now: int, plan: Plan | None) -> dict[str, Any]:
+    """`events` are those in effect, in their order. Only the breakdowns and repairs among them are read."""
+    actuals, planned = state.actuals(), plan.operations if plan else ()
+    visits = [unit.busy for unit in state.all_units() if unit.busy and unit.busy.job in state.jobs]
+    under_way = [expected_operation(state, visit, now) for visit in visits]
+    drawn = [*actuals, *planned, *under_way]
+    begin = min([now, *(operation.begin for operation in drawn)])
+    end = max([now, *(operation.end for operation in drawn)])
+    # A draft may reach past the plan in force, and is drawn on the same hours.
+    end += (end - now) // 2
+    done, expected = completions(actuals), completions(planned)
+    return {
+        "name": state.shop.scenario.name,
+        "now": now,
+        **timebase_of(state.shop.scenario),
+        "stations": [
+            {"id": id_, "name": station.name, "units": [_unit(each, begin, end) for each in state.units[id_]]}
+            for id_, station in state.shop.stations.items()
+        ],
+        "products": list(state.shop.products),
+        "jobs": [
+            _job(job, is_open := job.id in state.open_jobs, (expected if is_open else done).get(job.id))
+            for job in state.jobs.values()
+        ],
+        "actuals": list(map(dump_operation, actuals)),
+        "under_way": [
+            {**dump_operation(operation), "phase": "setup" if visit.start is None else "processing"}
+            for visit, operation in zip(visits, under_way, strict=True)
+        ],
+        "outages": list(_outages(state, events, now)),
+        "pins": [
+            {"job": job.id, "station": station, **pin._asdict()}
+            for job in state.open_jobs.values()
+            for station, pin in job.pins.items()
+        ],
+    }
+
+
+def _unit(unit: UnitState, begin: int, end: int) -> dict[str, Any]:
+    return {
+        "unit": unit.number,
+        "set_up_for": unit.tooling and unit.tooling.product,
+        "down": unit.is_down,
+        "closed": unit.calendar.closed_between(begin, end),
+    }
+
+
+def _job(job: JobState, is_open: bool, completion: int | None) -> dict[str, Any]:
+    status = "done" if not is_open else "in_progress" if job.visits else "waiting"
+    return {
+        **{name: getattr(job.spec, name) for name in ("id", "kind", "product", "quantity", "weight")},
+        "release": job.release,
+        "due": job.due,
+        "status": status if job.cancelled_at is None else "cancelled",
+        "completion": completion,
+        "late": completion is not None and job.lateness(completion) > 0,
+    }
+
+
+def _outages(state: State, events: Iterable[Event], now: int) -> Iterator[dict[str, Any]]:
+    """A state forgets the outages that are over, so those are read from the events."""
+    down_since: dict[UnitState, int] = {}
+    for event in events:
+        if event.type not in ("breakdown", "repaired") or event.at > now:
+            continue
+        for unit in state.units.get(event.station, ()):
+            if event.unit not in (None, unit.number):
+                continue
+            if event.type == "breakdown" and event.duration != 0:
+                down_since.setdefault(unit, event.at)
+            elif event.type == "repaired" and unit in down_since:
+                yield _outage(unit, down_since.pop(unit), event.at, ongoing=False)
+    for unit in state.all_units():
+        for outage, (begin, end) in zip(unit.outages, expected_outages(unit, now), strict=True):
+            if outage.end is None:
+                yield _outage(unit, begin, end, ongoing=True)
+
+
+def _outage(unit: UnitState, begin: int, end: int, ongoing: bool) -> dict[str, Any]:
+    return {"station": unit.station, "unit": unit.number, "from": begin, "to": end, "ongoing": ongoing}

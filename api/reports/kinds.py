@@ -1,0 +1,51 @@
+"""The reports of a run, a plan and a what-if."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from api.reports.board import board_of, timebase_of
+from api.reports.document import document, drawing
+from twin.analysis.variance import Published, variance
+from twin.planning import Proposal
+from twin.scenario import Scenario
+from twin.shop import Shop
+from twin.simulation import Run
+from twin.state import opening_state
+
+
+def run_report(run: Run, run_id: str | None = None) -> str:
+    """What happened, on a Gantt chart, and how it compares with what was planned."""
+    jobs = run.state.jobs.values()
+    against = variance(
+        run.actuals,
+        (Published(each.version, each.at, each.plan.operations) for each in run.plans),
+        {job.id: job.due for job in jobs},
+        open_jobs=run.state.open_jobs,
+        cancelled=[job.id for job in jobs if job.cancelled_at is not None],
+        stations=run.state.shop.stations,
+    )
+    data = {
+        "board": board_of(run.state, run.events, run.makespan, None),
+        "variance": against.dump(),
+        "makespan": run.makespan,
+        "total_tardiness": run.total_tardiness,
+        "reschedules": run.reschedules,
+        "violations": [violation.message for violation in run.violations],
+    }
+    subtitle = f"{f'Run {run_id}' if run_id else 'A run'}, simulated under {run.policy} with seed {run.seed}"
+    return document(run.scenario.name, subtitle, [drawing("run", data)])
+
+
+def plan_report(scenario: Scenario, proposal: Proposal) -> str:
+    """The plans of a front, each on a Gantt chart."""
+    longest = max(proposal.front, key=lambda plan: plan.makespan)
+    data = {"board": board_of(opening_state(Shop(scenario)), (), 0, longest), **proposal.dump()}
+    subtitle = f"A plan for {len(scenario.jobs):,} jobs, searched for {proposal.seconds:.1f} s and validated"
+    return document(scenario.name, subtitle, [drawing("plan", data)])
+
+
+def whatif_report(result: Mapping[str, Any], scenario: Scenario) -> str:
+    """The variants of a what-if beside its baseline. `result` is the what-if's dump."""
+    data = {"timebase": timebase_of(scenario), "result": result}
+    subtitle = f"{result['replications']:,} replications of each variant, with seed {result['seed']}"
+    return document(f"What if: {scenario.name}", subtitle, [drawing("whatif", data)])

@@ -1,0 +1,29 @@
+// What the SVG charts share: a linear scale, and ticks in the units of a measure.
+
+import { roundTicks, multiples } from "../lib/ticks.js";
+import { number, percent } from "../lib/words.js";
+
+/** A measure says how its values are written, and which of them are round. */
+export function durations(clock) {
+  return {
+    format: (value) => clock.duration(value),
+    ticks: (low, high, most) => multiples(clock.step((high - low) / most), low, high),
+  };
+}
+
+export const SHARES = { format: (value) => percent(value, (1000 * value) % 10 > 0.5 ? 1 : 0), ticks: roundTicks };
+export const AMOUNTS = { format: number, ticks: roundTicks };
+
+/** From `values`, with a margin around them, to the pixels between `first` and `last`. */
+export function scaleOf(values, first, last) {
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const margin = 0.08 * (most - least) || 0.05 * Math.abs(most) || 1;
+  const [low, high] = [least - margin, most + margin];
+  return { low, high, at: (value) => first + ((value - low) / (high - low)) * (last - first) };
+}
+
+/** Round values on a scale with their labels, without those that would read the same. */
+export function labelledTicks(measure, scale, most) {
+  const labelled = measure.ticks(scale.low, scale.high, most).map((value) => [measure.format(value), value]);
+  return [...new Map(labelled)].map(([label, value]) => ({ label, value, at: scale.at(value) }));
+}

@@ -1,0 +1,34 @@
+// The legend, drawn with the chart's own glyphs. It names only what the chart has.
+
+import { h } from "../../lib/dom.js";
+import * as glyphs from "./glyphs.js";
+
+const WIDTH = 22;
+const order = (pen) => glyphs.work(pen, 0, WIDTH, 0, "order");
+const setup = (pen) => glyphs.setup(pen, 0, WIDTH, 0, "order");
+const anyBar = (test) => (scene) => scene.bars.some(test);
+const anyRow = (test) => (scene) => scene.rows.some(test);
+
+const ENTRIES = [
+  ["Order", anyBar((bar) => bar.job.kind === "order"), order],
+  ["Return", anyBar((bar) => bar.job.kind === "return"), (pen) => glyphs.work(pen, 0, WIDTH, 0, "return")],
+  ["Setup", anyBar((bar) => bar.planned?.setup), setup],
+  ["Late job", anyBar((bar) => bar.job.lateness), order, (pen) => glyphs.late(pen, 0, WIDTH, 0)],
+  ["Frozen", anyBar((bar) => bar.frozen), order, (pen) => glyphs.frozen(pen, 0, WIDTH, 0)],
+  ["Pinned", anyBar((bar) => bar.pin), setup, (pen) => glyphs.pin(pen, WIDTH / 2, 0)],
+  ["Moved", (scene) => scene.moved?.size, setup, (pen) => glyphs.moved(pen, WIDTH / 2, 0)],
+  ["Actual", anyBar((bar) => bar.actual), setup, (pen) => glyphs.actual(pen, 0, 8, WIDTH, 0)],
+  ["Due", anyRow((row) => row.job?.due != null), (pen) => glyphs.due(pen, WIDTH / 2, 0, false)],
+  ["Outage", anyRow((row) => row.outages.length), (pen) => glyphs.outage(pen, 0, WIDTH, 0)],
+  ["Closed", anyRow((row) => row.closed.length), (pen) => glyphs.closed(pen, 0, WIDTH, 0)],
+];
+
+export function legendOf(scene) {
+  return ENTRIES.filter(([, isShown]) => isShown(scene)).map(([name, , ...layers]) => {
+    const swatch = h("canvas", { "aria-hidden": true });
+    const pen = glyphs.penOf(swatch, WIDTH * 0.75, glyphs.ROW * 0.75);
+    pen.scale(0.75, 0.75);
+    for (const layer of layers) layer(pen);
+    return h("li", swatch, name);
+  });
+}

@@ -1,0 +1,88 @@
+// The answer of a what-if: a sentence for each variant, its intervals, and how its stations spend their time.
+
+import { AMOUNTS, SHARES, durations } from "../charts/axes.js";
+import { shareBar, shareLegend } from "../charts/bars.js";
+import { intervals } from "../charts/intervals.js";
+import { fill, h } from "../lib/dom.js";
+import { card, segmented, table, tag } from "../lib/parts.js";
+import { percent, signed } from "../lib/words.js";
+
+const TONES = { better: "good", worse: "bad", noise: "noise", same: "noise", unknown: "noise" };
+const VERDICTS = { better: "better", worse: "worse", noise: "only noise", same: "no change", unknown: "unclear" };
+const STATION_PARTS = [["busy", "work", "Busy"], ["setup", "setup", "Setup"], ["down", "down", "Down"], ["idle", "idle", "Idle"]];
+
+export function comparison(result, clock) {
+  const hasPolicies = new Set(result.variants.map((each) => each.policy)).size > 1;
+  const variants = result.variants.map((each) => ({ ...each, name: hasPolicies ? `${each.name} (${each.policy})` : each.name }));
+  const measures = {
+    total_tardiness: { title: "Total tardiness", ...durations(clock) },
+    on_time_share: { title: "On time", ...SHARES },
+    makespan: { title: "Makespan", ...durations(clock) },
+    flow_time: { title: "Flow time", ...durations(clock) },
+    work_in_progress: { title: "Work in progress", ...AMOUNTS },
+  };
+  return h(
+    ".stack",
+    card("In short", {}, h("dl.sentences", variants.map((each) => [h("dt", each.name), h("dd", each.sentence)]))),
+    intervalsCard(result, variants, measures),
+    card("All figures", { note: "Means, and their differences from the baseline." }, figuresTable(variants, measures)),
+    stationsCard(variants),
+  );
+}
+
+function intervalsCard({ confidence, deterministic }, variants, measures) {
+  const body = h(".pair");
+  function show(name) {
+    const measure = measures[name];
+    const toneOf = (each) => TONES[each[name].difference?.verdict];
+    const means = variants.map((each) => ({ ...each[name], name: each.name, tone: toneOf(each) }));
+    const compared = variants.filter((each) => each[name].difference);
+    const differences = compared.map((each) => ({ ...each[name].difference, name: each.name, tone: toneOf(each) }));
+    const change = { ...measure, format: (value) => signed(value, measure.format) };
+    fill(
+      body,
+      h(".stack", h("h3", "Mean"), intervals(means, measure, means[0].mean)),
+      differences.length > 0 && h(".stack", h("h3", "Difference on the same days"), intervals(differences, change, 0)),
+    );
+  }
+  const options = Object.entries(measures).map(([name, { title }]) => [name, title]);
+  show(options[0][0]);
+  const note = deterministic
+    ? "Nothing in this shop is random, so the figures are exact."
+    : `With ${percent(confidence)} confidence. A hollow dot: the difference may be only noise.`;
+  return card("Intervals", { note, tools: segmented("Measure", options, options[0][0], show) }, body);
+}
+
+function figuresTable(variants, measures) {
+  const cell = ({ mean, difference }, { format }) => [
+    format(mean),
+    difference && h("p.change", changeOf(difference, format)),
+  ];
+  const columns = Object.entries(measures).map(([name, measure]) => ({
+    title: measure.title,
+    numeric: true,
+    cell: (variant) => cell(variant[name], measure),
+  }));
+  return table([{ title: "Variant", cell: (variant) => h("strong", variant.name) }, ...columns], variants);
+}
+
+function changeOf({ mean, verdict }, format) {
+  return tag(verdict === "same" ? VERDICTS.same : `${signed(mean, format)} · ${VERDICTS[verdict]}`, TONES[verdict]);
+}
+
+function stationsCard(variants) {
+  const partsOf = (station) => STATION_PARTS.map(([name, look, label]) => ({ look, label, value: station[name].mean }));
+  const body = h(".bars");
+  function show({ stations, bottleneck }) {
+    const row = (each) => [
+      h("span.name", h("strong", each.station), " ", each.station === bottleneck && tag("bottleneck", "warn")),
+      shareBar(partsOf(each)),
+      h("span.numeric", `${percent(each.busy.mean + each.setup.mean)} in use`),
+    ];
+    fill(body, stations.map(row));
+  }
+  show(variants[0]);
+  const onchange = (event) => show(variants[event.target.selectedIndex]);
+  const tools = h("select", { "aria-label": "Variant", onchange }, variants.map((each) => h("option", each.name)));
+  return card("How the stations spend their time", { tools }, body, shareLegend(partsOf(variants[0].stations[0])));
+}

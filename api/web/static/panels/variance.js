@@ -1,0 +1,87 @@
+// Plan against actual: adherence, drift by station, and the largest differences.
+
+import { bars } from "../charts/bars.js";
+import { keyOf } from "../charts/gantt/model.js";
+import { fill, h } from "../lib/dom.js";
+import { card, figures, segmented, table } from "../lib/parts.js";
+import { count, percent, signed } from "../lib/words.js";
+
+// A smaller drift of working time is drawn faint.
+const NOTABLE_DRIFT = 0.1;
+
+const ofPlan = (ratio) => (ratio == null ? "–" : signed(ratio - 1, percent));
+
+export function adherenceFigures({ summary }, clock) {
+  const within = `started within ${clock.duration(summary.tolerance)}`;
+  return figures([
+    { label: "Kept to the plan in force", value: percent(summary.adherence), note: within },
+    { label: "Kept to the first plan", value: percent(summary.first_adherence), note: within },
+    { label: "Out of sequence", value: String(summary.out_of_sequence), note: `of ${count(summary.planned, "operation")}` },
+    { label: "Processing time", value: ofPlan(summary.processing_ratio), note: "against the plan" },
+    { label: "Setup time", value: ofPlan(summary.setup_ratio), note: "against the plan" },
+  ]);
+}
+
+export function driftCard({ stations }, board, clock) {
+  const names = new Map(board.stations.map(({ id, name }) => [id, [h("strong", id), " ", name]]));
+  const ratio = (each) => each != null && { value: each - 1, text: ofPlan(each), tone: toneOf(each - 1) };
+  const measures = {
+    Processing: ["Actual processing time against the planned.", (row) => ratio(row.processing_ratio)],
+    Setups: ["Actual setup time against the planned.", (row) => ratio(row.setup_ratio)],
+    Delay: [
+      "How much later than first planned its operations ended, on average.",
+      (row) => ({ value: row.first_delta, text: signed(row.first_delta, (each) => clock.duration(each)) }),
+    ],
+    Adherence: [
+      "The share of its operations that started as the plan in force said.",
+      (row) => ({ value: row.adherence, text: percent(row.adherence) }),
+    ],
+  };
+  const body = h(".stack");
+  function show(name) {
+    const [note, measure] = measures[name];
+    const row = (each) => ({ name: names.get(each.station), value: 0, text: "–", ...(each.planned && measure(each)) });
+    fill(body, h("p.quiet", note), bars(stations.map(row), name === "Adherence" ? 1 : NOTABLE_DRIFT));
+  }
+  show("Processing");
+  const tools = segmented("Measure", Object.keys(measures).map((name) => [name, name]), "Processing", show);
+  return card("Drift by station", { tools }, body);
+}
+
+function toneOf(drift) {
+  if (Math.abs(drift) < NOTABLE_DRIFT) return "faint";
+  return drift > 0 ? "bad" : "";
+}
+
+export function largestCard({ largest }, clock) {
+  const columns = [
+    { title: "Job", cell: (row) => row.job },
+    { title: "Station", cell: (row) => row.station },
+    { title: "First planned end", cell: (row) => clock.moment(row.first.planned_end) },
+    { title: "Actual end", cell: (row) => clock.moment(row.end) },
+    { title: "Difference", numeric: true, cell: (row) => signed(row.first.end_delta, (each) => clock.duration(each)) },
+  ];
+  const note = largest.length ? "Against the first plan that held the operation." : "Every operation ended as planned.";
+  return card("Largest differences", { note }, largest.length > 0 && table(columns, largest));
+}
+
+/** The finished operations as a plan had them. `which` is "first" or "in_force". */
+export function asPlanned(board, variance, which) {
+  const actuals = new Map(board.actuals.map((each) => [keyOf(each), each]));
+  const units = new Map(board.stations.map((station) => [station.id, station.units]));
+  return variance.operations
+    .filter((row) => row[which] && actuals.has(keyOf(row)))
+    .map((row) => {
+      const [actual, { planned_start: start, planned_end: end, setup_delta }] = [actuals.get(keyOf(row)), row[which]];
+      const { closed } = units.get(row.station)[actual.unit - 1];
+      const setup = actual.setup - setup_delta;
+      return { ...actual, start, end, setup, setup_start: retreat(start, setup, closed), pauses: closed };
+    });
+}
+
+/** When work of this length must begin, to be done by `time` in spite of the closed hours. */
+function retreat(time, work, closed) {
+  let begin = time - work;
+  for (const [closes, opens] of closed.toReversed()) if (opens <= time && opens > begin) begin -= opens - closes;
+  return begin;
+}
