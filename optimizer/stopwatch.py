@@ -1,14 +1,16 @@
 """What is left of a budget."""
 
 import math
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TypeVar
 
 from optimizer.problem import Budget
 
 POLL_SECONDS = 0.01
+
+Outcome = TypeVar("Outcome")
 
 
 class OutOfTimeError(Exception):
@@ -34,20 +36,16 @@ class Stopwatch:
         if self.is_over():
             raise OutOfTimeError
 
-    @contextmanager
-    def watching(self, stop: Callable[[], None]) -> Iterator[None]:
-        """Call `stop` from another thread once the budget is over, to reach a solver that is at work."""
-        finished = threading.Event()
-
-        def watch() -> None:
-            while not finished.wait(POLL_SECONDS):
-                if self.is_over():
+    def supervise(self, work: Callable[[], Outcome], stop: Callable[[], object]) -> Outcome:
+        """Run a solver on another thread, so that this one can `stop` it: on time, on request or on Ctrl-C."""
+        with ThreadPoolExecutor(1) as pool:
+            running = pool.submit(work)
+            try:
+                while not self.is_over() and not wait([running], POLL_SECONDS).done:
+                    pass
+            finally:
+                # A solver that is still starting up can miss the first call.
+                while not running.done():
                     stop()
-
-        watcher = threading.Thread(target=watch, daemon=True)
-        watcher.start()
-        try:
-            yield
-        finally:
-            finished.set()
-            watcher.join()
+                    wait([running], POLL_SECONDS)
+            return running.result()

@@ -59,8 +59,7 @@ class CpSatRun(ExactRun):
         shop = self.shop
         model = self._aimed(step)
         solver = self._solver(step.share)
-        with self.stopwatch.watching(solver.stop_search):
-            status = solver.solve(model)
+        status = self.stopwatch.supervise(partial(solver.solve, model), solver.stop_search)
         if status == cp_model.MODEL_INVALID:
             raise UnsupportedError(
                 f"cpsat cannot model times or weights this large: {model.validate()[:200]}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from optimizer.errors import UnsupportedError
 from optimizer.exact.sweep import Step
 from optimizer.problem import Flow, Problem
 
@@ -18,6 +19,18 @@ def by_station(problem: Problem) -> list[list[int]]:
     for index, operation in enumerate(problem.operations):
         groups[operation.station].append(index)
     return groups
+
+
+def refuse_more_pairs(problem: Problem, algorithm: str, most: int) -> None:
+    """An exact model's size grows with the pairs of operations that share a station or a job."""
+    visits = zip(problem.stations, by_station(problem), strict=True)
+    pairs = sum(len(station.units) * len(here) * (len(here) - 1) for station, here in visits)
+    pairs += sum(len(route) * (len(route) - 1) for route in by_job(problem))
+    if pairs > most:
+        raise UnsupportedError(
+            f"{algorithm} cannot model a shop this large: {pairs:,} pairs of operations share a station or "
+            f"a job, and its limit is {most:,}; the default movdo can"
+        )
 
 
 def changeover(problem: Problem, before: int, after: int) -> int:

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 from ortools.math_opt.python import mathopt
 
-from optimizer.exact.layout import by_job, by_station, changeover, horizon, longest_setups
+from optimizer.exact.layout import by_job, by_station, changeover, horizon, longest_setups, refuse_more_pairs
 from optimizer.exact.sweep import Goal
 from optimizer.features import refuse_features
 from optimizer.problem import Flow, Problem
 
 SUPPORTED = frozenset({"releases", "precedence"})
+MOST_PAIRS = 100_000
 
 
 class Row(NamedTuple):
@@ -37,6 +38,7 @@ class Milp:
         check_in: Callable[[], None] = lambda: None,
     ) -> None:
         refuse_features(problem, "the MILP", SUPPORTED)
+        refuse_more_pairs(problem, "the MILP", MOST_PAIRS)
         self.problem = problem
         self.latest = [horizon(problem)] * len(problem.jobs) if latest is None else latest
         self.model = mathopt.Model(name="open_shop")
@@ -44,6 +46,7 @@ class Milp:
         self.x: dict[tuple[int, int], mathopt.Variable] = {}
         self.y: dict[tuple[int, int], mathopt.Variable] = {}
         self.z: dict[tuple[int, int], mathopt.Variable] = {}
+        self._settled: list[tuple[int, tuple[int, int], mathopt.Variable]] = []
         self._check_in = check_in
         self._longest_setup = longest_setups(problem)
         self._add_times()
@@ -52,8 +55,9 @@ class Milp:
             self._add_flow_rule(visits, equation=4 if station == 0 else 5)
         for visits in by_job(problem):
             self._add_route(visits)
-        for before, after in problem.precedence:
-            self._row(11, "precedence", (before, after), self.y[before, after] == 1)
+        for before, after in dict.fromkeys(problem.precedence):
+            self._row(6, "precedence", (before, after), self.start[after] >= self.end[before])
+            self._settled.append((11, (before, after), self.y[before, after]))
         self._add_ranks()
         self.total_tardiness = mathopt.fast_sum(
             problem.jobs[j].weight * late for j, late in self.late.items()
@@ -62,6 +66,9 @@ class Milp:
     def aim(self, goal: Goal, makespan_cap: int | None, tardiness_cap: int | None) -> None:
         """Equation 1, one objective at a time, with ε-constraints on either."""
         self.model.minimize(self.makespan if goal == "makespan" else self.total_tardiness)
+        # The flow rule and precedence settle these orders; saying so spares the solver finding it out.
+        for equation, pair, is_before in self._settled:
+            self._row(equation, "settled", pair, is_before == 1)
         if makespan_cap is not None:
             self._row(1, "epsilon_makespan", (), self.makespan <= makespan_cap)
         if tardiness_cap is not None:
@@ -95,7 +102,7 @@ class Milp:
         for lead, follow in permutations(visits, 2):
             if (operations[lead].flow, operations[follow].flow) == (Flow.LEADS, Flow.FOLLOWS):
                 self._row(equation, "flow", (lead, follow), self.start[follow] >= self.end[lead])
-                self._row(equation, "order", (lead, follow), self.x[lead, follow] == 1)
+                self._settled.append((equation, (lead, follow), self.x[lead, follow]))
 
     def _add_route(self, visits: list[int]) -> None:
         """Equations 6, 7 and 11."""

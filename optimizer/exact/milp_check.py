@@ -7,10 +7,10 @@ from typing import NamedTuple
 from ortools.math_opt.python import mathopt
 
 from optimizer.exact.layout import by_job, by_station
-from optimizer.exact.milp import Milp
+from optimizer.exact.milp import Milp, Row
 from optimizer.problem import Problem
 
-Values = dict[mathopt.Variable, float]
+Values = dict[mathopt.Variable, int]
 
 
 class Timing(NamedTuple):
@@ -33,19 +33,33 @@ class BrokenRow(NamedTuple):
 
 
 def broken_rows(problem: Problem, timing: Timing) -> list[BrokenRow]:
-    """The big-M is fitted to the plan, so that no plan fails only for having idle time."""
+    """The big-M is fitted to the plan, so that no plan fails only for having idle time.
+
+    Equations 3 and 12 are inequalities that minimising makes tight. A plan states its ends and its makespan
+    as facts, so here they must be tight as well.
+    """
     finishes = (timing.start[index] + visit.duration for index, visit in enumerate(problem.operations))
-    milp = Milp(problem, [max(0, *finishes, *timing.end, 0)] * len(problem.jobs))
-    values = values_of(milp, timing)
-    totals = dict.fromkeys(milp.model.linear_constraints(), 0.0)
+    milp = Milp(problem, [max([0, *finishes, *timing.end])] * len(problem.jobs))
+    excesses = _excesses(milp, values_of(milp, timing))
+    closest = max((excess for row, excess in excesses if row.what == "makespan"), default=0)
+    return [*_negative_starts(milp, timing)] + [
+        BrokenRow(row.constraint.name, row.equation, row.what, row.operations, excess)
+        for row, excess in excesses
+        if excess > 0
+        or (excess < 0 and (row.equation == 3 or (row.what == "makespan" and excess == closest)))
+    ]
+
+
+def _excesses(milp: Milp, values: Values) -> list[tuple[Row, int]]:
+    """How far each row is past its limit; negative where it has slack."""
+    totals = dict.fromkeys(milp.model.linear_constraints(), 0)
     for constraint, variable, coefficient in milp.model.linear_constraint_matrix_entries():
-        totals[constraint] += coefficient * values[variable]
-    broken = list(_negative_starts(milp, timing))
-    for equation, what, operations, constraint in milp.rows:
-        excess = max(constraint.lower_bound - totals[constraint], totals[constraint] - constraint.upper_bound)
-        if excess > 0:
-            broken.append(BrokenRow(constraint.name, equation, what, operations, round(excess)))
-    return broken
+        totals[constraint] += round(coefficient) * values[variable]
+    limits = (
+        (row, row.constraint.lower_bound, row.constraint.upper_bound, totals[row.constraint])
+        for row in milp.rows
+    )
+    return [(row, round(max(low - total, total - high))) for row, low, high, total in limits]
 
 
 def values_of(milp: Milp, timing: Timing) -> Values:

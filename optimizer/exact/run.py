@@ -10,7 +10,7 @@ from optimizer.bounds import lower_bounds
 from optimizer.decoder import decode
 from optimizer.errors import UnsupportedError
 from optimizer.exact.first_schedules import first_schedules
-from optimizer.exact.layout import by_station, horizon
+from optimizer.exact.layout import horizon, refuse_more_pairs
 from optimizer.exact.sweep import Attempt, Step, Sweep
 from optimizer.front import build_result
 from optimizer.problem import Placement, Problem
@@ -82,13 +82,7 @@ class ExactRun(ABC):
             return Attempt([], 0)
 
     def _refuse_if_too_large(self) -> None:
-        visits = zip(self.problem.stations, by_station(self.problem), strict=True)
-        pairs = sum(len(station.units) * len(here) * (len(here) - 1) for station, here in visits)
-        if pairs > self.most_pairs:
-            raise UnsupportedError(
-                f"{self.name} cannot model a shop this large: {pairs:,} pairs of operations share a station, "
-                f"and its limit is {self.most_pairs:,}; the default movdo can"
-            )
+        refuse_more_pairs(self.problem, self.name, self.most_pairs)
         if horizon(self.problem) > self.longest_horizon:
             raise UnsupportedError(
                 f"{self.name} cannot model times that add up to over {self.longest_horizon:,}; "

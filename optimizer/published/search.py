@@ -1,0 +1,90 @@
+"""The frame that the four algorithms share: a random start, one decoder, one budget, one result."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import moocore
+import numpy as np
+
+from optimizer.bounds import lower_bounds
+from optimizer.chance import new_stream
+from optimizer.decoder import decode
+from optimizer.features import refuse_features
+from optimizer.floor import new_floor
+from optimizer.front import build_result
+from optimizer.problem import Budget, Problem
+from optimizer.published.keys import Keys, new_reader, read_keys, score_all
+from optimizer.published.population import SIZE, Population, survivors
+from optimizer.research.generator import random_problem
+from optimizer.result import Result, Schedule
+from optimizer.stopwatch import OutOfTimeError, Stopwatch
+from optimizer.tables import tabulate
+
+SUPPORTED = frozenset(
+    {"releases", "shifts or outages", "initial setups", "earliest starts", "work under way"}
+)
+
+# With a single objective both scores are that one, so that to dominate is simply to be better.
+COUNTED = {"both": (0, 1), "makespan": (0, 0), "tardiness": (1, 1)}
+
+# Sorting steps between two looks at the clock: a few milliseconds.
+BATCH_WORK = 2_000_000
+
+
+class Search:
+    def __init__(self, problem: Problem) -> None:
+        self.stopwatch = Stopwatch(problem.budget)
+        self.check_in = self.stopwatch.check_in
+        self.tables = tabulate(problem)
+        self.floor = new_floor(self.tables)
+        self.reader = new_reader(self.tables, len(problem.jobs), len(problem.stations))
+        self.counted = np.array(COUNTED[problem.objective])
+        self.random = np.random.default_rng(problem.seed % 2**63)
+        self.stream = new_stream(problem.seed, 0)
+        work = len(problem.operations) * (len(problem.jobs) + len(problem.stations))
+        self.batch = max(1, BATCH_WORK // max(1, work))
+
+    def score(self, keys: Keys) -> Population:
+        """Keys that have left the range from 0 to 1 are put back on its edge."""
+        keys, scores = keys.clip(0, 1), np.empty((len(keys), 2), np.int64)
+        for first in range(0, len(keys), self.batch):
+            self.check_in()
+            batch = slice(first, first + self.batch)
+            score_all(self.tables, self.floor, self.reader, keys[batch], scores[batch])
+        return Population(keys, np.ascontiguousarray(scores[:, self.counted]))
+
+    def schedule(self, keys: Keys) -> Schedule:
+        read_keys(self.reader, keys)
+        return decode(self.tables, self.reader.order.copy(), self.reader.units)
+
+
+Iterate = Callable[[Search, Population, int], Population]
+
+_compiled: set[str] = set()
+
+
+def run(problem: Problem, algorithm: str, iterate: Iterate) -> Result:
+    """Repeat `iterate` until the budget is spent. Compiling comes first, and is not counted."""
+    refuse_features(problem, algorithm, SUPPORTED)
+    if algorithm not in _compiled:
+        for rule in ("attached", "cumulative"):
+            _evolve(replace(random_problem(3, 2, setup_rule=rule), budget=Budget(iterations=1)), iterate)
+        _compiled.add(algorithm)
+    return _evolve(problem, iterate)
+
+
+def _evolve(problem: Problem, iterate: Iterate) -> Result:
+    search, bounds = Search(problem), lower_bounds(problem)
+    start = search.random.random((SIZE, 2 * len(problem.operations)))
+    front, iterations = start[:1], 0
+    with suppress(OutOfTimeError):
+        population = survivors(search.score(start))
+        try:
+            while problem.operations and iterations != problem.budget.iterations:
+                population = iterate(search, population, iterations)
+                iterations += 1
+        finally:
+            front = population.keys[moocore.is_nondominated(population.scores)]
+    schedules = [search.schedule(keys) for keys in front]
+    return build_result(problem, schedules, bounds, search.stopwatch.elapsed(), iterations)
