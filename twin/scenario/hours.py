@@ -50,7 +50,7 @@ def _known_zone(name: str) -> str:
     return name
 
 
-def _iso_text(value: object) -> object:
+def iso_text(value: object) -> object:
     return value.isoformat() if isinstance(value, date) else value
 
 
@@ -120,7 +120,7 @@ class Timebase(Record):
 
     time_unit: TimeUnit = "s"
     timezone: Annotated[Name, AfterValidator(_known_zone)] = "UTC"
-    start: Annotated[str | None, BeforeValidator(_iso_text)] = Field(
+    start: Annotated[str | None, BeforeValidator(iso_text)] = Field(
         None, description="The date and time of time 0, in the shop's time zone."
     )
 

@@ -1,0 +1,93 @@
+"""One outset under one policy, ready to be run again and again."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twin.analysis.downtime import known_outages
+from twin.analysis.measures import Figures, Finish, figures, finishes, shares
+from twin.analysis.outset import Outset
+from twin.planning import keep_plan
+from twin.planning.settings import MAX_SEED
+from twin.plans import Plan
+from twin.policies import PolicySettings, opening_plan
+from twin.policies.rules import RULES
+from twin.shop import Shop
+from twin.simulation import simulate
+from twin.simulation.draws import uniform
+
+# What one new plan costs, in simulated operations, for sharing out the work.
+_PLAN_COST = {"hold": 500, "reschedule": 3000}
+
+
+class Outcome(NamedTuple):
+    """`row` holds the Figures, then each station's Shares."""
+
+    row: NDArray[np.float64]
+    finishes: dict[str, Finish]
+
+    @property
+    def figures(self) -> Figures:
+        return Figures(*self.row[: len(Figures._fields)].tolist())
+
+
+@dataclass(frozen=True)
+class Trial:
+    outset: Outset
+    policy: str
+    settings: PolicySettings
+
+    def cost(self) -> int:
+        """Roughly, of one replication, in simulated operations."""
+        routes, jobs = Shop(self.outset.scenario).routes, list(self.outset.jobs())
+        operations = sum(len(routes.of(job.product, job.kind).times) for job in jobs)
+        drifts = operations // 10 if self.policy == "reschedule" else 0
+        return 10 + operations + (len(self.outset.script) + drifts) * _PLAN_COST.get(self.policy, 0)
+
+    def planned(self, afresh: bool = False, rival: Plan | None = None) -> "Trial":
+        """With the plan that all its replications begin with. Planning sees no seed and no future.
+
+        `hold` keeps a plan in force unless told to plan `afresh`. The order of a `rival` plan is taken
+        where it does better, so that a search's bad luck is not put down to a change in the shop.
+        """
+        state, now, in_force = self.outset.known_state(), self.outset.now, self.outset.plan
+        if self.policy in RULES or not state.open_jobs:
+            plan = None
+        elif in_force and self.policy == "hold" and not afresh:
+            plan = keep_plan(state, now, in_force, history=False)
+        else:
+            plan = opening_plan(state, now, replace(self.settings, threads=None), in_force)
+            if rival and _is_better(kept := keep_plan(state, now, rival, history=False), plan):
+                plan = kept
+        return replace(self, outset=replace(self.outset, plan=plan))
+
+
+def _is_better(one: Plan, other: Plan) -> bool:
+    pairs = (one.makespan, other.makespan), (one.total_tardiness, other.total_tardiness)
+    is_as_good = all(a <= b for a, b in pairs) and len(one.missed_pins) <= len(other.missed_pins)
+    return is_as_good and any(a < b for a, b in pairs)
+
+
+def replication_seed(seed: int, number: int) -> int:
+    """The first replication is the replay with that seed. No two seeds share a replication."""
+    return int(uniform(seed, "replication", number) * MAX_SEED) if number else seed
+
+
+def run_replications(trial: Trial, seed: int, numbers: Iterable[int], with_finishes: bool) -> list[Outcome]:
+    """This is what a worker runs."""
+    outset, outcomes = trial.outset, []
+    shop, now = Shop(outset.scenario), outset.now
+    known = known_outages(outset.state(shop), now)
+    for number in numbers:
+        draws = replication_seed(seed, number)
+        run = simulate(
+            outset.state(shop), outset.script, now, trial.policy, draws, trial.settings, outset.plan
+        )
+        overall = figures(run.state, now)
+        by_station = shares(run, now, int(overall.makespan), known)
+        row = np.array([*overall, *(share for each in by_station for share in each)], np.float64)
+        outcomes.append(Outcome(row, finishes(run.state) if with_finishes else {}))
+    return outcomes

@@ -1,0 +1,41 @@
+"""Times and lists as an answer's sentences and dumps give them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from twin.clock import UNIT_LENGTH
+from twin.scenario import Scenario
+
+
+def lasting(time: float, scenario: Scenario) -> str:
+    """A duration in the units that a person would choose: `45 s`, `12 min 5 s`, `3 h 20 min`."""
+    seconds = abs(time) * UNIT_LENGTH[scenario.time_unit].total_seconds()
+    if seconds < 59.5 or scenario.time_unit == "d":
+        amount, unit = (seconds, "s") if seconds < 59.5 else (abs(time), "d")
+        return f"{float(f'{amount:.3g}'):,g} {unit}"
+    if round(seconds) < 3600:
+        parts = zip(divmod(round(seconds), 60), ("min", "s"), strict=True)
+    else:
+        parts = zip(divmod(round(seconds / 60), 60), ("h", "min"), strict=True)
+    return " ".join(f"{amount:,} {unit}" for amount, unit in parts if amount)
+
+
+def when(time: int, scenario: Scenario) -> str:
+    if clock := scenario.clock:
+        moment = clock.to_datetime(time)
+        return f"{moment:%a %Y-%m-%d %H:%M}" + (f":{moment:%S}" if moment.second else "")
+    return f"time {time:,} {scenario.time_unit}"
+
+
+def listed(items: Sequence[str], most: int = 5) -> str:
+    shown = [*items[: most - 1], f"{len(items) - most + 1} more"] if len(items) > most else items
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def dated(data: dict[str, Any], scenario: Scenario, *times: str) -> dict[str, Any]:
+    """`data`, with these times also as dates if the shop has a calendar."""
+    clock = scenario.clock
+    if clock is None:
+        return data
+    given = [name for name in times if data[name] is not None]
+    return {**data, **{f"{name}_date": clock.to_datetime(data[name]).isoformat() for name in given}}

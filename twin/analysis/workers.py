@@ -1,0 +1,64 @@
+"""Where replications run: in this process, on all its machine's cores, or on a Dask cluster."""
+
+import signal
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from importlib import import_module
+from multiprocessing import current_process
+
+from twin.errors import InputError
+
+_CONNECT_SECONDS = 10
+# An idle worker leaves, so that none outlives a parent that was killed.
+_IDLE_SECONDS = 60
+# NumPy's linear algebra is not used, and its threads only slow a worker's start.
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+
+
+def cores() -> int:
+    """Those that this process may start workers on."""
+    from loky import cpu_count
+
+    return 1 if current_process().daemon else int(cpu_count())
+
+
+@contextmanager
+def pool(workers: int) -> Iterator[Executor]:
+    """Its processes start at once, while the caller plans.
+
+    Unlike the standard pool's, they neither fork a threaded server nor run the caller's script again.
+    """
+    from loky import ProcessPoolExecutor
+
+    executor = ProcessPoolExecutor(workers, timeout=_IDLE_SECONDS, initializer=_get_ready, env=_ONE_THREAD)
+    try:
+        executor.submit(int)
+        yield executor
+    finally:
+        executor.shutdown(kill_workers=True)
+
+
+def _get_ready() -> None:
+    # Ctrl-C reaches the whole process group, and is the parent's to handle.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    import_module("twin.analysis.trial")
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[Executor]:
+    """The Dask scheduler at `address`. It gives a lost worker's replications to another."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError.at("cluster", "needs Dask: pip install 'shoptwin[cluster]'") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        raise InputError.at("cluster", f"no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError.at("cluster", f"the scheduler at {address} has no workers") from None
+        yield client.get_executor(pure=False)  # type: ignore[no-untyped-call]
