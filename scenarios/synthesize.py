@@ -1,4 +1,4 @@
-"""Draws the two synthetic alarm-panel scenarios. `python -m scenarios.synthesize` rewrites them and the schema."""
+"""Draws the two synthetic scenarios. `python -m scenarios.synthesize` rewrites them and the schema."""
 
 from datetime import datetime
 from pathlib import Path
@@ -147,8 +147,8 @@ def synthesize(head: Data, seed: int, days: int, open_daily: int) -> Scenario:
 def alarm_panel_day() -> Scenario:
     head = {
         "name": "alarm-panel-day",
-        "description": "Synthetic. A day of orders and returns for ten alarm-panel models on 13 stations, with "
-        "a rush order, a cancellation, a changed due date, breakdowns and noisy times.",
+        "description": "Synthetic. A day of orders and returns for ten alarm-panel models on 13 stations, "
+        "with a rush order, a cancellation, a changed due date, breakdowns and noisy times.",
         "start": datetime(2026, 3, 23, 8),
     }
     return synthesize(head, seed=2, days=1, open_daily=7 * HOUR)
@@ -158,8 +158,8 @@ def alarm_panel_fortnight() -> Scenario:
     shift = {"days": ["mon", "tue", "wed", "thu", "fri"], "from": "08:00", "to": "16:00"}
     head = {
         "name": "alarm-panel-fortnight",
-        "description": "Synthetic. Two weeks of the alarm-panel workshop on weekday shifts with a lunch break, "
-        "across the change to summer time.",
+        "description": "Synthetic. Two weeks of the alarm-panel workshop on weekday shifts with a lunch "
+        "break, across the change to summer time.",
         "start": datetime(2026, 3, 23, 8),
         "shifts": [shift | {"breaks": [{"from": "12:00", "to": "12:30"}]}],
     }

@@ -1,6 +1,7 @@
 """What the commands share: options, output and progress."""
 
 import json
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -50,6 +51,15 @@ def read_options(
     from twin.files import ReadOptions
 
     return ReadOptions(date_order, decimal, encoding, sheet, on_note=note)  # type: ignore[arg-type]
+
+
+def spare_inputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path | None]) -> None:
+    """Refuse to write over a file that the same command reads or writes."""
+    used = {os.path.realpath(path) for path in inputs if path and os.path.lexists(path)}
+    for path in filter(None, outputs):
+        if os.path.realpath(path) in used:
+            raise InputError.at(str(path), "is already read or written by this command; choose another name")
+        used.add(os.path.realpath(path))
 
 
 def console(stderr: bool = False) -> "Console":

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from api.cli import planning
+from api.cli import files, planning
 from api.cli.common import BAD_INPUT, complain
 from twin.errors import InputError
 
@@ -17,6 +17,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.add_typer(planning.commands)
+app.add_typer(files.commands)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,5 +1,6 @@
 """The commands `plan` and `validate`."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -37,6 +38,12 @@ def plan(
     ] = 0.5,
     threads: Annotated[int | None, typer.Option(metavar="N", help="Cores to use; all by default.")] = None,
     jobs: common.JobsOption = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the chosen plan as .xlsx, .csv or .json.")
+    ] = None,
+    dispatch: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write each station's dispatch list as .xlsx or .csv.")
+    ] = None,
     as_json: common.JsonOption = False,
     date_order: common.DateOrderOption = None,
     decimal: common.DecimalOption = None,
@@ -51,10 +58,13 @@ def plan(
 
     settings = PlanSettings(time_limit, iterations, seed, objective, algorithm, preference, threads=threads)
     loaded = load_scenario(scenario, common.read_options(date_order, decimal, encoding, sheet), jobs)
+    common.spare_inputs([out, dispatch], [scenario, jobs])
+    write_exports = _exporter(loaded, out, dispatch)
     _note_what_a_replay_does_better(loaded)
     common.ensure_compiled()
     with common.progress("Planning"):
         proposal = replan(opening_state(Shop(loaded)), None, settings=settings)
+    write_exports(proposal.best)
     if as_json:
         print_json(proposal.dump(loaded.clock))
     else:
@@ -87,6 +97,21 @@ def validate(
         _show_verdict(loaded, verdict)
     if not verdict.valid:
         raise typer.Exit(common.BREAKS_RULES)
+
+
+def _exporter(scenario: "Scenario", out: Path | None, dispatch: Path | None) -> Callable[["Plan"], None]:
+    """The endings are checked now, so that a slip does not cost the search."""
+    from twin.files import dispatch_export, export_form, plan_export, write_file
+
+    wanted = [(out, plan_export, ("xlsx", "csv", "json")), (dispatch, dispatch_export, ("xlsx", "csv"))]
+    exports = [(path, export, export_form(path, forms)) for path, export, forms in wanted if path]
+
+    def write(chosen: "Plan") -> None:
+        for path, export, form in exports:
+            write_file(path, export(scenario, chosen, form))
+            note(f"wrote {path}")
+
+    return write
 
 
 def _note_what_a_replay_does_better(scenario: "Scenario") -> None:

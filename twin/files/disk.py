@@ -36,6 +36,12 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
+def is_taken(path: Path) -> bool:
+    """Whether writing there could replace something."""
+    with explained(path, "written"):
+        return any(path.iterdir()) if path.is_dir() else path.exists()
+
+
 def write_file(path: Path, data: bytes) -> None:
     """Replace the file in one step, so that a failure leaves the old one as it was."""
     write_files({path: data})

@@ -5,3 +5,4 @@ MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_NESTING = 32
 # The values of a YAML file once its aliases are expanded, or the cells of a workbook or CSV file.
 MAX_VALUES = 10_000_000
+MAX_ARCHIVE_MEMBERS = 5_000

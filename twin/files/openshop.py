@@ -62,7 +62,7 @@ def _row_faults(place: str, words: list[str], stations: int) -> list[Fault]:
     return faults
 
 
-def format_openshop(scenario: Scenario, name: str) -> str:
+def format_openshop(scenario: Scenario) -> str:
     """Refuses a scenario that says more than this format can, names aside."""
     times = {product.id: product.times for product in scenario.products}
     rows = [[times[job.product].get(station.id) for station in scenario.stations] for job in scenario.jobs]
@@ -84,5 +84,5 @@ def format_openshop(scenario: Scenario, name: str) -> str:
         lost.add("skipped stations" if rows else "an empty list of jobs")
     if lost:
         cause = f"the open-shop text cannot hold {', '.join(sorted(lost))}; use .json, .yaml or .xlsx"
-        raise InputError.at(name, cause)
-    return "".join(" ".join(map(str, row)) + "\n" for row in [[len(rows), len(scenario.stations)], *rows])
+        raise InputError.at("", cause)
+    return f"{len(rows)} {len(scenario.stations)}\n" + "".join(" ".join(map(str, row)) + "\n" for row in rows)

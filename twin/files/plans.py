@@ -1,12 +1,62 @@
-"""Plans that a user brings."""
+"""Plans that a user brings, as JSON, YAML or a table."""
 
 from pathlib import Path
 
+from twin.errors import raise_any
 from twin.files.disk import read_bytes
 from twin.files.documents import decode_document
 from twin.files.options import ReadOptions
+from twin.files.tables import cells
+from twin.files.tables.book import holds_tables
+from twin.files.tables.columns import Column, Layout
+from twin.files.tables.intake import Intake, Names
+from twin.files.tables.single import read_table
+from twin.files.workbook.layouts import JOB, STATION, UNIT
+from twin.limits import MAX_UNITS
 from twin.scenario import Scenario
+from twin.scenario.references import jobs_with_places
+
+PLAN = Layout(
+    "plan",
+    (
+        JOB,
+        STATION,
+        UNIT,
+        Column("setup", cells.duration, "setuptime changeover"),
+        Column("start", cells.moment, "starttime startdate begin plannedstart", required=True),
+        Column("end", cells.moment, "endtime enddate finish plannedend", required=True),
+    ),
+    passed_over="kind product quantity setupstart due position stationname",
+)
 
 
 def load_plan_document(path: Path, scenario: Scenario, options: ReadOptions | None = None) -> object:
-    return decode_document(read_bytes(path), str(path), options)
+    """A plan file as the plain data that `twin.validate` takes."""
+    return read_plan_document(read_bytes(Path(path)), str(path), scenario, options)
+
+
+def read_plan_document(
+    data: bytes, filename: str, scenario: Scenario, options: ReadOptions | None = None
+) -> object:
+    if not holds_tables(data, filename):
+        return decode_document(data, filename, options)
+    intake = Intake(options or ReadOptions(), scenario.time_unit, scenario.clock)
+    rows = read_table(data, filename, PLAN, intake)
+    # A job or station that the scenario lacks is the validator's to report, as it is in a JSON plan.
+    names = {
+        "job": Names("job", (job.id for _, job in jobs_with_places(scenario))),
+        "station": station_names(scenario),
+    }
+    for row in rows:
+        for field in names.keys() & row.values.keys():
+            row.values[field] = names[field].find(row.values[field]) or row.values[field]
+        if not 1 <= row.values.get("unit", 1) <= MAX_UNITS:
+            row.refuse(intake, "unit", f"must be from 1 to {MAX_UNITS}")
+    raise_any(intake.faults)
+    return {"operations": [row.values for row in rows]}
+
+
+def station_names(scenario: Scenario) -> Names:
+    """A station goes by its id or its name."""
+    stations = scenario.stations
+    return Names("station", (each.id for each in stations), ((each.name, each.id) for each in stations))

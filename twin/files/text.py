@@ -18,7 +18,7 @@ _MARKS = (
 )
 # How other code pages look when they are read as the Western one: long runs of accents, or signs in words.
 _NOT_WESTERN = re.compile(
-    r"[^\x00-\x7f]{4}|[A-Za-z][¹£¥¾¼¿¯ƒˆ‰†‡˜]|[¹³¥¾¼¯ƒˆ‰†‡˜][A-Za-z]|[À-ÿ]{3}|[a-z]³[À-ÿ]"
+    r"[^\x00-\x7f]{4}|[À-ÿ]{3}|[A-Za-z][¹£¥¾¼¿¯ƒˆ‰†‡˜Ÿ]|[¹³¥¾¼¯ƒˆ‰†‡˜][A-Za-zÀ-ÿ]|[a-ln-z]³"
 )
 
 
@@ -29,8 +29,8 @@ def decode_text(data: bytes, name: str, options: ReadOptions) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeError as error:
-        text = None if encoding else _western_text(data)
-        if text is None:
+        text = "" if encoding else _western_text(data)
+        if not text:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError.at(
                 f"{name}, line {line}",
@@ -64,10 +64,11 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _western_text(data: bytes) -> str | None:
+def _western_text(data: bytes) -> str:
+    """Empty unless it makes sense as Windows-1252."""
     try:
         text = data.decode("cp1252")
     except UnicodeError:
-        return None
+        return ""
     partly_utf8 = not data.decode("utf-8", errors="ignore").isascii()
-    return None if partly_utf8 or _NOT_WESTERN.search(text) else text
+    return "" if partly_utf8 or _NOT_WESTERN.search(text) else text

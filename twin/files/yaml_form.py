@@ -1,4 +1,4 @@
-"""YAML, read as its writer means it: 007, 16:00, `no` and `on` stay text until their field gives them a type."""
+"""YAML as its writer means it: 007, 16:00, `no` and `on` stay text until their field types them."""
 
 import math
 import re
@@ -18,9 +18,23 @@ _DECIMAL = re.compile(r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))([eE][-+]?[
 _EMPTY = frozenset({"", "~", "null", "Null", "NULL"})
 _TRUTH = {"true": True, "false": False}
 _TEXT_FIELDS = frozenset(
-    ["id", "name", "description", "family", "product", "job", "station", "event", "set_up_for", "precedence", "return_precedence"]
+    [
+        "id",
+        "name",
+        "description",
+        "family",
+        "product",
+        "job",
+        "station",
+        "event",
+        "set_up_for",
+        "precedence",
+        "return_precedence",
+    ]
 )
-_CORE_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ["str", "int", "float", "bool", "null", "map", "seq", "timestamp"]}
+_CORE_TAGS = {
+    f"tag:yaml.org,2002:{tag}" for tag in ["str", "int", "float", "bool", "null", "map", "seq", "timestamp"]
+}
 
 
 @dataclass
@@ -114,7 +128,7 @@ def parse_yaml(text: str, name: str) -> object:
     builder, line = _Builder(), 0
     try:
         for event in yaml.parse(text, Loader=_LOADER):
-            line = event.start_mark.line
+            line = event.start_mark.line if event.start_mark else line
             builder.take(event)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark

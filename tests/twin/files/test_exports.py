@@ -1,0 +1,103 @@
+import csv
+import io
+from datetime import datetime, timedelta
+
+import openpyxl
+import pytest
+
+import twin
+from tests.twin.files.shops import CALENDAR, faults_of, saved, tiny
+from twin.analysis.variance import Published, variance
+from twin.files import dispatch_export, plan_export, read_plan_document, variance_export
+from twin.plans import Operation, Plan
+
+HOSTILE = '=HYPERLINK("http://example.com")'
+
+
+def shop_and_plan(first="007", **changes):
+    jobs = [{"id": first, "product": "SP1", "due": 200}, {"id": "J2", "product": "SP2"}]
+    operations = (
+        Operation(first, "M1", 0, 0, 10, 0, 1),
+        Operation(first, "M2", 0, 10, 210, 10, 1),
+        Operation("J2", "M1", 0, 10, 20, 10, 1),
+        Operation("J2", "M2", 75, 285, 465, 210, 1),
+    )
+    return tiny(jobs=jobs, setups={"M2": {"SP1": {"SP2": 75}}}, **changes), Plan(465, 10, operations)
+
+
+def verdict_on(shop, data, name):
+    return twin.validate(shop, read_plan_document(data, name, shop))
+
+
+@pytest.mark.parametrize("form", ["csv", "xlsx", "json"])
+@pytest.mark.parametrize("first", ["007", HOSTILE, "-5"])
+@pytest.mark.parametrize(
+    "changes", [{}, CALENDAR, {"start": "2026-10-25T02:58+02:00", "timezone": "Europe/Berlin"}]
+)
+def test_an_exported_plan_reads_back(form, first, changes):
+    shop, plan = shop_and_plan(first, **changes)
+    verdict = verdict_on(shop, plan_export(shop, plan, form), f"plan.{form}")
+    assert (verdict.valid, verdict.makespan, verdict.total_tardiness) == (True, 465, 10)
+
+
+@pytest.mark.parametrize(("minutes", "is_valid"), [(1, True), (-1, False)])
+def test_a_plan_edited_in_a_spreadsheet_is_judged_as_edited(minutes, is_valid):
+    shop, plan = shop_and_plan(**CALENDAR)
+    book = openpyxl.load_workbook(io.BytesIO(plan_export(shop, plan, "xlsx")))
+    last = dict(zip((cell.value for cell in book["plan"][1]), book["plan"][5], strict=True))
+    assert last["start"].value == datetime(2026, 3, 2, 8, 4, 45)
+    for name in ("start", "end"):
+        last[name].value += timedelta(minutes=minutes)
+    verdict = verdict_on(shop, saved(book), "plan.xlsx")
+    assert verdict.valid == is_valid
+    assert not is_valid or verdict.makespan == 525
+
+
+def test_a_csv_plan_whose_zeros_excel_dropped_still_names_its_jobs():
+    shop, plan = shop_and_plan()
+    assert verdict_on(shop, plan_export(shop, plan, "csv").replace(b"007", b"7"), "plan.csv").valid
+
+
+def test_a_faulty_cell_of_a_plan_is_named():
+    (fault,) = faults_of(read_plan_document, b"job,station,start,end\nJ1,M1,0,\n", "plan.csv", tiny())
+    assert fault == "plan.csv, row 2, column D (end): must not be empty"
+
+
+def exports(form):
+    shop, plan = shop_and_plan(HOSTILE, name="@SUM(1)")
+    compared = variance(plan.operations, [Published(1, 0, plan.operations)], {})
+    return (
+        plan_export(shop, plan, form),
+        dispatch_export(shop, plan, form),
+        variance_export(shop, compared, form),
+    )
+
+
+def test_text_never_becomes_a_formula():
+    for data in exports("xlsx"):
+        cells = [cell for sheet in openpyxl.load_workbook(io.BytesIO(data)) for row in sheet for cell in row]
+        assert HOSTILE in {cell.value for cell in cells}
+        assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
+    for data in exports("csv"):
+        cells = {cell for row in csv.reader(io.StringIO(data.decode())) for cell in row}
+        assert f"'{HOSTILE}" in cells
+        assert not any(cell.startswith(("=", "@", "+")) for cell in cells)
+
+
+def test_a_dispatch_list_has_a_sheet_for_each_station_in_its_order():
+    shop, plan = shop_and_plan(stations=[{"id": "M1", "name": "Cut/bend"}, {"id": "M2"}, {"id": "m2"}])
+    book = openpyxl.load_workbook(io.BytesIO(dispatch_export(shop, plan, "xlsx")))
+    assert book.sheetnames == ["M1 Cut_bend", "M2", "m2 (2)"]
+    assert list(book["M2"].values)[1:] == [
+        ("M2", 1, 1, "007", "order", "SP1", 1, 10, 0, 10, 210, 200),
+        ("M2", 2, 1, "J2", "order", "SP2", 1, 210, 75, 285, 465, None),
+    ]
+
+
+def test_plan_against_actual():
+    shop, plan = shop_and_plan()
+    actuals = (*plan.operations[:3], Operation("J2", "M2", 70, 280, 490, 210, 1))
+    data = variance_export(shop, variance(actuals, [Published(1, 0, plan.operations)], {}), "csv")
+    last = list(csv.DictReader(io.StringIO(data.decode())))[-1]
+    wanted = {"end": "490", "first_end": "465", "first_end_delta": "25", "in_force_setup_delta": "-5"}
+    assert {name: last[name] for name in wanted} == wanted

@@ -1,0 +1,79 @@
+"""Scenarios to files, in whichever form."""
+
+from pathlib import Path
+from typing import Any
+
+from twin.clock import Clock
+from twin.errors import InputError
+from twin.files.disk import write_file, write_files
+from twin.files.json_form import format_json
+from twin.files.openshop import format_openshop
+from twin.files.tables.archive import pack
+from twin.files.tables.book import csv_files
+from twin.files.tables.output import csv_bytes, moment_value, workbook_bytes
+from twin.files.workbook.reading import is_read
+from twin.files.workbook.writing import scenario_sheets
+from twin.scenario import Scenario, dump_scenario
+
+_MOMENTS = frozenset({"release", "due", "known_at", "at", "start", "from", "to"})
+
+
+def save_scenario(scenario: Scenario, path: str | Path) -> None:
+    """The ending chooses the form; a path without one is a folder of CSV files. A failure changes nothing."""
+    path = Path(path)
+    if path.suffix and not path.is_dir():
+        write_file(path, scenario_bytes(scenario, path.suffix[1:].lower()))
+        return
+    tables = _csv_tables(scenario)
+    for other in csv_files(path) if path.is_dir() else ():
+        if other.name not in tables and is_read(other.stem):
+            raise InputError.at(str(other), "would be read as part of the scenario; choose another folder")
+    write_files({path / name: content for name, content in tables.items()})
+
+
+def scenario_bytes(scenario: Scenario, form: str) -> bytes:
+    """`form` is json, yaml, xlsx, zip (of CSV files) or txt (the classic open-shop text)."""
+    match form:
+        case "json":
+            return format_json(_document(scenario)).encode()
+        case "yaml" | "yml":
+            from twin.files.yaml_form import format_yaml
+
+            return format_yaml(_with_dates(_document(scenario), scenario.clock)).encode()
+        case "xlsx":
+            return workbook_bytes(scenario_sheets(scenario))
+        case "zip":
+            return pack(_csv_tables(scenario))
+        case "txt":
+            return format_openshop(scenario).encode()
+    forms = ".json, .yaml, .xlsx, .zip or .txt, or as a folder of CSV files by a name without an ending"
+    raise InputError.at("", f"a scenario cannot be written as .{form}, but as {forms}")
+
+
+def _csv_tables(scenario: Scenario) -> dict[str, bytes]:
+    """Empty tables too, so that none is left over from an earlier scenario in the same folder."""
+    return {f"{sheet.title}.csv": csv_bytes(sheet) for sheet in scenario_sheets(scenario)}
+
+
+def _document(scenario: Scenario) -> dict[str, Any]:
+    """Each job states its kind and release, so that the list reads as a table."""
+    data = dump_scenario(scenario)
+    data["jobs"] = [
+        {"id": job.id, "kind": job.kind, "product": job.product, "release": job.release} | entry
+        for job, entry in zip(scenario.jobs, data["jobs"], strict=True)
+    ]
+    return data
+
+
+def _with_dates(data: dict[str, Any], clock: Clock | None) -> dict[str, Any]:
+    def dated(name: str, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {field: dated(field, part) for field, part in value.items()}
+        return (
+            str(moment_value(value, clock)).removesuffix(f" {data['time_unit']}")
+            if name in _MOMENTS and value is not None
+            else value
+        )
+
+    timed = ("jobs", "events", "pins", "maintenance", "overtime") if clock else ()
+    return data | {name: [dated(name, entry) for entry in data[name]] for name in timed if name in data}

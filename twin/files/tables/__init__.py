@@ -1,0 +1,1 @@
+"""Tables as people save them, in workbooks and CSV files, whatever they are about."""

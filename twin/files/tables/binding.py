@@ -1,0 +1,146 @@
+"""From a header to the columns that will be read, each with its conventions."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from difflib import get_close_matches
+
+from twin.files.tables import cells
+from twin.files.tables.cells import Conventions
+from twin.files.tables.columns import Column, Header, Heading, Layout
+from twin.files.tables.dates import evident_date_order, serial_day
+from twin.files.tables.grid import Cell, Grid, folded, is_blank, shown
+from twin.files.tables.intake import Intake
+from twin.files.tables.numbers import evident_decimal
+
+DATED = (cells.moment, cells.instant, cells.day, cells.date_and_time)
+NUMERIC = (cells.number, cells.count, cells.length, cells.duration, cells.moment, cells.instant)
+# Numbers this near to the start's serial number, in days, may be dates that have lost their format.
+_SERIAL_WINDOW = (-60, 400)
+
+
+@dataclass
+class Bound:
+    """`time_position` is that of a column "Start Time" beside a column "Start Date"."""
+
+    heading: Heading
+    column: Column
+    conventions: Conventions
+    time_position: int | None = None
+
+
+def heading_place(grid: Grid, row: int, heading: Heading) -> str:
+    text = " ".join(heading.text.split())
+    return f"{grid.cell_place(row, heading.position)} ({text[:40] if text.isprintable() else shown(text)})"
+
+
+def cells_at(rows: Iterable[Sequence[Cell]], position: int) -> list[Cell]:
+    return [row[position] for row in rows if position < len(row) and not is_blank(row[position])]
+
+
+def bind(
+    grid: Grid, header: Header, body: list[Sequence[Cell]], layout: Layout, intake: Intake
+) -> list[Bound]:
+    rivals: defaultdict[str, list[Heading]] = defaultdict(list)
+    for heading in header.headings:
+        if heading.column:
+            rivals[heading.column.field].append(heading)
+    bound = [_choose(grid, header.row, headings, intake) for headings in rivals.values()]
+    _pass_over(grid, header, body, layout, intake)
+    shared = _table_conventions(grid, body, bound, intake)
+    for each in bound:
+        each.conventions = replace(shared, stated_unit=each.heading.unit)
+        if each.column.read in DATED and _holds_serial_dates(grid, header.row, body, each, intake):
+            each.conventions = replace(each.conventions, serial_dates=True)
+    return bound
+
+
+def _choose(grid: Grid, row: int, headings: list[Heading], intake: Intake) -> Bound:
+    best, *others = sorted(headings, key=lambda heading: heading.rank)
+    assert best.column
+    by_ending = {folded(heading.name)[-4:]: heading for heading in headings}
+    if best.column.read in DATED and len(headings) == 2 and by_ending.keys() == {"date", "time"}:
+        return Bound(by_ending["date"], best.column, Conventions(), by_ending["time"].position)
+    for other in others:
+        place = heading_place(grid, row, other)
+        if other.rank == best.rank:
+            intake.refuse(place, f"means the same as the column {shown(best.text)}; remove or rename one")
+        else:
+            intake.note(place, f"not read: the column {shown(best.text)} gives the {best.column.field}")
+    return Bound(best, best.column, Conventions())
+
+
+def _pass_over(
+    grid: Grid, header: Header, body: list[Sequence[Cell]], layout: Layout, intake: Intake
+) -> None:
+    """An unknown column is noted, unless it looks like a slip of the pen for a missing one."""
+    fields = header.fields
+    absent = {
+        word: column for column in layout.columns if column.field not in fields for word in column.words
+    }
+    ignored = []
+    for heading in header.headings:
+        word = folded(heading.name)
+        if heading.column or word in layout.passed_over.split() or not cells_at(body, heading.position):
+            continue
+        close = [
+            each for each in get_close_matches(word, absent, cutoff=0.82) if abs(len(each) - len(word)) < 2
+        ]
+        if close and word not in absent:
+            cause = f"unknown column; did you mean {absent[close[0]].field!r}? If not, rename it"
+            intake.refuse(heading_place(grid, header.row, heading), cause)
+        else:
+            ignored.append(shown(heading.text))
+    if ignored:
+        intake.note(grid.place, f"columns not read: {', '.join(ignored[:20])}")
+
+
+def _table_conventions(
+    grid: Grid, body: list[Sequence[Cell]], bound: list[Bound], intake: Intake
+) -> Conventions:
+    def texts(readers: Sequence[cells.CellReader]) -> set[str]:
+        positions = [each.heading.position for each in bound if each.column.read in readers]
+        return {cell.strip() for at in positions for cell in cells_at(body, at) if isinstance(cell, str)}
+
+    order = intake.options.date_order
+    try:
+        order = order or evident_date_order(
+            text for text in texts(DATED) if text[4:5] != "-" or text[1] == "-"
+        )
+    except ValueError as error:
+        intake.refuse(grid.place, str(error))
+    decimal = intake.options.decimal or evident_decimal(texts(NUMERIC))
+    return Conventions(intake.unit, intake.clock, decimal, grid.usual_decimal, order)
+
+
+def _holds_serial_dates(
+    grid: Grid, row: int, body: list[Sequence[Cell]], bound: Bound, intake: Intake
+) -> bool:
+    if bound.heading.remark == "date" or bound.column.read in (cells.day, cells.date_and_time):
+        return True
+    if intake.clock is None or bound.heading.unit:
+        return False
+    start, numbers = serial_day(intake.clock.to_datetime(0)), []
+    for cell in cells_at(body, bound.heading.position):
+        with suppress(ValueError):
+            if (number := cells.plain_number(cell, bound.conventions)) is not None:
+                if not _SERIAL_WINDOW[0] <= number - start <= _SERIAL_WINDOW[1]:
+                    return False
+                numbers.append(number)
+    place, name = heading_place(grid, row, bound.heading), bound.column.field
+    if any(number % 1 for number in numbers):
+        intake.note(place, "its numbers were read as a spreadsheet's serial dates")
+    elif numbers:
+        cause = f"{numbers[0]:g} is ambiguous: head the column '{name} (date)' if it is a date"
+        intake.refuse(place, f"{cause}, or '{name} ({intake.unit})' if it counts from the start")
+    return bool(numbers)
+
+
+def with_time(day: Cell, time: Cell, conventions: Conventions) -> Cell:
+    """One cell for a date and the time of day that stands in the next column."""
+    if is_blank(time):
+        return day
+    midnight: date = cells.day(day, conventions)
+    return f"{midnight.isoformat()} {time.time() if isinstance(time, datetime) else time}"

@@ -1,0 +1,185 @@
+"""What a cell means. Each reader raises ValueError with the cause where it means nothing, or two things."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+
+from twin.clock import Clock, TimeUnit, as_datetime
+from twin.errors import unknown
+from twin.files.options import DateOrder, DecimalMark
+from twin.files.tables.dates import from_serial, parse_date, parse_time_of_day
+from twin.files.tables.grid import Cell, Padded, folded, shown
+from twin.files.tables.numbers import UNIT_SECONDS, exact_whole, parse_number, parse_seconds
+from twin.files.tables.texts import read_text
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """How to read one column. `stated_unit` is from its header; with `serial_dates` its numbers are dates."""
+
+    unit: TimeUnit = "s"
+    clock: Clock | None = None
+    decimal: DecimalMark | None = None
+    usual_decimal: DecimalMark | None = None
+    date_order: DateOrder | None = None
+    stated_unit: TimeUnit | None = None
+    serial_dates: bool = False
+
+
+CellReader = Callable[[Cell, Conventions], object]
+
+
+def text(cell: Cell, _: Conventions | None = None) -> str:
+    if isinstance(cell, str):
+        return read_text(cell)
+    if isinstance(cell, Padded):
+        return cell.shown
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, int | float) and abs(cell) < 1e15:
+        return f"{cell:.15g}"
+    what = "a number too long to keep its digits" if isinstance(cell, int | float) else "a date or time"
+    raise ValueError(
+        f"must be text, but the sheet holds it as {what}, {shown(cell)}; format the column as text"
+    )
+
+
+def plain_number(cell: Cell, conventions: Conventions) -> float | None:
+    if isinstance(cell, str):
+        found = parse_number(cell.strip(), conventions.decimal, conventions.usual_decimal)
+    elif isinstance(cell, Padded):
+        found = cell.number
+    else:
+        found = cell if isinstance(cell, int | float) and not isinstance(cell, bool) else None
+    if found is not None and not (math.isfinite(found) and abs(found) < 1e18):
+        raise ValueError(f"{shown(cell)} is too large")
+    return found
+
+
+def number(cell: Cell, conventions: Conventions) -> float:
+    is_share = isinstance(cell, str) and cell.rstrip().endswith("%")
+    found = plain_number(str(cell).rstrip()[:-1] if is_share else cell, conventions)
+    if found is None:
+        raise ValueError(f"must be a number, but is {shown(cell)}")
+    return found / 100 if is_share else found
+
+
+def count(cell: Cell, conventions: Conventions) -> int:
+    whole = exact_whole(number(cell, conventions))
+    if whole is None:
+        raise ValueError(f"must be a whole number, but is {shown(cell)}")
+    return whole
+
+
+def _seconds(cell: Cell, conventions: Conventions) -> float | None:
+    if isinstance(cell, time):
+        return (datetime.combine(date.min, cell) - datetime.min).total_seconds()
+    if isinstance(cell, timedelta):
+        return cell.total_seconds()
+    if isinstance(cell, str) and len(cell) < 100:
+        unit = conventions.stated_unit or conventions.unit
+        return parse_seconds(cell.strip(), conventions.decimal or conventions.usual_decimal, unit)
+    return None
+
+
+def _length(cell: Cell, conventions: Conventions) -> float | None:
+    amount = plain_number(cell, conventions)
+    if amount is not None and conventions.stated_unit in (None, conventions.unit):
+        return amount
+    if amount is not None and conventions.stated_unit:
+        return amount * UNIT_SECONDS[conventions.stated_unit] / UNIT_SECONDS[conventions.unit]
+    seconds = _seconds(cell, conventions)
+    return None if seconds is None else seconds / UNIT_SECONDS[conventions.unit]
+
+
+def length(cell: Cell, conventions: Conventions) -> float:
+    """A duration in the scenario's unit, which need not be whole."""
+    found = _length(cell, conventions)
+    if found is None:
+        raise ValueError(f"must be a duration such as 90, 0:01:30 or 1.5 min, but is {shown(cell)}")
+    return found
+
+
+def _whole_units(amount: float, cell: Cell, conventions: Conventions) -> int:
+    whole = exact_whole(amount)
+    if whole is None:
+        raise ValueError(f"{shown(cell)} is not a whole number of {conventions.unit}; use a finer time_unit")
+    return whole
+
+
+def duration(cell: Cell, conventions: Conventions) -> int:
+    return _whole_units(length(cell, conventions), cell, conventions)
+
+
+def _date(cell: Cell, conventions: Conventions) -> datetime | None:
+    if isinstance(cell, date):
+        return as_datetime(cell)
+    if conventions.serial_dates and (serial := plain_number(cell, conventions)) is not None:
+        return from_serial(serial, timedelta(seconds=min(1, UNIT_SECONDS[conventions.unit])))
+    is_worded = isinstance(cell, str) and not cell.isdigit()
+    return parse_date(str(cell).strip(), conventions.date_order) if is_worded else None
+
+
+def date_and_time(cell: Cell, conventions: Conventions) -> datetime:
+    found = _date(cell, conventions)
+    if found is None:
+        raise ValueError(f"must be a date such as 2026-03-27, but is {shown(cell)}")
+    return found
+
+
+def day(cell: Cell, conventions: Conventions) -> date:
+    found = date_and_time(cell, conventions)
+    if found.time() != time():
+        raise ValueError(f"must be a whole day, but is {shown(cell)}")
+    return found.date()
+
+
+def instant(cell: Cell, conventions: Conventions) -> datetime | float:
+    """A date, or a time in the scenario's unit, which need not be whole."""
+    if found := _date(cell, conventions):
+        return found
+    if conventions.clock and (isinstance(cell, time) or (isinstance(cell, str) and ":" in cell)):
+        raise ValueError(f"{shown(cell)} needs its date, as in 2026-03-27 08:00")
+    elapsed = _length(cell, conventions)
+    if elapsed is None:
+        raise ValueError(
+            f"must be a number of {conventions.unit} or a date such as 2026-03-27 08:00, but is {shown(cell)}"
+        )
+    return elapsed
+
+
+def moment(cell: Cell, conventions: Conventions) -> int:
+    found = instant(cell, conventions)
+    if not isinstance(found, datetime):
+        return _whole_units(found, cell, conventions)
+    if conventions.clock is None:
+        raise ValueError(f"{shown(cell)} is a date, which needs the scenario to have a 'start'")
+    return conventions.clock.to_time(found)
+
+
+def time_of_day(cell: Cell, conventions: Conventions) -> str:
+    if isinstance(cell, str):
+        found = parse_time_of_day(cell)
+        seconds = None if found is None else found.total_seconds()
+    else:
+        seconds = _seconds(cell, conventions)
+    minutes = None if seconds is None else exact_whole(seconds / 60)
+    if minutes is None:
+        raise ValueError(f"must be a time of day such as 08:00, but is {shown(cell)}")
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+def one_of(what: str, words: Mapping[str, object]) -> CellReader:
+    """Reads any of these words, in whatever case and spacing, as the value that it stands for."""
+    meanings = {folded(word): value for word, value in words.items()}
+    usual = [word for word, value in words.items() if word == str(value).lower()]
+
+    def read(cell: Cell, _: Conventions) -> object:
+        word = text(cell)
+        if folded(word) not in meanings:
+            cause = unknown(what, word[:60], usual)
+            raise ValueError(cause if cause.endswith("?") else f"{cause}; use {' or '.join(usual)}")
+        return meanings[folded(word)]
+
+    return read

@@ -1,0 +1,128 @@
+"""Which row of a table is its header, and which column is which."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+from twin.clock import TimeUnit
+from twin.files.tables import cells
+from twin.files.tables.grid import Cell, Grid, folded, is_blank
+from twin.files.tables.numbers import UNIT_WORDS
+
+_ROWS_ABOVE_HEADER = 50
+_REMARK = re.compile(r"(.{1,200}?)\s*(?:[(\[]([^()\[\]]*)[)\]]|(?:_|\sin\s|\s?/\s?)(\w+))", re.DOTALL)
+_MASS_WORDS = ("kg", "g", "lb", "lbs", "t")
+
+
+@dataclass(frozen=True)
+class Column:
+    """`synonyms` are folded, parted by spaces, the best first. `refers` is the kind of id that it holds."""
+
+    field: str
+    read: cells.CellReader
+    synonyms: str = ""
+    required: bool = False
+    refers: str | None = None
+    help: str = ""
+
+    @cached_property
+    def words(self) -> list[str]:
+        return [folded(self.field), *self.synonyms.split()]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns of one kind of table.
+
+    `titles` are the folded names of its sheet. `by_data` finds the columns that are named after data, as in a
+    matrix. `passed_over` are the folded headers that are written for people and not read back.
+    """
+
+    title: str
+    columns: Sequence[Column]
+    titles: str = ""
+    by_data: Callable[[str], Column | None] | None = None
+    passed_over: str = ""
+    _by_word: dict[str, Column] = field(init=False, default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._by_word.update({word: column for column in self.columns for word in column.words})
+
+    def is_titled(self, title: str) -> bool:
+        return folded(title) in (self.title, *self.titles.split())
+
+    def column(self, heading: str) -> Column | None:
+        return (self.by_data and self.by_data(heading)) or self._by_word.get(folded(heading))
+
+
+class Heading(NamedTuple):
+    """`remark` is what the header adds in brackets, folded."""
+
+    position: int
+    text: str
+    column: Column | None
+    name: str
+    remark: str = ""
+
+    @property
+    def unit(self) -> TimeUnit | None:
+        return UNIT_WORDS.get(self.remark)
+
+    @property
+    def rank(self) -> int:
+        """Of two headings for one column, the lower is the better."""
+        words = self.column.words if self.column else []
+        return words.index(folded(self.name)) if folded(self.name) in words else 0
+
+
+class Header(NamedTuple):
+    row: int
+    headings: list[Heading]
+
+    @property
+    def fields(self) -> set[str]:
+        return {heading.column.field for heading in self.headings if heading.column}
+
+    def missing(self, layout: Layout) -> list[Column]:
+        fields = self.fields
+        return [column for column in layout.columns if column.required and column.field not in fields]
+
+
+def heading_text(cell: Cell) -> str:
+    try:
+        return cells.text(cell)
+    except ValueError:
+        return str(cell)
+
+
+def _heading(position: int, cell: Cell, layout: Layout) -> Heading:
+    text = heading_text(cell)
+    column = layout.column(text)
+    match = _REMARK.fullmatch(text)
+    if match is None:
+        return Heading(position, text, column, text)
+    remark = folded(match[2] or match[3] or "").removeprefix("in")
+    # A product's weight in kg is no weight on its tardiness.
+    is_remark = remark in UNIT_WORDS or (match[2] is not None and remark not in _MASS_WORDS)
+    stem = layout.column(match[1])
+    if is_remark and (column is None or column == stem):
+        return Heading(position, text, stem, match[1], remark)
+    return Heading(position, text, column, text)
+
+
+def header_at(grid: Grid, row: int, layout: Layout) -> Header:
+    filled = ((position, cell) for position, cell in enumerate(grid.rows[row]) if not is_blank(cell))
+    return Header(row, [_heading(position, cell, layout) for position, cell in filled])
+
+
+def filled_rows(grid: Grid, first: int = 0) -> Iterator[int]:
+    return (row for row in range(first, len(grid.rows)) if not all(map(is_blank, grid.rows[row])))
+
+
+def find_header(grid: Grid, layout: Layout) -> Header | None:
+    """The first of the top rows that names the most columns. None if the table has no cell at all."""
+    headers = (header_at(grid, row, layout) for row in islice(filled_rows(grid), _ROWS_ABOVE_HEADER))
+    return max(headers, key=lambda header: (-len(header.missing(layout)), len(header.fields)), default=None)

@@ -1,0 +1,58 @@
+"""What the tables of one file share while they are read."""
+
+import re
+from collections.abc import Iterable
+
+from twin.clock import Clock, TimeUnit
+from twin.errors import Fault, unknown
+from twin.files.options import ReadOptions
+from twin.files.text import composed
+
+_NUMERIC_ID = re.compile(r"([0-9]+)(\.0+)?")
+_MOST_SUGGESTIONS = 100
+
+
+def _loose(name: str) -> str:
+    """What is left of an id after retyping, or after Excel has made 007 into 7."""
+    name = "".join(composed(name).casefold().split())
+    numeric = _NUMERIC_ID.fullmatch(name)
+    return numeric[1].lstrip("0") or "0" if numeric else name
+
+
+class Names:
+    """The ids of one kind. A reference may differ in case, spacing or zeros if only one id fits."""
+
+    def __init__(self, what: str, ids: Iterable[str], aliases: Iterable[tuple[str | None, str]] = ()) -> None:
+        self._what = what
+        self.ids = dict.fromkeys(ids)
+        self._loose: dict[str, str | None] = {}
+        self._causes: dict[str, str] = {}
+        for alias, name in [*((name, name) for name in self.ids), *aliases]:
+            if alias and self._loose.setdefault(_loose(alias), name) != name:
+                self._loose[_loose(alias)] = None
+
+    def find(self, reference: str) -> str | None:
+        return reference if reference in self.ids else self._loose.get(_loose(reference))
+
+    def unknown(self, reference: str) -> str:
+        if reference not in self._causes:
+            known = self.ids if len(self._causes) < _MOST_SUGGESTIONS else ()
+            self._causes[reference] = unknown(self._what, reference[:200], known)
+        return self._causes[reference]
+
+
+class Intake:
+    """Gathers every fault, so that all are reported at once."""
+
+    def __init__(self, options: ReadOptions, unit: TimeUnit = "s", clock: Clock | None = None) -> None:
+        self.options = options
+        self.unit = unit
+        self.clock = clock
+        self.names: dict[str, Names] = {}
+        self.faults: list[Fault] = []
+
+    def refuse(self, place: str, cause: str) -> None:
+        self.faults.append(Fault(place, cause))
+
+    def note(self, place: str, what: str) -> None:
+        self.options.on_note(f"{place}: {what}")

@@ -1,0 +1,161 @@
+"""A table's rows, as values by field."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from twin.files.tables import cells
+from twin.files.tables.binding import DATED, NUMERIC, Bound, bind, heading_place, with_time
+from twin.files.tables.columns import Column, Header, Heading, Layout, filled_rows, find_header, heading_text
+from twin.files.tables.grid import Broken, Cell, Grid, column_letters, folded, is_blank, shown
+from twin.files.tables.intake import Intake
+from twin.files.tables.numbers import UNIT_WORDS
+from twin.files.tables.texts import SPREADSHEET_ERROR
+
+_TOTAL_WORDS = ("total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt")
+_OTHER_UNIT_WORDS = ("", "pcs", "pieces", "date")
+_DASHES = ("-", "–", "—")
+
+
+@dataclass(slots=True)
+class Row:
+    """`values` lacks the empty cells and the faulty ones. `is_sound` is false if it had a faulty one."""
+
+    grid: Grid
+    index: int
+    bound: dict[str, Bound]
+    values: dict[str, Any]
+    is_sound: bool = True
+
+    def place(self, field: str | None = None) -> str:
+        if field not in self.bound:
+            return self.grid.row_place(self.index)
+        return heading_place(self.grid, self.index, self.bound[field].heading)
+
+    def refuse(self, intake: Intake, field: str | None, cause: str) -> None:
+        self.is_sound = False
+        intake.refuse(self.place(field), cause)
+
+
+def read_rows(grid: Grid, layout: Layout, intake: Intake, header: Header | None = None) -> list[Row] | None:
+    """None if a required column is missing. Every fault goes to `intake`."""
+    header = header or find_header(grid, layout)
+    if header is None:
+        intake.refuse(grid.place, "is empty: it needs at least a row of column names")
+        return None
+    if missing := header.missing(layout):
+        found = ", ".join(shown(heading.text) for heading in header.headings[:12])
+        for column in missing:
+            intake.refuse(
+                grid.row_place(header.row), f"needs a column {column.field!r}, but has only {found}"
+            )
+        return None
+    indexes = list(filled_rows(grid, header.row + 1))
+    if indexes and (with_units := _with_units(header, grid.rows[indexes[0]])):
+        header, indexes = with_units, indexes[1:]
+    indexes = [index for index in indexes if not _is_aside(grid, index, header, intake)]
+    bound = bind(grid, header, [grid.rows[index] for index in indexes], layout, intake)
+    by_field = {each.column.field: each for each in bound}
+    _check_unheaded(grid, header, indexes, intake)
+    return [_read_row(Row(grid, index, by_field, {}), intake) for index in indexes]
+
+
+def read_pair(grid: Grid, index: int, position: int, column: Column, intake: Intake) -> Row:
+    """One cell, whose name stands beside it and not above it."""
+    header = Header(index, [Heading(position, column.field, column, column.field)])
+    (bound,) = bind(grid, header, [grid.rows[index]], Layout(column.field, [column]), intake)
+    return _read_row(Row(grid, index, {column.field: bound}, {}), intake)
+
+
+def _cell(row: Sequence[Cell], position: int) -> Cell:
+    return row[position] if position < len(row) else ""
+
+
+def _with_units(header: Header, row: Sequence[Cell]) -> Header | None:
+    """The header with the units that this row gives, if it is a row of units."""
+    words = [folded(heading_text(cell)) for cell in row]
+    if not all(word in UNIT_WORDS or word in _OTHER_UNIT_WORDS for word in words):
+        return None
+    named = (each for each in header.headings if each.column and each.column.read not in (*NUMERIC, *DATED))
+    if any(not is_blank(_cell(row, heading.position)) for heading in named):
+        return None
+    headings = [
+        each._replace(remark=str(_cell(words, each.position)) or each.remark) for each in header.headings
+    ]
+    return Header(header.row, headings)
+
+
+def _is_aside(grid: Grid, index: int, header: Header, intake: Intake) -> bool:
+    """A repeat of the header, or a total or comment that lacks what a real row must have."""
+    row = grid.rows[index]
+    if len(header.headings) > 4 and row == grid.rows[header.row]:
+        return True
+    first = next(cell for cell in row if not is_blank(cell))
+    if not isinstance(first, str) or not (
+        first.startswith("# ") or first.strip(" :").lower() in _TOTAL_WORDS
+    ):
+        return False
+    required = (heading for heading in header.headings if heading.column and heading.column.required)
+    if not any(is_blank(_cell(row, heading.position)) for heading in required):
+        return False
+    intake.note(grid.row_place(index), f"not read: {shown(first)} begins a total or a comment")
+    return True
+
+
+def _check_unheaded(grid: Grid, header: Header, indexes: list[int], intake: Intake) -> None:
+    headed = {heading.position for heading in header.headings}
+    last, unheaded = max(headed), set()
+    for index in indexes:
+        row = grid.rows[index]
+        if len(row) <= len(headed) == last + 1:
+            continue
+        stray = [at for at, cell in enumerate(row) if at not in headed and not is_blank(cell)]
+        if grid.separator and stray and stray[-1] >= len(grid.rows[header.row]):
+            cause = f"lies beyond the last column; put quotes around a value that holds {grid.separator!r}"
+            intake.refuse(grid.cell_place(index, stray[-1]), cause)
+        else:
+            unheaded.update(stray)
+    if unheaded:
+        letters = ", ".join(map(column_letters, sorted(unheaded)[:20]))
+        intake.note(grid.place, f"columns without a name, not read: {letters}")
+
+
+def _read_row(row: Row, intake: Intake) -> Row:
+    source = row.grid.rows[row.index]
+    for field, bound in row.bound.items():
+        try:
+            value = _value(source, bound)
+        except ValueError as error:
+            row.refuse(intake, field, str(error))
+            continue
+        if value is not None:
+            row.values[field] = _resolved(row, bound, value, intake) if bound.column.refers else value
+        elif bound.column.required:
+            row.refuse(intake, field, "must not be empty")
+    return row
+
+
+def _value(source: Sequence[Cell], bound: Bound) -> object:
+    cell, read = _cell(source, bound.heading.position), bound.column.read
+    if isinstance(cell, Broken):
+        raise ValueError(cell.cause)
+    if isinstance(cell, str):
+        cell = cell.strip()
+        if not cell or (cell in _DASHES and read in NUMERIC):
+            return None
+        if cell[0] == "#" and SPREADSHEET_ERROR.fullmatch(cell):
+            raise ValueError(f"holds the error {shown(cell)}")
+    if bound.time_position is not None:
+        cell = with_time(cell, _cell(source, bound.time_position), bound.conventions)
+    value = read(cell, bound.conventions)
+    return None if read is cells.text and not value else value
+
+
+def _resolved(row: Row, bound: Bound, reference: Any, intake: Intake) -> object:
+    names = intake.names.get(bound.column.refers or "")
+    if names is None:
+        return reference
+    found = names.find(reference)
+    if found is None:
+        row.refuse(intake, bound.column.field, names.unknown(reference))
+    return found or reference

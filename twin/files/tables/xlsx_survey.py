@@ -1,0 +1,119 @@
+"""What calamine does not tell about a workbook.
+
+It reads #N/A, and a formula that was never calculated, as an empty cell; it reads 007 as 7; and it claims
+memory for the whole rectangle around a sheet's cells. So the XML is looked through first.
+"""
+
+import re
+from collections.abc import Callable, Mapping
+from functools import cache
+from xml.parsers import expat
+
+from twin.files.tables.grid import Broken
+
+Attributes = Mapping[str, str]
+_ADDRESS = re.compile(r"([A-Za-z]{1,3})([0-9]{1,7})")
+_UNCALCULATED = Broken("holds a formula without a result; open the workbook in Excel and save it")
+
+
+def _refuse_doctype(*_: object) -> None:
+    raise ValueError("a workbook has no document type")
+
+
+def _parser(on_element: Callable[[str, Attributes], None]) -> expat.XMLParserType:
+    parser = expat.ParserCreate()
+    parser.StartDoctypeDeclHandler = _refuse_doctype
+    parser.StartElementHandler = on_element
+    return parser
+
+
+def _local(name: str) -> str:
+    return name.rpartition(":")[2]
+
+
+def elements(xml: bytes) -> list[tuple[str, Attributes]]:
+    """Each element's name and attributes, without their prefixes."""
+    found: list[tuple[str, Attributes]] = []
+
+    def take(tag: str, attributes: Attributes) -> None:
+        found.append((_local(tag), {_local(key): value for key, value in attributes.items()}))
+
+    _parser(take).Parse(xml, True)
+    return found
+
+
+def padded_styles(styles: bytes) -> dict[str, int]:
+    """The cell styles whose number format is all zeros, with its number of digits."""
+    digits: dict[str, int] = {}
+    formats: list[str] = []
+    section = ""
+    for tag, attributes in elements(styles):
+        if tag == "numFmt" and re.fullmatch("00+", attributes.get("formatCode", "")):
+            digits[attributes["numFmtId"]] = len(attributes["formatCode"])
+        elif tag in ("cellXfs", "cellStyleXfs"):
+            section = tag
+        elif tag == "xf" and section == "cellXfs":
+            formats.append(attributes.get("numFmtId", ""))
+    return {str(style): digits[number] for style, number in enumerate(formats) if number in digits}
+
+
+@cache
+def _column_index(letters: str) -> int:
+    index = 0
+    for letter in letters.upper():
+        index = index * 26 + ord(letter) - ord("A") + 1
+    return index - 1
+
+
+class SheetSurvey:
+    """A sheet's extent, its broken cells, and the digits of its padded ones, by (row, column)."""
+
+    def __init__(self, xml: bytes, padded: Mapping[str, int]) -> None:
+        self.height = self.width = 0
+        self.broken: dict[tuple[int, int], Broken] = {}
+        self.digits: dict[tuple[int, int], int] = {}
+        self._padded = padded
+        self._row = self._column = -1
+        self._cell: Attributes = {}
+        self._parser = _parser(self._take)
+        self._parser.Parse(xml, True)
+
+    def _take(self, tag: str, attributes: Attributes) -> None:
+        tag = _local(tag) if ":" in tag else tag
+        self._parser.CharacterDataHandler = None
+        if tag == "c":
+            self._enter_cell(attributes)
+        elif tag in ("v", "is", "f"):
+            self._take_content(tag)
+        elif tag == "row":
+            self._row, self._column, self._cell = int(attributes.get("r", self._row + 2)) - 1, -1, {}
+
+    def _enter_cell(self, attributes: Attributes) -> None:
+        self._cell = attributes
+        if "r" not in attributes:
+            self._column += 1
+        elif address := _ADDRESS.fullmatch(attributes["r"]):
+            self._row, self._column = int(address[2]) - 1, _column_index(address[1])
+        else:
+            raise ValueError("a cell has no sound address")
+
+    def _take_content(self, tag: str) -> None:
+        if self._row < 0 or self._column < 0:
+            return
+        at = self._row, self._column
+        self.height, self.width = max(self.height, self._row + 1), max(self.width, self._column + 1)
+        if tag == "f" and self._cell.get("t") != "str":
+            self.broken[at] = _UNCALCULATED
+        elif tag == "is":
+            self.broken.pop(at, None)
+        elif tag == "v" and (at in self.broken or self._cell.get("t") == "e"):
+            self._parser.CharacterDataHandler = self._take_result
+        if self._padded and self._cell.get("s") in self._padded:
+            self.digits[at] = self._padded[self._cell["s"]]
+
+    def _take_result(self, text: str) -> None:
+        at = self._row, self._column
+        if text.strip() and self._cell.get("t") == "e":
+            self.broken[at] = Broken(f"holds the error {text.strip()[:20]!r}")
+        elif text.strip():
+            self.broken.pop(at, None)

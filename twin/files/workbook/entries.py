@@ -1,0 +1,87 @@
+"""The sheets that have one row for each entry of the scenario."""
+
+from typing import Any
+
+from twin.files.tables.intake import Names
+from twin.files.tables.rows import Row
+from twin.files.workbook.draft import Draft
+from twin.scenario import Job
+
+_STATION_PARTS = {"failures": ("mtbf", "mttr"), "noise": ("processing_cv", "setup_cv")}
+_EVENT_FIELDS = {
+    "job_added": ("job", *(name for name in Job.model_fields if name != "id")),
+    "job_cancelled": ("job",),
+    "due_changed": ("job", "due"),
+    "breakdown": ("station", "unit", "duration"),
+    "repaired": ("station", "unit"),
+    "pinned": ("job", "station", "start", "unit"),
+    "unpinned": ("job", "station"),
+}
+
+
+def read_list(name: str, rows: list[Row], draft: Draft) -> None:
+    draft.data[name] = []
+    for row in rows:
+        draft.append(draft.data, name, row.values, row)
+
+
+def read_stations(rows: list[Row], draft: Draft) -> None:
+    read_list("stations", rows, draft)
+    draft.refuse_repeats((row, "id") for row in rows)
+    for index, row in enumerate(rows):
+        for part, fields in _STATION_PARTS.items():
+            if given := {field: row.values.pop(field) for field in fields if field in row.values}:
+                row.values[part] = given
+                draft.came_from(f"stations[{index}].{part}", row)
+    named = [(row.values.get("name"), row.values["id"]) for row in rows if "id" in row.values]
+    draft.intake.names["station"] = Names("station", (station for _, station in named), named)
+
+
+def read_shifts(rows: list[Row], draft: Draft) -> None:
+    stations = draft.data.get("stations", [])
+    indexes = {station.get("id"): index for index, station in enumerate(stations)}
+    for row in rows:
+        station = row.values.pop("station", None)
+        if station is None or station in indexes:
+            path = "shifts" if station is None else f"stations[{indexes[station]}].shifts"
+            draft.came_from(path, row)
+            draft.append(draft.data if station is None else stations[indexes[station]], path, row.values, row)
+
+
+def read_holidays(rows: list[Row], draft: Draft) -> None:
+    for row in (row for row in rows if row.is_sound):
+        draft.append(draft.data, "holidays", row.values["date"], row, "date")
+
+
+def read_jobs(jobs: list[Row] | None, events: list[Row], draft: Draft) -> None:
+    """Jobs come from two sheets, because events add some."""
+    read_list("jobs", jobs or [], draft)
+    added = [(row, "job") for row in events if row.values.get("type") == "job_added"]
+    ids = [*((row, "id") for row in jobs or []), *added]
+    draft.refuse_repeats(ids)
+    if jobs is not None:
+        draft.intake.names["job"] = Names(
+            "job", (row.values[field] for row, field in ids if field in row.values)
+        )
+    for row in (row for row in events if "type" in row.values):
+        path = f"events[{len(draft.data.get('events', []))}]"
+        draft.append(draft.data, "events", _event(row, draft), row)
+        if row.values["type"] == "job_added":
+            draft.came_from(f"{path}.job", row)
+            draft.came_from(f"{path}.job.id", row, "job")
+
+
+def _event(row: Row, draft: Draft) -> dict[str, Any]:
+    kind = row.values["type"]
+    event = {field: row.values[field] for field in ("type", "at", "id") if field in row.values}
+    own = {field: row.values[field] for field in _EVENT_FIELDS[kind] if field in row.values}
+    for field in row.values.keys() - event.keys() - own.keys():
+        row.refuse(draft.intake, field, f"must be empty for an event of type {kind}")
+    if kind == "job_added":
+        return event | {"job": {"id" if field == "job" else field: value for field, value in own.items()}}
+    if "job" in own and (jobs := draft.intake.names.get("job")):
+        if found := jobs.find(own["job"]):
+            own["job"] = found
+        else:
+            row.refuse(draft.intake, "job", jobs.unknown(own["job"]))
+    return event | ({"due": None} if kind == "due_changed" else {}) | own

@@ -1,0 +1,279 @@
+"""The sheets of a scenario's workbook, and the names that their columns go by."""
+
+from dataclasses import replace
+from typing import get_args
+
+from optimizer.problem import SetupRule
+from twin.files.tables import cells
+from twin.files.tables.columns import Column, Layout
+from twin.files.tables.numbers import UNIT_WORDS
+from twin.files.workbook import lists
+from twin.scenario.model import Routes
+
+KINDS = ("order", "return")
+EVENT_TYPES = ("job_added", "job_cancelled", "due_changed", "breakdown", "repaired", "pinned", "unpinned")
+_DURATION = "In the time_unit of the settings, or as 0:01:30, or as 1.5 min."
+_MOMENT = "A date and time, or a count of the time_unit from the start."
+_KIND_WORDS = dict.fromkeys(("order", "orders", "direct", "forward", "assembly"), "order") | dict.fromkeys(
+    ("return", "returns", "returned", "reverse", "disassembly", "rma"), "return"
+)
+_EVENT_WORDS = {name: name for name in EVENT_TYPES} | {"job_canceled": "job_cancelled", "repair": "repaired"}
+_TRUTH_WORDS = dict.fromkeys(("true", "yes", "y", "on", "1", "wahr"), True) | dict.fromkeys(
+    ("false", "no", "n", "off", "0", "falsch"), False
+)
+_JOB_WORDS = "jobid jobno jobnumber orderid orderno ordernumber ordernr order workorder"
+_STATION_WORDS = "stationid machine machineid workstation workcenter workcentre resource"
+_PRODUCT_WORDS = (
+    "productid model sku item article part partnumber partno productcode itemcode itemno productname"
+)
+
+JOB = Column("job", cells.text, _JOB_WORDS, required=True, refers="job")
+STATION = Column("station", cells.text, _STATION_WORDS, required=True, refers="station")
+ANY_STATION = replace(STATION, required=False, help="Leave it empty for the whole shop.")
+PRODUCT = Column("product", cells.text, _PRODUCT_WORDS, required=True, refers="product")
+KIND = Column(
+    "kind",
+    cells.one_of("kind", _KIND_WORDS),
+    "jobtype ordertype type direction flow",
+    help="Empty means order.",
+)
+UNIT = Column("unit", cells.count, "bench unitno", help="Which of the station's benches, from 1.")
+QUANTITY = Column(
+    "quantity", cells.count, "qty quantities pieces pcs lotsize lot orderqty orderquantity amount count"
+)
+_CVS = (
+    Column("processing_cv", cells.number, help="How much true processing times vary: 0.1 is 10%."),
+    Column("setup_cv", cells.number, help="How much true setups vary: 0.1 is 10%."),
+)
+
+SETTING_COLUMNS = (
+    Column("name", cells.text, help="What reports call this scenario."),
+    Column("description", cells.text),
+    Column(
+        "time_unit",
+        cells.one_of("time unit", UNIT_WORDS),
+        "unit",
+        help="What plain numbers count: ms, s, min, h or d.",
+    ),
+    Column(
+        "start",
+        cells.date_and_time,
+        "startdate starttime",
+        help="The date and time of time 0. Dates and shifts need it.",
+    ),
+    Column("timezone", cells.text, "zone", help="Such as Europe/Berlin."),
+    Column(
+        "setup_rule",
+        cells.one_of("setup rule", {rule: rule for rule in get_args(SetupRule)}),
+        help="attached: a setup needs the job. anticipatory: it can be done before the job is there.",
+    ),
+    Column(
+        "flow_rule",
+        cells.one_of("answer", _TRUTH_WORDS),
+        help="true: orders go before returns on the first station, and after them on the last.",
+    ),
+    Column(
+        "routes",
+        cells.one_of("routes", {routes: routes for routes in get_args(Routes)}),
+        help="open: any order. end-to-end: orders start at the first station and end at the last.",
+    ),
+    *_CVS,
+    Column("format", cells.count, help="The version of this layout. Leave it as it is."),
+)
+SETTINGS = Layout("settings", SETTING_COLUMNS, "setting scenario shop general options parameters")
+
+STATIONS = Layout(
+    "stations",
+    (
+        Column(
+            "id",
+            cells.text,
+            f"station {_STATION_WORDS} code",
+            required=True,
+            help="The first and the last row matter to the flow rule.",
+        ),
+        Column("name", cells.text, "stationname machinename"),
+        Column(
+            "units",
+            cells.count,
+            "benches machines capacity count",
+            help="How many identical benches. Empty means 1.",
+        ),
+        Column(
+            "default_setup",
+            cells.duration,
+            "setup setuptime changeover",
+            help="Between different families or directions, where the setups sheet has no entry.",
+        ),
+        Column("set_up_for", lists.read_toolings, help="What it last worked on, as SP1 or SP1:return."),
+        Column(
+            "mtbf", cells.length, "meantimebetweenfailures", help="Mean open time between random breakdowns."
+        ),
+        Column("mttr", cells.length, "meantimetorepair", help="Mean time to repair."),
+        *_CVS,
+    ),
+    "station machines workstations resources workcenters workcentres",
+)
+PRODUCTS = Layout(
+    "products",
+    (
+        Column(
+            "id",
+            cells.text,
+            f"product {_PRODUCT_WORDS}",
+            required=True,
+            help=f"Each station's column holds the time for one piece; empty skips the station. {_DURATION}",
+        ),
+        Column(
+            "family",
+            cells.text,
+            "productfamily setupfamily group",
+            help="Products of one family share their setups.",
+        ),
+        replace(KIND, help="Add a second row with kind return if a return takes other times."),
+    ),
+    "product models times processingtimes items",
+)
+PRODUCT_LIST = replace(
+    PRODUCTS,
+    columns=(
+        *PRODUCTS.columns,
+        STATION,
+        Column("time", cells.duration, "processingtime processing duration cycletime runtime", required=True),
+    ),
+)
+PRECEDENCE = Layout(
+    "precedence",
+    (
+        PRODUCT,
+        replace(KIND, help="Rows with kind return replace the product's other rows for its returns."),
+        Column(
+            "before", cells.text, "first predecessor from", refers="station", help="This station comes first."
+        ),
+        Column("after", cells.text, "then successor to", refers="station"),
+    ),
+    "precedences",
+)
+SETUP_FROM = Column(
+    "from",
+    cells.text,
+    "fromproduct fromfamily fromto before previous",
+    required=True,
+    refers="label",
+    help="The product or family before, alone or with :order or :return.",
+)
+SETUP_LIST = Layout(
+    "setups",
+    (
+        STATION,
+        SETUP_FROM,
+        Column("to", cells.text, "toproduct tofamily after next", required=True, refers="label"),
+        Column(
+            "setup",
+            cells.duration,
+            "setuptime time duration changeover changeovertime value",
+            required=True,
+            help=_DURATION,
+        ),
+    ),
+    "setup setuptimes setupmatrix changeovers changeover",
+)
+_JOB_DETAILS = (
+    Column(
+        "release",
+        cells.moment,
+        "releasedate releasetime released releaseat arrival "
+        "arrivaldate arrivaltime ready readydate available earlieststart",
+        help=f"When work may begin. {_MOMENT}",
+    ),
+    Column(
+        "due",
+        cells.moment,
+        "duedate duetime dueat dueby dueon deadline deliverydate delivery promised promiseddate",
+        help=f"Empty means no due date. A date alone is the midnight that begins it. {_MOMENT}",
+    ),
+    replace(QUANTITY, help="Multiplies processing, not setups. Empty means 1."),
+    Column(
+        "weight",
+        cells.number,
+        "tardinessweight priorityweight importance",
+        help="Multiplies the job's tardiness. Empty means 1.",
+    ),
+    Column("known_at", cells.moment, "known", help="When the job becomes known, if before its release."),
+)
+JOBS = Layout(
+    "jobs",
+    (Column("id", cells.text, f"job {_JOB_WORDS} no number", required=True), KIND, PRODUCT, *_JOB_DETAILS),
+    "job orders orderlist joblist workorders",
+)
+SHIFTS = Layout(
+    "shifts",
+    (
+        replace(ANY_STATION, help="Leave it empty for the shop. A station's own rows replace the shop's."),
+        Column(
+            "days",
+            lists.read_days,
+            "day weekdays weekday",
+            help="Such as mon-fri. Without any shift, the shop never closes.",
+        ),
+        Column("from", cells.time_of_day, "start starttime begin opens", required=True),
+        Column(
+            "to",
+            cells.time_of_day,
+            "end endtime until closes finish",
+            required=True,
+            help="A time before 'from' lies on the next day.",
+        ),
+        Column("breaks", lists.read_breaks, "break", help="Such as 12:00-12:30, 15:00-15:10."),
+    ),
+    "shift calendar workinghours hours",
+)
+HOLIDAYS = Layout("holidays", (Column("date", cells.day, "day holiday", required=True),), "holiday")
+_PERIOD = (
+    Column("from", cells.moment, "start begin starttime startdate", required=True, help=_MOMENT),
+    Column("to", cells.moment, "end until endtime enddate", required=True),
+    ANY_STATION,
+    UNIT,
+)
+MAINTENANCE = Layout("maintenance", _PERIOD, "plannedmaintenance")
+OVERTIME = Layout("overtime", _PERIOD)
+_PIN_START = Column(
+    "start", cells.moment, "starttime", help="When a pinned operation's processing must start."
+)
+PINS = Layout("pins", (JOB, STATION, _PIN_START, UNIT), "pin")
+EVENTS = Layout(
+    "events",
+    (
+        Column("type", cells.one_of("event type", _EVENT_WORDS), "eventtype event", required=True),
+        Column("at", cells.moment, "time when timestamp date", required=True, help=_MOMENT),
+        replace(JOB, required=False, refers=None, help="For job_added, the new job's id."),
+        replace(STATION, required=False),
+        UNIT,
+        Column("duration", cells.duration, "length downtime", help=f"Of a breakdown. {_DURATION}"),
+        replace(KIND, synonyms="jobtype"),
+        replace(PRODUCT, required=False),
+        *_JOB_DETAILS,
+        _PIN_START,
+        Column("id", cells.text, "eventid"),
+    ),
+    "event disturbances",
+)
+
+SHEETS = (
+    SETTINGS,
+    STATIONS,
+    PRODUCTS,
+    SETUP_LIST,
+    JOBS,
+    SHIFTS,
+    HOLIDAYS,
+    MAINTENANCE,
+    OVERTIME,
+    EVENTS,
+    PRECEDENCE,
+    PINS,
+)
+HEADER_WORDS = frozenset(
+    {"setting", "value"}
+    | {word for layout in (*SHEETS, PRODUCT_LIST) for column in layout.columns for word in column.words}
+)

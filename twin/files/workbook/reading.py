@@ -1,0 +1,113 @@
+"""From a workbook's sheets, or a folder's files, to a scenario."""
+
+import re
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from twin.errors import InputError
+from twin.files.options import ReadOptions
+from twin.files.tables.book import Book
+from twin.files.tables.columns import Layout, filled_rows
+from twin.files.tables.grid import Grid, folded
+from twin.files.tables.intake import Intake
+from twin.files.tables.rows import Row, read_rows
+from twin.files.workbook import entries, layouts
+from twin.files.workbook.draft import Draft
+from twin.files.workbook.products import read_precedence, read_products
+from twin.files.workbook.settings import read_settings
+from twin.files.workbook.setups import read_setups
+from twin.scenario import Scenario
+
+_STATION_SETUPS = re.compile(r"\s*(?:setups?|changeovers?)[\s_.-]+(.+)", re.IGNORECASE)
+
+
+def is_read(title: str) -> bool:
+    return any(layout.is_titled(title) for layout in layouts.SHEETS) or bool(_STATION_SETUPS.fullmatch(title))
+
+
+class _Sheets:
+    """Hands out each sheet once, and knows which were left over."""
+
+    def __init__(self, book: Book, name: str, draft: Draft, needs_jobs: bool) -> None:
+        self._required = [layouts.STATIONS, layouts.PRODUCTS, *([layouts.JOBS] if needs_jobs else [])]
+        self._left, self._name, self._draft = dict(book), name, draft
+        self._absent: list[Layout] = []
+
+    def grid(self, layout: Layout) -> Grid | None:
+        titles = [title for title in self._left if layout.is_titled(title)]
+        titles = [title for title in titles if folded(title) == layout.title] or titles
+        if len(titles) > 1:
+            self._refuse(f"{_listed(titles)} could each be the {layout.title}; rename all but one")
+        elif not titles:
+            self._absent.append(layout)
+            if layout in self._required:
+                self._refuse(
+                    f"needs a sheet or CSV file named {layout.title!r}; `shoptwin init` writes an example"
+                )
+        grid = self._open(titles[0]) if titles else None
+        if grid is None or (layout not in self._required and next(filled_rows(grid), None) is None):
+            return None
+        self._draft.sheet_places[layout.title] = grid.place
+        return grid
+
+    def rows(self, layout: Layout) -> list[Row] | None:
+        grid = self.grid(layout)
+        rows = read_rows(grid, layout, self._draft.intake) if grid else None
+        if grid and rows is None:
+            self._draft.is_whole = False
+        return rows
+
+    def read_station_setups(self) -> None:
+        stations = self._draft.intake.names.get("station")
+        for match in filter(None, map(_STATION_SETUPS.fullmatch, list(self._left))):
+            if stations and (station := stations.find(match[1])) and (grid := self._open(match.string)):
+                read_setups(grid, self._draft, station)
+            elif stations and match.string in self._left and re.search("[0-9]", match[1]):
+                self._refuse(f"the setups in {match.string!r} are for an {stations.unknown(match[1])}")
+
+    def report_the_rest(self) -> None:
+        absent = [layout.title for layout in self._absent]
+        for title in self._left:
+            if close := get_close_matches(folded(title), absent, n=1, cutoff=0.82):
+                self._refuse(f"unknown sheet {title!r}; did you mean {close[0]!r}? If not, rename it")
+        if self._left:
+            self._draft.intake.note(self._name, f"not read: {_listed(self._left)}")
+
+    def _open(self, title: str) -> Grid | None:
+        try:
+            return self._left.pop(title)()
+        except InputError as error:
+            self._draft.intake.faults += error.faults
+            self._draft.is_whole = False
+            return None
+
+    def _refuse(self, cause: str) -> None:
+        self._draft.intake.refuse(self._name, cause)
+        self._draft.is_whole = False
+
+
+def _listed(titles: Iterable[str]) -> str:
+    return ", ".join(map(repr, titles))
+
+
+def read_workbook(book: Book, name: str, options: ReadOptions, needs_jobs: bool) -> Scenario:
+    """Raises InputError with every fault, by sheet, row and column."""
+    draft = Draft(Intake(options))
+    sheets = _Sheets(book, name, draft, needs_jobs)
+    if grid := sheets.grid(layouts.SETTINGS):
+        read_settings(grid, draft)
+    if (stations := sheets.rows(layouts.STATIONS)) is not None:
+        entries.read_stations(stations, draft)
+    if grid := sheets.grid(layouts.PRODUCTS):
+        read_products(grid, draft)
+    if grid := sheets.grid(layouts.SETUP_LIST):
+        read_setups(grid, draft)
+    sheets.read_station_setups()
+    entries.read_jobs(sheets.rows(layouts.JOBS), sheets.rows(layouts.EVENTS) or [], draft)
+    entries.read_shifts(sheets.rows(layouts.SHIFTS) or [], draft)
+    entries.read_holidays(sheets.rows(layouts.HOLIDAYS) or [], draft)
+    for layout in (layouts.MAINTENANCE, layouts.OVERTIME, layouts.PINS):
+        entries.read_list(layout.title, sheets.rows(layout) or [], draft)
+    read_precedence(sheets.rows(layouts.PRECEDENCE) or [], draft)
+    sheets.report_the_rest()
+    return draft.finish()

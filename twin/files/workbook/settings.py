@@ -1,0 +1,71 @@
+"""The settings sheet: a name and a value in each row, or a row of names over a row of values."""
+
+from datetime import UTC, datetime
+
+from pydantic import TypeAdapter
+
+from twin.clock import Clock
+from twin.errors import InputError, unknown
+from twin.files.tables.columns import filled_rows, find_header, heading_text
+from twin.files.tables.grid import Grid, folded, is_blank
+from twin.files.tables.intake import Intake
+from twin.files.tables.rows import Row, read_pair, read_rows
+from twin.files.workbook.draft import Draft
+from twin.files.workbook.layouts import SETTINGS
+from twin.scenario.explain import read
+from twin.scenario.hours import Timebase
+
+_HEADER_WORDS = ("setting", "settings", "key", "field", "parameter", "option")
+
+
+def read_settings(grid: Grid, draft: Draft) -> None:
+    header = find_header(grid, SETTINGS)
+    across = header is not None and len(header.fields) > (
+        1 if len(list(filled_rows(grid, header.row))) == 2 else 2
+    )
+    rows = read_rows(grid, SETTINGS, draft.intake, header) or [] if across else _rows_down(grid, draft.intake)
+    given: set[str] = set()
+    for row in rows:
+        for field, value in row.values.items():
+            if field in given:
+                row.refuse(draft.intake, field, "is given twice")
+            given.add(field)
+            is_noise = field.endswith("_cv")
+            (draft.data.setdefault("noise", {}) if is_noise else draft.data)[field] = value
+            draft.came_from(f"noise.{field}" if is_noise else field, row, field)
+    unread = {field for row in rows if not row.is_sound for field in row.bound if field not in row.values}
+    _set_timebase(draft, is_readable=unread.isdisjoint(Timebase.model_fields))
+
+
+def _rows_down(grid: Grid, intake: Intake) -> list[Row]:
+    """Each setting as a row of its own, whose one column is named by the cell on its left."""
+    rows: list[Row] = []
+    top = next(filled_rows(grid), 0)
+    for index in filled_rows(grid):
+        source = grid.rows[index]
+        position = next(at for at, cell in enumerate(source) if not is_blank(cell))
+        name, value = heading_text(source[position]), [*source, ""][position + 1]
+        column = SETTINGS.column(name)
+        if is_blank(value) or folded(name) in _HEADER_WORDS or (index == top and value in ("value", "Value")):
+            continue
+        if column is None:
+            fields = (each.field for each in SETTINGS.columns)
+            intake.refuse(grid.cell_place(index, position), unknown("setting", name[:60], fields))
+        else:
+            rows.append(read_pair(grid, index, position + 1, column, intake))
+    return rows
+
+
+def _set_timebase(draft: Draft, is_readable: bool) -> None:
+    given = {name: draft.data[name] for name in Timebase.model_fields if name in draft.data}
+    try:
+        timebase = read(Timebase, TypeAdapter(Timebase), given)
+    except InputError as error:
+        draft.take_faults(error)
+        is_readable = False
+    else:
+        draft.intake.unit, draft.intake.clock = timebase.time_unit, timebase.clock
+    if not is_readable:
+        # A stand-in that refuses no date or duration, so that the other sheets can still be checked.
+        draft.is_whole = False
+        draft.intake.unit, draft.intake.clock = "ms", Clock(datetime(2000, 1, 1, tzinfo=UTC), UTC, "ms")

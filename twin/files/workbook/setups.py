@@ -1,0 +1,124 @@
+"""Setups as a list of station, from, to and setup, or as matrices with from down the side and to across."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+from twin.files.tables.columns import (
+    Header,
+    Heading,
+    Layout,
+    filled_rows,
+    find_header,
+    header_at,
+    heading_text,
+)
+from twin.files.tables.grid import Grid, is_blank
+from twin.files.tables.intake import Names
+from twin.files.tables.rows import Row, read_rows
+from twin.files.workbook.draft import Draft
+from twin.files.workbook.layouts import SETUP_FROM, SETUP_LIST, STATION
+from twin.files.workbook.matrices import BY_DATA, columns_named_after, durations, refuse_near_misses
+
+
+def read_setups(grid: Grid, draft: Draft, station: str | None = None) -> None:
+    """`station` is the one that the sheet is named after."""
+    if "label" not in draft.intake.names or "station" not in draft.intake.names:
+        return
+    columns = [
+        replace(column, required=False) if column is STATION else column for column in SETUP_LIST.columns
+    ]
+    layout = replace(SETUP_LIST, columns=columns)
+    header = find_header(grid, layout)
+    if header and (not header.missing(layout) or {"from", "to"} <= header.fields):
+        rows = read_rows(grid, layout, draft.intake, header) or []
+        for row in rows:
+            if {"to", "setup"} <= row.values.keys():
+                _add(draft, row, station, row.values["to"], "setup")
+        _note_whole_shop(draft, rows, station)
+    elif header:
+        _read_matrices(grid, draft, station)
+
+
+def _read_matrices(grid: Grid, draft: Draft, station: str | None) -> None:
+    labels = draft.intake.names["label"]
+    layout = Layout(
+        "setups", [replace(STATION, required=False), SETUP_FROM], by_data=columns_named_after(labels)
+    )
+    headers = _matrix_headers(grid, layout)
+    if not headers:
+        cause = "needs the columns station, from, to and setup, or a matrix with products across the top"
+        draft.intake.refuse(grid.place, cause)
+    stations = draft.intake.names["station"]
+    for header, following in pairwise([*headers, None]):
+        assert header
+        end = len(grid.rows) if following is None else _title_row(grid, following, stations) or following.row
+        block = replace(grid, rows=grid.rows[:end])
+        owner = _named_station(grid, header, stations) or station
+        refuse_near_misses(block, header, labels, draft.intake)
+        rows = read_rows(block, layout, draft.intake, header) or []
+        for row in rows:
+            for label, _ in durations(row.values):
+                _add(draft, row, owner, label, BY_DATA + label)
+        _note_whole_shop(draft, rows, owner)
+
+
+def _matrix_headers(grid: Grid, layout: Layout) -> list[Header]:
+    """The top header, and those of the matrices under it, which begin with the same product."""
+    found = find_header(
+        grid, replace(layout, columns=[replace(each, required=False) for each in layout.columns])
+    )
+    across = (
+        [each for each in found.headings if each.column and each.column.field[0] == BY_DATA] if found else []
+    )
+    if not found or not across or not across[0].position:
+        return []
+    first = across[0].position
+    rows = [found.row]
+    if "station" not in found.fields and not across[0].text.isdigit():
+        top = grid.rows[found.row][first]
+        rows += [row for row in filled_rows(grid, found.row + 1) if top in grid.rows[row][first : first + 1]]
+    return [_with_corner(header_at(grid, row, layout), first - 1) for row in rows]
+
+
+def _with_corner(header: Header, corner: int) -> Header:
+    """The column to the left of the matrix is `from`, whatever stands above it."""
+    if "from" in header.fields:
+        return header
+    text = next((heading.text for heading in header.headings if heading.position == corner), "from")
+    others = [heading for heading in header.headings if heading.position != corner]
+    return Header(header.row, [*others, Heading(corner, text, SETUP_FROM, "from")])
+
+
+def _title_row(grid: Grid, header: Header, stations: Names) -> int | None:
+    """The row just above a matrix, if it holds a station and nothing else."""
+    above = [cell for cell in grid.rows[header.row - 1] if not is_blank(cell)] if header.row else []
+    return header.row - 1 if len(above) == 1 and stations.find(heading_text(above[0])) else None
+
+
+def _named_station(grid: Grid, header: Header, stations: Names) -> str | None:
+    """The station in a matrix's corner, or just above it."""
+    title = _title_row(grid, header, stations)
+    named = [each.text for each in header.headings if each.column is SETUP_FROM]
+    named += [] if title is None else map(heading_text, grid.rows[title])
+    return next(filter(None, map(stations.find, named)), None)
+
+
+def _note_whole_shop(draft: Draft, rows: list[Row], station: str | None) -> None:
+    if rows and station is None and "station" not in rows[0].bound:
+        draft.intake.note(rows[0].place(), "no station is named, so these setups hold at every station")
+
+
+def _add(draft: Draft, row: Row, owner: str | None, after: str, field: str) -> None:
+    intake, named = draft.intake, row.values.get("station", owner)
+    if named is None and "station" in row.bound and row.is_sound:
+        row.refuse(intake, "station", "must not be empty")
+    if not row.is_sound:
+        return
+    before = row.values["from"]
+    for station in intake.names["station"].ids if named is None else [named]:
+        setups = draft.data.setdefault("setups", {}).setdefault(station, {}).setdefault(before, {})
+        if setups.setdefault(after, row.values[field]) != row.values[field]:
+            cause = f"the setup from {before} to {after} at {station} was given before, as {setups[after]}"
+            intake.refuse(row.place(field), cause)
+        else:
+            draft.came_from(f"setups.{station}.{before}.{after}", row, field)
