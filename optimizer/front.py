@@ -25,7 +25,7 @@ def point(schedule: Schedule) -> Point:
     return schedule.makespan, schedule.total_tardiness
 
 
-def choose(points: Sequence[Point], objective: Objective, preference: float) -> int:
+def choose(points: Sequence[tuple[float, float]], objective: Objective, preference: float) -> int:
     """The point whose larger weighted shortfall from the best in each objective is least.
 
     Every point of a front is chosen by some `preference`, which a weighted sum would not give.
@@ -38,7 +38,7 @@ def choose(points: Sequence[Point], objective: Objective, preference: float) -> 
         for column, least in zip(columns, _LEAST_SPREAD, strict=True)
     ]
 
-    def shortfall(index: int) -> tuple[float, float, int]:
+    def shortfall(index: int) -> tuple[float, float, float]:
         longer, later = ((points[index][axis] - best[axis]) / spreads[axis] for axis in (0, 1))
         return max((1 - share) * longer, share * later), longer + later, points[index][1]
 

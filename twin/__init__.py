@@ -7,6 +7,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from twin.analysis.outset import Outset as Outset
+    from twin.analysis.quote import quote as quote
+    from twin.analysis.risk import risk as risk
+    from twin.analysis.whatif import what_if as what_if
+    from twin.analysis.why import why_late as why_late
     from twin.errors import InputError as InputError
     from twin.files import load_scenario as load_scenario
     from twin.files import save_scenario as save_scenario
@@ -25,6 +30,11 @@ if TYPE_CHECKING:
     from twin.validation import validate as validate
 
 _EXPORTS = {
+    "twin.analysis.outset": ["Outset"],
+    "twin.analysis.quote": ["quote"],
+    "twin.analysis.risk": ["risk"],
+    "twin.analysis.whatif": ["what_if"],
+    "twin.analysis.why": ["why_late"],
     "twin.errors": ["InputError"],
     "twin.files": ["load_scenario", "save_scenario"],
     "twin.planning": ["Proposal", "plan"],

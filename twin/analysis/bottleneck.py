@@ -26,7 +26,9 @@ def station_loads(precedence: Precedence, outages: Downtime) -> list[StationLoad
     if not operations:
         return []
     begin, end = min(each.begin for each in operations), max(map(precedence.frees_at, operations))
-    chain = {(link.job, link.station) for link in precedence.chain(max(operations, key=lambda each: each.end))}
+    chain = {
+        (link.job, link.station) for link in precedence.chain(max(operations, key=lambda each: each.end))
+    }
     work, setups, critical = Counter[str](), Counter[str](), Counter[str]()
     for each in operations:
         work[each.station] += each.processing

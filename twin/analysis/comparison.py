@@ -66,7 +66,9 @@ class Comparison:
         if variant.against is None:
             return _outlook(variant, self.basis)
         other = self.variants[variant.against]
-        subject = "Against the baseline" + (f" under {other.policy}" if other.policy != variant.policy else "")
+        subject = "Against the baseline" + (
+            f" under {other.policy}" if other.policy != variant.policy else ""
+        )
         return f"{subject}, {'; '.join(_findings(variant, scenario))}."
 
     def dump(self) -> dict[str, Any]:
@@ -75,7 +77,10 @@ class Comparison:
 
     def _dump_variant(self, variant: VariantResult) -> dict[str, Any]:
         return {
-            **{name: value.dump() if isinstance(value, Estimate) else value for name, value in vars(variant).items()},
+            **{
+                name: value.dump() if isinstance(value, Estimate) else value
+                for name, value in vars(variant).items()
+            },
             "changes": [change.model_dump(mode="json", exclude_none=True) for change in variant.changes],
             "sweep": variant.sweep and variant.sweep._asdict(),
             "stations": [

@@ -59,7 +59,9 @@ class Quote:
         if self.on_time is not None:
             text += f"; the chance of {when(self.due, scenario)}, as asked, is {self.on_time:.0%}"
         victims = listed([each.job for each in self.hurt])
-        return f"{text}. It makes {f'{victims} late or later' if victims else 'no accepted job later past its due date'}."
+        return f"{text}. " + (
+            f"It adds to the lateness of {victims}." if victims else "It hurts no accepted job."
+        )
 
     def dump(self) -> dict[str, Any]:
         scenario = self.basis.scenario

@@ -52,7 +52,9 @@ class Risk:
     def sentence(self) -> str:
         if not self.jobs:
             return "The shop has no work left."
-        risky = [f"{j.job} ({j.on_time:.0%})" for j in self.jobs if j.on_time is not None and j.on_time < SAFE]
+        risky = [
+            f"{j.job} ({j.on_time:.0%})" for j in self.jobs if j.on_time is not None and j.on_time < SAFE
+        ]
         done = f"Nine times in ten, all is done by {when(self.makespan.p90, self.basis.scenario)}."
         if not risky:
             return f"No job has less than a {SAFE:.0%} chance of being on time. {done}"

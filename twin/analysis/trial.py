@@ -51,7 +51,7 @@ class Trial:
         """With the plan that all its replications begin with. Planning sees no seed and no future.
 
         `hold` keeps a plan in force unless told to plan `afresh`. The order of a `rival` plan is taken
-        where it does better, so that a search's bad luck is not put down to a change in the shop.
+        where it does as well, so that a search's bad luck is not put down to a change in the shop.
         """
         state, now, in_force = self.outset.known_state(), self.outset.now, self.outset.plan
         if self.policy in RULES or not state.open_jobs:
@@ -60,15 +60,17 @@ class Trial:
             plan = keep_plan(state, now, in_force, history=False)
         else:
             plan = opening_plan(state, now, replace(self.settings, threads=None), in_force)
-            if rival and _is_better(kept := keep_plan(state, now, rival, history=False), plan):
+            if rival and _is_as_good(kept := keep_plan(state, now, rival, history=False), plan):
                 plan = kept
         return replace(self, outset=replace(self.outset, plan=plan))
 
 
-def _is_better(one: Plan, other: Plan) -> bool:
-    pairs = (one.makespan, other.makespan), (one.total_tardiness, other.total_tardiness)
-    is_as_good = all(a <= b for a, b in pairs) and len(one.missed_pins) <= len(other.missed_pins)
-    return is_as_good and any(a < b for a, b in pairs)
+def _is_as_good(one: Plan, other: Plan) -> bool:
+    return (
+        one.makespan <= other.makespan
+        and one.total_tardiness <= other.total_tardiness
+        and len(one.missed_pins) <= len(other.missed_pins)
+    )
 
 
 def replication_seed(seed: int, number: int) -> int:

@@ -19,7 +19,8 @@ from twin.scenario import Scenario
 # For each figure: the most that it can be, and what a fall and a rise are called.
 _Scale = tuple[float, Verdict, Verdict]
 _FIGURES: list[_Scale] = [
-    (1, "worse", "better") if name == "on_time_share" else (inf, "better", "worse") for name in Figures._fields
+    (1, "worse", "better") if name == "on_time_share" else (inf, "better", "worse")
+    for name in Figures._fields
 ]
 _SHARE: _Scale = (1, "lower", "higher")
 
@@ -62,7 +63,9 @@ def _planned(trials: Sequence[Trial], rows: Sequence[Entry], how: Study) -> list
     return planned
 
 
-def _result(row: Entry, level: Tally, difference: Tally, scales: Sequence[_Scale], basis: Basis) -> VariantResult:
+def _result(
+    row: Entry, level: Tally, difference: Tally, scales: Sequence[_Scale], basis: Basis
+) -> VariantResult:
     estimates = (
         Estimate(*value.within(0, most), None if row.against is None else judged(change, basis, falls, rises))
         for value, change, (most, falls, rises) in zip(
@@ -73,4 +76,6 @@ def _result(row: Entry, level: Tally, difference: Tally, scales: Sequence[_Scale
     stations = {
         station.id: {name: next(estimates) for name in Shares._fields} for station in basis.scenario.stations
     }
-    return VariantResult(row.name, row.policy, row.changes, row.sweep, row.against, **figures, stations=stations)
+    return VariantResult(
+        row.name, row.policy, row.changes, row.sweep, row.against, **figures, stations=stations
+    )

@@ -82,7 +82,9 @@ class Explanation:
         for wait in job.waits:
             by_station[wait.station] += wait.time
         for station, time in by_station.most_common(1):
-            ahead = dict.fromkeys(wait.behind for wait in job.waits if wait.station == station and wait.behind)
+            ahead = dict.fromkeys(
+                wait.behind for wait in job.waits if wait.station == station and wait.behind
+            )
             behind = f", behind {listed(list(ahead), 4)}" if ahead else ""
             yield f"It waited longest for {station} ({lasting(time, self.scenario)}){behind}."
 
@@ -93,7 +95,9 @@ class Explanation:
         return {"station": station.station, "load": station.load, "sentence": f"{sentence}."}
 
     def _dump_job(self, job: JobExplanation) -> dict[str, Any]:
-        lists = {name: [row._asdict() for row in getattr(job, name)] for name in ("waits", "timeline", "chain")}
+        lists = {
+            name: [row._asdict() for row in getattr(job, name)] for name in ("waits", "timeline", "chain")
+        }
         data = {**vars(job), **lists, "sentence": self.sentence(job)}
         return dated(data, self.scenario, "release", "due", "end")
 
@@ -125,8 +129,12 @@ def explain(
     if job is not None and job not in lateness:
         raise InputError.at("job", _why_not(state, job))
     late = sorted((name for name in lateness if lateness[name]), key=lambda name: -lateness[name])
-    explained = (_job(precedence, outages, name) for name in (late[:MOST_EXPLAINED] if job is None else [job]))
-    return Explanation(state.shop.scenario, len(late), tuple(station_loads(precedence, outages)), tuple(explained))
+    explained = (
+        _job(precedence, outages, name) for name in (late[:MOST_EXPLAINED] if job is None else [job])
+    )
+    return Explanation(
+        state.shop.scenario, len(late), tuple(station_loads(precedence, outages)), tuple(explained)
+    )
 
 
 def _why_not(state: State, job: str) -> str:

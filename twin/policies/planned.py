@@ -23,9 +23,10 @@ def _operations_left(state: State) -> int:
     return sum(job.unfinished for job in state.open_jobs.values())
 
 
-def opening_plan(state: State, now: int, settings: PolicySettings) -> Plan:
+def opening_plan(state: State, now: int, settings: PolicySettings, previous: Plan | None = None) -> Plan:
     iterations = min(OPENING_ITERATIONS * _operations_left(state), MOST_OPENING_ITERATIONS)
-    return replan(state, now, None, settings.for_search(iterations, 0), history=False, whole_front=False).best
+    search = settings.for_search(iterations, 0)
+    return replan(state, now, previous, search, history=False, whole_front=False).best
 
 
 class Hold:

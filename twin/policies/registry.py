@@ -13,9 +13,9 @@ _PLANNED = {"reschedule": Reschedule, "hold": Hold}
 POLICIES = (*_PLANNED, *RULES)
 
 
-def check_policy(name: str) -> None:
+def check_policy(name: str, place: str = "policy") -> None:
     if name not in POLICIES:
-        raise InputError.at("policy", f"{unknown('policy', name, POLICIES)} (one of {', '.join(POLICIES)})")
+        raise InputError.at(place, f"{unknown('policy', name, POLICIES)} (one of {', '.join(POLICIES)})")
 
 
 def make_policy(
