@@ -37,7 +37,7 @@ class Stopwatch:
             raise OutOfTimeError
 
     def supervise(self, work: Callable[[], Outcome], stop: Callable[[], object]) -> Outcome:
-        """Run a solver on another thread, so that this one can `stop` it: on time, on request or on Ctrl-C."""
+        """Run a solver on another thread, so that this one can `stop` it: on time, on request, on Ctrl-C."""
         with ThreadPoolExecutor(1) as pool:
             running = pool.submit(work)
             try:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from api.cli import files, planning
+from api.cli import files, planning, research
 from api.cli.common import BAD_INPUT, complain
 from twin.errors import InputError
 
@@ -18,6 +18,7 @@ app = typer.Typer(
 )
 app.add_typer(planning.commands)
 app.add_typer(files.commands)
+app.add_typer(research.commands)
 
 
 def _show_version(asked: bool) -> None:

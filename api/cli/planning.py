@@ -1,6 +1,7 @@
 """The commands `plan` and `validate`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -37,6 +38,9 @@ def plan(
         float, typer.Option(metavar="0..1", help="Which plan to choose: 0 least makespan, 1 least tardiness.")
     ] = 0.5,
     threads: Annotated[int | None, typer.Option(metavar="N", help="Cores to use; all by default.")] = None,
+    intervals: Annotated[
+        int | None, typer.Option(metavar="N", help="For epsilon and cpsat: a grid, not the complete front.")
+    ] = None,
     jobs: common.JobsOption = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the chosen plan as .xlsx, .csv or .json.")
@@ -56,7 +60,9 @@ def plan(
     from twin.shop import Shop
     from twin.state import opening_state
 
-    settings = PlanSettings(time_limit, iterations, seed, objective, algorithm, preference, threads=threads)
+    settings = PlanSettings(
+        time_limit, iterations, seed, objective, algorithm, preference, threads=threads, intervals=intervals
+    )
     loaded = load_scenario(scenario, common.read_options(date_order, decimal, encoding, sheet), jobs)
     common.spare_inputs([out, dispatch], [scenario, jobs])
     write_exports = _exporter(loaded, out, dispatch)
@@ -77,6 +83,7 @@ def validate(
     plan: Annotated[
         Path, typer.Argument(metavar="PLAN", help="A plan, a whole front, or route and sequence matrices.")
     ],
+    milp: Annotated[bool, typer.Option("--milp", help="Also check every row of the paper's MILP.")] = False,
     jobs: common.JobsOption = None,
     as_json: common.JsonOption = False,
     date_order: common.DateOrderOption = None,
@@ -90,7 +97,12 @@ def validate(
 
     options = common.read_options(date_order, decimal, encoding, sheet)
     loaded = twin.load_scenario(scenario, options, jobs)
-    verdict = twin.validate(loaded, load_plan_document(plan, loaded, options))
+    document = load_plan_document(plan, loaded, options)
+    verdict = twin.validate(loaded, document)
+    if milp:
+        from twin.research.milp_check import check_plan
+
+        verdict = replace(verdict, violations=(*verdict.violations, *check_plan(loaded, document)))
     if as_json:
         print_json(verdict.dump())
     else:

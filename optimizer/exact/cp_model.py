@@ -173,7 +173,7 @@ class ShopModel:
             self._rank_before(before, after, arc)
 
     def _add_sums(self, here: list[int], setups: dict[int, list[LinearExprT]]) -> None:
-        """Under `cumulative` every earlier operation adds to a setup, so pairs are ordered, not neighbours."""
+        """Under `cumulative` every earlier operation adds to a setup, so every pair is ordered."""
         for first, second in combinations(here, 2):
             self._check_in()
             is_before = self._order_pair(first, second, lambda visit: visit.start)

@@ -1,4 +1,4 @@
-"""Schedules for a solver to start from, and for the caller however short the budget: one pass of a few rules."""
+"""One pass of a few dispatch rules: a start for the solver, and an answer however short the budget."""
 
 from collections.abc import Callable, Iterator
 

@@ -29,7 +29,7 @@ class Row(NamedTuple):
 
 
 class Milp:
-    """`latest` bounds each job's end, and with it each big-M. `check_in` may raise to give up a long build."""
+    """`latest` bounds each job's end, and with it each big-M. `check_in` may raise to end a long build."""
 
     def __init__(
         self,

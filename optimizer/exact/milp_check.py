@@ -14,7 +14,7 @@ Values = dict[mathopt.Variable, int]
 
 
 class Timing(NamedTuple):
-    """What a plan states, by operation. `order` lists the operations as they run, which settles x, y and z."""
+    """What a plan states, by operation. `order` lists them as they run, which settles x, y and z."""
 
     order: Sequence[int]
     setup: Sequence[int]

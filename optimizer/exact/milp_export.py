@@ -1,4 +1,4 @@
-"""The MILP as a file that any solver reads. OR-Tools' own writers round to six digits, which changes times."""
+"""The MILP as a file that any solver reads. OR-Tools' own writers would round times to six digits."""
 
 import math
 from collections.abc import Iterable, Iterator

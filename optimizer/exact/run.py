@@ -8,7 +8,7 @@ import numpy as np
 
 from optimizer.bounds import lower_bounds
 from optimizer.decoder import decode
-from optimizer.errors import UnsupportedError
+from optimizer.errors import ProblemError, UnsupportedError
 from optimizer.exact.first_schedules import first_schedules
 from optimizer.exact.layout import horizon, refuse_more_pairs
 from optimizer.exact.sweep import Attempt, Step, Sweep
@@ -34,6 +34,8 @@ class ExactRun(ABC):
         _compile()
         self.problem, self.stopwatch = problem, Stopwatch(problem.budget)
         self.tables = tabulate(problem)
+        if problem.intervals is not None and problem.intervals < 1:
+            raise ProblemError(f"a grid needs at least one interval, not {problem.intervals}")
         self._refuse_if_too_large()
         self.bounds = lower_bounds(problem)
         self._has_given_up = False

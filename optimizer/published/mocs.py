@@ -20,7 +20,7 @@ def solve(problem: Problem, threads: int | None = None) -> Result:
 
 
 def lay_eggs(search: Search, population: Population, iteration: int) -> Population:
-    """A Lévy flight from each nest; then the keys that are discovered move along the gap between two nests."""
+    """A Lévy flight from each nest; then discovered keys move along the gap between two nests."""
     random, nests = search.random, population.keys
     flown = nests + STEP_SIZE * _levy_steps(random, nests.shape) * (nests - nests[0])
     population = _hatch(search.score(flown), population)

@@ -1,4 +1,4 @@
-"""Seeded random instances: the generator of the paper's section 5.1.1 and the shapes of its Tables 4 and 5."""
+"""Seeded random instances: the paper's generator (section 5.1.1) and the shapes of its Tables 4 and 5."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

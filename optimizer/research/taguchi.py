@@ -24,7 +24,7 @@ def trials() -> list[dict[str, int]]:
 def signal_to_noise(responses: Sequence[float]) -> float:
     """The smaller-is-better ratio, in decibels: the higher, the better."""
     # A trial that always hits the ideal point would have no finite ratio.
-    return float(-10 * np.log10(max(np.mean(np.square(responses)), 1e-6)))
+    return float(-10 * np.log10(max(float(np.mean(np.square(responses))), 1e-6)))
 
 
 def main_effects(ratios: Sequence[float]) -> dict[str, list[float]]:

@@ -159,6 +159,7 @@ def _search(problem: Problem, translation: Translation, settings: PlanSettings) 
         change_price=settings.change_price if problem.warm_start else 0,
         budget=settings.budget,
         seed=settings.seed,
+        intervals=settings.intervals,
     )
     if not (settings.frozen_window and problem.warm_start):
         return optimizer.solve(problem, settings.algorithm, settings.threads)

@@ -31,6 +31,7 @@ class PlanSettings:
     change_price: int = 0
     threads: int | None = None
     cancelled: Callable[[], bool] | None = None
+    intervals: int | None = None
 
     def __post_init__(self) -> None:
         ranges = {
@@ -41,6 +42,7 @@ class PlanSettings:
             "frozen_window": (0, MAX_TIME),
             "change_price": (0, MAX_DURATION),
             "threads": (1, 1024),
+            "intervals": (1, 10**4),
         }
         faults = [
             Fault(name, f"must be from {least} to {most:,}, but is {value}")
@@ -51,6 +53,8 @@ class PlanSettings:
             faults.append(Fault("algorithm", unknown("algorithm", self.algorithm, ALGORITHMS)))
         if self.objective not in (objectives := ("both", "makespan", "tardiness")):
             faults.append(Fault("objective", unknown("objective", self.objective, objectives)))
+        if self.intervals is not None and self.algorithm not in ("epsilon", "cpsat"):
+            faults.append(Fault("intervals", "only the algorithms epsilon and cpsat search a grid"))
         raise_any(faults)
 
     @property

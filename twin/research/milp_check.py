@@ -18,7 +18,7 @@ RULE = "milp"
 
 
 def check_plan(scenario: Scenario, plan: object) -> list[Violation]:
-    """The broken rows of anything that `twin.validate` takes. Raises InputError if the MILP lacks a feature."""
+    """The broken rows of anything that `twin.validate` takes. A feature it lacks is an InputError."""
     translation, plans = translate(scenario, "the MILP"), parse_plans(plan, scenario.clock)
     problem = translation.problem(0)
     with refusals_explained(scenario):

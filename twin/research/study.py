@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from optimizer import Budget
 from optimizer.research.generator import TABLE_4, TABLE_5, Shape
@@ -82,6 +82,15 @@ class Study:
     tuning: Tuning
     conditions: Conditions
 
+    def dump(self) -> dict[str, Any]:
+        return {
+            "examples": [run._asdict() for run in self.examples.runs],
+            "shapes": self.shapes.dump(),
+            "cases": [run._asdict() for case in self.cases for run in (*case.default, *case.published)],
+            "tuning": self.tuning.dump(),
+            "conditions": self.conditions._asdict(),
+        }
+
 
 def run_study(design: Design = FULL, seed: int = 0, progress: Progress = lambda done, total: None) -> Study:
     """Every run has one thread, so that the study takes one core."""
@@ -139,4 +148,5 @@ def _run(scenario: Scenario, algorithm: str, seconds: float, seed: int) -> Run:
 
 
 def _machine() -> str:
-    return f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    system = f"{platform.system()} {platform.machine()}"
+    return f"{system}, {os.cpu_count()} cores, Python {platform.python_version()}"

@@ -26,7 +26,7 @@ def three_on_one_station(rule):
 
 @pytest.mark.parametrize("algorithm", EXACT)
 def test_a_front_worked_by_hand(algorithm):
-    # C B A ends at 8 with A 6 late; B A C at 12 with A 3 late; A C B at 12 with B 3 late; A B C at 16, on time.
+    # C B A ends at 8 with A 6 late; A C B at 12 with B 3 late; A B C at 16, on time.
     problem = three_on_one_station("attached")
     result = solved(problem, algorithm)
     assert points(result) == exact_front(problem) == [(8, 6), (12, 3), (16, 0)]

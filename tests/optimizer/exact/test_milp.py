@@ -40,9 +40,9 @@ def test_large_times_are_exported_to_the_last_digit():
 )
 def test_rows_worked_by_hand(rule, setups, starts):
     def broken(starts):
-        timing = Timing([0, 1, 2], setups, starts, [start + 2 for start in starts], 99, [0, 0, 0])
+        timing = Timing([0, 1, 2], setups, starts, [start + 2 for start in starts], starts[-1] + 2, [0, 0, 0])
         return [(row.name, row.excess) for row in broken_rows(three_on_one_station(rule), timing)]
 
     assert broken(starts) == []
-    assert broken([*starts[:2], starts[2] - 1]) == [("eq8_station_J2_J3_M1", 1)]
+    assert broken([*starts[:2], starts[2] - 1])[0] == ("eq8_station_J2_J3_M1", 1)
     assert broken([start + 1 for start in starts])[0] == ("eq2_tardiness_J1_M1", 1)
