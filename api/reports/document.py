@@ -40,9 +40,8 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Block:
         return f"<tr>{''.join(marked)}</tr>"
 
     body = "\n".join(line("td", row) for row in listed)
-    return Block(
-        f'<div class="card table"><table><thead>{line("th", headers)}</thead><tbody>{body}</tbody></table></div>'
-    )
+    content = f"<thead>{line('th', headers)}</thead><tbody>{body}</tbody>"
+    return Block(f'<div class="card table"><table>{content}</table></div>')
 
 
 def figure(plotly_figure: Any) -> Block:

@@ -1,7 +1,6 @@
 // Small pieces that the page and the reports share.
 
 import { fill, h } from "./dom.js";
-import { count } from "./words.js";
 
 /** `options` are [value, label] pairs. One of them is pressed at a time. */
 export function segmented(label, options, chosen, onChoose) {
@@ -47,7 +46,7 @@ export function table(columns, rows, most = Infinity) {
     const rest = rows.length - shown;
     const more = () => show(shown + 200);
     fill(body, rows.slice(0, shown).map(line));
-    fill(footer, rest > 0 && h("button.link.more", { onclick: more }, `Show ${count(Math.min(rest, 200), "more", "more")}`));
+    fill(footer, rest > 0 && h("button.link.more", { type: "button", onclick: more }, `Show ${Math.min(rest, 200)} more`));
   }
   show(most);
   return h(".table", h("table", head, body), footer);

@@ -20,7 +20,7 @@ export function outcomeFigures({ makespan, total_tardiness: tardiness }, jobs, c
       label: "Late jobs",
       value: `${late} of ${counted}`,
       tone: late > 0 && "bad",
-      note: `${percent(counted ? 1 - late / counted : 1)} on time`,
+      note: `${percent(counted ? Math.floor((100 * (counted - late)) / counted) / 100 : 1)} on time`,
     },
     { label: "Total tardiness", value: clock.duration(tardiness), note: "weighted by job" },
     ...more,

@@ -16,6 +16,7 @@ import { toolbarOf } from "./toolbar.js";
 
 // A lunch break stays as it is; a night is folded. In milliseconds.
 const LEAST_FOLDED = 3 * 3_600_000;
+const READABLE_BARS = 16;
 const HELP = "Arrow keys move between operations, Enter selects a job, plus and minus zoom.";
 
 export class Gantt {
@@ -93,6 +94,18 @@ export class Gantt {
 
   goToNow() {
     this.steer((scale) => scale.moveTo(this.now, 0.25, scale.showsAll ? scale.span / 3 : scale.span));
+  }
+
+  /** Begin at now, no closer than needed for the bars to be read. `total` counts those of the whole extent. */
+  openAtNow(total = this.bars.length) {
+    const share = (READABLE_BARS * this.rows.length) / Math.max(1, total);
+    if (share < 0.7) this.steer((scale) => scale.moveTo(this.now, 0.2, scale.span * share));
+  }
+
+  keepNowInView() {
+    const { from, span } = this.scale;
+    const share = (this.scale.place(this.now) - from) / span;
+    if (share < 0 || share > 0.45) this.scale.moveTo(this.now, 0.45);
   }
 
   at(x, y) {

@@ -11,9 +11,9 @@ export function ticksOf({ scale, clock }) {
   const isFolded = (time) => scale.folds.some(([begin, end]) => begin <= time && time < end);
   const least = (scale.span * TICK_GAP) / scale.width;
   const round = clock.ticks(from, to, least).filter((tick) => !isFolded(tick.time));
-  const openings = scale.folds
-    .filter(([, end]) => from <= end && end <= to)
-    .map(([, time]) => ({ time, label: clock.timeOfDay(time), day: clock.day(time) }));
+  const openings = (scale.folds.length ? [0, ...scale.folds.map(([, end]) => end)] : [])
+    .filter((time) => from <= time && time <= to && !isFolded(time))
+    .map((time) => ({ time, label: clock.timeOfDay(time), day: clock.day(time) }));
   const kept = [];
   for (const tick of [...openings, ...round]) {
     const x = scale.x(tick.time);
@@ -53,7 +53,7 @@ export function paintLabels(pen, { scale, height, selected }, placed) {
 export function labelWidth(pen, rows, width) {
   pen.font = font(12, 500);
   const words = rows.slice(0, 300).map((row) => `${row.label} ${row.detail ?? ""}${row.job ? " · late" : ""}`);
-  return Math.min(width / 4, 32 + Math.max(30, ...words.map((each) => pen.measureText(each).width)));
+  return Math.min(width / 4, 32 + Math.max(44, ...words.map((each) => pen.measureText(each).width)));
 }
 
 function shortened(pen, text, room) {

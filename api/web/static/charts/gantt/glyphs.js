@@ -30,7 +30,7 @@ export function setup(pen, x0, x1, y, kind) {
 
 /** An order is solid, a return is hollow. */
 export function work(pen, x0, x1, y, kind) {
-  const width = Math.max(1, x1 - x0 - (x1 - x0 > 4 ? 1 : 0));
+  const width = Math.max(0.6, x1 - x0 - (x1 - x0 > 4 ? 1 : 0));
   pen.fillStyle = INK[kind];
   pen.fillRect(x0, y + BAR_TOP, width, BAR_HEIGHT);
   if (kind !== "return") return;

@@ -11,7 +11,7 @@ export function beginOf(operation) {
 /** The board's jobs by id, each with when it `end`s and its `lateness`. Actuals overrule the plan. */
 export function jobOutlook(board, operations, actuals = []) {
   const jobs = new Map(board.jobs.map((job) => [job.id, { ...job, end: null, lateness: 0 }]));
-  const latest = new Map([...operations, ...actuals].map((each) => [keyOf(each), each]));
+  const latest = new Map([...operations, ...actuals.filter((each) => !each.isUnderWay)].map((each) => [keyOf(each), each]));
   for (const operation of latest.values()) {
     const job = jobs.get(operation.job);
     if (!job) continue;

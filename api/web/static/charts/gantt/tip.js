@@ -3,6 +3,7 @@
 import { h } from "../../lib/dom.js";
 import { facts, tag } from "../../lib/parts.js";
 import { signed } from "../../lib/words.js";
+import { beginOf } from "./model.js";
 
 export function jobLine(job) {
   return `${job.kind === "return" ? "Return" : "Order"} · ${job.quantity > 1 ? `${job.quantity} × ` : ""}${job.product}`;
@@ -13,6 +14,7 @@ export function tipOf({ bar, outage }, { clock, moved, layerName }) {
   const { job, planned, actual } = bar;
   const length = (each) => clock.duration(each);
   const shift = (by) => ` (${signed(by, length)})`;
+  const isDone = actual && !actual.isUnderWay;
   const before = moved?.get(bar.key);
   const marks = [
     job.lateness > 0 && tag(`${length(job.lateness)} late`, "bad"),
@@ -25,7 +27,8 @@ export function tipOf({ bar, outage }, { clock, moved, layerName }) {
     h("p.quiet", jobLine(job)),
     facts([
       [layerName, planned && clock.span(planned.start, planned.end)],
-      ["Actual", actual && clock.span(actual.start, actual.end) + (planned ? shift(actual.end - planned.end) : "")],
+      ["Under way", actual?.isUnderWay && `since ${clock.moment(beginOf(actual), true)}`],
+      ["Actual", isDone && clock.span(actual.start, actual.end) + (planned ? shift(actual.end - planned.end) : "")],
       ["Was", before != null && planned && clock.moment(before, true) + shift(planned.start - before)],
       ["Setup", planned?.setup > 0 && length(planned.setup)],
       ["Due", job.due != null && clock.moment(job.due)],

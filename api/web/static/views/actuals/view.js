@@ -1,0 +1,55 @@
+// Plan against actual: how well the floor kept to the plans, and what the twin can learn from it.
+
+import { download, get } from "../../app/api.js";
+import { action, empty } from "../../app/feedback.js";
+import { menu } from "../../app/menu.js";
+import { may } from "../../app/session.js";
+import { heading } from "../../app/top.js";
+import { fill, h } from "../../lib/dom.js";
+import { card, table } from "../../lib/parts.js";
+import { capital, count } from "../../lib/words.js";
+import { historyChart } from "../../panels/history.js";
+import { adherenceFigures, driftCard, largestCard } from "../../panels/variance.js";
+import { calibrationCard } from "./calibration.js";
+
+export async function actualsView(source, signal) {
+  const { path, clock, isLive } = source;
+  const [above, below, note] = [h(".stack"), h(".stack"), h("span")];
+  let shownSeq;
+
+  async function load() {
+    const { board } = source;
+    const [variance, { deviations }] = await Promise.all([
+      get(`${path}/variance`, {}, signal),
+      isLive ? get(`${path}/deviations`, {}, signal) : { deviations: [] },
+    ]);
+    shownSeq = board.seq;
+    const { planned, operations } = variance.summary;
+    fill(note, operations > 0 && `${count(operations, "finished operation")}. A positive difference is late or slow.`);
+    fill(above, planned ? [adherenceFigures(variance, clock), h(".pair", driftCard(variance, board, clock), largestCard(variance, clock))] : nothingYet(source, operations));
+    fill(below, planned > 0 && historyChart(board, variance, "in_force").element, deviations.length > 0 && deviationsCard(deviations, clock));
+    refresh.hidden = true;
+  }
+
+  // Tables that change while they are being read are no help, so news waits for a press.
+  const refresh = action("", "Show the latest", load);
+  await load();
+  source.watch(({ seq }) => (refresh.hidden = seq === shownSeq), signal);
+  const sheet = (format) => [`Plan against actual (.${format})`, () => download(`${path}/exports/variance`, { format }, `${source.board.name}-variance.${format}`)];
+  const top = heading("Plan against actual", note, refresh, source.board.actuals.length > 0 && menu("Download", [sheet("xlsx"), sheet("csv")]));
+  return h(".stack", top, above, may("planner") && calibrationCard(source, signal), below);
+}
+
+function nothingYet(source, operations) {
+  if (operations) return empty("No plan to compare with", "This work was done without a plan, as it is under a dispatch rule.");
+  const stations = source.isLive && h("a.button", { href: source.link("stations") }, "Go to the stations");
+  return empty("No finished work yet", "Once the stations report their work, it is compared with the plan here.", stations);
+}
+
+function deviationsCard(deviations, clock) {
+  const columns = [
+    { title: "When", cell: (each) => clock.moment(each.at) },
+    { title: "What happened", cell: (each) => capital(each.message) },
+  ];
+  return card("Deviations", { note: "What the floor did against the plan or the rules, the latest first." }, table(columns, deviations, 8));
+}

@@ -1,0 +1,86 @@
+// The panel of one job: when it is done, its chance of being on time, why, and what can be done about it.
+
+import { get } from "../../app/api.js";
+import { loaded } from "../../app/feedback.js";
+import { may } from "../../app/session.js";
+import { jobLine } from "../../charts/gantt/tip.js";
+import { fill, h } from "../../lib/dom.js";
+import { facts, tag } from "../../lib/parts.js";
+import { openCancellation, openDueDate } from "../replan/disturbances.js";
+import { pinButton } from "../replan/pins.js";
+import { chanceOf } from "./chance.js";
+import { explanation } from "./why.js";
+
+export class JobPanel {
+  element = h("aside.card.panel", { hidden: true, "aria-label": "Job" });
+  #head = h(".stack");
+  #chance = h(".stack");
+  #why = h(".stack");
+
+  constructor(source, signal, onClose) {
+    Object.assign(this, { source, signal, onClose });
+    fill(this.element, this.#head, this.#chance, this.#why);
+    this.element.addEventListener("keydown", (event) => event.key === "Escape" && onClose());
+  }
+
+  show(job, bar) {
+    this.#drawHead(job, bar);
+    if (job && job.id !== this.analysed) this.#analyse(job);
+    this.analysed = job?.id;
+  }
+
+  /** Follow the chart's new data. The slow analyses are made again only for a new plan or due date. */
+  update(gantt) {
+    const [job, before] = [gantt.selected, this.job];
+    this.#drawHead(job, gantt.bars.find((bar) => bar.key === this.bar?.key));
+    const isNew = this.version !== this.source.board.version || job?.due !== before?.due || job?.status !== before?.status;
+    if (job && isNew) this.#analyse(job);
+  }
+
+  #drawHead(job, bar) {
+    Object.assign(this, { job, bar });
+    this.element.hidden = !job;
+    if (!job) return;
+    const { source } = this;
+    const { clock } = source;
+    const close = h("button.close", { "aria-label": "Close", onclick: this.onClose }, "×");
+    fill(
+      this.#head,
+      h("header.panel-head", h("div", h("h2", job.id), h("p.quiet", jobLine(job))), verdict(job, clock), close),
+      facts([
+        ["Released", clock.moment(job.release)],
+        ["Due", job.due != null && clock.moment(job.due)],
+        [job.status === "done" ? "Done" : "Planned end", job.end != null && clock.moment(job.end)],
+        ["Weight", job.weight !== 1 && String(job.weight)],
+      ]),
+      isOpen(job) && may("planner") && source.isLive &&
+        h(
+          ".tools.small",
+          bar?.planned && !bar.actual && pinButton(source, bar.planned, bar.pin, `Pin at ${bar.station}`),
+          h("button", { onclick: () => openDueDate(source, job) }, "Due date"),
+          h("button", { onclick: () => openCancellation(source, job) }, "Cancel job"),
+        ),
+    );
+  }
+
+  #analyse(job) {
+    const { source, signal } = this;
+    this.version = source.board.version;
+    async function why() {
+      return explanation(await get(`${source.path}/why-late`, { job: job.id }, signal), source.clock);
+    }
+    const canSimulate = source.isLive && isOpen(job) && may("planner");
+    fill(this.#chance, canSimulate && loaded(() => chanceOf(source, job, signal), "Simulating its chance"));
+    fill(this.#why, job.status !== "cancelled" && loaded(why, "Tracing its way"));
+  }
+}
+
+function isOpen({ status }) {
+  return status === "waiting" || status === "in_progress";
+}
+
+function verdict(job, clock) {
+  if (job.status === "cancelled") return tag("Cancelled");
+  if (job.due == null) return tag("No due date");
+  return job.lateness ? tag(`${clock.duration(job.lateness)} late`, "bad") : tag("On time", "good");
+}

@@ -1,0 +1,92 @@
+// The plan board: the plan in force with the actuals over it, and a panel for the chosen job.
+
+import { download, get } from "../../app/api.js";
+import { empty, notice } from "../../app/feedback.js";
+import { menu } from "../../app/menu.js";
+import { policyName } from "../../app/policies.js";
+import { may } from "../../app/session.js";
+import { heading } from "../../app/top.js";
+import { Gantt } from "../../charts/gantt/chart.js";
+import { fill, h } from "../../lib/dom.js";
+import { count, number, some } from "../../lib/words.js";
+import { lateJobsCard, outcomeFigures } from "../../panels/outcome.js";
+import { JobPanel } from "./job.js";
+import { liveLayers } from "./layers.js";
+import { openSettings } from "./settings.js";
+
+export async function boardView(source, signal) {
+  const about = await get(source.path, {}, signal);
+  const { clock } = source;
+  const panel = new JobPanel(source, signal, () => {
+    gantt.choose(null);
+    gantt.canvas.focus();
+  });
+  const gantt = new Gantt({ onSelect: (job, bar) => panel.show(job, bar) });
+  const [top, bottom] = [h(".stack"), h(".stack")];
+  const chart = h(".with-panel", gantt.element, panel.element);
+  const [note, files] = [h("span"), downloads(source)];
+  const tools = source.isLive && may("planner") && [
+    h("button", { onclick: () => openSettings(source, about) }, "Settings"),
+    h("a.button.primary", { href: source.link("replan") }, "Replan"),
+  ];
+
+  function pick(job) {
+    gantt.find(job.id);
+    chart.scrollIntoView({ block: "nearest" });
+  }
+
+  source.watch((board) => {
+    chart.hidden = source.isLive && !board.plan && !board.actuals.length;
+    fill(note, noteOf(source, about));
+    if (chart.hidden) return fill(top, noPlan(source));
+    const run = { board, operations: board.actuals, layerName: "Actual" };
+    gantt.show(source.isLive ? liveLayers(board, board.plan, about.settings.frozen_window) : run);
+    panel.update(gantt);
+    const result = source.isLive ? board.plan : about;
+    fill(top, source.isLive && attention(source), result && outcomeFigures(result, gantt.jobs, clock, progressFigure(gantt, board)));
+    fill(bottom, lateJobsCard(gantt.jobs, clock, pick));
+  }, signal);
+  if (source.isLive) gantt.openAtNow();
+  return h(".stack", heading("Plan board", note, files, tools), top, chart, bottom);
+}
+
+function noteOf({ board: { plan }, clock, isLive }, about) {
+  if (!isLive) return `What happened in this run. ${policyName(about.policy)}, seed ${about.seed}.`;
+  return plan && `Version ${plan.version}, made ${clock.hasDates ? "" : "at "}${clock.moment(plan.at ?? 0)}. Click a bar to see its job.`;
+}
+
+function progressFigure(gantt, { actuals, under_way: underWay }) {
+  const value = `${number(actuals.length)} of ${number(gantt.bars.length)}`;
+  return { label: "Operations done", value, note: `${number(underWay.length)} under way` };
+}
+
+function noPlan(source) {
+  const { jobs, stations } = source.board;
+  const words = `This shop has ${count(jobs.length, "job")} and ${count(stations.length, "station")}.`;
+  const start = may("planner") && h("a.button.primary", { href: source.link("replan/now") }, "Make the first plan");
+  return empty("No plan yet", `${words} Nothing reaches the floor until a planner publishes a plan.`, start);
+}
+
+/** Why the plan should be made again, if it should. */
+function attention(source) {
+  const { stale, unplanned, plan } = source.board;
+  const missed = (plan?.missed_pins ?? []).map((pin) => `${pin.job} at ${pin.station}`);
+  const reasons = [
+    unplanned.length > 0 && `Not in the plan yet: ${some(unplanned)}.`,
+    stale && !unplanned.length && "The plan no longer fits the floor.",
+    missed.length > 0 && `These pins cannot hold: ${some(missed)}.`,
+  ].filter(Boolean);
+  const replan = may("planner") && h("a.button", { href: source.link("replan/now") }, "Reschedule");
+  return reasons.length > 0 && notice("warn", reasons.join(" "), replan);
+}
+
+function downloads({ path, board: { name }, isLive }) {
+  const sheet = (what, format) => () => download(`${path}/exports/${what}`, { format }, `${name}-${what}.${format}`);
+  return menu("Download", [
+    !isLive && ["Report (.html)", () => download(`${path}/report`, {}, `${name}-report.html`)],
+    isLive && ["Plan (.xlsx)", sheet("plan", "xlsx")],
+    isLive && ["Plan (.csv)", sheet("plan", "csv")],
+    isLive && ["Dispatch lists (.xlsx)", sheet("dispatch", "xlsx")],
+    ["Scenario (.xlsx)", () => download(`${path}/scenario`, { format: "xlsx" }, `${name}.xlsx`)],
+  ]);
+}

@@ -1,0 +1,62 @@
+// What a draft changes against the published plan.
+
+import { action } from "../../app/feedback.js";
+import { keyOf } from "../../charts/gantt/model.js";
+import { h } from "../../lib/dom.js";
+import { card, figures, table } from "../../lib/parts.js";
+import { count, number, signed, some } from "../../lib/words.js";
+import { pin } from "./pins.js";
+
+export function draftFigures({ plan, front, shown }, { plan: published }, clock) {
+  const length = (each) => clock.duration(each);
+  const against = (name) => published && `${signed(plan[name] - published[name], length)} against version ${published.version}`;
+  const { late } = front[shown];
+  return figures([
+    {
+      label: clock.hasDates ? "All done" : "Makespan",
+      value: clock.moment(plan.makespan),
+      note: against("makespan"),
+    },
+    { label: "Total tardiness", value: length(plan.total_tardiness), note: against("total_tardiness") },
+    { label: "Late jobs", value: number(late.length), tone: late.length > 0 && "bad", note: some(late, 2) },
+    published && {
+      label: "Operations reordered",
+      value: number(plan.changes.resequenced),
+      note: `${number(plan.changes.moved)} get another time`,
+    },
+  ]);
+}
+
+export function lateChanges({ newly_late: worse, no_longer_late: better }) {
+  return [
+    worse.length > 0 && h("p", h("strong.bad", "Now late: "), some(worse)),
+    better.length > 0 && h("p", h("strong.good", "No longer late: "), some(better)),
+  ];
+}
+
+export function movesCard(source, { changes }, onPick) {
+  const { board, clock } = source;
+  const published = new Map(board.plan.operations.map((each) => [keyOf(each), each]));
+  const pinned = new Set(board.pins.map(keyOf));
+  const shift = (move) => move.new_start - move.old_start;
+  const moves = changes.moves.toSorted((a, b) => b.resequenced - a.resequenced || Math.abs(shift(b)) - Math.abs(shift(a)));
+  function keep(move) {
+    if (pinned.has(keyOf(move))) return h("span.quiet", "Pinned");
+    const operation = published.get(keyOf(move));
+    return operation?.start >= board.now && action(".link", "Keep its time", () => pin(source, operation));
+  }
+  const columns = [
+    { title: "Job", cell: (move) => h("button.link", { onclick: () => onPick(move.job) }, move.job) },
+    { title: "Station", cell: (move) => move.station },
+    { title: "Was", cell: (move) => clock.moment(move.old_start) },
+    { title: "Becomes", cell: (move) => clock.moment(move.new_start) },
+    { title: "Shift", numeric: true, cell: (move) => signed(shift(move), (each) => clock.duration(each)) },
+    { title: "Pin", numeric: true, cell: keep },
+  ];
+  const parts = [
+    moves.length ? `${count(moves.length, "operation moves", "operations move")}` : "Nothing moves",
+    changes.added > 0 && `${number(changes.added)} new`,
+    changes.removed > 0 && `${number(changes.removed)} dropped`,
+  ];
+  return card("What moves", { note: `${parts.filter(Boolean).join(", ")}.` }, moves.length > 0 && table(columns, moves, 8));
+}

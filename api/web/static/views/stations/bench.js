@@ -1,0 +1,68 @@
+// One unit of a station, with the large buttons that report its work.
+
+import { action, empty } from "../../app/feedback.js";
+import { momentField } from "../../app/forms.js";
+import { may } from "../../app/session.js";
+import { jobLine } from "../../charts/gantt/tip.js";
+import { h } from "../../lib/dom.js";
+import { facts, tag } from "../../lib/parts.js";
+import { openRepair, reportWithUndo } from "../replan/disturbances.js";
+
+// Done takes the place of Start, so the second half of a double tap would finish the work.
+const DOUBLE_TAP = 700;
+let lastPress = -Infinity;
+
+export function readiness({ ready, waits_for: station }) {
+  if (ready) return tag("Ready", "good");
+  return tag(station ? `Waits for ${station}` : "Not here yet", "warn");
+}
+
+export function benchCard(source, station, { unit, down, current }, next, isShared) {
+  const name = isShared ? `Unit ${unit} · ` : "";
+  if (down) return downCard(source, station, unit, name);
+  const work = current ?? next;
+  if (!work) return empty(`${name}Nothing to do`, "New work shows up here as soon as it is planned.");
+  const { clock } = source;
+  const phase = current ? { setup: "Setting up", processing: "In work" }[current.phase] : "Next";
+  const about = h(
+    ".stack",
+    h("p.tags", tag(name + phase, current && "accent"), !current && readiness(work)),
+    h("div", h("h2.job", work.job), h("p.product", jobLine(work))),
+    facts([
+      ["Setup", work.setup ? clock.duration(work.setup) : "None"],
+      [current ? "Expected end" : "Planned start", clock.moment(current ? work.end : work.start)],
+      ["Due", work.due != null && clock.moment(work.due)],
+    ]),
+  );
+  return h("section.card.bench", about, may("floor") && buttons(source, { job: work.job, station, unit }, work));
+}
+
+function buttons(source, subject, { phase, setup, setup_start: setupStart, start, end }) {
+  const { board, clock } = source;
+  const expected = Math.max(board.now, phase === "processing" ? end : start);
+  const at = !board.realtime && momentField("At", clock, { value: expected, hint: "This shop's time moves with its reports." });
+  function button(look, label, type, words, usualTime) {
+    return action(look, label, async () => {
+      if (performance.now() - lastPress < DOUBLE_TAP) return;
+      lastPress = performance.now();
+      const time = at && at.value() !== expected ? at.value() : at && usualTime;
+      await reportWithUndo(source, { type, ...subject, at: board.realtime ? undefined : time }, `${subject.job} ${words}.`);
+    });
+  }
+  const main =
+    phase === "processing"
+      ? button(".large.done", "Done", "operation_finished", "is done", expected)
+      : button(".large.primary", "Start", "operation_started", "is started", expected);
+  const setUp = !phase && setup > 0 && button("", "Start the setup", "setup_started", "is being set up", Math.max(board.now, setupStart));
+  return h(".stack", main, setUp, at && at.element);
+}
+
+function downCard(source, station, unit, name) {
+  const outage = source.board.outages.find((each) => each.ongoing && each.station === station && each.unit === unit);
+  const repaired = () => openRepair(source, outage ?? { station, unit, to: source.board.now });
+  return h(
+    "section.card.bench",
+    h("div", h("h2.job.bad", `${name}Down`), outage && h("p.product", `Expected back ${source.clock.moment(outage.to)}`)),
+    may("floor") && h("button.large", { onclick: repaired }, "Repaired"),
+  );
+}

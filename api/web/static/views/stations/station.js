@@ -1,0 +1,90 @@
+// One station on a tablet: what to do now, and what comes next. It prints as a dispatch list.
+
+import { get } from "../../app/api.js";
+import { empty, errorNotice, notice } from "../../app/feedback.js";
+import { may } from "../../app/session.js";
+import { heading } from "../../app/top.js";
+import { fill, h } from "../../lib/dom.js";
+import { card, table } from "../../lib/parts.js";
+import { count, some } from "../../lib/words.js";
+import { openBreakdown } from "../replan/disturbances.js";
+import { benchCard, readiness } from "./bench.js";
+
+const LIST_LENGTH = 100;
+const ROWS_ON_SCREEN = 8;
+
+export async function stationView(source, signal, id) {
+  const [benches, queue, errors, note] = [h(".pair"), h(".stack"), h(".stack"), h("span")];
+  const picked = new Map();
+  let [latest, drawn, turn] = [null, "", 0];
+
+  async function load() {
+    const mine = ++turn;
+    const answer = await get(`${source.path}/stations/${encodeURIComponent(id)}/next`, { limit: LIST_LENGTH }, signal);
+    if (mine !== turn) return;
+    latest = answer;
+    fill(errors);
+    // News from other stations must not replace a button under a finger.
+    const looks = JSON.stringify({ ...answer, now: source.board.realtime || answer.now });
+    if (looks !== drawn) draw();
+    drawn = looks;
+  }
+
+  function draw() {
+    const { units, next, unplanned, version, now } = latest;
+    const upNext = ({ unit }) => {
+      const own = next.filter((each) => each.unit === unit);
+      return own.find((each) => each.job === picked.get(unit)) ?? own[0];
+    };
+    const hadFocus = benches.contains(document.activeElement);
+    fill(benches, units.map((unit) => benchCard(source, id, unit, upNext(unit), units.length > 1)));
+    if (hadFocus) benches.querySelector("button.large")?.focus();
+    fill(note, version ? `Plan version ${version}, as of ${source.clock.moment(now)}` : "No plan is published yet");
+    const waiting = version > 0 && unplanned.length > 0 && notice("warn", `Waiting for the next plan: ${some(unplanned)}.`);
+    fill(queue, waiting, next.length > 0 && dispatchList(source, latest, may("floor") && pick));
+  }
+
+  function pick({ unit, job }) {
+    picked.set(unit, job);
+    draw();
+    benches.scrollIntoView({ block: "nearest" });
+  }
+
+  const station = source.board.stations.find((each) => each.id === id);
+  const back = h("a.button", { href: source.link("stations") }, "All stations");
+  if (!station) return empty("No such station", `This shop has no station named ${id}.`, back);
+  await load();
+  source.addEventListener("change", () => load().catch((error) => fill(errors, errorNotice(error))), { signal });
+  const tools = [
+    back,
+    h("button", { onclick: () => window.print() }, "Print"),
+    may("floor") && h("button", { onclick: () => openBreakdown(source, id) }, "Report a breakdown"),
+  ];
+  return h(".stack.station", heading([id, station.name].filter(Boolean).join(" "), note, tools), errors, benches, queue);
+}
+
+function dispatchList({ clock }, { next, units }, onPick) {
+  const shared = [
+    { title: "Start", cell: (each) => clock.moment(each.start) },
+    { title: "Job", cell: (each) => h("strong", each.job) },
+    { title: "Product", cell: (each) => `${each.quantity > 1 ? `${each.quantity} × ` : ""}${each.product}${each.kind === "return" ? " (return)" : ""}` },
+    ...(units.length > 1 ? [{ title: "Unit", cell: (each) => String(each.unit) }] : []),
+    { title: "Setup", cell: (each) => (each.setup ? clock.duration(each.setup) : "None") },
+  ];
+  const onScreen = [
+    { title: "Where it is", cell: readiness },
+    { title: "", numeric: true, cell: (each) => onPick && h("button.link", { onclick: () => onPick(each) }, "Do this first") },
+  ];
+  const onPaper = [
+    { title: "Due", cell: (each) => (each.due == null ? "" : clock.moment(each.due)) },
+    { title: "Done", cell: () => h("span.box") },
+  ];
+  const current = units.map((unit) => unit.current).filter(Boolean);
+  const note = next.length < LIST_LENGTH ? count(next.length, "operation") : `The next ${LIST_LENGTH} operations`;
+  return card(
+    "Dispatch list",
+    { note },
+    h(".on-screen", table([...shared, ...onScreen], next, ROWS_ON_SCREEN)),
+    h(".on-paper", table([...shared, ...onPaper], [...current, ...next])),
+  );
+}
