@@ -17,8 +17,8 @@ LOAD = 0.85
 RETURN_SHARE = 0.3
 SETUP_RANGE = (60, 180)
 # Working time from a job's release to its due date. A job that never waits needs about 35 minutes.
-ALLOWANCE_RANGE = (HOUR, 5 * HOUR // 2)
-RUSH_ALLOWANCE = 3 * HOUR // 4
+ALLOWANCE_RANGE = (45 * 60, 90 * 60)
+RUSH_ALLOWANCE = 40 * 60
 MODELS = [f"SP{number}" for number in range(1, 11)]
 BOTTLENECK = "M2"
 # Each station's name, and its shortest and longest time in seconds: within the range of the paper's Table 7.

@@ -61,7 +61,8 @@ def test_what_is_assumed_or_passed_over_is_noted():
         "id,product,Customer,Weight (kg)\nJö,SP1,Acme,12\nTotal,,,12\n".encode("cp1252"), on_note=notes.append
     )
     assert notes == [
-        "orders.csv is not UTF-8 and was read as Windows-1252; if 'Jö' looks wrong, name its code page with --encoding",
+        "orders.csv is not UTF-8 and was read as Windows-1252; if 'Jö' looks wrong, "
+        "name its code page with --encoding",
         "orders.csv, row 3: not read: 'Total' begins a total or a comment",
         "orders.csv: columns not read: 'Customer', 'Weight (kg)'",
     ]

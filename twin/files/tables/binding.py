@@ -19,6 +19,8 @@ DATED = (cells.moment, cells.instant, cells.day, cells.date_and_time)
 NUMERIC = (cells.number, cells.count, cells.length, cells.duration, cells.moment, cells.instant)
 # Numbers this near to the start's serial number, in days, may be dates that have lost their format.
 _SERIAL_WINDOW = (-60, 400)
+# A log may be of any time from 2000 to 2050, but its dates have times of day.
+_LOG_SERIALS = (36_526, 54_789)
 
 
 @dataclass
@@ -120,15 +122,21 @@ def _holds_serial_dates(
 ) -> bool:
     if bound.heading.remark == "date" or bound.column.read in (cells.day, cells.date_and_time):
         return True
-    if intake.clock is None or bound.heading.unit:
+    is_log = bound.column.read is cells.instant
+    if bound.heading.unit or not (is_log or intake.clock):
         return False
-    start, numbers = serial_day(intake.clock.to_datetime(0)), []
+    low, high = _LOG_SERIALS
+    if intake.clock and not is_log:
+        low, high = (serial_day(intake.clock.to_datetime(0)) + days for days in _SERIAL_WINDOW)
+    numbers = []
     for cell in cells_at(body, bound.heading.position):
         with suppress(ValueError):
             if (number := cells.plain_number(cell, bound.conventions)) is not None:
-                if not _SERIAL_WINDOW[0] <= number - start <= _SERIAL_WINDOW[1]:
+                if not low <= number <= high:
                     return False
                 numbers.append(number)
+    if is_log and not any(number % 1 for number in numbers):
+        return False
     place, name = heading_place(grid, row, bound.heading), bound.column.field
     if any(number % 1 for number in numbers):
         intake.note(place, "its numbers were read as a spreadsheet's serial dates")

@@ -27,6 +27,7 @@ class Column:
     required: bool = False
     refers: str | None = None
     help: str = ""
+    may_be_empty: bool = False
 
     @cached_property
     def words(self) -> list[str]:

@@ -130,7 +130,7 @@ def _read_row(row: Row, intake: Intake) -> Row:
             continue
         if value is not None:
             row.values[field] = _resolved(row, bound, value, intake) if bound.column.refers else value
-        elif bound.column.required:
+        elif bound.column.required and not bound.column.may_be_empty:
             row.refuse(intake, field, "must not be empty")
     return row
 

@@ -1,0 +1,121 @@
+"""From a history to an updated scenario, tried first on data that it was not fitted to."""
+
+from collections.abc import Iterable, Sequence
+from statistics import fmean
+
+from twin.calibration.actuals import history_of
+from twin.calibration.estimates import Drift, Scatter, grouped
+from twin.calibration.failures import fit_failures
+from twin.calibration.hidden_setups import setup_slope
+from twin.calibration.history import History, Observation
+from twin.calibration.log import history_in_log
+from twin.calibration.noise import fit_noise
+from twin.calibration.nominal import nominal_processing, nominal_setup
+from twin.calibration.processing import fit_processing, processing_scatter
+from twin.calibration.result import Calibration, ForecastError, Holdout
+from twin.calibration.screening import screen
+from twin.calibration.setups import StationSetups, setup_scatter
+from twin.errors import Fault, InputError
+from twin.events import Event
+from twin.files import ReadOptions
+from twin.plans import Operation
+from twin.scenario import Scenario, dump_scenario, parse_scenario
+from twin.shop import Shop
+
+HOLDOUT = 0.25
+
+
+def calibrate(
+    scenario: Scenario,
+    actuals: Iterable[Operation],
+    events: Iterable[Event] = (),
+    *,
+    holdout: float = HOLDOUT,
+) -> Calibration:
+    """Fit to a run's or a live shop's actuals. Its `events` give the breakdowns and the later jobs.
+
+    `holdout` is the share of the operations, the latest, on which the forecast error is measured.
+    """
+    return _calibrate(scenario, history_of(scenario, actuals, events), holdout, "actuals")
+
+
+def calibrate_log(
+    scenario: Scenario,
+    data: bytes,
+    filename: str,
+    options: ReadOptions | None = None,
+    *,
+    holdout: float = HOLDOUT,
+) -> Calibration:
+    """Fit to a CSV or .xlsx log with job, station, start and end columns."""
+    return _calibrate(
+        scenario, history_in_log(scenario, data, filename, options or ReadOptions()), holdout, filename
+    )
+
+
+def _calibrate(scenario: Scenario, history: History, holdout: float, source: str) -> Calibration:
+    if not 0 <= holdout <= 0.9:
+        raise InputError.at("holdout", f"must be from 0 to 0.9, but is {holdout}")
+    shop = Shop(scenario)
+    observations, is_inside = screen(history, shop)
+    oddities = history.oddities.listed()
+    if not observations:
+        why = (
+            Fault(source, f"{each.count:,} × {each.kind} ({each.examples[0]}): {each.treatment}")
+            for each in oddities
+        )
+        raise InputError([Fault(source, "has no finished operation that can be fitted"), *why])
+    updated, drift = _fit(shop, observations, is_inside, history)
+    drift.sort(key=lambda each: (not each.significant, -abs(1 if each.change is None else each.change)))
+    return Calibration(
+        updated, len(observations), drift, oddities, _try_out(shop, observations, is_inside, holdout)
+    )
+
+
+def _fit(
+    shop: Shop, observations: Sequence[Observation], is_inside: bool, history: History
+) -> tuple[Scenario, list[Drift]]:
+    data, drift = dump_scenario(shop.scenario), list[Drift]()
+    products = {product["id"]: product for product in data["products"]}
+    scatters: dict[str, dict[str, Scatter]] = {"processing_cv": {}, "setup_cv": {}}
+    seen, downtimes = (
+        grouped(observations, lambda each: each.station),
+        grouped(history.downtimes, lambda each: each.station),
+    )
+    for station in data["stations"]:
+        at, table = station["id"], data.get("setups", {}).get(station["id"], {})
+        its, noise, setups = seen.get(at, []), shop.noise(at), StationSetups(station, table)
+        slope = setup_slope(its, shop) if is_inside else None
+        hidden = slope.shrunk_toward(1.0) if slope else float(is_inside)
+        scatter = scatters["processing_cv"][at] = processing_scatter(its, shop, hidden)
+        drift += fit_processing(its, shop, products, scatter.working_cv(noise.processing_cv), hidden)
+        scatter = scatters["setup_cv"][at] = setup_scatter(its)
+        drift += setups.scale(slope) if slope else setups.fit(its, scatter.working_cv(noise.setup_cv))
+        if table:
+            data.setdefault("setups", {})[at] = table
+        if at in history.watched and shop.setup_rule != "cumulative":
+            drift += fit_failures(station, downtimes.get(at, []), history.watched[at])
+    drift += fit_noise(scatters, shop, data)
+    return parse_scenario(data), drift
+
+
+def _try_out(
+    shop: Shop, observations: Sequence[Observation], is_inside: bool, share: float
+) -> Holdout | None:
+    count = int(len(observations) * share)
+    if not count:
+        return None
+    earlier, later = observations[:-count], observations[-count:]
+    trial, _ = _fit(shop, earlier, is_inside, History())
+    return Holdout(count, *(_forecast_error(each, later, is_inside) for each in (shop, Shop(trial))))
+
+
+def _forecast_error(shop: Shop, observations: Sequence[Observation], is_inside: bool) -> ForecastError:
+    misses, shares = [], []
+    for each in observations:
+        has_setup = each.before is not None and (is_inside or each.setup is not None)
+        actual = each.processing + ((each.setup or 0) if has_setup else 0)
+        miss = nominal_processing(shop, each) + (nominal_setup(shop, each) if has_setup else 0) - actual
+        misses.append(miss)
+        shares.append(abs(miss) / actual if actual else float(bool(miss)))
+    return ForecastError(fmean(map(abs, misses)), fmean(shares), fmean(misses))

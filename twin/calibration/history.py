@@ -1,0 +1,86 @@
+"""What the floor did, in the one shape that the fit takes from actuals and from logs."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from twin.setups import Tooling
+
+_EXAMPLES_KEPT = 3
+TREATMENTS = {
+    "duplicate_row": "counted once",
+    "incomplete_row": "left out: it lacks a job, a station or a sound time",
+    "unknown_station": "left out",
+    "unknown_job": "left out: give the log a product column, or the scenario these jobs",
+    "unknown_product": "left out",
+    "off_route": "left out: the product has no time at this station",
+    "negative_duration": "left out: it ends before it starts",
+    "zero_duration": "left out",
+    "repeat_visit": "left out: only the first visit is fitted",
+    "station_overlap": "its processing is fitted, but not its setup",
+    "job_overlap": "fitted as it is",
+    "no_setup_times": "setups are left as they are",
+    "setups_inside": "durations grow with the changeover, so a setup was taken out of each",
+    "inferred_time": "left out: the floor did not report its start or its finish",
+    "outlier": "left out: far from the others of its product and station",
+}
+
+
+class Observation(NamedTuple):
+    """One operation, in working time of the scenario's unit. `before` and `setup` are empty where unknown."""
+
+    label: str
+    station: str
+    tooling: Tooling
+    quantity: int
+    start: float
+    processing: float
+    before: Tooling | None = None
+    setup: float | None = None
+
+
+class Downtime(NamedTuple):
+    """`repair` is empty while the unit is still down. `lost` is the open time that it took."""
+
+    station: str
+    repair: float | None
+    lost: float
+
+
+@dataclass(frozen=True)
+class Oddity:
+    kind: str
+    count: int
+    treatment: str
+    examples: list[str]
+
+
+class Oddities:
+    def __init__(self) -> None:
+        self._counts: Counter[str] = Counter()
+        self._examples: defaultdict[str, list[str]] = defaultdict(list)
+
+    def add(self, kind: str, example: str) -> None:
+        self._counts[kind] += 1
+        if len(self._examples[kind]) < _EXAMPLES_KEPT:
+            self._examples[kind].append(example)
+
+    def listed(self) -> list[Oddity]:
+        return [
+            Oddity(kind, count, TREATMENTS[kind], self._examples[kind])
+            for kind, count in self._counts.most_common()
+        ]
+
+
+@dataclass
+class History:
+    """`watched` is each station's open time, summed over its units, during which breakdowns were recorded.
+
+    With `may_hide_setups`, the source gives no setups, and they may lie within its durations.
+    """
+
+    observations: list[Observation] = field(default_factory=list)
+    downtimes: list[Downtime] = field(default_factory=list)
+    watched: dict[str, float] = field(default_factory=dict)
+    oddities: Oddities = field(default_factory=Oddities)
+    may_hide_setups: bool = False

@@ -1,0 +1,135 @@
+"""The rows of a production log, matched to the scenario's stations, jobs and products."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from twin.calibration.history import Oddities
+from twin.calibration.timeline import Timeline
+from twin.errors import raise_any
+from twin.files.options import ReadOptions
+from twin.files.plans import station_names
+from twin.files.tables import cells
+from twin.files.tables.columns import Column, Layout
+from twin.files.tables.grid import folded
+from twin.files.tables.intake import Intake, Names
+from twin.files.tables.rows import Row
+from twin.files.tables.single import read_table
+from twin.files.workbook.layouts import JOB, KIND, PRODUCT, QUANTITY, STATION, UNIT
+from twin.scenario.references import jobs_with_places
+from twin.setups import Tooling
+from twin.shop import Shop
+
+_BREAKDOWN_WORDS = ("breakdown", "downtime", "failure")
+LOG = Layout(
+    "log",
+    (
+        replace(JOB, synonyms=f"{JOB.synonyms} caseid case caseconceptname", may_be_empty=True),
+        replace(STATION, synonyms=f"{STATION.synonyms} orgresource activity conceptname", may_be_empty=True),
+        Column(
+            "start",
+            cells.instant,
+            "starttimestamp starttime startdate started startedat actualstart begin",
+            True,
+            may_be_empty=True,
+        ),
+        Column(
+            "end",
+            cells.instant,
+            "completetimestamp endtimestamp endtime enddate finish finished finishedat finishtime complete "
+            "completed actualend timetimestamp",
+            required=True,
+            may_be_empty=True,
+        ),
+        replace(PRODUCT, synonyms=f"{PRODUCT.synonyms} partdesc", required=False),
+        replace(KIND, synonyms="jobtype ordertype direction"),
+        replace(QUANTITY, synonyms=f"{QUANTITY.synonyms} workorderqty"),
+        UNIT,
+        Column("setup", cells.length, "setuptime changeover"),
+        Column("setup_start", cells.instant, "setupstarted"),
+    ),
+    passed_over="due",
+)
+
+
+class Entry(NamedTuple):
+    """A row on the log's timeline. A breakdown has no job, and an unknown job no tooling."""
+
+    start: float
+    end: float
+    label: str
+    station: str
+    unit: int | None
+    job: str | None = None
+    tooling: Tooling | None = None
+    quantity: int = 1
+    setup: float | None = None
+    setup_start: float | None = None
+
+
+def read_entries(
+    data: bytes, name: str, shop: Shop, options: ReadOptions, oddities: Oddities
+) -> tuple[list[Entry], Timeline]:
+    """A cell that cannot be read is an error. A row that can be read but makes no sense is an oddity."""
+    intake = Intake(options, shop.scenario.time_unit, shop.clock)
+    rows = read_table(data, name, LOG, intake)
+    raise_any(intake.faults)
+    instants = [
+        row.values[field] for row in rows for field in ("start", "end", "setup_start") if field in row.values
+    ]
+    timeline = Timeline(shop.scenario, instants, name)
+    entries = _Matcher(shop, timeline, oddities).entries(rows)
+    return sorted(entries, key=lambda entry: (entry.start, entry.end)), timeline
+
+
+class _Matcher:
+    def __init__(self, shop: Shop, timeline: Timeline, oddities: Oddities) -> None:
+        self._shop, self._timeline, self._oddities = shop, timeline, oddities
+        self._jobs = {job.id: job for _, job in jobs_with_places(shop.scenario)}
+        self._job_names = Names("job", self._jobs)
+        self._products = Names("product", shop.products)
+        self._stations = station_names(shop.scenario)
+
+    def entries(self, rows: list[Row]) -> Iterator[Entry]:
+        seen = set()
+        for row in rows:
+            values, label = row.values, f"row {row.index + 1}"
+            start, end = (self._timeline.place(values.get(field)) for field in ("start", "end"))
+            key = values.get("job"), values.get("station"), values.get("unit"), start, end
+            if start is None or end is None or None in key[:2]:
+                self._oddities.add("incomplete_row", label)
+            elif key in seen:
+                self._oddities.add("duplicate_row", label)
+            elif (station := self._stations.find(values["station"])) is None:
+                self._oddities.add("unknown_station", f"{label}: {values['station'][:60]!r}")
+            elif end < start:
+                self._oddities.add("negative_duration", label)
+            else:
+                yield self._with_job(Entry(start, end, label, station, self._unit(station, row)), row)
+            seen.add(key)
+
+    def _unit(self, station: str, row: Row) -> int | None:
+        units = self._shop.stations[station].units
+        unit: int = 1 if units == 1 else row.values.get("unit", 0)
+        return unit if 1 <= unit <= units else None
+
+    def _with_job(self, entry: Entry, row: Row) -> Entry:
+        values, shop = row.values, self._shop
+        job = self._jobs.get(self._job_names.find(values["job"]) or "")
+        if job is None and folded(values["job"]) in _BREAKDOWN_WORDS:
+            return entry
+        product = self._products.find(values.get("product", "")) or (job and job.product)
+        if not product and len(shop.products) == 1 and "product" not in values:
+            (product,) = shop.products
+        if not product:
+            field = "product" if "product" in values else "job"
+            self._oddities.add(f"unknown_{field}", f"{entry.label}: {values[field][:60]!r}")
+        return entry._replace(
+            job=job.id if job else values["job"],
+            tooling=shop.tooling(product, values.get("kind", job.kind if job else "order"))
+            if product
+            else None,
+            quantity=max(0, values.get("quantity", 0)) or (job.quantity if job else 1),
+            setup=values.get("setup"),
+            setup_start=self._timeline.place(values.get("setup_start")),
+        )

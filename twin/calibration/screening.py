@@ -1,0 +1,84 @@
+"""Which observations can be fitted, and whether their durations hold the setups."""
+
+import math
+from collections.abc import Iterator
+from statistics import median
+
+from twin.calibration.estimates import grouped
+from twin.calibration.hidden_setups import are_setups_inside
+from twin.calibration.history import History, Observation, Oddities
+from twin.calibration.nominal import nominal_processing, nominal_setup, time_key, time_per_piece
+from twin.shop import Shop
+
+_LEAST_TO_JUDGE = 5
+# An outlier is this many deviations from its group's median, and at least this factor.
+_OUTLIER_DEVIATIONS = 4.5
+_OUTLIER_FACTOR = 2
+_DEVIATIONS_PER_MEDIAN = 1.4826
+
+
+def screen(history: History, shop: Shop) -> tuple[list[Observation], bool]:
+    """The observations to fit, oldest first, and whether each one's `processing` includes its setup."""
+    oddities = history.oddities
+    usable = list(_possible(history.observations, shop, oddities))
+    is_inside = history.may_hide_setups and are_setups_inside(usable, shop)
+    for each in usable if history.may_hide_setups else ():
+        oddities.add("setups_inside" if is_inside else "no_setup_times", each.label)
+    kept = [
+        each
+        for station in grouped(usable, lambda each: each.station).values()
+        for each in _without_wild_setups(_without_outliers(station, shop, is_inside, oddities), oddities)
+    ]
+    return sorted(kept, key=lambda each: each.start), is_inside
+
+
+def _possible(observations: list[Observation], shop: Shop, oddities: Oddities) -> Iterator[Observation]:
+    for each in observations:
+        time = time_per_piece(shop, each)
+        if time is None:
+            oddities.add("off_route", each.label)
+        elif each.processing <= 0 < time:
+            oddities.add("zero_duration", each.label)
+        else:
+            yield each
+
+
+def _far_out(groups: list[list[tuple[Observation, float]]]) -> set[int]:
+    """The identities of the observations whose ratio to the nominal lies far from the rest of their group."""
+    deviations = []
+    for group in groups:
+        logs = [(id(each), math.log(ratio)) for each, ratio in group if ratio > 0]
+        if len(logs) >= _LEAST_TO_JUDGE:
+            middle = median(log for _, log in logs)
+            deviations += [(identity, abs(log - middle)) for identity, log in logs]
+    spread = _DEVIATIONS_PER_MEDIAN * median(deviation for _, deviation in deviations) if deviations else 0
+    limit = max(_OUTLIER_DEVIATIONS * spread, math.log(_OUTLIER_FACTOR))
+    return {identity for identity, deviation in deviations if deviation > limit}
+
+
+def _without_outliers(
+    station: list[Observation], shop: Shop, is_inside: bool, oddities: Oddities
+) -> list[Observation]:
+    def setup(each: Observation) -> int:
+        return nominal_setup(shop, each) if is_inside else 0
+
+    groups = grouped(station, lambda each: (time_key(shop, each), bool(setup(each)))).values()
+    far = _far_out(
+        [
+            [(each, each.processing / max(1, nominal_processing(shop, each) + setup(each))) for each in group]
+            for group in groups
+        ]
+    )
+    for each in (each for each in station if id(each) in far):
+        oddities.add("outlier", each.label)
+    return [each for each in station if id(each) not in far]
+
+
+def _without_wild_setups(station: list[Observation], oddities: Oddities) -> Iterator[Observation]:
+    timed = (each for each in station if each.setup and each.before)
+    groups = grouped(timed, lambda each: (each.before, each.tooling)).values()
+    far = _far_out([[(each, each.setup or 0) for each in group] for group in groups])
+    for each in station:
+        if id(each) in far:
+            oddities.add("outlier", f"{each.label} (setup)")
+        yield each._replace(setup=None) if id(each) in far else each
