@@ -58,6 +58,14 @@ class Explanation:
     def bottleneck(self) -> str | None:
         return self.stations[0].station if self.stations else None
 
+    @property
+    def bottleneck_sentence(self) -> str:
+        if not self.stations:
+            return "No work has been done or planned."
+        station, load, work, setups, _ = self.stations[0]
+        share = f"; setups are {setups / (work + setups):.0%} of that" if setups else ""
+        return f"The bottleneck is {station}, in use for {load:.0%} of its hours{share}."
+
     def sentence(self, job: JobExplanation) -> str:
         verdict = f"{lasting(job.lateness, self.scenario)} late" if job.lateness else "not late"
         parts = [
@@ -69,10 +77,15 @@ class Explanation:
         return " ".join([f"{job.job} is {verdict}.", *([in_shop] if parts else []), *self._longest_wait(job)])
 
     def dump(self) -> dict[str, Any]:
+        bottleneck = self.stations and {
+            "station": self.bottleneck,
+            "load": self.stations[0].load,
+            "sentence": self.bottleneck_sentence,
+        }
         return {
             "time_unit": self.scenario.time_unit,
             "late_jobs": self.late_jobs,
-            "bottleneck": self._dump_bottleneck(self.stations[0]) if self.stations else None,
+            "bottleneck": bottleneck or None,
             "stations": [station._asdict() for station in self.stations],
             "jobs": list(map(self._dump_job, self.jobs)),
         }
@@ -87,12 +100,6 @@ class Explanation:
             )
             behind = f", behind {listed(list(ahead), 4)}" if ahead else ""
             yield f"It waited longest for {station} ({lasting(time, self.scenario)}){behind}."
-
-    def _dump_bottleneck(self, station: StationLoad) -> dict[str, Any]:
-        sentence = f"The bottleneck is {station.station}, in use for {station.load:.0%} of its hours"
-        if station.setups:
-            sentence += f"; setups are {station.setups / (station.work + station.setups):.0%} of that"
-        return {"station": station.station, "load": station.load, "sentence": f"{sentence}."}
 
     def _dump_job(self, job: JobExplanation) -> dict[str, Any]:
         lists = {
