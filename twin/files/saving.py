@@ -10,7 +10,7 @@ from twin.files.json_form import format_json
 from twin.files.openshop import format_openshop
 from twin.files.tables.archive import pack
 from twin.files.tables.book import csv_files
-from twin.files.tables.output import csv_bytes, moment_value, workbook_bytes
+from twin.files.tables.output import csv_bytes, local_date, workbook_bytes
 from twin.files.workbook.reading import is_read
 from twin.files.workbook.writing import scenario_sheets
 from twin.scenario import Scenario, dump_scenario
@@ -66,14 +66,13 @@ def _document(scenario: Scenario) -> dict[str, Any]:
 
 
 def _with_dates(data: dict[str, Any], clock: Clock | None) -> dict[str, Any]:
+    """YAML is for people, so its times are dates where the shop has a calendar."""
+
     def dated(name: str, value: Any) -> Any:
         if isinstance(value, dict):
             return {field: dated(field, part) for field, part in value.items()}
-        return (
-            str(moment_value(value, clock)).removesuffix(f" {data['time_unit']}")
-            if name in _MOMENTS and value is not None
-            else value
-        )
+        moment = local_date(value, clock) if clock and name in _MOMENTS and value is not None else None
+        return value if moment is None else moment.isoformat(" ")
 
-    timed = ("jobs", "events", "pins", "maintenance", "overtime") if clock else ()
-    return data | {name: [dated(name, entry) for entry in data[name]] for name in timed if name in data}
+    timed = [name for name in ("jobs", "events", "pins", "maintenance", "overtime") if name in data]
+    return data | {name: [dated(name, entry) for entry in data[name]] for name in timed}

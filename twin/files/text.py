@@ -45,7 +45,14 @@ def decode_text(data: bytes, name: str, options: ReadOptions) -> str:
     if "\0" in text:
         raise InputError.at(name, "is not a text file")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return _unfenced(text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def _unfenced(text: str) -> str:
+    """Without the code fence of the page that it was copied from. The lines keep their numbers."""
+    if text.startswith("```") and text.rstrip().endswith("\n```"):
+        return text[text.index("\n") : text.rindex("```")]
+    return text
 
 
 def composed(text: str) -> str:

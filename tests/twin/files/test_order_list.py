@@ -30,6 +30,7 @@ DAY = 86400
         *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\r\r\n", "\n\n", ",\n", "\n,,,\n")),
         *(CLEAN.replace(",", separator) for separator in (";", "\t", "|", ", ", " ; ")),
         GERMAN,
+        f"```csv\n{CLEAN}```\n",
         GERMAN.replace("1200", "1.200"),
         GERMAN.replace("1200", "1\xa0200"),
         "sep=;\n" + GERMAN,

@@ -91,6 +91,16 @@ def test_excel_times_durations_and_merged_cells():
     assert read_scenario(data, "shop.xlsx") == tiny(setups=SETUPS, shifts=shifts, flow_rule=False, **CALENDAR)
 
 
+def test_a_total_is_no_product_and_a_family_has_one_spelling():
+    shop = from_tables(products="id,family,M1\nSP1,Home,1\nSP2,HOME ,2\nTotal,,3\n")
+    assert [(product.id, product.family) for product in shop.products] == [("SP1", "Home"), ("SP2", "Home")]
+
+
+def test_the_date_order_of_one_sheet_holds_for_the_later_ones():
+    tables = {"jobs": "id,product,due\nJ1,SP1,13/04/2026", "holidays": "date\n03/04/2026"}
+    assert str(from_tables(settings="Value,Key\n2026-03-02,start", **tables).holidays[0]) == "2026-04-03"
+
+
 def test_settings_across():
     assert from_tables(settings="name,time unit\nHall 2,Minutes\n") == tiny(name="Hall 2", time_unit="min")
 

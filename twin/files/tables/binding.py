@@ -106,15 +106,13 @@ def _table_conventions(
         positions = [each.heading.position for each in bound if each.column.read in readers]
         return {cell.strip() for at in positions for cell in cells_at(body, at) if isinstance(cell, str)}
 
-    order = intake.options.date_order
     try:
-        order = order or evident_date_order(
-            text for text in texts(DATED) if text[4:5] != "-" or text[1] == "-"
-        )
+        if not intake.options.date_order:
+            intake.date_order = evident_date_order(texts(DATED)) or intake.date_order
     except ValueError as error:
         intake.refuse(grid.place, str(error))
     decimal = intake.options.decimal or evident_decimal(texts(NUMERIC))
-    return Conventions(intake.unit, intake.clock, decimal, grid.usual_decimal, order)
+    return Conventions(intake.unit, intake.clock, decimal, grid.usual_decimal, intake.date_order)
 
 
 def _holds_serial_dates(

@@ -36,7 +36,7 @@ def _plain(text: str) -> str:
 def evident_date_order(texts: Iterable[str]) -> DateOrder | None:
     """Day or month first, if some dates show it by a number over 12 and none shows the other."""
     orders: set[DateOrder] = set()
-    for match in filter(None, (_NUMERIC.fullmatch(_plain(text)) for text in texts)):
+    for match in filter(None, (_NUMERIC.fullmatch(_plain(text)) for text in texts if not text[:4].isdigit())):
         if len(match[1]) <= 2 and (int(match[1]) > 12) != (int(match[3]) > 12):
             orders.add("dmy" if int(match[1]) > 12 else "mdy")
     if len(orders) > 1:

@@ -1,20 +1,20 @@
 """What the tables of one file share while they are read."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from twin.clock import Clock, TimeUnit
 from twin.errors import Fault, unknown
 from twin.files.options import ReadOptions
-from twin.files.text import composed
 
 _NUMERIC_ID = re.compile(r"([0-9]+)(\.0+)?")
 _MOST_SUGGESTIONS = 100
 
 
-def _loose(name: str) -> str:
+def loose(name: str) -> str:
     """What is left of an id after retyping, or after Excel has made 007 into 7."""
-    name = "".join(composed(name).casefold().split())
+    name = "".join(unicodedata.normalize("NFKC", name).casefold().split())
     numeric = _NUMERIC_ID.fullmatch(name)
     return numeric[1].lstrip("0") or "0" if numeric else name
 
@@ -28,11 +28,11 @@ class Names:
         self._loose: dict[str, str | None] = {}
         self._causes: dict[str, str] = {}
         for alias, name in [*((name, name) for name in self.ids), *aliases]:
-            if alias and self._loose.setdefault(_loose(alias), name) != name:
-                self._loose[_loose(alias)] = None
+            if alias and self._loose.setdefault(loose(alias), name) != name:
+                self._loose[loose(alias)] = None
 
     def find(self, reference: str) -> str | None:
-        return reference if reference in self.ids else self._loose.get(_loose(reference))
+        return reference if reference in self.ids else self._loose.get(loose(reference))
 
     def unknown(self, reference: str) -> str:
         if reference not in self._causes:
@@ -48,6 +48,8 @@ class Intake:
         self.options = options
         self.unit = unit
         self.clock = clock
+        # As the user said, or as the last table showed that had a day over 12.
+        self.date_order = options.date_order
         self.names: dict[str, Names] = {}
         self.faults: list[Fault] = []
 

@@ -34,17 +34,21 @@ class Sheet:
     id_columns: Sequence[str] = ()
 
 
-def moment_value(time: int | None, clock: Clock | None) -> Value:
-    """A local date and time. It carries its offset in the hour that a clock change repeats."""
-    if clock is None or time is None:
-        return time
+def local_date(time: int, clock: Clock) -> datetime | None:
+    """With its offset only in the hour that a clock change repeats. None outside a spreadsheet's years."""
     with suppress(ValueError, OverflowError):
         moment = clock.to_datetime(time)
-        if moment.utcoffset() != moment.replace(fold=1 - moment.fold).utcoffset():
-            return moment.isoformat(" ")
+        is_repeated = moment.utcoffset() != moment.replace(fold=1 - moment.fold).utcoffset()
         if 1905 <= moment.year <= 9000:
-            return moment.replace(tzinfo=None)
-    return f"{time} {clock.unit}" if time >= 0 else time
+            return moment if is_repeated else moment.replace(tzinfo=None)
+    return None
+
+
+def moment_value(time: int | None, clock: Clock | None) -> Value:
+    moment = local_date(time, clock) if clock and time is not None else None
+    if moment is None:
+        return time
+    return moment.isoformat(" ") if moment.tzinfo else moment
 
 
 def _as_text(value: Value) -> str:

@@ -10,9 +10,8 @@ from twin.files.tables.columns import Column, Header, Heading, Layout, filled_ro
 from twin.files.tables.grid import Broken, Cell, Grid, column_letters, folded, is_blank, shown
 from twin.files.tables.intake import Intake
 from twin.files.tables.numbers import UNIT_WORDS
-from twin.files.tables.texts import SPREADSHEET_ERROR
+from twin.files.tables.texts import SPREADSHEET_ERROR, is_total
 
-_TOTAL_WORDS = ("total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt")
 _OTHER_UNIT_WORDS = ("", "pcs", "pieces", "date")
 _DASHES = ("-", "–", "—")
 
@@ -86,17 +85,17 @@ def _with_units(header: Header, row: Sequence[Cell]) -> Header | None:
 
 
 def _is_aside(grid: Grid, index: int, header: Header, intake: Intake) -> bool:
-    """A repeat of the header, or a total or comment that lacks what a real row must have."""
+    """A repeat of the header, a total, or a comment."""
     row = grid.rows[index]
     if len(header.headings) > 4 and row == grid.rows[header.row]:
         return True
     first = next(cell for cell in row if not is_blank(cell))
-    if not isinstance(first, str) or not (
-        first.startswith("# ") or first.strip(" :").lower() in _TOTAL_WORDS
-    ):
+    if not isinstance(first, str) or not (first.startswith("# ") or is_total(first)):
         return False
     required = (heading for heading in header.headings if heading.column and heading.column.required)
-    if not any(is_blank(_cell(row, heading.position)) for heading in required):
+    is_complete = not any(is_blank(_cell(row, heading.position)) for heading in required)
+    has_words = sum(isinstance(cell, str) and any(map(str.isalpha, cell)) for cell in row) > 1
+    if is_complete and (has_words or not is_total(first)):
         return False
     intake.note(grid.row_place(index), f"not read: {shown(first)} begins a total or a comment")
     return True

@@ -15,7 +15,7 @@ SPREADSHEET_ERROR = re.compile(r"#(N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPIL
 
 def read_text(cell: str) -> str:
     """Without the spaces around it, or what keeps it text in a spreadsheet: '=A1, ="007" and "quotes"."""
-    text = composed(cell.strip(_EDGES).strip())
+    text = composed(cell.strip(_EDGES).strip()).replace("\xa0", " ")
     if not text.startswith(("'", "=", '"')):
         return text
     if _GUARDED.match(text):
@@ -28,10 +28,22 @@ def read_text(cell: str) -> str:
     return text
 
 
+def is_total(text: str) -> bool:
+    return text.strip(" :").lower() in (
+        "total",
+        "totals",
+        "grand total",
+        "subtotal",
+        "sum",
+        "summe",
+        "gesamt",
+    )
+
+
 def literal(text: str) -> str:
     """A cell that `read_text` gives back as this very text."""
     is_safe = read_text(text) == text and not re.search(r"\r|_x[0-9A-Fa-f]{4}|^\[|^<r>", text)
-    if is_safe and not SPREADSHEET_ERROR.fullmatch(text):
+    if is_safe and not SPREADSHEET_ERROR.fullmatch(text) and not is_total(text):
         return text
     return quoted_json(text)
 

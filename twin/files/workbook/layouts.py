@@ -7,7 +7,7 @@ from optimizer.problem import SetupRule
 from twin.files.tables import cells
 from twin.files.tables.columns import Column, Layout
 from twin.files.tables.numbers import UNIT_WORDS
-from twin.files.workbook import lists
+from twin.files.workbook import syntax
 from twin.scenario.model import Routes
 
 KINDS = ("order", "return")
@@ -105,7 +105,7 @@ STATIONS = Layout(
             "setup setuptime changeover",
             help="Between different families or directions, where the setups sheet has no entry.",
         ),
-        Column("set_up_for", lists.read_toolings, help="What it last worked on, as SP1 or SP1:return."),
+        Column("set_up_for", syntax.read_toolings, help="What it last worked on, as SP1 or SP1:return."),
         Column(
             "mtbf", cells.length, "meantimebetweenfailures", help="Mean open time between random breakdowns."
         ),
@@ -126,7 +126,7 @@ PRODUCTS = Layout(
         ),
         Column(
             "family",
-            cells.text,
+            syntax.read_family,
             "productfamily setupfamily group",
             help="Products of one family share their setups.",
         ),
@@ -212,7 +212,7 @@ SHIFTS = Layout(
         replace(ANY_STATION, help="Leave it empty for the shop. A station's own rows replace the shop's."),
         Column(
             "days",
-            lists.read_days,
+            syntax.read_days,
             "day weekdays weekday",
             help="Such as mon-fri. Without any shift, the shop never closes.",
         ),
@@ -224,7 +224,7 @@ SHIFTS = Layout(
             required=True,
             help="A time before 'from' lies on the next day.",
         ),
-        Column("breaks", lists.read_breaks, "break", help="Such as 12:00-12:30, 15:00-15:10."),
+        Column("breaks", syntax.read_breaks, "break", help="Such as 12:00-12:30, 15:00-15:10."),
     ),
     "shift calendar workinghours hours",
 )

@@ -5,7 +5,8 @@ from typing import Any
 
 from twin.files.tables.columns import find_header
 from twin.files.tables.grid import Grid
-from twin.files.tables.intake import Names
+from twin.files.tables.intake import Names, loose
+from twin.files.tables.output import Verbatim
 from twin.files.tables.rows import Row, read_rows
 from twin.files.workbook.draft import Draft
 from twin.files.workbook.layouts import PRODUCT_LIST, PRODUCTS
@@ -20,6 +21,7 @@ def read_products(grid: Grid, draft: Draft) -> None:
     draft.data["products"] = []
     indexes: dict[str, int] = {}
     first_rows: dict[tuple[str, str, str | None], Row] = {}
+    _unify_families(rows)
     for row in (row for row in rows if "id" in row.values):
         name = row.values["id"]
         if name not in indexes:
@@ -42,6 +44,15 @@ def _rows(grid: Grid, draft: Draft) -> list[Row] | None:
     if header := find_header(grid, layout):
         refuse_near_misses(grid, header, stations, draft.intake)
     return read_rows(grid, layout, draft.intake, header)
+
+
+def _unify_families(rows: list[Row]) -> None:
+    spellings: dict[str, str] = {}
+    for values in (row.values for row in rows if "family" in row.values):
+        family = values["family"]
+        values["family"] = (
+            str(family) if isinstance(family, Verbatim) else spellings.setdefault(loose(family), family)
+        )
 
 
 def _add_times(draft: Draft, index: int, row: Row) -> None:

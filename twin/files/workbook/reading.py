@@ -45,7 +45,10 @@ class _Sheets:
                     f"needs a sheet or CSV file named {layout.title!r}; `shoptwin init` writes an example"
                 )
         grid = self._open(titles[0]) if titles else None
-        if grid is None or (layout not in self._required and next(filled_rows(grid), None) is None):
+        if grid is None:
+            return None
+        if layout not in self._required and next(filled_rows(grid), None) is None:
+            self._draft.intake.note(grid.place, f"is empty, so the scenario has no {layout.title}")
             return None
         self._draft.sheet_places[layout.title] = grid.place
         return grid

@@ -6,8 +6,9 @@ from pydantic import TypeAdapter
 
 from twin.clock import Clock
 from twin.errors import InputError, unknown
-from twin.files.tables.columns import filled_rows, find_header, heading_text
-from twin.files.tables.grid import Grid, folded, is_blank
+from twin.files.tables import cells
+from twin.files.tables.columns import Column, Layout, filled_rows, find_header, heading_text
+from twin.files.tables.grid import Grid, is_blank
 from twin.files.tables.intake import Intake
 from twin.files.tables.rows import Row, read_pair, read_rows
 from twin.files.workbook.draft import Draft
@@ -15,7 +16,13 @@ from twin.files.workbook.layouts import SETTINGS
 from twin.scenario.explain import read
 from twin.scenario.hours import Timebase
 
-_HEADER_WORDS = ("setting", "settings", "key", "field", "parameter", "option")
+_PAIRS = Layout(
+    "settings",
+    [
+        Column("setting", cells.text, "settings key field parameter option name", True),
+        Column("value", cells.text, "values", True),
+    ],
+)
 
 
 def read_settings(grid: Grid, draft: Draft) -> None:
@@ -38,21 +45,23 @@ def read_settings(grid: Grid, draft: Draft) -> None:
 
 
 def _rows_down(grid: Grid, intake: Intake) -> list[Row]:
-    """Each setting as a row of its own, whose one column is named by the cell on its left."""
+    """Each setting as a row of its own, whose one column is named by another of its cells."""
+    header = find_header(grid, _PAIRS)
+    at = {each.column.field: each.position for each in header.headings if each.column} if header else {}
+    is_headed = header is not None and not header.missing(_PAIRS)
     rows: list[Row] = []
-    top = next(filled_rows(grid), 0)
-    for index in filled_rows(grid):
+    for index in filled_rows(grid, header.row + 1 if header and is_headed else 0):
         source = grid.rows[index]
-        position = next(at for at, cell in enumerate(source) if not is_blank(cell))
-        name, value = heading_text(source[position]), [*source, ""][position + 1]
-        column = SETTINGS.column(name)
-        if is_blank(value) or folded(name) in _HEADER_WORDS or (index == top and value in ("value", "Value")):
+        first = next(position for position, cell in enumerate(source) if not is_blank(cell))
+        name_at, value_at = (at["setting"], at["value"]) if is_headed else (first, first + 1)
+        if max(name_at, value_at) >= len(source) or is_blank(source[value_at]):
             continue
-        if column is None:
-            fields = (each.field for each in SETTINGS.columns)
-            intake.refuse(grid.cell_place(index, position), unknown("setting", name[:60], fields))
+        name = heading_text(source[name_at])
+        if column := SETTINGS.column(name):
+            rows.append(read_pair(grid, index, value_at, column, intake))
         else:
-            rows.append(read_pair(grid, index, position + 1, column, intake))
+            fields = (each.field for each in SETTINGS.columns)
+            intake.refuse(grid.cell_place(index, name_at), unknown("setting", name[:60], fields))
     return rows
 
 

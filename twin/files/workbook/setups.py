@@ -70,7 +70,7 @@ def _matrix_headers(grid: Grid, layout: Layout) -> list[Header]:
     across = (
         [each for each in found.headings if each.column and each.column.field[0] == BY_DATA] if found else []
     )
-    if not found or not across or not across[0].position:
+    if not found or not across or not (across[0].position or "from" in found.fields):
         return []
     first = across[0].position
     rows = [found.row]

@@ -1,6 +1,7 @@
 """From a scenario to the tables that read back as the same scenario."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,8 +10,10 @@ from twin.clock import Clock, as_datetime
 from twin.files.tables import cells
 from twin.files.tables.columns import Column, Layout
 from twin.files.tables.grid import folded
-from twin.files.tables.output import Sheet, Value, moment_value
-from twin.files.workbook import layouts, lists
+from twin.files.tables.intake import loose
+from twin.files.tables.output import Sheet, Value, Verbatim, moment_value
+from twin.files.tables.texts import quoted_json
+from twin.files.workbook import layouts, syntax
 from twin.scenario import Job, Scenario
 
 _WIDEST_MATRIX = 200
@@ -48,7 +51,9 @@ def _sheet(layout: Layout, entries: Iterable[Entry], clock: Clock | None = None)
         [[value(entry, column) for column in layout.columns] for entry in entries],
         help={column.field: column.help for column in layout.columns if column.help},
         choices=_CHOICES,
-        id_columns=[column.field for column in layout.columns if column.read is cells.text],
+        id_columns=[
+            column.field for column in layout.columns if column.read in (cells.text, syntax.read_family)
+        ],
     )
 
 
@@ -85,12 +90,17 @@ def _or_none(value: Value) -> Value:
 def _stations(scenario: Scenario) -> Iterator[Entry]:
     for station in scenario.stations:
         parts = {name: value for part in (station.failures, station.noise) if part for name, value in part}
-        yield vars(station) | parts | {"set_up_for": lists.toolings_value(station.set_up_for)}
+        yield vars(station) | parts | {"set_up_for": syntax.toolings_value(station.set_up_for)}
 
 
 def _products(scenario: Scenario) -> Sheet:
+    families = {product.family for product in scenario.products if product.family}
+    alike = Counter(map(loose, families))
+    quoted: dict[str | None, str] = {
+        name: Verbatim(quoted_json(name)) for name in families if alike[loose(name)] > 1
+    }
     rows = [
-        ({"id": product.id, "family": product.family, "kind": kind}, times)
+        ({"id": product.id, "family": quoted.get(product.family, product.family), "kind": kind}, times)
         for product in scenario.products
         for kind, times in ((None, product.times), ("return", product.return_times))
         if times
@@ -122,7 +132,7 @@ def _setups(scenario: Scenario) -> Sheet:
 def _shifts(scenario: Scenario) -> Iterator[Entry]:
     for station, shifts in [(None, scenario.shifts), *((each.id, each.shifts) for each in scenario.stations)]:
         for shift in shifts or ():
-            days, breaks = lists.days_value(shift.days), lists.breaks_value(shift.breaks)
+            days, breaks = syntax.days_value(shift.days), syntax.breaks_value(shift.breaks)
             yield {"station": station, "days": days, "from": shift.begin, "to": shift.to, "breaks": breaks}
 
 

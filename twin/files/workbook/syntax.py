@@ -1,4 +1,4 @@
-"""Cells that hold a list: a shift's days and breaks, and what a station's units are set up for."""
+"""Cells with a syntax of their own: days, breaks, families, and what a station's units are set up for."""
 
 import json
 import re
@@ -62,6 +62,12 @@ def read_breaks(cell: Cell, conventions: Conventions) -> list[dict[str, str]]:
 
 def breaks_value(breaks: Sequence[DailySpan]) -> str | None:
     return ", ".join(f"{pause.begin}-{pause.to}" for pause in breaks) or None
+
+
+def read_family(cell: Cell, _: Conventions) -> str:
+    """One in quotes is meant to the letter. Others are one family if they differ only in case or spacing."""
+    family = cells.text(cell)
+    return Verbatim(family) if str(cell).startswith('"') else family
 
 
 def read_toolings(cell: Cell, _: Conventions) -> object:
