@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 
 class Fault(NamedTuple):
@@ -23,7 +23,7 @@ class InputError(ValueError):
         super().__init__(self.faults)
 
     @classmethod
-    def at(cls, place: str, cause: str) -> "InputError":
+    def at(cls, place: str, cause: str) -> Self:
         return cls([Fault(place, cause)])
 
     def __str__(self) -> str:

@@ -1,6 +1,6 @@
 """A scenario's workshop, resolved into quick look-ups."""
 
-from twin.routes import RouteBook
+from twin.routes import CyclicRouteError, RouteBook
 from twin.scenario import Noise, Scenario
 from twin.scenario.fields import Kind
 from twin.scenario.references import split_label
@@ -27,6 +27,13 @@ class Shop:
         self.leading_kind: dict[str, Kind] = {}
         if scenario.flow_rule and len(scenario.stations) > 1:
             self.leading_kind = {scenario.stations[0].id: "order", scenario.stations[-1].id: "return"}
+
+    def can_route(self, product: str, kind: Kind) -> bool:
+        """Whether the product is known, and its precedence pairs leave such a job a way through."""
+        try:
+            return product in self.products and bool(self.routes.of(product, kind))
+        except CyclicRouteError:
+            return False
 
     def tooling(self, product: str, kind: Kind) -> Tooling:
         return Tooling(product, self.products[product].family or product, kind)

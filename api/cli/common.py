@@ -28,6 +28,10 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON documen
 SeedOption = Annotated[
     int, typer.Option(min=0, max=2**63 - 1, metavar="N", show_default=True, help="Random seed.")
 ]
+DatabaseOption = Annotated[
+    str | None,
+    typer.Option("--db", metavar="URL", help="A SQLAlchemy URL. By default SHOPTWIN_DB, or else shoptwin.db."),
+]
 JobsOption = Annotated[
     Path | None, typer.Option(metavar="TABLE", help="Replace the jobs by those of a CSV or .xlsx table.")
 ]

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from api.cli import files, planning, research
+from api.cli import files, planning, research, runs, service
 from api.cli.common import BAD_INPUT, complain
 from twin.errors import InputError
 
@@ -17,8 +17,10 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.add_typer(planning.commands)
+app.add_typer(runs.commands)
 app.add_typer(files.commands)
 app.add_typer(research.commands)
+app.add_typer(service.commands)
 
 
 def _show_version(asked: bool) -> None:

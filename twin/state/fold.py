@@ -7,6 +7,9 @@ from twin.shop import Shop
 from twin.state import progress
 from twin.state.records import Deviation, Fixed, JobState, Outage, State, UnitState
 
+# A unit's state stays small even if a faulty terminal reports it down again and again.
+_MOST_OUTAGES = 200
+
 
 def opening_state(shop: Shop) -> State:
     """The shop at time 0, knowing every job and pin that its scenario lists. Its script is not applied."""
@@ -37,9 +40,12 @@ def apply(state: State, event: Event) -> None:
 def _add_job(state: State, event: Event) -> None:
     spec = event.added
     assert spec
-    if spec.id in state.jobs or spec.product not in state.shop.products:
-        cause = "was added twice" if spec.id in state.jobs else "was added before its product"
-        state.deviations.append(Deviation("ignored", event.at, spec.id, "", f"{spec.id} {cause}"))
+    if spec.id in state.jobs:
+        state.deviations.append(Deviation("ignored", event.at, spec.id, "", f"{spec.id} was added twice"))
+        return
+    if not state.shop.can_route(spec.product, spec.kind):
+        # It is dated before the update that brings its product, and waits for that.
+        state.early_events.setdefault(spec.id, []).append(event)
         return
     route = state.shop.routes.of(spec.product, spec.kind)
     tooling = state.shop.tooling(spec.product, spec.kind)
@@ -76,6 +82,10 @@ def _break_down(state: State, event: Event) -> None:
     for unit in _units_named(state, event):
         duration = state.shop.usual_repair(event.station) if event.duration is None else event.duration
         unit.outages.append(Outage(event.at, event.at + duration, None if duration else event.at))
+        if len(unit.outages) > _MOST_OUTAGES:
+            first, second = unit.outages.pop(0), unit.outages[0]
+            if first.end is None and second.end is None:
+                second.begin, second.expected_end = first.begin, max(first.expected_end, second.expected_end)
 
 
 def _repair(state: State, event: Event) -> None:
@@ -94,10 +104,14 @@ def _update_shop(state: State, event: Event) -> None:
     for unit in state.all_units():
         if unit.tooling:
             unit.tooling = state.shop.tooling(unit.tooling.product, unit.tooling.kind)
-    for job in list(state.open_jobs.values()):
+    for job in state.jobs.values():
         job.route = state.shop.routes.of(job.spec.product, job.spec.kind)
         job.tooling = state.shop.tooling(job.spec.product, job.spec.kind)
-        progress.recount(state, job)
+        if job.id in state.open_jobs:
+            progress.recount(state, job)
+    for added in [each for waiting in state.early_events.values() for each in waiting if each.added]:
+        state.early_events[added.job].remove(added)
+        _add_job(state, added._replace(at=event.at))
 
 
 _JOB_HANDLERS: dict[str, Callable[[State, JobState, Event], None]] = {

@@ -10,8 +10,13 @@ from twin.scenario.references import job_faults, station_faults
 from twin.shop import Shop
 
 
-def event_faults(shop: Shop, events: Sequence[tuple[int, Event]], jobs: Mapping[str, Job]) -> Iterator[Fault]:
-    """Faults of new events, each given with its index. `jobs` holds the earlier jobs that they name."""
+def event_faults(
+    shop: Shop, events: Sequence[tuple[int, Event]], jobs: Mapping[str, Job], was_updated: bool = False
+) -> Iterator[Fault]:
+    """Faults of new events, each given with its index. `jobs` holds the earlier jobs that they name.
+
+    In a shop that `was_updated`, a report may be of a station that has since left the job's route.
+    """
     known = dict(jobs)
     for index, event in events:
         if event.added:
@@ -23,7 +28,7 @@ def event_faults(shop: Shop, events: Sequence[tuple[int, Event]], jobs: Mapping[
             yield from station_faults(place, event.station, event.unit, shop.stations)
         if event.job and job is None:
             yield Fault(f"{place}.job", unknown("job", event.job, known))
-        elif job and event.station in shop.stations and not _visits(shop, job, event.station):
+        elif job and not was_updated and event.station in shop.stations and not _visits(shop, job, event.station):
             yield Fault(f"{place}.station", f"{job.id} does not visit {event.station}")
 
 
@@ -57,13 +62,5 @@ def update_faults(shop: Shop, update: Scenario) -> Iterator[Fault]:
         if product not in updated.products:
             yield Fault("products", f"{product} must stay, because the shop's history may refer to it")
             continue
-        if _can_be_returned(shop, product) and not _can_be_returned(updated, product):
+        if shop.can_route(product, "return") and not updated.can_route(product, "return"):
             yield Fault("products", f"the precedence of {product} would be cyclic for its returns")
-
-
-def _can_be_returned(shop: Shop, product: str) -> bool:
-    try:
-        shop.routes.of(product, "return")
-    except CyclicRouteError:
-        return False
-    return True

@@ -123,6 +123,7 @@ def _begin(state: State, job: JobState, unit: UnitState, event: Event, holds_job
     job.visits[unit.station] = visit
     if job.cancelled_at is not None:
         _note(state, "cancelled_job", event, "began after the job was cancelled")
+    if job.cancelled_at is not None or event.job not in state.open_jobs:
         recount(state, job)
     if job.release and state.shop.leading_kind.get(unit.station) == job.spec.kind:
         _count_passing(state, job, unit.station)

@@ -18,7 +18,7 @@ def dump_state(state: State) -> dict[str, Any]:
     return {
         "version": SNAPSHOT_VERSION,
         "floor_time": state.floor_time,
-        "jobs": [_dump_job(job) for job in state.jobs.values()],
+        "jobs": [dump_job(job) for job in state.jobs.values()],
         "open_jobs": list(state.open_jobs),
         "units": [_dump_unit(unit) for unit in state.all_units()],
         "deviations": list(state.deviations),
@@ -30,7 +30,7 @@ def load_state(shop: Shop, data: Mapping[str, Any]) -> State:
     """`shop` may have more stations, units or products than when the state was dumped, and other times."""
     state = State(shop)
     state.floor_time = data["floor_time"]
-    state.jobs = {entry["spec"]["id"]: _load_job(shop, entry) for entry in data["jobs"]}
+    state.jobs = {entry["spec"]["id"]: load_job(shop, entry) for entry in data["jobs"]}
     state.open_jobs = {job: state.jobs[job] for job in data["open_jobs"]}
     for entry in data["units"]:
         _load_unit(state, entry)
@@ -54,7 +54,7 @@ def _load_visit(values: list[Any]) -> Visit:
     return visit
 
 
-def _dump_job(job: JobState) -> dict[str, Any]:
+def dump_job(job: JobState) -> dict[str, Any]:
     return {
         "spec": dict(vars(job.spec)),
         "times": [job.release, job.due, job.unfinished, job.cancelled_at],
@@ -65,7 +65,7 @@ def _dump_job(job: JobState) -> dict[str, Any]:
     }
 
 
-def _load_job(shop: Shop, entry: Mapping[str, Any]) -> JobState:
+def load_job(shop: Shop, entry: Mapping[str, Any]) -> JobState:
     spec = Job.model_construct(**entry["spec"])
     route = shop.routes.of(spec.product, spec.kind)
     job = JobState(spec, route, shop.tooling(spec.product, spec.kind), *entry["times"])

@@ -1,0 +1,94 @@
+"""How a run is shown in the terminal."""
+
+from heapq import nlargest
+from typing import TYPE_CHECKING
+
+from api.cli.common import figure, moment, print_table, say
+
+if TYPE_CHECKING:
+    from twin import Run
+    from twin.analysis.variance import Variance
+
+_ROWS_SHOWN = 10
+
+
+def show_outcome(run_id: str, run: "Run") -> None:
+    scenario, jobs = run.scenario, run.state.jobs.values()
+    unit, done = scenario.time_unit, [job for job in jobs if job.cancelled_at is None]
+    returns, late = sum(j.spec.kind == "return" for j in done), sum(j.lateness(j.free_at) > 0 for j in done)
+    breakdowns = sum(event.type == "breakdown" for event in run.events)
+    until = f", until {moment(scenario, run.makespan)}" if scenario.clock else ""
+    say(f"Run {run_id}: {scenario.name}, policy {run.policy}, seed {run.seed}")
+    lines = {
+        "jobs done": f"{len(done):,} (orders {len(done) - returns:,}, returns {returns:,}), "
+        f"cancelled {len(jobs) - len(done):,}",
+        "operations": f"{len(run.actuals):,}",
+        "breakdowns": f"{breakdowns:,}",
+        "reschedules": f"{run.reschedules:,}",
+        "makespan": f"{run.makespan:,} {unit}{until}",
+        "total tardiness": f"{figure(run.total_tardiness)} {unit}, late jobs {late:,}",
+        "violations": f"{len(run.violations):,}",
+    }
+    for name, text in lines.items():
+        say(f"  {name:<17}{text}")
+    for violation in run.violations[:_ROWS_SHOWN]:
+        say(f"    {violation.rule}: {violation.message}")
+
+
+def show_largest(run: "Run", variance: "Variance") -> None:
+    rows = [
+        (
+            each.job,
+            each.station,
+            moment(run.scenario, each.end),
+            each.first and each.first.end_delta,
+            each.in_force and each.in_force.end_delta,
+        )
+        for each in variance.largest(_ROWS_SHOWN)
+    ]
+    if rows:
+        title = f"Largest differences, plan against actual ({run.scenario.time_unit}; positive is late)"
+        print_table(["job", "station", "actual end", "from first plan", "from plan in force"], rows, title)
+    elif run.plans:
+        say("\nEvery operation ended exactly when it was first planned to.")
+    else:
+        say("\nNo plan was made, so there is none to compare the actuals with.")
+
+
+def show_stations(run: "Run", variance: "Variance") -> None:
+    if not run.plans:
+        return
+    rows = [
+        (
+            station,
+            drift.operations,
+            _percent(drift.adherence),
+            _whole(drift.first_delta),
+            _whole(drift.in_force_delta),
+            _percent(drift.processing_ratio),
+            _percent(drift.setup_ratio),
+        )
+        for station, drift in [*variance.stations.items(), ("all", variance.summary)]
+    ]
+    headers = ["station", "operations", "on plan %", "from first", "from in force", "processing %", "setup %"]
+    unit = run.scenario.time_unit
+    title = f"By station (mean {unit} after the plan; on plan is within {variance.tolerance:,} {unit})"
+    print_table(headers, rows, title)
+
+
+def show_jobs(run: "Run", variance: "Variance") -> None:
+    worst = nlargest(_ROWS_SHOWN, variance.jobs, key=lambda job: (job.lateness, abs(job.first_delta or 0)))
+    rows = [
+        (job.job, moment(run.scenario, job.end), job.lateness, job.first_delta, job.in_force_delta)
+        for job in worst
+    ]
+    title = f"By job, the latest first ({len(rows)} of {len(variance.jobs):,}; {run.scenario.time_unit})"
+    print_table(["job", "actual end", "late by", "from first plan", "from plan in force"], rows, title)
+
+
+def _percent(share: float | None) -> int | None:
+    return None if share is None else round(100 * share)
+
+
+def _whole(mean: float | None) -> int | None:
+    return None if mean is None else round(mean)

@@ -1,0 +1,91 @@
+"""A reschedule as a draft: look at its front, then publish one plan of it."""
+
+from typing import Any
+
+from api.usecases.errors import ConflictError
+from api.usecases.forms import Publishing, Rescheduling
+from api.usecases.lookup import look_up, missing, number_of
+from api.usecases.plans import dump_changes
+from api.usecases.rescheduling import Stop, check_version, propose, publish, retimed, standing_for
+from api.usecases.standing import Standing, standing_of
+from db import Database
+from db.plans import Draft, add_draft, read_draft
+from twin.planning import Changes, compare_plans
+from twin.plans import Plan, completions, dump_plan, in_order
+from twin.shop import Shop
+from twin.validation import check_plan
+
+
+def make_draft(database: Database, shop_id: str, asked: Rescheduling, stop: Stop) -> dict[str, Any]:
+    standing = standing_for(database, shop_id, asked)
+    proposal = propose(standing, asked, stop, whole_front=True)
+    front = [(plan, compare_plans(standing.state, standing.plan, plan)) for plan in proposal.front]
+    finished = standing.finished_besides(proposal.best)
+    ended, tardiness = standing.state.score(finished)
+
+    def figures(makespan: int, total_tardiness: float) -> dict[str, float]:
+        return {"makespan": max(ended, makespan), "total_tardiness": round(tardiness + total_tardiness, 3)}
+
+    summary = {
+        "base_version": standing.row.version,
+        "at": proposal.best.at,
+        "chosen": proposal.chosen,
+        "bounds": figures(*proposal.bounds),
+        "front": [
+            {**figures(plan.makespan, plan.total_tardiness), **_consequences(standing, plan, changes)}
+            for plan, changes in front
+        ],
+    }
+    with database.writing() as connection:
+        number = add_draft(connection, standing.row.id, Draft(summary, front, tuple(finished)))
+    return {"draft": str(number), **summary}
+
+
+def show_draft(database: Database, shop_id: str, draft_id: str) -> dict[str, Any]:
+    return {"draft": draft_id, **find_draft(database, shop_id, draft_id)[2].summary}
+
+
+def show_draft_plan(database: Database, shop_id: str, draft_id: str, index: int) -> dict[str, Any]:
+    _, shop, draft = find_draft(database, shop_id, draft_id)
+    plan, changes = _entry(draft, index)
+    listed, operations = draft.summary["front"][index], in_order([*draft.finished, *plan.operations])
+    whole = Plan(listed["makespan"], listed["total_tardiness"], operations, plan.at, plan.missed_pins)
+    return {"changes": dump_changes(changes), **dump_plan(whole, shop.clock)}
+
+
+def publish_draft(database: Database, shop_id: str, draft_id: str, asked: Publishing) -> dict[str, Any]:
+    """It is validated again, against the floor as it is now."""
+    number, _, draft = find_draft(database, shop_id, draft_id)
+    plan = _entry(draft, draft.summary["chosen"] if asked.index is None else asked.index)[0]
+    while True:
+        standing = standing_of(database, number)
+        check_version(standing.row, draft.summary["base_version"])
+        if violations := check_plan(standing.state, plan):
+            if not asked.retime:
+                error = ConflictError.at("draft", f"events have overtaken it: {violations[0].message}")
+                error.violations = violations
+                raise error
+            plan = retimed(standing, plan, standing.now)
+        if published := publish(database, standing, plan, "draft"):
+            return published
+
+
+def _consequences(standing: Standing, plan: Plan, changes: Changes) -> dict[str, Any]:
+    ends = completions(plan.operations)
+    late = [job for job, end in ends.items() if standing.state.jobs[job].lateness(end)]
+    return {"changes": changes.summary(), "late": late}
+
+
+def find_draft(database: Database, shop_id: str, draft_id: str) -> tuple[int, Shop, Draft]:
+    row, shop = look_up(database, shop_id, "shop")
+    with database.connected() as connection:
+        draft = read_draft(connection, row.id, number_of(draft_id))
+    if draft is None:
+        raise missing("draft", draft_id)
+    return row.id, shop, draft
+
+
+def _entry(draft: Draft, index: int) -> tuple[Plan, Changes]:
+    if index >= len(draft.front):
+        raise missing("plan of this draft with the index", index)
+    return draft.front[index]

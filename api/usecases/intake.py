@@ -1,0 +1,103 @@
+"""Taking in a live shop's events: all of a batch, or none."""
+
+import secrets
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from sqlalchemy import Connection
+
+from api.usecases.errors import ConflictError, TooLargeError
+from api.usecases.forms import ShopSettings
+from api.usecases.lookup import look_up, shop_of
+from api.usecases.upkeep import keep_up
+from db import Database
+from db.events import StoredEvent, append_events, find_events, void_events
+from db.shops import ShopRow, add_jobs, change_shop, find_jobs, lock_shop, remove_jobs
+from twin.errors import Fault, raise_any
+from twin.events import PROGRESS, Event, dump_event, load_event, parse_events
+from twin.state.intake import event_faults
+
+Indexed = list[tuple[int, Event]]
+# A burst that never goes quiet is still answered, after this many quiet times.
+_LONGEST_BURST = 5
+
+
+def take_events(database: Database, shop_id: str, data: object, most: int) -> dict[str, Any]:
+    """They are on disk when this returns. One that was sent before counts once."""
+    if isinstance(data, list) and len(data) > most:
+        raise TooLargeError.at("events", f"{len(data):,} in one batch are more than the limit of {most:,}")
+    row, shop = look_up(database, shop_id, "shop")
+    sent = parse_events(data, shop.clock)
+    with database.writing() as connection:
+        row = lock_shop(connection, row.id)
+        events = [e if e.id else e._replace(id=made_up_id(row.last_seq + n)) for n, e in enumerate(sent, 1)]
+        ids = {name for event in sent for name in (event.id, event.event) if name}
+        earlier = find_events(connection, row.id, ids)
+        new = _unseen(events, earlier)
+        if new:
+            row = _store(connection, row, new, earlier)
+    keep_up(database, row)
+    counts = {"stored": len(new), "duplicates": len(events) - len(new)}
+    return {**counts, "ids": [event.id for event in events], "last_seq": row.last_seq}
+
+
+def made_up_id(seq: int) -> str:
+    """It sorts by arrival, which so decides between events of one instant and type."""
+    return f"auto-{seq:012}-{secrets.token_hex(3)}"
+
+
+def append(connection: Connection, row: ShopRow, events: Sequence[Event], **also: Any) -> ShopRow:
+    """To a locked shop. A disturbance starts or prolongs the wait for an automatic replan."""
+    append_events(connection, row.id, row.last_seq, events)
+    changed: dict[str, Any] = {**also, "last_seq": row.last_seq + len(events)}
+    if row.settings.get("auto_replan") and any(event.type not in PROGRESS for event in events):
+        now, quiet = time.time(), ShopSettings.model_construct(**row.settings).quiet_seconds
+        since = row.disturbed_at or now
+        changed.update(disturbed_at=since, replan_at=min(now + quiet, since + _LONGEST_BURST * quiet))
+    change_shop(connection, row.id, **changed)
+    return row._replace(**changed)
+
+
+def _unseen(events: Sequence[Event], earlier: Mapping[str, StoredEvent]) -> Indexed:
+    new: dict[str, tuple[int, Event]] = {}
+    conflicts = []
+    for index, event in enumerate(events):
+        if event.id in earlier:
+            is_same = earlier[event.id].document == dump_event(event)
+        else:
+            is_same = new.setdefault(event.id, (index, event))[1] == event
+        if not is_same:
+            conflicts.append(Fault(f"events[{index}].id", f"{event.id!r} was sent before with other content"))
+    if conflicts:
+        raise ConflictError(conflicts)
+    return list(new.values())
+
+
+def _store(connection: Connection, row: ShopRow, new: Indexed, earlier: Mapping[str, StoredEvent]) -> ShopRow:
+    voids = [(index, event) for index, event in new if event.type == "voided"]
+    targets = {event.id: event for _, event in new} if voids else {}
+    targets.update({e.event: load_event(earlier[e.event].document) for _, e in voids if e.event in earlier})
+    raise_any(_void_faults(voids, targets))
+    # Voiding an event a second time changes nothing.
+    voided = {e.event: e.id for _, e in voids if not (e.event in earlier and earlier[e.event].voided)}
+    remove_jobs(connection, row.id, [targets[i].job for i in voided if i in earlier and targets[i].added])
+    standing = [(index, event) for index, event in new if event.id not in voided]
+    jobs = find_jobs(connection, row.id, {event.job for _, event in standing if event.job})
+    shop = shop_of(connection, row.id, row.scenario_seq)
+    raise_any(event_faults(shop, standing, jobs, was_updated=bool(row.scenario_seq)))
+    row = append(connection, row, [event for _, event in new])
+    add_jobs(connection, row.id, (event.added for _, event in standing if event.added))
+    void_events(connection, row.id, ((void, targets[target]) for target, void in voided.items()))
+    return row
+
+
+def _void_faults(voids: Indexed, targets: Mapping[str, Event]) -> Iterator[Fault]:
+    for index, void in voids:
+        place, target = f"events[{index}].event", targets.get(void.event)
+        if target is None:
+            yield Fault(place, f"unknown event {void.event!r}")
+        elif target.type == "voided":
+            yield Fault(place, "a void cannot be voided; send the event again under a new id")
+        elif target.type == "shop_updated":
+            yield Fault(place, "an update cannot be voided; update the shop again")

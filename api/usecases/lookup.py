@@ -1,0 +1,73 @@
+"""Finding a shop or a run by the id that a user gives."""
+
+import re
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, TypeVar
+
+from pydantic import TypeAdapter
+from sqlalchemy import Connection
+
+from api.usecases.errors import NotFoundError
+from db import Database
+from db.runs import list_runs
+from db.shops import ShopRow, find_shop, read_scenario
+from twin.clock import Clock
+from twin.scenario.explain import read
+from twin.scenario.fields import Moment
+from twin.shop import Shop
+
+T = TypeVar("T")
+Kind = Literal["shop", "run"]
+_SHOPS_CACHED = 32
+_NUMBER = re.compile("[1-9][0-9]{0,8}")
+_MOMENT: TypeAdapter[int] = TypeAdapter(Moment)
+_shops: dict[tuple[object, int, int], Shop] = {}
+_shops_lock = threading.Lock()
+
+
+def number_of(given: str) -> int:
+    """Ids are numbers, written as text. Any other text gives 0, which nothing has."""
+    return int(given) if _NUMBER.fullmatch(given) else 0
+
+
+def missing(what: str, given: object) -> NotFoundError:
+    return NotFoundError.at("", f"there is no {what} {given!r}")
+
+
+def row_of(connection: Connection, given: str, kind: Kind | None = None) -> ShopRow:
+    """`latest` is the newest run."""
+    newest = list_runs(connection, None, 1) if given == "latest" else []
+    row = find_shop(connection, number_of(newest[0]["run"] if newest else given))
+    if row is None or kind == ("run" if row.live else "shop"):
+        raise missing(kind or "run or shop", given)
+    return row
+
+
+def look_up(database: Database, given: str, kind: Kind | None = None) -> tuple[ShopRow, Shop]:
+    """With the workshop as it is after its latest update."""
+    with database.connected() as connection:
+        row = row_of(connection, given, kind)
+        return row, shop_of(connection, row.id, row.scenario_seq)
+
+
+def shop_of(connection: Connection, number: int, scenario_seq: int) -> Shop:
+    """A stored scenario never changes, so the latest few are kept resolved."""
+    key = connection.engine, number, scenario_seq
+    shop = _shops.get(key) or Shop(read_scenario(connection, number, scenario_seq))
+    with _shops_lock:
+        _shops.pop(key, None)
+        _shops[key] = shop
+        if len(_shops) > _SHOPS_CACHED:
+            del _shops[next(iter(_shops))]
+    return shop
+
+
+def time_of(given: int | str | None, clock: Clock | None) -> int | None:
+    """An `at` that is a number or a date."""
+    return None if given is None else read(Moment, _MOMENT, given, clock, root="at")
+
+
+def paged(name: str, items: Sequence[T], limit: int, cursor: Callable[[T], object]) -> dict[str, Any]:
+    """`items` has one more than `limit` if another page follows."""
+    return {name: items[:limit], "next": cursor(items[limit - 1]) if len(items) > limit else None}

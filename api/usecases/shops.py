@@ -1,0 +1,78 @@
+"""Opening, listing and changing live shops."""
+
+from typing import Any
+
+from api.usecases.forms import ShopSettings, read_form
+from api.usecases.intake import append, made_up_id
+from api.usecases.lookup import look_up, paged, row_of, shop_of, time_of
+from api.usecases.standing import now_of
+from db import Database
+from db.events import page_of_events
+from db.shops import ShopRow, add_jobs, add_shop, change_shop, list_live_shops, lock_shop
+from twin.errors import InputError, raise_any
+from twin.events import Event
+from twin.scenario import Scenario
+from twin.state.intake import update_faults
+
+
+def open_shop(database: Database, scenario: Scenario) -> dict[str, Any]:
+    """It knows every job that the scenario lists."""
+    with database.writing() as connection:
+        number = add_shop(connection, scenario, live=True)
+        add_jobs(connection, number, scenario.jobs)
+        row = lock_shop(connection, number)
+    note = f"the scenario's {len(scenario.events):,} scripted events are for replays, and were not applied"
+    return {**_summary(row), "notes": [note] if scenario.events else []}
+
+
+def show_shop(database: Database, shop_id: str) -> dict[str, Any]:
+    with database.connected() as connection:
+        return _summary(row_of(connection, shop_id, "shop"))
+
+
+def list_shops(database: Database, after: int | None, limit: int) -> dict[str, Any]:
+    with database.connected() as connection:
+        rows = list_live_shops(connection, after, limit + 1)
+    return paged("shops", list(map(_summary, rows)), limit, lambda shop: int(shop["id"]))
+
+
+def change_settings(database: Database, shop_id: str, data: object) -> dict[str, Any]:
+    """Settings that `data` leaves out stay as they are."""
+    given = read_form(ShopSettings, data).model_dump(exclude_unset=True)
+    row, shop = look_up(database, shop_id, "shop")
+    if given.get("clock") == "wall" and not shop.clock:
+        raise InputError.at("clock", "the wall clock needs the scenario to have a 'start'")
+    with database.writing() as connection:
+        settings = {**lock_shop(connection, row.id).settings, **given}
+        called_off = {} if settings.get("auto_replan") else {"replan_at": None, "disturbed_at": None}
+        change_shop(connection, row.id, settings=settings, **called_off)
+        return _summary(lock_shop(connection, row.id))
+
+
+def update_shop(database: Database, shop_id: str, scenario: Scenario, at: int | str | None) -> dict[str, Any]:
+    """New stations, products, times and hours from `at` on. The history stays as it is."""
+    row, shop = look_up(database, shop_id, "shop")
+    workshop, given = scenario.model_copy(update={"jobs": (), "pins": (), "events": ()}), time_of(at, shop.clock)
+    with database.writing() as connection:
+        row = lock_shop(connection, row.id)
+        raise_any(update_faults(shop_of(connection, row.id, row.scenario_seq), workshop))
+        previous = page_of_events(connection, row.id, row.scenario_seq - 1, 1) if row.scenario_seq else []
+        earliest = previous[0].document["at"] if previous else 0
+        if given is not None and given < earliest:
+            raise InputError.at("at", f"must not be before the previous update, at {earliest}")
+        when = max(earliest, now_of(connection, row, shop.clock)[0]) if given is None else given
+        event = Event("shop_updated", when, scenario=workshop, id=made_up_id(row.last_seq + 1))
+        row = append(connection, row, [event], scenario_seq=row.last_seq + 1, name=workshop.name)
+    note = "an update leaves out the scenario's jobs, pins and events: a live shop takes those as events"
+    return {**_summary(row), "notes": [note] if workshop != scenario else []}
+
+
+def _summary(row: ShopRow) -> dict[str, Any]:
+    return {
+        "id": str(row.id),
+        "name": row.name,
+        "created": row.created,
+        "events": row.last_seq,
+        "version": row.version,
+        "settings": dict(ShopSettings.model_construct(**row.settings)),
+    }

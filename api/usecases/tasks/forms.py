@@ -1,0 +1,86 @@
+"""What long work can be asked for. None of it can name a path, a database or a cluster."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from api.usecases.forms import Count, Seed, Share, When
+from twin.analysis.forms import MAX_VARIANTS, NewOrder, Variant
+from twin.errors import InputError
+from twin.files import load_bundled
+from twin.policies import PolicySettings
+from twin.scenario import Scenario, parse_scenario
+from twin.scenario.fields import NUMBER, Duration, Name, Record
+
+
+class PolicyForm(Record):
+    effort: Annotated[float, Field(ge=0, le=100), NUMBER] = Field(1, description="Scales every search.")
+    preference: Share = 0.5
+    frozen_window: Duration = 0
+    change_price: Duration = 0
+
+    def resolved(self) -> PolicySettings:
+        """What is left out has the twin's own default."""
+        return PolicySettings(**self.model_dump(exclude_unset=True))
+
+
+class OfScenario(Record):
+    scenario: dict[str, Any] | None = Field(None, description="A whole scenario.")
+    bundled: Name | None = Field(None, description="The name of a bundled scenario, instead.")
+
+    def given_scenario(self) -> Scenario:
+        if (self.scenario is None) == (self.bundled is None):
+            raise InputError.at("scenario", "give either a 'scenario' or the name of a 'bundled' one")
+        return load_bundled(self.bundled) if self.bundled else parse_scenario(self.scenario)
+
+
+class Validating(OfScenario):
+    plan: dict[str, Any] = Field(description="One plan, a whole front, or route and sequence matrices.")
+
+
+class Replaying(OfScenario):
+    shop: Name | None = Field(None, description="A live shop whose history is replayed, instead.")
+    policy: Name = "reschedule"
+    seed: Seed = 0
+    settings: PolicyForm = PolicyForm()
+
+
+class Studying(Record):
+    replications: Annotated[Count, Field(ge=1)] | None = Field(
+        None, description="By default 20 under `reschedule`, and 100 otherwise."
+    )
+    seed: Seed = 0
+    noise: Annotated[float, Field(ge=0, le=10), NUMBER] | None = Field(
+        None, description="Replaces every coefficient of variation."
+    )
+    settings: PolicyForm = PolicyForm()
+
+
+class Comparing(Studying):
+    variants: tuple[Variant, ...] = Field((), max_length=MAX_VARIANTS)
+    policies: tuple[Name, ...] = Field(("reschedule",), min_length=1, max_length=10)
+
+
+class FromMoment(Record):
+    at: When = Field(None, description="The moment to start from. By default a shop's now, or a run's start.")
+
+
+class ScenarioWhatIf(Comparing, OfScenario):
+    pass
+
+
+class MomentWhatIf(Comparing, FromMoment):
+    pass
+
+
+class Risking(Studying, FromMoment):
+    policy: Name = "reschedule"
+
+
+class Quoting(Risking):
+    order: NewOrder
+    confidence: Annotated[float, Field(gt=0, lt=1), NUMBER] = 0.9
+
+
+class Choosing(Studying):
+    policy: Name = "hold"

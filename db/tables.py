@@ -1,0 +1,155 @@
+"""The tables as they are after the last migration."""
+
+from typing import Any
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    false,
+    text,
+)
+
+metadata = MetaData()
+
+
+def _of_shop() -> Column[int]:
+    return Column("shop", Integer, ForeignKey("shops.id"), primary_key=True, autoincrement=False)
+
+
+def _required(kind: Any, *names: str, **options: Any) -> list[Column[Any]]:
+    return [Column(name, kind, nullable=False, **options) for name in names]
+
+
+def _numbered(name: str, *columns: Column[Any]) -> Table:
+    return Table(name, metadata, Column("id", Integer, primary_key=True), *columns, sqlite_autoincrement=True)
+
+
+def _partial_index(name: str, *columns: str, present: str, unique: bool = False) -> Index:
+    where = text(f"{present} IS NOT NULL")
+    return Index(name, *columns, unique=unique, sqlite_where=where, postgresql_where=where)
+
+
+# A run is stored as a shop that is not live. `version` is that of its latest plan.
+shops = _numbered(
+    "shops",
+    *_required(Boolean, "live"),
+    *_required(Text, "name", "created"),
+    *_required(BigInteger, "last_seq"),
+    *_required(Integer, "version"),
+    *_required(JSON, "settings", server_default="{}"),
+    *_required(BigInteger, "scenario_seq", "sorted_seq", "folds", "fold_version", server_default="0"),
+    Column("disturbed_at", Double),
+    Column("replan_at", Double),
+)
+scenarios = Table("scenarios", metadata, _of_shop(), *_required(Text, "body"))
+runs = Table(
+    "runs",
+    metadata,
+    _of_shop(),
+    *_required(Text, "policy", "total_tardiness"),
+    *_required(BigInteger, "seed", "makespan"),
+    *_required(JSON, "settings", "versions"),
+)
+# `seq` is the order of arrival. `place` is the order of effect: see `db.places`.
+events = Table(
+    "events",
+    metadata,
+    _of_shop(),
+    Column("seq", BigInteger, primary_key=True),
+    *_required(Text, "type", "body"),
+    *_required(BigInteger, "at"),
+    Column("job", Text),
+    Column("id", Text),
+    Column("place", LargeBinary),
+    *_required(Boolean, "voided", server_default=false()),
+    _partial_index("events_by_id", "id", "shop", present="id", unique=True),
+    _partial_index("events_in_order", "shop", "place", present="place"),
+    _partial_index("events_by_job", "job", "shop", "place", present="place"),
+)
+# `plan` holds the jobs that were open, and `finished` the work of closed ones that was returned with it.
+plans = Table(
+    "plans",
+    metadata,
+    _of_shop(),
+    Column("version", Integer, primary_key=True),
+    *_required(BigInteger, "at"),
+    *_required(Text, "trigger"),
+    *_required(JSON, "summary"),
+    *_required(LargeBinary, "plan", "moves"),
+    *_required(BigInteger, "after_seq", server_default="0"),
+    Column("finished", LargeBinary),
+)
+actuals = Table(
+    "actuals",
+    metadata,
+    _of_shop(),
+    Column("job", Text, primary_key=True),
+    Column("station", Text, primary_key=True),
+    *_required(Integer, "unit"),
+    *_required(BigInteger, "setup_start", "setup", "start", "end"),
+    *_required(JSON, "pauses"),
+)
+jobs = Table("jobs", metadata, Column("job", Text, primary_key=True), _of_shop(), *_required(Text, "body"))
+checkpoints = Table(
+    "checkpoints",
+    metadata,
+    _of_shop(),
+    Column("cut", LargeBinary, primary_key=True),
+    *_required(Boolean, "stale"),
+    *_required(BigInteger, "scenario_seq"),
+    *_required(Integer, "job_count"),
+    *_required(LargeBinary, "state"),
+    Column("deviations", LargeBinary),
+    Index("checkpoints_by_staleness", "shop", "stale", "cut"),
+)
+# A live shop's closed jobs, with their actuals, as they stood at the checkpoint that let go of them.
+closed_jobs = Table(
+    "closed_jobs",
+    metadata,
+    Column("job", Text, primary_key=True),
+    _of_shop(),
+    Column("cut", LargeBinary, primary_key=True),
+    Column("ended", BigInteger),
+    *_required(Integer, "operations"),
+    *_required(Text, "body"),
+    Index("closed_jobs_by_cut", "cut", "shop"),
+    Index("closed_jobs_by_end", "shop", "ended"),
+)
+drafts = _numbered(
+    "drafts",
+    Column("shop", Integer, ForeignKey("shops.id"), nullable=False, index=True),
+    *_required(JSON, "summary"),
+    *_required(LargeBinary, "front"),
+)
+tasks = _numbered(
+    "tasks",
+    *_required(Text, "kind", "created"),
+    *_required(Text, "status", index=True),
+    *_required(Integer, "attempts"),
+    Column("lease_until", Double),
+    *_required(Double, "progress"),
+    *_required(LargeBinary, "request"),
+    Column("outcome", LargeBinary),
+)
+whatifs = _numbered(
+    "whatifs",
+    *_required(Text, "name", "created"),
+    Column("shop", Integer, ForeignKey("shops.id")),
+    *_required(LargeBinary, "request", "result"),
+)
+tokens = _numbered(
+    "tokens",
+    *_required(Text, "name", "role", "created"),
+    *_required(Text, "digest", unique=True),
+    Column("revoked", Text),
+)
