@@ -29,7 +29,9 @@ def parse_url(given: str | None) -> URL:
     try:
         url = make_url(text) if "://" in text else URL.create("sqlite", database=text)
     except (ArgumentError, ValueError):
-        raise InputError.at("db", "is not a URL such as sqlite:///shop.db or postgresql://host/name") from None
+        raise InputError.at(
+            "db", "is not a URL such as sqlite:///shop.db or postgresql://host/name"
+        ) from None
     if url.get_backend_name() in ("postgres", "postgresql"):
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() != "sqlite":

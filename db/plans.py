@@ -1,6 +1,6 @@
 """Plan versions and drafts."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, delete, insert, select
@@ -87,7 +87,9 @@ def read_plan(connection: Connection, shop: int, version: int) -> PlanVersion | 
 
 
 def finished_work(connection: Connection, shop: int, version: int) -> tuple[Operation, ...]:
-    packed = connection.scalar(select(plans.c.finished).where(plans.c.shop == shop, plans.c.version == version))
+    packed = connection.scalar(
+        select(plans.c.finished).where(plans.c.shop == shop, plans.c.version == version)
+    )
     return from_columns(unpack(packed)) if packed else ()
 
 

@@ -25,7 +25,9 @@ _EVENTS_AT_ONCE, _PLANS_AT_ONCE = 1000, 100
 
 
 @contextmanager
-def adding_run(database: Database, run: "Run", versions: Mapping[str, str]) -> Iterator[tuple[Connection, int]]:
+def adding_run(
+    database: Database, run: "Run", versions: Mapping[str, str]
+) -> Iterator[tuple[Connection, int]]:
     """Gives the transaction that makes the run visible, and its id. `versions` are the software's.
 
     Before that, its rows go in short transactions, because SQLite lets no event in during one.
@@ -39,7 +41,12 @@ def adding_run(database: Database, run: "Run", versions: Mapping[str, str]) -> I
             with database.writing() as connection:
                 connection.execute(insert(table), rows)
         figures = {"makespan": run.makespan, "total_tardiness": as_json(run.total_tardiness)}
-        inputs = {"policy": run.policy, "seed": run.seed, "settings": asdict(run.settings), "versions": versions}
+        inputs = {
+            "policy": run.policy,
+            "seed": run.seed,
+            "settings": asdict(run.settings),
+            "versions": versions,
+        }
         with database.writing() as connection:
             connection.execute(insert(runs), {"shop": shop, **inputs, **figures})
             change_shop(connection, shop, last_seq=len(run.events), version=len(run.plans))

@@ -67,7 +67,9 @@ def change_shop(connection: Connection, shop: int, **values: Any) -> None:
 
 def list_live_shops(connection: Connection, before: int | None, limit: int) -> list[ShopRow]:
     query = _ROWS.where(shops.c.live).order_by(shops.c.id.desc()).limit(limit)
-    return [ShopRow(*row) for row in connection.execute(query.where(shops.c.id < before) if before else query)]
+    return [
+        ShopRow(*row) for row in connection.execute(query.where(shops.c.id < before) if before else query)
+    ]
 
 
 def shops_to_replan(connection: Connection, now: float) -> list[int]:

@@ -9,7 +9,13 @@ from db.tables import whatifs
 
 
 def add_whatif(connection: Connection, name: str, shop: int | None, request: object, result: object) -> int:
-    row = {"name": name, "created": timestamp(), "shop": shop, "request": pack(request), "result": pack(result)}
+    row = {
+        "name": name,
+        "created": timestamp(),
+        "shop": shop,
+        "request": pack(request),
+        "result": pack(result),
+    }
     number: int = connection.execute(insert(whatifs).returning(whatifs.c.id), row).scalar_one()
     return number
 

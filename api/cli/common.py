@@ -30,7 +30,9 @@ SeedOption = Annotated[
 ]
 DatabaseOption = Annotated[
     str | None,
-    typer.Option("--db", metavar="URL", help="A SQLAlchemy URL. By default SHOPTWIN_DB, or else shoptwin.db."),
+    typer.Option(
+        "--db", metavar="URL", help="A SQLAlchemy URL. By default SHOPTWIN_DB, or else shoptwin.db."
+    ),
 ]
 JobsOption = Annotated[
     Path | None, typer.Option(metavar="TABLE", help="Replace the jobs by those of a CSV or .xlsx table.")

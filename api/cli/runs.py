@@ -45,7 +45,9 @@ def replay(
     ] = None,
     change_price: Annotated[
         int | None,
-        typer.Option(metavar="T", help="The time that moving an operation must gain.", rich_help_panel=_PLANNING),
+        typer.Option(
+            metavar="T", help="The time that moving an operation must gain.", rich_help_panel=_PLANNING
+        ),
     ] = None,
     threads: Annotated[
         int | None, typer.Option(metavar="N", help="Cores for each search.", rich_help_panel=_PLANNING)
@@ -72,13 +74,17 @@ def replay(
     options = common.read_options(date_order, decimal, encoding, sheet)
     loaded = twin.load_scenario(scenario, options, jobs)
     if plan and policy in RULES:
-        raise twin.InputError.at("--plan", f"the rule {policy} follows no plan; use --policy hold or reschedule")
+        raise twin.InputError.at(
+            "--plan", f"the rule {policy} follows no plan; use --policy hold or reschedule"
+        )
     given = valid_plan(loaded, load_plan_document(plan, loaded, options)) if plan else None
     with open_database(db) as database:
         if policy not in RULES:
             common.ensure_compiled()
         with common.progress("Replaying") as advance:
-            run = twin.replay(loaded, policy, seed, settings, given, lambda _, done, total: advance(done, total))
+            run = twin.replay(
+                loaded, policy, seed, settings, given, lambda _, done, total: advance(done, total)
+            )
         run_id = store_run(database, run)
     if as_json:
         print_json({"run": run_id, "policy": policy, "seed": seed, **run.dump()})
@@ -159,5 +165,3 @@ def _write_report(run_id: str, run: "Run", path: Path | None, as_json: bool) -> 
 
         write_file(path, run_report(run, run_id).encode())
         typer.echo(f"\nReport: {path.resolve()}", err=as_json)
-
-

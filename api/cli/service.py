@@ -9,7 +9,9 @@ from api.cli.common import note, print_json, print_table, say
 from api.usecases.limits import Limits
 
 commands = typer.Typer()
-_tokens = typer.Typer(help="Make, list and revoke the tokens that give access to the service.", no_args_is_help=True)
+_tokens = typer.Typer(
+    help="Make, list and revoke the tokens that give access to the service.", no_args_is_help=True
+)
 commands.add_typer(_tokens, name="token")
 
 
@@ -47,7 +49,9 @@ def serve(
     )
     with open_database(db) as database, bind(database, host, port) as listener:
         common.ensure_compiled()
-        run_server(database, listener, limits, workers, lambda url: say(f"Serving at {url} (API: {url}/docs)"))
+        run_server(
+            database, listener, limits, workers, lambda url: say(f"Serving at {url} (API: {url}/docs)")
+        )
 
 
 @_tokens.command()
@@ -125,5 +129,8 @@ def backup(
     if as_json:
         print_json({"rows": rows})
     else:
-        counts = {"live shops": rows["shops"] - rows["runs"], **{n: rows[n] for n in ("runs", "events", "plans")}}
+        counts = {
+            "live shops": rows["shops"] - rows["runs"],
+            **{n: rows[n] for n in ("runs", "events", "plans")},
+        }
         say("Copied: " + ", ".join(f"{name} {count:,}" for name, count in counts.items()) + ".")

@@ -18,5 +18,7 @@ def export(database: Database, source: str, subject: Subject, form: str, version
     if subject == "variance":
         return variance_export(scenario, stored_variance(database, source), form)
     plan = whole_version(database, source, version).plan
-    jobs = (job.spec.model_copy(update={"due": job.due}) for job in moment(database, source).state.jobs.values())
+    jobs = (
+        job.spec.model_copy(update={"due": job.due}) for job in moment(database, source).state.jobs.values()
+    )
     return (plan_export if subject == "plan" else dispatch_export)(scenario, plan, form, jobs)

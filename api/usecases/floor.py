@@ -71,7 +71,11 @@ def _described(state: State, job: JobState, operation: Operation) -> dict[str, A
 def _coming(state: State, operation: Operation, first_stop: str, now: int) -> dict[str, Any]:
     job = state.jobs[operation.job]
     elsewhere = job.busy.station if job.busy else first_stop if first_stop != operation.station else None
-    return {**_described(state, job, operation), "ready": not elsewhere and job.release <= now, "waits_for": elsewhere}
+    return {
+        **_described(state, job, operation),
+        "ready": not elsewhere and job.release <= now,
+        "waits_for": elsewhere,
+    }
 
 
 def _unit(state: State, unit: UnitState, now: int) -> dict[str, Any]:

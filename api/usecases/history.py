@@ -26,7 +26,11 @@ def history_scenario(database: Database, shop_id: str) -> Scenario:
 
 def _job(job: JobState, known_at: int) -> dict[str, Any]:
     early = {"known_at": known_at} if known_at < job.release else {}
-    return {**job.spec.model_dump(exclude_defaults=True, exclude={"known_at"}), "release": job.release, **early}
+    return {
+        **job.spec.model_dump(exclude_defaults=True, exclude={"known_at"}),
+        "release": job.release,
+        **early,
+    }
 
 
 def _is_disturbance(state: State, event: Event) -> bool:

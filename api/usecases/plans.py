@@ -27,7 +27,9 @@ def whole_version(database: Database, source: str, version: int | None = None) -
             raise missing("plan version", number)
         figures = page_of_plans(connection, row.id, number - 1, 1)[0].document
         operations = in_order([*finished_work(connection, row.id, number), *stored.plan.operations])
-    whole = Plan(figures["makespan"], figures["total_tardiness"], operations, stored.at, stored.plan.missed_pins)
+    whole = Plan(
+        figures["makespan"], figures["total_tardiness"], operations, stored.at, stored.plan.missed_pins
+    )
     return stored._replace(plan=whole)
 
 

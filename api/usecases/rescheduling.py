@@ -6,12 +6,14 @@ from typing import Any
 
 from api.usecases.errors import ConflictError
 from api.usecases.forms import Rescheduling
+from api.usecases.limits import Limits
 from api.usecases.lookup import look_up, time_of
 from api.usecases.plans import dump_changes
 from api.usecases.standing import Standing, standing_of
 from db import Database
 from db.plans import add_live_plan
 from db.shops import ShopRow, change_shop, lock_shop
+from twin.errors import InputError
 from twin.planning import PlanSettings, Proposal, compare_plans, keep_plan, replan
 from twin.plans import Operation, Plan, dump_plan, in_order
 from twin.policies import PlanVersion
@@ -20,6 +22,21 @@ from twin.policies import PlanVersion
 Stop = Callable[[], bool] | None
 # The default search takes a millisecond for each open operation, within these bounds.
 _SHORTEST_SEARCH, _LONGEST_SEARCH = 0.25, 2.0
+
+
+def within_limits(database: Database, shop_id: str, asked: Rescheduling, limits: Limits) -> Rescheduling:
+    """All that can be checked without a search. A budget of iterations is given a time limit too."""
+    row, shop = look_up(database, shop_id, "shop")
+    if asked.base_version is not None:
+        check_version(row, asked.base_version)
+    seconds = asked.time_limit
+    if seconds is not None and seconds > limits.solver_seconds:
+        cause = f"must be at most this server's limit of {limits.solver_seconds:,} s, but is {seconds:g}"
+        raise InputError.at("time_limit", cause)
+    PlanSettings(algorithm=asked.algorithm)
+    if seconds is None and asked.iterations is not None:
+        seconds = min(limits.inline_seconds, limits.solver_seconds)
+    return asked.model_copy(update={"at": time_of(asked.at, shop.clock), "time_limit": seconds})
 
 
 def reschedule(

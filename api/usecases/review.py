@@ -1,7 +1,7 @@
 """Plan against actual, and what the floor did against the plans or the rules."""
 
 import heapq
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
 
@@ -13,8 +13,7 @@ from db import Database
 from db.checkpoints import past_deviations
 from db.plans import page_of_plans, read_plans, version_at
 from db.shops import ShopRow
-from twin.analysis.variance import Published, Variance, variance
-from twin.policies import PlanVersion
+from twin.analysis.variance import Variance
 from twin.state import Deviation, State
 from twin.validation import flow_breaches
 
@@ -25,7 +24,11 @@ _ALL_PLANS = 2_000
 def stored_variance(database: Database, source: str) -> Variance:
     """Of a whole run, or of a live shop's latest 20,000 operations."""
     row = look_up(database, source)[0]
-    state = standing_of(database, row.id, None, FOR_A_REVIEW).state if row.live else moment(database, source).state
+    state = (
+        standing_of(database, row.id, None, FOR_A_REVIEW).state
+        if row.live
+        else moment(database, source).state
+    )
     return _against_plans(database, row, state)[0]
 
 

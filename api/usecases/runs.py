@@ -40,7 +40,9 @@ def load_run(database: Database, run_id: str) -> Run:
         summary, events = stored.run_summary(connection, row.id), list(all_events(connection, row.id))
         plans = list(read_plans(connection, row.id, 1, row.version))
         state = fold(State(shop_of(connection, row.id, 0)), events)
-    return Run(summary["policy"], summary["seed"], PolicySettings(**summary["settings"]), state, events, plans)
+    return Run(
+        summary["policy"], summary["seed"], PolicySettings(**summary["settings"]), state, events, plans
+    )
 
 
 def run_summary(database: Database, run_id: str) -> dict[str, Any]:

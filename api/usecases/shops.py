@@ -52,7 +52,10 @@ def change_settings(database: Database, shop_id: str, data: object) -> dict[str,
 def update_shop(database: Database, shop_id: str, scenario: Scenario, at: int | str | None) -> dict[str, Any]:
     """New stations, products, times and hours from `at` on. The history stays as it is."""
     row, shop = look_up(database, shop_id, "shop")
-    workshop, given = scenario.model_copy(update={"jobs": (), "pins": (), "events": ()}), time_of(at, shop.clock)
+    workshop, given = (
+        scenario.model_copy(update={"jobs": (), "pins": (), "events": ()}),
+        time_of(at, shop.clock),
+    )
     with database.writing() as connection:
         row = lock_shop(connection, row.id)
         raise_any(update_faults(shop_of(connection, row.id, row.scenario_seq), workshop))

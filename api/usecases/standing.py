@@ -25,7 +25,7 @@ _RECENT = timedelta(days=14)
 
 
 class Lookback(NamedTuple):
-    """Closed jobs are loaded if they have at most `whole` operations in all; else the `latest` operations'."""
+    """All closed jobs if they have at most `whole` operations; otherwise those of the `latest` ones."""
 
     whole: int
     latest: int
@@ -75,7 +75,9 @@ def standing_of(
         base = checkpoint_before(connection, shop, until)
         cut = cut_of(base)
         state = fold_stretch(connection, shop, base, events_between(connection, shop, cut, until)).state
-        in_force = read_plan(connection, shop, row.version if at is None else version_at(connection, shop, at))
+        in_force = read_plan(
+            connection, shop, row.version if at is None else version_at(connection, shop, at)
+        )
         closed = _latest_closed(connection, shop, state, cut, lookback)
         planned = [operation.job for operation in in_force.plan.operations] if in_force else []
         held = [unit.busy.job for unit in state.all_units() if unit.busy]
@@ -100,7 +102,9 @@ def now_of(connection: Connection, row: ShopRow, clock: Clock | None) -> tuple[i
     return max([latest, *(each.document["at"] for each in current)]), False
 
 
-def _latest_closed(connection: Connection, shop: int, state: State, cut: bytes, lookback: Lookback) -> list[str]:
+def _latest_closed(
+    connection: Connection, shop: int, state: State, cut: bytes, lookback: Lookback
+) -> list[str]:
     """Oldest first. They are the same wherever the checkpoints fell."""
     if not lookback.whole:
         return []

@@ -36,7 +36,9 @@ def create_token(database: Database, name: str, role: str) -> tuple[TokenRow, st
     secret = f"shoptwin_{secrets.token_urlsafe(32)}"
     with database.writing() as connection:
         if any(each.name == name and not each.revoked for each in stored.list_tokens(connection)):
-            raise InputError.at("name", f"a token named {name!r} is in use; revoke it, or choose another name")
+            raise InputError.at(
+                "name", f"a token named {name!r} is in use; revoke it, or choose another name"
+            )
         return stored.add_token(connection, name, role, _digest(secret)), secret
 
 

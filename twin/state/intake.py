@@ -28,7 +28,12 @@ def event_faults(
             yield from station_faults(place, event.station, event.unit, shop.stations)
         if event.job and job is None:
             yield Fault(f"{place}.job", unknown("job", event.job, known))
-        elif job and not was_updated and event.station in shop.stations and not _visits(shop, job, event.station):
+        elif (
+            job
+            and not was_updated
+            and event.station in shop.stations
+            and not _visits(shop, job, event.station)
+        ):
             yield Fault(f"{place}.station", f"{job.id} does not visit {event.station}")
 
 

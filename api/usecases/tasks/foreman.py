@@ -87,7 +87,9 @@ class Foreman:
                 progress = message
             if time.monotonic() - began > (most := self._limits.task_seconds):
                 self._dismiss()
-                fail(self._database, claim, problem(422, f"the task took longer than the limit of {most:,} s"))
+                fail(
+                    self._database, claim, problem(422, f"the task took longer than the limit of {most:,} s")
+                )
                 return
             if time.monotonic() - renewed > _RENEW_SECONDS:
                 renewed = time.monotonic()

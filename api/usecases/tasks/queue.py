@@ -16,7 +16,9 @@ def submit(database: Database, kind: str, request: Request, limits: Limits) -> d
     with database.writing() as connection:
         number = stored.add_task(connection, kind, request._asdict(), limits.queued_tasks)
     if number is None:
-        raise QueueFullError.at("", f"{limits.queued_tasks} tasks are unfinished; wait for one, or cancel one")
+        raise QueueFullError.at(
+            "", f"{limits.queued_tasks} tasks are unfinished; wait for one, or cancel one"
+        )
     return show_task(database, str(number))
 
 
@@ -39,3 +41,9 @@ def cancel_task(database: Database, task_id: str) -> dict[str, Any]:
     with database.writing() as connection:
         stored.cancel_task(connection, number_of(task_id))
     return show_task(database, task_id)
+
+
+def count_tasks(database: Database) -> dict[str, int]:
+    with database.connected() as connection:
+        counts = stored.count_tasks(connection)
+    return {status: counts.get(status, 0) for status in ("queued", "running", "done", "failed", "cancelled")}

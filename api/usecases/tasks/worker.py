@@ -32,7 +32,7 @@ def work(pipe: Pipe, url: URL, limits: Limits) -> None:
     threading.Thread(target=_leave_with_the_server, daemon=True).start()
     with Database(url) as database, suppress(EOFError, BrokenPipeError):
         while claim := pipe.recv():
-            # Without its database a task is neither done nor failed: its lease runs out, and it is taken again.
+            # If the database is away, the lease runs out and the task is taken again.
             with suppress(StorageError, CancelledError):
                 _attempt(database, claim, limits, pipe)
             pipe.send(None)
@@ -67,7 +67,11 @@ def _attempt(database: Database, claim: Claim, limits: Limits, pipe: Pipe) -> No
         fail(database, claim, problem_of(error))
     except Exception:
         pipe.send(traceback.format_exc())
-        fail(database, claim, problem(500, "the task met a fault in shoptwin; the server's log has the details"))
+        fail(
+            database,
+            claim,
+            problem(500, "the task met a fault in shoptwin; the server's log has the details"),
+        )
 
 
 def _finish(connection: Connection, claim: Claim, result: object) -> None:

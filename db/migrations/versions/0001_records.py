@@ -58,6 +58,9 @@ def upgrade() -> None:
         sa.Column("job", sa.Text, primary_key=True),
         sa.Column("station", sa.Text, primary_key=True),
         sa.Column("unit", sa.Integer, nullable=False),
-        *(sa.Column(name, sa.BigInteger, nullable=False) for name in ("setup_start", "setup", "start", "end")),
+        *(
+            sa.Column(name, sa.BigInteger, nullable=False)
+            for name in ("setup_start", "setup", "start", "end")
+        ),
         sa.Column("pauses", sa.JSON, nullable=False),
     )

@@ -1,0 +1,72 @@
+"""Who is let in. This runs before any route, and before any body is read."""
+
+import re
+from ipaddress import ip_address
+from typing import NamedTuple
+
+from starlette.datastructures import Headers
+
+from api.http.service import Service
+from api.usecases.tokens import Caller, Role, identify
+
+_READS = ("GET", "HEAD", "OPTIONS")
+_EVENT_INTAKE = re.compile(r"/v1/shops/[^/]+/events")
+_HOST = re.compile(r"\[([0-9a-f:.]+)\](?::[0-9]+)?|([^:]+)(?::[0-9]+)?")
+
+
+class DeniedError(Exception):
+    def __init__(self, status: int, reason: str) -> None:
+        self.status, self.reason = status, reason
+
+
+class Knock(NamedTuple):
+    method: str
+    path: str
+    headers: Headers
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+async def admit(service: Service, knock: Knock) -> Caller | None:
+    """The caller, or None where no token is needed: for the page, the docs and the health check."""
+    role = _role_needed(knock)
+    if role is None and (not service.on_loopback or _names_loopback(knock)):
+        return None
+    scheme, _, secret = knock.headers.get("authorization", "").partition(" ")
+    bearer = secret.strip() if scheme.lower() == "bearer" else None
+    caller = await service.promptly(lambda: identify(service.database, bearer))
+    if caller and caller.name is None:
+        _check_without_tokens(service, knock)
+    elif role and caller is None:
+        raise DeniedError(401, "this needs a valid token, sent as 'Authorization: Bearer TOKEN'")
+    elif role and caller and not caller.may(role):
+        raise DeniedError(403, f"this needs the role {role}, and the token's role is {caller.role}")
+    return caller
+
+
+def _role_needed(knock: Knock) -> Role | None:
+    if knock.method not in _READS:
+        return "floor" if knock.method == "POST" and _EVENT_INTAKE.fullmatch(knock.path) else "planner"
+    return "read" if knock.path.startswith(("/v1", "/metrics")) else None
+
+
+def _names_loopback(knock: Knock) -> bool:
+    host = _HOST.fullmatch(knock.headers.get("host", "").lower())
+    return bool(host and is_loopback(host[1] or host[2]))
+
+
+def _check_without_tokens(service: Service, knock: Knock) -> None:
+    """A web page in the planner's browser can reach loopback too, under its own name or ours."""
+    if not service.on_loopback:
+        raise DeniedError(401, "there are no tokens; make one with `shoptwin token create`")
+    if not _names_loopback(knock):
+        raise DeniedError(403, "without tokens, the Host header must be localhost or a loopback address")
+    origin, site = knock.headers.get("origin"), knock.headers.get("sec-fetch-site")
+    is_foreign = origin is not None and origin.lower() != f"http://{knock.headers['host'].lower()}"
+    if knock.method not in _READS and (is_foreign or site in ("cross-site", "same-site")):
+        raise DeniedError(403, "without tokens, a page from another origin may not write")

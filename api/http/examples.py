@@ -1,0 +1,42 @@
+"""Request bodies for the OpenAPI document. Sent in this order to a new server, each one succeeds."""
+
+SCENARIO = {
+    "name": "tiny",
+    "stations": [{"id": "M1"}, {"id": "M2"}],
+    "products": [
+        {"id": "SP1", "times": {"M1": 10, "M2": 200}},
+        {"id": "SP2", "times": {"M1": 10, "M2": 180}},
+    ],
+    "setups": {"M2": {"SP1": {"SP2": 75}, "SP2": {"SP1": 130}}},
+    "jobs": [
+        {"id": "J1", "kind": "order", "product": "SP1", "due": 600},
+        {"id": "J2", "kind": "return", "product": "SP2", "due": 900},
+    ],
+    "noise": {"processing_cv": 0.1},
+}
+EVENTS = [
+    {"id": "terminal-1", "type": "operation_started", "at": 0, "job": "J1", "station": "M1"},
+    {"id": "terminal-2", "type": "operation_finished", "at": 12, "job": "J1", "station": "M1"},
+    {"id": "terminal-3", "type": "breakdown", "at": 100, "station": "M2", "duration": 600},
+    {"id": "erp-1", "type": "job_added", "at": 110, "job": {"id": "J3", "product": "SP1", "due": 1500}},
+]
+SETTINGS = {"auto_replan": False, "frozen_window": 300}
+RESCHEDULE = {"at": 120, "time_limit": 0.25}
+PUBLISH = {"index": 0}
+REPLAY = {"scenario": SCENARIO, "policy": "hold", "seed": 1}
+VALIDATE = {
+    "scenario": {**SCENARIO, "jobs": [{"id": "J1", "product": "SP1"}]},
+    "plan": {
+        "operations": [
+            {"job": "J1", "station": "M1", "setup": 0, "start": 0, "end": 10},
+            {"job": "J1", "station": "M2", "setup": 0, "start": 10, "end": 210},
+        ]
+    },
+}
+RISK = {"policy": "hold", "replications": 50}
+WHAT_IF = {
+    "variants": [{"name": "second bench", "changes": [{"type": "extra_bench", "station": "M2"}]}],
+    "policies": ["hold"],
+    "replications": 50,
+}
+QUOTE = {"order": {"product": "SP1", "quantity": 2}, "confidence": 0.9, **RISK}

@@ -1,0 +1,103 @@
+"""Questions about a live shop, a stored run or a scenario."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import HTMLResponse
+
+from api.http import examples
+from api.http.answers import accepted, answer
+from api.http.inputs import After, At, Body, Id, Limit, document_in, page_size
+from api.http.openapi import takes
+from api.http.routes.sources import shared_router
+from api.http.service import Service, TheService
+from api.http.shapes.common import page_of
+from api.http.shapes.review import Explanation, StoredWhatIf, WhatIfSummary
+from api.http.shapes.service import Task
+from api.reports import whatif_report
+from api.usecases import whatifs
+from api.usecases.lookup import Kind
+from api.usecases.moments import moment
+from api.usecases.tasks import forms
+from api.usecases.tasks.kinds import Request
+from api.usecases.tasks.queue import submit
+from twin.analysis.why import explain
+from twin.scenario import parse_scenario
+
+router = APIRouter(prefix="/v1/whatifs", tags=["Analysis"])
+AS_TASK: dict[str, Any] = {"status_code": 202, "response_model": Task}
+
+
+def start(service: Service, kind: str, source: str, body: object) -> Response:
+    return accepted(submit(service.database, kind, Request(source, body), service.limits))
+
+
+def what_if(service: TheService, id: Id, body: Body) -> Response:
+    """Compare variants with the baseline, from any moment. The result is also stored, under its `whatif`."""
+    return start(service, "whatif", id, document_in(body))
+
+
+def risk(service: TheService, id: Id, body: Body) -> Response:
+    """Each open job's chance of being on time, with its P50 and P90 finish."""
+    return start(service, "risk", id, document_in(body))
+
+
+def quote(service: TheService, id: Id, body: Body) -> Response:
+    """The date that can be promised for a new order, and which accepted orders it would hurt."""
+    return start(service, "quote", id, document_in(body))
+
+
+def why_late(
+    service: TheService,
+    id: Id,
+    job: Annotated[
+        str | None, Query(max_length=200, description="By default the ten that are most late.")
+    ] = None,
+    at: At = None,
+) -> Response:
+    """What held a job, where its time went, and the shop's bottleneck."""
+    then = moment(service.database, id, at)
+    return answer(explain(then.state, then.operations(), job, then.outages, then.at).dump())
+
+
+def router_for(kind: Kind) -> APIRouter:
+    shared = shared_router(kind, "Analysis")
+    for path, route, form, example in (
+        ("/whatif", what_if, forms.MomentWhatIf, examples.WHAT_IF),
+        ("/risk", risk, forms.Risking, examples.RISK),
+        ("/quote", quote, forms.Quoting, examples.QUOTE),
+    ):
+        shared.post(path, openapi_extra=takes(form, example, required=route is quote), **AS_TASK)(route)
+    shared.get("/why-late", response_model=Explanation)(why_late)
+    return shared
+
+
+@router.post(
+    "",
+    openapi_extra=takes(forms.ScenarioWhatIf, {"scenario": examples.SCENARIO, **examples.WHAT_IF}),
+    **AS_TASK,
+)
+def what_if_of_scenario(service: TheService, body: Body) -> Response:
+    return start(service, "whatif", "", document_in(body))
+
+
+@router.get("", response_model=page_of("whatifs", WhatIfSummary))
+def list_whatifs(
+    service: TheService,
+    source: Annotated[str | None, Query(max_length=20, description="Only those of this run or shop.")] = None,
+    after: After = 0,
+    limit: Limit = 100,
+) -> Response:
+    """Newest first."""
+    return answer(whatifs.list_whatifs(service.database, source, after, page_size(limit)))
+
+
+@router.get("/{id}", response_model=StoredWhatIf)
+def show_whatif(service: TheService, id: Id) -> Response:
+    return answer(whatifs.load_whatif(service.database, id))
+
+
+@router.get("/{id}/report", response_class=HTMLResponse)
+def report_whatif(service: TheService, id: Id) -> Response:
+    stored = whatifs.load_whatif(service.database, id)
+    return HTMLResponse(whatif_report(stored["result"], parse_scenario(stored["request"]["scenario"])))

@@ -1,0 +1,76 @@
+"""Rescheduling, drafts, and what is next at a station."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Path, Response
+
+from api.http import examples
+from api.http.answers import accepted, answer
+from api.http.inputs import MAX_CURSOR, Body, Id, Limit, document_in
+from api.http.openapi import takes
+from api.http.service import Service, TheService
+from api.http.shapes.floor import WhatNext
+from api.http.shapes.plans import Draft, DraftPlan, Plan
+from api.http.shapes.service import Task
+from api.usecases import drafts, floor, rescheduling
+from api.usecases.forms import Publishing, Rescheduling, read_form
+from api.usecases.tasks.kinds import Request
+from api.usecases.tasks.queue import submit
+
+router = APIRouter(prefix="/v1/shops/{id}", tags=["Planning"])
+
+
+@router.post(
+    "/reschedule",
+    response_model=Plan | Draft,
+    responses={202: {"model": Task, "description": "A long solve, or one asked for in the background."}},
+    openapi_extra=takes(Rescheduling, examples.RESCHEDULE, required=False),
+)
+async def reschedule(
+    service: TheService,
+    id: Id,
+    body: Body,
+    prefer: Annotated[str, Header(description="`respond-async` is the same as `background`.")] = "",
+) -> Response:
+    """Plan the work that is left, validate the plan and publish it. With `draft`, nothing is published."""
+    return await service.solving(lambda: _reschedule(service, id, body, "respond-async" in prefer))
+
+
+def _reschedule(service: Service, shop: str, body: bytes, in_background: bool) -> Response:
+    database, limits = service.database, service.limits
+    asked = rescheduling.within_limits(database, shop, read_form(Rescheduling, document_in(body)), limits)
+    if in_background or asked.background or (asked.time_limit or 0) > limits.inline_seconds:
+        return accepted(submit(database, "reschedule", Request(shop, asked.model_dump()), limits))
+    solve = drafts.make_draft if asked.draft else rescheduling.reschedule
+    return answer(solve(database, shop, asked, service.stopping.is_set))
+
+
+@router.get("/drafts/{draft}", response_model=Draft)
+def show_draft(service: TheService, id: Id, draft: Id) -> Response:
+    return answer(drafts.show_draft(service.database, id, draft))
+
+
+@router.get("/drafts/{draft}/plans/{index}", response_model=DraftPlan)
+def show_draft_plan(
+    service: TheService, id: Id, draft: Id, index: Annotated[int, Path(ge=0, le=MAX_CURSOR, examples=[0])]
+) -> Response:
+    """One plan of the front, with what it moves."""
+    return answer(drafts.show_draft_plan(service.database, id, draft, index))
+
+
+@router.post(
+    "/drafts/{draft}/publish",
+    response_model=Plan,
+    openapi_extra=takes(Publishing, examples.PUBLISH, required=False),
+)
+def publish_draft(service: TheService, id: Id, draft: Id, body: Body) -> Response:
+    """A 409 if a newer version was published, or if events have made the plan impossible."""
+    return answer(drafts.publish_draft(service.database, id, draft, read_form(Publishing, document_in(body))))
+
+
+@router.get("/stations/{station:path}/next", response_model=WhatNext)
+def what_next(
+    service: TheService, id: Id, station: Annotated[str, Path(examples=["M2"])], limit: Limit = 10
+) -> Response:
+    """The work under way at a station, and what the current plan has next."""
+    return answer(floor.what_next(service.database, id, station, limit))

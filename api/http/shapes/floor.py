@@ -1,0 +1,111 @@
+"""The board, and what is next at a station."""
+
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from api.http.shapes.plans import Operation, Plan
+from twin.clock import TimeUnit
+from twin.scenario.fields import Kind
+
+
+class UnitStatus(BaseModel):
+    unit: int
+    set_up_for: str | None
+    down: bool
+
+
+class BoardUnit(UnitStatus):
+    closed: list[tuple[int, int]]
+
+
+class BoardStation(BaseModel):
+    id: str
+    name: str | None
+    units: list[BoardUnit]
+
+
+class JobDetails(BaseModel):
+    kind: Kind
+    product: str
+    quantity: int
+    due: int | None
+
+
+class BoardJob(JobDetails):
+    id: str
+    weight: float
+    release: int
+    status: Literal["waiting", "in_progress", "done", "cancelled"]
+    completion: int | None = Field(description="Actual, or else planned.")
+    late: bool
+
+
+class UnderWay(Operation):
+    """With its expected end."""
+
+    phase: Literal["setup", "processing"]
+
+
+class Outage(BaseModel):
+    station: str
+    unit: int
+    begin: int = Field(alias="from")
+    to: int
+    ongoing: bool
+
+
+class BoardPin(BaseModel):
+    job: str
+    station: str
+    start: int | None
+    unit: int | None
+
+
+class Clock(BaseModel):
+    origin: str
+    timezone: str
+
+
+class Board(BaseModel):
+    id: str
+    name: str
+    live: bool
+    now: int
+    realtime: bool = Field(description="Whether `now` follows the wall clock.")
+    time_unit: TimeUnit
+    clock: Clock | None
+    seq: int
+    version: int
+    stations: list[BoardStation]
+    products: list[str]
+    jobs: list[BoardJob]
+    actuals: list[Operation]
+    under_way: list[UnderWay]
+    outages: list[Outage]
+    pins: list[BoardPin]
+    plan: Plan | None
+    stale: bool = Field(description="Whether the plan can no longer be run at its stated times.")
+    unplanned: list[str]
+
+
+class CurrentWork(UnderWay, JobDetails):
+    pass
+
+
+class WorkingUnit(UnitStatus):
+    current: CurrentWork | None
+
+
+class ComingWork(Operation, JobDetails):
+    ready: bool
+    waits_for: str | None = Field(description="The station where the job is, or is to go first.")
+
+
+class WhatNext(BaseModel):
+    station: str
+    now: int
+    version: int
+    units: list[WorkingUnit]
+    next: list[ComingWork]
+    unplanned: list[str] = Field(description="Jobs that need this station, but are in no plan yet.")

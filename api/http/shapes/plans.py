@@ -1,0 +1,102 @@
+"""Plans, drafts and runs."""
+
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+from api.http.shapes.common import Violation, shape_of
+from twin.planning import changes
+
+Move: Any = shape_of(changes.Move)
+
+
+class Operation(BaseModel):
+    """`start` and `end` bound the processing. The dates come only with a calendar."""
+
+    job: str = Field(examples=["J1"])
+    station: str = Field(examples=["M2"])
+    setup: int = Field(examples=[75])
+    start: int = Field(examples=[85])
+    end: int = Field(examples=[285])
+    setup_start: int = Field(examples=[10])
+    unit: int = Field(examples=[1])
+    pauses: list[tuple[int, int]] = Field(examples=[[]])
+    setup_start_date: str | None = None
+    start_date: str | None = None
+    end_date: str | None = None
+
+
+class Figures(BaseModel):
+    makespan: int
+    total_tardiness: float
+
+
+class Changes(BaseModel):
+    """Against the version before. Lists of plans leave the `moves` out."""
+
+    moved: int
+    resequenced: int
+    total_shift: int
+    added: int
+    removed: int
+    newly_late: list[str]
+    no_longer_late: list[str]
+    moves: list[Move] = []
+
+
+class MissedPin(BaseModel):
+    job: str
+    station: str
+
+
+class PlanSummary(Figures):
+    version: int
+    at: int
+    trigger: str = Field(examples=["request"])
+    changes: Changes
+
+
+class DraftPlan(Figures):
+    at: int
+    changes: Changes
+    operations: list[Operation]
+    missed_pins: list[MissedPin] = []
+
+
+class Plan(DraftPlan, PlanSummary):
+    pass
+
+
+class FrontEntry(Figures):
+    changes: Changes
+    late: list[str]
+
+
+class Draft(BaseModel):
+    draft: str
+    base_version: int
+    at: int
+    chosen: int
+    bounds: Figures
+    front: list[FrontEntry]
+
+
+class Verdict(Figures):
+    valid: bool
+    violations: list[Violation]
+
+
+class RunSummary(Figures):
+    run: str
+    name: str
+    created: str
+    policy: str
+    seed: int
+    reschedules: int
+    settings: dict[str, Any]
+    versions: dict[str, str] = Field(description="Of the software that made it.")
+
+
+class Run(RunSummary):
+    actuals: list[Operation]
+    violations: list[Violation]

@@ -1,0 +1,75 @@
+"""Plan against actual, deviations, explanations and stored what-ifs."""
+
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from api.http.shapes.common import shape_of
+from twin import state
+from twin.analysis import variance
+
+Deviation: Any = shape_of(state.Deviation)
+Difference: Any = shape_of(variance.Difference)
+Drift: Any = shape_of(variance.Drift)
+JobVariance: Any = shape_of(variance.JobVariance)
+OperationVariance: Any = shape_of(
+    variance.OperationVariance, first=Difference | None, in_force=Difference | None
+)
+
+
+class ShopDrift(Drift):  # type: ignore[misc]
+    tolerance: int
+
+
+class StationDrift(Drift):  # type: ignore[misc]
+    station: str
+
+
+class Variance(BaseModel):
+    """Every difference is actual minus planned."""
+
+    summary: ShopDrift
+    stations: list[StationDrift]
+    jobs: list[JobVariance]
+    largest: list[OperationVariance]
+    operations: list[OperationVariance]
+
+
+class Bottleneck(BaseModel):
+    station: str
+    load: float
+    sentence: str
+
+
+class JobExplanation(BaseModel):
+    model_config = ConfigDict(extra="allow")
+    job: str
+    release: int
+    due: int | None
+    end: int
+    lateness: int
+    sentence: str
+    parts: dict[str, int]
+    waits: list[dict[str, Any]]
+    timeline: list[dict[str, Any]]
+    chain: list[dict[str, Any]]
+
+
+class Explanation(BaseModel):
+    time_unit: str
+    late_jobs: int
+    bottleneck: Bottleneck | None
+    stations: list[dict[str, Any]]
+    jobs: list[JobExplanation]
+
+
+class WhatIfSummary(BaseModel):
+    id: str
+    name: str
+    created: str
+    source: str | None
+
+
+class StoredWhatIf(WhatIfSummary):
+    request: dict[str, Any]
+    result: dict[str, Any]

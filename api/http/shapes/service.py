@@ -1,0 +1,96 @@
+"""Problems, tasks, shops, events and what a server says of itself."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from api.http.shapes.common import Violation
+from api.usecases.limits import Limits
+from api.usecases.tokens import Role
+from twin.events import EventType
+
+
+class Fault(BaseModel):
+    place: str = Field(examples=["events[2].station"])
+    cause: str = Field(examples=["unknown station 'M31'; did you mean 'M13'?"])
+    index: int | None = Field(None, description="Of the event in its batch.")
+
+
+class Problem(BaseModel):
+    type: str
+    title: str
+    status: int
+    detail: str
+    errors: list[Fault] = []
+    violations: list[Violation] = []
+
+
+class Health(BaseModel):
+    status: Literal["ok"]
+
+
+class Session(BaseModel):
+    tokens: bool
+    role: Role
+    name: str | None
+    limits: Limits
+    policies: list[str]
+    algorithms: list[str]
+
+
+class TaskSummary(BaseModel):
+    id: str
+    kind: str = Field(examples=["replay"])
+    status: Literal["queued", "running", "done", "failed", "cancelled"]
+    progress: float
+    created: str
+
+
+class Task(TaskSummary):
+    result: dict[str, Any] | None = Field(description="Once it is done.")
+    error: Problem | None = Field(description="If it failed.")
+
+
+class Shop(BaseModel):
+    id: str
+    name: str
+    created: str
+    events: int
+    version: int = Field(description="Of the current plan, or 0.")
+    settings: dict[str, Any]
+    notes: list[str] = Field([], description="What was assumed or passed over in the scenario.")
+
+
+class Receipt(BaseModel):
+    stored: int
+    duplicates: int
+    ids: list[str] = Field(description="Of the batch, in its order, with those that were made up.")
+    last_seq: int
+
+
+class StoredEvent(BaseModel):
+    """With the fields that it was sent with."""
+
+    model_config = ConfigDict(extra="allow")
+    seq: int = Field(description="Its number in the order of arrival.")
+    type: EventType
+    at: int
+    id: str | None = None
+    voided: bool = False
+
+
+class BundledScenario(BaseModel):
+    name: str
+    description: str
+    jobs: int
+    stations: int
+    events: int
+
+
+class BundledScenarios(BaseModel):
+    scenarios: list[BundledScenario]
+
+
+class ReadScenario(BaseModel):
+    scenario: dict[str, Any]
+    notes: list[str]

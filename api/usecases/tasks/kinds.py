@@ -1,0 +1,144 @@
+"""Each kind of long work. Called with a request, a kind checks it, and gives the function that does it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection
+
+from api.usecases.drafts import make_draft
+from api.usecases.forms import Rescheduling, read_form
+from api.usecases.history import history_scenario
+from api.usecases.limits import Limits
+from api.usecases.lookup import look_up
+from api.usecases.moments import moment
+from api.usecases.rescheduling import reschedule
+from api.usecases.runs import software_versions
+from api.usecases.tasks import forms
+from api.usecases.whatifs import keep_whatif
+from db import Database
+from db.runs import adding_run
+from twin.analysis.outset import Outset
+from twin.analysis.quote import quote
+from twin.analysis.risk import risk
+from twin.analysis.variants import entries
+from twin.analysis.whatif import what_if
+from twin.errors import InputError, unknown
+from twin.policies import check_policy
+from twin.simulation import replay
+
+Progress = Callable[[int, int], None]
+# The transaction in which the work's own rows are written, and its result. The task ends in the same one.
+Ending = tuple[Connection, object]
+Work = Callable[[Progress], AbstractContextManager[Ending]]
+
+
+class Request(NamedTuple):
+    """`source` is the run or live shop that it is asked of."""
+
+    source: str
+    body: Any
+
+
+def _answering(database: Database, answer: Callable[[Progress], object]) -> Work:
+    @contextmanager
+    def work(progress: Progress) -> Iterator[Ending]:
+        result = answer(progress)
+        with database.writing() as connection:
+            yield connection, result
+
+    return work
+
+
+def _replay(database: Database, request: Request, limits: Limits) -> Work:
+    asked = read_form(forms.Replaying, request.body)
+    check_policy(asked.policy)
+    if asked.shop and (asked.scenario or asked.bundled):
+        raise InputError.at("shop", "give only one of 'shop', 'scenario' and 'bundled'")
+    shop = str(look_up(database, asked.shop, "shop")[0].id) if asked.shop else ""
+    given = None if shop else asked.given_scenario()
+
+    @contextmanager
+    def work(progress: Progress) -> Iterator[Ending]:
+        scenario, settings = given or history_scenario(database, shop), asked.settings.resolved()
+        run = replay(scenario, asked.policy, asked.seed, settings, None, lambda _, *jobs: progress(*jobs))
+        figures = {name: getattr(run, name) for name in ("makespan", "total_tardiness", "reschedules")}
+        with adding_run(database, run, software_versions()) as (connection, number):
+            yield connection, {"run": str(number), **figures}
+
+    return work
+
+
+def _reschedule(database: Database, request: Request, limits: Limits) -> Work:
+    asked = read_form(Rescheduling, request.body)
+    solve = make_draft if asked.draft else reschedule
+    return _answering(database, lambda _: solve(database, request.source, asked, None))
+
+
+def _what_if(database: Database, request: Request, limits: Limits) -> Work:
+    asked: forms.MomentWhatIf | forms.ScenarioWhatIf
+    if request.source:
+        asked = read_form(forms.MomentWhatIf, request.body)
+        outset = _outset(database, request.source, asked)
+        scenario = outset.scenario
+    else:
+        asked = read_form(forms.ScenarioWhatIf, request.body)
+        outset = Outset.of(scenario := asked.given_scenario())
+    study = _study(asked, limits, *asked.policies)
+    entries(outset, asked.variants, asked.policies, asked.seed)
+
+    @contextmanager
+    def work(progress: Progress) -> Iterator[Ending]:
+        result = what_if(outset, asked.variants, asked.policies, progress=progress, **study).dump()
+        with database.writing() as connection:
+            number = keep_whatif(connection, scenario, request.body or {}, result, request.source)
+            yield connection, {"whatif": number, **result}
+
+    return work
+
+
+def _risk(database: Database, request: Request, limits: Limits) -> Work:
+    asked = read_form(forms.Risking, request.body)
+    study, outset = _study(asked, limits, asked.policy), _outset(database, request.source, asked)
+    return _answering(
+        database, lambda progress: risk(outset, asked.policy, progress=progress, **study).dump()
+    )
+
+
+def _quote(database: Database, request: Request, limits: Limits) -> Work:
+    asked = read_form(forms.Quoting, request.body)
+    study, outset = _study(asked, limits, asked.policy), _outset(database, request.source, asked)
+    if asked.order.product not in (products := [product.id for product in outset.scenario.products]):
+        raise InputError.at("order.product", unknown("product", asked.order.product, products))
+    question = (outset, asked.order, asked.confidence, asked.policy)
+    return _answering(database, lambda progress: quote(*question, progress=progress, **study).dump())
+
+
+def _outset(database: Database, source: str, asked: forms.FromMoment) -> Outset:
+    """At a run's end nothing is left to ask about, so a run is taken from its start."""
+    is_live = look_up(database, source)[0].live
+    then = moment(database, source, 0 if asked.at is None and not is_live else asked.at)
+    return Outset.at(then.state, then.at, then.plan, then.script)
+
+
+def _study(asked: forms.Studying, limits: Limits, *policies: str) -> dict[str, Any]:
+    for policy in policies:
+        check_policy(policy)
+    if asked.replications and asked.replications > limits.replications:
+        cause = (
+            f"must be at most this server's limit of {limits.replications:,}, but is {asked.replications:,}"
+        )
+        raise InputError.at("replications", cause)
+    return {
+        **asked.model_dump(include={"replications", "seed", "noise"}),
+        "settings": asked.settings.resolved(),
+    }
+
+
+KINDS: dict[str, Callable[[Database, Request, Limits], Work]] = {
+    "replay": _replay,
+    "reschedule": _reschedule,
+    "whatif": _what_if,
+    "risk": _risk,
+    "quote": _quote,
+}
