@@ -18,6 +18,7 @@ class Dispatcher:
         self._sets_up_ahead = state.shop.setup_rule == "anticipatory"
         self._waiting: dict[str, dict[JobState, int]] = {}
         self._load: dict[str, int] = {}
+        self._deadlocked = _deadlocked_setups(state)
 
     def take_charge(self, floor: FloorView) -> None:
         self._floor = floor
@@ -42,6 +43,8 @@ class Dispatcher:
                 yield choice
 
     def may_process(self, job: JobState, station: str, now: int) -> bool:
+        if self._sets_up_ahead and (job.id, station) not in self._deadlocked and _unfinished_before(job, station):
+            return False
         pin = job.pins.get(station)
         start = max(job.release, (pin and pin.start) or 0)
         if start > now:
@@ -95,10 +98,30 @@ class Dispatcher:
         if not self._sets_up_ahead:
             return True
         # A setup may run ahead for a job that no other unit awaits, if the job will be free by its end.
-        if any(visit.start is None for visit in job.visits.values()):
+        awaited_at = [visit.station for visit in job.visits.values() if visit.start is None]
+        if awaited_at and not any(station in job.route.after.get(each, ()) for each in awaited_at):
             return False
         if job.busy is None:
             return True
         return bool(setup) and expected_operation(self._state, job.busy, now).end <= calendar.advance(
             now, setup
         )
+
+
+def _unfinished_before(job: JobState, station: str) -> list[str]:
+    dropped = job.cancelled_at is not None
+    before = (each for each in job.route.after.get(station, ()) if each in job.visits or not dropped)
+    return [each for each in before if not job.has_finished(each)]
+
+
+def _deadlocked_setups(state: State) -> set[tuple[str, str]]:
+    """A real floor can set up units that wait for each other's stations. These go ahead regardless."""
+    stuck = {unit: unit.busy for unit in state.all_units() if unit.busy and unit.busy.start is None}
+
+    def is_blocked(visit: Visit) -> bool:
+        before = _unfinished_before(state.jobs[visit.job], visit.station)
+        return any(unit in stuck for station in before for unit in state.units[station])
+
+    while free := [unit for unit, visit in stuck.items() if not is_blocked(visit)]:
+        del stuck[free[0]]
+    return {(visit.job, visit.station) for visit in stuck.values()}

@@ -57,7 +57,7 @@ class Hold:
         return self._follower.assignments(now)
 
     def may_process(self, job: JobState, station: str, now: int) -> bool:
-        return self._follower.may_process(job, station, now)
+        return self._plan is not None and self._follower.may_process(job, station, now)
 
     def finished(self, visit: Visit) -> str | None:
         self._follower.finished(visit)

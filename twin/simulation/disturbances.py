@@ -16,7 +16,6 @@ class Disturbances:
     def __init__(self, floor: Floor, script: Sequence[Event], seed: int) -> None:
         self._floor, self._env, self._shop = floor, floor.env, floor.state.shop
         self.arrivals_left = sum(event.type == "job_added" for event in script)
-        self.script_left = len(script)
         self._env.process(self._play(script))
         for bench in floor.benches.values():
             self._carry_over_outage(bench)
@@ -33,7 +32,6 @@ class Disturbances:
             yield Moment(
                 self._env, max(0, event.at - self._now), REPAIR if event.type == "repaired" else DISTURB
             )
-            self.script_left -= 1
             self.arrivals_left -= event.type == "job_added"
             event = event._replace(at=self._now)
             if event.type == "repaired":

@@ -1,4 +1,4 @@
-"""The floor at work: operations as SimPy processes, started when the policy says so."""
+"""The floor at work: each unit is a SimPy process that takes on what the policy gives it."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -27,8 +27,7 @@ class Floor:
         self.benches = {unit: Bench(self.env, state, unit, seed) for unit in state.all_units()}
         self.after_decision: Callable[[], None] = lambda: None
         self._rule = state.shop.setup_rule
-        self._jobs: defaultdict[str, Resource] = defaultdict(lambda: Resource(self.env))
-        self._occupied = 0
+        self._jobs: defaultdict[JobState, Resource] = defaultdict(lambda: Resource(self.env))
         self._triggers = ["start"]
         self._decisions: set[int] = set()
         self._decided = Signal(self.env)
@@ -37,13 +36,10 @@ class Floor:
         for bench in self.benches.values():
             if bench.unit.busy:
                 self._resume(bench, bench.unit.busy)
-
-    def emit(self, event: Event) -> None:
-        self.events.append(event)
-        apply(self.state, event)
+            self.env.process(self._serve(bench))
 
     def disturb(self, event: Event) -> None:
-        self.emit(event)
+        self._emit(event)
         self._triggers.append(event.type)
         self.wake_at(event.at)
 
@@ -51,30 +47,31 @@ class Floor:
         """Have the policy decide at `time`."""
         if time not in self._decisions:
             self._decisions.add(time)
-            Moment(self.env, time - int(self.env.now), DECIDE).callbacks.append(self._decide)
+            Moment(self.env, time - int(self.env.now), DECIDE).callbacks.append(self._on_wake)
 
     def can_begin(self, unit: UnitState, now: int) -> bool:
         bench = self.benches[unit]
-        return bench.holder is None and self._is_working(bench, now)
+        return bench.task is None and self._is_open(bench, now)
 
     def is_free(self, job: JobState) -> bool:
-        return self._jobs[job.spec.id].holder is None
+        return self._jobs[job].holder is None
 
-    def is_at_rest(self) -> bool:
-        """Whether nothing is under way, broken or awaited."""
-        if self._decisions or self._occupied:
-            return False
-        return not any(bench.faults for bench in self.benches.values())
+    def _emit(self, event: Event) -> None:
+        self.events.append(event)
+        apply(self.state, event)
 
-    def _is_working(self, bench: Bench, now: int) -> bool:
-        opens = bench.calendar.next_open(now)
-        if opens > now:
+    def _is_open(self, bench: Bench, now: int) -> bool:
+        if not bench.calendar.always_open and (opens := bench.calendar.next_open(now)) > now:
             self.wake_at(opens)
-        return opens == now and not bench.faults
+            return False
+        return not bench.faults
 
-    def _decide(self, _: Signal) -> None:
+    def _on_wake(self, _: Signal) -> None:
         now = int(self.env.now)
         self._decisions.remove(now)
+        self._decide(now)
+
+    def _decide(self, now: int) -> None:
         if self._triggers:
             self._policy.review(now, self._triggers)
             self._triggers = []
@@ -88,61 +85,66 @@ class Floor:
     def _begin(self, bench: Bench, job: JobState, now: int) -> None:
         unit, name = bench.unit, job.spec.id
         setup = bench.setup_noise.duration(name, self.state.setup_for(unit, job))
-        sets_up = bool(setup) and self._rule != "cumulative"
-        bench.request(job)
-        self._occupied += 1
-        if not (sets_up and self._rule == "anticipatory"):
-            self._jobs[name].request(bench)
-        self.emit(
-            Event("setup_started" if sets_up else "operation_started", now, name, unit.station, bench.number)
-        )
+        sets_up = setup > 0 and self._rule != "cumulative"
+        if not sets_up or self._rule == "attached":
+            self._jobs[job].request(bench)
+        self._emit(Event("setup_started" if sets_up else "operation_started", now, name, unit.station, bench.number))
         duration = bench.processing_noise.duration(name, job.duration(unit.station))
-        self.env.process(self._operate(bench, job, (setup, setup) if sets_up else None, duration))
+        bench.assign((job, setup, setup if sets_up else None, duration))
 
     def _resume(self, bench: Bench, visit: Visit) -> None:
         """Carry on with work that was under way when this floor was forked from another."""
         job, now = self.state.jobs[visit.job], int(self.env.now)
         worked = expected_calendar(bench.unit, now).open_between
-        bench.request(job)
-        self._occupied += 1
         if job.busy is visit:
-            self._jobs[visit.job].request(bench)
-        setup, processed = None, 0
-        if visit.start is None:
-            spent = worked(visit.setup_start, now)
-            if job.busy is not visit:
-                spent = min(spent, bench.setup_noise.duration(visit.job, visit.setup))
-            left = bench.setup_noise.remaining(visit.job, visit.setup, spent)
-            setup = spent + left, left
-        else:
-            processed = worked(visit.start, now)
-        duration = bench.processing_noise.remaining(visit.job, job.duration(visit.station), processed)
-        self.env.process(self._operate(bench, job, setup, duration))
+            self._jobs[job].request(bench)
+        nominal = job.duration(visit.station)
+        if visit.start is not None:
+            left = bench.processing_noise.remaining(visit.job, nominal, worked(visit.start, now))
+            bench.assign((job, visit.setup, None, left))
+            return
+        spent = worked(visit.setup_start, now)
+        if job.busy is not visit:
+            # A setup made ahead of its job may have ended long ago.
+            spent = min(spent, bench.setup_noise.duration(visit.job, visit.setup))
+        left = bench.setup_noise.remaining(visit.job, visit.setup, spent)
+        bench.assign((job, spent + left, left, bench.processing_noise.duration(visit.job, nominal)))
 
-    def _operate(self, bench: Bench, job: JobState, setup: tuple[int, int] | None, duration: int) -> Steps:
-        """`setup` is its whole length and what is left of it, or None if processing has started."""
-        env, name, station, visit = self.env, job.spec.id, bench.unit.station, bench.unit.busy
-        assert visit
-        the_job = self._jobs[name]
-        if setup:
-            yield from bench.work(setup[1], PROCEED)
-            while wait := self._hindrance(bench, job) or the_job.request(bench):
-                yield wait
-            self.emit(Event("operation_started", int(env.now), name, station, bench.number, setup[0]))
-        yield from bench.work(duration, FINISH)
-        self.emit(Event("operation_finished", int(env.now), name, station, bench.number))
-        if self._rule == "cumulative":
-            yield Moment(env, visit.setup, FINISH)
-        bench.release()
-        self._occupied -= 1
-        the_job.release()
-        if trigger := self._policy.finished(visit):
-            self._triggers.append(trigger)
-        self.wake_at(int(env.now))
+    def _serve(self, bench: Bench) -> Steps:
+        env, station, number = self.env, bench.unit.station, bench.number
+        while True:
+            if bench.task is None:
+                yield bench.call()
+            task, visit = bench.task, bench.unit.busy
+            assert task
+            assert visit
+            job, setup, setup_left, duration = task
+            the_job = self._jobs[job]
+            if setup_left is not None:
+                now = yield from bench.work(setup_left, PROCEED)
+                while wait := self._hindrance(bench, job, now) or the_job.request(bench):
+                    yield wait
+                    now = int(env.now)
+                self._emit(Event("operation_started", now, visit.job, station, number, setup))
+            now = yield from bench.work(duration, FINISH)
+            self._emit(Event("operation_finished", now, visit.job, station, number))
+            if self._rule == "cumulative":
+                now = yield from bench.work(setup, FINISH)
+            bench.task = None
+            the_job.release()
+            self._report(visit, now)
 
-    def _hindrance(self, bench: Bench, job: JobState) -> Signal | None:
+    def _hindrance(self, bench: Bench, job: JobState, now: int) -> Signal | None:
         """What a bench that is set up must wait for before it asks again."""
-        now = int(self.env.now)
-        if self._is_working(bench, now) and self._policy.may_process(job, bench.unit.station, now):
+        if self._is_open(bench, now) and self._policy.may_process(job, bench.unit.station, now):
             return None
         return self._decided
+
+    def _report(self, visit: Visit, now: int) -> None:
+        if trigger := self._policy.finished(visit):
+            self._triggers.append(trigger)
+        # With nothing else due at this instant, an event to decide in would only cost time.
+        if self.env.peek() > now:
+            self._decide(now)
+        else:
+            self.wake_at(now)

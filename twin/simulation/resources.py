@@ -11,9 +11,11 @@ from simpy.events import EventPriority
 
 from twin.phases import PROCEED, Moment
 from twin.simulation.draws import Lognormal
-from twin.state import State, UnitState
+from twin.state import JobState, State, UnitState
 
 Steps = Generator[Event, None, None]
+# A job, its setup, what is left of that (None once processing has started), and the processing left.
+Task = tuple[JobState, int, int | None, int]
 
 
 class Resource:
@@ -41,11 +43,11 @@ class Resource:
             Moment(self._env, 0, PROCEED).callbacks.append(turn.trigger)
 
 
-class Bench(Resource):
-    """One unit of a station. A fault pre-empts the work on it, which resumes after the last repair."""
+class Bench:
+    """One unit of a station, held by one job at a time. A fault pre-empts the work until its repair."""
 
     def __init__(self, env: Environment, state: State, unit: UnitState, seed: int) -> None:
-        super().__init__(env)
+        self._env = env
         noise = state.shop.noise(unit.station)
         self.unit = unit
         self.calendar = unit.calendar
@@ -54,22 +56,37 @@ class Bench(Resource):
         self.processing_noise = Lognormal(noise.processing_cv, seed, "processing", unit.station)
         self.faults: set[object] = set()
         self._repaired = Event(env)
+        self.task: Task | None = None
         self._worker: Process | None = None
+        self._called: Event | None = None
 
-    def work(self, amount: int, ends_in: EventPriority) -> Steps:
-        env = self._env
+    def call(self) -> Event:
+        """What an idle bench's process waits for."""
+        self._called = Event(self._env)
+        return self._called
+
+    def assign(self, task: Task) -> None:
+        self.task = task
+        if self._called:
+            self._called.succeed()
+            self._called = None
+
+    def work(self, amount: int, ends_in: EventPriority) -> Generator[Event, None, int]:
+        """Gives the time at which the work is done."""
+        env, calendar = self._env, self.calendar
         while True:
             while self.faults:
                 yield self._repaired
             began = int(env.now)
+            end = began + amount if calendar.always_open else calendar.advance(began, amount)
             self._worker = env.active_process
             try:
-                yield Moment(env, self.calendar.advance(began, amount) - began, ends_in)
+                yield Moment(env, end - began, ends_in)
             except Interrupt:
-                amount -= self.calendar.open_between(began, int(env.now))
+                amount -= calendar.open_between(began, int(env.now))
             else:
                 self._worker = None
-                return
+                return end
 
     def break_down(self, fault: object) -> None:
         self.faults.add(fault)

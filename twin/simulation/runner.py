@@ -96,11 +96,8 @@ def _run(
         if progress:
             closed = len(state.jobs) - len(state.open_jobs)
             progress(int(floor.env.now), closed, len(state.jobs) + disturbances.arrivals_left)
-        if not state.open_jobs:
-            if not disturbances.arrivals_left and not done.triggered:
-                done.succeed()
-        elif not disturbances.script_left and floor.is_at_rest():
-            raise RuntimeError(f"the floor stalled at {floor.env.now} with work left")
+        if not state.open_jobs and not disturbances.arrivals_left and not done.triggered:
+            done.succeed()
 
     floor.after_decision = after_decision
     floor.wake_at(now)

@@ -12,7 +12,7 @@ def start_setup(state: State, job: JobState, event: Event) -> None:
         # All of it fell in one instant, whose finish is folded first.
         visit.setup_start = visit.start = event.at
         visit.setup, visit.inferred_setup = 0, False
-    elif _under_way(state, job, event.station):
+    elif visit and _under_way(state, visit):
         _note(state, "ignored", event, "was reported as set up again while under way")
     elif unit := _unit_for(state, job, event):
         _begin(state, job, unit, event, holds_job=state.shop.setup_rule == "attached")
@@ -20,7 +20,8 @@ def start_setup(state: State, job: JobState, event: Event) -> None:
 
 def start_operation(state: State, job: JobState, event: Event) -> None:
     at = state.floor_time = event.at
-    done, visit = job.visits.get(event.station), _under_way(state, job, event.station)
+    done = job.visits.get(event.station)
+    visit = done if done is None or done.end is None else _under_way(state, done)
     if done and done.inferred_start and done.end == at:
         done.start, done.inferred_start = at, False
     elif visit and visit.start is not None:
@@ -31,8 +32,9 @@ def start_operation(state: State, job: JobState, event: Event) -> None:
 
 def finish_operation(state: State, job: JobState, event: Event) -> None:
     at = state.floor_time = event.at
-    visit = _under_way(state, job, event.station)
-    if visit is None and (done := job.visits.get(event.station)) and done.inferred_end:
+    done = job.visits.get(event.station)
+    visit = done if done is None or done.end is None else _under_way(state, done)
+    if visit is None and done and done.inferred_end:
         done.end, done.inferred_end = at, False
         job.free_at = state.unit_of(done).free_at = at
         return
@@ -79,11 +81,9 @@ def _note(state: State, kind: str, event: Event, what: str) -> None:
     state.deviations.append(Deviation(kind, event.at, event.job, event.station, message))
 
 
-def _under_way(state: State, job: JobState, station: str) -> Visit | None:
-    visit = job.visits.get(station)
-    if visit is None or visit.end is None:
-        return visit
-    return next((u.busy for u in state.units[station] if u.busy and u.busy.job == visit.job), None)
+def _under_way(state: State, first: Visit) -> Visit | None:
+    """The unfinished visit among an operation's first one and its repeats."""
+    return next((u.busy for u in state.units[first.station] if u.busy and u.busy.job == first.job), None)
 
 
 def _unit_for(state: State, job: JobState, event: Event) -> UnitState | None:

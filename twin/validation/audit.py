@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 
 from twin.plans import Operation
-from twin.state import JobState, State
+from twin.state import State
 from twin.state.flow import PATIENCE
 from twin.validation.coverage import cover
 from twin.validation.dry_run import DryRun, book
@@ -33,35 +33,28 @@ def flow_breaches(state: State, plan_times: Sequence[int]) -> Iterator[Violation
     Where no plan was in force, as under a dispatch rule, each is judged at the moment that it began.
     """
     for station, kind in state.shop.leading_kind.items():
-        done = [
-            (job, job.visits[station].actual()) for job in state.jobs.values() if job.has_finished(station)
-        ]
-        arrivals = sorted(
-            (each for each in done if each[0].spec.kind == kind), key=lambda each: -each[0].release
-        )
-        waiting: list[tuple[JobState, Operation]] = []
-        for job, actual in sorted(
-            (each for each in done if each[0].spec.kind != kind), key=lambda e: e[1].begin
-        ):
-            in_force = bisect_right(plan_times, actual.begin)
-            at = plan_times[in_force - 1] if in_force else actual.begin
-            while arrivals and arrivals[-1][0].release <= at:
-                waiting.append(arrivals.pop())
-            waiting = [each for each in waiting if each[1].begin >= at and each[1].end > actual.begin]
-            if (
-                job.release <= at
-                and job.passed.get(station, 0) < PATIENCE
-                and not _was_awaited(job, station, at)
-            ):
-                ahead = [
-                    o for other, o in waiting if o.end > actual.start and not _was_awaited(other, station, at)
-                ]
-                yield from (flow_violation(state, actual, leader) for leader in ahead[:1])
+        done = [job for job in state.jobs.values() if job.has_finished(station)]
+        leaders = sorted((job for job in done if job.spec.kind == kind), key=lambda job: -job.release)
+        followers = [job.visits[station].actual() for job in done if job.spec.kind != kind]
+        waiting: list[Operation] = []
+        for at, follower in sorted((_judged_at(each, plan_times), each) for each in followers):
+            while leaders and leaders[-1].release <= at:
+                waiting.append(leaders.pop().visits[station].actual())
+            waiting = [leader for leader in waiting if leader.begin >= at]
+            if _was_bound(state, follower, at):
+                ahead = [each for each in waiting if each.end > follower.start and _was_bound(state, each, at)]
+                yield from (flow_violation(state, follower, leader) for leader in ahead[:1])
 
 
-def _was_awaited(job: JobState, station: str, at: int) -> bool:
-    """Whether a later station of the job was being set up for it already, which frees it from the rule."""
-    after = job.route.after
-    return any(
-        visit.setup_start <= at and station in after.get(visit.station, ()) for visit in job.visits.values()
-    )
+def _judged_at(actual: Operation, plan_times: Sequence[int]) -> int:
+    in_force = bisect_right(plan_times, actual.start)
+    return plan_times[in_force - 1] if in_force else actual.begin
+
+
+def _was_bound(state: State, actual: Operation, at: int) -> bool:
+    job, station = state.jobs[actual.job], actual.station
+    if job.release > at or actual.begin < at or job.passed.get(station, 0) >= PATIENCE:
+        return False
+    # A later station of the job that was already being set up for it frees it from the rule.
+    later = (visit for visit in job.visits.values() if station in job.route.after.get(visit.station, ()))
+    return not any(visit.setup_start <= at for visit in later)
