@@ -48,6 +48,9 @@ def plan(
     dispatch: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write each station's dispatch list as .xlsx or .csv.")
     ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write an HTML report with the front and a Gantt chart.")
+    ] = None,
     as_json: common.JsonOption = False,
     date_order: common.DateOrderOption = None,
     decimal: common.DecimalOption = None,
@@ -64,13 +67,15 @@ def plan(
         time_limit, iterations, seed, objective, algorithm, preference, threads=threads, intervals=intervals
     )
     loaded = load_scenario(scenario, common.read_options(date_order, decimal, encoding, sheet), jobs)
-    common.spare_inputs([out, dispatch], [scenario, jobs])
+    common.spare_inputs([out, dispatch, report], [scenario, jobs])
     write_exports = _exporter(loaded, out, dispatch)
     _note_what_a_replay_does_better(loaded)
     common.ensure_compiled()
     with common.progress("Planning"):
         proposal = replan(opening_state(Shop(loaded)), None, settings=settings)
     write_exports(proposal.best)
+    if report:
+        _write_report(loaded, proposal, report)
     if as_json:
         print_json(proposal.dump(loaded.clock))
     else:
@@ -124,6 +129,14 @@ def _exporter(scenario: "Scenario", out: Path | None, dispatch: Path | None) -> 
             note(f"wrote {path}")
 
     return write
+
+
+def _write_report(scenario: "Scenario", proposal: "Proposal", path: Path) -> None:
+    from api.reports import plan_report
+    from twin.files import write_file
+
+    write_file(path, plan_report(scenario, proposal).encode())
+    note(f"wrote {path}")
 
 
 def _note_what_a_replay_does_better(scenario: "Scenario") -> None:

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from twin.analysis.downtime import downtime, known_outages
 from twin.events import Event
 from twin.plans import Plan, completions, dump_operation
 from twin.scenario import Scenario
 from twin.state import JobState, State, UnitState
-from twin.state.outlook import expected_operation, expected_outages
+from twin.state.outlook import expected_operation
 
 
 def timebase_of(scenario: Scenario) -> dict[str, Any]:
@@ -19,7 +20,7 @@ def timebase_of(scenario: Scenario) -> dict[str, Any]:
 
 
 def board_of(state: State, events: Iterable[Event], now: int, plan: Plan | None) -> dict[str, Any]:
-    """`events` are those in effect, in their order. Only the breakdowns and repairs among them are read."""
+    """`events` are those in effect, in their order. They are read only for the outages."""
     actuals, planned = state.actuals(), plan.operations if plan else ()
     visits = [unit.busy for unit in state.all_units() if unit.busy and unit.busy.job in state.jobs]
     under_way = [expected_operation(state, visit, now) for visit in visits]
@@ -79,22 +80,9 @@ def _job(job: JobState, is_open: bool, completion: int | None) -> dict[str, Any]
 
 def _outages(state: State, events: Iterable[Event], now: int) -> Iterator[dict[str, Any]]:
     """A state forgets the outages that are over, so those are read from the events."""
-    down_since: dict[UnitState, int] = {}
-    for event in events:
-        if event.type not in ("breakdown", "repaired") or event.at > now:
-            continue
-        for unit in state.units.get(event.station, ()):
-            if event.unit not in (None, unit.number):
-                continue
-            if event.type == "breakdown" and event.duration != 0:
-                down_since.setdefault(unit, event.at)
-            elif event.type == "repaired" and unit in down_since:
-                yield _outage(unit, down_since.pop(unit), event.at, ongoing=False)
+    spans = downtime(state.shop, (event for event in events if event.at <= now), known_outages(state, now))
     for unit in state.all_units():
-        for outage, (begin, end) in zip(unit.outages, expected_outages(unit, now), strict=True):
-            if outage.end is None:
-                yield _outage(unit, begin, end, ongoing=True)
-
-
-def _outage(unit: UnitState, begin: int, end: int, ongoing: bool) -> dict[str, Any]:
-    return {"station": unit.station, "unit": unit.number, "from": begin, "to": end, "ongoing": ongoing}
+        own = spans.get((unit.station, unit.number), [])
+        for begin, end in own:
+            ongoing = unit.is_down and end == own[-1][1]
+            yield {"station": unit.station, "unit": unit.number, "from": begin, "to": end, "ongoing": ongoing}

@@ -21,7 +21,7 @@ export function uploadCard(signal) {
       fill(outcome, readingFaults(file, error, (more) => read(file, { ...options, ...more })));
     }
   }
-  const example = () => download("scenarios/alarm-panel-day", { format: "xlsx" }, "workshop.xlsx");
+  const example = () => download("scenarios/starter", { format: "xlsx" }, "workshop.xlsx");
   const zone = h(
     ".drop",
     h("strong", "Drop a workbook here"),
