@@ -49,7 +49,8 @@ def plan(
         Path | None, typer.Option(metavar="FILE", help="Write each station's dispatch list as .xlsx or .csv.")
     ] = None,
     report: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write an HTML report with the front and a Gantt chart.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Write an HTML report with the front and a Gantt chart."),
     ] = None,
     as_json: common.JsonOption = False,
     date_order: common.DateOrderOption = None,

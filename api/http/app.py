@@ -17,6 +17,7 @@ from api.http.service import Service
 from api.usecases.autoplan import replan_when_due
 from api.usecases.runs import software_versions
 from api.usecases.tasks.foreman import Foreman
+from api.web.serving import mount_page
 
 
 def create_app(service: Service, workers: int) -> FastAPI:
@@ -52,5 +53,6 @@ def create_app(service: Service, workers: int) -> FastAPI:
         app.add_exception_handler(refused, explain_refusal)
     for router in ROUTERS:
         app.include_router(router)
+    mount_page(app)
     complete_openapi(app)
     return app

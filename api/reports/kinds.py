@@ -5,7 +5,7 @@ from typing import Any
 
 from api.reports.board import board_of, timebase_of
 from api.reports.document import document, drawing
-from twin.analysis.variance import Published, variance
+from api.usecases.comparison import variance_of
 from twin.planning import Proposal
 from twin.scenario import Scenario
 from twin.shop import Shop
@@ -15,18 +15,9 @@ from twin.state import opening_state
 
 def run_report(run: Run, run_id: str | None = None) -> str:
     """What happened, on a Gantt chart, and how it compares with what was planned."""
-    jobs = run.state.jobs.values()
-    against = variance(
-        run.actuals,
-        (Published(each.version, each.at, each.plan.operations) for each in run.plans),
-        {job.id: job.due for job in jobs},
-        open_jobs=run.state.open_jobs,
-        cancelled=[job.id for job in jobs if job.cancelled_at is not None],
-        stations=run.state.shop.stations,
-    )
     data = {
         "board": board_of(run.state, run.events, run.makespan, None),
-        "variance": against.dump(),
+        "variance": variance_of(run.state, run.plans).dump(),
         "makespan": run.makespan,
         "total_tardiness": run.total_tardiness,
         "reschedules": run.reschedules,
