@@ -128,7 +128,9 @@ def _add_calendar(chance, data):
     data["shifts"] = [{"days": WEEKDAYS, "from": "08:00", "to": "12:00", "breaks": lunch}]
     if chance.random() < 0.3:
         chance.choice(data["stations"])["shifts"] = [{"from": "22:00", "to": "02:30"}]
-    data["maintenance"] = [{"station": chance.choice(data["stations"])["id"], "unit": 1, "from": 20, "to": 45}]
+    data["maintenance"] = [
+        {"station": chance.choice(data["stations"])["id"], "unit": 1, "from": 20, "to": 45}
+    ]
 
 
 def _add_disturbances(chance, data, stations, products):
@@ -150,6 +152,12 @@ def _add_disturbances(chance, data, stations, products):
         {"type": "job_added", "at": at(), "job": rush},
         {"type": "job_cancelled", "at": at(), "job": any_job()},
         {"type": "due_changed", "at": at(), "job": any_job(), "due": at()},
-        {"type": "pinned", "at": at(), "job": pinned["id"], "station": chance.choice(list(route)), "start": at()},
+        {
+            "type": "pinned",
+            "at": at(),
+            "job": pinned["id"],
+            "station": chance.choice(list(route)),
+            "start": at(),
+        },
     ]
     data["events"] = [event for event in events if chance.random() < 0.6]

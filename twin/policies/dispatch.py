@@ -43,7 +43,11 @@ class Dispatcher:
                 yield choice
 
     def may_process(self, job: JobState, station: str, now: int) -> bool:
-        if self._sets_up_ahead and (job.id, station) not in self._deadlocked and _unfinished_before(job, station):
+        if (
+            self._sets_up_ahead
+            and (job.id, station) not in self._deadlocked
+            and _unfinished_before(job, station)
+        ):
             return False
         pin = job.pins.get(station)
         start = max(job.release, (pin and pin.start) or 0)

@@ -88,7 +88,9 @@ class Floor:
         sets_up = setup > 0 and self._rule != "cumulative"
         if not sets_up or self._rule == "attached":
             self._jobs[job].request(bench)
-        self._emit(Event("setup_started" if sets_up else "operation_started", now, name, unit.station, bench.number))
+        self._emit(
+            Event("setup_started" if sets_up else "operation_started", now, name, unit.station, bench.number)
+        )
         duration = bench.processing_noise.duration(name, job.duration(unit.station))
         bench.assign((job, setup, setup if sets_up else None, duration))
 

@@ -42,7 +42,9 @@ def flow_breaches(state: State, plan_times: Sequence[int]) -> Iterator[Violation
                 waiting.append(leaders.pop().visits[station].actual())
             waiting = [leader for leader in waiting if leader.begin >= at]
             if _was_bound(state, follower, at):
-                ahead = [each for each in waiting if each.end > follower.start and _was_bound(state, each, at)]
+                ahead = [
+                    each for each in waiting if each.end > follower.start and _was_bound(state, each, at)
+                ]
                 yield from (flow_violation(state, follower, leader) for leader in ahead[:1])
 
 

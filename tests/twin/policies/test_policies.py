@@ -1,0 +1,88 @@
+import pytest
+
+from tests.twin.shops import one_station, tiny
+from twin import InputError, PolicySettings, replay
+from twin.plans import completions
+from twin.policies import POLICIES
+from twin.state.flow import PATIENCE
+
+QUICK = PolicySettings(effort=0.1)
+
+
+def order_of(run):
+    return [actual.job for actual in run.actuals]
+
+
+@pytest.mark.parametrize(
+    ("rule", "second"),
+    [("fifo", "J2"), ("edd", "J3"), ("spt", "J4"), ("shortest-setup", "J5"), ("atcs", "J6")],
+)
+def test_each_rule_takes_the_job_that_it_is_named_for(rule, second):
+    products = [
+        {"id": name, "times": {"M": time}}
+        for name, time in [("P", 100), ("Q", 100), ("short", 90), ("near", 100)]
+    ]
+    jobs = [
+        {},
+        {"product": "Q", "release": 1, "due": 9000},
+        {"product": "Q", "release": 2, "due": 150},
+        {"product": "short", "release": 3, "due": 9000},
+        {"release": 4, "due": 9000},
+        {"product": "near", "release": 5, "due": 200, "weight": 50},
+    ]
+    scenario = one_station(
+        jobs, products=products, station={"default_setup": 60}, setups={"M": {"P": {"near": 5}}}
+    )
+    assert order_of(replay(scenario, rule))[1] == second
+
+
+def test_hold_appends_a_rush_order_and_reschedule_puts_it_first():
+    scenario = one_station([{"due": 100}, {"due": 900}, {"release": 50, "due": 200}])
+    assert order_of(replay(scenario, "hold")) == ["J1", "J2", "J3"]
+    run = replay(scenario, "reschedule")
+    assert order_of(run) == ["J1", "J3", "J2"]
+    assert [(each.version, each.at, each.trigger) for each in run.plans] == [
+        (1, 0, "start"),
+        (2, 50, "job_added"),
+    ]
+
+
+def test_no_policy_sees_a_job_before_it_is_known():
+    urgent = {"release": 10, "due": 110, "weight": 100}
+    assert order_of(replay(one_station([{"due": 300}, urgent]))) == ["J1", "J2"]
+    assert order_of(replay(one_station([{"due": 300}, {**urgent, "known_at": 0}]))) == ["J2", "J1"]
+
+
+def test_drift_triggers_a_new_plan_under_reschedule_alone():
+    scenario = one_station([{"due": 100 * number} for number in range(20)], noise={"processing_cv": 1})
+    assert {each.trigger for each in replay(scenario, "reschedule", 1, QUICK).plans[1:]} == {"drift"}
+    assert replay(scenario, "hold", 1, QUICK).reschedules == 0
+
+
+@pytest.mark.parametrize("policy", ["reschedule", "hold", "fifo", "edd"])
+@pytest.mark.parametrize(
+    ("stream", "lone", "station"), [("order", "return", "M1"), ("return", "order", "M2")]
+)
+def test_a_steady_stream_of_one_kind_does_not_starve_the_other(policy, stream, lone, station):
+    # The stream overloads the station at which it goes first, so one of its jobs is always waiting.
+    jobs = [
+        {"id": f"S{n}", "product": "P", "kind": stream, "release": 90 * n, "due": 9000} for n in range(40)
+    ]
+    jobs.append({"id": "lone", "product": "P", "kind": lone, "release": 1, "due": 300})
+    run = replay(
+        tiny(products=[{"id": "P", "times": {station: 100}}], setups={}, jobs=jobs), policy, 0, QUICK
+    )
+    assert completions(run.actuals)["lone"] <= 100 * (PATIENCE + 3)
+    assert run.violations == []
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_every_policy_keeps_a_pin(policy):
+    pins = [{"job": "J1", "station": "M", "start": 40, "unit": 2}]
+    (actual,) = replay(one_station([{}], station={"units": 2}, pins=pins), policy).actuals
+    assert (actual.start, actual.unit) == (40, 2)
+
+
+def test_an_unknown_policy_is_bad_input():
+    with pytest.raises(InputError, match="did you mean 'reschedule'"):
+        replay(tiny(), "reshedule")

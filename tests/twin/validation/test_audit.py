@@ -1,0 +1,22 @@
+from tests.twin.shops import one_station, state_after, tiny
+from twin.events import Event
+from twin.validation import audit, flow_breaches
+
+
+def worked(job, station, start, end):
+    return [("operation_started", start, job, station), ("operation_finished", end, job, station)]
+
+
+def test_a_return_ahead_of_an_order_breaks_the_rule_only_if_the_plan_in_force_bound_both():
+    jobs = [{"id": "J1", "product": "SP1", "release": 5}, {"id": "J2", "product": "SP2", "kind": "return"}]
+    state = state_after(tiny(jobs=jobs), *worked("J2", "M1", 10, 20), *worked("J1", "M1", 20, 30))
+    assert list(flow_breaches(state, plan_times=[0])) == []
+    assert [(each.job, each.equations) for each in flow_breaches(state, plan_times=[0, 5])] == [("J2", (4,))]
+    assert len(list(flow_breaches(state, plan_times=[]))) == 1
+
+
+def test_lost_work_early_starts_and_overlaps_are_found():
+    events = [worked("J1", "M", 0, 120)[0], *worked("J2", "M", 110, 130)]
+    events.insert(2, Event("operation_finished", 120, "J1", "M"))
+    state = state_after(one_station([{"release": 5}, {}, {}]), *events)
+    assert [each.rule for each in audit(state, [0])] == ["missing", "release", "station_overlap"]
