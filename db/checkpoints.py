@@ -29,11 +29,11 @@ class ClosedJob(NamedTuple):
     body: str
 
 
-def _of(shop: int) -> Select[Any]:
+def _of(shop: int) -> Select[*tuple[Any, ...]]:
     return select(*(checkpoints.c[name] for name in Checkpoint._fields)).where(checkpoints.c.shop == shop)
 
 
-def _first(connection: Connection, query: Select[Any]) -> Checkpoint | None:
+def _first(connection: Connection, query: Select[*tuple[Any, ...]]) -> Checkpoint | None:
     row = connection.execute(query.limit(1)).first()
     return Checkpoint(*row) if row else None
 

@@ -128,7 +128,8 @@ def latest_time(connection: Connection, shop: int) -> int:
 def next_mention(connection: Connection, shop: int, job: str, after: bytes) -> bytes | None:
     """The place of the first event after `after` that names the job."""
     query = select(events.c.place).where(events.c.job == job, events.c.shop == shop, events.c.place > after)
-    return connection.scalar(query.order_by(events.c.place).limit(1))
+    place: bytes | None = connection.scalar(query.order_by(events.c.place).limit(1))
+    return place
 
 
 def changed_dues(

@@ -83,7 +83,7 @@ def run_summary(connection: Connection, shop: int) -> dict[str, Any]:
     return _summary(connection.execute(_ROWS.where(runs.c.shop == shop)).one())
 
 
-def _summary(row: Row[Any]) -> dict[str, Any]:
+def _summary(row: Row[*tuple[Any, ...]]) -> dict[str, Any]:
     return {
         "run": str(row.shop),
         **{name: getattr(row, name) for name in ("name", "created", "policy", "seed", "makespan")},

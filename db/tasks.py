@@ -46,7 +46,7 @@ def list_tasks(connection: Connection, before: int | None, limit: int) -> list[d
     return list(map(_summary, connection.execute(query.order_by(tasks.c.id.desc()).limit(limit))))
 
 
-def _summary(row: Row[Any]) -> dict[str, Any]:
+def _summary(row: Row[*tuple[Any, ...]]) -> dict[str, Any]:
     fields = {name: getattr(row, name) for name in ("kind", "status", "progress", "created")}
     return {"id": str(row.id), **fields}
 
@@ -65,7 +65,8 @@ def _claimable(now: float) -> ColumnElement[bool]:
 
 
 def next_task(connection: Connection, now: float) -> int | None:
-    return connection.scalar(select(func.min(tasks.c.id)).where(_claimable(now)))
+    number: int | None = connection.scalar(select(func.min(tasks.c.id)).where(_claimable(now)))
+    return number
 
 
 def claim_task(connection: Connection, number: int, now: float, lease: float) -> Claim | None:

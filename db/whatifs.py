@@ -35,5 +35,5 @@ def list_whatifs(
     return list(map(_summary, connection.execute(query.order_by(whatifs.c.id.desc()).limit(limit))))
 
 
-def _summary(row: Row[Any]) -> dict[str, Any]:
+def _summary(row: Row[*tuple[Any, ...]]) -> dict[str, Any]:
     return {"id": str(row.id), "name": row.name, "created": row.created, "source": row.shop and str(row.shop)}

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 _PLANNING = "Policies that plan"
 
-HtmlOption = Annotated[Path | None, typer.Option(metavar="FILE", help="Where to write the HTML report.")]
+HtmlOption = Annotated[
+    Path | None, typer.Option("--report", metavar="FILE", help="Where to write the HTML report.")
+]
 
 
 @commands.command()

@@ -38,7 +38,7 @@ def _claim(database: Database, shop: int) -> bool:
 
 def _replan(database: Database, shop: int, stopping: threading.Event) -> None:
     try:
-        plan = reschedule(database, str(shop), Rescheduling(), stopping.is_set, "disturbance")
+        plan = reschedule(database, str(shop), Rescheduling.model_construct(), stopping.is_set, "disturbance")
         _log.info("replanned", extra={"fields": {"shop": str(shop), "version": plan["version"]}})
     except StorageError:
         raise

@@ -1,5 +1,6 @@
 """Questions about a live shop, a stored run or a scenario."""
 
+from base64 import b64encode
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
@@ -7,8 +8,8 @@ from fastapi.responses import HTMLResponse
 
 from api.http import examples
 from api.http.answers import accepted, answer
-from api.http.inputs import After, At, Body, Id, Limit, document_in, page_size
-from api.http.openapi import takes
+from api.http.inputs import After, At, Body, Id, Limit, Uploaded, document_in, page_size
+from api.http.openapi import takes, takes_file
 from api.http.routes.sources import shared_router
 from api.http.service import Service, TheService
 from api.http.shapes.common import page_of
@@ -47,6 +48,23 @@ def quote(service: TheService, id: Id, body: Body) -> Response:
     return start(service, "quote", id, document_in(body))
 
 
+def calibrate(
+    service: TheService,
+    id: Id,
+    body: Body,
+    upload: Uploaded,
+    holdout: Annotated[float, Query(ge=0, lt=1, description="The latest share, left out to test on.")] = 0.25,
+) -> Response:
+    """Fit times, setups, noise and failure rates to the stored actuals, or to the log in the body.
+
+    Nothing changes until the result's `scenario` is sent to `PUT /v1/shops/{id}/scenario`.
+    """
+    log = "" if body.strip() in (b"", b"{}") else b64encode(body).decode()
+    options = {name: value for name, value in vars(upload.options).items() if not callable(value)}
+    asked = {"log": log, "filename": upload.filename, "options": options, "holdout": holdout}
+    return start(service, "calibration", id, asked)
+
+
 def why_late(
     service: TheService,
     id: Id,
@@ -68,6 +86,7 @@ def router_for(kind: Kind) -> APIRouter:
         ("/quote", quote, forms.Quoting, examples.QUOTE),
     ):
         shared.post(path, openapi_extra=takes(form, example, required=route is quote), **AS_TASK)(route)
+    shared.post("/calibration", openapi_extra=takes_file(required=False), **AS_TASK)(calibrate)
     shared.get("/why-late", response_model=Explanation)(why_late)
     return shared
 

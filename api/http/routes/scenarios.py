@@ -14,7 +14,7 @@ from api.http.shapes.service import BundledScenarios, ReadScenario
 from api.usecases.forms import read_form
 from api.usecases.lookup import missing
 from api.usecases.tasks.forms import Validating
-from twin.files import bundled_names, load_bundled, scenario_bytes
+from twin.files import bundled_names, load_bundled, scenario_bytes, starter_scenario
 from twin.scenario import dump_scenario
 from twin.validation import validate
 
@@ -41,6 +41,9 @@ def read_file(body: Body, upload: Uploaded) -> Response:
 
 @router.get("/scenarios/{name}", responses=gives_files("json", "yaml", "xlsx", "zip"))
 def show_bundled(name: Annotated[str, Path(examples=["case-1"])], form: ScenarioForm = "json") -> Response:
+    """`starter` is not listed: it is the small workshop to edit that `shoptwin init` writes."""
+    if name == "starter":
+        return download(scenario_bytes(starter_scenario(), form), name, form)
     if name not in bundled_names():
         raise missing("bundled scenario", name)
     return download(scenario_bytes(load_bundled(name), form), name, form)

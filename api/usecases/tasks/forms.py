@@ -14,7 +14,9 @@ from twin.scenario.fields import NUMBER, Duration, Name, Record
 
 
 class PolicyForm(Record):
-    effort: Annotated[float, Field(ge=0, le=100), NUMBER] = Field(1, description="Scales every search.")
+    effort: Annotated[float, Field(ge=0, le=100), NUMBER] = Field(
+        default=1, description="Scales every search."
+    )
     preference: Share = 0.5
     frozen_window: Duration = 0
     change_price: Duration = 0
@@ -83,4 +85,4 @@ class Quoting(Risking):
 
 
 class Choosing(Studying):
-    policy: Name = "hold"
+    preference: Share = Field(0.5, description="0 chooses the least makespan, 1 the least tardiness.")

@@ -1,5 +1,6 @@
 """Each kind of long work. Called with a request, a kind checks it, and gives the function that does it."""
 
+from base64 import b64decode
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from api.usecases.history import history_scenario
 from api.usecases.limits import Limits
 from api.usecases.lookup import look_up
 from api.usecases.moments import moment
+from api.usecases.records import latest_scenario, record
 from api.usecases.rescheduling import reschedule
 from api.usecases.runs import software_versions
 from api.usecases.tasks import forms
@@ -23,7 +25,9 @@ from twin.analysis.quote import quote
 from twin.analysis.risk import risk
 from twin.analysis.variants import entries
 from twin.analysis.whatif import what_if
+from twin.calibration import calibrate, calibrate_log
 from twin.errors import InputError, unknown
+from twin.files import ReadOptions
 from twin.policies import check_policy
 from twin.simulation import replay
 
@@ -114,6 +118,28 @@ def _quote(database: Database, request: Request, limits: Limits) -> Work:
     return _answering(database, lambda progress: quote(*question, progress=progress, **study).dump())
 
 
+def _calibration(database: Database, request: Request, limits: Limits) -> Work:
+    """The body has a `holdout`, and may have a `log` in Base64 with its `filename` and reading `options`."""
+    body = request.body
+
+    def answer(_: Progress) -> object:
+        notes: list[str] = []
+        if body["log"]:
+            scenario = latest_scenario(database, request.source)
+            log = (
+                b64decode(body["log"]),
+                body["filename"],
+                ReadOptions(**body["options"], on_note=notes.append),
+            )
+            fitted = calibrate_log(scenario, *log, holdout=body["holdout"])
+        else:
+            past = record(database, request.source)
+            fitted = calibrate(past.scenario, past.state.actuals(), past.events, holdout=body["holdout"])
+        return {**fitted.dump(), "notes": notes}
+
+    return _answering(database, answer)
+
+
 def _outset(database: Database, source: str, asked: forms.FromMoment) -> Outset:
     """At a run's end nothing is left to ask about, so a run is taken from its start."""
     is_live = look_up(database, source)[0].live
@@ -141,4 +167,5 @@ KINDS: dict[str, Callable[[Database, Request, Limits], Work]] = {
     "whatif": _what_if,
     "risk": _risk,
     "quote": _quote,
+    "calibration": _calibration,
 }
