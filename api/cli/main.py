@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from api.cli import files, planning, research, runs, service
+from api.cli import analysis, files, planning, research, runs, service, whatif, why
 from api.cli.common import BAD_INPUT, complain
 from twin.errors import InputError
 
@@ -18,6 +18,9 @@ app = typer.Typer(
 )
 app.add_typer(planning.commands)
 app.add_typer(runs.commands)
+app.add_typer(whatif.commands)
+app.add_typer(analysis.commands)
+app.add_typer(why.commands)
 app.add_typer(files.commands)
 app.add_typer(research.commands)
 app.add_typer(service.commands)

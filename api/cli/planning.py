@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from api.cli import common
+from api.cli.analysis_options import NoiseOption, ReplicationsOption
+from api.cli.choice import chosen_by_simulation, show_simulated, study_of
 from api.cli.common import figure, moment, note, print_json, print_table, say
 
 if TYPE_CHECKING:
     from twin import Plan, Proposal, Scenario, Verdict
+    from twin.analysis.choice import Simulated
 
 commands = typer.Typer()
 _ROWS_SHOWN = 12
@@ -37,6 +40,12 @@ def plan(
     preference: Annotated[
         float, typer.Option(metavar="0..1", help="Which plan to choose: 0 least makespan, 1 least tardiness.")
     ] = 0.5,
+    choose_by: Annotated[
+        Literal["nominal", "simulation"],
+        typer.Option(help="Choose by the plans' own figures, or by their means under noise and failures."),
+    ] = "nominal",
+    replications: ReplicationsOption = None,
+    noise: NoiseOption = None,
     threads: Annotated[int | None, typer.Option(metavar="N", help="Cores to use; all by default.")] = None,
     intervals: Annotated[
         int | None, typer.Option(metavar="N", help="For epsilon and cpsat: a grid, not the complete front.")
@@ -67,6 +76,7 @@ def plan(
     settings = PlanSettings(
         time_limit, iterations, seed, objective, algorithm, preference, threads=threads, intervals=intervals
     )
+    study = study_of(choose_by, replications, seed, noise)
     loaded = load_scenario(scenario, common.read_options(date_order, decimal, encoding, sheet), jobs)
     common.spare_inputs([out, dispatch, report], [scenario, jobs])
     write_exports = _exporter(loaded, out, dispatch)
@@ -74,13 +84,18 @@ def plan(
     common.ensure_compiled()
     with common.progress("Planning"):
         proposal = replan(opening_state(Shop(loaded)), None, settings=settings)
+    simulated: tuple[Simulated, ...] = ()
+    if study:
+        proposal, simulated = chosen_by_simulation(loaded, proposal, preference, study)
     write_exports(proposal.best)
     if report:
         _write_report(loaded, proposal, report)
     if as_json:
-        print_json(proposal.dump(loaded.clock))
+        extra = {"simulated": [each.dump() for each in simulated]} if simulated else {}
+        print_json({**proposal.dump(loaded.clock), **extra})
     else:
         _show_proposal(loaded, proposal)
+        show_simulated(loaded, proposal, simulated)
 
 
 @commands.command()

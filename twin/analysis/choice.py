@@ -1,6 +1,6 @@
 """Choosing a plan from the front by how it fares on a noisy floor."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,8 +31,7 @@ class Simulated(NamedTuple):
         return {name: value._asdict() if name != "plan" else value for name, value in self._asdict().items()}
 
 
-@dataclass(frozen=True)
-class Choice:
+class Choice(NamedTuple):
     """The `proposal` with its new choice."""
 
     proposal: Proposal
@@ -40,14 +39,14 @@ class Choice:
 
 
 def choose_by_simulation(
-    scenario: Scenario, proposal: Proposal, preference: float = 0.5, **study: Any
+    source: Scenario | Outset, proposal: Proposal, preference: float = 0.5, **study: Any
 ) -> Choice:
     """Hold each plan's order through the same noise and random failures, and choose by the means.
 
-    The scenario's events are left out, as they are from the plans. Takes `Study`'s fields.
+    A scenario's events are left out, as they are from the plans. Takes `Study`'s fields.
     """
     how = Study(**study)
-    outset = how.outset(Outset.at(opening_state(Shop(scenario)), 0))
+    outset = how.outset(source if isinstance(source, Outset) else Outset.at(opening_state(Shop(source)), 0))
     spread = np.linspace(0, len(proposal.front) - 1, MOST_TRIED - 1).round().astype(int).tolist()
     tried = sorted({proposal.chosen, *spread})
     trials = [Trial(replace(outset, plan=proposal.front[index]), "hold", how.settings) for index in tried]

@@ -36,13 +36,14 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class VariantResult:
-    """`against` is the index of the variant that its differences are taken from."""
+    """Its differences are from the variant at index `against`. `jobs` counts those open or to come."""
 
     name: str
     policy: str
     changes: tuple[Change, ...]
     sweep: SweepPoint | None
     against: int | None
+    jobs: int
     makespan: Estimate
     total_tardiness: Estimate
     on_time_share: Estimate
@@ -69,6 +70,8 @@ class Comparison:
         subject = "Against the baseline" + (
             f" under {other.policy}" if other.policy != variant.policy else ""
         )
+        if more := variant.jobs - other.jobs:
+            subject += f", with {abs(more):,} job{'s' * (abs(more) > 1)} {'more' if more > 0 else 'less'}"
         return f"{subject}, {'; '.join(_findings(variant, scenario))}."
 
     def dump(self) -> dict[str, Any]:
@@ -105,6 +108,8 @@ def judged(difference: Interval, basis: Basis, falls: Verdict, rises: Verdict) -
 
 def _outlook(variant: VariantResult, basis: Basis) -> str:
     scenario = basis.scenario
+    if not variant.jobs:
+        return "The shop has no work left."
     return (
         f"The work takes {lasting(variant.makespan.mean - basis.now, scenario)}, "
         f"with {variant.on_time_share.mean:.0%} of jobs on time and "

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count, islice, pairwise
+from math import ceil, floor
 from statistics import median
 
 from twin.analysis.forms import Demand
@@ -20,7 +21,9 @@ def scaled_demand(outset: Outset, change: Demand, seed: int, place: str) -> Outs
     jobs = [job for job in everything if job.kind == kind]
     if not jobs:
         raise InputError.at(place, f"the shop has no {kind}s, open or to come, to scale")
-    extra = int(len(jobs) * change.factor + 0.5) - len(jobs)
+    # Rounded away from 0, so that even a small shop feels a small change.
+    exact = round(len(jobs) * (change.factor - 1), 6)
+    extra = ceil(exact) if exact > 0 else floor(exact)
     if len(everything) + extra > MAX_JOBS:
         raise InputError.at(f"{place}.factor", f"gives more than the limit of {MAX_JOBS:,} jobs")
     if extra < 0:

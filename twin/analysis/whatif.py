@@ -77,5 +77,12 @@ def _result(
         station.id: {name: next(estimates) for name in Shares._fields} for station in basis.scenario.stations
     }
     return VariantResult(
-        row.name, row.policy, row.changes, row.sweep, row.against, **figures, stations=stations
+        row.name,
+        row.policy,
+        row.changes,
+        row.sweep,
+        row.against,
+        len(list(row.outset.jobs())),
+        **figures,
+        stations=stations,
     )

@@ -74,7 +74,14 @@ class Explanation:
             if time
         ]
         in_shop = f"Its {lasting(job.end - job.release, self.scenario)} in the shop: {listed(parts)}."
-        return " ".join([f"{job.job} is {verdict}.", *([in_shop] if parts else []), *self._longest_wait(job)])
+        return " ".join(
+            [
+                f"{job.job} is {verdict}.",
+                *([in_shop] if parts else []),
+                *self._longest_wait(job),
+                *self._outages(job),
+            ]
+        )
 
     def dump(self) -> dict[str, Any]:
         bottleneck = self.stations and {
@@ -100,6 +107,10 @@ class Explanation:
             )
             behind = f", behind {listed(list(ahead), 4)}" if ahead else ""
             yield f"It waited longest for {station} ({lasting(time, self.scenario)}){behind}."
+
+    def _outages(self, job: JobExplanation) -> Iterator[str]:
+        if stations := dict.fromkeys(each.station for each in job.timeline if each.part == "outages"):
+            yield f"It was held up by a breakdown of {listed(list(stations))}."
 
     def _dump_job(self, job: JobExplanation) -> dict[str, Any]:
         lists = {

@@ -22,7 +22,9 @@ def test_a_late_job_worked_by_hand(one_station):
     assert job.waits == (("M1", "J1", "busy", 95),)
     assert [(link.job, link.held_by) for link in job.chain] == [("J1", "release"), ("J2", "station")]
     assert explanation.stations == (("M1", 1, 150, 10, 1),)
-    assert explanation.sentence(job).endswith("It waited longest for M1 (1 min 35 s), behind J1.")
+    assert explanation.sentence(job).endswith(
+        "for M1 (1 min 35 s), behind J1. It was held up by a breakdown of M1."
+    )
 
 
 def two_stations(jobs, **fields):

@@ -1,0 +1,94 @@
+"""The commands `risk` and `quote`."""
+
+from typing import Annotated, Literal
+
+import typer
+
+from api.cli import analysis_options as options
+from api.cli import common
+from api.cli.common import print_json
+
+commands = typer.Typer()
+
+
+@commands.command()
+def risk(
+    scenario: options.SourceArgument,
+    plan: options.PlanOption = None,
+    policy: Annotated[
+        str | None, typer.Option(metavar="P", help=f"{options.POLICY_HELP} With --plan, hold is the default.")
+    ] = None,
+    at: options.AtOption = None,
+    jobs: common.JobsOption = None,
+    replications: options.ReplicationsOption = None,
+    seed: common.SeedOption = 0,
+    noise: options.NoiseOption = None,
+    effort: options.EffortOption = 1.0,
+    workers: options.WorkersOption = None,
+    cluster: options.ClusterOption = None,
+    db: common.DatabaseOption = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Give each job's chance of being on time, with its P50 and P90 finish."""
+    import twin
+    from api.cli.analysis_tables import show_risk
+
+    outset = options.outset_of(scenario, at, db, plan, jobs)
+    policy = policy or ("hold" if plan else "reschedule")
+    options.prepare_planning([policy])
+    with options.study(replications, seed, noise, effort, workers, cluster) as study:
+        answer = twin.risk(outset, policy, **study)
+    if as_json:
+        print_json(answer.dump())
+    else:
+        show_risk(answer)
+
+
+@commands.command()
+def quote(
+    scenario: options.SourceArgument,
+    product: Annotated[str, typer.Argument(metavar="PRODUCT", help="What is ordered.")],
+    quantity: Annotated[int, typer.Option(metavar="N", help="How many pieces.")] = 1,
+    kind: Annotated[Literal["order", "return"], typer.Option(help="The kind of job.")] = "order",
+    due: Annotated[
+        str | None, typer.Option(metavar="TIME", help="When it is wanted: a time, or +4h.")
+    ] = None,
+    release: Annotated[
+        str | None, typer.Option(metavar="TIME", help="When it arrives; now by default.")
+    ] = None,
+    weight: Annotated[float, typer.Option(metavar="W", help="Multiplies its tardiness.")] = 1,
+    confidence: Annotated[
+        float, typer.Option(metavar="0..1", help="The chance that the promise holds.")
+    ] = 0.9,
+    policy: options.PolicyOption = "reschedule",
+    at: options.AtOption = None,
+    jobs: common.JobsOption = None,
+    replications: options.ReplicationsOption = None,
+    seed: common.SeedOption = 0,
+    noise: options.NoiseOption = None,
+    effort: options.EffortOption = 1.0,
+    workers: options.WorkersOption = None,
+    cluster: options.ClusterOption = None,
+    db: common.DatabaseOption = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Give the date that can be promised for a new order, and the accepted orders that it would hurt."""
+    import twin
+    from api.cli.analysis_tables import show_quote
+
+    outset = options.outset_of(scenario, at, db, None, jobs)
+    order = {
+        "product": product,
+        "quantity": quantity,
+        "kind": kind,
+        "at": release,
+        "due": due,
+        "weight": weight,
+    }
+    options.prepare_planning([policy])
+    with options.study(replications, seed, noise, effort, workers, cluster) as study:
+        answer = twin.quote(outset, order, confidence, policy, **study)
+    if as_json:
+        print_json(answer.dump())
+    else:
+        show_quote(answer)

@@ -1,0 +1,161 @@
+"""The commands `whatif` and `whatifs`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from api.cli import analysis_options as options
+from api.cli import common
+from api.cli.common import print_json, print_table, say
+from api.cli.runs import HtmlOption
+from twin.errors import Fault, InputError
+
+if TYPE_CHECKING:
+    from twin import Outset, Scenario
+    from twin.analysis.forms import Variant
+
+commands = typer.Typer()
+_CHANGES = "Changes: each is a variant, and several values (1.1,1.2) are a sweep"
+Flags = list[str] | None
+
+
+def _change(metavar: str, what: str) -> Any:
+    return typer.Option(metavar=metavar, help=what, rich_help_panel=_CHANGES)
+
+
+@commands.command()
+def whatif(
+    scenario: options.SourceArgument,
+    changes: Annotated[
+        list[Path] | None, typer.Argument(metavar="CHANGES", help="JSON or YAML files of variants.")
+    ] = None,
+    rush: Annotated[Flags, _change("PRODUCT[=N]", "A rush order: SP3, or SP3=5,at=+1h,due=+3h.")] = None,
+    down: Annotated[Flags, _change("STATION=TIME", "A station down: M2=2h, or M2=2h,at=+30min.")] = None,
+    bench: Annotated[Flags, _change("STATION[=N]", "Another bench: M2, or M2=2.")] = None,
+    overtime: Annotated[Flags, _change("[STATION=]TIME", "After each day: 2h, or M2=2h,days=3.")] = None,
+    demand: Annotated[Flags, _change("FACTOR", "More or fewer orders: 1.2, or +20%.")] = None,
+    returns: Annotated[Flags, _change("FACTOR", "More or fewer returns.")] = None,
+    setups: Annotated[Flags, _change("[STATION=]FACTOR", "Scale setup times: 0.5, or M2=-30%.")] = None,
+    processing: Annotated[Flags, _change("[STATION=]FACTOR", "Scale processing times.")] = None,
+    no_flow_rule: Annotated[
+        bool, typer.Option("--no-flow-rule", help="The flow rule off.", rich_help_panel=_CHANGES)
+    ] = False,
+    together: Annotated[
+        bool, typer.Option("--together", help="Make one variant of all the flags.", rich_help_panel=_CHANGES)
+    ] = False,
+    policy: Annotated[
+        Flags, typer.Option(metavar="P", help=f"{options.POLICY_HELP} Repeat to compare.")
+    ] = None,
+    at: options.AtOption = None,
+    jobs: common.JobsOption = None,
+    replications: options.ReplicationsOption = None,
+    seed: common.SeedOption = 0,
+    noise: options.NoiseOption = None,
+    effort: options.EffortOption = 1.0,
+    workers: options.WorkersOption = None,
+    cluster: options.ClusterOption = None,
+    html: HtmlOption = None,
+    db: common.DatabaseOption = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Compare the shop with variants of it, on the same random numbers. The answer is stored and drawn."""
+    from api.cli.analysis_tables import show_comparison
+    from api.usecases.whatifs import store_whatif
+    from db import open_database
+    from twin import what_if
+    from twin.policies import check_policy
+
+    flags = {
+        "--rush": rush,
+        "--down": down,
+        "--bench": bench,
+        "--overtime": overtime,
+        "--demand": demand,
+        "--returns": returns,
+        "--setups": setups,
+        "--processing": processing,
+        "--no-flow-rule": ["false"] if no_flow_rule else None,
+    }
+    outset, policies = options.outset_of(scenario, at, db, None, jobs), policy or ["reschedule"]
+    variants = _variants(changes or [], flags, together, outset)
+    common.spare_inputs([html], [scenario, jobs, *(changes or ())])
+    for name in policies:
+        check_policy(name)
+    options.prepare_planning([*policies, *(each.policy for each in variants if each.policy)])
+    with (
+        options.study(replications, seed, noise, effort, workers, cluster) as study,
+        open_database(db) as database,
+    ):
+        comparison = what_if(outset, variants, policies, **study)
+        result = comparison.dump()
+        asked = [each.model_dump(mode="json", exclude_none=True) for each in variants]
+        request = {"variants": asked, "policies": policies, "at": at, "noise": noise, "effort": effort}
+        source = scenario if options.is_stored(scenario) else None
+        stored = store_whatif(database, outset.scenario, request, result, source)
+    if as_json:
+        print_json({"whatif": stored, **result})
+    else:
+        show_comparison(comparison)
+        say(f"\nStored as what-if {stored}.")
+    if html or not as_json:
+        _write_report(result, outset.scenario, html or Path(f"shoptwin-whatif-{stored}.html"), as_json)
+
+
+@commands.command()
+def whatifs(
+    whatif: Annotated[str | None, typer.Argument(metavar="ID", help="Show this one again.")] = None,
+    html: HtmlOption = None,
+    limit: Annotated[int, typer.Option(min=1, max=10**9, metavar="N", help="How many to list.")] = 100,
+    db: common.DatabaseOption = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """List the stored what-ifs, newest first, or show one again."""
+    from api.usecases.whatifs import list_whatifs, load_whatif
+    from db import open_database
+    from twin import parse_scenario
+
+    if html and whatif is None:
+        raise InputError.at("--html", "needs the ID of a what-if")
+    with open_database(db, create=False) as database:
+        found = list_whatifs(database, None, None, limit) if whatif is None else load_whatif(database, whatif)
+    if as_json:
+        print_json(
+            {"whatifs": found["whatifs"]} if whatif is None else {"whatif": found["id"], **found["result"]}
+        )
+    elif whatif is None:
+        columns = ("id", "created", "name", "source")
+        print_table(columns, ([each[name] for name in columns] for each in found["whatifs"]))
+    else:
+        for variant in found["result"]["variants"]:
+            say(f"{variant['name']} ({variant['policy']}): {variant['sentence']}")
+    if html:
+        _write_report(found["result"], parse_scenario(found["request"]["scenario"]), html, as_json)
+
+
+def _write_report(result: dict[str, Any], scenario: "Scenario", path: Path, as_json: bool) -> None:
+    from api.reports import whatif_report
+    from twin.files import write_file
+
+    write_file(path, whatif_report(result, scenario).encode())
+    typer.echo(f"Report: {path.resolve()}", err=as_json)
+
+
+def _variants(
+    files: list[Path], flags: dict[str, Flags], together: bool, outset: "Outset"
+) -> "list[Variant]":
+    from api.cli.change_flags import flag_variants
+    from twin.analysis.variants import entries, parse_variants
+    from twin.files import decode_document
+    from twin.files.disk import read_bytes
+
+    variants = []
+    for path in files:
+        data = decode_document(read_bytes(path), str(path))
+        try:
+            variants += (own := parse_variants(data))
+            entries(outset, own, ["hold"], 0)
+        except InputError as error:
+            raise InputError(Fault(str(path), str(fault)) for fault in error.faults) from None
+    given = [(flag, text) for flag, texts in flags.items() for text in texts or ()]
+    return variants + parse_variants(flag_variants(given, together, outset))

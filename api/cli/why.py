@@ -1,0 +1,127 @@
+"""The command `why`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from api.cli import analysis_options as options
+from api.cli import common
+from api.cli.common import moment, print_json, print_table, say
+
+if TYPE_CHECKING:
+    from twin.analysis.why import Explanation, JobExplanation
+
+commands = typer.Typer()
+_WAITS_SHOWN = 10
+_LINKS_SHOWN = 15
+_REASONS = {
+    "busy": "busy with {}",
+    "reserved": "kept free for {}",
+    "flow_rule": "kept for {} by the flow rule",
+    "pinned": "idle until the pinned start",
+    "idle": "idle",
+}
+_HOLDS = {
+    "job": "its job",
+    "station": "its station",
+    "flow_rule": "the flow rule",
+    "release": "its release",
+    "pin": "its pin",
+}
+
+
+@commands.command()
+def why(
+    scenario: options.SourceArgument,
+    job: Annotated[str | None, typer.Argument(metavar="JOB", help="By default, the ten most late.")] = None,
+    plan: options.PlanOption = None,
+    policy: options.PolicyOption = "reschedule",
+    seed: common.SeedOption = 0,
+    jobs: common.JobsOption = None,
+    db: common.DatabaseOption = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Say why a job is late: in a plan, a stored run, a live shop, or a replay of the scenario."""
+    options.refuse_misplaced(scenario, None, plan, jobs)
+    if options.is_stored(scenario):
+        explanation = _of_stored(scenario, job, db)
+    else:
+        explanation = _of_scenario(scenario, job, plan, policy, seed, jobs)
+    if as_json:
+        print_json(explanation.dump())
+    else:
+        _show(explanation, in_detail=job is not None)
+
+
+def _of_stored(source: str, job: str | None, db: str | None) -> "Explanation":
+    from api.usecases.moments import moment as moment_of
+    from db import open_database
+    from twin.analysis.why import explain
+
+    with open_database(db, create=False) as database:
+        then = moment_of(database, source)
+    if then.state.open_jobs:
+        common.ensure_compiled()
+    return explain(then.state, then.operations(), job, then.outages, then.at)
+
+
+def _of_scenario(
+    source: str, job: str | None, plan: Path | None, policy: str, seed: int, jobs: Path | None
+) -> "Explanation":
+    import twin
+    from twin.errors import unknown
+    from twin.files import load_plan_document
+    from twin.scenario.references import jobs_with_places
+
+    reading = common.read_options(None, None, None)
+    scenario = twin.load_scenario(source, reading, jobs)
+    if plan:
+        return twin.why_late(scenario, job, load_plan_document(plan, scenario, reading))
+    if job is not None and job not in (known := [each.id for _, each in jobs_with_places(scenario)]):
+        raise twin.InputError.at("job", unknown("job", job, known))
+    options.prepare_planning([policy])
+    with common.progress("Replaying") as report:
+        run = twin.replay(scenario, policy, seed, progress=lambda _, done, total: report(done, total))
+    return twin.why_late(run, job)
+
+
+def _show(explanation: "Explanation", in_detail: bool) -> None:
+    unit, jobs = explanation.scenario.time_unit, explanation.jobs
+    if not in_detail:
+        count = explanation.late_jobs
+        say(f"{count:,} jobs are late." if count > 1 else f"{'One' if count else 'No'} job is late.")
+    if jobs:
+        rows = [(job.job, job.lateness, job.end - job.release, *job.parts.values()) for job in jobs]
+        print_table(["job", f"late by ({unit})", "in the shop", *jobs[0].parts], rows)
+    if in_detail:
+        _show_details(explanation, jobs[0])
+    say()
+    for job in jobs:
+        say(explanation.sentence(job))
+    say(explanation.bottleneck_sentence)
+
+
+def _show_details(explanation: "Explanation", job: "JobExplanation") -> None:
+    scenario = explanation.scenario
+    waits = [
+        (wait.station, _REASONS[wait.reason or "idle"].format(wait.behind), wait.time)
+        for wait in job.waits[:_WAITS_SHOWN]
+    ]
+    if waits:
+        print_table(["for", "which was", f"time ({scenario.time_unit})"], waits, "Its longest waits")
+    links = [
+        (
+            each.job,
+            each.station,
+            each.setup,
+            moment(scenario, each.start),
+            moment(scenario, each.end),
+            _HOLDS[each.held_by],
+        )
+        for each in job.chain[-_LINKS_SHOWN:]
+    ]
+    part = f" (the last {len(links)} of {len(job.chain):,} operations)" if len(links) < len(job.chain) else ""
+    print_table(
+        ["job", "station", "setup", "start", "end", "waited for"], links, f"The chain that held it{part}"
+    )
