@@ -4,6 +4,8 @@ import { h } from "../lib/dom.js";
 import { whileBusy } from "./feedback.js";
 
 const UNITS = [["s", 1000], ["min", 60_000], ["h", 3_600_000], ["d", 86_400_000]];
+// With a limit, a date field takes four digits for the year, not six.
+const LAST_DATE = "9000-01-01T00:00";
 let fieldCount = 0;
 
 function field(label, input, read, { hint, beside } = {}) {
@@ -46,10 +48,20 @@ export function checkField(label, checked) {
 
 /** A date in the shop's time zone, or a plain number in a shop without dates. Its value is the shop's time. */
 export function momentField(label, clock, { value, hint, required } = {}) {
-  const kind = clock.hasDates ? { type: "datetime-local", step: "any" } : { type: "number", step: 1 };
-  const input = h("input", { ...kind, required });
+  const input = h("input", { type: clock.hasDates ? "datetime-local" : "number", max: clock.hasDates ? LAST_DATE : null, required });
   const beside = !clock.hasDates && h("span.quiet", clock.unit);
-  const set = (time) => (input.value = time == null ? "" : clock.toInput(time));
+  function set(time) {
+    const text = time == null ? "" : clock.toInput(time);
+    // Seconds are shown only where there are any.
+    if (clock.hasDates) input.step = text.length > 16 ? 1 : 60;
+    input.value = text;
+    input.setCustomValidity("");
+  }
+  input.addEventListener("input", () => {
+    const nearest = clock.hasDates && /^\d{4}-/.test(input.value) && clock.fromInput(input.value);
+    const isExact = typeof nearest !== "number" || Date.parse(`${clock.toInput(nearest)}Z`) === Date.parse(`${input.value}Z`);
+    input.setCustomValidity(isExact ? "" : `The shop's clock has no such time. The nearest is ${clock.moment(nearest)}.`);
+  });
   set(value);
   return { ...field(label, input, (text) => clock.fromInput(text), { hint, beside }), set };
 }
@@ -63,7 +75,13 @@ export function durationField(label, clock, { value, hint, required } = {}) {
   const beside = h("select", { "aria-label": "Unit of time" }, options);
   const amount = value && (value * clock.unitLength) / length;
   const input = h("input", { type: "number", min: 0, step: "any", required, value: amount });
-  return field(label, input, (text) => Math.round((text * beside.value) / clock.unitLength), { hint, beside });
+  const exact = () => (input.value * beside.value) / clock.unitLength;
+  function check() {
+    const isWhole = Math.abs(exact() - Math.round(exact())) < 1e-6;
+    input.setCustomValidity(isWhole ? "" : `This shop counts in whole ${clock.unit}.`);
+  }
+  for (const each of [input, beside]) each.addEventListener("input", check);
+  return field(label, input, () => Math.round(exact()), { hint, beside });
 }
 
 export function fieldGrid(fields) {

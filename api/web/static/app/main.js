@@ -42,6 +42,7 @@ async function route() {
   }
   if (signal.aborted) return;
   fill(main, content);
+  window.scrollTo(0, 0);
   (main.querySelector("[autofocus]") ?? main).focus({ preventScroll: true });
 }
 

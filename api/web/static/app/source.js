@@ -6,6 +6,8 @@ import { followStream } from "./stream.js";
 
 // A burst of events is one refresh, and a wall clock moves on without any.
 const MERGE_WITHIN = 250;
+// On a busy floor, a page rests this many times as long as its last refresh took.
+const REST = 4;
 const CLOCK_REFRESH = 30_000;
 
 export class Source extends EventTarget {
@@ -17,6 +19,7 @@ export class Source extends EventTarget {
   #shown = 0;
   #isQueued = false;
   #pending = null;
+  #took = 0;
 
   /** `path` is "shops/1" or "runs/2". */
   static async open(path, signal) {
@@ -40,8 +43,9 @@ export class Source extends EventTarget {
   }
 
   async refresh() {
-    const turn = ++this.#asked;
+    const [turn, began] = [++this.#asked, performance.now()];
     const board = await get(`${this.path}/state`);
+    this.#took = Math.min(1000, performance.now() - began);
     if (turn < this.#shown) return;
     [this.#shown, this.board] = [turn, board];
     this.dispatchEvent(new Event("change"));
@@ -76,7 +80,7 @@ export class Source extends EventTarget {
     if (this.#isQueued) return;
     this.#isQueued = true;
     this.#pending = Promise.resolve(this.#pending)
-      .then(() => new Promise((resolve) => setTimeout(resolve, MERGE_WITHIN)))
+      .then(() => new Promise((resolve) => setTimeout(resolve, Math.max(MERGE_WITHIN, REST * this.#took))))
       .then(() => {
         this.#isQueued = false;
         return this.refresh();

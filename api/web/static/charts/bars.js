@@ -3,11 +3,11 @@
 import { h } from "../lib/dom.js";
 import { percent } from "../lib/words.js";
 
-/** Each row is {name, value, text, tone}. Without `whole`, the largest value fills the width. */
-export function bars(rows, whole = 0) {
+/** Each row is {name, value, text, tone}. The scale reaches at least from `least` to `most`. */
+export function bars(rows, [least, most] = [0, 0]) {
   const values = rows.map((row) => row.value);
-  const low = Math.min(0, ...values);
-  const range = Math.max(whole, ...values) - low || 1;
+  const low = Math.min(least, ...values);
+  const range = Math.max(most, ...values) - low || 1;
   const share = (value) => `${(100 * value) / range}%`;
   const track = ({ value, tone }) =>
     h(

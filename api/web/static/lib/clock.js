@@ -71,12 +71,13 @@ class WallClock extends PlainClock {
     this.zone = new Intl.DateTimeFormat("en", { timeZone: timezone, timeZoneName: "longOffset" });
   }
 
-  duration(length) {
+  /** Over ten minutes it is rounded to the minute, unless it must be `exact`. */
+  duration(length, exact = false) {
     const seconds = Math.round((Math.abs(length) * this.unitLength) / SECOND);
     if (seconds < 60 || this.unit === "d") return super.duration(length);
     const minutes = Math.round(seconds / 60);
     const parts =
-      seconds < 600
+      seconds < (exact ? 3600 : 600)
         ? [[Math.floor(seconds / 60), "min"], [seconds % 60, "s"]]
         : [[Math.floor(minutes / 60), "h"], [minutes < 6000 ? minutes % 60 : 0, "min"]];
     const words = parts.filter(([amount]) => amount).map(([amount, unit]) => `${number(amount)} ${unit}`);
@@ -119,7 +120,7 @@ class WallClock extends PlainClock {
 
   /** As a datetime-local field holds it. */
   toInput(time) {
-    return this.#wall(time).toISOString().slice(0, this.unitLength < MINUTE ? 19 : 16);
+    return this.#wall(time).toISOString().slice(0, 19).replace(/:00$/, "");
   }
 
   fromInput(text) {

@@ -15,8 +15,16 @@ export function svg(selector, ...rest) {
 
 /** Replace the children. Lists are flattened; null, undefined and false are left out. */
 export function fill(element, ...children) {
+  const focused = element.contains(document.activeElement) && document.activeElement;
   element.replaceChildren(...children.flat(Infinity).filter((child) => child != null && child !== false));
+  if (focused && focused !== document.activeElement) focusLike(focused, element);
   return element;
+}
+
+/** A live update must not throw the keyboard back to the top of the page. */
+function focusLike(old, within) {
+  const alike = [...within.querySelectorAll(old.localName)].filter((each) => each.textContent === old.textContent);
+  if (alike.length === 1) alike[0].focus({ preventScroll: true });
 }
 
 function dress(element, classes, rest) {

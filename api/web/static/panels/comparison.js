@@ -31,7 +31,7 @@ export function comparison(result, clock) {
 }
 
 function intervalsCard({ confidence, deterministic }, variants, measures) {
-  const body = h(".pair");
+  const body = h(".pair.apart");
   function show(name) {
     const measure = measures[name];
     const toneOf = (each) => TONES[each[name].difference?.verdict];

@@ -14,7 +14,7 @@ export function outcomeFigures({ makespan, total_tardiness: tardiness }, jobs, c
   const late = lateJobs(jobs).length;
   return figures([
     clock.hasDates
-      ? { label: "All done", value: clock.moment(makespan), note: `makespan ${clock.duration(makespan)}` }
+      ? { label: "Last job ends", value: clock.moment(makespan), note: `makespan ${clock.duration(makespan)}` }
       : { label: "Makespan", value: clock.duration(makespan), note: "until the last job is done" },
     {
       label: "Late jobs",

@@ -8,6 +8,7 @@ import { count, percent, signed } from "../lib/words.js";
 
 // A smaller drift of working time is drawn faint.
 const NOTABLE_DRIFT = 0.1;
+const AROUND_ZERO = [-NOTABLE_DRIFT, NOTABLE_DRIFT];
 
 const ofPlan = (ratio) => (ratio == null ? "–" : signed(ratio - 1, percent));
 
@@ -26,8 +27,8 @@ export function driftCard({ stations }, board, clock) {
   const names = new Map(board.stations.map(({ id, name }) => [id, [h("strong", id), " ", name]]));
   const ratio = (each) => each != null && { value: each - 1, text: ofPlan(each), tone: toneOf(each - 1) };
   const measures = {
-    Processing: ["Actual processing time against the planned.", (row) => ratio(row.processing_ratio)],
-    Setups: ["Actual setup time against the planned.", (row) => ratio(row.setup_ratio)],
+    Processing: ["Actual processing time against the planned.", (row) => ratio(row.processing_ratio), AROUND_ZERO],
+    Setups: ["Actual setup time against the planned.", (row) => ratio(row.setup_ratio), AROUND_ZERO],
     Delay: [
       "How much later than first planned its operations ended, on average.",
       (row) => ({ value: row.first_delta, text: signed(row.first_delta, (each) => clock.duration(each)) }),
@@ -35,13 +36,14 @@ export function driftCard({ stations }, board, clock) {
     Adherence: [
       "The share of its operations that started as the plan in force said.",
       (row) => ({ value: row.adherence, text: percent(row.adherence) }),
+      [0, 1],
     ],
   };
   const body = h(".stack");
   function show(name) {
-    const [note, measure] = measures[name];
+    const [note, measure, reach] = measures[name];
     const row = (each) => ({ name: names.get(each.station), value: 0, text: "–", ...(each.planned && measure(each)) });
-    fill(body, h("p.quiet", note), bars(stations.map(row), name === "Adherence" ? 1 : NOTABLE_DRIFT));
+    fill(body, h("p.quiet", note), bars(stations.map(row), reach));
   }
   show("Processing");
   const tools = segmented("Measure", Object.keys(measures).map((name) => [name, name]), "Processing", show);

@@ -16,7 +16,7 @@ import { toolbarOf } from "./toolbar.js";
 
 // A lunch break stays as it is; a night is folded. In milliseconds.
 const LEAST_FOLDED = 3 * 3_600_000;
-const READABLE_BARS = 16;
+const READABLE_BARS = 11;
 const HELP = "Arrow keys move between operations, Enter selects a job, plus and minus zoom.";
 
 export class Gantt {
@@ -99,7 +99,7 @@ export class Gantt {
   /** Begin at now, no closer than needed for the bars to be read. `total` counts those of the whole extent. */
   openAtNow(total = this.bars.length) {
     const share = (READABLE_BARS * this.rows.length) / Math.max(1, total);
-    if (share < 0.7) this.steer((scale) => scale.moveTo(this.now, 0.2, scale.span * share));
+    if (share < 0.5) this.steer((scale) => scale.moveTo(this.now, 0.2, scale.span * share));
   }
 
   keepNowInView() {

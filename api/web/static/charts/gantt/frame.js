@@ -4,6 +4,7 @@ import { INK, ROW, font } from "./glyphs.js";
 
 export const AXIS = 42;
 const TICK_GAP = 76;
+const PILL = 34;
 
 /** Round times that are not folded away, and far enough apart to be read. */
 export function ticksOf({ scale, clock }) {
@@ -63,7 +64,8 @@ function shortened(pen, text, room) {
   return kept && `${kept.trimEnd()}…`;
 }
 
-export function paintAxis(pen, { width, clock, scale }, ticks) {
+/** A tick's label gives way to the `markers`, which are times. */
+export function paintAxis(pen, { width, clock, scale }, ticks, markers) {
   pen.fillStyle = INK.paper;
   pen.fillRect(0, 0, width, AXIS);
   pen.fillStyle = INK.line;
@@ -73,9 +75,11 @@ export function paintAxis(pen, { width, clock, scale }, ticks) {
   ticks.forEach(({ x, label, day }, index) => {
     pen.fillStyle = INK.line;
     pen.fillRect(Math.round(x), AXIS - 18, 1, 18);
-    if (x + pen.measureText(label).width + 4 > width) return;
     Object.assign(pen, { font: font(11), fillStyle: INK.quiet });
-    pen.fillText(label, x + 4, 30);
+    const right = x + 4 + pen.measureText(label).width;
+    if (right > width) return;
+    const isCovered = markers.some((time) => scale.x(time) > x - PILL / 2 && scale.x(time) < right + PILL / 2);
+    if (!isCovered) pen.fillText(label, x + 4, 30);
     Object.assign(pen, { font: font(11, 600), fillStyle: INK.text });
     if (day !== ticks[index - 1]?.day) pen.fillText(day, x + 4, 13);
   });
@@ -91,10 +95,10 @@ export function paintMarker(pen, { scale, width, height }, time, name, colour, d
   pen.lineTo(x, height);
   pen.stroke();
   pen.setLineDash([]);
-  const left = Math.min(x - 17, width - 34);
+  const left = Math.min(x - PILL / 2, width - PILL);
   pen.beginPath();
-  pen.roundRect(left, AXIS - 19, 34, 18, 5);
+  pen.roundRect(left, AXIS - 19, PILL, 18, 5);
   pen.fill();
   pen.fillStyle = INK.paper;
-  pen.fillText(name, left + 17 - pen.measureText(name).width / 2, AXIS - 9.5);
+  pen.fillText(name, left + (PILL - pen.measureText(name).width) / 2, AXIS - 9.5);
 }

@@ -14,6 +14,7 @@ export const INK = {
   return: "#0f8575",
   returnFill: "#effaf7",
   returnSetup: "#d5ece7",
+  actual: "#364256",
   late: "#d6452b",
   moved: "#8a3fd1",
 };
@@ -51,12 +52,14 @@ export function frozen(pen, x0, x1, y) {
   pen.fillRect(x0, y + BAR_TOP, Math.max(1, x1 - x0), BAR_HEIGHT);
 }
 
-/** Thin over the setup, thick over the work. */
-export function actual(pen, x0, xStart, x1, y) {
-  const bottom = y + BAR_TOP + BAR_HEIGHT;
-  pen.fillStyle = INK.text;
-  pen.fillRect(x0, bottom + 1, xStart - x0, 1);
-  pen.fillRect(xStart, bottom - 1, Math.max(1, x1 - xStart - 0.5), 5);
+export function actualSetup(pen, x0, x1, y) {
+  pen.fillStyle = INK.actual;
+  pen.fillRect(x0, y + BAR_TOP + BAR_HEIGHT + 1, x1 - x0, 1);
+}
+
+export function actualWork(pen, x0, x1, y) {
+  pen.fillStyle = INK.actual;
+  pen.fillRect(x0, y + BAR_TOP + BAR_HEIGHT - 1, Math.max(0.6, x1 - x0 - 0.5), 5);
 }
 
 export function closed(pen, x0, x1, y) {

@@ -6,6 +6,10 @@ import * as glyphs from "./glyphs.js";
 const WIDTH = 22;
 const order = (pen) => glyphs.work(pen, 0, WIDTH, 0, "order");
 const setup = (pen) => glyphs.setup(pen, 0, WIDTH, 0, "order");
+const actual = (pen) => {
+  glyphs.actualSetup(pen, 0, 8, 0);
+  glyphs.actualWork(pen, 8, WIDTH, 0);
+};
 const anyBar = (test) => (scene) => scene.bars.some(test);
 const anyRow = (test) => (scene) => scene.rows.some(test);
 
@@ -16,8 +20,8 @@ const ENTRIES = [
   ["Late job", anyBar((bar) => bar.job.lateness), order, (pen) => glyphs.late(pen, 0, WIDTH, 0)],
   ["Frozen", anyBar((bar) => bar.frozen), order, (pen) => glyphs.frozen(pen, 0, WIDTH, 0)],
   ["Pinned", anyBar((bar) => bar.pin), setup, (pen) => glyphs.pin(pen, WIDTH / 2, 0)],
-  ["Moved", (scene) => scene.moved?.size, setup, (pen) => glyphs.moved(pen, WIDTH / 2, 0)],
-  ["Actual", anyBar((bar) => bar.actual), setup, (pen) => glyphs.actual(pen, 0, 8, WIDTH, 0)],
+  ["Reordered", (scene) => scene.moved?.size, setup, (pen) => glyphs.moved(pen, WIDTH / 2, 0)],
+  ["Actual", anyBar((bar) => bar.actual), setup, actual],
   ["Due", anyRow((row) => row.job?.due != null), (pen) => glyphs.due(pen, WIDTH / 2, 0, false)],
   ["Outage", anyRow((row) => row.outages.length), (pen) => glyphs.outage(pen, 0, WIDTH, 0)],
   ["Closed", anyRow((row) => row.closed.length), (pen) => glyphs.closed(pen, 0, WIDTH, 0)],

@@ -19,7 +19,7 @@ export function paint(pen, scene) {
   paintRoute(pen, scene);
   paintCursor(pen, scene);
   paintLabels(pen, scene, placed);
-  paintAxis(pen, scene, ticks);
+  paintAxis(pen, scene, ticks, [scene.selected?.due, scene.now].filter((time) => time != null));
   if (scene.selected?.due != null) paintMarker(pen, scene, scene.selected.due, "Due", INK.late, [4, 3]);
   if (scene.now != null) paintMarker(pen, scene, scene.now, "Now", INK.text, []);
 }
@@ -45,9 +45,8 @@ function paintRow(pen, scene, row, y) {
     }
   }
   for (const bar of row.actual) {
-    const { start, end } = bar.actual;
     pen.globalAlpha = dimmed(bar);
-    if (shows(beginOf(bar.actual), end)) glyphs.actual(pen, x(beginOf(bar.actual)), x(start), x(end), y);
+    if (shows(beginOf(bar.actual), bar.actual.end)) paintActual(pen, bar.actual, x, y);
   }
   pen.globalAlpha = 1;
   if (row.job?.due != null) glyphs.due(pen, scale.x(row.job.due), y, row.job.lateness > 0);
@@ -78,9 +77,15 @@ function paintWork(pen, scene, { planned, job, begin, end, frozen }, x, y) {
   }
 }
 
+function paintActual(pen, actual, x, y) {
+  const { start, end, pauses } = actual;
+  for (const [a, b] of worked(beginOf(actual), start, pauses)) glyphs.actualSetup(pen, x(a), x(b), y);
+  for (const [a, b] of worked(start, end, pauses)) glyphs.actualWork(pen, x(a), x(b), y);
+}
+
 function paintMarks(pen, scene, bar, x, y, row) {
   const [x0, xStart, x1] = [x(bar.begin), x(bar.planned.start), x(bar.end)];
-  if (x1 - x0 > 24) paintName(pen, bar, row.job ? bar.station : bar.job.id, x, y);
+  if (x1 - x0 > 20) paintName(pen, bar, row.job ? bar.station : bar.job.id, x, y);
   if (bar.pin) glyphs.pin(pen, xStart, y);
   if (scene.moved?.has(bar.key)) glyphs.moved(pen, (xStart + x1) / 2, y);
 }

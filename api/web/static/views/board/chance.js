@@ -1,18 +1,11 @@
 // A job's chance of being on time, from simulated days. One simulation serves every job until the shop changes.
 
 import { post } from "../../app/api.js";
+import { quickReplications } from "../../app/policies.js";
 import { resultOf } from "../../app/tasks.js";
 import { h } from "../../lib/dom.js";
 import { facts } from "../../lib/parts.js";
 import { percent } from "../../lib/words.js";
-
-const OPERATIONS_SIMULATED = 40_000;
-
-/** As many days as can be simulated while the planner waits. */
-export function quickReplications({ plan, jobs, stations, actuals }) {
-  const left = (plan?.operations.length ?? jobs.length * stations.length) - actuals.length;
-  return Math.max(20, Math.min(200, 10 * Math.round(OPERATIONS_SIMULATED / Math.max(1, left) / 10)));
-}
 
 function riskOf(source, signal) {
   const { board, kept } = source;

@@ -16,7 +16,7 @@ const WAITS_SHOWN = 3;
 export function explanation({ jobs: [job], bottleneck }, clock) {
   if (!job) return null;
   const parts = PARTS.map(([name, look, label]) => ({ look, label, value: job.parts[name] })).filter((each) => each.value);
-  const line = (words, time) => h("li", words, h("span.numeric", clock.duration(time)));
+  const line = (words, time) => h("li", words, h("span.numeric", clock.duration(time, true)));
   const waitOf = ({ station, behind, reason }) => [station && `At ${station}`, behind ? `behind ${behind}` : REASONS[reason]].filter(Boolean).join(" ");
   const link = (each) => h("li", `${each.job} at ${each.station}`, h("span.numeric.quiet", clock.timeOfDay(each.start)));
   return h(

@@ -13,7 +13,7 @@ export function draftFigures({ plan, front, shown }, { plan: published }, clock)
   const { late } = front[shown];
   return figures([
     {
-      label: clock.hasDates ? "All done" : "Makespan",
+      label: clock.hasDates ? "Last job ends" : "Makespan",
       value: clock.moment(plan.makespan),
       note: against("makespan"),
     },

@@ -3,11 +3,11 @@
 import { post } from "../../app/api.js";
 import { action, notice } from "../../app/feedback.js";
 import { choiceField, fieldGrid, momentField, numberField, openDialog, textField, valuesOf } from "../../app/forms.js";
+import { quickStudy } from "../../app/policies.js";
 import { withProgress } from "../../app/tasks.js";
 import { fill, h } from "../../lib/dom.js";
 import { table } from "../../lib/parts.js";
 import { percent } from "../../lib/words.js";
-import { quickReplications } from "../board/chance.js";
 import { reportWithUndo } from "./disturbances.js";
 
 const CONFIDENCES = [["0.8", "8 times in 10"], ["0.9", "9 times in 10"], ["0.95", "19 times in 20"]];
@@ -31,11 +31,11 @@ export function openOrder(source) {
   grid.addEventListener("input", ({ target }) => target === fields.id.input || fill(answer));
 
   async function quote() {
-    const order = { ...valuesOf(fields), id: fields.id.value() };
-    const body = { order, confidence: Number(confidence.value()), policy: "hold", replications: quickReplications(board) };
+    const order = valuesOf(fields);
+    const body = { order, confidence: Number(confidence.value()), ...quickStudy(board) };
     const result = await withProgress(answer, "Simulating", post(`${source.path}/quote`, body), closing);
-    if (order.due === undefined) fields.due.set(result.promise);
-    fill(answer, quoteOf(result, clock, order.due !== undefined && (() => fields.due.set(result.promise))));
+    fields.due.set(result.due);
+    fill(answer, quoteOf(result, clock, fields.due.set));
   }
 
   function onSubmit() {
@@ -47,12 +47,17 @@ export function openOrder(source) {
   const closing = openDialog({ title: "Add an order", body: [grid, asking, answer], submit: "Add it", onSubmit });
 }
 
-function quoteOf({ sentence, hurt }, clock, takeDate) {
+/** A plan uses up the slack that it is given, so the promise holds only with the due date that was simulated. */
+function quoteOf({ sentence, hurt, due, promise, unhurried }, clock, setDue) {
   const columns = [
     { title: "It would hurt", cell: (each) => each.job },
     { title: "On time", numeric: true, cell: (each) => `${percent(each.on_time_before)} → ${percent(each.on_time_after)}` },
     { title: "Later by", numeric: true, cell: (each) => clock.duration(each.added_lateness.mean) },
   ];
-  const take = takeDate && h("button", { type: "button", onclick: takeDate }, "Use it");
-  return [notice("accent", sentence, take), hurt.length > 0 && table(columns, hurt, 4)];
+  const offer = (words, date) => h("li", words, h("button.link", { type: "button", onclick: () => setDue(date) }, "Use this date"));
+  const offers = [
+    offer(`To keep that promise, plan it for ${clock.moment(due)}.`, due),
+    unhurried > promise && offer(`With no priority, promise ${clock.moment(unhurried)}.`, unhurried),
+  ];
+  return [notice("accent", sentence), h("ul.lines", offers), hurt.length > 0 && table(columns, hurt, 4)];
 }

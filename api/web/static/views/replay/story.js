@@ -58,7 +58,7 @@ export class Story {
       if (drawn.has(keyOf(each)) || jobs.get(each.job)?.status !== "cancelled") drawn.set(keyOf(each), each);
     }
     for (const each of done) drawn.set(keyOf(each), each);
-    const outages = this.board.outages.filter((each) => each.from <= time).map((each) => ({ ...each, to: Math.min(each.to, time) }));
+    const outages = this.board.outages.filter((each) => each.from <= time);
     return {
       board: { ...this.board, jobs: [...jobs.values()], outages, pins: [] },
       now: time,

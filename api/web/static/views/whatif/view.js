@@ -3,7 +3,7 @@
 import { download, get, post } from "../../app/api.js";
 import { action, empty, loaded } from "../../app/feedback.js";
 import { fieldGrid, form, momentField, numberField, valuesOf } from "../../app/forms.js";
-import { policyField } from "../../app/policies.js";
+import { policyField, quickStudy } from "../../app/policies.js";
 import { may } from "../../app/session.js";
 import { withProgress } from "../../app/tasks.js";
 import { heading } from "../../app/top.js";
@@ -11,7 +11,6 @@ import { fill, h } from "../../lib/dom.js";
 import { card } from "../../lib/parts.js";
 import { count } from "../../lib/words.js";
 import { comparison } from "../../panels/comparison.js";
-import { quickReplications } from "../board/chance.js";
 import { growingList, variantForm } from "./variant.js";
 
 /** The view is kept, so that its form and a running comparison outlast a look at the board. */
@@ -53,10 +52,11 @@ function build(source) {
 
 function builderCard(source, onResult) {
   const { board, clock, isLive } = source;
+  const usual = quickStudy(board);
   const variants = growingList(".variants", (remover) => variantForm(source, remover));
   const fields = {
-    policy: policyField("Baseline policy", { value: "hold" }),
-    replications: numberField("Replications", { value: quickReplications({ ...board, actuals: isLive ? board.actuals : [] }), min: 1, required: true }),
+    policy: policyField("Baseline policy", { value: usual.policy }),
+    replications: numberField("Replications", { value: usual.replications, min: 1, required: true }),
     at: momentField(isLive ? "From (empty: now)" : "From", clock, isLive ? {} : { value: 0, required: true }),
   };
   const status = h(".stack");
