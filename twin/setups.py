@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from twin.scenario.fields import Kind
 
+_REMEMBERED = 128
+
 
 class Tooling(NamedTuple):
     """What a station is set up for. A product without a family is its own."""
@@ -32,6 +34,7 @@ class SetupTable:
         self.longest = max([default, *(max(row.values(), default=0) for row in entries.values())])
         self._times: dict[tuple[Tooling, Tooling], int] = {}
         self._likeness: dict[Tooling, Hashable] = {}
+        self._remembered: tuple[dict[Tooling, int], NDArray[np.int32]] = {}, np.zeros((0, 0), np.int32)
 
     def time(self, before: Tooling | None, after: Tooling) -> int:
         if before is None:
@@ -56,9 +59,20 @@ class SetupTable:
         return self._likeness[tooling]
 
     def matrix(self, toolings: Sequence[Tooling]) -> NDArray[np.int32]:
-        """`time` for every pair, in work that grows with the table's entries and not with the pairs."""
+        """`time` for every pair. A running shop asks for nearly the same pairs again and again."""
         if not toolings:
             return np.zeros((1, 1), np.int32)
+        if len(toolings) > _REMEMBERED:
+            return self._build(toolings)
+        places, known = self._remembered
+        if not all(tooling in places for tooling in toolings):
+            kept = list(dict.fromkeys([*toolings, *places]))[:_REMEMBERED]
+            places, known = self._remembered = {each: place for place, each in enumerate(kept)}, self._build(kept)
+        wanted = [places[tooling] for tooling in toolings]
+        return known.take(wanted, axis=0).take(wanted, axis=1)
+
+    def _build(self, toolings: Sequence[Tooling]) -> NDArray[np.int32]:
+        """In work that grows with the table's entries and not with the pairs."""
         groups: dict[tuple[str, Kind], int] = {}
         group = np.array([groups.setdefault((item.family, item.kind), len(groups)) for item in toolings])
         matrix: NDArray[np.int32] = (group[:, None] != group[None, :]).astype(np.int32) * np.int32(

@@ -1,7 +1,8 @@
 """Running operations through SimPy at their stated times, to see who finds a unit or a job taken."""
 
 from collections import defaultdict
-from collections.abc import Generator, Iterable
+from collections.abc import Iterable
+from functools import partial
 from typing import NamedTuple
 
 from simpy import Environment, Event
@@ -45,31 +46,28 @@ class DryRun:
 
     def run(self, bookings: Iterable[Booking]) -> list[Violation]:
         bookings = list(bookings)
-        env = Environment(min((booking.unit_from for booking in bookings), default=0))
+        began = min((booking.unit_from for booking in bookings), default=0)
+        env = Environment(began)
         for booking in bookings:
-            if booking.job_from == booking.unit_from:
-                env.process(self._hold(env, booking, booking.unit_from, unit=True, job=True))
-            else:
-                env.process(self._hold(env, booking, booking.unit_from, unit=True, job=False))
-                env.process(self._hold(env, booking, booking.job_from, unit=False, job=True))
+            at_once = booking.job_from == booking.unit_from
+            holds = [(booking.unit_from, True, at_once)] + ([] if at_once else [(booking.job_from, False, True)])
+            for since, unit, job in holds:
+                # What takes no time slips in between the holds that end at an instant and those that begin.
+                arrival = Moment(env, since - began, PROCEED if booking.until > since else DISTURB)
+                arrival.callbacks.append(partial(self._hold, booking, since, unit, job))
         env.run()
         return self._violations
 
-    def _hold(
-        self, env: Environment, booking: Booking, since: int, unit: bool, job: bool
-    ) -> Generator[Event, None, None]:
-        # What takes no time slips in between the holds that end at an instant and those that begin at it.
-        lasts = booking.until - since
-        yield Moment(env, since - int(env.now), PROCEED if lasts else DISTURB)
-        taken = []
-        if unit:
-            taken.append(self._take_unit(booking, since))
+    def _hold(self, booking: Booking, since: int, unit: bool, job: bool, arrival: Event) -> None:
+        taken = [self._take_unit(booking, since)] if unit else []
         if job:
             taken.append(self._take_job(booking, since))
-        if lasts:
-            yield Moment(env, lasts, FINISH)
-        for holders in taken:
-            holders.remove(booking)
+
+        def release(_: Event) -> None:
+            for holders in taken:
+                holders.remove(booking)
+
+        Moment(arrival.env, booking.until - since, FINISH).callbacks.append(release)
 
     def _take_unit(self, booking: Booking, now: int) -> list[Booking]:
         operation = booking.operation
