@@ -11,7 +11,7 @@ Key = TypeVar("Key", bound=Hashable)
 # The current value counts as this many samples.
 PRIOR_SAMPLES = 3
 # A difference of this many standard errors is taken as real. It is high, since a shop has hundreds of values.
-EVIDENT = 3.0
+EVIDENT = 3.5
 _LEAST_DRIFT = 0.03
 _LEAST_FOR_A_TREND = 5
 

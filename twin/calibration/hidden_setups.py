@@ -20,7 +20,7 @@ _LEAST_FREEDOM = 8
 
 def are_setups_inside(observations: Sequence[Observation], shop: Shop) -> bool:
     slope = setup_slope(observations, shop, trimmed_percent=5)
-    return slope is not None and slope.mean > _LEAST_SLOPE and slope.error < 1 / (EVIDENT + 1)
+    return slope is not None and slope.mean > _LEAST_SLOPE and slope.error < 1 / EVIDENT
 
 
 def setup_slope(observations: Sequence[Observation], shop: Shop, trimmed_percent: int = 0) -> Evidence | None:

@@ -1,26 +1,9 @@
 import json
-import sys
 from pathlib import Path
 
 import pytest
 
 import twin
-from api.cli.main import main
-
-
-@pytest.fixture
-def shoptwin(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def run(command, status=0):
-        monkeypatch.setattr(sys, "argv", ["shoptwin", *command.split()])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        printed = capsys.readouterr()
-        assert ended.value.code == status, printed.err
-        return printed.err if status == 2 else printed.out
-
-    return run
 
 
 def test_generate_writes_a_table_and_prints_one_shape(shoptwin):

@@ -109,6 +109,9 @@ def _whole_units(amount: float, cell: Cell, conventions: Conventions) -> int:
 
 
 def duration(cell: Cell, conventions: Conventions) -> int:
+    # Nearly every cell of a large matrix takes this way.
+    if type(cell) is float and cell.is_integer() and not conventions.stated_unit:
+        return int(cell)
     return _whole_units(length(cell, conventions), cell, conventions)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Container
 from itertools import islice
 
 from twin.errors import InputError
-from twin.files.limits import MAX_VALUES
+from twin.files.limits import MAX_COLUMNS, MAX_VALUES
 from twin.files.tables.grid import Grid, folded
 
 _SEPARATORS = ",;\t|"
@@ -36,6 +36,8 @@ def parse_csv(text: str, name: str, header_words: Container[str]) -> Grid:
     except (csv.Error, ValueError):
         cause = "has a quotation mark that is not closed where its cell ends, or a cell of over 128 kB"
         raise InputError.at(f"{name}, row {len(rows) + 1}", cause) from None
+    if max(map(len, rows), default=0) > MAX_COLUMNS:
+        raise InputError.at(name, f"has more than the limit of {MAX_COLUMNS:,} columns")
     return Grid(name, rows, separator)
 
 

@@ -48,7 +48,7 @@ def parse_number(text: str, decimal: DecimalMark | None, usual: DecimalMark | No
     """None if it is no number. `usual` is trusted as a decimal mark, but not to make the other a grouping."""
     if text.isascii() and text.isdigit() and len(text) < 16:
         return int(text)
-    readings = _readings(text)
+    readings = {} if ":" in text else _readings(text)
     if len(set(readings.values())) < 2:
         return next(iter(readings.values()), None)
     if mark := decimal or (usual if usual and usual in text else None):

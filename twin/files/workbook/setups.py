@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import pairwise
 
+from twin.files.limits import MAX_SHARED_SETUPS
 from twin.files.tables.columns import (
     Header,
     Heading,
@@ -30,11 +31,9 @@ def read_setups(grid: Grid, draft: Draft, station: str | None = None) -> None:
     layout = replace(SETUP_LIST, columns=columns)
     header = find_header(grid, layout)
     if header and (not header.missing(layout) or {"from", "to"} <= header.fields):
-        rows = read_rows(grid, layout, draft.intake, header) or []
-        for row in rows:
+        for row in _rows(grid, layout, header, draft, station):
             if {"to", "setup"} <= row.values.keys():
                 _add(draft, row, station, row.values["to"], "setup")
-        _note_whole_shop(draft, rows, station)
     elif header:
         _read_matrices(grid, draft, station)
 
@@ -55,11 +54,9 @@ def _read_matrices(grid: Grid, draft: Draft, station: str | None) -> None:
         block = replace(grid, rows=grid.rows[:end])
         owner = _named_station(grid, header, stations) or station
         refuse_near_misses(block, header, labels, draft.intake)
-        rows = read_rows(block, layout, draft.intake, header) or []
-        for row in rows:
+        for row in _rows(block, layout, header, draft, owner):
             for label, _ in durations(row.values):
                 _add(draft, row, owner, label, BY_DATA + label)
-        _note_whole_shop(draft, rows, owner)
 
 
 def _matrix_headers(grid: Grid, layout: Layout) -> list[Header]:
@@ -103,9 +100,19 @@ def _named_station(grid: Grid, header: Header, stations: Names) -> str | None:
     return next(filter(None, map(stations.find, named)), None)
 
 
-def _note_whole_shop(draft: Draft, rows: list[Row], station: str | None) -> None:
-    if rows and station is None and "station" not in rows[0].bound:
-        draft.intake.note(rows[0].place(), "no station is named, so these setups hold at every station")
+def _rows(grid: Grid, layout: Layout, header: Header, draft: Draft, station: str | None) -> list[Row]:
+    intake = draft.intake
+    rows = read_rows(grid, layout, intake, header) or []
+    if rows and station is None and "station" not in header.fields:
+        setups = sum(1 if "to" in header.fields else len(row.values) - 1 for row in rows)
+        if setups * len(intake.names["station"].ids) > MAX_SHARED_SETUPS:
+            cause = (
+                f"names no station, and makes over {MAX_SHARED_SETUPS:,} setups for them all; use families"
+            )
+            intake.refuse(grid.place, cause)
+            return []
+        intake.note(rows[0].place(), "no station is named, so these setups hold at every station")
+    return rows
 
 
 def _add(draft: Draft, row: Row, owner: str | None, after: str, field: str) -> None:

@@ -1,0 +1,118 @@
+"""The command `calibrate`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from api.cli import common
+from api.cli.common import note, print_json, print_table, say
+from twin.errors import InputError
+
+if TYPE_CHECKING:
+    from twin import Scenario
+    from twin.calibration import Calibration
+    from twin.calibration.estimates import Drift
+
+commands = typer.Typer()
+_ROWS_SHOWN = 20
+
+
+@commands.command()
+def calibrate(
+    source: Annotated[
+        str,
+        typer.Argument(
+            metavar="RUN|SCENARIO",
+            help="A stored run or live shop; with --log or --run, a scenario.",
+        ),
+    ],
+    log: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A CSV or .xlsx log: job, station, start and end.")
+    ] = None,
+    run: Annotated[
+        str | None,
+        typer.Option(metavar="ID", help="Fit SCENARIO to this stored run or live shop."),
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the updated scenario here.")] = None,
+    holdout: Annotated[
+        float, typer.Option(metavar="SHARE", help="The latest share, on which the forecast is tried.")
+    ] = 0.25,
+    jobs: common.JobsOption = None,
+    db: common.DatabaseOption = None,
+    as_json: common.JsonOption = False,
+    date_order: common.DateOrderOption = None,
+    decimal: common.DecimalOption = None,
+    encoding: common.EncodingOption = None,
+    sheet: common.SheetOption = None,
+) -> None:
+    """Fit times, setups, noise and failure rates to a log or to stored actuals, and show what drifted."""
+    from twin.calibration import calibrate_log
+    from twin.files import load_scenario, save_scenario
+    from twin.files.disk import read_bytes
+
+    if log and run:
+        raise InputError.at("", "give --log or --run, not both")
+    if not (log or run or source.isdigit() or source == "latest"):
+        raise InputError.at(source, "is no run's id; to calibrate a scenario, add --log FILE or --run ID")
+    if jobs and not (log or run):
+        raise InputError.at("--jobs", "needs a scenario, with --log or --run")
+    common.spare_inputs([out], [log, jobs])
+    options = common.read_options(date_order, decimal, encoding, sheet)
+    loaded = load_scenario(source, options, jobs) if log or run else None
+    with common.progress("Calibrating"):
+        if loaded and log:
+            result = calibrate_log(loaded, read_bytes(log), str(log), options, holdout=holdout)
+        else:
+            result = _from_database(db, run or source, loaded, holdout)
+    if out:
+        save_scenario(result.scenario, out)
+    if as_json:
+        print_json(result.dump())
+    else:
+        _show(result)
+    note(f"wrote {out}" if out else "nothing was changed; --out FILE writes the updated scenario")
+
+
+def _from_database(
+    url: str | None, source: str, scenario: "Scenario | None", holdout: float
+) -> "Calibration":
+    import twin.calibration
+    from api.usecases.records import record
+    from db import open_database
+
+    with open_database(url, create=False) as database:
+        stored = record(database, source)
+        scenario = scenario or stored.scenario
+        if scenario.time_unit != stored.scenario.time_unit:
+            raise InputError.at("time_unit", f"must be {stored.scenario.time_unit}, as in {stored.name}")
+        return twin.calibration.calibrate(scenario, stored.state.actuals(), stored.events, holdout=holdout)
+
+
+def _show(result: "Calibration") -> None:
+    significant = [each for each in result.drift if each.significant]
+    say(
+        f"{result.scenario.name}: fitted to {result.operations:,} operations. Values changed: "
+        f"{len(result.drift):,}, of which {len(significant):,} by more than chance explains."
+    )
+    if significant:
+        header = ["what", "station", "of", "samples", "was", "observed", "now", "change"]
+        title = "What drifted" + (f": the largest {_ROWS_SHOWN}" if len(significant) > _ROWS_SHOWN else "")
+        print_table(header, map(_drift_row, significant[:_ROWS_SHOWN]), title)
+    if result.oddities:
+        rows = [(each.kind, each.count, each.treatment, each.examples[0]) for each in result.oddities]
+        print_table(["oddity", "count", "treatment", "first"], rows, "Oddities")
+    if held := result.holdout:
+        unit = result.scenario.time_unit
+        errors = [
+            (name, round(error.mae, 1), round(100 * error.mape, 1), round(error.bias, 1))
+            for name, error in (("before", held.before), ("after", held.after))
+        ]
+        title = f"Forecast error on the last {held.operations:,} operations, fitted without them"
+        print_table(["", f"mean error ({unit})", "mean error (%)", f"bias ({unit})"], errors, title)
+
+
+def _drift_row(drift: "Drift") -> list[object]:
+    observed = drift.observed and round(drift.observed, 3 if drift.observed < 10 else 1)
+    change = "new" if drift.change is None else f"{drift.change:+.0%}"
+    return [*drift[:3], drift.samples, drift.before, observed, drift.after, change]

@@ -1,0 +1,59 @@
+import itertools
+import json
+from pathlib import Path
+
+import twin
+from twin.files import scenario_schema, starter_scenario
+
+
+def test_from_the_starter_workbook_to_a_validated_plan(shoptwin):
+    shoptwin("init")
+    Path("orders.csv").write_text("Order No;Model;Qty;Due Date\n007;SP1;4;24.03.2026 12:00\n")
+    shoptwin("plan workshop.xlsx --jobs orders.csv --iterations 2 --out plan.xlsx --dispatch lists.csv")
+    verdict = json.loads(shoptwin("validate workshop.xlsx plan.xlsx --jobs orders.csv --json"))
+    assert (verdict["valid"], verdict["makespan"]) == (True, 4 * (1 + 8 + 3 + 2))
+    assert len(Path("lists.csv").read_text().splitlines()) == 1 + 4
+
+
+def test_init_replaces_nothing_unless_forced(shoptwin):
+    Path("workshop.xlsx").write_text("mine")
+    assert "--force" in shoptwin("init", status=2)
+    assert Path("workshop.xlsx").read_text() == "mine"
+    shoptwin("init --force")
+    assert twin.load_scenario("workshop.xlsx") == starter_scenario()
+
+
+def test_convert_goes_through_every_form_without_loss(shoptwin):
+    chain = ["alarm-panel-day", "a.xlsx", "folder", "a.yaml", "a.zip", "a.json"]
+    for source, target in itertools.pairwise(chain):
+        assert json.loads(shoptwin(f"convert {source} {target} --json"))["file"] == target
+    assert twin.load_scenario("a.json") == twin.load_scenario("alarm-panel-day")
+
+
+def test_no_command_writes_over_what_it_reads(shoptwin):
+    shoptwin("init")
+    before = Path("workshop.xlsx").read_bytes()
+    for command in ("plan workshop.xlsx --out workshop.xlsx", "convert workshop.xlsx ./workshop.xlsx"):
+        assert "already read or written" in shoptwin(command, status=2)
+    assert Path("workshop.xlsx").read_bytes() == before
+
+
+def test_scenarios_and_schema(shoptwin):
+    assert "alarm-panel-fortnight" in shoptwin("scenarios")
+    assert len(json.loads(shoptwin("scenarios --json"))["scenarios"]) == 8
+    assert json.loads(shoptwin("schema")) == scenario_schema()
+
+
+def test_calibrate_from_a_stored_run_and_from_its_exported_log(shoptwin):
+    slower = twin.dump_scenario(twin.load_scenario("alarm-panel-day"))
+    for product in slower["products"]:
+        product["times"]["M9"] = 78
+    Path("slower.json").write_text(json.dumps(slower))
+    shoptwin("replay slower.json --policy fifo --json")
+    shoptwin("report 1 --out log.xlsx --json")
+    own = json.loads(shoptwin("calibrate 1 --json"))
+    assert all(70 < product["times"]["M9"] < 86 for product in own["scenario"]["products"])
+    for source in ("--run latest", "--log log.xlsx"):
+        assert "What drifted" in shoptwin(f"calibrate alarm-panel-day {source} --out fitted.yaml")
+        assert all(70 < product.times["M9"] < 86 for product in twin.load_scenario("fitted.yaml").products)
+    assert "--log" in shoptwin("calibrate alarm-panel-day", status=2)
