@@ -7,7 +7,7 @@ separate route and sequence matrices do. It must already respect precedence, flo
 import numpy as np
 
 from optimizer.compilation import kernel
-from optimizer.floor import Floor, new_floor, objectives, occupy, reset, timing
+from optimizer.floor import Floor, new_floor, objectives, occupy, reset, run, timing
 from optimizer.records import Integers, Tables
 from optimizer.result import Schedule
 
@@ -16,9 +16,7 @@ from optimizer.result import Schedule
 def evaluate(tables: Tables, floor: Floor, order: Integers, units: Integers) -> tuple[int, int]:
     """Makespan and total tardiness. `units` gives each operation's unit, numbered across the shop."""
     reset(tables, floor)
-    for index in order:
-        setup, start, end = timing(tables, floor, index, units[index])
-        occupy(tables, floor, index, units[index], setup, start, end)
+    run(tables, floor, order, units, 0)
     return objectives(tables, floor)
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from optimizer.compilation import subroutine
 from optimizer.floor import Floor, new_floor, occupy, reset, timing
-from optimizer.records import ATTACHED, FOLLOWS, LEADS, NONE, Integers, Records, Tables, record
+from optimizer.hints import keep_scalar
+from optimizer.records import ATTACHED, FOLLOWS, LEADS, NONE, Integers, Records, Tables, record, signed
 
 _OPERATION = record(is_placed="i4", waits_for="i4")
 _STATION = record(leads_left="i8", work_left="i8", queue_from="i8", queue_to="i8")
@@ -47,13 +48,16 @@ def clear(tables: Tables, draft: Draft) -> None:
     reset(tables, draft.floor)
     draft.progress[0].placed = draft.progress[0].first_pin = 0
     for index in range(len(tables.operations)):
+        keep_scalar()
         operation = tables.operations[index]
         draft.operations[index].is_placed = False
         draft.operations[index].waits_for = operation.predecessors_to - operation.predecessors_from
     for station in range(len(tables.stations)):
+        keep_scalar()
         draft.stations[station].leads_left = tables.stations[station].leads
         draft.stations[station].work_left = tables.stations[station].work
     for job in range(len(tables.jobs)):
+        keep_scalar()
         draft.work_left[job] = tables.jobs[job].work
 
 
@@ -95,7 +99,7 @@ def threatened_pin(tables: Tables, draft: Draft, index: int, unit: int, end: int
     """The first pinned operation that would start late if this one ran next, until `end`; or NONE."""
     operation = tables.operations[index]
     for place in range(draft.progress[0].first_pin, len(tables.pins)):
-        pin: int = np.int64(tables.pins[place])  # type: ignore[assignment]
+        pin = signed(tables.pins[place])
         pinned = tables.operations[pin]
         if pinned.pinned_start >= min(operation.needed_by, end + tables.longest_setup):
             break

@@ -6,6 +6,7 @@ import numpy as np
 
 from optimizer.compilation import subroutine
 from optimizer.open_time import advance, finish, next_open
+from optimizer.hints import keep_scalar
 from optimizer.records import (
     ANTICIPATORY,
     ATTACHED,
@@ -17,6 +18,7 @@ from optimizer.records import (
     Records,
     Tables,
     record,
+    unsigned,
 )
 
 _JOB = record(free="i8", end="i8")
@@ -59,7 +61,7 @@ def new_floor(tables: Tables) -> Floor:
 def _owe(tables: Tables, floor: Floor, unit: int, setup_row: int) -> None:
     owed_from = tables.units[unit].owed_from
     for setup_class in range(tables.stations[tables.units[unit].station].classes):
-        floor.owed[np.uint64(owed_from + setup_class)] += tables.setups[np.uint64(setup_row + setup_class)]
+        floor.owed[unsigned(owed_from + setup_class)] += tables.setups[unsigned(setup_row + setup_class)]
 
 
 @subroutine
@@ -68,6 +70,7 @@ def reset(tables: Tables, floor: Floor) -> None:
     for word in range(len(floor.memory)):
         floor.memory[word] = 0
     for job in range(len(tables.jobs)):
+        keep_scalar()
         floor.jobs[job].free = tables.jobs[job].release
     for unit in range(len(tables.units)):
         given, bench = tables.units[unit], floor.units[unit]
@@ -80,7 +83,7 @@ def reset(tables: Tables, floor: Floor) -> None:
 
 
 @subroutine
-def plain_timing(tables: Tables, floor: Floor, index: int, unit: int) -> tuple[int, int, int]:
+def _plain_timing(tables: Tables, floor: Floor, index: int, unit: int) -> tuple[int, int, int]:
     """`timing`, where `tables.is_plain`."""
     operation, bench = tables.operations[index], floor.units[unit]
     setup = tables.setups[bench.setup_row + operation.setup_class]
@@ -93,7 +96,7 @@ def plain_timing(tables: Tables, floor: Floor, index: int, unit: int) -> tuple[i
 def timing(tables: Tables, floor: Floor, index: int, unit: int) -> tuple[int, int, int]:
     """The setup, start and end that an operation would have if it came next on `unit`."""
     if tables.is_plain:
-        return plain_timing(tables, floor, index, unit)
+        return _plain_timing(tables, floor, index, unit)
     operation, bench = tables.operations[index], floor.units[unit]
     free = floor.jobs[operation.job].free
     if tables.setup_rule == CUMULATIVE:
@@ -112,7 +115,7 @@ def timing(tables: Tables, floor: Floor, index: int, unit: int) -> tuple[int, in
 
 
 @subroutine
-def plain_occupy(tables: Tables, floor: Floor, index: int, unit: int, setup: int, end: int) -> None:
+def _plain_occupy(tables: Tables, floor: Floor, index: int, unit: int, setup: int, end: int) -> None:
     """`occupy`, where `tables.is_plain`."""
     operation, bench = tables.operations[index], floor.units[unit]
     job = floor.jobs[operation.job]
@@ -127,7 +130,7 @@ def plain_occupy(tables: Tables, floor: Floor, index: int, unit: int, setup: int
 @subroutine
 def occupy(tables: Tables, floor: Floor, index: int, unit: int, setup: int, start: int, end: int) -> None:
     """Run an operation next on `unit`, at the times that `timing` gave."""
-    plain_occupy(tables, floor, index, unit, setup, end)
+    _plain_occupy(tables, floor, index, unit, setup, end)
     if tables.is_plain:
         return
     operation, bench = tables.operations[index], floor.units[unit]
@@ -142,10 +145,26 @@ def occupy(tables: Tables, floor: Floor, index: int, unit: int, setup: int, star
 
 
 @subroutine
+def run(tables: Tables, floor: Floor, order: Integers, units: Integers, since: int) -> None:
+    """Run the operations of `order` from place `since` on. A plain problem gets a loop of its own."""
+    if tables.is_plain:
+        for place in range(max(since, 0), len(order)):
+            index = unsigned(order[place])
+            setup, _, end = _plain_timing(tables, floor, index, unsigned(units[index]))
+            _plain_occupy(tables, floor, index, unsigned(units[index]), setup, end)
+    else:
+        for place in range(max(since, 0), len(order)):
+            index = unsigned(order[place])
+            setup, start, end = timing(tables, floor, index, unsigned(units[index]))
+            occupy(tables, floor, index, unsigned(units[index]), setup, start, end)
+
+
+@subroutine
 def objectives(tables: Tables, floor: Floor) -> tuple[int, int]:
     """Makespan and total weighted tardiness, once every operation has run."""
     makespan, tardiness = tables.makespan_floor, 0
     for job in range(len(tables.jobs)):
+        keep_scalar()
         end = floor.jobs[job].end
         makespan = max(makespan, end)
         tardiness += tables.jobs[job].weight * max(0, end - tables.jobs[job].due)

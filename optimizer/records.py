@@ -4,13 +4,18 @@ Units are numbered across the whole shop. Unsigned fields are indices that are n
 spares Numba its check for a negative index.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 Records = NDArray[Any]
 Integers = NDArray[np.int64]
+
+# Casts for kernels, where a NumPy scalar is just an integer of that width.
+unsigned = cast("Callable[[int], int]", np.uint32)
+signed = cast("Callable[[int], int]", np.int64)
 
 NONE = -1
 NEVER = 2**60

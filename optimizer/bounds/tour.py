@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.compilation import kernel, subroutine
+from optimizer.hints import keep_scalar
 from optimizer.records import NEVER, NONE, Integers, Records, record
 
 BANNED = 2**44
@@ -69,6 +70,7 @@ def _assign(search: TourSearch, nodes: Records, size: int, source: int) -> int:
         steps += size
     nodes[source].out_price += distance
     for node in range(size):
+        keep_scalar()
         if labels[node].is_settled and not labels[node].is_fixed and node != head:
             nodes[node].in_price -= distance - labels[node].distance
             nodes[nodes[node].predecessor].out_price += distance - labels[node].distance
@@ -83,6 +85,7 @@ def _assign(search: TourSearch, nodes: Records, size: int, source: int) -> int:
 def _cost(search: TourSearch, nodes: Records, size: int) -> int:
     total = 0
     for node in range(size):
+        keep_scalar()
         total += search.costs[node, nodes[node].successor]
     return total
 
@@ -91,6 +94,7 @@ def _cost(search: TourSearch, nodes: Records, size: int) -> int:
 def _branching_arc(search: TourSearch, nodes: Records, size: int) -> tuple[bool, int]:
     """Whether the assignment is one tour; and a free arc's tail in the subtour with fewest of them, or NONE."""
     for node in range(size):
+        keep_scalar()
         search.labels[node].is_settled = False
     chosen, fewest, subtours = NONE, size + 1, 0
     for first in range(size):
@@ -111,6 +115,7 @@ def _branching_arc(search: TourSearch, nodes: Records, size: int) -> tuple[bool,
 @subroutine
 def _descend(search: TourSearch, size: int, depth: int) -> None:
     for node in range(size):
+        keep_scalar()
         search.levels[depth + 1, node] = search.levels[depth, node]
 
 
@@ -152,6 +157,7 @@ def _seek(search: TourSearch, size: int, limit: int, effort: int) -> tuple[int, 
         is_found = is_tour and cost <= limit
         if is_found:
             for node in range(size):
+                keep_scalar()
                 search.successors[node] = nodes[node].successor
             least_above, effort = cost, max(effort, 1)
         elif cost > limit:
@@ -173,10 +179,12 @@ def cheapest_tour(search: TourSearch, size: int, enough: int, effort: int) -> tu
     """
     root = search.levels[0]
     for node in range(size):
+        keep_scalar()
         root[node].successor = root[node].predecessor = NONE
         root[node].out_price = root[node].in_price = 0
         search.labels[node].is_fixed = False
     for node in range(size):
+        keep_scalar()
         _assign(search, root, size, node)
     lower, upper, step = _cost(search, root, size), NEVER, 0
     while max(lower, enough) < upper and lower < BANNED // 2:

@@ -2,8 +2,12 @@
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from optimizer.compilation import subroutine
 from optimizer.floor import Floor
+from optimizer.hints import keep_scalar
 from optimizer.records import Tables
 
 
@@ -16,6 +20,7 @@ class Outcome(NamedTuple):
     changes: int
     job_ends: int
     setup_time: int
+    setup_cost: float
     overrun: int
 
 
@@ -30,38 +35,42 @@ class Aim(NamedTuple):
     tardiness: float
     changes: float
     job_ends: float
-    setup_time: float
+    setup_cost: float
     overrun: float
-    target: int
+    target: int  # a makespan below this counts as this
+    setup_prices: NDArray[np.float64]  # by unit: more where a station is nearly the bottleneck
 
 
 @subroutine
-def measure(tables: Tables, floor: Floor, target: int) -> Outcome:
+def measure(tables: Tables, floor: Floor, aim: Aim) -> Outcome:
     makespan, tardiness, job_ends, overrun = tables.makespan_floor, 0, 0, 0
     for job in range(len(tables.jobs)):
+        keep_scalar()
         end = floor.jobs[job].end
         makespan = max(makespan, end)
         tardiness += tables.jobs[job].weight * max(0, end - tables.jobs[job].due)
         job_ends += end
-        overrun += max(0, end - target)
-    pin_lateness, changes, setup_time = 0, 0, 0
+        overrun += max(0, end - aim.target)
+    pin_lateness, changes, setup_time, setup_cost = 0, 0, 0, 0.0
     for unit in range(len(tables.units)):
+        keep_scalar()
         bench = floor.units[unit]
         pin_lateness += bench.pin_lateness
         changes += bench.changes
         setup_time += bench.setup_time
-        overrun += max(0, bench.ready - target)
-    return Outcome(pin_lateness, makespan, tardiness, changes, job_ends, setup_time, overrun)
+        setup_cost += bench.setup_time * aim.setup_prices[unit]
+        overrun += max(0, bench.ready - aim.target)
+    return Outcome(pin_lateness, makespan, tardiness, changes, job_ends, setup_time, setup_cost, overrun)
 
 
 @subroutine
 def score(outcome: Outcome, aim: Aim) -> float:
     return (
         aim.pin_lateness * outcome.pin_lateness
-        + aim.makespan * outcome.makespan
+        + aim.makespan * max(outcome.makespan, aim.target)
         + aim.tardiness * outcome.tardiness
         + aim.changes * outcome.changes
         + aim.job_ends * outcome.job_ends
-        + aim.setup_time * outcome.setup_time
+        + aim.setup_cost * outcome.setup_cost
         + aim.overrun * outcome.overrun
     )

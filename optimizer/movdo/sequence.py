@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.compilation import subroutine
-from optimizer.floor import Floor, new_floor, occupy, plain_occupy, plain_timing, reset, timing
+from optimizer.floor import Floor, new_floor, occupy, reset, run, timing
+from optimizer.hints import keep_scalar
 from optimizer.records import NONE, Integers, Records, Tables, record
 
 _LINKS = record(
@@ -53,34 +54,18 @@ def _save(sequence: Sequence, save: int) -> None:
 
 
 @subroutine
-def _run(tables: Tables, sequence: Sequence, since: int, until: int) -> None:
-    floor = sequence.floor
-    if tables.is_plain:
-        for place in range(max(since, 0), until):
-            index = np.uint32(sequence.trial[place])
-            unit = np.uint32(sequence.trial_units[index])
-            setup, _, end = plain_timing(tables, floor, index, unit)  # type: ignore[arg-type]
-            plain_occupy(tables, floor, index, unit, setup, end)  # type: ignore[arg-type]
-    else:
-        for place in range(max(since, 0), until):
-            index = np.uint32(sequence.trial[place])
-            unit = np.uint32(sequence.trial_units[index])
-            setup, start, end = timing(tables, floor, index, unit)  # type: ignore[arg-type]
-            occupy(tables, floor, index, unit, setup, start, end)  # type: ignore[arg-type]
-
-
-@subroutine
 def run_trial(tables: Tables, sequence: Sequence, first: int) -> int:
     """Leave on the floor the end of a trial that differs from place `first` on. Returns the places run."""
     save = first // sequence.stride
     _restore(sequence, save)
-    _run(tables, sequence, save * sequence.stride, len(sequence.order))
+    run(tables, sequence.floor, sequence.trial, sequence.trial_units, save * sequence.stride)
     return len(sequence.order) - save * sequence.stride
 
 
 @subroutine
 def _relink(tables: Tables, sequence: Sequence) -> None:
     for resource in range(len(sequence.resources)):
+        keep_scalar()
         sequence.resources[resource].last = NONE
     for place in range(len(sequence.order)):
         index = sequence.order[place] = sequence.trial[place]

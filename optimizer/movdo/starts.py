@@ -52,7 +52,7 @@ def build_starts(
         tried = rule if least == math.inf else _rule_near(stream, rule)
         clear(tables, draft)
         done += (6 if tables.is_plain else 10) * dispatch(tables, draft, tried, ranking, stream)
-        outcome = measure(tables, draft.floor, aim.target)
+        outcome = measure(tables, draft.floor, aim)
         offer(archive, outcome, draft.order, draft.units)
         if score(outcome, aim) < least:
             least, rule = score(outcome, aim), tried

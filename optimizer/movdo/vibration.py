@@ -68,7 +68,7 @@ def vibrate(
     while True:
         if first != NONE:
             commit(tables, sequence, first)
-            outcome = measure(tables, sequence.floor, aim.target)
+            outcome = measure(tables, sequence.floor, aim)
             current, accepted, done = score(outcome, aim), accepted + 1, done + 6 * count
             if accepted == 1:
                 offer(archive, outcome, sequence.trial, sequence.trial_units)
@@ -85,7 +85,7 @@ def vibrate(
         done += 2 * (last - first)
         if not tables.is_constrained or is_allowed(tables, sequence, first, last, stamp):
             done += 40 + cost * run_trial(tables, sequence, first) + len(sequence.floor.memory) // 2
-            outcome = measure(tables, sequence.floor, aim.target)
+            outcome = measure(tables, sequence.floor, aim)
             offer(archive, outcome, sequence.trial, sequence.trial_units)
             if score(outcome, aim) <= current + rayleigh_energy(stream, amplitude):
                 continue

@@ -1,0 +1,28 @@
+"""How a particle ruins and rebuilds."""
+
+from typing import NamedTuple
+
+
+class Style(NamedTuple):
+    """Times are in the problem's unit, and shares are from 0 to 1."""
+
+    most_removed: int
+    width: int  # of the narrowest window, in places
+    widening: float  # the chance that a window doubles, again and again
+    critical_share: float  # of ruins that begin on a critical path
+    slice_share: float  # running totals of the kinds of ruin; the rest are clusters
+    route_share: float
+    queue_share: float
+    pair_share: float
+    leeway: float  # see `set_deadlines`
+    jitter: float  # the most by which the ruined job's deadline is shifted
+    longest_first: float  # how far the order of insertion leans from random to longest first
+    busiest_first: float
+    by_time: float
+    slack_value: float  # what slack is worth, where overrun costs 1
+    setup_value: float  # multiplies the aim's price of setups
+    change_value: float
+    noise: float
+    margin: float  # give up at an overrun of this plus `margin_per_energy` times the swing's energy
+    margin_per_energy: float
+    head_share: int  # see `sort_order`
