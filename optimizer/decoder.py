@@ -32,12 +32,16 @@ def _write_times(
     return objectives(tables, floor)
 
 
+def times_of(tables: Tables, order: Integers, units: Integers) -> tuple[Integers, int, int]:
+    """Rows of setups, starts and ends by operation, and both objectives. `order` may leave some out."""
+    times = np.zeros((3, len(tables.operations)), np.int64)
+    return times, *_write_times(tables, new_floor(tables), order, units, times)
+
+
 def decode(tables: Tables, order: Integers, units: Integers) -> Schedule:
     """The schedule of an order. Its own `order` is the same plan, sorted by start."""
     order, units = np.array(order, np.int64), np.array(units, np.int64)
-    times = np.empty((3, len(order)), np.int64)
-    makespan, tardiness = _write_times(tables, new_floor(tables), order, units, times)
-    setup, start, end = times
+    (setup, start, end), makespan, tardiness = times_of(tables, order, units)
     return Schedule(
         order=order[np.argsort(start[order], kind="stable")],
         unit=units - tables.stations["units_from"][tables.operations["station"]],

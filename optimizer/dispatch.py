@@ -67,7 +67,9 @@ def _job_cost(tables: Tables, draft: Draft, rule: Rule, index: int, now: int, ho
     job, work_left = tables.jobs[operation.job], draft.work_left[operation.job]
     pressure = max(min(job.due - now, horizon), work_left) / max(job.weight, 0.5)
     cost: float = rule.urgency * pressure + rule.work_left * work_left
-    return cost - _PIN_PRIORITY if operation.needed_by < operation.pinned_start else cost
+    return (
+        cost - _PIN_PRIORITY + operation.needed_by if operation.needed_by < operation.pinned_start else cost
+    )
 
 
 @subroutine

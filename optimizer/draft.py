@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.compilation import subroutine
+from optimizer.compilation import kernel, subroutine
 from optimizer.floor import Floor, new_floor, occupy, reset, timing
 from optimizer.hints import keep_scalar
 from optimizer.records import ATTACHED, FOLLOWS, LEADS, NONE, Integers, Records, Tables, record, signed
@@ -43,7 +43,7 @@ def new_draft(tables: Tables) -> Draft:
     )
 
 
-@subroutine
+@kernel
 def clear(tables: Tables, draft: Draft) -> None:
     reset(tables, draft.floor)
     draft.progress[0].placed = draft.progress[0].first_pin = 0

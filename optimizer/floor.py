@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.compilation import subroutine
-from optimizer.open_time import advance, finish, next_open
 from optimizer.hints import keep_scalar
+from optimizer.open_time import advance, finish, next_open
 from optimizer.records import (
     ANTICIPATORY,
     ATTACHED,

@@ -63,7 +63,7 @@ def _station_ends(tables: Tables, graph: SetupGraph, effort: int) -> Integers:
         elif nodes + units[station] <= largest and tables.longest_setup:
             size = write_costs(tables, graph, station, nodes, search.costs)
             enough = (latest - station_end(tables, station, setups)) * units[station]
-            path = cheapest_tour(search, size, enough if latest else -NEVER, effort // (rank + 2) ** 2)[0]
+            path = cheapest_tour(search, size, 1, enough if latest else -NEVER, effort // (rank + 2) ** 2)[0]
             setups = setups + path if path < BANNED // 2 else 0
         elif units[station] == 1:
             setups -= int(graph.nodes["least"][:nodes].max())

@@ -172,10 +172,10 @@ def _seek(search: TourSearch, size: int, limit: int, effort: int) -> tuple[int, 
 
 
 @kernel
-def cheapest_tour(search: TourSearch, size: int, enough: int, effort: int) -> tuple[int, int]:
+def cheapest_tour(search: TourSearch, size: int, grain: int, enough: int, effort: int) -> tuple[int, int]:
     """A lower bound on tours of the first `size` nodes, and the cost of `search.successors` or NEVER.
 
-    The two are equal unless `effort` steps ran out or a tour that costs at most `enough` turned up.
+    They differ by less than `grain`, unless `effort` steps ran out or a tour of at most `enough` turned up.
     """
     root = search.levels[0]
     for node in range(size):
@@ -186,9 +186,9 @@ def cheapest_tour(search: TourSearch, size: int, enough: int, effort: int) -> tu
     for node in range(size):
         keep_scalar()
         _assign(search, root, size, node)
-    lower, upper, step = _cost(search, root, size), NEVER, 0
-    while max(lower, enough) < upper and lower < BANNED // 2:
-        limit = min(max(lower + step, enough), upper - 1, BANNED // 2)
+    lower, upper, step = _cost(search, root, size), NEVER, grain - 1
+    while max(lower + grain - 1, enough) < upper and lower < BANNED // 2:
+        limit = min(max(lower + step, enough), upper - grain, BANNED // 2)
         cost, effort = _seek(search, size, limit, effort)
         if effort <= 0:
             break

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 
 from optimizer.chance import Stream, new_stream
-from optimizer.compilation import kernel
 from optimizer.decoder import decode
 from optimizer.dispatch import Rule, dispatch
 from optimizer.draft import Draft, clear, new_draft
@@ -28,8 +27,7 @@ def first_schedules(problem: Problem, tables: Tables, is_over: Callable[[], bool
             yield decode(tables, draft.order, draft.units)
 
 
-@kernel
 def _dispatch_all(tables: Tables, draft: Draft, rule: Rule, ranking: Integers, stream: Stream) -> bool:
     clear(tables, draft)
     dispatch(tables, draft, rule, ranking, stream)
-    return bool(draft.progress[0].placed == len(tables.operations))
+    return bool(draft.progress["placed"][0] == len(tables.operations))

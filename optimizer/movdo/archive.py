@@ -13,7 +13,7 @@ from optimizer.movdo.score import Outcome
 from optimizer.records import NEVER, Integers, Records, Tables, record
 
 _POINT = record(makespan="i8", tardiness="i8", untidiness="i8", slot="i8")
-_HEADER = record(size="i8", pin_lateness="i8", change_price="i8", change_untidiness="i8")
+_HEADER = record(size="i8", pin_lateness="i8", change_price="i8", change_untidiness="i8", was_thinned="i8")
 
 
 class Archive(NamedTuple):
@@ -30,7 +30,7 @@ def new_archive(tables: Tables, change_price: int, change_untidiness: int) -> Ar
     capacity = min(64, max(8, 40_000 // count))
     points = np.zeros(capacity + 1, _POINT)
     points["slot"] = np.arange(capacity + 1)
-    header = np.array([(0, NEVER, change_price, change_untidiness)], _HEADER)
+    header = np.array([(0, NEVER, change_price, change_untidiness, False)], _HEADER)
     return Archive(header, points, np.empty((capacity + 1, 2 * count), np.int32))
 
 
@@ -106,6 +106,7 @@ def _admit(archive: Archive, pin_lateness: int, makespan: int, tardiness: int, u
     slot: int = point.slot
     if header.size == len(points):
         _drop(archive, _most_crowded(archive))
+        header.was_thinned = True
     return slot
 
 

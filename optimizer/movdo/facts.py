@@ -42,7 +42,11 @@ def gather_facts(tables: Tables, order: Integers) -> Facts:
     """`order` is any order that respects precedence."""
     operations, jobs, units = tables.operations, tables.jobs, tables.units
     nodes = np.zeros(len(operations) + len(jobs) + len(units), _NODE)
-    visits, job_rings, unit_rings = nodes[: len(operations)], nodes[len(operations) : -len(units)], nodes[-len(units) :]
+    visits, job_rings, unit_rings = (
+        nodes[: len(operations)],
+        nodes[len(operations) : -len(units)],
+        nodes[-len(units) :],
+    )
     for field in ("setup_row", "setup_class", "duration"):
         visits[field] = operations[field]
     visits["earliest"] = _open_time(tables, operations["earliest"])

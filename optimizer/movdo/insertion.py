@@ -52,7 +52,11 @@ def price(
 
 @subroutine
 def _changes_added(tables: Tables, network: Network, index: int, unit: int, before: int) -> int:
-    operation, count, after = tables.operations[index], len(tables.operations), network.nodes[before].unit_after
+    operation, count, after = (
+        tables.operations[index],
+        len(tables.operations),
+        network.nodes[before].unit_after,
+    )
     if operation.warm_unit == NONE:
         return 0
     previous = before if before < count else NONE
@@ -99,7 +103,9 @@ def _best_cut(
     while True:
         job_after, unit_after = nodes[job_before].job_after, nodes[unit_before].unit_after
         next_place = min(nodes[job_after].place, nodes[unit_after].place)
-        is_too_early = (facts.nodes[unit_after].greatest_rank < own.least_rank) & (nodes[unit_after].place < OUTSIDE)
+        is_too_early = (facts.nodes[unit_after].greatest_rank < own.least_rank) & (
+            nodes[unit_after].place < OUTSIDE
+        )
         if (next_place >= first) & ~is_too_early:
             overrun, added = price(tables, facts, network, index, job_before, unit_before)
             cost = max(overrun, style.slack_value * overrun) + setup_price * added
@@ -143,7 +149,14 @@ def _is_premature(facts: Facts, network: Network, index: int, cut: Cut) -> bool:
 
 @subroutine
 def _splice(
-    tables: Tables, facts: Facts, network: Network, stream: Stream, index: int, cut: Cut, first: int, last: int
+    tables: Tables,
+    facts: Facts,
+    network: Network,
+    stream: Stream,
+    index: int,
+    cut: Cut,
+    first: int,
+    last: int,
 ) -> None:
     nodes, window = network.nodes, network.window[0]
     job_after, unit_after = nodes[cut.job_before].job_after, nodes[cut.unit_before].unit_after
@@ -158,12 +171,18 @@ def _splice(
         network.order[shifted], index = index, network.order[shifted]
     update_heads(tables, network, place, window.filled)
     # An attached setup that changes on the unit also lengthens the tail of that job's previous operation.
-    reach = nodes[unit_after].place if tables.setup_rule == ATTACHED and unit_after < len(network.order) else place
+    reach = (
+        nodes[unit_after].place
+        if tables.setup_rule == ATTACHED and unit_after < len(network.order)
+        else place
+    )
     update_tails(tables, network, window.since, min(reach + 1, window.filled))
 
 
 @subroutine
-def insert(tables: Tables, facts: Facts, network: Network, stream: Stream, aim: Aim, style: Style, taken: int) -> bool:
+def insert(
+    tables: Tables, facts: Facts, network: Network, stream: Stream, aim: Aim, style: Style, taken: int
+) -> bool:
     """Put back one removal. False means that those put back before it have left it no place."""
     nodes, removal, since = network.nodes, network.removals[taken], network.window[0].since
     operation, (first, last) = tables.operations[removal.index], _flow_limits(tables, network, removal.index)

@@ -1,94 +1,163 @@
-"""What all the particles of one run know about their problem, and the scales derived from it."""
+"""What all the particles of one run know about their problem, and the settings scaled to it."""
 
 import math
-from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
+from optimizer.bounds.estimate import Estimate
 from optimizer.dispatch import Rule
+from optimizer.mending import rank_by_due_date
+from optimizer.movdo import temperament
 from optimizer.movdo.archive import Archive, new_archive
+from optimizer.movdo.facts import can_rebuild, gather_facts
 from optimizer.movdo.score import Aim
+from optimizer.movdo.style import Style
+from optimizer.movdo.temperament import Temperament, blend
 from optimizer.movdo.vibration import Mix
 from optimizer.problem import Problem
 from optimizer.records import CUMULATIVE, NEVER, Integers, Tables
-from optimizer.result import Bounds
 
 TUNE: dict[str, Any] = dict(
-    ends_t=0.1,
-    ends_m=0.1,
-    setup=0.3,
-    overrun=0.1,
-    gate=2.0,
-    hot=0.15,
-    cold=0.01,
-    build=0.08,
-    mix=(55, 70, 88, 94, 95),
+    lock=0.6,
+    cycle=2e4,
+    build=0.04,
+    reheat=0.4,
+    warm=0.4,
+    shift=0.3,
+    M={},
+    T={},
+    C={},
+    mixin=3,
+    W=30,
+    gate=4.0,
+    pathn=1.0,
+    usepath=2,
+    ends=0.7,
 )
 
+# A makespan over a cap costs this much more than one traded freely against tardiness.
+_CAP_WEIGHT = 2.0
+# What keeping an operation in its place is worth when nothing else is at stake, in steps of one job's end.
+_TIE_PRICE = 0.05
 
-@dataclass(frozen=True)
+
 class Landscape:
-    """`step` is the time that a typical operation takes with its setup: the size of a move's effect."""
+    """`step` is the time that a typical operation takes with its setup: the size of one move's effect.
 
-    problem: Problem
-    tables: Tables
-    bounds: Bounds
-    ranking: Integers
-    step: float
-    typical_setup: float
-    dated_weight: float
+    A leaning runs from 0, all for makespan, to 1, all for tardiness.
+    """
+
+    def __init__(self, problem: Problem, tables: Tables, estimate: Estimate, order: Integers) -> None:
+        self.problem, self.tables = problem, tables
+        self.bounds, self.station_ends = estimate
+        self.size = len(tables.operations)
+        self.facts = gather_facts(tables, order) if can_rebuild(tables) else None
+        duration = float(tables.jobs["work"].sum()) / self.size
+        self.typical_setup = _typical_setup(tables)
+        self.step = max(1.0, duration + self.typical_setup / 2)
+        self.has_setups = self.typical_setup > duration / 10
+        self._dated_weight = max(1.0, float(tables.jobs["weight"][tables.jobs["due"] < NEVER].sum()))
+
+    @cached_property
+    def ranking(self) -> Integers:
+        return rank_by_due_date(self.tables)
 
     def new_archive(self) -> Archive:
-        return new_archive(self.tables, self.problem.change_price, math.ceil(self.step / 20))
+        return new_archive(self.tables, self.problem.change_price, math.ceil(_TIE_PRICE * self.step))
 
-    def aim(self, leaning: float) -> Aim:
-        """Weights, in units of time, from all makespan (0) to all tardiness (1)."""
-        jobs, units = len(self.tables.jobs), len(self.tables.units)
-        makespan, tardiness = max(1 - leaning, 0.01), max(leaning, 0.001) / self.dated_weight
-        job_ends = ((1 - leaning) * TUNE["ends_m"] + leaning * TUNE["ends_t"]) / jobs
+    def temperament(self, leaning: float) -> Temperament:
+        short = (
+            temperament.SHORT_PLAN._replace(**TUNE["M"])
+            if self.has_setups
+            else temperament.SHORT_PLAN_WITHOUT_SETUPS._replace(**TUNE["C"])
+        )
+        return blend(short, temperament.PUNCTUAL_PLAN._replace(**TUNE["T"]), leaning)
+
+    def aim(self, leaning: float, cap: int | None = None) -> Aim:
+        """Weights in units of time. With a `cap`, any makespan up to it is as good as another."""
+        temper, jobs, units = self.temperament(leaning), len(self.tables.jobs), len(self.tables.units)
+        makespan = max(1 - leaning, 0.001) if cap is None else _CAP_WEIGHT
+        tardiness = max(leaning, 0.0001) / self._dated_weight
+        job_ends = temper.job_ends / jobs
+        spare = (self.bounds.makespan - self.station_ends[self.tables.units["station"]]) / self.step
+        # A cumulative setup is paid again by each later operation, and these sums already count that.
+        summed = jobs if self.tables.setup_rule == CUMULATIVE else 1
         return Aim(
-            pin_lateness=1000.0 + 10.0 * self.problem.change_price / self.step,
+            pin_lateness=1000.0 + 100.0 * self.problem.change_price / self.step,
             makespan=makespan,
             tardiness=tardiness,
-            changes=(makespan + tardiness) * self.problem.change_price + job_ends * self.step / 20,
+            changes=(makespan + tardiness) * self.problem.change_price + job_ends * _TIE_PRICE * self.step,
             job_ends=job_ends,
-            setup_time=TUNE["setup"] / units / (jobs if self.tables.setup_rule == CUMULATIVE else 1),
-            overrun=(1 - leaning) * TUNE["overrun"],
-            target=self.bounds.makespan,
+            setup_cost=temper.setup_cost / units**leaning / summed,
+            overrun=temper.overrun,
+            target=self.bounds.makespan if cap is None else cap,
+            setup_prices=(0.14 + 0.86 * np.exp(-np.maximum(spare, 0) / 2)) ** (1 - leaning),
+        )
+
+    def style(self, leaning: float) -> Style:
+        temper, step = self.temperament(leaning), self.step
+        *totals, whole = accumulate(
+            (temper.slices, temper.routes, temper.queues, temper.pairs, temper.clusters)
+        )
+        slices, routes, queues, pairs = (total / whole for total in totals)
+        return Style(
+            most_removed=round(temper.most_removed),
+            width=min(TUNE["W"] * len(self.tables.units), 600),
+            widening=0.3,
+            critical_share=temper.critical_share,
+            slice_share=slices,
+            route_share=routes,
+            queue_share=queues,
+            pair_share=pairs,
+            leeway=(1.0 - leaning) ** 2,
+            jitter=temper.jitter * step,
+            longest_first=temper.longest_first / step,
+            busiest_first=0.45,
+            by_time=0.08 / step,
+            slack_value=temper.slack_value,
+            setup_value=temper.setup_value,
+            change_value=float(self.problem.change_price),
+            noise=temper.noise * step,
+            margin=temper.margin * step,
+            margin_per_energy=temper.margin_per_energy,
+            head_share=round(temper.head_share),
         )
 
     def rule(self, leaning: float, work: float) -> Rule:
-        """A first guess at a good dispatch rule, that looks only as far down a queue as `work` allows."""
-        window = int(min(max(work / (10 * len(self.tables.operations)), 16), 4096))
+        """A first guess at a good dispatch rule. It looks only as far down a queue as `work` pays for."""
         return Rule(
-            0.5,
-            0.001 + 0.05 * leaning,
-            -0.03 * (1 - leaning) + 0.03 * leaning,
-            self.step / 20,
-            self.step / 20,
-            window,
+            setup=0.5,
+            urgency=0.001 + 0.05 * leaning,
+            work_left=0.06 * leaning - 0.031,
+            noise=self.step / 20,
+            patience=self.step / 20,
+            window=int(min(max(work / (10 * self.size), 16), 4096)),
         )
 
     def mix(self) -> Mix:
-        gate = TUNE["gate"] * self.typical_setup * 2
-        return Mix(*TUNE["mix"], setup_gate=math.inf if len(self.tables.operations) <= 30 else gate)
+        # In a small shop every move is worth pricing, and a cumulative setup is not one between neighbours.
+        is_gated = self.size > 30 and self.tables.setup_rule != CUMULATIVE
+        has_units = len(self.tables.units) > len(self.tables.stations)
+        shares = (50, 62, 80, 86, 88) if has_units else (58, 73, 92, 98, 100)
+        return Mix(*shares, TUNE["gate"] * self.typical_setup if is_gated else math.inf)
 
-    def amplitudes(self, leaning: float) -> tuple[float, float]:
-        """The first and the last amplitude of a swing."""
-        scale = self.step / math.sqrt(len(self.tables.operations) / 60) ** 2
-        return math.sqrt(TUNE["hot"] * scale), math.sqrt(TUNE["cold"] * scale)
+    def amplitudes(self, leaning: float, heat: float) -> tuple[float, float]:
+        """The first and last amplitude of a swing. `heat` 1 forgets a start, and 0 only refines it."""
+        temper = self.temperament(leaning)
+        first = temper.last_energy * (temper.first_energy / temper.last_energy) ** heat
+        return math.sqrt(first * self.step), math.sqrt(temper.last_energy * self.step)
 
 
-def scales(tables: Tables) -> tuple[float, float, float]:
-    """A landscape's `step`, `typical_setup` and `dated_weight`."""
-    operations, jobs = tables.operations, tables.jobs
-    by_station = tables.visits[: len(operations)]
-    before, after = by_station[:-1], by_station[1:]
+def _typical_setup(tables: Tables) -> float:
+    """The mean of the changeovers that cost anything, in a sample of them."""
+    operations = tables.operations
+    listed = tables.visits[: len(operations)]
+    before, after = listed[:-1], listed[1:]
     is_pair = operations["station"][before] == operations["station"][after]
     setups = tables.setups[
         operations["setup_row"][before[is_pair]] + operations["setup_class"][after[is_pair]]
     ]
-    typical_setup = float(setups.sum()) / max(1, np.count_nonzero(setups))
-    step = max(1.0, float(jobs["work"].sum()) / len(operations) + typical_setup / 2)
-    return step, typical_setup, max(1.0, float(jobs["weight"][jobs["due"] < NEVER].sum()))
+    return float(setups.sum()) / max(1, int(np.count_nonzero(setups)))

@@ -11,9 +11,20 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.compilation import subroutine
-from optimizer.movdo.facts import Facts
 from optimizer.hints import keep_scalar
-from optimizer.records import ATTACHED, FOLLOWS, LEADS, NEVER, Integers, Records, Tables, record, signed, unsigned
+from optimizer.movdo.facts import Facts
+from optimizer.records import (
+    ATTACHED,
+    FOLLOWS,
+    LEADS,
+    NEVER,
+    Integers,
+    Records,
+    Tables,
+    record,
+    signed,
+    unsigned,
+)
 
 OUTSIDE = 2**30  # the place of the nodes that close the rings
 REMOVED = -1
@@ -55,7 +66,9 @@ def new_network(facts: Facts, order: Integers, units: Integers) -> Network:
     nodes["tail"], nodes["place"] = -NEVER, OUTSIDE
     entries = len(order) + 8 * MOST_REMOVED + 1
     journal, journalled = np.empty(entries, _NODE), np.empty(entries, np.int64)
-    return Network(order, units, nodes, np.zeros(1, _WINDOW), np.empty(MOST_REMOVED, _REMOVAL), journal, journalled)
+    return Network(
+        order, units, nodes, np.zeros(1, _WINDOW), np.empty(MOST_REMOVED, _REMOVAL), journal, journalled
+    )
 
 
 @subroutine
@@ -75,7 +88,9 @@ def setup_between(tables: Tables, facts: Facts, before: int, after: int) -> int:
 
 
 @subroutine
-def link(tables: Tables, facts: Facts, network: Network, index: int, job_before: int, unit_before: int) -> None:
+def link(
+    tables: Tables, facts: Facts, network: Network, index: int, job_before: int, unit_before: int
+) -> None:
     nodes, node = network.nodes, network.nodes[index]
     node.job_before, node.job_after = job_before, nodes[job_before].job_after
     node.unit_before, node.unit_after = unit_before, nodes[unit_before].unit_after
@@ -98,7 +113,9 @@ def link_all(tables: Tables, facts: Facts, network: Network) -> None:
     """Make the links follow `order` and `units`."""
     nodes = network.nodes
     for ring in range(len(tables.operations), len(nodes)):
-        nodes[ring].job_before = nodes[ring].job_after = nodes[ring].unit_before = nodes[ring].unit_after = ring
+        nodes[ring].job_before = nodes[ring].job_after = nodes[ring].unit_before = nodes[ring].unit_after = (
+            ring
+        )
     for index in network.order:
         job, unit = job_node(tables, tables.operations[index].job), unit_node(tables, network.units[index])
         link(tables, facts, network, index, nodes[job].job_before, nodes[unit].unit_before)
@@ -150,7 +167,9 @@ def set_deadlines(tables: Tables, facts: Facts, network: Network, leeway: float,
 @subroutine
 def _middle(network: Network, index: int, head_share: int) -> int:
     node = network.nodes[index]
-    middle: int = head_share * (2 * node.end - node.duration) - (8 - head_share) * (2 * node.tail - node.duration)
+    middle: int = head_share * (2 * node.end - node.duration) - (8 - head_share) * (
+        2 * node.tail - node.duration
+    )
     return middle
 
 
@@ -186,7 +205,9 @@ def remember(network: Network, index: int) -> None:
 
 
 @subroutine
-def remember_neighbours(network: Network, job_before: int, job_after: int, unit_before: int, unit_after: int) -> None:
+def remember_neighbours(
+    network: Network, job_before: int, job_after: int, unit_before: int, unit_after: int
+) -> None:
     remember(network, job_before)
     remember(network, job_after)
     remember(network, unit_before)

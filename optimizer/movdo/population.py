@@ -5,93 +5,116 @@ a budget of iterations gives the same result on any number of threads.
 """
 
 import math
-import os
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import NamedTuple
 
-from optimizer.front import choose
+from optimizer.front import Point, choose, meets
 from optimizer.movdo.allowance import Allowance
-from optimizer.movdo.archive import Archive, absorb, plan_at, points_of
+from optimizer.movdo.archive import absorb, plan_at, points_of
+from optimizer.movdo.course import Course
+from optimizer.movdo.enumeration import MOST_OPERATIONS, enumerate_orders, new_enumeration
 from optimizer.movdo.landscape import Landscape
-from optimizer.movdo.particle import Particle, Plan
+from optimizer.movdo.particle import Origin, Particle, Plan, Swing
+from optimizer.movdo.threads import run_together
 
-
-class Swing(NamedTuple):
-    leaning: float
-    heat: float
-    builds: bool
+# Work for each operation: of the swing among equals, and of the one that an enumeration starts from.
+_BRIEF_WORK = 30_000
+# Under a budget of iterations, one more particle swings for each so much work.
+_WORK_PER_LANE = 2_000_000_000
+_MOST_LANES = 16
 
 
 class Population:
-    def __init__(self, landscape: Landscape, threads: int | None) -> None:
-        self._landscape = landscape
-        self._threads = threads or _usable_cores()
-        self._archive = landscape.new_archive()
+    def __init__(self, landscape: Landscape, threads: int, first: Plan) -> None:
+        self.archive = landscape.new_archive()
+        self.is_proven = False
+        self._landscape, self._threads = landscape, threads
         self._particles = [Particle(landscape, 0)]
+        self.adopt(first)
 
-    def search(self, kept: Plan, allowance: Allowance) -> Archive:
-        self._particles[0].adopt(kept, self._landscape.aim(0.5))
-        absorb(self._archive, self._particles[0].archive)
-        waves = self._waves(allowance)
-        for number, (share, swings) in enumerate(waves):
-            if allowance.progress() >= 1 or any(p.has_met_bounds() for p in self._particles):
+    def adopt(self, plan: Plan) -> None:
+        self._particles[0].adopt(plan, self._landscape.aim(0.5))
+        absorb(self.archive, self._particles[0].archive)
+
+    def front(self) -> list[Point]:
+        return points_of(self.archive)
+
+    def is_done(self) -> bool:
+        landscape, front = self._landscape, self.front()
+        best = front[-1 if landscape.problem.objective == "tardiness" else 0]
+        is_on_time = not self.archive.header["pin_lateness"][0]
+        return self.is_proven or (is_on_time and meets(best, landscape.bounds, landscape.problem.objective))
+
+    def search(self, allowance: Allowance) -> None:
+        if self._landscape.size <= MOST_OPERATIONS:
+            self._swing_briefly(Swing(0.5, Origin.BETTER), allowance, 0.2)
+            self._enumerate(allowance)
+        course = self._course(allowance)
+        left = 1.0
+        for share, swings in course.waves():
+            if allowance.progress() >= 1 or self.is_done():
                 break
-            self._run_wave(swings, share / sum(later for later, _ in waves[number:]), allowance)
-        return self._archive
+            self._run_wave(swings, allowance, min(1.0, share / max(left, share)))
+            left -= share
+        if self.is_done():
+            self._swing_briefly(course.last_swing(), allowance, 1.0)
 
-    def _waves(self, allowance: Allowance) -> list[tuple[float, list[Swing]]]:
-        problem = self._landscape.problem
-        ends = {"both": (0.0, 1.0), "makespan": (0.0, 0.0), "tardiness": (1.0, 1.0)}[problem.objective]
-        work, count = allowance.expected_work(self._threads), len(problem.operations)
-        if work < 300e6 and problem.warm_start:
-            leaning = problem.preference if problem.objective == "both" else ends[0]
-            return [(1.0, [Swing(leaning, 0.3, True)])]
-        width = max(2, self._threads) if math.isinf(allowance.work) else 2
-        rounds = int(min(20, max(1, work / (count**2 * 1e5 * width))))
-        waves = []
-        for _ in range(rounds):
-            waves.append((0.75, [Swing(ends[index % 2], 1.0, True) for index in range(width)]))
-            between = [ends[0] + (ends[1] - ends[0]) * (index + 1) / (width + 1) for index in range(width)]
-            waves.append((0.25, [Swing(leaning, 0.4, False) for leaning in between]))
-        return waves
+    def _course(self, allowance: Allowance) -> Course:
+        work, width = allowance.expected_work(self._threads), self._threads
+        if not math.isinf(allowance.work):
+            width = 1 if work < 1e8 else min(2 + int(work // _WORK_PER_LANE), _MOST_LANES)
+        return Course(self._landscape, work, width, self.front)
 
-    def _run_wave(self, swings: list[Swing], share: float, allowance: Allowance) -> None:
+    def _swing_briefly(self, swing: Swing, allowance: Allowance, most: float) -> None:
+        if allowance.progress() < 1:
+            brief = allowance.part(most, most)
+            brief.work = min(brief.work, _BRIEF_WORK * self._landscape.size, 2e8)
+            self._run_wave([swing], brief, 1.0)
+            allowance.spent += brief.spent
+
+    def _enumerate(self, allowance: Allowance) -> None:
+        landscape, part, is_complete = self._landscape, allowance.part(0.4, 0.4), False
+        search, aim = new_enumeration(landscape.tables), landscape.aim(0.5)
+        while not is_complete and part.progress() < 1 and not self.is_done():
+            done, is_complete = enumerate_orders(landscape.tables, search, self.archive, aim, part.slice())
+            part.spent += done
+        allowance.spent += part.spent
+        self.is_proven = is_complete and not self.archive.header["was_thinned"][0]
+
+    def _run_wave(self, swings: list[Swing], allowance: Allowance, share: float) -> None:
         while len(self._particles) < len(swings):
             self._particles.append(Particle(self._landscape, len(self._particles)))
-        lanes, points = min(self._threads, len(swings)), points_of(self._archive)
-        wave, spent = allowance.part(share / len(swings), share), [0] * len(swings)
+        lanes, spent = min(self._threads, len(swings)), [0] * len(swings)
+        wave = allowance.part(share / len(swings), share)
 
         def run_lane(lane: int) -> None:
             turns = range(lane, len(swings), lanes)
             for turn, index in enumerate(turns):
-                swing, part = swings[index], wave.part(1.0, 1 / (len(turns) - turn))
-                start = plan_at(self._archive, choose(points, "both", swing.leaning))
-                self._particles[index].swing(swing.leaning, start, swing.heat, swing.builds, part)
+                part = wave.part(1.0, 1 / (len(turns) - turn))
+                self._swing(self._particles[index], swings[index], part, wave)
                 spent[index] = part.spent
 
-        _run_together([partial(run_lane, lane) for lane in range(lanes)], allowance)
+        run_together([partial(run_lane, lane) for lane in range(lanes)], allowance.stop)
         allowance.spent += sum(spent)
         for particle in self._particles:
-            absorb(self._archive, particle.archive)
+            absorb(self.archive, particle.archive)
 
-
-def _run_together(tasks: list[Callable[[], None]], allowance: Allowance) -> None:
-    """The first task runs on this thread, where Ctrl-C arrives; any exception stops them all."""
-    if len(tasks) == 1:
-        tasks[0]()
-        return
-    with ThreadPoolExecutor(len(tasks) - 1, "movdo") as pool:
-        try:
-            others = [pool.submit(task) for task in tasks[1:]]
-            tasks[0]()
-            for other in others:
-                other.result()
-        except BaseException:
-            allowance.stop.set()
-            raise
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    def _swing(self, particle: Particle, swing: Swing, part: Allowance, wave: Allowance) -> None:
+        if part.progress() >= 1:
+            return
+        front = self.front()
+        if swing.cap is None:
+            place = choose(front, "both", swing.leaning)
+        else:
+            place = max(0, sum(makespan <= swing.cap for makespan, _ in front) - 1)
+        particle.swing(swing, plan_at(self.archive, place), part)
+        if part.progress() < 1:
+            # It reached its bound. The others stop too, unless the result must not depend on timing.
+            if math.isinf(part.work) and (
+                swing.leaning > 0 or self._landscape.problem.objective == "makespan"
+            ):
+                wave.stop.set()
+            elif swing.leaning == 0 and self._landscape.problem.objective == "both":
+                rest = part.part(1.0, 1.0)
+                held = Swing(0.8, Origin.ARCHIVE, 0.8, self._landscape.bounds.makespan)
+                particle.swing(held, plan_at(particle.archive, 0), rest)
+                part.spent += rest.spent

@@ -77,12 +77,12 @@ def rebuild(
             run(tables, floor, network.order, network.units, 0)
             outcome = measure(tables, floor, aim)
             offer(archive, outcome, network.order, network.units)
-            done += 60 + (3 if tables.is_plain else 6) * count
+            done += 100 + (4 if tables.is_plain else 8) * count
             is_accepted = score(outcome, aim) <= current + energy
             if is_accepted:
                 current, late_pins = score(outcome, aim), outcome.pin_lateness
                 _settle(tables, facts, network, style, max(0, aim.target - outcome.makespan))
-                done += 8 * count
+                done += 12 * count
         if not is_accepted:
             undo(network)
         if done >= work:
@@ -92,4 +92,4 @@ def rebuild(
         margin = style.margin + style.margin_per_energy * energy + late_pins
         is_new, inserted = _refill(tables, facts, network, stream, aim, style, margin)
         width = window.until - window.since
-        done += 200 + 4 * width + inserted * (80 + 2 * width)
+        done += 350 + 6 * width + inserted * (130 + 3 * width)

@@ -93,7 +93,9 @@ def _mark_related(tables: Tables, network: Network, stream: Stream, style: Style
     window, kind = network.window[0], uniform(stream)
     wanted = min(2 + below(stream, style.most_removed - 1), window.until - window.since)
     if kind < style.slice_share:
-        first = max(window.since, min(network.nodes[centre].place - below(stream, wanted), window.until - wanted))
+        first = max(
+            window.since, min(network.nodes[centre].place - below(stream, wanted), window.until - wanted)
+        )
         for place in range(first, first + wanted):
             _mark(network, network.order[place])
         return

@@ -1,22 +1,24 @@
-"""The run of the default algorithm: from a problem, through waves of swings, to a result."""
+"""A run of the default algorithm, from a problem to a result."""
 
-import math
-import threading
+from dataclasses import replace
 
 from optimizer.bounds.estimate import FULL_EFFORT, estimate
 from optimizer.compilation import compile_kernels
 from optimizer.decoder import decode, plan_of
 from optimizer.errors import ProblemError
 from optimizer.front import build_result, choose, non_dominated, point
-from optimizer.mending import mend, rank_by_due_date
+from optimizer.mending import mend
 from optimizer.movdo.allowance import WORK_PER_ITERATION, Allowance
 from optimizer.movdo.archive import Archive, plan_at, points_of
-from optimizer.movdo.landscape import Landscape, scales
+from optimizer.movdo.landscape import Landscape
 from optimizer.movdo.population import Population
+from optimizer.movdo.threads import usable_cores
 from optimizer.problem import Problem
 from optimizer.records import Tables
 from optimizer.result import Result, Schedule
 from optimizer.tables import tabulate
+
+_LEAST_BOUND_EFFORT = 50_000
 
 
 def solve(problem: Problem, threads: int | None = None) -> Result:
@@ -24,30 +26,20 @@ def solve(problem: Problem, threads: int | None = None) -> Result:
     if threads is not None and threads < 1:
         raise ProblemError(f"threads must be at least 1, not {threads}")
     compile_kernels()
-    budget = problem.budget
-    allowance = Allowance(
-        math.inf if budget.iterations is None else budget.iterations * WORK_PER_ITERATION,
-        math.inf if budget.seconds is None else budget.seconds,
-        threading.Event(),
-        budget.cancelled,
-    )
+    allowance = Allowance.of(problem.budget)
     tables = tabulate(problem)
     kept = mend(problem, tables)
-    bounds = estimate(tables, int(min(FULL_EFFORT, max(allowance.expected_work() / 10, 50_000)))).bounds
-    if not problem.operations:
-        return build_result(problem, [kept], bounds, allowance.elapsed())
-    landscape = Landscape(problem, tables, bounds, rank_by_due_date(tables), *scales(tables))
-    archive = Population(landscape, threads).search(plan_of(tables, kept), allowance)
-    schedules = _schedules(problem, tables, archive, kept)
-    iterations = round(allowance.spent / WORK_PER_ITERATION)
-    if budget.iterations is not None:
-        iterations = min(iterations, budget.iterations)
-    result = build_result(problem, schedules, bounds, allowance.elapsed(), iterations)
-    if problem.change_price and problem.objective == "both":
-        return Result(
-            result.front, result.front.index(schedules[0]), bounds, result.status, result.seconds, iterations
-        )
-    return result
+    known = estimate(tables, int(min(FULL_EFFORT, max(allowance.expected_work() / 10, _LEAST_BOUND_EFFORT))))
+    if not problem.operations or allowance.progress() >= 1:
+        return build_result(problem, [kept], known.bounds, allowance.elapsed())
+    landscape = Landscape(problem, tables, known, kept.order)
+    population = Population(landscape, threads or usable_cores(), plan_of(tables, kept))
+    population.search(allowance)
+    schedules = _schedules(problem, tables, population.archive, kept)
+    iterations = round(min(allowance.spent, allowance.work) / WORK_PER_ITERATION)
+    is_proven = population.is_proven and not problem.change_price and not schedules[0].missed_pins
+    result = build_result(problem, schedules, known.bounds, allowance.elapsed(), iterations, is_proven)
+    return replace(result, chosen=result.front.index(schedules[0])) if problem.change_price else result
 
 
 def _schedules(problem: Problem, tables: Tables, archive: Archive, kept: Schedule) -> list[Schedule]:

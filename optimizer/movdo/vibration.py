@@ -17,12 +17,12 @@ from optimizer.records import NONE, Tables
 class Mix(NamedTuple):
     """Running totals, out of 100, of each move's share. Moves that add setup face a gate of their own."""
 
-    shift_run: int = 55
-    swap_at_station: int = 70
-    reroute: int = 88
-    swap_in_job: int = 94
-    exchange_jobs: int = 95
-    setup_gate: float = 1e18
+    shift_run: int
+    swap_at_station: int
+    reroute: int
+    swap_in_job: int
+    exchange_jobs: int
+    setup_gate: float
 
 
 @subroutine
@@ -63,28 +63,28 @@ def vibrate(
 ) -> tuple[int, float]:
     """Walk on from `sequence.trial` for about `work` nanoseconds. Returns the work done and the last score."""
     _forget_marks(sequence)
-    count, cost = len(sequence.order), 2 if tables.is_plain else 4
+    count, cost = len(sequence.order), 3 if tables.is_plain else 7
     done, stamp, accepted, first, current = 0, 0, 0, 0, np.inf
     while True:
         if first != NONE:
             commit(tables, sequence, first)
             outcome = measure(tables, sequence.floor, aim)
-            current, accepted, done = score(outcome, aim), accepted + 1, done + 6 * count
+            current, accepted, done = score(outcome, aim), accepted + 1, done + 9 * count
             if accepted == 1:
                 offer(archive, outcome, sequence.trial, sequence.trial_units)
-            if accepted % 32 == 1:
+            if accepted % 32 == 1 and work > 0:
                 sort_trial(sequence)
                 first = 0
                 continue
         if done >= work:
             return done, current
-        stamp, done = stamp + 1, done + 25
+        stamp, done = stamp + 1, done + 40
         first, last = _propose(tables, sequence, stream, mix, stamp)
         if first == NONE:
             continue
         done += 2 * (last - first)
         if not tables.is_constrained or is_allowed(tables, sequence, first, last, stamp):
-            done += 40 + cost * run_trial(tables, sequence, first) + len(sequence.floor.memory) // 2
+            done += 80 + cost * run_trial(tables, sequence, first) + len(sequence.floor.memory) // 2
             outcome = measure(tables, sequence.floor, aim)
             offer(archive, outcome, sequence.trial, sequence.trial_units)
             if score(outcome, aim) <= current + rayleigh_energy(stream, amplitude):

@@ -1,20 +1,19 @@
 """Call every kernel of the default algorithm once, which compiles it or loads it from the cache."""
 
-import math
-import threading
 from dataclasses import replace
 
 import numpy as np
 
 from optimizer.bounds.estimate import estimate
-from optimizer.decoder import plan_of
-from optimizer.mending import mend, rank_by_due_date
+from optimizer.decoder import evaluate, plan_of
+from optimizer.draft import clear, new_draft
+from optimizer.mending import mend
 from optimizer.movdo.allowance import Allowance
 from optimizer.movdo.archive import absorb
-from optimizer.movdo.landscape import Landscape, scales
-from optimizer.movdo.particle import Particle
-from optimizer.problem import Job, Operation, Problem, Station
-from optimizer.result import Bounds
+from optimizer.movdo.enumeration import enumerate_orders, new_enumeration
+from optimizer.movdo.landscape import Landscape
+from optimizer.movdo.particle import Origin, Particle, Swing
+from optimizer.problem import Budget, Job, Operation, Problem, Station
 from optimizer.tables import tabulate
 
 
@@ -25,11 +24,12 @@ def run_every_kernel() -> None:
         operations=(Operation(0, 0, 1, 0), Operation(1, 0, 1, 1)),
     )
     tables = tabulate(problem)
-    kept = mend(problem, tables)
-    estimate(tables, 1000)
+    plan, draft = plan_of(tables, mend(problem, tables)), new_draft(tables)
+    clear(tables, draft)
+    evaluate(tables, draft.floor, *plan)
     estimate(tabulate(replace(problem, setup_rule="cumulative")), 1000)
-    landscape = Landscape(problem, tables, Bounds(0, 0), rank_by_due_date(tables), *scales(tables))
-    particle = Particle(landscape, 0)
-    particle.swing(0.5, None, 1.0, True, Allowance(1000, math.inf, threading.Event()))
-    particle.adopt(plan_of(tables, kept), landscape.aim(0.5))
-    absorb(landscape.new_archive(), particle.archive)
+    landscape = Landscape(problem, tables, estimate(tables, 1000), plan[0])
+    particle, archive = Particle(landscape, 0), landscape.new_archive()
+    particle.swing(Swing(0.5, Origin.DENSE, is_last=True), plan, Allowance.of(Budget(iterations=1)))
+    absorb(archive, particle.archive)
+    enumerate_orders(tables, new_enumeration(tables), archive, landscape.aim(0.5), 1)

@@ -1,0 +1,99 @@
+"""The search's settings, free of any problem's scale. Times are in steps: see `Landscape`.
+
+An evolution strategy tuned them on instances of the paper's generator and on classic open shops.
+"""
+
+from typing import NamedTuple
+
+
+class Temperament(NamedTuple):
+    """See `Style` and `Aim` for the meaning of most fields."""
+
+    first_energy: float  # the square of a swing's first amplitude, and of its last
+    last_energy: float
+    setup_cost: float
+    job_ends: float
+    overrun: float
+    most_removed: float
+    slices: float  # how often each kind of ruin is drawn
+    routes: float
+    queues: float
+    pairs: float
+    clusters: float
+    critical_share: float
+    jitter: float
+    longest_first: float
+    slack_value: float
+    setup_value: float
+    noise: float
+    margin: float
+    margin_per_energy: float
+    head_share: float
+
+
+SHORT_PLAN = Temperament(
+    first_energy=0.41,
+    last_energy=0.11,
+    setup_cost=1.0,
+    job_ends=0.005,
+    overrun=0.012,
+    most_removed=8.5,
+    slices=0.25,
+    routes=0.65,
+    queues=12.0,
+    pairs=0.23,
+    clusters=2.0,
+    critical_share=1.0,
+    jitter=0.001,
+    longest_first=0.7,
+    slack_value=0.33,
+    setup_value=0.4,
+    noise=0.024,
+    margin=0.25,
+    margin_per_energy=3.5,
+    head_share=6.5,
+)
+
+SHORT_PLAN_WITHOUT_SETUPS = SHORT_PLAN._replace(
+    first_energy=0.23,
+    last_energy=0.03,
+    most_removed=16.0,
+    slices=1.5,
+    routes=1.2,
+    queues=0.85,
+    clusters=0.8,
+    critical_share=0.6,
+    longest_first=1.5,
+    slack_value=0.18,
+    noise=0.055,
+    margin=0.1,
+    margin_per_energy=2.3,
+)
+
+PUNCTUAL_PLAN = Temperament(
+    first_energy=0.085,
+    last_energy=0.01,
+    setup_cost=0.165,
+    job_ends=0.035,
+    overrun=0.0001,
+    most_removed=11.5,
+    slices=0.55,
+    routes=1.2,
+    queues=8.0,
+    pairs=0.25,
+    clusters=0.6,
+    critical_share=0.5,
+    jitter=1.2,
+    longest_first=0.2,
+    slack_value=1.0,
+    setup_value=0.48,
+    noise=0.06,
+    margin=3.7,
+    margin_per_energy=0.5,
+    head_share=5.5,
+)
+
+
+def blend(one: Temperament, other: Temperament, share: float) -> Temperament:
+    """The geometric mean that gives `other` this share."""
+    return Temperament(*(a ** (1 - share) * b**share for a, b in zip(one, other, strict=True)))
