@@ -35,17 +35,14 @@ def changed(outset: Outset, change: Change, seed: int, place: str) -> Outset:
         raise_any(station_faults(place, station, getattr(change, "unit", None), stations))
     match change:
         case RushOrder():
-            return with_job(outset, new_job(outset, change, "RUSH", place))
+            job = new_job(outset, change, "RUSH", place)
+            return outset.with_events([job_added(job, job.release)])
         case StationDown():
             return outset.with_events(list(_breakdowns(outset, change, place)))
         case Demand():
             return scaled_demand(outset, change, seed, place)
         case _:
             return replace(outset, scenario=_rebuilt(outset, change, place))
-
-
-def with_job(outset: Outset, job: Job) -> Outset:
-    return outset.with_events([job_added(job, job.release)])
 
 
 def new_job(outset: Outset, order: NewOrder, usual_id: str, place: str) -> Job:

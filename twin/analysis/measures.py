@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from twin.analysis.downtime import Downtime, downtime
+import numpy as np
+from numpy.typing import NDArray
+
+from twin.analysis.downtime import Downtime
 from twin.calendar import Calendar
 from twin.scenario.fields import WEIGHT_SCALE
-from twin.simulation import Run
+from twin.shop import Shop
 from twin.state import State, Visit
 
 
@@ -38,12 +41,34 @@ class Finish(NamedTuple):
         return 0 if self.due is None else max(0, self.end - self.due)
 
 
-def finishes(state: State) -> dict[str, Finish]:
-    """Of the jobs that were not cancelled."""
-    return {name: Finish(j.free_at, j.due) for name, j in state.jobs.items() if j.cancelled_at is None}
+class Worked(NamedTuple):
+    """Each station's working time since the outset."""
+
+    processing: dict[str, int]
+    setups: dict[str, int]
 
 
-def figures(state: State, now: int) -> Figures:
+class Outcome(NamedTuple):
+    """`row` holds the Figures, then each station's Shares. Cancelled jobs have no `finishes`."""
+
+    row: NDArray[np.float64]
+    finishes: dict[str, Finish]
+
+    @property
+    def figures(self) -> Figures:
+        return Figures(*self.row[: len(Figures._fields)].tolist())
+
+
+def measure(state: State, now: int, worked: Worked, outages: Downtime, with_finishes: bool) -> Outcome:
+    """`state` is the shop at the end of a replication that began at `now`."""
+    overall = _figures(state, now)
+    by_station = _shares(state.shop, worked, outages, now, int(overall.makespan))
+    row = np.array([*overall, *(share for shares in by_station for share in shares)], np.float64)
+    jobs = state.jobs.values() if with_finishes else ()
+    return Outcome(row, {job.id: Finish(job.free_at, job.due) for job in jobs if job.cancelled_at is None})
+
+
+def _figures(state: State, now: int) -> Figures:
     jobs = state.jobs.values()
     done = [job for job in jobs if job.cancelled_at is None]
     makespan = max([now, *(job.free_at for job in jobs)])
@@ -58,11 +83,8 @@ def figures(state: State, now: int) -> Figures:
     )
 
 
-def shares(run: Run, now: int, makespan: int, known: Downtime) -> Iterator[Shares]:
-    """Station by station. `known` are the outages that the run began with."""
-    shop = run.state.shop
-    outages = downtime(shop, run.events, known)
-    busy, setups = _worked(run.state, now)
+def _shares(shop: Shop, worked: Worked, outages: Downtime, now: int, makespan: int) -> Iterator[Shares]:
+    busy, setups = worked
     for station, calendars in shop.calendars.items():
         down = sum(
             calendar.open_between(max(begin, now), min(end, makespan))
@@ -75,8 +97,7 @@ def shares(run: Run, now: int, makespan: int, known: Downtime) -> Iterator[Share
         yield Shares(busy[station] / hours, setups[station] / hours, down / hours, 1 - used / hours)
 
 
-def _worked(state: State, now: int) -> tuple[dict[str, int], dict[str, int]]:
-    """Each station's time on processing and on setups, from `now` on."""
+def worked_since(state: State, now: int) -> Worked:
     busy, setups = dict.fromkeys(state.units, 0), dict.fromkeys(state.units, 0)
     for job in state.jobs.values():
         for station, visit in job.visits.items():
@@ -89,7 +110,7 @@ def _worked(state: State, now: int) -> tuple[dict[str, int], dict[str, int]]:
             else:
                 busy[station] += visit.end - visit.start
                 setups[station] += visit.setup
-    return busy, setups
+    return Worked(busy, setups)
 
 
 def _setup_left(visit: Visit, working: Calendar, now: int) -> int:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from twin.analysis.changes import new_job, with_job
+from twin.analysis.changes import new_job
 from twin.analysis.estimates import Interval, Tally, nth_least, percentile
 from twin.analysis.forms import NEW_ORDER, NewOrder
 from twin.analysis.measures import Finish
@@ -16,6 +16,7 @@ from twin.analysis.study import Basis, Study
 from twin.analysis.trial import Trial
 from twin.analysis.wording import dated, listed, when
 from twin.errors import InputError
+from twin.events import job_added
 from twin.policies import check_policy
 from twin.scenario import Scenario
 from twin.scenario.explain import read
@@ -89,12 +90,13 @@ def quote(
     basis = _enough_for(confidence, how.basis(outset, [policy]), how.replications is None)
     job = new_job(outset, order, "NEW", "order")
     assert job.due is not None
-    outsets = outset, with_job(outset, job), with_job(outset, job.model_copy(update={"due": None}))
+    forms = job, job.model_copy(update={"due": None})
+    outsets = outset, *(outset.with_events([job_added(each, outset.now)]) for each in forms)
     trials = [Trial(each, policy, how.settings) for each in outsets]
     harm, ends = _Harm(_accepted(outset, job.release)), []
     with how.staffed(trials, basis) as staffed:
-        without = trials[0].planned()
-        planned = [without, *(trial.planned(rival=without.outset.plan) for trial in trials[1:])]
+        without = trials[0].planned(afresh=True)
+        planned = [without, *(trial.planned(afresh=True, rival=without.outset.plan) for trial in trials[1:])]
         for before, after, at_leisure in staffed.replicate(planned, basis, with_finishes=True):
             harm.add(before.finishes, after.finishes)
             ends.append((after.finishes[job.id].end, at_leisure.finishes[job.id].end))

@@ -9,8 +9,9 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from twin.analysis.changes import with_noise
+from twin.analysis.measures import Outcome
 from twin.analysis.outset import Outset
-from twin.analysis.trial import Outcome, Trial, run_replications
+from twin.analysis.trial import Trial, run_replications
 from twin.analysis.workers import cores, pool
 from twin.errors import Fault, raise_any
 from twin.planning.settings import MAX_SEED

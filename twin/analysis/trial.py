@@ -2,14 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from twin.analysis.downtime import known_outages
-from twin.analysis.measures import Figures, Finish, figures, finishes, shares
+from twin.analysis.downtime import downtime, known_outages
+from twin.analysis.measures import Outcome, measure, worked_since
 from twin.analysis.outset import Outset
+from twin.analysis.undisturbed import UndisturbedFloor, is_undisturbed
 from twin.planning import keep_plan
 from twin.planning.settings import MAX_SEED
 from twin.plans import Plan
@@ -21,17 +18,7 @@ from twin.simulation.draws import uniform
 
 # What one new plan costs, in simulated operations, for sharing out the work.
 _PLAN_COST = {"hold": 500, "reschedule": 3000}
-
-
-class Outcome(NamedTuple):
-    """`row` holds the Figures, then each station's Shares."""
-
-    row: NDArray[np.float64]
-    finishes: dict[str, Finish]
-
-    @property
-    def figures(self) -> Figures:
-        return Figures(*self.row[: len(Figures._fields)].tolist())
+_UNDISTURBED_SPEEDUP = 5
 
 
 @dataclass(frozen=True)
@@ -44,6 +31,8 @@ class Trial:
         """Roughly, of one replication, in simulated operations."""
         routes, jobs = Shop(self.outset.scenario).routes, list(self.outset.jobs())
         operations = sum(len(routes.of(job.product, job.kind).times) for job in jobs)
+        if self.policy == "hold" and is_undisturbed(self.outset, self.outset.state()):
+            return 10 + operations // _UNDISTURBED_SPEEDUP
         drifts = operations // 10 if self.policy == "reschedule" else 0
         return 10 + operations + (len(self.outset.script) + drifts) * _PLAN_COST.get(self.policy, 0)
 
@@ -80,16 +69,17 @@ def replication_seed(seed: int, number: int) -> int:
 
 def run_replications(trial: Trial, seed: int, numbers: Iterable[int], with_finishes: bool) -> list[Outcome]:
     """This is what a worker runs."""
-    outset, outcomes = trial.outset, []
-    shop, now = Shop(outset.scenario), outset.now
-    known = known_outages(outset.state(shop), now)
-    for number in numbers:
-        draws = replication_seed(seed, number)
-        run = simulate(
-            outset.state(shop), outset.script, now, trial.policy, draws, trial.settings, outset.plan
-        )
-        overall = figures(run.state, now)
-        by_station = shares(run, now, int(overall.makespan), known)
-        row = np.array([*overall, *(share for each in by_station for share in each)], np.float64)
-        outcomes.append(Outcome(row, finishes(run.state) if with_finishes else {}))
-    return outcomes
+    outset, seeds = trial.outset, (replication_seed(seed, number) for number in numbers)
+    state = outset.state()
+    if trial.policy == "hold" and is_undisturbed(outset, state):
+        floor = UndisturbedFloor(outset, state)
+        return [floor.run(each, with_finishes) for each in seeds]
+    return [simulated(trial, state.shop, each, with_finishes) for each in seeds]
+
+
+def simulated(trial: Trial, shop: Shop, seed: int, with_finishes: bool) -> Outcome:
+    outset, now = trial.outset, trial.outset.now
+    state = outset.state(shop)
+    known = known_outages(state, now)
+    run = simulate(state, outset.script, now, trial.policy, seed, trial.settings, outset.plan)
+    return measure(state, now, worked_since(state, now), downtime(shop, run.events, known), with_finishes)

@@ -4,7 +4,16 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from twin.analysis.changes import changed
-from twin.analysis.forms import CHANGE, MAX_VARIANTS, VARIANT, Change, ExtraBench, FlowRule, Variant
+from twin.analysis.forms import (
+    CHANGE,
+    MAX_VARIANTS,
+    VARIANT,
+    Change,
+    ExtraBench,
+    FlowRule,
+    RushOrder,
+    Variant,
+)
 from twin.analysis.outset import Outset
 from twin.errors import Fault, InputError, raise_any
 from twin.policies import check_policy
@@ -33,8 +42,8 @@ class Entry(NamedTuple):
 
     @property
     def needs_new_plan(self) -> bool:
-        """Whether keeping the plan in force would leave a change unused."""
-        return any(isinstance(change, ExtraBench | FlowRule) for change in self.changes)
+        """Whether keeping the plan in force would defeat a change."""
+        return any(isinstance(change, ExtraBench | FlowRule | RushOrder) for change in self.changes)
 
 
 def parse_variants(data: object) -> list[Variant]:

@@ -56,10 +56,12 @@ def what_if(
 
 def _planned(trials: Sequence[Trial], rows: Sequence[Entry], how: Study) -> list[Trial]:
     planned: list[Trial] = []
+    # All or none, or a change would be credited with what replanning alone gains.
+    afresh = any(row.needs_new_plan for row in rows)
     for trial, row in zip(trials, rows, strict=True):
         how.report(0, len(trials))
         rival = planned[row.against].outset.plan if row.changes and row.against is not None else None
-        planned.append(trial.planned(row.needs_new_plan, rival))
+        planned.append(trial.planned(afresh, rival))
     return planned
 
 

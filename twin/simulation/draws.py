@@ -6,7 +6,7 @@ from itertools import count
 from math import exp, log, log1p, sqrt
 from statistics import NormalDist
 
-from twin.scenario.entries import Failures
+from twin.scenario.entries import Failures, Noise
 
 _NORMAL = NormalDist()
 _RESOLUTION = 2**52
@@ -45,6 +45,14 @@ class Lognormal:
 
     def _quantile(self, share: float, mean: int) -> int:
         return round(mean * exp(self._shift + self._sigma * _NORMAL.inv_cdf(share))) or 1
+
+
+def noises(noise: Noise, seed: int, station: str) -> tuple[Lognormal, Lognormal]:
+    """A station's setups, and its processing."""
+    return (
+        Lognormal(noise.setup_cv, seed, "setup", station),
+        Lognormal(noise.processing_cv, seed, "processing", station),
+    )
 
 
 def breakdowns(failures: Failures, *owner: object) -> Iterator[tuple[int, int]]:

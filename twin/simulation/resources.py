@@ -10,7 +10,7 @@ from simpy import Environment, Event, Interrupt, Process
 from simpy.events import EventPriority
 
 from twin.phases import PROCEED, Moment
-from twin.simulation.draws import Lognormal
+from twin.simulation.draws import noises
 from twin.state import JobState, State, UnitState
 
 Steps = Generator[Event, None, None]
@@ -48,12 +48,10 @@ class Bench:
 
     def __init__(self, env: Environment, state: State, unit: UnitState, seed: int) -> None:
         self._env = env
-        noise = state.shop.noise(unit.station)
         self.unit = unit
         self.calendar = unit.calendar
         self.number = unit.number if len(state.units[unit.station]) > 1 else None
-        self.setup_noise = Lognormal(noise.setup_cv, seed, "setup", unit.station)
-        self.processing_noise = Lognormal(noise.processing_cv, seed, "processing", unit.station)
+        self.setup_noise, self.processing_noise = noises(state.shop.noise(unit.station), seed, unit.station)
         self.faults: set[object] = set()
         self._repaired = Event(env)
         self.task: Task | None = None

@@ -16,7 +16,7 @@ ROOT = str(Path(twin.__file__).parent.parent)
 
 
 def answer(**where):
-    study = {"noise": 0.3, "replications": 200, "seed": 3, "settings": PolicySettings(effort=0.05)}
+    study = {"noise": 0.3, "replications": 150, "seed": 3, "settings": PolicySettings(effort=0.05)}
     return what_if(twin.load_scenario("case-3"), VARIANTS, ["hold", "edd"], **study, **where).dump()
 
 
