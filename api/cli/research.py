@@ -96,6 +96,7 @@ def milp(
 
     if out.suffix.lower() not in (".lp", ".mps"):
         raise InputError.at(str(out), "must end in .lp or .mps")
+    common.spare_inputs([out], [scenario])
     (loaded,) = _load([scenario], setup_rule)
     write_file(
         out, export_milp(loaded, "lp" if out.suffix.lower() == ".lp" else "mps", objective, epsilon).encode()
@@ -125,7 +126,7 @@ def compare(
     from twin.research import comparison
 
     loaded = _load(scenarios, setup_rule)
-    _prepare(time_limit, report)
+    _prepare(time_limit, [report], scenarios)
     with common.progress("Comparing") as progress:
         compared = comparison.compare(
             loaded, algorithm or _HEURISTICS, time_limit, repeats, seed, threads, progress
@@ -162,7 +163,7 @@ def tune(
     loaded = _load(scenarios or (), setup_rule) or [
         generated(shape, seed, setup_rule or "attached") for shape in FULL.tuning_shapes
     ]
-    _prepare(time_limit, report)
+    _prepare(time_limit, [report], scenarios or [])
     with common.progress("Tuning") as progress:
         tuned = tuning.tune(loaded, Budget(time_limit), repeats, seed, progress)
     _show(tuned.dump() if as_json else None, tuning_parts(tuned))
@@ -190,7 +191,7 @@ def reproduce(
     from api.reports.research_results import markdown
     from twin.research.study import FULL, QUICK, run_study
 
-    _prepare(0, out, report)
+    _prepare(0, [out, report], [])
     with common.progress("Running the experiments") as progress:
         study = run_study(QUICK if quick else FULL, seed, progress)
     _write(out, markdown(study))
@@ -211,10 +212,11 @@ def _load(names: Iterable[str], setup_rule: Rule | None) -> list["Scenario"]:
     ]
 
 
-def _prepare(time_limit: float, *outputs: Path | None) -> None:
+def _prepare(time_limit: float, outputs: list[Path | None], inputs: list[str]) -> None:
     """Refuse now what would otherwise fail only after a long run."""
     if not (math.isfinite(time_limit) and time_limit >= 0):
         raise InputError.at("--time-limit", f"must be finite and not negative, but is {time_limit}")
+    common.spare_inputs(outputs, inputs)
     for path in filter(None, outputs):
         nearest = next(each for each in (path, *path.absolute().parents) if os.path.lexists(each))
         if nearest.is_dir() == (nearest == path) or not os.access(nearest, os.W_OK):

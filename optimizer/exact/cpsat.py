@@ -29,6 +29,18 @@ FULL_PORTFOLIO = 8
 # An iteration of a budget is this much of CP-SAT's deterministic time, in each solve.
 WORK_PER_ITERATION = 0.01
 
+# With setups and more operations than this a proof is unlikely, and improving the plan is what pays.
+PROVABLE_OPERATIONS = 30
+
+# CP-SAT's own first neighbourhoods take a second or more each on this model, so they start smaller, and
+# its linear heuristics and slow presolve steps are left out.
+IMPROVING = """
+    lns_initial_difficulty: 0.2  lns_initial_deterministic_limit: 0.03
+    use_feasibility_jump: false  num_violation_ls: 0  use_feasibility_pump: false  use_rins_lns: false
+    cp_model_probing_level: 0  symmetry_level: 0  use_sat_inprocessing: false
+    auto_detect_greater_than_at_least_one_of: false
+"""
+
 
 def solve(problem: Problem, threads: int | None = None) -> Result:
     """`threads` is the number of CP-SAT workers."""
@@ -100,4 +112,7 @@ class CpSatRun(ExactRun):
         if budget.seconds is None:
             # Only a fixed team that takes turns gives the same result on every machine.
             parameters.num_workers, parameters.interleave_search = FULL_PORTFOLIO, True
+        if len(self.problem.operations) > PROVABLE_OPERATIONS and self.tables.longest_setup:
+            parameters.merge_text_format(IMPROVING)
+            parameters.num_full_subsolvers = max(1, parameters.num_workers // 4)
         return solver
