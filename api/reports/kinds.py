@@ -18,8 +18,6 @@ def run_report(run: Run, run_id: str | None = None) -> str:
     data = {
         "board": board_of(run.state, run.events, run.makespan, None),
         "variance": variance_of(run.state, run.plans).dump(),
-        "makespan": run.makespan,
-        "total_tardiness": run.total_tardiness,
         "reschedules": run.reschedules,
         "violations": [violation.message for violation in run.violations],
     }

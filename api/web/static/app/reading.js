@@ -1,11 +1,13 @@
 // What is wrong with an uploaded file, by sheet and cell, and the choices that settle an ambiguous one.
 
-import { h } from "../lib/dom.js";
+import { fill, h } from "../lib/dom.js";
 import { table } from "../lib/parts.js";
 import { capital, count } from "../lib/words.js";
-import { errorNotice, notice } from "./feedback.js";
+import { post } from "./api.js";
+import { errorNotice, loading, notice } from "./feedback.js";
 import { choiceField, fieldGrid, textField, valuesOf } from "./forms.js";
 
+export const SCENARIO_FILES = ".xlsx,.zip,.json,.yaml,.yml,.txt";
 const ASK = ["", "Choose…"];
 const CHOICES = {
   date_order: () => choiceField("Date order", [ASK, ["dmy", "Day/month/year"], ["mdy", "Month/day/year"], ["ymd", "Year/month/day"]]),
@@ -24,6 +26,11 @@ const CHOICES = {
   sheet: () => textField("Sheet"),
 };
 
+/** A cause may name an option of the command line, for which the page has a field. */
+function withoutFlags(cause) {
+  return cause.replaceAll("with --decimal", "with the decimal mark").replace(/,? (with|as in) --[a-z].*$/, " below");
+}
+
 /** `readAgain(options)` is offered when a fault names the command line's option that would settle it. */
 export function readingFaults(file, error, readAgain) {
   const { faults = [] } = error;
@@ -31,13 +38,25 @@ export function readingFaults(file, error, readAgain) {
   const isAsked = (name) => faults.some(({ cause }) => cause.includes(`--${name.replace("_", "-")}`));
   const fields = Object.fromEntries(Object.keys(CHOICES).filter(isAsked).map((name) => [name, CHOICES[name]()]));
   const columns = [
-    { title: "Where", cell: ({ place }) => h("strong", place || file.name) },
-    { title: "What is wrong", cell: ({ cause }) => capital(cause) },
+    { title: "Where", cell: ({ place }) => h("strong", capital(place.replace(`${file.name}, `, "")) || file.name) },
+    { title: "What is wrong", cell: ({ cause }) => capital(withoutFlags(cause)) },
   ];
-  const again = h("button.primary", { onclick: () => readAgain(valuesOf(fields)) }, "Read it again");
+  const again = h("button.primary", { type: "button", onclick: () => readAgain(valuesOf(fields)) }, "Read it again");
   return [
     notice("bad", `${file.name} has ${count(faults.length, "thing")} to put right. Nothing was stored.`),
     table(columns, faults, 20),
     Object.keys(fields).length > 0 && h(".inline-form", fieldGrid(fields), again),
   ];
+}
+
+/** Read a scenario file. `place` shows its faults, or else its notes under what `onRead(scenario, query)` gives. */
+export async function readScenario(place, file, onRead, options = {}) {
+  fill(place, loading(`Reading ${file.name}`));
+  const query = { filename: file.name, ...options };
+  try {
+    const { scenario, notes } = await post("scenarios/read", file, query);
+    fill(place, onRead(scenario, query), notes.length > 0 && h("ul.notes.quiet", notes.map((note) => h("li", capital(note)))));
+  } catch (error) {
+    fill(place, readingFaults(file, error, (more) => readScenario(place, file, onRead, { ...options, ...more })));
+  }
 }

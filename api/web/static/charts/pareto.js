@@ -1,7 +1,7 @@
 // The front: each plan's makespan against its total tardiness. Its points work as radio buttons.
 
 import { fitted, svg } from "../lib/dom.js";
-import { durations, labelledTicks, scaleOf } from "./axes.js";
+import { durations, labelledTicks, moments, scaleOf } from "./axes.js";
 
 const HEIGHT = 220;
 const [LEFT, RIGHT, TOP, BOTTOM] = [76, 24, 26, 40];
@@ -52,25 +52,26 @@ export function pareto(front, chosen, clock, onChoose) {
     return svg(
       "svg",
       { width, height: HEIGHT, role: "radiogroup", "aria-label": "Plans on the front", onkeydown },
-      svg("g", { "aria-hidden": true }, axes(measure, x, y, width)),
+      svg("g", { "aria-hidden": true }, axes(clock, x, y, width)),
       svg("polyline.front", { points: places.join(" ") }),
       points,
     );
   });
 }
 
-function axes(measure, x, y, width) {
-  const ticks = (scale, most) => labelledTicks(measure, scale, most).filter(({ value }) => value >= 0);
+function axes(clock, x, y, width) {
+  const [across, title] = clock.hasDates ? [moments(clock), "Last job ends"] : [durations(clock), "Makespan"];
+  const ticks = (measure, scale, most) => labelledTicks(measure, scale, most).filter(({ value }) => value >= 0);
   return [
-    ticks(x, (width - LEFT) / 85).map(({ label, at }) => [
+    ticks(across, x, (width - LEFT - RIGHT) / 56).map(({ label, at }) => [
       svg("line.grid", { x1: at, x2: at, y1: TOP, y2: HEIGHT - BOTTOM }),
       svg("text", { x: at, y: HEIGHT - BOTTOM + 16, "text-anchor": "middle" }, label),
     ]),
-    ticks(y, 5).map(({ label, at }) => [
+    ticks(durations(clock), y, 5).map(({ label, at }) => [
       svg("line.grid", { x1: LEFT, x2: width - RIGHT, y1: at, y2: at }),
       svg("text", { x: LEFT - 8, y: at + 4, "text-anchor": "end" }, label),
     ]),
     svg("text.name", { x: 0, y: 12 }, "Total tardiness"),
-    svg("text.name", { x: width - RIGHT, y: HEIGHT - 4, "text-anchor": "end" }, "Makespan"),
+    svg("text.name", { x: width - RIGHT, y: HEIGHT - 4, "text-anchor": "end" }, title),
   ];
 }

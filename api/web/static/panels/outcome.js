@@ -9,7 +9,9 @@ export function lateJobs(jobs) {
 }
 
 /** `jobs` are as the Gantt chart has them, with their `end` and `lateness`. */
-export function outcomeFigures({ makespan, total_tardiness: tardiness }, jobs, clock, ...more) {
+export function outcomeFigures(jobs, clock, ...more) {
+  const makespan = [...jobs.values()].reduce((last, job) => Math.max(last, job.end ?? 0), 0);
+  const tardiness = lateJobs(jobs).reduce((sum, job) => sum + job.weight * job.lateness, 0);
   const counted = [...jobs.values()].filter((job) => job.end != null && job.status !== "cancelled").length;
   const late = lateJobs(jobs).length;
   return figures([

@@ -20,7 +20,7 @@ mount("plan", ({ board, front, chosen, bounds }) => {
       value: percent(plan.makespan ? 1 - bounds.makespan / plan.makespan : 0, 1),
       note: `no makespan is under ${clock.duration(bounds.makespan)}`,
     };
-    fill(outcome, outcomeFigures(plan, gantt.jobs, clock, gap));
+    fill(outcome, outcomeFigures(gantt.jobs, clock, gap));
     fill(late, lateJobsCard(gantt.jobs, clock, (job) => gantt.find(job.id)));
   }
   show(chosen);

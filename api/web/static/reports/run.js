@@ -20,7 +20,6 @@ mount("run", (run) => {
   return h(
     ".stack",
     outcomeFigures(
-      run,
       gantt.jobs,
       clock,
       { label: "Reschedules", value: number(run.reschedules), note: "plans after the first" },

@@ -54,7 +54,7 @@ export class Gantt {
     this.data = data;
     Object.assign(this, { now: data.now, moved: data.moved, layerName: data.layerName ?? "Planned" });
     this.clock = clockOf(data.board);
-    this.jobs = jobOutlook(data.board, data.operations, data.actuals);
+    this.jobs = jobOutlook(data);
     this.bars = barsOf(data, this.jobs);
     this.selected = this.jobs.get(this.selected?.id) ?? null;
     this.toolbar.now.hidden = this.now == null;
@@ -62,12 +62,17 @@ export class Gantt {
     this.toolbar.folding.hidden = !this.closed.length;
     this.canvas.setAttribute("aria-label", `Gantt chart of ${count(this.bars.length, "operation")}. ${HELP}`);
     this.setFolding(this.#folds);
-    this.setRows(this.#by);
+    this.#layOut();
   }
 
   setRows(by) {
     this.#by = by;
-    this.rows = (by === "job" ? rowsByJob : rowsByStation)(this.data.board, this.bars);
+    this.#layOut();
+    this.#scrollToWork();
+  }
+
+  #layOut() {
+    this.rows = (this.#by === "job" ? rowsByJob : rowsByStation)(this.data.board, this.bars);
     this.sheet.style.height = `${AXIS + Math.max(3, this.rows.length) * ROW}px`;
     fill(this.legend, legendOf(this));
     this.point(placeAgain(this.rows, this.cursor));
@@ -94,6 +99,7 @@ export class Gantt {
 
   goToNow() {
     this.steer((scale) => scale.moveTo(this.now, 0.25, scale.showsAll ? scale.span / 3 : scale.span));
+    this.#scrollToWork();
   }
 
   /** Begin at now, no closer than needed for the bars to be read. `total` counts those of the whole extent. */
@@ -105,7 +111,16 @@ export class Gantt {
   keepNowInView() {
     const { from, span } = this.scale;
     const share = (this.scale.place(this.now) - from) / span;
-    if (share < 0 || share > 0.45) this.scale.moveTo(this.now, 0.45);
+    if (share >= 0 && share <= 0.45) return;
+    this.scale.moveTo(this.now, 0.45);
+    this.#scrollToWork();
+  }
+
+  /** Among many jobs, those of the time in view may be far down. */
+  #scrollToWork() {
+    const [from] = this.scale.times;
+    const isWanted = ({ job }) => job && (this.selected ? job.id === this.selected.id : job.end >= from);
+    if (this.#by === "job") this.window.scrollTop = ROW * Math.max(0, this.rows.findIndex(isWanted));
   }
 
   at(x, y) {

@@ -105,7 +105,7 @@ function polygon(pen, colour, corners) {
 const TILES = {
   closed: { ground: "#f2f4f7", ink: "#cdd3dc", path: "M-1 1l2-2M0 8l8-8M7 9l2-2" },
   outage: { ground: "#fdece8", ink: INK.late, path: "M0 0l8 8M8 0l-8 8" },
-  frozen: { ground: "#ffffff80", ink: "#1b243380", path: "M1 2.5h1M5 2.5h1M3 6.5h1M7 6.5h1" },
+  frozen: { ground: "#ffffff73", ink: "#1b243359", path: "M1 2h2M5 6h2", width: 2 },
 };
 const patterns = new Map();
 
@@ -116,6 +116,7 @@ function pattern(pen, name) {
     tile.fillStyle = TILES[name].ground;
     tile.fillRect(0, 0, 8, 8);
     tile.strokeStyle = TILES[name].ink;
+    tile.lineWidth = TILES[name].width ?? 1;
     tile.stroke(new Path2D(TILES[name].path));
     patterns.set(name, pen.createPattern(tile.canvas, "repeat"));
     patterns.get(name).setTransform(new DOMMatrix().scale(0.5));

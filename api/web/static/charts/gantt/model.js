@@ -8,10 +8,15 @@ export function beginOf(operation) {
   return operation.setup_start ?? operation.start - operation.setup;
 }
 
-/** The board's jobs by id, each with when it `end`s and its `lateness`. Actuals overrule the plan. */
-export function jobOutlook(board, operations, actuals = []) {
+/**
+ * The board's jobs by id, each with when it `end`s and its `lateness`.
+ * Actuals overrule the plan, and work that is not done cannot end before `now`.
+ */
+export function jobOutlook({ board, operations, actuals = [], now }) {
   const jobs = new Map(board.jobs.map((job) => [job.id, { ...job, end: null, lateness: 0 }]));
-  const latest = new Map([...operations, ...actuals.filter((each) => !each.isUnderWay)].map((each) => [keyOf(each), each]));
+  const expected = operations.map((each) => [keyOf(each), { job: each.job, end: Math.max(each.end, now ?? 0) }]);
+  const done = actuals.filter((each) => !each.isUnderWay).map((each) => [keyOf(each), each]);
+  const latest = new Map([...expected, ...done]);
   for (const operation of latest.values()) {
     const job = jobs.get(operation.job);
     if (!job) continue;

@@ -98,6 +98,10 @@ function paintName(pen, bar, name, x, y) {
   const onWork = worked(start, bar.end, pauses).find(fits);
   const part = onWork ?? (setup && worked(bar.begin, start, pauses).find(fits));
   if (!part) return;
+  if (bar.frozen) {
+    pen.fillStyle = "#ffffffd9";
+    pen.fillRect(x(part[0]) + 2, y + ROW / 2 - 6, pen.measureText(name).width + 3, 12);
+  }
   pen.fillStyle = onWork && bar.job.kind === "order" && !bar.frozen ? INK.paper : INK.text;
   pen.fillText(name, x(part[0]) + 3.5, y + ROW / 2 + 0.5);
 }

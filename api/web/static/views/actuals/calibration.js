@@ -44,8 +44,8 @@ function proposal(source, { operations, drift, oddities, holdout, scenario }, on
   }
   const keep = () => save(new Blob([JSON.stringify(scenario, null, 2)]), `${source.board.name}-calibrated.json`);
   const clear = drift.filter((each) => each.significant).length;
-  const words = `From ${count(operations, "operation")}: ${count(clear, "value has", "values have")} clearly drifted. ${forecastWords(holdout, source.clock)}`;
-  const actions = [h("button", { onclick: keep }, "Save as a file"), source.isLive && action(".primary", "Accept", accept)];
+  const words = `From ${count(operations, "operation")}: ${clear ? count(clear, "value has", "values have") : "no value has"} clearly drifted. ${forecastWords(holdout, source.clock)}`;
+  const actions = [h("button", { onclick: keep }, "Save as a file"), source.isLive && action(clear ? ".primary" : "", "Accept", accept)];
   return [
     notice("accent", words, actions),
     drift.length > 0 && table(driftColumns(source.clock), drift.toSorted((a, b) => b.significant - a.significant), 6),
@@ -68,7 +68,7 @@ function driftColumns(clock) {
   const change = (row) => tag(row.change == null ? "new" : signed(row.change, percent), row.significant ? "warn" : "");
   return [
     { title: "Station", cell: (row) => h("strong", row.station) },
-    { title: "What", cell: (row) => (PARAMETERS[row.parameter] ?? row.parameter) + (row.subject ? ` of ${row.subject}` : "") },
+    { title: "What", cell: (row) => (PARAMETERS[row.parameter] ?? row.parameter) + (row.subject ? `: ${row.subject}` : "") },
     { title: "Samples", numeric: true, cell: (row) => number(row.samples) },
     value("Now", "before"),
     value("Observed", "observed"),

@@ -8,8 +8,9 @@ import { may } from "../../app/session.js";
 import { heading } from "../../app/top.js";
 import { Gantt } from "../../charts/gantt/chart.js";
 import { fill, h } from "../../lib/dom.js";
-import { count, number, some } from "../../lib/words.js";
+import { count, number } from "../../lib/words.js";
 import { lateJobsCard, outcomeFigures } from "../../panels/outcome.js";
+import { reasonsToReplan } from "./attention.js";
 import { JobPanel } from "./job.js";
 import { liveLayers } from "./layers.js";
 import { openSettings } from "./settings.js";
@@ -42,8 +43,7 @@ export async function boardView(source, signal) {
     const run = { board, operations: board.actuals, layerName: "Actual" };
     gantt.show(source.isLive ? liveLayers(board, board.plan, about.settings.frozen_window) : run);
     panel.update(gantt);
-    const result = source.isLive ? board.plan : about;
-    fill(top, source.isLive && attention(source), result && outcomeFigures(result, gantt.jobs, clock, progressFigure(gantt, board)));
+    fill(top, source.isLive && attention(source), outcomeFigures(gantt.jobs, clock, progressFigure(gantt, board)));
     fill(bottom, lateJobsCard(gantt.jobs, clock, pick));
   }, signal);
   if (source.isLive) gantt.openAtNow();
@@ -67,15 +67,8 @@ function noPlan(source) {
   return empty("No plan yet", `${words} Nothing reaches the floor until a planner publishes a plan.`, start);
 }
 
-/** Why the plan should be made again, if it should. */
 function attention(source) {
-  const { stale, unplanned, plan } = source.board;
-  const missed = (plan?.missed_pins ?? []).map((pin) => `${pin.job} at ${pin.station}`);
-  const reasons = [
-    unplanned.length > 0 && `Not in the plan yet: ${some(unplanned)}.`,
-    stale && !unplanned.length && "The plan no longer fits the floor.",
-    missed.length > 0 && `These pins cannot hold: ${some(missed)}.`,
-  ].filter(Boolean);
+  const reasons = reasonsToReplan(source.board, source.clock);
   const replan = may("planner") && h("a.button", { href: source.link("replan/now") }, "Reschedule");
   return reasons.length > 0 && notice("warn", reasons.join(" "), replan);
 }

@@ -3,6 +3,9 @@
 import { get, post } from "../../app/api.js";
 
 export class Draft {
+  /** Whether the service found that the floor has overtaken its times. */
+  wasRefused = false;
+  isPublishing = false;
   #plans = new Map();
 
   static async make(source, settings) {
@@ -22,7 +25,7 @@ export class Draft {
   }
 
   get hasNews() {
-    return this.source.board.seq !== this.seq;
+    return this.wasRefused || this.source.board.seq !== this.seq;
   }
 
   /** `plan` follows the latest choice, whichever answer comes last. */

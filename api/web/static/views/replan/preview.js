@@ -33,7 +33,7 @@ export class Preview {
     if (!plan) return fill(this.#above, empty("No plan yet", "Press Reschedule to see the best plans for this shop."));
     gantt.show({ ...liveLayers(board, plan, frozenWindow), moved: draft && movedIn(plan) });
     if (isFirst) gantt.openAtNow();
-    fill(this.#above, draft ? draftFigures(draft, board, clock) : outcomeFigures(plan, gantt.jobs, clock));
+    fill(this.#above, draft ? draftFigures(draft, board, clock) : outcomeFigures(gantt.jobs, clock));
     this.#select(gantt.bars.find((bar) => bar.key === this.#key));
   }
 

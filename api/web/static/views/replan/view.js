@@ -2,7 +2,8 @@
 
 import { get } from "../../app/api.js";
 import { action, empty, errorNotice, notice, toast, whileBusy } from "../../app/feedback.js";
-import { fieldGrid, form, numberField, valuesOf } from "../../app/forms.js";
+import { fieldGrid, fileButton, form, numberField, valuesOf } from "../../app/forms.js";
+import { SCENARIO_FILES } from "../../app/reading.js";
 import { may } from "../../app/session.js";
 import { heading } from "../../app/top.js";
 import { pareto } from "../../charts/pareto.js";
@@ -15,6 +16,7 @@ import { Draft } from "./draft.js";
 import { openOrder } from "./order.js";
 import { pinLines } from "./pins.js";
 import { Preview } from "./preview.js";
+import { openUpdate } from "./update.js";
 
 // A longer search would become a background task, which a planner at this view would not wait for.
 const MOST_SECONDS = 60;
@@ -67,8 +69,11 @@ export async function replanView(source, signal, detail) {
       await source.refresh();
       toast(`Version ${version} is published.`);
       location.hash = source.link("board");
-    } finally {
+    } catch (error) {
       draft.isPublishing = false;
+      if (error.status !== 409 || retime) throw error;
+      draft.wasRefused = true;
+      await source.refresh();
     }
   }
 
@@ -95,6 +100,7 @@ export async function replanView(source, signal, detail) {
     ".tools.small",
     h("button", { onclick: () => openBreakdown(source) }, "Report a breakdown"),
     h("button", { onclick: () => openOrder(source) }, "Add an order"),
+    fileButton("", "Update from a workbook", SCENARIO_FILES, (file) => openUpdate(source, file)),
   );
   const options = h("details", h("summary", "Options"), fieldGrid(fields));
   const steps = h(

@@ -1,32 +1,22 @@
 // Dropping in a workbook: it is read, its faults are listed, and a sound one becomes a shop.
 
 import { download, post } from "../../app/api.js";
-import { action, loading, notice } from "../../app/feedback.js";
+import { action, notice } from "../../app/feedback.js";
 import { fileButton } from "../../app/forms.js";
-import { readingFaults } from "../../app/reading.js";
-import { fill, h } from "../../lib/dom.js";
+import { SCENARIO_FILES, readScenario } from "../../app/reading.js";
+import { h } from "../../lib/dom.js";
 import { card } from "../../lib/parts.js";
-import { capital, count } from "../../lib/words.js";
-
-const ACCEPTED = ".xlsx,.zip,.json,.yaml,.yml,.txt";
+import { count } from "../../lib/words.js";
 
 export function uploadCard(signal) {
   const outcome = h(".stack");
-  async function read(file, options = {}) {
-    fill(outcome, loading(`Reading ${file.name}`));
-    const query = { filename: file.name, ...options };
-    try {
-      fill(outcome, summary(file, query, await post("scenarios/read", file, query)));
-    } catch (error) {
-      fill(outcome, readingFaults(file, error, (more) => read(file, { ...options, ...more })));
-    }
-  }
+  const read = (file) => readScenario(outcome, file, (scenario, query) => summary(file, query, scenario));
   const example = () => download("scenarios/starter", { format: "xlsx" }, "workshop.xlsx");
   const zone = h(
     ".drop",
     h("strong", "Drop a workbook here"),
     h("p.quiet", "An .xlsx with stations, products and jobs, a .zip of CSV files, or JSON or YAML."),
-    h(".tools", fileButton(".primary", "Choose a file", ACCEPTED, read), action("", "Download one to edit", example)),
+    h(".tools", fileButton(".primary", "Choose a file", SCENARIO_FILES, read), action("", "Download one to edit", example)),
   );
   acceptDrops(zone, read, signal);
   return card("Your own workshop", {}, zone, outcome);
@@ -44,14 +34,12 @@ function acceptDrops(zone, onFile, signal) {
   }
 }
 
-function summary(file, query, { scenario, notes }) {
+function summary(file, query, scenario) {
   async function open() {
     const shop = await post("shops", file, query);
     location.hash = `#/shops/${shop.id}/board`;
   }
   const sizes = ["station", "product", "job"].map((name) => count(scenario[`${name}s`].length, name));
-  return [
-    notice("good", [h("strong", file.name), ` is in order: ${sizes.join(", ")}.`], action(".primary", "Open the shop", open)),
-    notes.length > 0 && h("ul.notes.quiet", notes.map((note) => h("li", capital(note)))),
-  ];
+  const words = [h("strong", file.name), ` is in order: ${sizes.join(", ")}.`];
+  return notice("good", words, action(".primary", "Open the shop", open));
 }
