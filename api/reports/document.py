@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from api.reports.linker import linked, static_text
 
-_STYLES = ("base", "controls", "charts")
+_STYLES = ("base", "controls", "parts", "gantt", "charts", "print")
 _PLOTLY = "plotly"
 _COLOURS = ["#3b68c9", "#d6452b", "#0f8575", "#c98a12", "#8a3fd1", "#5d6879", "#2aa3c9", "#c9508f"]
 

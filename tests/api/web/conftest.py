@@ -5,7 +5,7 @@ from tests.api.servers import Server
 from tests.api.web.browser import chromium, find_chromium
 from tests.api.web.shops import two_jobs
 
-# Generous, because a worker process may have to start on a busy machine. Nothing waits this long when all is well.
+# Generous, because a worker process may have to start on a busy machine.
 PATIENCE = 60_000
 
 

@@ -13,7 +13,9 @@ export class Problem extends Error {
 
 /** A body that is a file goes as it is; any other goes as JSON. Empty query values are left out. */
 export async function request(method, path, { query = {}, body, signal } = {}) {
-  const given = new URLSearchParams(Object.entries(query).filter(([, value]) => value != null && value !== ""));
+  const given = new URLSearchParams(
+    Object.entries(query).filter(([, value]) => value != null && value !== ""),
+  );
   const headers = token() ? { Authorization: `Bearer ${token()}` } : {};
   const isFile = body instanceof Blob;
   if (body !== undefined) headers["Content-Type"] = isFile ? "application/octet-stream" : "application/json";
@@ -42,7 +44,7 @@ export function post(path, body, query) {
 /** Every page of a list. Its name is the last part of its path. */
 export async function getAll(path, signal) {
   const items = [];
-  for (let after; after !== null; ) {
+  for (let after; after !== null;) {
     const page = await get(path, { after, limit: 10000 }, signal);
     items.push(...page[path.split("/").pop()]);
     after = page.next;

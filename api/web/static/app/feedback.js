@@ -24,10 +24,18 @@ export function errorNotice(error, ...actions) {
   if (error.name === "AbortError") return null;
   if (!(error instanceof Problem)) console.error(error);
   const lines = (error.faults ?? []).slice(0, FAULTS_SHOWN).map(({ place, cause }) => {
-    const field = place.split(".").pop().replace(/\[\d+\]/g, "").replaceAll("_", " ");
+    const field = place
+      .split(".")
+      .pop()
+      .replace(/\[\d+\]/g, "")
+      .replaceAll("_", " ");
     return field ? `${capital(field)}: ${cause}` : capital(cause);
   });
-  return notice("bad", (lines.length ? lines : [capital(error.message)]).map((line) => h("p", line)), actions);
+  return notice(
+    "bad",
+    (lines.length ? lines : [capital(error.message)]).map((line) => h("p", line)),
+    actions,
+  );
 }
 
 /** A place that shows a spinner, then what `make` gives, or else its error with a way to try again. */

@@ -3,7 +3,12 @@
 import { h } from "../lib/dom.js";
 import { whileBusy } from "./feedback.js";
 
-const UNITS = [["s", 1000], ["min", 60_000], ["h", 3_600_000], ["d", 86_400_000]];
+const UNITS = [
+  ["s", 1000],
+  ["min", 60_000],
+  ["h", 3_600_000],
+  ["d", 86_400_000],
+];
 // With a limit, a date field takes four digits for the year, not six.
 const LAST_DATE = "9000-01-01T00:00";
 let fieldCount = 0;
@@ -32,7 +37,10 @@ export function numberField(label, { hint, unit, ...attributes } = {}) {
 
 /** `options` are [value, label] pairs. */
 export function choiceField(label, options, { hint, value } = {}) {
-  const select = h("select", options.map(([each, text]) => h("option", { value: each, selected: each === value }, text)));
+  const select = h(
+    "select",
+    options.map(([each, text]) => h("option", { value: each, selected: each === value }, text)),
+  );
   return field(label, select, String, { hint });
 }
 
@@ -48,7 +56,11 @@ export function checkField(label, checked) {
 
 /** A date in the shop's time zone, or a plain number in a shop without dates. Its value is the shop's time. */
 export function momentField(label, clock, { value, hint, required } = {}) {
-  const input = h("input", { type: clock.hasDates ? "datetime-local" : "number", max: clock.hasDates ? LAST_DATE : null, required });
+  const input = h("input", {
+    type: clock.hasDates ? "datetime-local" : "number",
+    max: clock.hasDates ? LAST_DATE : null,
+    required,
+  });
   const beside = !clock.hasDates && h("span.quiet", clock.unit);
   function set(time) {
     const text = time == null ? "" : clock.toInput(time);
@@ -59,8 +71,12 @@ export function momentField(label, clock, { value, hint, required } = {}) {
   }
   input.addEventListener("input", () => {
     const nearest = clock.hasDates && /^\d{4}-/.test(input.value) && clock.fromInput(input.value);
-    const isExact = typeof nearest !== "number" || Date.parse(`${clock.toInput(nearest)}Z`) === Date.parse(`${input.value}Z`);
-    input.setCustomValidity(isExact ? "" : `The shop's clock has no such time. The nearest is ${clock.moment(nearest)}.`);
+    const isExact =
+      typeof nearest !== "number" ||
+      Date.parse(`${clock.toInput(nearest)}Z`) === Date.parse(`${input.value}Z`);
+    input.setCustomValidity(
+      isExact ? "" : `The shop's clock has no such time. The nearest is ${clock.moment(nearest)}.`,
+    );
   });
   set(value);
   return { ...field(label, input, (text) => clock.fromInput(text), { hint, beside }), set };
@@ -85,7 +101,10 @@ export function durationField(label, clock, { value, hint, required } = {}) {
 }
 
 export function fieldGrid(fields) {
-  return h(".fields", Object.values(fields).map((each) => each.element));
+  return h(
+    ".fields",
+    Object.values(fields).map((each) => each.element),
+  );
 }
 
 export function valuesOf(fields) {

@@ -69,7 +69,8 @@ async function contentFor(address, signal) {
 
 function failure(error) {
   if (error.status === 401) return signInView(route);
-  if (error.status === 404) return empty("Nothing here", error.message, h("a.button", { href: "#/" }, "See all shops"));
+  if (error.status === 404)
+    return empty("Nothing here", error.message, h("a.button", { href: "#/" }, "See all shops"));
   return errorNotice(error, h("button", { onclick: route }, "Try again"));
 }
 

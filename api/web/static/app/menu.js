@@ -17,6 +17,8 @@ export function menu(label, items) {
     list.hidePopover();
     whileBusy(opener, work);
   }
-  list.append(...items.filter(Boolean).map(([text, work]) => h("button", { onclick: () => choose(work) }, text)));
+  list.append(
+    ...items.filter(Boolean).map(([text, work]) => h("button", { onclick: () => choose(work) }, text)),
+  );
   return [opener, list];
 }

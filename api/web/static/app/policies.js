@@ -21,7 +21,11 @@ export function policyName(policy) {
 }
 
 export function policyField(label, { value, hint } = {}) {
-  return choiceField(label, session.policies.map((each) => [each, policyName(each)]), { value, hint });
+  return choiceField(
+    label,
+    session.policies.map((each) => [each, policyName(each)]),
+    { value, hint },
+  );
 }
 
 function operationsToSimulate({ live, plan, jobs, stations, actuals }) {
@@ -37,6 +41,7 @@ export function quickReplications(board) {
 
 /** Rescheduling inside every replication is truer to life, but only a small shop can afford it. */
 export function quickStudy(board) {
-  if (operationsToSimulate(board) <= MOST_RESCHEDULED) return { policy: "reschedule", replications: LEAST_REPLICATIONS };
+  if (operationsToSimulate(board) <= MOST_RESCHEDULED)
+    return { policy: "reschedule", replications: LEAST_REPLICATIONS };
   return { policy: "hold", replications: quickReplications(board) };
 }

@@ -10,7 +10,13 @@ import { choiceField, fieldGrid, textField, valuesOf } from "./forms.js";
 export const SCENARIO_FILES = ".xlsx,.zip,.json,.yaml,.yml,.txt";
 const ASK = ["", "Choose…"];
 const CHOICES = {
-  date_order: () => choiceField("Date order", [ASK, ["dmy", "Day/month/year"], ["mdy", "Month/day/year"], ["ymd", "Year/month/day"]]),
+  date_order: () =>
+    choiceField("Date order", [
+      ASK,
+      ["dmy", "Day/month/year"],
+      ["mdy", "Month/day/year"],
+      ["ymd", "Year/month/day"],
+    ]),
   decimal: () => choiceField("Decimal mark", [ASK, [".", "Point: 1.5"], [",", "Comma: 1,5"]]),
   encoding: () =>
     choiceField("Encoding", [
@@ -28,7 +34,9 @@ const CHOICES = {
 
 /** A cause may name an option of the command line, for which the page has a field. */
 function withoutFlags(cause) {
-  return cause.replaceAll("with --decimal", "with the decimal mark").replace(/,? (with|as in) --[a-z].*$/, " below");
+  return cause
+    .replaceAll("with --decimal", "with the decimal mark")
+    .replace(/,? (with|as in) --[a-z].*$/, " below");
 }
 
 /** `readAgain(options)` is offered when a fault names the command line's option that would settle it. */
@@ -36,12 +44,23 @@ export function readingFaults(file, error, readAgain) {
   const { faults = [] } = error;
   if (!faults.length) return errorNotice(error);
   const isAsked = (name) => faults.some(({ cause }) => cause.includes(`--${name.replace("_", "-")}`));
-  const fields = Object.fromEntries(Object.keys(CHOICES).filter(isAsked).map((name) => [name, CHOICES[name]()]));
+  const fields = Object.fromEntries(
+    Object.keys(CHOICES)
+      .filter(isAsked)
+      .map((name) => [name, CHOICES[name]()]),
+  );
   const columns = [
-    { title: "Where", cell: ({ place }) => h("strong", capital(place.replace(`${file.name}, `, "")) || file.name) },
+    {
+      title: "Where",
+      cell: ({ place }) => h("strong", capital(place.replace(`${file.name}, `, "")) || file.name),
+    },
     { title: "What is wrong", cell: ({ cause }) => capital(withoutFlags(cause)) },
   ];
-  const again = h("button.primary", { type: "button", onclick: () => readAgain(valuesOf(fields)) }, "Read it again");
+  const again = h(
+    "button.primary",
+    { type: "button", onclick: () => readAgain(valuesOf(fields)) },
+    "Read it again",
+  );
   return [
     notice("bad", `${file.name} has ${count(faults.length, "thing")} to put right. Nothing was stored.`),
     table(columns, faults, 20),
@@ -55,8 +74,19 @@ export async function readScenario(place, file, onRead, options = {}) {
   const query = { filename: file.name, ...options };
   try {
     const { scenario, notes } = await post("scenarios/read", file, query);
-    fill(place, onRead(scenario, query), notes.length > 0 && h("ul.notes.quiet", notes.map((note) => h("li", capital(note)))));
+    fill(
+      place,
+      onRead(scenario, query),
+      notes.length > 0 &&
+        h(
+          "ul.notes.quiet",
+          notes.map((note) => h("li", capital(note))),
+        ),
+    );
   } catch (error) {
-    fill(place, readingFaults(file, error, (more) => readScenario(place, file, onRead, { ...options, ...more })));
+    fill(
+      place,
+      readingFaults(file, error, (more) => readScenario(place, file, onRead, { ...options, ...more })),
+    );
   }
 }

@@ -71,7 +71,10 @@ export class Source extends EventTarget {
       this.dispatchEvent(new Event("connection"));
     };
     followStream(`${this.path}/stream`, { onNews: () => this.#refreshSoon(), onConnection, signal });
-    const timer = setInterval(() => this.board.realtime && !document.hidden && this.#refreshSoon(), CLOCK_REFRESH);
+    const timer = setInterval(
+      () => this.board.realtime && !document.hidden && this.#refreshSoon(),
+      CLOCK_REFRESH,
+    );
     signal.addEventListener("abort", () => clearInterval(timer));
   }
 

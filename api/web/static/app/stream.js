@@ -10,7 +10,10 @@ export async function followStream(path, { onNews, onConnection, signal }) {
     await inView();
     // A browser has six connections to a server, so a tab that nobody sees gives its own back.
     const hidden = new AbortController();
-    document.addEventListener("visibilitychange", () => hidden.abort(), { once: true, signal: hidden.signal });
+    document.addEventListener("visibilitychange", () => hidden.abort(), {
+      once: true,
+      signal: hidden.signal,
+    });
     const either = AbortSignal.any([signal, hidden.signal]);
     await read(path, either, onNews, () => onConnection(true)).catch(() => {});
     if (either.aborted) continue;
@@ -24,7 +27,7 @@ async function read(path, signal, onNews, onOpen) {
   const { body } = await request("GET", path, { signal });
   const reader = body.pipeThrough(new TextDecoderStream()).getReader();
   onOpen();
-  for (let rest = "", chunk; !(chunk = await reader.read()).done; ) {
+  for (let rest = "", chunk; !(chunk = await reader.read()).done;) {
     const lines = (rest + chunk.value).split("\n");
     rest = lines.pop();
     if (lines.some((line) => line.startsWith("data:"))) onNews();

@@ -33,7 +33,10 @@ export async function withProgress(place, label, started, signal) {
   }
   fill(place, h(".progress", h("span", label), bar, words, cancel));
   try {
-    return await resultOf(started, { signal: AbortSignal.any([stop.signal, signal].filter(Boolean)), onProgress });
+    return await resultOf(started, {
+      signal: AbortSignal.any([stop.signal, signal].filter(Boolean)),
+      onProgress,
+    });
   } finally {
     fill(place);
   }

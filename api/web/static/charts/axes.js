@@ -18,12 +18,18 @@ export function moments(clock) {
     labelled(low, high, most) {
       const ticks = clock.ticks(low, high, (high - low) / most);
       const isOneDay = clock.day(low) === clock.day(high);
-      return ticks.map(({ time, label, day }) => [isOneDay || !day ? label : `${day.slice(0, 3)} ${label}`, time]);
+      return ticks.map(({ time, label, day }) => [
+        isOneDay || !day ? label : `${day.slice(0, 3)} ${label}`,
+        time,
+      ]);
     },
   };
 }
 
-export const SHARES = { format: (value) => percent(value, (1000 * value) % 10 > 0.5 ? 1 : 0), ticks: roundTicks };
+export const SHARES = {
+  format: (value) => percent(value, (1000 * value) % 10 > 0.5 ? 1 : 0),
+  ticks: roundTicks,
+};
 export const AMOUNTS = { format: number, ticks: roundTicks };
 
 /** From `values`, with a margin around them, to the pixels between `first` and `last`. */
@@ -37,6 +43,8 @@ export function scaleOf(values, first, last) {
 /** Round values on a scale with their labels, without those that would read the same. */
 export function labelledTicks(measure, scale, most) {
   const { low, high } = scale;
-  const labelled = measure.labelled?.(low, high, most) ?? measure.ticks(low, high, most).map((each) => [measure.format(each), each]);
+  const labelled =
+    measure.labelled?.(low, high, most) ??
+    measure.ticks(low, high, most).map((each) => [measure.format(each), each]);
   return [...new Map(labelled)].map(([label, value]) => ({ label, value, at: scale.at(value) }));
 }

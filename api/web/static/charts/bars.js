@@ -12,10 +12,16 @@ export function bars(rows, [least, most] = [0, 0]) {
   const track = ({ value, tone }) =>
     h(
       ".track",
-      h(".bar", { class: tone, style: { left: share(Math.min(0, value) - low), width: share(Math.abs(value)) } }),
+      h(".bar", {
+        class: tone,
+        style: { left: share(Math.min(0, value) - low), width: share(Math.abs(value)) },
+      }),
       h(".zero", { style: { left: share(-low) } }),
     );
-  return h(".bars", rows.map((row) => [h("span.name", row.name), track(row), h("span.numeric", row.text)]));
+  return h(
+    ".bars",
+    rows.map((row) => [h("span.name", row.name), track(row), h("span.numeric", row.text)]),
+  );
 }
 
 /** `parts` are {look, label, value}; a look is one of the `share-` styles. */
@@ -26,10 +32,15 @@ export function shareBar(parts) {
   return h(
     ".track",
     { role: "img", "aria-label": shown.map(words).join(", ") },
-    shown.map((part) => h(`.share-${part.look}`, { title: words(part), style: { flex: part.value / whole } })),
+    shown.map((part) =>
+      h(`.share-${part.look}`, { title: words(part), style: { flex: part.value / whole } }),
+    ),
   );
 }
 
 export function shareLegend(parts) {
-  return h("ul.legend", parts.map(({ look, label }) => h("li", h(`span.swatch.share-${look}`), label)));
+  return h(
+    "ul.legend",
+    parts.map(({ look, label }) => h("li", h(`span.swatch.share-${look}`), label)),
+  );
 }

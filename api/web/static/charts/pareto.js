@@ -44,8 +44,16 @@ export function pareto(front, chosen, clock, onChoose) {
   }
 
   return fitted(".plot", (width) => {
-    const x = scaleOf(front.map((plan) => plan.makespan), LEFT, width - RIGHT);
-    const y = scaleOf(front.map((plan) => plan.total_tardiness), HEIGHT - BOTTOM, TOP);
+    const x = scaleOf(
+      front.map((plan) => plan.makespan),
+      LEFT,
+      width - RIGHT,
+    );
+    const y = scaleOf(
+      front.map((plan) => plan.total_tardiness),
+      HEIGHT - BOTTOM,
+      TOP,
+    );
     const places = front.map((plan) => [x.at(plan.makespan), y.at(plan.total_tardiness)]);
     points = front.map((plan, index) => point(plan, index, places[index]));
     mark();
@@ -61,7 +69,8 @@ export function pareto(front, chosen, clock, onChoose) {
 
 function axes(clock, x, y, width) {
   const [across, title] = clock.hasDates ? [moments(clock), "Last job ends"] : [durations(clock), "Makespan"];
-  const ticks = (measure, scale, most) => labelledTicks(measure, scale, most).filter(({ value }) => value >= 0);
+  const ticks = (measure, scale, most) =>
+    labelledTicks(measure, scale, most).filter(({ value }) => value >= 0);
   return [
     ticks(across, x, (width - LEFT - RIGHT) / 56).map(({ label, at }) => [
       svg("line.grid", { x1: at, x2: at, y1: TOP, y2: HEIGHT - BOTTOM }),

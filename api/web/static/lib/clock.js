@@ -78,8 +78,14 @@ class WallClock extends PlainClock {
     const minutes = Math.round(seconds / 60);
     const parts =
       seconds < (exact ? 3600 : 600)
-        ? [[Math.floor(seconds / 60), "min"], [seconds % 60, "s"]]
-        : [[Math.floor(minutes / 60), "h"], [minutes < 6000 ? minutes % 60 : 0, "min"]];
+        ? [
+            [Math.floor(seconds / 60), "min"],
+            [seconds % 60, "s"],
+          ]
+        : [
+            [Math.floor(minutes / 60), "h"],
+            [minutes < 6000 ? minutes % 60 : 0, "min"],
+          ];
     const words = parts.filter(([amount]) => amount).map(([amount, unit]) => `${number(amount)} ${unit}`);
     return (length < 0 ? "−" : "") + words.join(" ");
   }

@@ -23,7 +23,9 @@ export function fill(element, ...children) {
 
 /** A live update must not throw the keyboard back to the top of the page. */
 function focusLike(old, within) {
-  const alike = [...within.querySelectorAll(old.localName)].filter((each) => each.textContent === old.textContent);
+  const alike = [...within.querySelectorAll(old.localName)].filter(
+    (each) => each.textContent === old.textContent,
+  );
   if (alike.length === 1) alike[0].focus({ preventScroll: true });
 }
 

@@ -29,7 +29,10 @@ export function figures(entries) {
 /** Label and value pairs. A pair without a value is left out. */
 export function facts(pairs) {
   const given = pairs.filter((pair) => pair && pair[1]);
-  return h("dl.facts", given.map(([label, value]) => [h("dt", label), h("dd", value)]));
+  return h(
+    "dl.facts",
+    given.map(([label, value]) => [h("dt", label), h("dd", value)]),
+  );
 }
 
 export function tag(text, tone = "") {
@@ -39,14 +42,28 @@ export function tag(text, tone = "") {
 /** Each column is {title, cell(row), numeric}. Past `most` rows, a button shows more. */
 export function table(columns, rows, most = Infinity) {
   const side = (column) => ({ class: column.numeric && "numeric" });
-  const head = h("thead", h("tr", columns.map((each) => h("th", { scope: "col", ...side(each) }, each.title))));
-  const line = (row) => h("tr", columns.map((each) => h("td", side(each), each.cell(row))));
+  const head = h(
+    "thead",
+    h(
+      "tr",
+      columns.map((each) => h("th", { scope: "col", ...side(each) }, each.title)),
+    ),
+  );
+  const line = (row) =>
+    h(
+      "tr",
+      columns.map((each) => h("td", side(each), each.cell(row))),
+    );
   const [body, footer] = [h("tbody"), h("div")];
   function show(shown) {
     const rest = rows.length - shown;
     const more = () => show(shown + 200);
     fill(body, rows.slice(0, shown).map(line));
-    fill(footer, rest > 0 && h("button.link.more", { type: "button", onclick: more }, `Show ${Math.min(rest, 200)} more`));
+    fill(
+      footer,
+      rest > 0 &&
+        h("button.link.more", { type: "button", onclick: more }, `Show ${Math.min(rest, 200)} more`),
+    );
   }
   show(most);
   return h(".table", h("table", head, body), footer);

@@ -8,7 +8,10 @@ export function number(value) {
 }
 
 export function percent(share, digits = 0) {
-  return `${(100 * share).toFixed(digits).replace(/^-(0(\.0*)?)$/, "$1").replace("-", "−")}%`;
+  return `${(100 * share)
+    .toFixed(digits)
+    .replace(/^-(0(\.0*)?)$/, "$1")
+    .replace("-", "−")}%`;
 }
 
 export function count(amount, one, many = `${one}s`) {

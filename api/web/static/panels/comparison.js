@@ -8,12 +8,26 @@ import { card, segmented, table, tag } from "../lib/parts.js";
 import { percent, signed } from "../lib/words.js";
 
 const TONES = { better: "good", worse: "bad", noise: "noise", same: "noise", unknown: "noise" };
-const VERDICTS = { better: "better", worse: "worse", noise: "only noise", same: "no change", unknown: "unclear" };
-const STATION_PARTS = [["busy", "work", "Busy"], ["setup", "setup", "Setup"], ["down", "down", "Down"], ["idle", "idle", "Idle"]];
+const VERDICTS = {
+  better: "better",
+  worse: "worse",
+  noise: "only noise",
+  same: "no change",
+  unknown: "unclear",
+};
+const STATION_PARTS = [
+  ["busy", "work", "Busy"],
+  ["setup", "setup", "Setup"],
+  ["down", "down", "Down"],
+  ["idle", "idle", "Idle"],
+];
 
 export function comparison(result, clock) {
   const hasPolicies = new Set(result.variants.map((each) => each.policy)).size > 1;
-  const variants = result.variants.map((each) => ({ ...each, name: hasPolicies ? `${each.name} (${each.policy})` : each.name }));
+  const variants = result.variants.map((each) => ({
+    ...each,
+    name: hasPolicies ? `${each.name} (${each.policy})` : each.name,
+  }));
   const measures = {
     total_tardiness: { title: "Total tardiness", ...durations(clock) },
     on_time_share: { title: "On time", ...SHARES },
@@ -23,9 +37,20 @@ export function comparison(result, clock) {
   };
   return h(
     ".stack",
-    card("In short", {}, h("dl.sentences", variants.map((each) => [h("dt", each.name), h("dd", each.sentence)]))),
+    card(
+      "In short",
+      {},
+      h(
+        "dl.sentences",
+        variants.map((each) => [h("dt", each.name), h("dd", each.sentence)]),
+      ),
+    ),
     intervalsCard(result, variants, measures),
-    card("All figures", { note: "Means, and their differences from the baseline." }, figuresTable(variants, measures)),
+    card(
+      "All figures",
+      { note: "Means, and their differences from the baseline." },
+      figuresTable(variants, measures),
+    ),
     stationsCard(variants),
   );
 }
@@ -37,12 +62,17 @@ function intervalsCard({ confidence, deterministic }, variants, measures) {
     const toneOf = (each) => TONES[each[name].difference?.verdict];
     const means = variants.map((each) => ({ ...each[name], name: each.name, tone: toneOf(each) }));
     const compared = variants.filter((each) => each[name].difference);
-    const differences = compared.map((each) => ({ ...each[name].difference, name: each.name, tone: toneOf(each) }));
+    const differences = compared.map((each) => ({
+      ...each[name].difference,
+      name: each.name,
+      tone: toneOf(each),
+    }));
     const change = { ...measure, format: (value) => signed(value, measure.format) };
     fill(
       body,
       h(".stack", h("h3", "Mean"), intervals(means, measure, means[0].mean)),
-      differences.length > 0 && h(".stack", h("h3", "Difference on the same days"), intervals(differences, change, 0)),
+      differences.length > 0 &&
+        h(".stack", h("h3", "Difference on the same days"), intervals(differences, change, 0)),
     );
   }
   const options = Object.entries(measures).map(([name, { title }]) => [name, title]);
@@ -67,15 +97,24 @@ function figuresTable(variants, measures) {
 }
 
 function changeOf({ mean, verdict }, format) {
-  return tag(verdict === "same" ? VERDICTS.same : `${signed(mean, format)} · ${VERDICTS[verdict]}`, TONES[verdict]);
+  return tag(
+    verdict === "same" ? VERDICTS.same : `${signed(mean, format)} · ${VERDICTS[verdict]}`,
+    TONES[verdict],
+  );
 }
 
 function stationsCard(variants) {
-  const partsOf = (station) => STATION_PARTS.map(([name, look, label]) => ({ look, label, value: station[name].mean }));
+  const partsOf = (station) =>
+    STATION_PARTS.map(([name, look, label]) => ({ look, label, value: station[name].mean }));
   const body = h(".bars");
   function show({ stations, bottleneck }) {
     const row = (each) => [
-      h("span.name", h("strong", each.station), " ", each.station === bottleneck && tag("bottleneck", "warn")),
+      h(
+        "span.name",
+        h("strong", each.station),
+        " ",
+        each.station === bottleneck && tag("bottleneck", "warn"),
+      ),
       shareBar(partsOf(each)),
       h("span.numeric", `${percent(each.busy.mean + each.setup.mean)} in use`),
     ];
@@ -83,6 +122,15 @@ function stationsCard(variants) {
   }
   show(variants[0]);
   const onchange = (event) => show(variants[event.target.selectedIndex]);
-  const tools = h("select", { "aria-label": "Variant", onchange }, variants.map((each) => h("option", each.name)));
-  return card("How the stations spend their time", { tools }, body, shareLegend(partsOf(variants[0].stations[0])));
+  const tools = h(
+    "select",
+    { "aria-label": "Variant", onchange },
+    variants.map((each) => h("option", each.name)),
+  );
+  return card(
+    "How the stations spend their time",
+    { tools },
+    body,
+    shareLegend(partsOf(variants[0].stations[0])),
+  );
 }

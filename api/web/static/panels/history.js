@@ -4,7 +4,11 @@ import { Gantt } from "../charts/gantt/chart.js";
 import { segmented } from "../lib/parts.js";
 import { asPlanned } from "./variance.js";
 
-const LAYERS = [["actual", "Actual"], ["in_force", "Over the plan in force"], ["first", "Over the first plan"]];
+const LAYERS = [
+  ["actual", "Actual"],
+  ["in_force", "Over the plan in force"],
+  ["first", "Over the first plan"],
+];
 
 export function historyChart(board, variance, first = "actual") {
   function show(layer) {

@@ -16,7 +16,11 @@ export function outcomeFigures(jobs, clock, ...more) {
   const late = lateJobs(jobs).length;
   return figures([
     clock.hasDates
-      ? { label: "Last job ends", value: clock.moment(makespan), note: `makespan ${clock.duration(makespan)}` }
+      ? {
+          label: "Last job ends",
+          value: clock.moment(makespan),
+          note: `makespan ${clock.duration(makespan)}`,
+        }
       : { label: "Makespan", value: clock.duration(makespan), note: "until the last job is done" },
     {
       label: "Late jobs",

@@ -17,7 +17,11 @@ export function adherenceFigures({ summary }, clock) {
   return figures([
     { label: "Kept to the plan in force", value: percent(summary.adherence), note: within },
     { label: "Kept to the first plan", value: percent(summary.first_adherence), note: within },
-    { label: "Out of sequence", value: String(summary.out_of_sequence), note: `of ${count(summary.planned, "operation")}` },
+    {
+      label: "Out of sequence",
+      value: String(summary.out_of_sequence),
+      note: `of ${count(summary.planned, "operation")}`,
+    },
     { label: "Processing time", value: ofPlan(summary.processing_ratio), note: "against the plan" },
     { label: "Setup time", value: ofPlan(summary.setup_ratio), note: "against the plan" },
   ]);
@@ -27,7 +31,11 @@ export function driftCard({ stations }, board, clock) {
   const names = new Map(board.stations.map(({ id, name }) => [id, [h("strong", id), " ", name]]));
   const ratio = (each) => each != null && { value: each - 1, text: ofPlan(each), tone: toneOf(each - 1) };
   const measures = {
-    Processing: ["Actual processing time against the planned.", (row) => ratio(row.processing_ratio), AROUND_ZERO],
+    Processing: [
+      "Actual processing time against the planned.",
+      (row) => ratio(row.processing_ratio),
+      AROUND_ZERO,
+    ],
     Setups: ["Actual setup time against the planned.", (row) => ratio(row.setup_ratio), AROUND_ZERO],
     Delay: [
       "How much later than first planned its operations ended, on average.",
@@ -42,11 +50,21 @@ export function driftCard({ stations }, board, clock) {
   const body = h(".stack");
   function show(name) {
     const [note, measure, reach] = measures[name];
-    const row = (each) => ({ name: names.get(each.station), value: 0, text: "–", ...(each.planned && measure(each)) });
+    const row = (each) => ({
+      name: names.get(each.station),
+      value: 0,
+      text: "–",
+      ...(each.planned && measure(each)),
+    });
     fill(body, h("p.quiet", note), bars(stations.map(row), reach));
   }
   show("Processing");
-  const tools = segmented("Measure", Object.keys(measures).map((name) => [name, name]), "Processing", show);
+  const tools = segmented(
+    "Measure",
+    Object.keys(measures).map((name) => [name, name]),
+    "Processing",
+    show,
+  );
   return card("Drift by station", { tools }, body);
 }
 
@@ -61,9 +79,15 @@ export function largestCard({ largest }, clock) {
     { title: "Station", cell: (row) => row.station },
     { title: "First planned end", cell: (row) => clock.moment(row.first.planned_end) },
     { title: "Actual end", cell: (row) => clock.moment(row.end) },
-    { title: "Difference", numeric: true, cell: (row) => signed(row.first.end_delta, (each) => clock.duration(each)) },
+    {
+      title: "Difference",
+      numeric: true,
+      cell: (row) => signed(row.first.end_delta, (each) => clock.duration(each)),
+    },
   ];
-  const note = largest.length ? "Against the first plan that held the operation." : "Every operation ended as planned.";
+  const note = largest.length
+    ? "Against the first plan that held the operation."
+    : "Every operation ended as planned.";
   return card("Largest differences", { note }, largest.length > 0 && table(columns, largest));
 }
 
@@ -74,7 +98,10 @@ export function asPlanned(board, variance, which) {
   return variance.operations
     .filter((row) => row[which] && actuals.has(keyOf(row)))
     .map((row) => {
-      const [actual, { planned_start: start, planned_end: end, setup_delta }] = [actuals.get(keyOf(row)), row[which]];
+      const [actual, { planned_start: start, planned_end: end, setup_delta }] = [
+        actuals.get(keyOf(row)),
+        row[which],
+      ];
       const { closed } = units.get(row.station)[actual.unit - 1];
       const setup = actual.setup - setup_delta;
       return { ...actual, start, end, setup, setup_start: retreat(start, setup, closed), pauses: closed };
@@ -84,6 +111,7 @@ export function asPlanned(board, variance, which) {
 /** When work of this length must begin, to be done by `time` in spite of the closed hours. */
 function retreat(time, work, closed) {
   let begin = time - work;
-  for (const [closes, opens] of closed.toReversed()) if (opens <= time && opens > begin) begin -= opens - closes;
+  for (const [closes, opens] of closed.toReversed())
+    if (opens <= time && opens > begin) begin -= opens - closes;
   return begin;
 }

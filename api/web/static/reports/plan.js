@@ -21,7 +21,10 @@ mount("plan", ({ board, front, chosen, bounds }) => {
       note: `no makespan is under ${clock.duration(bounds.makespan)}`,
     };
     fill(outcome, outcomeFigures(gantt.jobs, clock, gap));
-    fill(late, lateJobsCard(gantt.jobs, clock, (job) => gantt.find(job.id)));
+    fill(
+      late,
+      lateJobsCard(gantt.jobs, clock, (job) => gantt.find(job.id)),
+    );
   }
   show(chosen);
   const note = "No plan here is better than another on both counts. Pick one to draw it.";

@@ -31,11 +31,22 @@ mount("run", (run) => {
       },
     ),
     gantt.element,
-    violations.length > 0 && card("Rules broken", {}, h("ul", violations.map((each) => h("li", each)))),
+    violations.length > 0 &&
+      card(
+        "Rules broken",
+        {},
+        h(
+          "ul",
+          violations.map((each) => h("li", each)),
+        ),
+      ),
     lateJobsCard(gantt.jobs, clock, pick),
     h("h2.part", "Plan against actual"),
     variance.summary.planned
-      ? [adherenceFigures(variance, clock), h(".pair", driftCard(variance, board, clock), largestCard(variance, clock))]
+      ? [
+          adherenceFigures(variance, clock),
+          h(".pair", driftCard(variance, board, clock), largestCard(variance, clock)),
+        ]
       : h("p.quiet", "A dispatch rule makes no plan, so there is nothing to compare with."),
   );
 });

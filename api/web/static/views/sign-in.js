@@ -7,7 +7,13 @@ import { h } from "../lib/dom.js";
 
 export function signInView(onSignedIn) {
   const hint = "Whoever runs this service can make you one.";
-  const token = textField("Token", { type: "password", required: true, autofocus: true, pattern: "\\s*[!-~]+\\s*", hint });
+  const token = textField("Token", {
+    type: "password",
+    required: true,
+    autofocus: true,
+    pattern: "\\s*[!-~]+\\s*",
+    hint,
+  });
   const lasting = checkField("Stay signed in on this device", false);
   const errors = h(".stack");
   async function signIn() {
@@ -16,7 +22,9 @@ export function signInView(onSignedIn) {
       await get("session");
     } catch (error) {
       dropToken();
-      throw error.status === 401 ? new Problem({ detail: "That token is not known, or was revoked." }) : error;
+      throw error.status === 401
+        ? new Problem({ detail: "That token is not known, or was revoked." })
+        : error;
     }
     onSignedIn();
   }

@@ -37,7 +37,12 @@ export class Gantt {
     this.sheet = h("div", this.canvas);
     this.window = h(".gantt-window", { onscroll: () => this.#redraw() }, this.sheet);
     this.tip = h(".tip", { role: "status", hidden: true });
-    this.slider = h("input.gantt-slider", { type: "range", max: 1, step: 0.001, "aria-label": "Move through time" });
+    this.slider = h("input.gantt-slider", {
+      type: "range",
+      max: 1,
+      step: 0.001,
+      "aria-label": "Move through time",
+    });
     this.slider.addEventListener("input", () => this.steer((scale) => (scale.position = +this.slider.value)));
     this.legend = h("ul.legend", { "aria-label": "Legend" });
     const body = h(".gantt-body", this.window, this.tip);
@@ -159,7 +164,9 @@ export class Gantt {
   find(name) {
     const wanted = name.trim().toLowerCase();
     const first = (test) => this.bars.find((bar) => test(bar.job.id));
-    const bar = first((id) => id === name) ?? first((id) => id.toLowerCase() === wanted) ??
+    const bar =
+      first((id) => id === name) ??
+      first((id) => id.toLowerCase() === wanted) ??
       first((id) => id.toLowerCase().includes(wanted));
     if (bar && wanted) this.#bringIntoView(placeAgain(this.rows, { bar })?.row ?? 0, bar.begin, bar.job.end);
     if (bar) this.choose(wanted ? { job: bar.job } : null);

@@ -53,7 +53,9 @@ export function paintLabels(pen, { scale, height, selected }, placed) {
 /** The room that the labels want, up to a quarter of the chart. */
 export function labelWidth(pen, rows, width) {
   pen.font = font(12, 500);
-  const words = rows.slice(0, 300).map((row) => `${row.label} ${row.detail ?? ""}${row.job ? " · late" : ""}`);
+  const words = rows
+    .slice(0, 300)
+    .map((row) => `${row.label} ${row.detail ?? ""}${row.job ? " · late" : ""}`);
   return Math.min(width / 4, 32 + Math.max(44, ...words.map((each) => pen.measureText(each).width)));
 }
 
@@ -78,7 +80,9 @@ export function paintAxis(pen, { width, clock, scale }, ticks, markers) {
     Object.assign(pen, { font: font(11), fillStyle: INK.quiet });
     const right = x + 4 + pen.measureText(label).width;
     if (right > width) return;
-    const isCovered = markers.some((time) => scale.x(time) > x - PILL / 2 && scale.x(time) < right + PILL / 2);
+    const isCovered = markers.some(
+      (time) => scale.x(time) > x - PILL / 2 && scale.x(time) < right + PILL / 2,
+    );
     if (!isCovered) pen.fillText(label, x + 4, 30);
     Object.assign(pen, { font: font(11, 600), fillStyle: INK.text });
     if (day !== ticks[index - 1]?.day) pen.fillText(day, x + 4, 13);

@@ -81,12 +81,21 @@ export function pin(pen, x, y) {
 }
 
 export function moved(pen, x, y) {
-  polygon(pen, INK.moved, [[x - 4.5, y + 1], [x + 4.5, y + 1], [x, y + 9]]);
+  polygon(pen, INK.moved, [
+    [x - 4.5, y + 1],
+    [x + 4.5, y + 1],
+    [x, y + 9],
+  ]);
 }
 
 export function due(pen, x, y, isLate) {
   const middle = y + ROW / 2;
-  polygon(pen, isLate ? INK.late : INK.quiet, [[x - 5, middle], [x, middle - 6], [x + 5, middle], [x, middle + 6]]);
+  polygon(pen, isLate ? INK.late : INK.quiet, [
+    [x - 5, middle],
+    [x, middle - 6],
+    [x + 5, middle],
+    [x, middle + 6],
+  ]);
 }
 
 export function outline(pen, x0, x1, y) {

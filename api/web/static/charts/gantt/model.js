@@ -14,7 +14,10 @@ export function beginOf(operation) {
  */
 export function jobOutlook({ board, operations, actuals = [], now }) {
   const jobs = new Map(board.jobs.map((job) => [job.id, { ...job, end: null, lateness: 0 }]));
-  const expected = operations.map((each) => [keyOf(each), { job: each.job, end: Math.max(each.end, now ?? 0) }]);
+  const expected = operations.map((each) => [
+    keyOf(each),
+    { job: each.job, end: Math.max(each.end, now ?? 0) },
+  ]);
   const done = actuals.filter((each) => !each.isUnderWay).map((each) => [keyOf(each), each]);
   const latest = new Map([...expected, ...done]);
   for (const operation of latest.values()) {
@@ -36,7 +39,14 @@ export function barsOf({ board, operations, actuals = [], frozen }, jobs) {
     if (!bars.has(key)) {
       const isFrozen = Boolean(frozen?.has(key));
       const extent = { begin: beginOf(operation), end: operation.end };
-      bars.set(key, { key, job, station: operation.station, pin: pins.get(key), frozen: isFrozen, ...extent });
+      bars.set(key, {
+        key,
+        job,
+        station: operation.station,
+        pin: pins.get(key),
+        frozen: isFrozen,
+        ...extent,
+      });
     }
     bars.get(key)[layer] = operation;
   }
@@ -61,7 +71,9 @@ function unitRows({ id, name, units }, outages) {
   return units.map(({ unit, closed }) => ({
     ...emptyRow(units.length > 1 ? `${id} · ${unit}` : id, name),
     closed,
-    outages: outages.filter((each) => each.station === id && each.unit === unit).map((each) => [each.from, each.to]),
+    outages: outages
+      .filter((each) => each.station === id && each.unit === unit)
+      .map((each) => [each.from, each.to]),
   }));
 }
 
@@ -70,7 +82,9 @@ export function shopClosed(board) {
   const overlaps = ([begin, end], spans) =>
     spans.filter(([a, b]) => a < end && b > begin).map(([a, b]) => [Math.max(a, begin), Math.min(b, end)]);
   const units = board.stations.flatMap((station) => station.units);
-  return units.map((unit) => unit.closed).reduce((all, spans) => all.flatMap((span) => overlaps(span, spans)));
+  return units
+    .map((unit) => unit.closed)
+    .reduce((all, spans) => all.flatMap((span) => overlaps(span, spans)));
 }
 
 export function rowsByJob(board, bars) {

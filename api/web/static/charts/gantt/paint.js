@@ -19,7 +19,12 @@ export function paint(pen, scene) {
   paintRoute(pen, scene);
   paintCursor(pen, scene);
   paintLabels(pen, scene, placed);
-  paintAxis(pen, scene, ticks, [scene.selected?.due, scene.now].filter((time) => time != null));
+  paintAxis(
+    pen,
+    scene,
+    ticks,
+    [scene.selected?.due, scene.now].filter((time) => time != null),
+  );
   if (scene.selected?.due != null) paintMarker(pen, scene, scene.selected.due, "Due", INK.late, [4, 3]);
   if (scene.now != null) paintMarker(pen, scene, scene.now, "Now", INK.text, []);
 }
@@ -65,7 +70,8 @@ function worked(begin, end, pauses = []) {
 
 function paintSetup(pen, scene, { planned, job, begin }, x, y) {
   if (!planned.setup) return;
-  for (const [a, b] of worked(begin, planned.start, planned.pauses)) glyphs.setup(pen, x(a), x(b), y, job.kind);
+  for (const [a, b] of worked(begin, planned.start, planned.pauses))
+    glyphs.setup(pen, x(a), x(b), y, job.kind);
 }
 
 function paintWork(pen, scene, { planned, job, begin, end, frozen }, x, y) {
@@ -110,7 +116,9 @@ function paintName(pen, bar, name, x, y) {
 function paintRoute(pen, { rows, scale, scroll, selected }) {
   if (!selected || rows[0]?.job) return;
   const stops = rows
-    .flatMap((row, index) => row.planned.filter((bar) => bar.job.id === selected.id).map((bar) => [bar, index]))
+    .flatMap((row, index) =>
+      row.planned.filter((bar) => bar.job.id === selected.id).map((bar) => [bar, index]),
+    )
     .sort(([a], [b]) => a.planned.start - b.planned.start);
   Object.assign(pen, { strokeStyle: "#1b243399", lineWidth: 1 });
   pen.beginPath();
@@ -122,5 +130,6 @@ function paintRoute(pen, { rows, scale, scroll, selected }) {
 }
 
 function paintCursor(pen, { cursor, scale, scroll }) {
-  if (cursor?.bar) glyphs.outline(pen, scale.x(cursor.bar.begin), scale.x(cursor.bar.end), rowTop(cursor.row, scroll));
+  if (cursor?.bar)
+    glyphs.outline(pen, scale.x(cursor.bar.begin), scale.x(cursor.bar.end), rowTop(cursor.row, scroll));
 }

@@ -28,7 +28,11 @@ export function placeBeside({ rows, scale, cursor }, down, across) {
   const time = cursor?.bar?.begin ?? scale.times[0];
   const step = cursor?.bar ? down : 1;
   for (let row = cursor?.bar ? cursor.row + step : 0; rows[row]; row += step) {
-    if (rows[row].bars.length) return at(row, nearest(rows[row].bars, (bar) => Math.abs(bar.begin - time)));
+    if (rows[row].bars.length)
+      return at(
+        row,
+        nearest(rows[row].bars, (bar) => Math.abs(bar.begin - time)),
+      );
   }
   return cursor;
 }

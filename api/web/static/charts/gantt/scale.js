@@ -101,7 +101,10 @@ function knotsOf(folds) {
   const knots = folds.flatMap(([begin, end]) => {
     const before = saved;
     saved += (end - begin) * (1 - FOLDED_SHARE);
-    return [[begin, begin - before], [end, end - saved]];
+    return [
+      [begin, begin - before],
+      [end, end - saved],
+    ];
   });
   return knots.length ? knots : [[0, 0]];
 }

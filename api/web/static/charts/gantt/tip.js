@@ -28,7 +28,10 @@ export function tipOf({ bar, outage }, { clock, moved, layerName }) {
     facts([
       [layerName, planned && clock.span(planned.start, planned.end)],
       ["Under way", actual?.isUnderWay && `since ${clock.moment(beginOf(actual), true)}`],
-      ["Actual", isDone && clock.span(actual.start, actual.end) + (planned ? shift(actual.end - planned.end) : "")],
+      [
+        "Actual",
+        isDone && clock.span(actual.start, actual.end) + (planned ? shift(actual.end - planned.end) : ""),
+      ],
       ["Was", before != null && planned && clock.moment(before, true) + shift(planned.start - before)],
       ["Setup", planned?.setup > 0 && length(planned.setup)],
       ["Due", job.due != null && clock.moment(job.due)],

@@ -4,7 +4,8 @@ import { h } from "../../lib/dom.js";
 import { segmented } from "../../lib/parts.js";
 
 export function toolbarOf(chart, tools) {
-  const button = (text, label, onclick) => h("button", { type: "button", "aria-label": label, title: label, onclick }, text);
+  const button = (text, label, onclick) =>
+    h("button", { type: "button", "aria-label": label, title: label, onclick }, text);
   const search = h("input.find", { type: "search", placeholder: "Find a job", "aria-label": "Find a job" });
   search.addEventListener("input", () => search.setCustomValidity(""));
   search.addEventListener("keydown", (event) => {
@@ -12,12 +13,24 @@ export function toolbarOf(chart, tools) {
     search.setCustomValidity("No job on this chart has that name.");
     search.reportValidity();
   });
-  const fold = h("input", { type: "checkbox", checked: true, onchange: () => chart.setFolding(fold.checked) });
+  const fold = h("input", {
+    type: "checkbox",
+    checked: true,
+    onchange: () => chart.setFolding(fold.checked),
+  });
   const folding = h("label.check", fold, "Fold closed hours");
   const now = button("Now", "Go to now", () => chart.goToNow());
   const element = h(
     ".gantt-toolbar",
-    segmented("Rows", [["station", "By station"], ["job", "By job"]], "station", (by) => chart.setRows(by)),
+    segmented(
+      "Rows",
+      [
+        ["station", "By station"],
+        ["job", "By job"],
+      ],
+      "station",
+      (by) => chart.setRows(by),
+    ),
     tools,
     h(".spacer"),
     folding,

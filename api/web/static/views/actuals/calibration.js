@@ -22,16 +22,24 @@ export function calibrationCard(source, signal) {
   const body = h(".stack");
   async function fit(file, options = {}) {
     const started = post(`${source.path}/calibration`, file, file && { filename: file.name, ...options });
-    fill(body, proposal(source, await withProgress(body, "Fitting", started, signal), () => fill(body)));
+    fill(
+      body,
+      proposal(source, await withProgress(body, "Fitting", started, signal), () => fill(body)),
+    );
   }
   function fitLog(file, options) {
-    fit(file, options).catch((error) => fill(body, readingFaults(file, error, (more) => fitLog(file, { ...options, ...more }))));
+    fit(file, options).catch((error) =>
+      fill(
+        body,
+        readingFaults(file, error, (more) => fitLog(file, { ...options, ...more })),
+      ),
+    );
   }
-  const tools = [
-    source.board.actuals.length > 0 && action("", "Fit to the actuals", () => fit(), body),
-    fileButton("", "Fit to a log file", ".csv,.xlsx", fitLog),
-  ];
-  const note = "Fits processing times, setups, noise and failures to what happened. Nothing changes until you accept.";
+  const fitActuals = action("", "Fit to the actuals", () => fit(), body);
+  source.watch(({ actuals }) => (fitActuals.hidden = !actuals.length), signal);
+  const tools = [fitActuals, fileButton("", "Fit to a log file", ".csv,.xlsx", fitLog)];
+  const note =
+    "Fits processing times, setups, noise and failures to what happened. Nothing changes until you accept.";
   return card("Calibration", { note, tools }, body);
 }
 
@@ -40,16 +48,34 @@ function proposal(source, { operations, drift, oddities, holdout, scenario }, on
     await send("PUT", `${source.path}/scenario`, { body: scenario });
     await source.refresh();
     onAccepted();
-    toast("The shop has the new times. The next plan uses them.", h("a", { href: source.link("replan/now") }, "Reschedule"));
+    toast(
+      "The shop has the new times. The next plan uses them.",
+      h("a", { href: source.link("replan/now") }, "Reschedule"),
+    );
   }
-  const keep = () => save(new Blob([JSON.stringify(scenario, null, 2)]), `${source.board.name}-calibrated.json`);
+  const keep = () =>
+    save(new Blob([JSON.stringify(scenario, null, 2)]), `${source.board.name}-calibrated.json`);
   const clear = drift.filter((each) => each.significant).length;
   const words = `From ${count(operations, "operation")}: ${clear ? count(clear, "value has", "values have") : "no value has"} clearly drifted. ${forecastWords(holdout, source.clock)}`;
-  const actions = [h("button", { onclick: keep }, "Save as a file"), source.isLive && action(clear ? ".primary" : "", "Accept", accept)];
+  const actions = [
+    h("button", { onclick: keep }, "Save as a file"),
+    source.isLive && action(clear ? ".primary" : "", "Accept", accept),
+  ];
   return [
     notice("accent", words, actions),
-    drift.length > 0 && table(driftColumns(source.clock), drift.toSorted((a, b) => b.significant - a.significant), 6),
-    oddities.length > 0 && h("ul.notes.quiet", oddities.map((each) => h("li", `${capital(each.kind.replaceAll("_", " "))} (${number(each.count)}): ${each.treatment}`))),
+    drift.length > 0 &&
+      table(
+        driftColumns(source.clock),
+        drift.toSorted((a, b) => b.significant - a.significant),
+        6,
+      ),
+    oddities.length > 0 &&
+      h(
+        "ul.notes.quiet",
+        oddities.map((each) =>
+          h("li", `${capital(each.kind.replaceAll("_", " "))} (${number(each.count)}): ${each.treatment}`),
+        ),
+      ),
   ];
 }
 
@@ -63,12 +89,21 @@ function driftColumns(clock) {
   const value = (title, name) => ({
     title,
     numeric: true,
-    cell: (row) => (row[name] == null ? "–" : row.parameter.endsWith("_cv") ? percent(row[name]) : clock.duration(row[name])),
+    cell: (row) =>
+      row[name] == null
+        ? "–"
+        : row.parameter.endsWith("_cv")
+          ? percent(row[name])
+          : clock.duration(row[name]),
   });
-  const change = (row) => tag(row.change == null ? "new" : signed(row.change, percent), row.significant ? "warn" : "");
+  const change = (row) =>
+    tag(row.change == null ? "new" : signed(row.change, percent), row.significant ? "warn" : "");
   return [
     { title: "Station", cell: (row) => h("strong", row.station) },
-    { title: "What", cell: (row) => (PARAMETERS[row.parameter] ?? row.parameter) + (row.subject ? `: ${row.subject}` : "") },
+    {
+      title: "What",
+      cell: (row) => (PARAMETERS[row.parameter] ?? row.parameter) + (row.subject ? `: ${row.subject}` : ""),
+    },
     { title: "Samples", numeric: true, cell: (row) => number(row.samples) },
     value("Now", "before"),
     value("Observed", "observed"),

@@ -25,25 +25,51 @@ export async function actualsView(source, signal) {
     ]);
     shownSeq = board.seq;
     const { planned, operations } = variance.summary;
-    fill(note, operations > 0 && `${count(operations, "finished operation")}. A positive difference is late or slow.`);
-    fill(above, planned ? [adherenceFigures(variance, clock), h(".pair", driftCard(variance, board, clock), largestCard(variance, clock))] : nothingYet(source, operations));
-    fill(below, planned > 0 && historyChart(board, variance, "in_force").element, deviations.length > 0 && deviationsCard(deviations, clock));
-    refresh.hidden = true;
+    fill(
+      note,
+      operations > 0 && `${count(operations, "finished operation")}. A positive difference is late or slow.`,
+    );
+    fill(
+      above,
+      planned
+        ? [
+            adherenceFigures(variance, clock),
+            h(".pair", driftCard(variance, board, clock), largestCard(variance, clock)),
+          ]
+        : nothingYet(source, operations),
+    );
+    fill(
+      below,
+      planned > 0 && historyChart(board, variance, "in_force").element,
+      deviations.length > 0 && deviationsCard(deviations, clock),
+    );
+    refresh.hidden = source.board.seq === shownSeq;
   }
 
   // Tables that change while they are being read are no help, so news waits for a press.
   const refresh = action("", "Show the latest", load);
   await load();
   source.watch(({ seq }) => (refresh.hidden = seq === shownSeq), signal);
-  const sheet = (format) => [`Plan against actual (.${format})`, () => download(`${path}/exports/variance`, { format }, `${source.board.name}-variance.${format}`)];
-  const top = heading("Plan against actual", note, refresh, source.board.actuals.length > 0 && menu("Download", [sheet("xlsx"), sheet("csv")]));
+  const sheet = (format) => [
+    `Plan against actual (.${format})`,
+    () => download(`${path}/exports/variance`, { format }, `${source.board.name}-variance.${format}`),
+  ];
+  const top = heading("Plan against actual", note, refresh, menu("Download", [sheet("xlsx"), sheet("csv")]));
   return h(".stack", top, above, may("planner") && calibrationCard(source, signal), below);
 }
 
 function nothingYet(source, operations) {
-  if (operations) return empty("No plan to compare with", "This work was done without a plan, as it is under a dispatch rule.");
+  if (operations)
+    return empty(
+      "No plan to compare with",
+      "This work was done without a plan, as it is under a dispatch rule.",
+    );
   const stations = source.isLive && h("a.button", { href: source.link("stations") }, "Go to the stations");
-  return empty("No finished work yet", "Once the stations report their work, it is compared with the plan here.", stations);
+  return empty(
+    "No finished work yet",
+    "Once the stations report their work, it is compared with the plan here.",
+    stations,
+  );
 }
 
 function deviationsCard(deviations, clock) {
@@ -51,5 +77,9 @@ function deviationsCard(deviations, clock) {
     { title: "When", cell: (each) => clock.moment(each.at) },
     { title: "What happened", cell: (each) => capital(each.message) },
   ];
-  return card("Deviations", { note: "What the floor did against the plan or the rules, the latest first." }, table(columns, deviations, 8));
+  return card(
+    "Deviations",
+    { note: "What the floor did against the plan or the rules, the latest first." },
+    table(columns, deviations, 8),
+  );
 }

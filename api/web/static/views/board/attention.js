@@ -11,14 +11,18 @@ export function reasonsToReplan(board, clock) {
   if (!plan) return [];
   const left = unfinished(board);
   const hit = (outage) => left.some((each) => isOn(each, outage) && beginOf(each) < outage.to);
-  const down = board.outages.filter((outage) => outage.ongoing && outage.from >= plan.at && board.stale && hit(outage));
+  const down = board.outages.filter(
+    (outage) => outage.ongoing && outage.from >= plan.at && board.stale && hit(outage),
+  );
   const byKey = new Map(left.map((each) => [keyOf(each), each]));
   const broken = board.pins.filter((pin) => byKey.has(keyOf(pin)) && !keeps(byKey.get(keyOf(pin)), pin));
   const behind = delayOf(board, left);
   return [
-    down.length > 0 && `Work is planned where it is down: ${some([...new Set(down.map((each) => each.station))])}.`,
+    down.length > 0 &&
+      `Work is planned where it is down: ${some([...new Set(down.map((each) => each.station))])}.`,
     unplanned.length > 0 && `Not in the plan yet: ${some(unplanned)}.`,
-    broken.length > 0 && `The plan does not keep the pin of ${some(broken.map((pin) => `${pin.job} at ${pin.station}`))}.`,
+    broken.length > 0 &&
+      `The plan does not keep the pin of ${some(broken.map((pin) => `${pin.job} at ${pin.station}`))}.`,
     behind > TOLERANCE * meanLength(left) && `The floor is ${clock.duration(behind)} behind the plan.`,
   ].filter(Boolean);
 }
@@ -40,7 +44,8 @@ function keeps(operation, { start, unit }) {
 /** The longest open time for which an operation has been overdue. */
 function delayOf({ now, stations }, operations) {
   const units = new Map(stations.map((station) => [station.id, station.units]));
-  const overdue = ({ station, unit, end }) => now - end - within(units.get(station)[unit - 1].closed, end, now);
+  const overdue = ({ station, unit, end }) =>
+    now - end - within(units.get(station)[unit - 1].closed, end, now);
   return operations.filter((each) => each.end < now).reduce((most, each) => Math.max(most, overdue(each)), 0);
 }
 

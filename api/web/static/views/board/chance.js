@@ -26,8 +26,18 @@ export async function chanceOf(source, job, signal) {
   const tone = risk.on_time >= 0.9 ? "good" : risk.on_time < 0.5 && "bad";
   return h(
     "section.part",
-    risk.on_time != null && h("p.chance", h("strong", { class: tone }, percent(risk.on_time)), " chance of being on time"),
-    !deterministic && facts([["Half the time by", clock.moment(risk.p50)], ["Nine in ten by", clock.moment(risk.p90)]]),
-    h("p.quiet", deterministic ? "Nothing in this shop is random." : `From ${replications} simulations that hold the plan's order.`),
+    risk.on_time != null &&
+      h("p.chance", h("strong", { class: tone }, percent(risk.on_time)), " chance of being on time"),
+    !deterministic &&
+      facts([
+        ["Half the time by", clock.moment(risk.p50)],
+        ["Nine in ten by", clock.moment(risk.p90)],
+      ]),
+    h(
+      "p.quiet",
+      deterministic
+        ? "Nothing in this shop is random."
+        : `From ${replications} simulations that hold the plan's order.`,
+    ),
   );
 }

@@ -32,8 +32,14 @@ export class JobPanel {
   /** Follow the chart's new data. The slow analyses are made again only for a new plan or due date. */
   update(gantt) {
     const [job, before] = [gantt.selected, this.job];
-    this.#drawHead(job, gantt.bars.find((bar) => bar.key === this.bar?.key));
-    const isNew = this.version !== this.source.board.version || job?.due !== before?.due || job?.status !== before?.status;
+    this.#drawHead(
+      job,
+      gantt.bars.find((bar) => bar.key === this.bar?.key),
+    );
+    const isNew =
+      this.version !== this.source.board.version ||
+      job?.due !== before?.due ||
+      job?.status !== before?.status;
     if (job && isNew) this.#analyse(job);
   }
 
@@ -46,14 +52,21 @@ export class JobPanel {
     const close = h("button.close", { "aria-label": "Close", onclick: this.onClose }, "×");
     fill(
       this.#head,
-      h("header.panel-head", h("div", h("h2", job.id), h("p.quiet", jobLine(job))), verdict(job, clock), close),
+      h(
+        "header.panel-head",
+        h("div", h("h2", job.id), h("p.quiet", jobLine(job))),
+        verdict(job, clock),
+        close,
+      ),
       facts([
         ["Released", clock.moment(job.release)],
         ["Due", job.due != null && clock.moment(job.due)],
         [job.status === "done" ? "Done" : "Planned end", job.end != null && clock.moment(job.end)],
         ["Weight", job.weight !== 1 && String(job.weight)],
       ]),
-      isOpen(job) && may("planner") && source.isLive &&
+      isOpen(job) &&
+        may("planner") &&
+        source.isLive &&
         h(
           ".tools.small",
           bar?.planned && !bar.actual && pinButton(source, bar.planned, bar.pin, `Pin at ${bar.station}`),

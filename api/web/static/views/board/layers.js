@@ -4,7 +4,12 @@ import { beginOf, keyOf } from "../../charts/gantt/model.js";
 
 /** Work under way, as far as it has got by `now`. */
 export function soFar(operations, now) {
-  return operations.map((each) => ({ ...each, start: Math.min(each.start, now), end: Math.min(each.end, now), isUnderWay: true }));
+  return operations.map((each) => ({
+    ...each,
+    start: Math.min(each.start, now),
+    end: Math.min(each.end, now),
+    isUnderWay: true,
+  }));
 }
 
 /** Begun work is frozen, and so is all that begins within the shop's frozen window. */
@@ -12,7 +17,9 @@ export function liveLayers(board, plan, frozenWindow = 0) {
   const { now, actuals, under_way: underWay } = board;
   const begun = new Map([...actuals, ...underWay].map((each) => [keyOf(each), each]));
   const cancelled = new Set(board.jobs.filter((job) => job.status === "cancelled").map((job) => job.id));
-  const planned = (plan?.operations ?? []).filter((each) => begun.has(keyOf(each)) || !cancelled.has(each.job));
+  const planned = (plan?.operations ?? []).filter(
+    (each) => begun.has(keyOf(each)) || !cancelled.has(each.job),
+  );
   const soon = planned.filter((each) => frozenWindow && beginOf(each) < now + frozenWindow);
   return {
     board,

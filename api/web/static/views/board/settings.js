@@ -4,7 +4,11 @@ import { send } from "../../app/api.js";
 import { toast } from "../../app/feedback.js";
 import { checkField, choiceField, durationField, fieldGrid, openDialog, valuesOf } from "../../app/forms.js";
 
-const CLOCKS = [["auto", "Decide by itself"], ["wall", "The time of day"], ["events", "The latest report"]];
+const CLOCKS = [
+  ["auto", "Decide by itself"],
+  ["wall", "The time of day"],
+  ["events", "The latest report"],
+];
 
 /** What keeps a new plan close to the published one. */
 export function stabilityFields(clock, settings) {
@@ -32,5 +36,10 @@ export function openSettings(source, shop) {
     await source.refresh();
     toast("The settings are saved.");
   }
-  openDialog({ title: "Shop settings", body: [fieldGrid(fields), automatic.element], submit: "Save", onSubmit });
+  openDialog({
+    title: "Shop settings",
+    body: [fieldGrid(fields), automatic.element],
+    submit: "Save",
+    onSubmit,
+  });
 }

@@ -26,10 +26,11 @@ export async function boardView(source, signal) {
   const [top, bottom] = [h(".stack"), h(".stack")];
   const chart = h(".with-panel", gantt.element, panel.element);
   const [note, files] = [h("span"), downloads(source)];
-  const tools = source.isLive && may("planner") && [
-    h("button", { onclick: () => openSettings(source, about) }, "Settings"),
-    h("a.button.primary", { href: source.link("replan") }, "Replan"),
-  ];
+  const tools = source.isLive &&
+    may("planner") && [
+      h("button", { onclick: () => openSettings(source, about) }, "Settings"),
+      h("a.button.primary", { href: source.link("replan") }, "Replan"),
+    ];
 
   function pick(job) {
     gantt.find(job.id);
@@ -43,7 +44,11 @@ export async function boardView(source, signal) {
     const run = { board, operations: board.actuals, layerName: "Actual" };
     gantt.show(source.isLive ? liveLayers(board, board.plan, about.settings.frozen_window) : run);
     panel.update(gantt);
-    fill(top, source.isLive && attention(source), outcomeFigures(gantt.jobs, clock, progressFigure(gantt, board)));
+    fill(
+      top,
+      source.isLive && attention(source),
+      outcomeFigures(gantt.jobs, clock, progressFigure(gantt, board)),
+    );
     fill(bottom, lateJobsCard(gantt.jobs, clock, pick));
   }, signal);
   if (source.isLive) gantt.openAtNow();
@@ -52,7 +57,10 @@ export async function boardView(source, signal) {
 
 function noteOf({ board: { plan }, clock, isLive }, about) {
   if (!isLive) return `What happened in this run. ${policyName(about.policy)}, seed ${about.seed}.`;
-  return plan && `Version ${plan.version}, made ${clock.hasDates ? "" : "at "}${clock.moment(plan.at ?? 0)}. Click a bar to see its job.`;
+  return (
+    plan &&
+    `Version ${plan.version}, made ${clock.hasDates ? "" : "at "}${clock.moment(plan.at ?? 0)}. Click a bar to see its job.`
+  );
 }
 
 function progressFigure(gantt, { actuals, under_way: underWay }) {
@@ -63,7 +71,8 @@ function progressFigure(gantt, { actuals, under_way: underWay }) {
 function noPlan(source) {
   const { jobs, stations } = source.board;
   const words = `This shop has ${count(jobs.length, "job")} and ${count(stations.length, "station")}.`;
-  const start = may("planner") && h("a.button.primary", { href: source.link("replan/now") }, "Make the first plan");
+  const start =
+    may("planner") && h("a.button.primary", { href: source.link("replan/now") }, "Make the first plan");
   return empty("No plan yet", `${words} Nothing reaches the floor until a planner publishes a plan.`, start);
 }
 
@@ -74,7 +83,8 @@ function attention(source) {
 }
 
 function downloads({ path, board: { name }, isLive }) {
-  const sheet = (what, format) => () => download(`${path}/exports/${what}`, { format }, `${name}-${what}.${format}`);
+  const sheet = (what, format) => () =>
+    download(`${path}/exports/${what}`, { format }, `${name}-${what}.${format}`);
   return menu("Download", [
     !isLive && ["Report (.html)", () => download(`${path}/report`, {}, `${name}-report.html`)],
     isLive && ["Plan (.xlsx)", sheet("plan", "xlsx")],

@@ -15,21 +15,35 @@ const WAITS_SHOWN = 3;
 
 export function explanation({ jobs: [job], bottleneck }, clock) {
   if (!job) return null;
-  const parts = PARTS.map(([name, look, label]) => ({ look, label, value: job.parts[name] })).filter((each) => each.value);
+  const parts = PARTS.map(([name, look, label]) => ({ look, label, value: job.parts[name] })).filter(
+    (each) => each.value,
+  );
   const line = (words, time) => h("li", words, h("span.numeric", clock.duration(time, true)));
-  const waitOf = ({ station, behind, reason }) => [station && `At ${station}`, behind ? `behind ${behind}` : REASONS[reason]].filter(Boolean).join(" ");
-  const link = (each) => h("li", `${each.job} at ${each.station}`, h("span.numeric.quiet", clock.timeOfDay(each.start)));
+  const waitOf = ({ station, behind, reason }) =>
+    [station && `At ${station}`, behind ? `behind ${behind}` : REASONS[reason]].filter(Boolean).join(" ");
+  const link = (each) =>
+    h("li", `${each.job} at ${each.station}`, h("span.numeric.quiet", clock.timeOfDay(each.start)));
   return h(
     "section.part",
     h("h3", job.lateness ? "Why it is late" : "Where its time goes"),
     h("p", job.sentence),
     shareBar(parts),
-    h("ul.lines", parts.map(({ look, label, value }) => line([h(`span.swatch.share-${look}`), label], value))),
+    h(
+      "ul.lines",
+      parts.map(({ look, label, value }) => line([h(`span.swatch.share-${look}`), label], value)),
+    ),
     job.waits.length > 0 && [
       h("h3", "Longest waits"),
-      h("ul.lines", job.waits.slice(0, WAITS_SHOWN).map((wait) => line(waitOf(wait), wait.time))),
+      h(
+        "ul.lines",
+        job.waits.slice(0, WAITS_SHOWN).map((wait) => line(waitOf(wait), wait.time)),
+      ),
     ],
-    h("details", h("summary", `The chain that holds it (${job.chain.length})`), h("ol.lines", job.chain.map(link))),
+    h(
+      "details",
+      h("summary", `The chain that holds it (${job.chain.length})`),
+      h("ol.lines", job.chain.map(link)),
+    ),
     bottleneck && h("p.quiet", bottleneck.sentence),
   );
 }

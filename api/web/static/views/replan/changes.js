@@ -9,7 +9,8 @@ import { pin } from "./pins.js";
 
 export function draftFigures({ plan, front, shown }, { plan: published }, clock) {
   const length = (each) => clock.duration(each);
-  const against = (name) => published && `${signed(plan[name] - published[name], length)} against version ${published.version}`;
+  const against = (name) =>
+    published && `${signed(plan[name] - published[name], length)} against version ${published.version}`;
   const { late } = front[shown];
   return figures([
     {
@@ -39,7 +40,9 @@ export function movesCard(source, { changes }, onPick) {
   const published = new Map(board.plan.operations.map((each) => [keyOf(each), each]));
   const pinned = new Set(board.pins.map(keyOf));
   const shift = (move) => move.new_start - move.old_start;
-  const moves = changes.moves.toSorted((a, b) => b.resequenced - a.resequenced || Math.abs(shift(b)) - Math.abs(shift(a)));
+  const moves = changes.moves.toSorted(
+    (a, b) => b.resequenced - a.resequenced || Math.abs(shift(b)) - Math.abs(shift(a)),
+  );
   function keep(move) {
     if (pinned.has(keyOf(move))) return h("span.quiet", "Pinned");
     const operation = published.get(keyOf(move));
@@ -58,5 +61,9 @@ export function movesCard(source, { changes }, onPick) {
     changes.added > 0 && `${number(changes.added)} new`,
     changes.removed > 0 && `${number(changes.removed)} dropped`,
   ];
-  return card("What moves", { note: `${parts.filter(Boolean).join(", ")}.` }, moves.length > 0 && table(columns, moves, 8));
+  return card(
+    "What moves",
+    { note: `${parts.filter(Boolean).join(", ")}.` },
+    moves.length > 0 && table(columns, moves, 8),
+  );
 }

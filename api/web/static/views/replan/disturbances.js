@@ -1,7 +1,15 @@
 // Reporting what changed: a breakdown and its repair, a new due date, a cancellation.
 
 import { action, toast } from "../../app/feedback.js";
-import { choiceField, durationField, fieldGrid, momentField, openDialog, stationField, valuesOf } from "../../app/forms.js";
+import {
+  choiceField,
+  durationField,
+  fieldGrid,
+  momentField,
+  openDialog,
+  stationField,
+  valuesOf,
+} from "../../app/forms.js";
 import { fill, h } from "../../lib/dom.js";
 
 /** Store an event and say so, with a way to take it back. */
@@ -24,7 +32,11 @@ export function openBreakdown(source, station) {
   };
   function offerUnits() {
     const { units } = board.stations.find(({ id }) => id === fields.station.value());
-    fill(fields.unit.input, h("option", { value: "" }, "All"), units.map(({ unit }) => h("option", String(unit))));
+    fill(
+      fields.unit.input,
+      h("option", { value: "" }, "All"),
+      units.map(({ unit }) => h("option", String(unit))),
+    );
     fields.unit.element.hidden = units.length < 2;
   }
   fields.station.input.addEventListener("change", offerUnits);
@@ -40,7 +52,8 @@ export function openBreakdown(source, station) {
 export function openRepair(source, { station, unit, to }) {
   const { board, clock } = source;
   const at = momentField("Repaired at", clock, { value: board.realtime ? board.now : to, required: true });
-  const onSubmit = () => reportWithUndo(source, { type: "repaired", station, unit, at: at.value() }, `${station} works again.`);
+  const onSubmit = () =>
+    reportWithUndo(source, { type: "repaired", station, unit, at: at.value() }, `${station} works again.`);
   openDialog({ title: `${station} is repaired`, body: fieldGrid({ at }), submit: "Report it", onSubmit });
 }
 

@@ -10,13 +10,25 @@ export class Draft {
 
   static async make(source, settings) {
     const { seq } = source.board;
-    const draft = new Draft(source, await post(`${source.path}/reschedule`, { ...settings, draft: true }), seq);
+    const draft = new Draft(
+      source,
+      await post(`${source.path}/reschedule`, { ...settings, draft: true }),
+      seq,
+    );
     await draft.choose(draft.chosen);
     return draft;
   }
 
   constructor(source, { draft, front, chosen, bounds, base_version: baseVersion }, seq) {
-    Object.assign(this, { source, front, chosen, bounds, baseVersion, seq, path: `${source.path}/drafts/${draft}` });
+    Object.assign(this, {
+      source,
+      front,
+      chosen,
+      bounds,
+      baseVersion,
+      seq,
+      path: `${source.path}/drafts/${draft}`,
+    });
   }
 
   /** Whether another plan was published since this one was made. */

@@ -28,6 +28,10 @@ export function pinLines(source) {
     .map((each) => {
       const fixed = each.start == null ? `unit ${each.unit}` : clock.moment(each.start);
       const words = h("span", h("strong", each.job), ` is pinned at ${each.station} to ${fixed}`);
-      return h("li", words, action(".link", "Unpin", () => unpin(source, each)));
+      return h(
+        "li",
+        words,
+        action(".link", "Unpin", () => unpin(source, each)),
+      );
     });
 }

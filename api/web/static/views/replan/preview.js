@@ -28,9 +28,13 @@ export class Preview {
     const { board, clock } = source;
     const [plan, isFirst] = [draft?.plan ?? board.plan, !gantt.data];
     gantt.element.hidden = !plan;
-    fill(this.note, draft ? "A draft, not yet published." : plan && `The published plan, version ${plan.version}.`);
+    fill(
+      this.note,
+      draft ? "A draft, not yet published." : plan && `The published plan, version ${plan.version}.`,
+    );
     fill(this.#below, draft && board.plan && movesCard(source, plan, (job) => gantt.find(job)));
-    if (!plan) return fill(this.#above, empty("No plan yet", "Press Reschedule to see the best plans for this shop."));
+    if (!plan)
+      return fill(this.#above, empty("No plan yet", "Press Reschedule to see the best plans for this shop."));
     gantt.show({ ...liveLayers(board, plan, frozenWindow), moved: draft && movedIn(plan) });
     if (isFirst) gantt.openAtNow();
     fill(this.#above, draft ? draftFigures(draft, board, clock) : outcomeFigures(gantt.jobs, clock));
@@ -40,14 +44,18 @@ export class Preview {
   #select(bar) {
     const { source } = this;
     this.#key = bar?.key;
-    if (!bar?.planned || bar.actual) return fill(this.#selection, h("span.quiet", "Click work that has not begun to pin it."));
+    if (!bar?.planned || bar.actual)
+      return fill(this.#selection, h("span.quiet", "Click work that has not begun to pin it."));
     const { start } = bar.planned;
     const published = source.board.plan?.operations.find((each) => keyOf(each) === bar.key);
     fill(
       this.#selection,
       h("span", h("strong", `${bar.job.id} at ${bar.station}`), ` starts ${source.clock.moment(start)}`),
       pinButton(source, bar.planned, bar.pin, "Pin it there"),
-      !bar.pin && published && published.start !== start && pinButton(source, published, null, "Pin it where it was"),
+      !bar.pin &&
+        published &&
+        published.start !== start &&
+        pinButton(source, published, null, "Pin it where it was"),
     );
   }
 }

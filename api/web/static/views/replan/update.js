@@ -35,7 +35,9 @@ function differences(board, { jobs }) {
   const isOpen = (job) => job?.status === "waiting" || job?.status === "in_progress";
   const open = jobs.filter((job) => isOpen(known.get(job.id)));
   const isOther = ({ id, product, kind = "order", quantity = 1, weight = 1 }) =>
-    Object.entries({ product, kind, quantity, weight }).some(([name, value]) => known.get(id)[name] !== value);
+    Object.entries({ product, kind, quantity, weight }).some(
+      ([name, value]) => known.get(id)[name] !== value,
+    );
   return {
     added: jobs.filter((job) => !known.has(job.id)),
     redated: open.filter((job) => (job.due ?? null) !== known.get(job.id).due),
@@ -50,7 +52,11 @@ function summary({ added, redated, altered, unlisted }) {
     ["Taken as they are", "Stations, products, setups and hours"],
     ["New jobs", names(added) || "None"],
     ["New due dates", names(redated) || "None"],
-    ["Not changed", altered.length > 0 && `${names(altered)}: for another product, quantity or weight, cancel it and add it anew`],
+    [
+      "Not changed",
+      altered.length > 0 &&
+        `${names(altered)}: for another product, quantity or weight, cancel it and add it anew`,
+    ],
     ["Kept, though not listed", names(unlisted)],
   ]);
 }

@@ -29,17 +29,27 @@ export async function replanView(source, signal, detail) {
   const [news, front, verdict, errors] = [h("ul.lines"), h(".stack"), h(".stack"), h(".stack")];
   const preview = new Preview(source);
   const fields = {
-    time_limit: numberField("Search for", { value: settings.time_limit ?? 1, min: 0, max: MOST_SECONDS, step: "any", unit: "s" }),
+    time_limit: numberField("Search for", {
+      value: settings.time_limit ?? 1,
+      min: 0,
+      max: MOST_SECONDS,
+      step: "any",
+      unit: "s",
+    }),
     ...stabilityFields(clock, settings),
   };
   const reschedule = h("button", "Reschedule");
 
   function draw() {
-    if (kept.draft?.isOvertaken && !kept.draft.isPublishing) dropDraft("Another plan was published meanwhile.");
+    if (kept.draft?.isOvertaken && !kept.draft.isPublishing)
+      dropDraft("Another plan was published meanwhile.");
     const { draft } = kept;
     reschedule.classList.toggle("primary", !draft || draft.hasNews);
     fill(news, outageLines(source), unplannedLine(source.board), pinLines(source));
-    fill(verdict, draft ? publishing(draft) : h("p.quiet", "The floor sees nothing of a draft until you publish it."));
+    fill(
+      verdict,
+      draft ? publishing(draft) : h("p.quiet", "The floor sees nothing of a draft until you publish it."),
+    );
     preview.show(draft, fields.frozen_window.value());
   }
 
@@ -52,7 +62,11 @@ export async function replanView(source, signal, detail) {
     const { draft } = kept;
     const choose = (index) => draft.choose(index).then(draw, (error) => fill(errors, errorNotice(error)));
     if (draft.front.length > 1) fill(front, pareto(draft.front, draft.chosen, clock, choose));
-    else fill(front, h("p.quiet", "One plan was best on both makespan and tardiness, so there is no trade-off to make."));
+    else
+      fill(
+        front,
+        h("p.quiet", "One plan was best on both makespan and tardiness, so there is no trade-off to make."),
+      );
   }
 
   async function makeDraft() {
@@ -117,5 +131,7 @@ function step(title, ...body) {
 }
 
 function unplannedLine({ unplanned, plan }) {
-  return plan && unplanned.length > 0 && h("li", h("span", "Not planned yet: ", h("strong", some(unplanned))));
+  return (
+    plan && unplanned.length > 0 && h("li", h("span", "Not planned yet: ", h("strong", some(unplanned))))
+  );
 }

@@ -4,7 +4,11 @@ import { fill, h } from "../../lib/dom.js";
 import { countBy } from "./story.js";
 
 // How long the whole story takes to play, in seconds.
-const PACES = [[240, "Slow"], [60, "Normal"], [15, "Fast"]];
+const PACES = [
+  [240, "Slow"],
+  [60, "Normal"],
+  [15, "Fast"],
+];
 const FRAME_TIME = 80;
 const MARKED = new Set(["breakdown", "job_cancelled", "due_changed"]);
 
@@ -14,15 +18,21 @@ export class Player {
 
   constructor(story, clock, onTime, signal) {
     Object.assign(this, { story, clock, onTime });
-    this.button = h("button.primary.play", { onclick: () => (this.#timer ? this.pause() : this.play()) }, "Play");
+    this.button = h(
+      "button.primary.play",
+      { onclick: () => (this.#timer ? this.pause() : this.play()) },
+      "Play",
+    );
     this.slider = h("input", { type: "range", max: story.end, value: 0, "aria-label": "Moment" });
     this.slider.addEventListener("input", () => this.jump(Number(this.slider.value)));
     this.slider.addEventListener("keydown", (event) => this.#onKey(event));
     this.words = h("strong.moment");
     const paces = PACES.map(([value, name]) => h("option", { value, selected: name === "Normal" }, name));
     this.pace = h("select", { "aria-label": "Speed" }, paces);
-    const stepper = (text, label, by) => h("button", { "aria-label": label, title: label, onclick: () => this.step(by) }, text);
-    const mark = ({ at, words }) => h("span.mark", { title: words, style: { left: `${(100 * at) / (story.end || 1)}%` } });
+    const stepper = (text, label, by) =>
+      h("button", { "aria-label": label, title: label, onclick: () => this.step(by) }, text);
+    const mark = ({ at, words }) =>
+      h("span.mark", { title: words, style: { left: `${(100 * at) / (story.end || 1)}%` } });
     this.element = h(
       ".card.player",
       this.button,
@@ -61,7 +71,11 @@ export class Player {
   step(by) {
     const { notable, end } = this.story;
     const now = Math.floor(this.time);
-    this.jump(by > 0 ? (notable[countBy(notable, now)]?.at ?? end) : (notable[countBy(notable, now - 1) - 1]?.at ?? 0));
+    this.jump(
+      by > 0
+        ? (notable[countBy(notable, now)]?.at ?? end)
+        : (notable[countBy(notable, now - 1) - 1]?.at ?? 0),
+    );
   }
 
   /** A slider's own arrow keys would move by one unit of a whole day. */

@@ -6,7 +6,10 @@ import { policyField } from "../../app/policies.js";
 import { withProgress } from "../../app/tasks.js";
 import { h } from "../../lib/dom.js";
 
-const DAYS = [["scenario", "The scenario, with its scripted events"], ["history", "The jobs and faults reported so far"]];
+const DAYS = [
+  ["scenario", "The scenario, with its scripted events"],
+  ["history", "The jobs and faults reported so far"],
+];
 
 export function openSimulation(source) {
   const fields = {
@@ -16,8 +19,16 @@ export function openSimulation(source) {
   const day = choiceField("What to play", DAYS);
   const progress = h(".stack");
   async function onSubmit() {
-    const what = day.value() === "history" ? { shop: source.board.id } : { scenario: await get(`${source.path}/scenario`) };
-    const { run } = await withProgress(progress, "Simulating", post("runs", { ...what, ...valuesOf(fields) }), closing);
+    const what =
+      day.value() === "history"
+        ? { shop: source.board.id }
+        : { scenario: await get(`${source.path}/scenario`) };
+    const { run } = await withProgress(
+      progress,
+      "Simulating",
+      post("runs", { ...what, ...valuesOf(fields) }),
+      closing,
+    );
     location.hash = `#/runs/${run}/replay`;
   }
   const closing = openDialog({

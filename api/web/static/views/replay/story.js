@@ -7,7 +7,8 @@ import { soFar } from "../board/layers.js";
 const WORDS = {
   job_added: ({ job }) => `${job.kind === "return" ? "Return" : "Order"} ${job.id} comes in (${job.product})`,
   job_cancelled: ({ job }) => `${job} is cancelled`,
-  due_changed: ({ job, due }, clock) => (due == null ? `${job} has no due date now` : `${job} is now due ${clock.moment(due)}`),
+  due_changed: ({ job, due }, clock) =>
+    due == null ? `${job} has no due date now` : `${job} is now due ${clock.moment(due)}`,
   breakdown: ({ station }) => `${station} breaks down`,
   repaired: ({ station }) => `${station} is repaired`,
   pinned: ({ job, station }) => `${job} is pinned at ${station}`,
@@ -37,7 +38,11 @@ export class Story {
     this.closed = shopClosed(board);
     this.events = events.filter((event) => !event.voided && event.type in WORDS).sort((a, b) => a.at - b.at);
     this.plans = plans.map((plan) => ({ ...plan, at: plan.at ?? 0 }));
-    const told = this.events.map((event) => ({ at: event.at, type: event.type, words: WORDS[event.type](event, clock) }));
+    const told = this.events.map((event) => ({
+      at: event.at,
+      type: event.type,
+      words: WORDS[event.type](event, clock),
+    }));
     this.happenings = [...told, ...this.plans.map(planHappening)].sort((a, b) => a.at - b.at);
     this.notable = this.happenings.filter((each) => !ROUTINE.has(each.type));
     this.end = Math.max(board.now, this.happenings.at(-1)?.at ?? 0);
@@ -52,7 +57,13 @@ export class Story {
   layersAt(time, plan) {
     const jobs = this.#jobsAt(time);
     const begun = [...this.board.actuals, ...this.board.under_way].filter((each) => beginOf(each) <= time);
-    const [done, underWay] = [begun.filter((each) => each.end <= time), soFar(begun.filter((each) => each.end > time), time)];
+    const [done, underWay] = [
+      begun.filter((each) => each.end <= time),
+      soFar(
+        begun.filter((each) => each.end > time),
+        time,
+      ),
+    ];
     const drawn = new Map(underWay.map((each) => [keyOf(each), each]));
     for (const each of plan?.operations ?? []) {
       if (drawn.has(keyOf(each)) || jobs.get(each.job)?.status !== "cancelled") drawn.set(keyOf(each), each);

@@ -18,11 +18,15 @@ const PLANS_KEPT = 50;
 
 export async function replayView(source, signal) {
   const { board, clock, path } = source;
-  const simulate = (look) => may("planner") && h(`button${look}`, { onclick: () => openSimulation(source) }, "Simulate a run");
-  const [events, plans] = await Promise.all(["events", "plans"].map((name) => getAll(`${path}/${name}`, signal)));
+  const simulate = (look) =>
+    may("planner") && h(`button${look}`, { onclick: () => openSimulation(source) }, "Simulate a run");
+  const [events, plans] = await Promise.all(
+    ["events", "plans"].map((name) => getAll(`${path}/${name}`, signal)),
+  );
   const story = new Story(board, events, plans, clock);
   if (!story.end) {
-    const words = "Once the floor reports its work, you can play it back here. A simulated run shows how the day may go.";
+    const words =
+      "Once the floor reports its work, you can play it back here. A simulated run shows how the day may go.";
     return h(".stack", heading("Replay"), empty("Nothing has happened yet", words, simulate(".primary")));
   }
   const [gantt, list, errors] = [new Gantt(), h("ol.happenings"), h(".stack")];
@@ -40,11 +44,20 @@ export async function replayView(source, signal) {
     const past = countBy(happenings, time);
     if (listed === `${happenings.length} ${past}`) return;
     listed = `${happenings.length} ${past}`;
-    fill(list, happenings.slice(Math.max(0, past - HAPPENINGS_SHOWN), past).reverse().map(line));
+    fill(
+      list,
+      happenings
+        .slice(Math.max(0, past - HAPPENINGS_SHOWN), past)
+        .reverse()
+        .map(line),
+    );
   }
 
   function line({ at, type, words, detail }) {
-    const content = [h("span.quiet", clock.timeOfDay(at)), h("span", h("span.what", words), detail && h("span.quiet", detail))];
+    const content = [
+      h("span.quiet", clock.timeOfDay(at)),
+      h("span", h("span.what", words), detail && h("span.quiet", detail)),
+    ];
     return h("li", { class: type }, h("button", { onclick: () => player.jump(at) }, content));
   }
 
@@ -53,7 +66,13 @@ export async function replayView(source, signal) {
   gantt.openAtNow(story.board.actuals.length);
   const note = `${count(story.events.length, "event")} and ${count(plans.length, "plan")}. Left of the line is what happened; right of it, the plan of that moment.`;
   const side = h("aside.card.panel", { "aria-label": "Events" }, h("h2", "Events"), everything.element, list);
-  return h(".stack", heading("Replay", note, simulate("")), player.element, errors, h(".with-panel", gantt.element, side));
+  return h(
+    ".stack",
+    heading("Replay", note, simulate("")),
+    player.element,
+    errors,
+    h(".with-panel", gantt.element, side),
+  );
 }
 
 /** Plan versions, fetched one at a time as the player reaches them. */

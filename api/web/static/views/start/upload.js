@@ -16,7 +16,11 @@ export function uploadCard(signal) {
     ".drop",
     h("strong", "Drop a workbook here"),
     h("p.quiet", "An .xlsx with stations, products and jobs, a .zip of CSV files, or JSON or YAML."),
-    h(".tools", fileButton(".primary", "Choose a file", SCENARIO_FILES, read), action("", "Download one to edit", example)),
+    h(
+      ".tools",
+      fileButton(".primary", "Choose a file", SCENARIO_FILES, read),
+      action("", "Download one to edit", example),
+    ),
   );
   acceptDrops(zone, read, signal);
   return card("Your own workshop", {}, zone, outcome);

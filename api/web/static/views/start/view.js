@@ -17,10 +17,15 @@ export async function startView(signal) {
   const lists = ["shops", "runs"].map((name) => get(name, { limit: PAGE }, signal));
   const [shops, runs, { scenarios }] = await Promise.all([...lists, get("scenarios", {}, signal)]);
   const isNew = !shops.shops.length;
-  const kept = [!isNew && listCard("Shops", "shops", shops, SHOP_COLUMNS), runs.runs.length > 0 && listCard("Simulated runs", "runs", runs, RUN_COLUMNS)];
+  const kept = [
+    !isNew && listCard("Shops", "shops", shops, SHOP_COLUMNS),
+    runs.runs.length > 0 && listCard("Simulated runs", "runs", runs, RUN_COLUMNS),
+  ];
   const note = may("planner")
     ? "Bring your own workbook, or look around in an example."
-    : isNew ? "There is no shop yet. A planner can open one." : "Choose a shop.";
+    : isNew
+      ? "There is no shop yet. A planner can open one."
+      : "Choose a shop.";
   return h(
     ".stack.narrow",
     heading(isNew ? "Plan your workshop" : "Your workshops", note),
@@ -60,9 +65,15 @@ function examplesCard(scenarios, signal) {
   }
   const example = ({ name, description, jobs, stations }) => {
     const size = h("span.quiet", `${count(jobs, "job")} · ${count(stations, "station")}`);
-    const button = action(".example", [h("strong", name), size, h("span.about", description)], () => open(name));
+    const button = action(".example", [h("strong", name), size, h("span.about", description)], () =>
+      open(name),
+    );
     button.title = description;
     return button;
   };
-  return card("Examples", { note: "One click opens a shop and plans it." }, h(".examples", scenarios.map(example)));
+  return card(
+    "Examples",
+    { note: "One click opens a shop and plans it." },
+    h(".examples", scenarios.map(example)),
+  );
 }

@@ -34,35 +34,54 @@ export function benchCard(source, station, { unit, down, current }, next, isShar
       ["Due", work.due != null && clock.moment(work.due)],
     ]),
   );
-  return h("section.card.bench", about, may("floor") && buttons(source, { job: work.job, station, unit }, work));
+  return h(
+    "section.card.bench",
+    about,
+    may("floor") && buttons(source, { job: work.job, station, unit }, work),
+  );
 }
 
 function buttons(source, subject, { phase, setup, setup_start: setupStart, start, end }) {
   const { board, clock } = source;
   const expected = Math.max(board.now, phase === "processing" ? end : start);
-  const at = !board.realtime && momentField("At", clock, { value: expected, hint: "This shop's time moves with its reports." });
+  const at =
+    !board.realtime &&
+    momentField("At", clock, { value: expected, hint: "This shop's time moves with its reports." });
   function button(look, label, type, words, usualTime) {
     return action(look, label, async () => {
       if (performance.now() - lastPress < DOUBLE_TAP) return;
       lastPress = performance.now();
       const time = at && at.value() !== expected ? at.value() : at && usualTime;
-      await reportWithUndo(source, { type, ...subject, at: board.realtime ? undefined : time }, `${subject.job} ${words}.`);
+      await reportWithUndo(
+        source,
+        { type, ...subject, at: board.realtime ? undefined : time },
+        `${subject.job} ${words}.`,
+      );
     });
   }
   const main =
     phase === "processing"
       ? button(".large.done", "Done", "operation_finished", "is done", expected)
       : button(".large.primary", "Start", "operation_started", "is started", expected);
-  const setUp = !phase && setup > 0 && button("", "Start the setup", "setup_started", "is being set up", Math.max(board.now, setupStart));
+  const setUp =
+    !phase &&
+    setup > 0 &&
+    button("", "Start the setup", "setup_started", "is being set up", Math.max(board.now, setupStart));
   return h(".stack", main, setUp, at && at.element);
 }
 
 function downCard(source, station, unit, name) {
-  const outage = source.board.outages.find((each) => each.ongoing && each.station === station && each.unit === unit);
+  const outage = source.board.outages.find(
+    (each) => each.ongoing && each.station === station && each.unit === unit,
+  );
   const repaired = () => openRepair(source, outage ?? { station, unit, to: source.board.now });
   return h(
     "section.card.bench",
-    h("div", h("h2.job.bad", `${name}Down`), outage && h("p.product", `Expected back ${source.clock.moment(outage.to)}`)),
+    h(
+      "div",
+      h("h2.job.bad", `${name}Down`),
+      outage && h("p.product", `Expected back ${source.clock.moment(outage.to)}`),
+    ),
     may("floor") && h("button.large", { onclick: repaired }, "Repaired"),
   );
 }

@@ -20,7 +20,11 @@ export async function stationView(source, signal, id) {
 
   async function load() {
     const mine = ++turn;
-    const answer = await get(`${source.path}/stations/${encodeURIComponent(id)}/next`, { limit: LIST_LENGTH }, signal);
+    const answer = await get(
+      `${source.path}/stations/${encodeURIComponent(id)}/next`,
+      { limit: LIST_LENGTH },
+      signal,
+    );
     if (mine !== turn) return;
     latest = answer;
     fill(errors);
@@ -37,10 +41,17 @@ export async function stationView(source, signal, id) {
       return own.find((each) => each.job === picked.get(unit)) ?? own[0];
     };
     const hadFocus = benches.contains(document.activeElement);
-    fill(benches, units.map((unit) => benchCard(source, id, unit, upNext(unit), units.length > 1)));
+    fill(
+      benches,
+      units.map((unit) => benchCard(source, id, unit, upNext(unit), units.length > 1)),
+    );
     if (hadFocus) benches.querySelector("button.large")?.focus();
-    fill(note, version ? `Plan version ${version}, as of ${source.clock.moment(now)}` : "No plan is published yet");
-    const waiting = version > 0 && unplanned.length > 0 && notice("warn", `Waiting for the next plan: ${some(unplanned)}.`);
+    fill(
+      note,
+      version ? `Plan version ${version}, as of ${source.clock.moment(now)}` : "No plan is published yet",
+    );
+    const waiting =
+      version > 0 && unplanned.length > 0 && notice("warn", `Waiting for the next plan: ${some(unplanned)}.`);
     fill(queue, waiting, next.length > 0 && dispatchList(source, latest, may("floor") && pick));
   }
 
@@ -54,33 +65,50 @@ export async function stationView(source, signal, id) {
   const back = h("a.button", { href: source.link("stations") }, "All stations");
   if (!station) return empty("No such station", `This shop has no station named ${id}.`, back);
   await load();
-  source.addEventListener("change", () => load().catch((error) => fill(errors, errorNotice(error))), { signal });
+  source.addEventListener("change", () => load().catch((error) => fill(errors, errorNotice(error))), {
+    signal,
+  });
   const tools = [
     back,
     h("button", { onclick: () => window.print() }, "Print"),
     may("floor") && h("button", { onclick: () => openBreakdown(source, id) }, "Report a breakdown"),
   ];
-  return h(".stack.station", heading([id, station.name].filter(Boolean).join(" "), note, tools), errors, benches, queue);
+  return h(
+    ".stack.station",
+    heading([id, station.name].filter(Boolean).join(" "), note, tools),
+    errors,
+    benches,
+    queue,
+  );
 }
 
 function dispatchList({ clock }, { next, units }, onPick) {
   const shared = [
     { title: "Start", cell: (each) => clock.moment(each.start) },
     { title: "Job", cell: (each) => h("strong", each.job) },
-    { title: "Product", cell: (each) => `${each.quantity > 1 ? `${each.quantity} × ` : ""}${each.product}${each.kind === "return" ? " (return)" : ""}` },
+    {
+      title: "Product",
+      cell: (each) =>
+        `${each.quantity > 1 ? `${each.quantity} × ` : ""}${each.product}${each.kind === "return" ? " (return)" : ""}`,
+    },
     ...(units.length > 1 ? [{ title: "Unit", cell: (each) => String(each.unit) }] : []),
     { title: "Setup", cell: (each) => (each.setup ? clock.duration(each.setup) : "None") },
   ];
   const onScreen = [
     { title: "Where it is", cell: readiness },
-    { title: "", numeric: true, cell: (each) => onPick && h("button.link", { onclick: () => onPick(each) }, "Do this first") },
+    {
+      title: "",
+      numeric: true,
+      cell: (each) => onPick && h("button.link", { onclick: () => onPick(each) }, "Do this first"),
+    },
   ];
   const onPaper = [
     { title: "Due", cell: (each) => (each.due == null ? "" : clock.moment(each.due)) },
     { title: "Done", cell: () => h("span.box") },
   ];
   const current = units.map((unit) => unit.current).filter(Boolean);
-  const note = next.length < LIST_LENGTH ? count(next.length, "operation") : `The next ${LIST_LENGTH} operations`;
+  const note =
+    next.length < LIST_LENGTH ? count(next.length, "operation") : `The next ${LIST_LENGTH} operations`;
   return card(
     "Dispatch list",
     { note },

@@ -15,14 +15,30 @@ export function stationsView(source, signal, station) {
   source.watch((board) => {
     const begun = new Set([...board.actuals, ...board.under_way].map(keyOf));
     const cancelled = new Set(board.jobs.filter((job) => job.status === "cancelled").map((job) => job.id));
-    const waiting = (board.plan?.operations ?? []).filter((each) => !begun.has(keyOf(each)) && !cancelled.has(each.job));
+    const waiting = (board.plan?.operations ?? []).filter(
+      (each) => !begun.has(keyOf(each)) && !cancelled.has(each.job),
+    );
     const focused = [...tiles.children].indexOf(document.activeElement);
-    fill(tiles, board.stations.map((each) => tile(source, each, waiting.filter(({ station: id }) => id === each.id))));
+    fill(
+      tiles,
+      board.stations.map((each) =>
+        tile(
+          source,
+          each,
+          waiting.filter(({ station: id }) => id === each.id),
+        ),
+      ),
+    );
     tiles.children[focused]?.focus();
   }, signal);
-  const lists = () => download(`${source.path}/exports/dispatch`, { format: "xlsx" }, `${source.board.name}-dispatch.xlsx`);
+  const lists = () =>
+    download(`${source.path}/exports/dispatch`, { format: "xlsx" }, `${source.board.name}-dispatch.xlsx`);
   const tools = source.board.plan && action("", "Download the dispatch lists", lists);
-  return h(".stack", heading("Stations", "Open one on the tablet at its bench, and keep its address.", tools), tiles);
+  return h(
+    ".stack",
+    heading("Stations", "Open one on the tablet at its bench, and keep its address.", tools),
+    tiles,
+  );
 }
 
 function tile(source, { id, name, units }, waiting) {
@@ -31,7 +47,20 @@ function tile(source, { id, name, units }, waiting) {
   return h(
     "a.card.tile",
     { href: source.link(`stations/${encodeURIComponent(id)}`) },
-    h("header", h("h2", id, " ", h("span.quiet", name)), units.some((unit) => unit.down) ? tag("Down", "bad") : state),
-    h("p", waiting.length ? ["Next: ", h("strong", waiting[0].job), h("span.quiet", ` · ${count(waiting.length, "operation")} to do`)] : "Nothing planned"),
+    h(
+      "header",
+      h("h2", id, " ", h("span.quiet", name)),
+      units.some((unit) => unit.down) ? tag("Down", "bad") : state,
+    ),
+    h(
+      "p",
+      waiting.length
+        ? [
+            "Next: ",
+            h("strong", waiting[0].job),
+            h("span.quiet", ` · ${count(waiting.length, "operation")} to do`),
+          ]
+        : "Nothing planned",
+    ),
   );
 }

@@ -1,6 +1,13 @@
 // The changes that a variant can make, each with its fields.
 
-import { choiceField, durationField, momentField, numberField, stationField, textField } from "../../app/forms.js";
+import {
+  choiceField,
+  durationField,
+  momentField,
+  numberField,
+  stationField,
+  textField,
+} from "../../app/forms.js";
 import { policyField } from "../../app/policies.js";
 import { productField } from "../replan/order.js";
 
@@ -9,8 +16,21 @@ const NUMBERS = "\\s*([+\\-]?\\d+(\\.\\d+)?([\\s;]+|,\\s+|$))+";
 
 /** Several numbers in one field are swept. Its value is the list of them, each passed through `convert`. */
 function sweptField(label, value, unit, convert) {
-  const field = textField(label, { value, unit, required: true, pattern: NUMBERS, title: "A number, or several: 10 20 30" });
-  return { ...field, value: () => field.value().match(/[+-]?[\d.]+/g).map((each) => convert(Number(each))) };
+  const field = textField(label, {
+    value,
+    unit,
+    required: true,
+    pattern: NUMBERS,
+    title: "A number, or several: 10 20 30",
+  });
+  return {
+    ...field,
+    value: () =>
+      field
+        .value()
+        .match(/[+-]?[\d.]+/g)
+        .map((each) => convert(Number(each))),
+  };
 }
 
 const more = (label, value) => sweptField(label, value, "%", (each) => (100 + each) / 100);
@@ -49,14 +69,26 @@ export const CHANGES = {
   },
   demand: { title: "More demand", fields: () => ({ factor: more("More by", 20) }) },
   returns: { title: "More returns", fields: () => ({ factor: more("More by", 50) }) },
-  setups: { title: "Faster setups", fields: (board) => ({ station: anyStation(board), factor: less("Shorter by", 25) }) },
-  processing: { title: "Faster processing", fields: (board) => ({ station: anyStation(board), factor: less("Shorter by", 10) }) },
+  setups: {
+    title: "Faster setups",
+    fields: (board) => ({ station: anyStation(board), factor: less("Shorter by", 25) }),
+  },
+  processing: {
+    title: "Faster processing",
+    fields: (board) => ({ station: anyStation(board), factor: less("Shorter by", 10) }),
+  },
   flow_rule: {
     title: "The flow rule",
     fields: () => {
-      const field = choiceField("Is", [["off", "Off"], ["on", "On"]]);
+      const field = choiceField("Is", [
+        ["off", "Off"],
+        ["on", "On"],
+      ]);
       return { enabled: { ...field, value: () => field.value() === "on" } };
     },
   },
-  policy: { title: "Another policy", fields: () => ({ policy: policyField("Policy", { value: "shortest-setup" }) }) },
+  policy: {
+    title: "Another policy",
+    fields: () => ({ policy: policyField("Policy", { value: "shortest-setup" }) }),
+  },
 };

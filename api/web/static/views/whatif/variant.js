@@ -11,7 +11,9 @@ const TYPES = Object.entries(CHANGES).map(([type, { title }]) => [type, title]);
 export function growingList(selector, make) {
   const [element, items] = [h(selector), new Set()];
   function add() {
-    const item = make((label) => h("button.close", { type: "button", "aria-label": label, onclick: () => remove(item) }, "×"));
+    const item = make((label) =>
+      h("button.close", { type: "button", "aria-label": label, onclick: () => remove(item) }, "×"),
+    );
     items.add(item);
     element.append(item.element);
     item.element.querySelector("select").focus();
@@ -28,7 +30,13 @@ export function variantForm(source, remover) {
   const name = textField("Name", { placeholder: "Optional" });
   const changes = growingList(".changes", (each) => changeForm(source, each));
   const add = h("button.link", { type: "button", onclick: changes.add }, "Add a change to it");
-  const element = h("fieldset.variant", { "aria-label": "Variant" }, name.element, h(".stack", changes.element, add), remover("Remove this variant"));
+  const element = h(
+    "fieldset.variant",
+    { "aria-label": "Variant" },
+    name.element,
+    h(".stack", changes.element, add),
+    remover("Remove this variant"),
+  );
   return { element, value: () => variantOf(name.value(), changes.values()) };
 }
 
@@ -37,7 +45,10 @@ function changeForm({ board, clock }, remover) {
   let fields;
   function draw() {
     fields = CHANGES[type.value()].fields(board, clock);
-    fill(place, Object.values(fields).map((each) => each.element));
+    fill(
+      place,
+      Object.values(fields).map((each) => each.element),
+    );
   }
   type.input.addEventListener("change", draw);
   draw();
@@ -56,6 +67,7 @@ function variantOf(name, entries) {
       if (values.length > 1) sweeps.push({ change: index, field, values });
     }
   });
-  if (sweeps.length > 1) throw new Problem({ detail: "A variant can try several values in only one of its fields." });
+  if (sweeps.length > 1)
+    throw new Problem({ detail: "A variant can try several values in only one of its fields." });
   return { name, policy, changes, sweep: sweeps[0] };
 }

@@ -22,17 +22,32 @@ function build(source) {
   const [answer, earlier] = [h(".stack"), h("span")];
 
   function show(id, result) {
-    const report = action("", "Download the report", () => download(`whatifs/${id}/report`, {}, `what-if-${id}.html`));
+    const report = action("", "Download the report", () =>
+      download(`whatifs/${id}/report`, {}, `what-if-${id}.html`),
+    );
     const note = `${count(result.replications, "replication")} of each variant, from ${source.clock.moment(result.now)}.`;
-    fill(answer, h("header.heading", h("div", h("h2.part", `What-if ${id}`), h("p.quiet", note)), report), comparison(result, source.clock));
+    fill(
+      answer,
+      h("header.heading", h("div", h("h2.part", `What-if ${id}`), h("p.quiet", note)), report),
+      comparison(result, source.clock),
+    );
   }
 
   async function listEarlier() {
     const { whatifs } = await get("whatifs", { source: source.board.id });
-    const open = (id) => fill(answer, loaded(async () => show(id, (await get(`whatifs/${id}`)).result)));
+    const open = (id) =>
+      fill(
+        answer,
+        loaded(async () => show(id, (await get(`whatifs/${id}`)).result)),
+      );
     const options = whatifs.map(({ id }) => h("option", { value: id }, `What-if ${id}`));
     const onchange = ({ target }) => target.value && open(target.value);
-    const select = h("select", { "aria-label": "Earlier what-ifs", onchange }, h("option", { value: "" }, "Earlier what-ifs"), options);
+    const select = h(
+      "select",
+      { "aria-label": "Earlier what-ifs", onchange },
+      h("option", { value: "" }, "Earlier what-ifs"),
+      options,
+    );
     fill(earlier, options.length > 0 && select);
   }
 
@@ -65,7 +80,8 @@ function builderCard(source, onResult) {
     const body = { variants: variants.values(), policies: [policy], ...rest };
     await onResult(await withProgress(status, "Simulating", post(`${source.path}/whatif`, body)));
   }
-  const note = "Each is compared with the shop as it is. Several numbers in a field, such as 10 20 30, are all tried.";
+  const note =
+    "Each is compared with the shop as it is. Several numbers in a field, such as 10 20 30, are all tried.";
   const tools = h("button", { type: "button", onclick: variants.add }, "Add a variant");
   const footer = h(".inline-form.part", fieldGrid(fields), h("button.primary", "Compare"));
   return form("", run, status, card("Variants", { note, tools }, variants.element, footer, status));
