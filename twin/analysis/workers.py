@@ -1,13 +1,14 @@
 """Where replications run: in this process, on all its machine's cores, or on a Dask cluster."""
 
 import signal
-from collections.abc import Iterator
-from concurrent.futures import Executor
+from collections.abc import Iterator, Mapping
+from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
 from importlib import import_module
+from importlib.metadata import PackageNotFoundError, version
 from multiprocessing import current_process
 
-from twin.errors import InputError
+from twin.errors import Fault, InputError, raise_any
 
 _CONNECT_SECONDS = 10
 # An idle worker leaves, so that none outlives a parent that was killed.
@@ -49,7 +50,7 @@ def _get_ready() -> None:
 def cluster(address: str) -> Iterator[Executor]:
     """The Dask scheduler at `address`. It gives a lost worker's replications to another."""
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise InputError.at("cluster", "needs Dask: pip install 'shoptwin[cluster]'") from None
     try:
@@ -61,4 +62,22 @@ def cluster(address: str) -> Iterator[Executor]:
             client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
         except TimeoutError:
             raise InputError.at("cluster", f"the scheduler at {address} has no workers") from None
-        yield client.get_executor(pure=False)  # type: ignore[no-untyped-call]
+        _refuse_other_versions(client.run(version, "shoptwin", on_error="return"))
+        try:
+            yield client.get_executor(pure=False)  # type: ignore[no-untyped-call]
+        except (KilledWorker, CancelledError) as error:
+            cause = f"the cluster at {address} gave up the work: {str(error) or 'its scheduler was lost'}"
+            raise InputError.at("cluster", cause) from None
+
+
+def _refuse_other_versions(versions: Mapping[str, object]) -> None:
+    """Another version may simulate otherwise, and the answer would depend on which worker ran what."""
+    try:
+        own = version("shoptwin")
+    except PackageNotFoundError:
+        return  # Run from a checkout.
+    raise_any(
+        Fault("cluster", f"the worker at {worker} does not have shoptwin {own}")
+        for worker, found in versions.items()
+        if found != own
+    )
