@@ -29,7 +29,7 @@ FULL_PORTFOLIO = 8
 # An iteration of a budget is this much of CP-SAT's deterministic time, in each solve.
 WORK_PER_ITERATION = 0.01
 
-# With setups and more operations than this a proof is unlikely, and improving the plan is what pays.
+# With setups and more operations than this, tardiness is rarely proven: improving the plan is what pays.
 PROVABLE_OPERATIONS = 30
 
 # CP-SAT's own first neighbourhoods take a second or more each on this model, so they start smaller, and
@@ -47,7 +47,7 @@ def solve(problem: Problem, threads: int | None = None) -> Result:
     if problem.setup_rule == "cumulative":
         refuse_features(problem, "cpsat under the cumulative rule", SUPPORTED_WHEN_CUMULATIVE)
     refuse_features(problem, "cpsat", SUPPORTED)
-    return CpSatRun(problem, threads or max(FULL_PORTFOLIO, os.cpu_count() or 1)).result()
+    return CpSatRun(problem, threads).result()
 
 
 class CpSatRun(ExactRun):
@@ -55,7 +55,7 @@ class CpSatRun(ExactRun):
     most_pairs = 1_000_000
     longest_horizon = 2**40
 
-    def __init__(self, problem: Problem, workers: int) -> None:
+    def __init__(self, problem: Problem, workers: int | None) -> None:
         super().__init__(problem)
         self.workers = workers
         self.build_seconds = 0.0
@@ -70,7 +70,7 @@ class CpSatRun(ExactRun):
     def minimize(self, step: Step) -> Attempt:
         shop = self.shop
         model = self._aimed(step)
-        solver = self._solver(step.share)
+        solver = self._solver(step)
         status = self.stopwatch.supervise(partial(solver.solve, model), solver.stop_search)
         if status == cp_model.MODEL_INVALID:
             raise UnsupportedError(
@@ -100,19 +100,21 @@ class CpSatRun(ExactRun):
             model.proto.solution_hint.values.extend(hint.values())
         return model
 
-    def _solver(self, share: float) -> cp_model.CpSolver:
+    def _solver(self, step: Step) -> cp_model.CpSolver:
         solver, budget = cp_model.CpSolver(), self.problem.budget
+        is_hard = len(self.problem.operations) > PROVABLE_OPERATIONS and self.tables.longest_setup > 0
+        improves = is_hard and step.goal == "tardiness"
         parameters = solver.parameters
-        parameters.num_workers = self.workers
+        parameters.num_workers = self.workers or max(FULL_PORTFOLIO if improves else 2, os.cpu_count() or 1)
         parameters.random_seed = self.problem.seed % 2**31
         parameters.catch_sigint_signal = False
-        parameters.max_time_in_seconds = self.solver_seconds(share, self.build_seconds / 2)
+        parameters.max_time_in_seconds = self.solver_seconds(step.share, self.build_seconds / 2)
         if budget.iterations is not None:
             parameters.max_deterministic_time = budget.iterations * WORK_PER_ITERATION
         if budget.seconds is None:
             # Only a fixed team that takes turns gives the same result on every machine.
             parameters.num_workers, parameters.interleave_search = FULL_PORTFOLIO, True
-        if len(self.problem.operations) > PROVABLE_OPERATIONS and self.tables.longest_setup:
+        if improves:
             parameters.merge_text_format(IMPROVING)
             parameters.num_full_subsolvers = max(1, parameters.num_workers // 4)
         return solver
