@@ -1,10 +1,11 @@
 """Reading and validating grow linearly: `python -m benchmarks.reading`."""
 
 import argparse
+import gc
 from collections.abc import Callable
 from functools import partial
 from random import Random
-from time import perf_counter
+from time import process_time
 
 import twin
 from twin.files import plan_export, read_jobs, read_plan_document, read_scenario, scenario_bytes
@@ -82,9 +83,11 @@ def tasks(jobs: int) -> dict[str, Callable[[], object]]:
 
 
 def seconds(task: Callable[[], object]) -> float:
-    begin = perf_counter()
+    """Processor time, with the garbage of the task before cleared away."""
+    gc.collect()
+    begin = process_time()
     task()
-    return perf_counter() - begin
+    return process_time() - begin
 
 
 def main() -> None:

@@ -85,7 +85,9 @@ def _from_database(
         stored = record(database, source)
         scenario = scenario or stored.scenario
         if scenario.time_unit != stored.scenario.time_unit:
-            raise InputError.at("time_unit", f"must be {stored.scenario.time_unit}, as in {stored.name}")
+            raise InputError.at(
+                "time_unit", f"must be {stored.scenario.time_unit}, as it was for these actuals"
+            )
         return twin.calibration.calibrate(scenario, stored.state.actuals(), stored.events, holdout=holdout)
 
 

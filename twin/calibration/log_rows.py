@@ -15,7 +15,7 @@ from twin.files.tables.grid import folded
 from twin.files.tables.intake import Intake, Names
 from twin.files.tables.rows import Row
 from twin.files.tables.single import read_table
-from twin.files.workbook.layouts import JOB, KIND, PRODUCT, QUANTITY, STATION, UNIT
+from twin.files.vocabulary import JOB, KIND, PRODUCT, QUANTITY, STATION, UNIT
 from twin.scenario.references import jobs_with_places
 from twin.setups import Tooling
 from twin.shop import Shop

@@ -11,7 +11,7 @@ from twin.files.tables.book import holds_tables
 from twin.files.tables.columns import Column, Layout
 from twin.files.tables.intake import Intake, Names
 from twin.files.tables.single import read_table
-from twin.files.workbook.layouts import JOB, STATION, UNIT
+from twin.files.vocabulary import JOB, STATION, UNIT
 from twin.limits import MAX_UNITS
 from twin.scenario import Scenario
 from twin.scenario.references import jobs_with_places

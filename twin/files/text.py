@@ -20,6 +20,7 @@ _MARKS = (
 _NOT_WESTERN = re.compile(
     r"[^\x00-\x7f]{4}|[À-ÿ]{3}|[A-Za-z][¹£¥¾¼¿¯ƒˆ‰†‡˜Ÿ]|[¹³¥¾¼¯ƒˆ‰†‡˜][A-Za-zÀ-ÿ]|[a-ln-z]³"
 )
+_WESTERN_RUN = re.compile(r"(?<![^\x00-\x7f])[äöüÄÖÜßéèæøåÆØÅ€]++(?![^\x00-\x7f])")
 
 
 def decode_text(data: bytes, name: str, options: ReadOptions) -> str:
@@ -78,4 +79,4 @@ def _western_text(data: bytes) -> str:
     except UnicodeError:
         return ""
     partly_utf8 = not data.decode("utf-8", errors="ignore").isascii()
-    return "" if partly_utf8 or _NOT_WESTERN.search(text) else text
+    return "" if partly_utf8 or _NOT_WESTERN.search(_WESTERN_RUN.sub("a", text)) else text

@@ -69,6 +69,11 @@ def test_what_is_assumed_or_passed_over_is_noted():
     ]
 
 
+@pytest.mark.parametrize("name", ["Größe ÄÖÜß", "ação", "5 m³ für 3 €", "Œuvre – “été”"])
+def test_western_text_needs_no_option(name):
+    assert jobs_of(f"id,product\n{name},SP1\n".encode("cp1252"))[0].id == name
+
+
 @pytest.mark.parametrize(
     ("name", "encoding"), [("Заказ", "cp1251"), ("Gałąź", "cp1250"), ("注文表", "cp932")]
 )

@@ -7,39 +7,27 @@ from optimizer.problem import SetupRule
 from twin.files.tables import cells
 from twin.files.tables.columns import Column, Layout
 from twin.files.tables.numbers import UNIT_WORDS
+from twin.files.vocabulary import (
+    ANY_STATION,
+    JOB,
+    JOB_WORDS,
+    KIND,
+    PRODUCT,
+    PRODUCT_WORDS,
+    QUANTITY,
+    STATION,
+    STATION_WORDS,
+    UNIT,
+)
 from twin.files.workbook import syntax
 from twin.scenario.model import Routes
 
-KINDS = ("order", "return")
 EVENT_TYPES = ("job_added", "job_cancelled", "due_changed", "breakdown", "repaired", "pinned", "unpinned")
 _DURATION = "In the time_unit of the settings, or as 0:01:30, or as 1.5 min."
 _MOMENT = "A date and time, or a count of the time_unit from the start."
-_KIND_WORDS = dict.fromkeys(("order", "orders", "direct", "forward", "assembly"), "order") | dict.fromkeys(
-    ("return", "returns", "returned", "reverse", "disassembly", "rma"), "return"
-)
 _EVENT_WORDS = {name: name for name in EVENT_TYPES} | {"job_canceled": "job_cancelled", "repair": "repaired"}
 _TRUTH_WORDS = dict.fromkeys(("true", "yes", "y", "on", "1", "wahr"), True) | dict.fromkeys(
     ("false", "no", "n", "off", "0", "falsch"), False
-)
-_JOB_WORDS = "jobid jobno jobnumber orderid orderno ordernumber ordernr order workorder"
-_STATION_WORDS = "stationid machine machineid workstation workcenter workcentre resource"
-_PRODUCT_WORDS = (
-    "productid model sku item article part partnumber partno productcode itemcode itemno productname"
-)
-
-JOB = Column("job", cells.text, _JOB_WORDS, required=True, refers="job")
-STATION = Column("station", cells.text, _STATION_WORDS, required=True, refers="station")
-ANY_STATION = replace(STATION, required=False, help="Leave it empty for the whole shop.")
-PRODUCT = Column("product", cells.text, _PRODUCT_WORDS, required=True, refers="product")
-KIND = Column(
-    "kind",
-    cells.one_of("kind", _KIND_WORDS),
-    "jobtype ordertype type direction flow",
-    help="Empty means order.",
-)
-UNIT = Column("unit", cells.count, "bench unitno", help="Which of the station's benches, from 1.")
-QUANTITY = Column(
-    "quantity", cells.count, "qty quantities pieces pcs lotsize lot orderqty orderquantity amount count"
 )
 _CVS = (
     Column("processing_cv", cells.number, help="How much true processing times vary: 0.1 is 10%."),
@@ -88,7 +76,7 @@ STATIONS = Layout(
         Column(
             "id",
             cells.text,
-            f"station {_STATION_WORDS} code",
+            f"station {STATION_WORDS} code",
             required=True,
             help="The first and the last row matter to the flow rule.",
         ),
@@ -120,7 +108,7 @@ PRODUCTS = Layout(
         Column(
             "id",
             cells.text,
-            f"product {_PRODUCT_WORDS}",
+            f"product {PRODUCT_WORDS}",
             required=True,
             help=f"Each station's column holds the time for one piece; empty skips the station. {_DURATION}",
         ),
@@ -203,7 +191,7 @@ _JOB_DETAILS = (
 )
 JOBS = Layout(
     "jobs",
-    (Column("id", cells.text, f"job {_JOB_WORDS} no number", required=True), KIND, PRODUCT, *_JOB_DETAILS),
+    (Column("id", cells.text, f"job {JOB_WORDS} no number", required=True), KIND, PRODUCT, *_JOB_DETAILS),
     "job orders orderlist joblist workorders",
 )
 SHIFTS = Layout(

@@ -16,8 +16,9 @@ from twin.files.tables.columns import (
 from twin.files.tables.grid import Grid, is_blank
 from twin.files.tables.intake import Names
 from twin.files.tables.rows import Row, read_rows
+from twin.files.vocabulary import STATION
 from twin.files.workbook.draft import Draft
-from twin.files.workbook.layouts import SETUP_FROM, SETUP_LIST, STATION
+from twin.files.workbook.layouts import SETUP_FROM, SETUP_LIST
 from twin.files.workbook.matrices import BY_DATA, columns_named_after, durations, refuse_near_misses
 
 

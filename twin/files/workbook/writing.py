@@ -13,11 +13,12 @@ from twin.files.tables.grid import folded
 from twin.files.tables.intake import loose
 from twin.files.tables.output import Sheet, Value, Verbatim, moment_value
 from twin.files.tables.texts import quoted_json
+from twin.files.vocabulary import KINDS, STATION
 from twin.files.workbook import layouts, syntax
 from twin.scenario import Job, Scenario
 
 _WIDEST_MATRIX = 200
-_CHOICES = {"kind": layouts.KINDS, "type": layouts.EVENT_TYPES}
+_CHOICES = {"kind": KINDS, "type": layouts.EVENT_TYPES}
 Entry = Mapping[str, Any]
 
 
@@ -124,7 +125,7 @@ def _setups(scenario: Scenario) -> Sheet:
     labels = [label for label in dict.fromkeys(ordered) if label in used]
     names = [name for product in scenario.products for name in (product.id, product.family) if name]
     if 0 < len(labels) <= _WIDEST_MATRIX and _can_head_columns(names):
-        return _matrix(Layout("setups", [layouts.STATION, layouts.SETUP_FROM]), labels, rows)
+        return _matrix(Layout("setups", [STATION, layouts.SETUP_FROM]), labels, rows)
     listed = (entry | {"to": after, "setup": time} for entry, times in rows for after, time in times.items())
     return _sheet(layouts.SETUP_LIST, listed)
 
