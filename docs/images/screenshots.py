@@ -3,7 +3,7 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from playwright.sync_api import Page
+from playwright.sync_api import Page, expect
 
 import twin
 from tests.api.servers import Server
@@ -18,6 +18,7 @@ HERE = Path(__file__).parent
 LAPTOP, TABLET = {"width": 1366, "height": 820}, {"width": 900, "height": 700}
 # 10:45, in seconds from the start of the day.
 NOW = 9900
+PATIENCE = 180_000
 
 
 def shop_at_mid_morning(server: Server) -> str:
@@ -32,7 +33,7 @@ def shop_at_mid_morning(server: Server) -> str:
 
 
 def shoot(page: Page, name: str) -> None:
-    page.wait_for_function("!document.querySelector('.loading, [aria-busy]')")
+    expect(page.locator(".loading, [aria-busy]")).to_have_count(0, timeout=PATIENCE)
     page.evaluate("document.activeElement.blur(); document.getElementById('toasts').replaceChildren()")
     page.mouse.move(0, 0)
     page.wait_for_timeout(1000)
@@ -78,7 +79,7 @@ def main() -> None:
         chromium() as browser,
     ):
         page = browser.new_page(viewport=LAPTOP, device_scale_factor=1.5, locale="en-GB")
-        page.set_default_timeout(180_000)
+        page.set_default_timeout(PATIENCE)
         take_all(page, server, shop_at_mid_morning(server))
 
 

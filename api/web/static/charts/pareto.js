@@ -4,7 +4,7 @@ import { fitted, svg } from "../lib/dom.js";
 import { durations, labelledTicks, moments, scaleOf } from "./axes.js";
 
 const HEIGHT = 220;
-const [LEFT, RIGHT, TOP, BOTTOM] = [76, 24, 26, 40];
+const [LEFT, RIGHT, TOP, BOTTOM] = [66, 16, 26, 40];
 const STEPS = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 };
 
 export function pareto(front, chosen, clock, onChoose) {

@@ -175,13 +175,15 @@ export class Gantt {
 
   #bringIntoView(row, begin, end) {
     const [from, to] = this.scale.times;
-    if (begin < from || end > to) this.scale.moveTo(begin, 0.15);
+    const span = Math.max(this.scale.span, 1.3 * (this.scale.place(end) - this.scale.place(begin)));
+    if (begin < from || end > to) this.scale.moveTo(begin, 0.12, span);
     const [top, room] = [row * ROW, this.window.clientHeight - AXIS - ROW];
     this.window.scrollTop = Math.min(top, Math.max(this.window.scrollTop, top - room));
   }
 
   #redraw() {
-    this.#frame ||= requestAnimationFrame(() => {
+    if (this.#frame) return;
+    this.#frame = requestAnimationFrame(() => {
       this.#frame = 0;
       if (this.data && this.window.clientWidth) this.#draw();
     });

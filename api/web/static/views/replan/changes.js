@@ -5,21 +5,22 @@ import { keyOf } from "../../charts/gantt/model.js";
 import { h } from "../../lib/dom.js";
 import { card, figures, table } from "../../lib/parts.js";
 import { count, number, signed, some } from "../../lib/words.js";
+import { lateJobs } from "../../panels/outcome.js";
 import { pin } from "./pins.js";
 
-export function draftFigures({ plan, front, shown }, { plan: published }, clock) {
+export function draftFigures(plan, published, jobs, clock) {
   const length = (each) => clock.duration(each);
   const against = (name) =>
     published && `${signed(plan[name] - published[name], length)} against version ${published.version}`;
-  const { late } = front[shown];
+  const late = lateJobs(jobs).map((job) => job.id);
   return figures([
     {
       label: clock.hasDates ? "Last job ends" : "Makespan",
       value: clock.moment(plan.makespan),
       note: against("makespan"),
     },
-    { label: "Total tardiness", value: length(plan.total_tardiness), note: against("total_tardiness") },
     { label: "Late jobs", value: number(late.length), tone: late.length > 0 && "bad", note: some(late, 2) },
+    { label: "Total tardiness", value: length(plan.total_tardiness), note: against("total_tardiness") },
     published && {
       label: "Operations reordered",
       value: number(plan.changes.resequenced),

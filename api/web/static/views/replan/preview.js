@@ -37,7 +37,10 @@ export class Preview {
       return fill(this.#above, empty("No plan yet", "Press Reschedule to see the best plans for this shop."));
     gantt.show({ ...liveLayers(board, plan, frozenWindow), moved: draft && movedIn(plan) });
     if (isFirst) gantt.openAtNow();
-    fill(this.#above, draft ? draftFigures(draft, board, clock) : outcomeFigures(gantt.jobs, clock));
+    fill(
+      this.#above,
+      draft ? draftFigures(plan, board.plan, gantt.jobs, clock) : outcomeFigures(gantt.jobs, clock),
+    );
     this.#select(gantt.bars.find((bar) => bar.key === this.#key));
   }
 
