@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Select, delete, exists, insert, select, update
 
+from db.bulk import insert_rows
 from db.packing import in_chunks, unpack
 from db.tables import checkpoints, closed_jobs
 from twin.state import Deviation
@@ -64,9 +65,8 @@ def put_checkpoint(
     for table in (checkpoints, closed_jobs):
         connection.execute(delete(table).where(table.c.shop == shop, table.c.cut == checkpoint.cut))
     connection.execute(insert(checkpoints), {"shop": shop, "stale": False, **checkpoint._asdict()})
-    if closed:
-        rows = [{"shop": shop, "cut": checkpoint.cut, **job._asdict()} for job in closed]
-        connection.execute(insert(closed_jobs), rows)
+    rows = [{"shop": shop, "cut": checkpoint.cut, **job._asdict()} for job in closed]
+    insert_rows(connection, closed_jobs, rows)
 
 
 def drop_checkpoints(connection: Connection, shop: int) -> None:

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
-from sqlalchemy import Connection, func, insert, select, text
+from sqlalchemy import Connection, func, select, text
 
+from db.bulk import insert_rows
 from db.database import Database
 from db.errors import StorageError
 from db.tables import metadata
@@ -20,7 +21,7 @@ def copy_database(source: Database, target: Database, progress: Callable[[int, i
         for table in metadata.sorted_tables:
             rows = reader.execute(select(table).execution_options(yield_per=_ROWS_AT_ONCE))
             for chunk in rows.mappings().partitions():
-                writer.execute(insert(table), [dict(row) for row in chunk])
+                insert_rows(writer, table, [dict(row) for row in chunk])
                 done += len(chunk)
                 progress(done, sum(counts.values()))
             if not target.is_sqlite and table.autoincrement_column is not None and counts[table.name]:

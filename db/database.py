@@ -38,16 +38,15 @@ class Database:
     def reading(self) -> Iterator[Connection]:
         """Every query within sees the database as it was at the first."""
         with self.connected() as connection:
-            snapshot = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
-            connection.exec_driver_sql("BEGIN" if self.is_sqlite else snapshot)
+            connection.exec_driver_sql("BEGIN" if self.is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ")
             yield connection
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """All of it is on disk when the block ends, or none of it if the block raises."""
         with self._writer, self.connected() as connection:
-            if self.is_sqlite:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            begin = "BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN ISOLATION LEVEL READ COMMITTED"
+            connection.exec_driver_sql(begin)
             yield connection
             connection.commit()
 

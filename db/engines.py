@@ -1,11 +1,12 @@
 """From a URL to an engine that is set up for durability."""
 
 import os
+import selectors
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, DisconnectionError
 from sqlalchemy.pool import StaticPool
 
 from twin.errors import InputError
@@ -21,6 +22,8 @@ _POSTGRES_TIMEOUTS = {
     "keepalives_count": 3,
     "tcp_user_timeout": 30_000,
 }
+_POSTGRES_SETTINGS = f"SET lock_timeout = '{LOCK_SECONDS}s'; SET jit = off"
+_Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)
 
 
 def parse_url(given: str | None) -> URL:
@@ -46,11 +49,11 @@ def file_of(url: URL) -> Path | None:
 
 
 def make_engine(url: URL) -> Engine:
+    """Neither driver begins a transaction by itself: `Database` says when, and of what kind."""
     return _sqlite_engine(url) if url.get_backend_name() == "sqlite" else _postgres_engine(url)
 
 
 def _sqlite_engine(url: URL) -> Engine:
-    # With no isolation level the driver leaves BEGIN to us: a write must begin IMMEDIATE.
     arguments = {"timeout": LOCK_SECONDS, "check_same_thread": False, "isolation_level": None}
     pool: dict[str, Any] = _POOL if file_of(url) else {"poolclass": StaticPool}
     engine = create_engine(url, connect_args=arguments, **pool)
@@ -65,14 +68,24 @@ def _sqlite_engine(url: URL) -> Engine:
 
 def _postgres_engine(url: URL) -> Engine:
     timeouts = {name: value for name, value in _POSTGRES_TIMEOUTS.items() if name not in url.query}
+    # A statement prepared while a table was small would go on scanning all of it when it is large.
+    arguments = {**timeouts, "prepare_threshold": None, "client_encoding": "utf8"}
     try:
-        engine = create_engine(url, connect_args=timeouts, pool_pre_ping=True, **_POOL)
+        engine = create_engine(url, connect_args=arguments, isolation_level="AUTOCOMMIT", **_POOL)
     except ImportError:
         raise InputError.at("db", "PostgreSQL needs an extra: pip install 'shoptwin[postgres]'") from None
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _: object) -> None:
-        connection.execute(f"SET lock_timeout = '{LOCK_SECONDS}s'")
+        connection.execute(_POSTGRES_SETTINGS)
         connection.commit()
+
+    @event.listens_for(engine, "checkout")
+    def replace_if_lost(connection: Any, *_: object) -> None:
+        """An idle connection has something to read only when it is closed. Unlike a ping, this is free."""
+        with _Selector() as selector:
+            selector.register(connection.fileno(), selectors.EVENT_READ)
+            if selector.select(0):
+                raise DisconnectionError
 
     return engine

@@ -4,8 +4,9 @@ import json
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, bindparam, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, bindparam, func, select, update
 
+from db.bulk import insert_rows
 from db.packing import as_json, in_chunks
 from db.places import DUE_LANE, FOLD_LANE, end_of, place_of
 from db.tables import events, jobs
@@ -30,7 +31,6 @@ _STORED = select(events.c.seq, events.c.place, events.c.voided, events.c.body).w
 )
 _BY_ID = _STORED.where(events.c.id.in_(bindparam("ids")))
 _PAGE = _STORED.where(events.c.seq > bindparam("after")).order_by(events.c.seq).limit(bindparam("limit"))
-_INSERT = insert(events)
 _MOVE = update(events).where(events.c.shop == bindparam("of"), events.c.id == bindparam("named"))
 
 
@@ -52,7 +52,7 @@ def event_rows(shop: int, last_seq: int, new: Sequence[Event], *, live: bool) ->
 
 
 def append_events(connection: Connection, shop: int, last_seq: int, new: Sequence[Event]) -> None:
-    connection.execute(_INSERT, event_rows(shop, last_seq, new, live=True))
+    insert_rows(connection, events, event_rows(shop, last_seq, new, live=True))
 
 
 def void_events(connection: Connection, shop: int, voids: Iterable[tuple[str, Event]]) -> None:

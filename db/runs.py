@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import ColumnElement, Connection, Row, Table, delete, insert, select
 
+from db.bulk import insert_rows
 from db.database import Database
 from db.errors import StorageError
 from db.events import event_rows
@@ -39,7 +40,7 @@ def adding_run(
     try:
         for table, rows in _batches(shop, run):
             with database.writing() as connection:
-                connection.execute(insert(table), rows)
+                insert_rows(connection, table, rows)
         figures = {"makespan": run.makespan, "total_tardiness": as_json(run.total_tardiness)}
         inputs = {
             "policy": run.policy,

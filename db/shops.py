@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
+from db.bulk import insert_rows
 from db.packing import as_json, in_chunks, timestamp
 from db.tables import events, jobs, scenarios, shops
 from twin.scenario import Job, Scenario, dump_scenario, parse_scenario
@@ -40,6 +41,7 @@ _ROWS = select(*(shops.c[name] for name in ShopRow._fields))
 _ONE = _ROWS.where(shops.c.id == bindparam("shop"), shops.c.version != UNFINISHED)
 _LOCK = _ONE.with_for_update(key_share=True)
 _CHANGE = update(shops).where(shops.c.id == bindparam("shop"))
+_RESERVE = _CHANGE.values(last_seq=shops.c.last_seq + bindparam("count")).returning(*_ROWS.selected_columns)
 _JOBS = select(jobs.c.body).where(jobs.c.shop == bindparam("shop"), jobs.c.job.in_(bindparam("names")))
 
 
@@ -59,6 +61,11 @@ def find_shop(connection: Connection, shop: int) -> ShopRow | None:
 def lock_shop(connection: Connection, shop: int) -> ShopRow:
     """Every writer to a shop calls this first, so that they take turns, across processes too."""
     return ShopRow(*connection.execute(_LOCK, {"shop": shop}).one())
+
+
+def reserve_events(connection: Connection, shop: int, count: int) -> ShopRow:
+    """Lock the shop and count in as many new events. The row's `last_seq` is that of the last of them."""
+    return ShopRow(*connection.execute(_RESERVE, {"shop": shop, "count": count}).one())
 
 
 def change_shop(connection: Connection, shop: int, **values: Any) -> None:
@@ -86,8 +93,9 @@ def read_scenario(connection: Connection, shop: int, scenario_seq: int = 0) -> S
 
 
 def add_jobs(connection: Connection, shop: int, added: Iterable[Job]) -> None:
-    if rows := [{"shop": shop, "job": job.id, "body": as_json(vars(job))} for job in added]:
-        connection.execute(insert(jobs), rows)
+    insert_rows(
+        connection, jobs, [{"shop": shop, "job": job.id, "body": as_json(vars(job))} for job in added]
+    )
 
 
 def remove_jobs(connection: Connection, shop: int, names: Collection[str]) -> None:

@@ -1,13 +1,14 @@
 """Who is let in. This runs before any route, and before any body is read."""
 
 import re
+import time
 from ipaddress import ip_address
 from typing import NamedTuple
 
 from starlette.datastructures import Headers
 
 from api.http.service import Service
-from api.usecases.tokens import Caller, Role, identify
+from api.usecases.tokens import TRUSTED_SECONDS, Caller, Role, identify
 
 _READS = ("GET", "HEAD", "OPTIONS")
 _EVENT_INTAKE = re.compile(r"/v1/shops/[^/]+/events")
@@ -39,13 +40,24 @@ async def admit(service: Service, knock: Knock) -> Caller | None:
         return None
     scheme, _, secret = knock.headers.get("authorization", "").partition(" ")
     bearer = secret.strip() if scheme.lower() == "bearer" else None
-    caller = await service.promptly(lambda: identify(service.database, bearer))
+    caller = await _identified(service, bearer)
     if caller and caller.name is None:
         _check_without_tokens(service, knock)
     elif role and caller is None:
         raise DeniedError(401, "this needs a valid token, sent as 'Authorization: Bearer TOKEN'")
     elif role and caller and not caller.may(role):
         raise DeniedError(403, f"this needs the role {role}, and the token's role is {caller.role}")
+    return caller
+
+
+async def _identified(service: Service, bearer: str | None) -> Caller | None:
+    now = time.monotonic()
+    for secret in [secret for secret, (until, _) in service.callers.items() if until < now]:
+        del service.callers[secret]
+    if bearer in service.callers:
+        return service.callers[bearer][1]
+    if caller := await service.promptly(lambda: identify(service.database, bearer)):
+        service.callers[bearer] = now + TRUSTED_SECONDS, caller
     return caller
 
 

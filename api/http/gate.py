@@ -38,6 +38,9 @@ class Gate:
                 message["headers"] = [*message["headers"], (b"x-content-type-options", b"nosniff")]
             await send(message)
 
+        # A parameter without a value, as in `?after=&limit=`, is one that was left out.
+        pairs = scope["query_string"].split(b"&")
+        scope["query_string"] = b"&".join(pair for pair in pairs if pair.partition(b"=")[2])
         try:
             scope["caller"] = await admit(self._service, knock_of(scope))
             await self._app(scope, receive, noting)

@@ -10,6 +10,7 @@ from fastapi import Depends, Request
 
 from api.http.metrics import Metrics
 from api.usecases.limits import Limits
+from api.usecases.tokens import Caller
 from db import Database
 
 T = TypeVar("T")
@@ -24,6 +25,8 @@ class Service:
     on_loopback: bool
     stopping: threading.Event = field(default_factory=threading.Event)
     metrics: Metrics = field(default_factory=Metrics)
+    # By token: until when it is trusted without another look at the database, and whose it is.
+    callers: dict[str | None, tuple[float, Caller]] = field(default_factory=dict)
     _intake_threads: CapacityLimiter = field(default_factory=lambda: CapacityLimiter(8))
     _solver_threads: CapacityLimiter = field(default_factory=lambda: CapacityLimiter(4))
 

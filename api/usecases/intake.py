@@ -3,18 +3,21 @@
 import secrets
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from sqlalchemy import Connection
+from sqlalchemy.exc import IntegrityError
 
 from api.usecases.errors import ConflictError, TooLargeError
 from api.usecases.forms import ShopSettings
 from api.usecases.lookup import look_up, shop_of
 from api.usecases.upkeep import keep_up
-from db import Database
+from db import Database, StorageError
 from db.events import StoredEvent, append_events, find_events, void_events
-from db.shops import ShopRow, add_jobs, change_shop, find_jobs, lock_shop, remove_jobs
-from twin.errors import Fault, raise_any
+from db.shops import ShopRow, add_jobs, change_shop, find_jobs, lock_shop, remove_jobs, reserve_events
+from twin.clock import Clock
+from twin.errors import Fault, InputError, raise_any
 from twin.events import PROGRESS, Event, dump_event, load_event, parse_events
 from twin.state.intake import event_faults
 
@@ -27,16 +30,25 @@ def take_events(database: Database, shop_id: str, data: object, most: int) -> di
     """They are on disk when this returns. One that was sent before counts once."""
     if isinstance(data, list) and len(data) > most:
         raise TooLargeError.at("events", f"{len(data):,} in one batch are more than the limit of {most:,}")
-    row, shop = look_up(database, shop_id, "shop")
-    sent = parse_events(data, shop.clock)
-    with database.writing() as connection:
-        row = lock_shop(connection, row.id)
-        events = [e if e.id else e._replace(id=made_up_id(row.last_seq + n)) for n, e in enumerate(sent, 1)]
-        ids = {name for event in sent for name in (event.id, event.event) if name}
-        earlier = find_events(connection, row.id, ids)
-        new = _unseen(events, earlier)
-        if new:
-            row = _store(connection, row, new, earlier)
+    number, clock = _timebase(database, shop_id)
+    sent = parse_events(data, clock)
+    try:
+        # Nearly every batch is all new and sound, and then the unique index is check enough.
+        with database.writing() as connection:
+            row = reserve_events(connection, number, len(sent))
+            events = _with_ids(sent, row.last_seq - len(sent))
+            _store(connection, row, new := list(enumerate(events)), {})
+    except StorageError:
+        raise
+    except (IntegrityError, InputError):
+        with database.writing() as connection:
+            events = _with_ids(sent, lock_shop(connection, number).last_seq)
+            earlier = find_events(
+                connection, number, {name for e in sent for name in (e.id, e.event) if name}
+            )
+            new = _unseen(events, earlier)
+            row = reserve_events(connection, number, len(new))
+            _store(connection, row, new, earlier)
     keep_up(database, row)
     counts = {"stored": len(new), "duplicates": len(events) - len(new)}
     return {**counts, "ids": [event.id for event in events], "last_seq": row.last_seq}
@@ -47,16 +59,26 @@ def made_up_id(seq: int) -> str:
     return f"auto-{seq:012}-{secrets.token_hex(3)}"
 
 
-def append(connection: Connection, row: ShopRow, events: Sequence[Event], **also: Any) -> ShopRow:
-    """To a locked shop. A disturbance starts or prolongs the wait for an automatic replan."""
-    append_events(connection, row.id, row.last_seq, events)
-    changed: dict[str, Any] = {**also, "last_seq": row.last_seq + len(events)}
+def append(connection: Connection, row: ShopRow, events: Sequence[Event]) -> None:
+    """They have been reserved. A disturbance starts or prolongs the wait for an automatic replan."""
+    append_events(connection, row.id, row.last_seq - len(events), events)
     if row.settings.get("auto_replan") and any(event.type not in PROGRESS for event in events):
         now, quiet = time.time(), ShopSettings.model_construct(**row.settings).quiet_seconds
         since = row.disturbed_at or now
-        changed.update(disturbed_at=since, replan_at=min(now + quiet, since + _LONGEST_BURST * quiet))
-    change_shop(connection, row.id, **changed)
-    return row._replace(**changed)
+        change_shop(
+            connection, row.id, disturbed_at=since, replan_at=min(now + quiet, since + _LONGEST_BURST * quiet)
+        )
+
+
+def _with_ids(sent: Sequence[Event], last_seq: int) -> list[Event]:
+    return [e if e.id else e._replace(id=made_up_id(seq)) for seq, e in enumerate(sent, last_seq + 1)]
+
+
+@lru_cache(maxsize=1024)
+def _timebase(database: Database, shop_id: str) -> tuple[int, Clock | None]:
+    """A shop is never deleted, and its clock never changes."""
+    row, shop = look_up(database, shop_id, "shop")
+    return row.id, shop.clock
 
 
 def _unseen(events: Sequence[Event], earlier: Mapping[str, StoredEvent]) -> Indexed:
@@ -74,7 +96,7 @@ def _unseen(events: Sequence[Event], earlier: Mapping[str, StoredEvent]) -> Inde
     return list(new.values())
 
 
-def _store(connection: Connection, row: ShopRow, new: Indexed, earlier: Mapping[str, StoredEvent]) -> ShopRow:
+def _store(connection: Connection, row: ShopRow, new: Indexed, earlier: Mapping[str, StoredEvent]) -> None:
     voids = [(index, event) for index, event in new if event.type == "voided"]
     targets = {event.id: event for _, event in new} if voids else {}
     targets.update({e.event: load_event(earlier[e.event].document) for _, e in voids if e.event in earlier})
@@ -86,10 +108,9 @@ def _store(connection: Connection, row: ShopRow, new: Indexed, earlier: Mapping[
     jobs = find_jobs(connection, row.id, {event.job for _, event in standing if event.job})
     shop = shop_of(connection, row.id, row.scenario_seq)
     raise_any(event_faults(shop, standing, jobs, was_updated=bool(row.scenario_seq)))
-    row = append(connection, row, [event for _, event in new])
+    append(connection, row, [event for _, event in new])
     add_jobs(connection, row.id, (event.added for _, event in standing if event.added))
     void_events(connection, row.id, ((void, targets[target]) for target, void in voided.items()))
-    return row
 
 
 def _void_faults(voids: Indexed, targets: Mapping[str, Event]) -> Iterator[Fault]:

@@ -8,7 +8,7 @@ from api.usecases.lookup import look_up, paged, row_of, shop_of, time_of
 from api.usecases.standing import now_of
 from db import Database
 from db.events import page_of_events
-from db.shops import ShopRow, add_jobs, add_shop, change_shop, list_live_shops, lock_shop
+from db.shops import ShopRow, add_jobs, add_shop, change_shop, list_live_shops, lock_shop, reserve_events
 from twin.errors import InputError, raise_any
 from twin.events import Event
 from twin.scenario import Scenario
@@ -57,15 +57,16 @@ def update_shop(database: Database, shop_id: str, scenario: Scenario, at: int | 
         time_of(at, shop.clock),
     )
     with database.writing() as connection:
-        row = lock_shop(connection, row.id)
+        row = reserve_events(connection, row.id, 1)
         raise_any(update_faults(shop_of(connection, row.id, row.scenario_seq), workshop))
         previous = page_of_events(connection, row.id, row.scenario_seq - 1, 1) if row.scenario_seq else []
         earliest = previous[0].document["at"] if previous else 0
         if given is not None and given < earliest:
             raise InputError.at("at", f"must not be before the previous update, at {earliest}")
         when = max(earliest, now_of(connection, row, shop.clock)[0]) if given is None else given
-        event = Event("shop_updated", when, scenario=workshop, id=made_up_id(row.last_seq + 1))
-        row = append(connection, row, [event], scenario_seq=row.last_seq + 1, name=workshop.name)
+        append(connection, row, [Event("shop_updated", when, scenario=workshop, id=made_up_id(row.last_seq))])
+        change_shop(connection, row.id, scenario_seq=row.last_seq, name=workshop.name)
+        row = lock_shop(connection, row.id)
     note = "an update leaves out the scenario's jobs, pins and events: a live shop takes those as events"
     return {**_summary(row), "notes": [note] if workshop != scenario else []}
 

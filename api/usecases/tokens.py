@@ -2,6 +2,7 @@
 
 import hashlib
 import secrets
+import time
 from typing import Literal, NamedTuple
 
 from api.usecases.errors import NotFoundError
@@ -15,6 +16,8 @@ from twin.limits import MAX_NAME_LENGTH
 Role = Literal["read", "floor", "planner"]
 # Each may do all that those before it may.
 ROLES: tuple[Role, ...] = ("read", "floor", "planner")
+# How long a server may go on trusting what it has read. A change waits as long, and so holds once it returns.
+TRUSTED_SECONDS = 0.1
 
 
 class Caller(NamedTuple):
@@ -39,7 +42,9 @@ def create_token(database: Database, name: str, role: str) -> tuple[TokenRow, st
             raise InputError.at(
                 "name", f"a token named {name!r} is in use; revoke it, or choose another name"
             )
-        return stored.add_token(connection, name, role, _digest(secret)), secret
+        token = stored.add_token(connection, name, role, _digest(secret))
+    time.sleep(TRUSTED_SECONDS)
+    return token, secret
 
 
 def list_tokens(database: Database) -> list[TokenRow]:
@@ -55,6 +60,7 @@ def revoke_token(database: Database, name_or_id: str) -> TokenRow:
         if not found:
             raise NotFoundError.at("", unknown("token", name_or_id, (each.name for each in valid)))
         stored.revoke_token(connection, found[0].id)
+    time.sleep(TRUSTED_SECONDS)
     return found[0]
 
 

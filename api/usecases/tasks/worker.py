@@ -25,9 +25,9 @@ _REPORT_SECONDS = 0.2
 
 
 def work(pipe: Pipe, url: URL, limits: Limits) -> None:
-    if hasattr(os, "setsid"):
+    if hasattr(os, "setpgrp"):
         # In a group of its own, so that it can be ended together with the processes that it starts.
-        os.setsid()
+        os.setpgrp()
         os.nice(_NICENESS)
     threading.Thread(target=_leave_with_the_server, daemon=True).start()
     with Database(url) as database, suppress(EOFError, BrokenPipeError):

@@ -1,0 +1,1 @@
+from tests.databases import url  # noqa: F401
