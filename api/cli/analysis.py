@@ -28,12 +28,17 @@ def risk(
     cluster: options.ClusterOption = None,
     db: common.DatabaseOption = None,
     as_json: common.JsonOption = False,
+    date_order: common.DateOrderOption = None,
+    decimal: common.DecimalOption = None,
+    encoding: common.EncodingOption = None,
+    sheet: common.SheetOption = None,
 ) -> None:
     """Give each job's chance of being on time, with its P50 and P90 finish."""
     import twin
     from api.cli.analysis_tables import show_risk
 
-    outset = options.outset_of(scenario, at, db, plan, jobs)
+    reading = common.read_options(date_order, decimal, encoding, sheet)
+    outset = options.outset_of(scenario, at, db, plan, jobs, reading)
     policy = policy or ("hold" if plan else "reschedule")
     options.prepare_planning([policy])
     with options.study(replications, seed, noise, effort, workers, cluster) as study:
@@ -71,12 +76,17 @@ def quote(
     cluster: options.ClusterOption = None,
     db: common.DatabaseOption = None,
     as_json: common.JsonOption = False,
+    date_order: common.DateOrderOption = None,
+    decimal: common.DecimalOption = None,
+    encoding: common.EncodingOption = None,
+    sheet: common.SheetOption = None,
 ) -> None:
     """Give the date that can be promised for a new order, and the accepted orders that it would hurt."""
     import twin
     from api.cli.analysis_tables import show_quote
 
-    outset = options.outset_of(scenario, at, db, None, jobs)
+    reading = common.read_options(date_order, decimal, encoding, sheet)
+    outset = options.outset_of(scenario, at, db, None, jobs, reading)
     order = {
         "product": product,
         "quantity": quantity,

@@ -12,6 +12,7 @@ from twin.errors import InputError
 
 if TYPE_CHECKING:
     from twin import Outset
+    from twin.files import ReadOptions
 
 _RUNNING = "Replications"
 
@@ -64,16 +65,17 @@ def refuse_misplaced(source: str, at: str | None, plan: Path | None, jobs: Path 
         )
 
 
-def outset_of(source: str, at: str | None, db: str | None, plan: Path | None, jobs: Path | None) -> "Outset":
+def outset_of(
+    source: str, at: str | None, db: str | None, plan: Path | None, jobs: Path | None, reading: "ReadOptions"
+) -> "Outset":
     from twin import Outset, load_scenario
     from twin.files import load_plan_document
 
     refuse_misplaced(source, at, plan, jobs)
     if is_stored(source):
         return _stored_outset(source, at, db)
-    options = common.read_options(None, None, None)
-    scenario = load_scenario(source, options, jobs)
-    return Outset.of(scenario, plan and load_plan_document(plan, scenario, options))
+    scenario = load_scenario(source, reading, jobs)
+    return Outset.of(scenario, plan and load_plan_document(plan, scenario, reading))
 
 
 def _stored_outset(source: str, at: str | None, db: str | None) -> "Outset":

@@ -111,7 +111,7 @@ def show_quote(quote: Quote) -> None:
     scenario = quote.basis.scenario
     _say_basis(quote.basis, quote.policy)
     say(f"\n{quote.sentence}")
-    say(f"For that, enter it as due at {when(quote.due, scenario)}.")
+    say(f"For that, enter it with the due date {when(quote.due, scenario)}.")
     say(f"Half the time it is done by {when(quote.p50, scenario)}.")
     say(f"If it is given no priority, promise {when(quote.unhurried, scenario)}.")
     rows = [

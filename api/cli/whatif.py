@@ -55,9 +55,13 @@ def whatif(
     effort: options.EffortOption = 1.0,
     workers: options.WorkersOption = None,
     cluster: options.ClusterOption = None,
-    html: HtmlOption = None,
+    report: HtmlOption = None,
     db: common.DatabaseOption = None,
     as_json: common.JsonOption = False,
+    date_order: common.DateOrderOption = None,
+    decimal: common.DecimalOption = None,
+    encoding: common.EncodingOption = None,
+    sheet: common.SheetOption = None,
 ) -> None:
     """Compare the shop with variants of it, on the same random numbers. The answer is stored and drawn."""
     from api.cli.analysis_tables import show_comparison
@@ -77,9 +81,10 @@ def whatif(
         "--processing": processing,
         "--no-flow-rule": ["false"] if no_flow_rule else None,
     }
-    outset, policies = options.outset_of(scenario, at, db, None, jobs), policy or ["reschedule"]
+    reading = common.read_options(date_order, decimal, encoding, sheet)
+    outset, policies = options.outset_of(scenario, at, db, None, jobs, reading), policy or ["reschedule"]
     variants = _variants(changes or [], flags, together, outset)
-    common.spare_inputs([html], [scenario, jobs, *(changes or ())])
+    common.spare_inputs([report], [scenario, jobs, *(changes or ())])
     for name in policies:
         check_policy(name)
     options.prepare_planning([*policies, *(each.policy for each in variants if each.policy)])
@@ -98,14 +103,14 @@ def whatif(
     else:
         show_comparison(comparison)
         say(f"\nStored as what-if {stored}.")
-    if html or not as_json:
-        _write_report(result, outset.scenario, html or Path(f"shoptwin-whatif-{stored}.html"), as_json)
+    if report or not as_json:
+        _write_report(result, outset.scenario, report or Path(f"shoptwin-whatif-{stored}.html"), as_json)
 
 
 @commands.command()
 def whatifs(
     whatif: Annotated[str | None, typer.Argument(metavar="ID", help="Show this one again.")] = None,
-    html: HtmlOption = None,
+    report: HtmlOption = None,
     limit: Annotated[int, typer.Option(min=1, max=10**9, metavar="N", help="How many to list.")] = 100,
     db: common.DatabaseOption = None,
     as_json: common.JsonOption = False,
@@ -115,8 +120,8 @@ def whatifs(
     from db import open_database
     from twin import parse_scenario
 
-    if html and whatif is None:
-        raise InputError.at("--html", "needs the ID of a what-if")
+    if report and whatif is None:
+        raise InputError.at("--report", "needs the ID of a what-if")
     with open_database(db, create=False) as database:
         found = list_whatifs(database, None, None, limit) if whatif is None else load_whatif(database, whatif)
     if as_json:
@@ -129,8 +134,8 @@ def whatifs(
     else:
         for variant in found["result"]["variants"]:
             say(f"{variant['name']} ({variant['policy']}): {variant['sentence']}")
-    if html:
-        _write_report(found["result"], parse_scenario(found["request"]["scenario"]), html, as_json)
+    if report:
+        _write_report(found["result"], parse_scenario(found["request"]["scenario"]), report, as_json)
 
 
 def _write_report(result: dict[str, Any], scenario: "Scenario", path: Path, as_json: bool) -> None:

@@ -11,6 +11,7 @@ from api.cli.common import moment, print_json, print_table, say
 
 if TYPE_CHECKING:
     from twin.analysis.why import Explanation, JobExplanation
+    from twin.files import ReadOptions
 
 commands = typer.Typer()
 _WAITS_SHOWN = 10
@@ -38,43 +39,56 @@ def why(
     plan: options.PlanOption = None,
     policy: options.PolicyOption = "reschedule",
     seed: common.SeedOption = 0,
+    at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="As a stored run or a live shop stood then.")
+    ] = None,
     jobs: common.JobsOption = None,
     db: common.DatabaseOption = None,
     as_json: common.JsonOption = False,
+    date_order: common.DateOrderOption = None,
+    decimal: common.DecimalOption = None,
+    encoding: common.EncodingOption = None,
+    sheet: common.SheetOption = None,
 ) -> None:
     """Say why a job is late: in a plan, a stored run, a live shop, or a replay of the scenario."""
-    options.refuse_misplaced(scenario, None, plan, jobs)
+    options.refuse_misplaced(scenario, at, plan, jobs)
     if options.is_stored(scenario):
-        explanation = _of_stored(scenario, job, db)
+        explanation = _of_stored(scenario, job, at, db)
     else:
-        explanation = _of_scenario(scenario, job, plan, policy, seed, jobs)
+        reading = common.read_options(date_order, decimal, encoding, sheet)
+        explanation = _of_scenario(scenario, job, plan, policy, seed, jobs, reading)
     if as_json:
         print_json(explanation.dump())
     else:
         _show(explanation, in_detail=job is not None)
 
 
-def _of_stored(source: str, job: str | None, db: str | None) -> "Explanation":
+def _of_stored(source: str, job: str | None, at: str | None, db: str | None) -> "Explanation":
     from api.usecases.moments import moment as moment_of
     from db import open_database
     from twin.analysis.why import explain
 
     with open_database(db, create=False) as database:
-        then = moment_of(database, source)
+        then = moment_of(database, source, at)
     if then.state.open_jobs:
         common.ensure_compiled()
     return explain(then.state, then.operations(), job, then.outages, then.at)
 
 
 def _of_scenario(
-    source: str, job: str | None, plan: Path | None, policy: str, seed: int, jobs: Path | None
+    source: str,
+    job: str | None,
+    plan: Path | None,
+    policy: str,
+    seed: int,
+    jobs: Path | None,
+    reading: "ReadOptions",
 ) -> "Explanation":
     import twin
     from twin.errors import unknown
     from twin.files import load_plan_document
     from twin.scenario.references import jobs_with_places
 
-    reading = common.read_options(None, None, None)
     scenario = twin.load_scenario(source, reading, jobs)
     if plan:
         return twin.why_late(scenario, job, load_plan_document(plan, scenario, reading))

@@ -71,7 +71,7 @@ class Comparison:
             f" under {other.policy}" if other.policy != variant.policy else ""
         )
         if more := variant.jobs - other.jobs:
-            subject += f", with {abs(more):,} job{'s' * (abs(more) > 1)} {'more' if more > 0 else 'less'}"
+            subject += f", with {abs(more):,} {'more' if more > 0 else 'fewer'} job{'s' * (abs(more) > 1)}"
         return f"{subject}, {'; '.join(_findings(variant, scenario))}."
 
     def dump(self) -> dict[str, Any]:

@@ -6,6 +6,9 @@ import pytest
 import twin
 from api.cli.change_flags import flag_variants
 from api.cli.main import main
+from api.usecases.intake import take_events
+from api.usecases.shops import open_shop
+from db import open_database
 from twin.analysis.variants import parse_variants
 
 SHOP = {
@@ -58,7 +61,7 @@ def test_a_flag_reads_as_a_variant(flag, text, title, sweep):
 
 def test_whatif_compares_files_and_flags_and_is_stored_and_drawn(shoptwin, tmp_path):
     (tmp_path / "ideas.yaml").write_text("- name: quick\n  changes: [{type: processing, factor: 0.5}]\n")
-    result = shoptwin("whatif shop.json ideas.yaml --setups 2,3 --policy fifo --html r.html --json")
+    result = shoptwin("whatif shop.json ideas.yaml --setups 2,3 --policy fifo --report r.html --json")
     assert [(each["name"], each["policy"], each["makespan"]["high"]) for each in result["variants"]] == [
         ("baseline", "fifo", 160),
         ("quick", "fifo", 85),
@@ -86,6 +89,22 @@ def test_a_stored_run_is_forked_and_explained_without_being_touched(shoptwin):
     assert shoptwin("why latest J2 --json")["jobs"][0]["parts"]["waiting"] == 100
     assert "busy with J1" in shoptwin(f"why {run} J2")
     assert shoptwin(f"report {run} --json") == before
+
+
+def test_a_live_shop_is_questioned_from_where_it_stands(shoptwin):
+    """J1 has begun, and the station is down from 40 to 100: J1 ends at 160, and J2 at 220."""
+    events = [
+        {"type": "operation_started", "at": 0, "job": "J1", "station": "M1"},
+        {"type": "breakdown", "at": 40, "station": "M1", "duration": 60},
+    ]
+    with open_database(None) as database:
+        shop = open_shop(database, twin.parse_scenario(SHOP))["id"]
+        take_events(database, shop, events, len(events))
+    result = shoptwin(f"whatif {shop} --at 50 --bench M1 --policy hold --json")
+    assert [each["makespan"]["mean"] for each in result["variants"]] == [220, 160]
+    assert [job["p90"] for job in shoptwin(f"risk {shop} --at 50 --json")["jobs"]] == [220, 160]
+    parts = shoptwin(f"why {shop} J2 --at 50 --json")["jobs"][0]["parts"]
+    assert parts == {"work": 50, "setups": 10, "waiting": 100, "outages": 60, "closed": 0}
 
 
 def test_risk_and_quote(shoptwin):
@@ -120,7 +139,7 @@ def test_a_plan_is_chosen_by_simulation_and_then_questioned(shoptwin, tmp_path):
         ("whatif shop.json --policy edf", "did you mean 'edd'?"),
         ("whatif shop.json --policy edd --replications 0", "replications: must be from 1"),
         ("whatif shop.json --at 5", "--at: needs the id of a stored run"),
-        ("whatif shop.json --html shop.json", "already read"),
+        ("whatif shop.json --report shop.json", "already read"),
         ("risk shop.json --policy edd --noise nan", "noise: must be from 0"),
         ("quote shop.json C --policy edd", "order.product: unknown product 'C'"),
         ("why shop.json J3", "job: unknown job 'J3'"),
