@@ -1,6 +1,6 @@
 """How the floor chooses its next work: by a plan, or by a dispatch rule."""
 
-from twin.policies.planned import opening_plan
+from twin.policies.hold import opening_plan
 from twin.policies.policy import PlanVersion, Policy
 from twin.policies.registry import POLICIES, check_policy, make_policy
 from twin.policies.settings import PolicySettings

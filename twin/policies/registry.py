@@ -3,8 +3,9 @@
 from twin.errors import InputError, unknown
 from twin.plans import Plan
 from twin.policies.dispatch import Dispatcher
-from twin.policies.planned import Hold, Reschedule
+from twin.policies.hold import Hold
 from twin.policies.policy import Policy
+from twin.policies.reschedule import Reschedule
 from twin.policies.rules import RULES
 from twin.policies.settings import PolicySettings
 from twin.state import State

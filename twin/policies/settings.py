@@ -13,10 +13,11 @@ class PolicySettings:
     """`effort` scales every search. Budgets are counted in iterations, so that a run is reproducible.
 
     `preference`, `frozen_window`, `change_price` and `threads` are those of `PlanSettings`.
+    The preference leans to tardiness, since the makespan of work at hand matters little while more arrives.
     """
 
     effort: float = 1.0
-    preference: float = 0.5
+    preference: float = 0.9
     frozen_window: int = 0
     change_price: int = 0
     threads: int | None = 1

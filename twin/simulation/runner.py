@@ -6,7 +6,7 @@ from twin.errors import InputError
 from twin.events import Event, job_added
 from twin.planning.settings import MAX_SEED
 from twin.plans import Plan
-from twin.policies import PolicySettings, make_policy, opening_plan
+from twin.policies import PolicySettings, make_policy
 from twin.scenario import Scenario
 from twin.shop import Shop
 from twin.simulation.disturbances import Disturbances
@@ -64,11 +64,6 @@ def simulate(
     `plan` is the one in force: it must cover the state's open jobs. Without it the policy makes its own.
     """
     return _run(state, [], script, max(now, state.floor_time), policy, seed, settings, plan, progress)
-
-
-def first_plan(state: State, now: int = 0, settings: PolicySettings | None = None) -> Plan:
-    """The plan that `hold` and `reschedule` would begin with, to be made once for many replications."""
-    return opening_plan(state, now, settings or PolicySettings())
 
 
 def _run(
