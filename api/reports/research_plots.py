@@ -76,6 +76,7 @@ def _pareto_plots(comparison: Comparison) -> Iterator[Block]:
         plot.update_layout(
             title=plain(scenario), xaxis_title="makespan", yaxis_title="total tardiness", showlegend=True
         )
+        plot.update_yaxes(rangemode="nonnegative")
         yield figure(plot)
 
 

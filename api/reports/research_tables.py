@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from optimizer.research.ranking import Duel
 from optimizer.research.taguchi import LEVELS, SYMBOLS
-from twin.research.comparison import ENOUGH_SCENARIOS, METRICS, Comparison
+from twin.research.comparison import ENOUGH_BLOCKS, METRICS, Comparison
 from twin.research.tuning import Tuning
 
 METRIC_NAMES = {
@@ -49,13 +49,18 @@ def medians(comparison: Comparison) -> Table:
 
 def rank_test(comparison: Comparison) -> list[Part]:
     ranking = comparison.ranking()
-    blocks = "scenarios" if len(comparison.scenarios) >= ENOUGH_SCENARIOS else "runs"
+    blocks = "scenarios" if len(comparison.scenarios) >= ENOUGH_BLOCKS else "runs"
     ranks = ", ".join(
         f"{name} {rank:.2f}" for name, rank in sorted(ranking.mean_ranks.items(), key=lambda e: e[1])
     )
     return [
         f"Mean rank over {ranking.blocks} {blocks}, where 1 is best: {ranks}. "
-        f"Friedman's test gives p {p_value(ranking.p_value)}.",
+        f"Friedman's test gives p {p_value(ranking.p_value)}."
+        + (
+            " So few runs can seldom tell a pair apart: repeat more."
+            if ranking.blocks < ENOUGH_BLOCKS
+            else ""
+        ),
         duels(ranking.duels),
     ]
 
@@ -79,7 +84,7 @@ def duels(pairs: Iterable[Duel]) -> Table:
 
 def tuning_parts(tuning: Tuning) -> list[Part]:
     trials = [
-        (number, *trial.parameters.values(), decimals(trial.mid), f"{trial.signal_to_noise:.2f}")
+        (*map(str, (number, *trial.parameters.values())), decimals(trial.mid), f"{trial.signal_to_noise:.2f}")
         for number, trial in enumerate(tuning.trials, start=1)
     ]
     effects = [
@@ -102,9 +107,9 @@ def levels(parameters: dict[str, int]) -> str:
     return ", ".join(f"{SYMBOLS[name]} = {level}" for name, level in parameters.items())
 
 
-def decimals(value: float | None, metric: str = "") -> str | float:
-    """Text, so that a column's figures line up; a count stays a number."""
-    return "n/a" if value is None else value if metric == "nps" else f"{value:.3f}"
+def decimals(value: float | None, metric: str = "") -> str:
+    """Text, so that a column's figures line up."""
+    return "n/a" if value is None else f"{value:g}" if metric == "nps" else f"{value:.3f}"
 
 
 def p_value(value: float) -> str:

@@ -1,6 +1,7 @@
 """Multi-objective vibration damping optimisation as published: Figure 3, and equations 14 to 16."""
 
 import math
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from optimizer.published.neighbour import nudge
 from optimizer.published.population import Population, survivors
 from optimizer.published.search import Search, run
 from optimizer.result import Result
+from optimizer.stopwatch import OutOfTimeError
 from optimizer.tables import Tables
 
 
@@ -45,11 +47,13 @@ def vibrate(vibration: Vibration, search: Search, population: Population, iterat
     moved = Population(population.keys.copy(), population.scores.copy())
     acceptance, neighbour = vibration.acceptance(iteration), np.empty(moved.keys.shape[1])
     shop = search.tables, search.floor, search.reader
-    for keys, score in zip(moved.keys, moved.scores, strict=True):
-        for done in range(0, vibration.moves, search.batch):
-            search.check_in()
-            moves = min(search.batch, vibration.moves - done)
-            _walk(*shop, search.counted, keys, score, neighbour, moves, acceptance, search.stream)
+    # An iteration is long, so the moves of one that runs out of time still count.
+    with suppress(OutOfTimeError):
+        for keys, score in zip(moved.keys, moved.scores, strict=True):
+            for done in range(0, vibration.moves, search.batch):
+                search.check_in()
+                moves = min(search.batch, vibration.moves - done)
+                _walk(*shop, search.counted, keys, score, neighbour, moves, acceptance, search.stream)
     return survivors(moved, population)
 
 

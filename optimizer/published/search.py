@@ -77,14 +77,14 @@ def run(problem: Problem, algorithm: str, iterate: Iterate) -> Result:
 def _evolve(problem: Problem, iterate: Iterate) -> Result:
     search, bounds = Search(problem), lower_bounds(problem)
     start = search.random.random((SIZE, 2 * len(problem.operations)))
-    front, iterations = start[:1], 0
+    # Until it is scored, the first member stands for them all.
+    population, iterations = Population(start[:1], np.zeros((1, 2), np.int64)), 0
     with suppress(OutOfTimeError):
         population = survivors(search.score(start))
-        try:
-            while problem.operations and iterations != problem.budget.iterations:
-                population = iterate(search, population, iterations)
-                iterations += 1
-        finally:
-            front = population.keys[moocore.is_nondominated(population.scores)]
+        while problem.operations and iterations != problem.budget.iterations:
+            search.check_in()
+            population = iterate(search, population, iterations)
+            iterations += 1
+    front = population.keys[moocore.is_nondominated(population.scores)]
     schedules = [search.schedule(keys) for keys in front]
     return build_result(problem, schedules, bounds, search.stopwatch.elapsed(), iterations)

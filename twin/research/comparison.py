@@ -21,8 +21,8 @@ Progress = Callable[[float, float], None]
 METRICS = (*Metrics._fields, "seconds")
 MORE_IS_BETTER = frozenset({"nps", "dm", "hypervolume"})
 
-# With fewer scenarios no pair can differ at the 5% level, so each repeat counts as a block.
-ENOUGH_SCENARIOS = 6
+# Fewer blocks than this can seldom show a difference, so with fewer scenarios each repeat is a block.
+ENOUGH_BLOCKS = 10
 
 
 class Run(NamedTuple):
@@ -133,7 +133,7 @@ class Comparison:
 
     def _blocks(self, algorithm: str, metric: str) -> list[float]:
         by_scenario = [self.values(scenario, algorithm, metric) for scenario in self.scenarios]
-        if len(by_scenario) >= ENOUGH_SCENARIOS:
+        if len(by_scenario) >= ENOUGH_BLOCKS:
             return [median(values) for values in by_scenario]
         return [value for values in by_scenario for value in values]
 
