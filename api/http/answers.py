@@ -16,10 +16,6 @@ def answer(document: object, status: int = 200, headers: Mapping[str, str] | Non
     return Response(as_json(document), status, headers, "application/json")
 
 
-def accepted(task: Mapping[str, Any]) -> Response:
-    return answer(task, 202, {"Location": f"/v1/tasks/{task['id']}"})
-
-
 def refusal(problem: Mapping[str, Any], headers: Mapping[str, str] | None = None) -> Response:
     status = problem["status"]
     retry = {"Retry-After": _RETRY_AFTER[status]} if status in _RETRY_AFTER else {}

@@ -10,7 +10,8 @@ from api.usecases.rescheduling import Stop, check_version, propose, publish, ret
 from api.usecases.standing import Standing, standing_of
 from db import Database
 from db.plans import Draft, add_draft, read_draft
-from twin.planning import Changes, compare_plans
+from twin.planning import Changes, Proposal, compare_plans
+from twin.planning.planner import Figures
 from twin.plans import Plan, completions, dump_plan, in_order
 from twin.shop import Shop
 from twin.validation import check_plan
@@ -42,20 +43,26 @@ def make_draft(database: Database, shop_id: str, asked: Rescheduling, stop: Stop
 
 
 def show_draft(database: Database, shop_id: str, draft_id: str) -> dict[str, Any]:
-    return {"draft": draft_id, **find_draft(database, shop_id, draft_id)[2].summary}
+    return {"draft": draft_id, **_find(database, shop_id, draft_id)[2].summary}
 
 
 def show_draft_plan(database: Database, shop_id: str, draft_id: str, index: int) -> dict[str, Any]:
-    _, shop, draft = find_draft(database, shop_id, draft_id)
+    _, shop, draft = _find(database, shop_id, draft_id)
     plan, changes = _entry(draft, index)
     listed, operations = draft.summary["front"][index], in_order([*draft.finished, *plan.operations])
     whole = Plan(listed["makespan"], listed["total_tardiness"], operations, plan.at, plan.missed_pins)
     return {"changes": dump_changes(changes), **dump_plan(whole, shop.clock)}
 
 
+def proposal_of(database: Database, shop_id: str, draft_id: str) -> Proposal:
+    draft = _find(database, shop_id, draft_id)[2]
+    front = tuple(plan for plan, _ in draft.front)
+    return Proposal(front, draft.summary["chosen"], Figures(**draft.summary["bounds"]), "feasible", 0.0)
+
+
 def publish_draft(database: Database, shop_id: str, draft_id: str, asked: Publishing) -> dict[str, Any]:
     """It is validated again, against the floor as it is now."""
-    number, _, draft = find_draft(database, shop_id, draft_id)
+    number, _, draft = _find(database, shop_id, draft_id)
     plan = _entry(draft, draft.summary["chosen"] if asked.index is None else asked.index)[0]
     while True:
         standing = standing_of(database, number)
@@ -76,7 +83,7 @@ def _consequences(standing: Standing, plan: Plan, changes: Changes) -> dict[str,
     return {"changes": changes.summary(), "late": late}
 
 
-def find_draft(database: Database, shop_id: str, draft_id: str) -> tuple[int, Shop, Draft]:
+def _find(database: Database, shop_id: str, draft_id: str) -> tuple[int, Shop, Draft]:
     row, shop = look_up(database, shop_id, "shop")
     with database.connected() as connection:
         draft = read_draft(connection, row.id, number_of(draft_id))

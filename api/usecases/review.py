@@ -19,6 +19,7 @@ from twin.validation import flow_breaches
 
 # Of more versions than this, those from before the earliest release at hand are not read.
 _ALL_PLANS = 2_000
+_DEVIATIONS_SHOWN = 100
 
 
 def stored_variance(database: Database, source: str) -> Variance:
@@ -32,17 +33,29 @@ def stored_variance(database: Database, source: str) -> Variance:
     return _against_plans(database, row, state)[0]
 
 
+def show_variance(database: Database, source: str) -> dict[str, Any]:
+    """A live shop's has its latest deviations too."""
+    row = look_up(database, source)[0]
+    if not row.live:
+        return stored_variance(database, source).dump()
+    compared, deviations = _review(database, row, 0, _DEVIATIONS_SHOWN)
+    return {**compared.dump(), "deviations": deviations}
+
+
 def list_deviations(database: Database, shop_id: str, after: int, limit: int) -> dict[str, Any]:
     """Newest first. Those against a plan are looked for in the latest 20,000 operations."""
-    standing = standing_of(database, look_up(database, shop_id, "shop")[0].id, None, FOR_A_REVIEW)
-    found = _against_the_order(standing.state, *_against_plans(database, standing.row, standing.state))
-    with database.reading() as connection:
-        folded = chain(
-            reversed(standing.state.deviations), past_deviations(connection, standing.row.id, standing.cut)
-        )
-        merged = heapq.merge(folded, sorted(found, key=_newest_first), key=_newest_first)
-        page = [deviation._asdict() for deviation in islice(merged, after, after + limit + 1)]
+    page = _review(database, look_up(database, shop_id, "shop")[0], after, limit + 1)[1]
     return {"deviations": page[:limit], "next": after + limit if len(page) > limit else None}
+
+
+def _review(database: Database, row: ShopRow, skip: int, count: int) -> tuple[Variance, list[dict[str, Any]]]:
+    standing = standing_of(database, row.id, None, FOR_A_REVIEW)
+    compared, plan_times = _against_plans(database, standing.row, standing.state)
+    found = sorted(_against_the_order(standing.state, compared, plan_times), key=_newest_first)
+    with database.reading() as connection:
+        folded = chain(reversed(standing.state.deviations), past_deviations(connection, row.id, standing.cut))
+        merged = heapq.merge(folded, found, key=_newest_first)
+        return compared, [deviation._asdict() for deviation in islice(merged, skip, skip + count)]
 
 
 def _newest_first(deviation: Deviation) -> int:

@@ -33,7 +33,9 @@ def test_a_filled_database_of_the_first_revision_keeps_its_run(url):
         "shops": [{"live": False, "name": "tiny", "created": "", "last_seq": len(run.events), "version": 1}],
         "scenarios": [{"body": as_json(twin.dump_scenario(scenario))}],
         "runs": [{"policy": "hold", "seed": 0, "settings": asdict(run.settings), "versions": {}, **figures}],
-        "events": [{k: v for k, v in row.items() if k != "id"} for row in event_rows(1, 0, run.events, live=False)],
+        "events": [
+            {k: v for k, v in row.items() if k != "id"} for row in event_rows(1, 0, run.events, live=False)
+        ],
         "plans": [plan_row(1, each, each.plan) for each in run.plans],
         "actuals": [actual._asdict() for actual in run.actuals],
     }
@@ -83,4 +85,6 @@ def test_a_migration_that_fails_changes_nothing(url):
             migrate(database)
         with database.connected() as connection:
             assert "settings" not in list(connection.exec_driver_sql("SELECT * FROM shops").keys())
-            assert connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar() == REVISIONS[0]
+            assert (
+                connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar() == REVISIONS[0]
+            )

@@ -23,7 +23,12 @@ from tests.databases import empty_database
 TINY = twin.parse_scenario(SCENARIO)
 times = st.integers(0, 10**12)
 operations = st.builds(
-    twin.Operation, st.text(), st.text(), *[times] * 4, st.integers(1, 9), st.lists(st.tuples(times, times)).map(tuple)
+    twin.Operation,
+    st.text(),
+    st.text(),
+    *[times] * 4,
+    st.integers(1, 9),
+    st.lists(st.tuples(times, times)).map(tuple),
 )
 
 
@@ -34,7 +39,9 @@ def test_operations_are_unpacked_as_they_were_packed(given):
 
 
 def test_a_stored_run_reads_back_whole_and_can_be_reproduced(url):
-    run = twin.replay(twin.load_scenario("alarm-panel-day"), "hold", 2**63 - 1, twin.PolicySettings(effort=0.1))
+    run = twin.replay(
+        twin.load_scenario("alarm-panel-day"), "hold", 2**63 - 1, twin.PolicySettings(effort=0.1)
+    )
     with open_database(url) as database:
         run_id = store_run(database, run)
         kept = load_run(database, run_id)
@@ -64,13 +71,19 @@ def test_a_backup_restores_and_goes_on_where_the_original_stood(url, tmp_path):
     with open_database(url) as database:
         run, shop = store_run(database, twin.replay(TINY, "hold")), open_shop(database, TINY)["id"]
         take_events(database, shop, EVENTS, 9)
-        plan, events = reschedule(database, shop, Rescheduling(iterations=9), None), list_events(database, shop, 0, 9)
+        plan, events = (
+            reschedule(database, shop, Rescheduling(iterations=9), None),
+            list_events(database, shop, 0, 9),
+        )
         secret = create_token(database, "erp", "floor")[1]
         repair = [{"type": "repaired", "at": 200, "station": "M2"}]
         back_up(database, file, lambda *_: take_events(database, shop, repair, 1))
         with pytest.raises(twin.InputError, match="never overwritten"):
             back_up(database, file, print)
-    with open_database(file) as backup, empty_database(url[:8].replace("sqlite:/", "sqlite"), tmp_path) as new:
+    with (
+        open_database(file) as backup,
+        empty_database(url[:8].replace("sqlite:/", "sqlite"), tmp_path) as new,
+    ):
         back_up(backup, new, lambda *_: None)
         with pytest.raises(twin.InputError, match="never overwritten"):
             back_up(backup, new, print)

@@ -1,36 +1,29 @@
 """Questions about a live shop, a stored run or a scenario."""
 
 from base64 import b64encode
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import HTMLResponse
 
 from api.http import examples
-from api.http.answers import accepted, answer
+from api.http.answers import answer
 from api.http.inputs import After, At, Body, Id, Limit, Uploaded, document_in, page_size
 from api.http.openapi import takes, takes_file
 from api.http.routes.sources import shared_router
-from api.http.service import Service, TheService
+from api.http.routes.tasks import AS_TASK, start
+from api.http.service import TheService
 from api.http.shapes.common import page_of
 from api.http.shapes.review import Explanation, StoredWhatIf, WhatIfSummary
-from api.http.shapes.service import Task
 from api.reports import whatif_report
 from api.usecases import whatifs
 from api.usecases.lookup import Kind
 from api.usecases.moments import moment
 from api.usecases.tasks import forms
-from api.usecases.tasks.kinds import Request
-from api.usecases.tasks.queue import submit
 from twin.analysis.why import explain
 from twin.scenario import parse_scenario
 
 router = APIRouter(prefix="/v1/whatifs", tags=["Analysis"])
-AS_TASK: dict[str, Any] = {"status_code": 202, "response_model": Task}
-
-
-def start(service: Service, kind: str, source: str, body: object) -> Response:
-    return accepted(submit(service.database, kind, Request(source, body), service.limits))
 
 
 def what_if(service: TheService, id: Id, body: Body) -> Response:

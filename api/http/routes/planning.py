@@ -5,17 +5,17 @@ from typing import Annotated
 from fastapi import APIRouter, Header, Path, Response
 
 from api.http import examples
-from api.http.answers import accepted, answer
+from api.http.answers import answer
 from api.http.inputs import MAX_CURSOR, Body, Id, Limit, document_in
 from api.http.openapi import takes
+from api.http.routes.tasks import AS_TASK, start
 from api.http.service import Service, TheService
 from api.http.shapes.floor import WhatNext
 from api.http.shapes.plans import Draft, DraftPlan, Plan
 from api.http.shapes.service import Task
 from api.usecases import drafts, floor, rescheduling
 from api.usecases.forms import Publishing, Rescheduling, read_form
-from api.usecases.tasks.kinds import Request
-from api.usecases.tasks.queue import submit
+from api.usecases.tasks.forms import Choosing
 
 router = APIRouter(prefix="/v1/shops/{id}", tags=["Planning"])
 
@@ -40,7 +40,7 @@ def _reschedule(service: Service, shop: str, body: bytes, in_background: bool) -
     database, limits = service.database, service.limits
     asked = rescheduling.within_limits(database, shop, read_form(Rescheduling, document_in(body)), limits)
     if in_background or asked.background or (asked.time_limit or 0) > limits.inline_seconds:
-        return accepted(submit(database, "reschedule", Request(shop, asked.model_dump()), limits))
+        return start(service, "reschedule", shop, asked.model_dump())
     solve = drafts.make_draft if asked.draft else rescheduling.reschedule
     return answer(solve(database, shop, asked, service.stopping.is_set))
 
@@ -66,6 +66,16 @@ def show_draft_plan(
 def publish_draft(service: TheService, id: Id, draft: Id, body: Body) -> Response:
     """A 409 if a newer version was published, or if events have made the plan impossible."""
     return answer(drafts.publish_draft(service.database, id, draft, read_form(Publishing, document_in(body))))
+
+
+@router.post(
+    "/drafts/{draft}/simulation",
+    openapi_extra=takes(Choosing, {"replications": 50}, required=False),
+    **AS_TASK,
+)
+def simulate_draft(service: TheService, id: Id, draft: Id, body: Body) -> Response:
+    """Hold each plan of the front through the same noise and failures, and choose by how they fare."""
+    return start(service, "simulation", id, {"draft": draft, "asked": document_in(body)})
 
 
 @router.get("/stations/{station:path}/next", response_model=WhatNext)

@@ -49,7 +49,7 @@ def show_state(service: TheService, id: Id, at: At = None) -> Response:
 
 def show_variance(service: TheService, id: Id) -> Response:
     """Actuals against the first plan and the plan in force, by operation, job and station."""
-    return answer(review.stored_variance(service.database, id).dump())
+    return answer(review.show_variance(service.database, id))
 
 
 def show_scenario(service: TheService, id: Id, form: ScenarioForm = "json") -> Response:

@@ -7,7 +7,7 @@ from api.http import examples
 from api.http.answers import answer
 from api.http.inputs import After, Body, Id, Limit, document_in, page_size
 from api.http.openapi import takes
-from api.http.routes.analysis import AS_TASK, start
+from api.http.routes.tasks import AS_TASK, start
 from api.http.service import TheService
 from api.http.shapes.common import page_of
 from api.http.shapes.plans import Run, RunSummary

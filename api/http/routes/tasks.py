@@ -1,20 +1,27 @@
 """Following and cancelling long work."""
 
 import time
-from typing import Annotated
+from typing import Annotated, Any
 
 import anyio
 from fastapi import APIRouter, Query, Response
 
 from api.http.answers import answer
 from api.http.inputs import After, Id, Limit, page_size
-from api.http.service import TheService
+from api.http.service import Service, TheService
 from api.http.shapes.common import page_of
 from api.http.shapes.service import Task, TaskSummary
 from api.usecases.tasks import queue
+from api.usecases.tasks.kinds import Request
 
 router = APIRouter(prefix="/v1/tasks", tags=["Tasks"])
+AS_TASK: dict[str, Any] = {"status_code": 202, "response_model": Task}
 _POLL_SECONDS = 0.1
+
+
+def start(service: Service, kind: str, source: str, body: object) -> Response:
+    task = queue.submit(service.database, kind, Request(source, body), service.limits)
+    return answer(task, 202, {"Location": f"/v1/tasks/{task['id']}"})
 
 
 @router.get("", response_model=page_of("tasks", TaskSummary))

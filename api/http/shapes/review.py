@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from api.http.shapes.common import shape_of
 from twin import state
@@ -33,6 +33,7 @@ class Variance(BaseModel):
     jobs: list[JobVariance]
     largest: list[OperationVariance]
     operations: list[OperationVariance]
+    deviations: list[Deviation] = Field([], description="A live shop's latest hundred.")
 
 
 class Bottleneck(BaseModel):

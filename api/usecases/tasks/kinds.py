@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
-from api.usecases.drafts import make_draft
+from api.usecases.drafts import make_draft, proposal_of
 from api.usecases.forms import Rescheduling, read_form
 from api.usecases.history import history_scenario
 from api.usecases.limits import Limits
@@ -20,6 +20,7 @@ from api.usecases.tasks import forms
 from api.usecases.whatifs import keep_whatif
 from db import Database
 from db.runs import adding_run
+from twin.analysis.choice import choose_by_simulation
 from twin.analysis.outset import Outset
 from twin.analysis.quote import quote
 from twin.analysis.risk import risk
@@ -83,7 +84,7 @@ def _what_if(database: Database, request: Request, limits: Limits) -> Work:
     asked: forms.MomentWhatIf | forms.ScenarioWhatIf
     if request.source:
         asked = read_form(forms.MomentWhatIf, request.body)
-        outset = _outset(database, request.source, asked)
+        outset = _outset(database, request.source, asked.at)
         scenario = outset.scenario
     else:
         asked = read_form(forms.ScenarioWhatIf, request.body)
@@ -103,7 +104,7 @@ def _what_if(database: Database, request: Request, limits: Limits) -> Work:
 
 def _risk(database: Database, request: Request, limits: Limits) -> Work:
     asked = read_form(forms.Risking, request.body)
-    study, outset = _study(asked, limits, asked.policy), _outset(database, request.source, asked)
+    study, outset = _study(asked, limits, asked.policy), _outset(database, request.source, asked.at)
     return _answering(
         database, lambda progress: risk(outset, asked.policy, progress=progress, **study).dump()
     )
@@ -111,11 +112,24 @@ def _risk(database: Database, request: Request, limits: Limits) -> Work:
 
 def _quote(database: Database, request: Request, limits: Limits) -> Work:
     asked = read_form(forms.Quoting, request.body)
-    study, outset = _study(asked, limits, asked.policy), _outset(database, request.source, asked)
+    study, outset = _study(asked, limits, asked.policy), _outset(database, request.source, asked.at)
     if asked.order.product not in (products := [product.id for product in outset.scenario.products]):
         raise InputError.at("order.product", unknown("product", asked.order.product, products))
     question = (outset, asked.order, asked.confidence, asked.policy)
     return _answering(database, lambda progress: quote(*question, progress=progress, **study).dump())
+
+
+def _simulation(database: Database, request: Request, limits: Limits) -> Work:
+    """The body has the `draft`, and what was `asked`."""
+    asked = read_form(forms.Choosing, request.body["asked"])
+    proposal = proposal_of(database, request.source, request.body["draft"])
+    study, outset = _study(asked, limits), _outset(database, request.source, None)
+
+    def answer(progress: Progress) -> object:
+        choice = choose_by_simulation(outset, proposal, asked.preference, progress=progress, **study)
+        return {"chosen": choice.proposal.chosen, "simulated": [each.dump() for each in choice.simulated]}
+
+    return _answering(database, answer)
 
 
 def _calibration(database: Database, request: Request, limits: Limits) -> Work:
@@ -140,10 +154,10 @@ def _calibration(database: Database, request: Request, limits: Limits) -> Work:
     return _answering(database, answer)
 
 
-def _outset(database: Database, source: str, asked: forms.FromMoment) -> Outset:
+def _outset(database: Database, source: str, at: int | str | None) -> Outset:
     """At a run's end nothing is left to ask about, so a run is taken from its start."""
     is_live = look_up(database, source)[0].live
-    then = moment(database, source, 0 if asked.at is None and not is_live else asked.at)
+    then = moment(database, source, 0 if at is None and not is_live else at)
     return Outset.at(then.state, then.at, then.plan, then.script)
 
 
@@ -167,5 +181,6 @@ KINDS: dict[str, Callable[[Database, Request, Limits], Work]] = {
     "whatif": _what_if,
     "risk": _risk,
     "quote": _quote,
+    "simulation": _simulation,
     "calibration": _calibration,
 }

@@ -87,7 +87,15 @@ def test_tokens_are_made_listed_revoked_and_backed_up(shoptwin):
 
 def test_ctrl_c_leaves_a_sound_database(shoptwin, tmp_path):
     shoptwin("replay tiny.json --policy fifo --json")
-    command = [sys.executable, "-m", "api", "replay", "alarm-panel-fortnight", "--db", f"{tmp_path}/shoptwin.db"]
+    command = [
+        sys.executable,
+        "-m",
+        "api",
+        "replay",
+        "alarm-panel-fortnight",
+        "--db",
+        f"{tmp_path}/shoptwin.db",
+    ]
     with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True) as replaying:
         wait_for(Path("shoptwin.db-wal").exists)
         replaying.send_signal(signal.SIGINT)

@@ -1,6 +1,6 @@
-import pytest
 import anyio
 import httpx
+import pytest
 
 from api.http.app import create_app
 from api.http.examples import EVENTS, SCENARIO
@@ -11,6 +11,16 @@ from api.usecases.tokens import create_token, revoke_token
 from db import open_database
 from db.tables import tokens
 from twin import InputError
+
+
+def ask(app, method, path, **options):
+    async def request():
+        async with httpx.AsyncClient(
+            transport=httpx.ASGITransport(app), base_url="http://localhost"
+        ) as client:
+            return await client.request(method, path, **options)
+
+    return anyio.run(request)
 
 
 @pytest.mark.parametrize(
@@ -48,8 +58,7 @@ def test_bodies_and_batches_have_limits(server, shop):
 def test_each_role_may_do_its_part_and_no_more(url):
     with open_database(url) as database:
         app = create_app(Service(database, Limits(), on_loopback=True), workers=0)
-        client = TestClient(app, base_url="http://localhost")
-        shop = client.post("/v1/shops", json=SCENARIO).headers["location"]
+        shop = ask(app, "POST", "/v1/shops", json=SCENARIO).headers["location"]
         secrets = {
             role: create_token(database, f"a {role}", role)[1] for role in ("read", "floor", "planner")
         }
@@ -64,7 +73,7 @@ def test_each_role_may_do_its_part_and_no_more(url):
 
         def statuses(secret):
             headers = {"Authorization": f"Bearer {secret}", "Host": "shop.example"} if secret else {}
-            return [client.request(*call[:2], json=call[2], headers=headers).status_code for call in calls]
+            return [ask(app, *call[:2], json=call[2], headers=headers).status_code for call in calls]
 
         assert statuses(None) == statuses("guess") == [401] * 5 + [200]
         assert statuses(secrets["read"]) == [200, 200, 403, 403, 403, 200]
@@ -79,17 +88,15 @@ def test_each_role_may_do_its_part_and_no_more(url):
         assert statuses(secrets["planner"]) == statuses(None) == [401] * 5 + [200]
         for path, methods in app.openapi()["paths"].items():
             for method in methods if path != "/health" else ():
-                assert client.request(method, path).status_code == 401
+                assert ask(app, method, path).status_code == 401
 
 
 def test_it_binds_beyond_loopback_only_with_a_token(tmp_path):
     with open_database(str(tmp_path / "shop.db")) as database:
         with pytest.raises(InputError, match="needs a token"):
             bind(database, "0.0.0.0", 0)
-        client = TestClient(
-            create_app(Service(database, Limits(), on_loopback=False), 0), base_url="http://localhost"
-        )
-        assert client.get("/v1/shops").status_code == 401
+        app = create_app(Service(database, Limits(), on_loopback=False), workers=0)
+        assert ask(app, "GET", "/v1/shops").status_code == 401
         create_token(database, "erp", "floor")
         # Bound, but never listening.
         bind(database, "0.0.0.0", 0).close()

@@ -1,6 +1,5 @@
 """Real processes that are killed, disks that fill up and connections that drop."""
 
-import os
 import resource
 import socket
 import subprocess

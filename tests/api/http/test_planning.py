@@ -57,6 +57,8 @@ def test_a_draft_shows_its_front_and_publishes_the_plan_that_was_picked(server):
     server.get(f"{shop}/plan", 404)
     path = f"{shop}/drafts/{draft['draft']}"
     assert server.get(path) == draft
+    tried = server.result(f"{path}/simulation", {"preference": 1, "noise": 0})
+    assert ([each["makespan"]["mean"] for each in tried["simulated"]], tried["chosen"]) == ([455, 510], 1)
     server.post(f"{path}/publish", {"index": 2}, 404)
     assert (
         server.post(f"{path}/publish", {"index": 1})["operations"]
