@@ -45,7 +45,7 @@ export function choiceField(label, options, { hint, value } = {}) {
 }
 
 export function stationField(board, { any, value } = {}) {
-  const options = board.stations.map(({ id, name }) => [id, name ? `${id} ${name}` : id]);
+  const options = board.stations.map(({ id, name }) => [id, name ? `${id} · ${name}` : id]);
   return choiceField("Station", any ? [["", any], ...options] : options, { value });
 }
 

@@ -17,6 +17,8 @@ import { toolbarOf } from "./toolbar.js";
 // A lunch break stays as it is; a night is folded. In milliseconds.
 const LEAST_FOLDED = 3 * 3_600_000;
 const READABLE_BARS = 11;
+// A job that is found takes at least this share of the width.
+const LEAST_JOB_SHARE = 0.2;
 const HELP = "Arrow keys move between operations, Enter selects a job, plus and minus zoom.";
 
 export class Gantt {
@@ -144,7 +146,9 @@ export class Gantt {
 
   step(down, across) {
     const place = placeBeside(this, down, across);
-    if (place?.bar) this.#bringIntoView(place.row, place.bar.begin, place.bar.end);
+    if (!place?.bar) return;
+    this.scale.reveal(place.bar.begin, place.bar.end);
+    this.#scrollTo(place.row);
     this.point(place);
   }
 
@@ -168,15 +172,15 @@ export class Gantt {
       first((id) => id === name) ??
       first((id) => id.toLowerCase() === wanted) ??
       first((id) => id.toLowerCase().includes(wanted));
-    if (bar && wanted) this.#bringIntoView(placeAgain(this.rows, { bar })?.row ?? 0, bar.begin, bar.job.end);
+    if (bar && wanted) {
+      this.scale.reveal(bar.begin, bar.job.end, LEAST_JOB_SHARE);
+      this.#scrollTo(placeAgain(this.rows, { bar })?.row ?? 0);
+    }
     if (bar) this.choose(wanted ? { job: bar.job } : null);
     return Boolean(bar);
   }
 
-  #bringIntoView(row, begin, end) {
-    const [from, to] = this.scale.times;
-    const span = Math.max(this.scale.span, 1.3 * (this.scale.place(end) - this.scale.place(begin)));
-    if (begin < from || end > to) this.scale.moveTo(begin, 0.12, span);
+  #scrollTo(row) {
     const [top, room] = [row * ROW, this.window.clientHeight - AXIS - ROW];
     this.window.scrollTop = Math.min(top, Math.max(this.window.scrollTop, top - room));
   }

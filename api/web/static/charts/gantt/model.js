@@ -1,7 +1,7 @@
 // From a board and its operations to the rows that a Gantt chart draws.
 
 export function keyOf({ job, station }) {
-  return JSON.stringify([job, station]);
+  return `${job.length} ${job}${station}`;
 }
 
 export function beginOf(operation) {

@@ -73,6 +73,14 @@ export class Scale {
     this.#view(this.place(time) - share * span, span);
   }
 
+  /** Bring a stretch of time into view, and zoom in until it takes `leastShare` of the width. */
+  reveal(begin, end, leastShare = 0) {
+    const [first, length] = [this.place(begin), this.place(end) - this.place(begin)];
+    const isSmall = length < leastShare * this.span;
+    if (!isSmall && first >= this.from && first + length <= this.to) return;
+    this.moveTo(begin, 0.12, isSmall ? 2 * length : Math.max(this.span, 1.3 * length));
+  }
+
   pan(pixels) {
     this.#view(this.from + (pixels / this.width) * this.span, this.span);
   }

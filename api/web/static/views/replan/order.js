@@ -90,7 +90,9 @@ function quoteOf({ sentence, hurt, due, promise, unhurried }, clock, setDue) {
   const offer = (words, date) =>
     h("li", words, h("button.link", { type: "button", onclick: () => setDue(date) }, "Use this date"));
   const offers = [
-    offer(`To keep that promise, plan it for ${clock.moment(due)}.`, due),
+    due < promise && offer(`The promise rests on planning it for ${clock.moment(due)}.`, due),
+    due < promise &&
+      offer(`Planned for the promise itself, ${clock.moment(promise)}, it has less margin.`, promise),
     unhurried > promise && offer(`With no priority, promise ${clock.moment(unhurried)}.`, unhurried),
   ];
   return [notice("accent", sentence), h("ul.lines", offers), hurt.length > 0 && table(columns, hurt, 4)];

@@ -3,7 +3,7 @@
 import { fill, h } from "../../lib/dom.js";
 import { countBy } from "./story.js";
 
-// How long the whole story takes to play, in seconds.
+// Seconds in which a story of a thousand operations plays. A longer one takes longer, so that it can be followed.
 const PACES = [
   [240, "Slow"],
   [60, "Normal"],
@@ -51,7 +51,7 @@ export class Player {
     this.#timer = setInterval(() => {
       const seconds = (performance.now() - last) / 1000;
       last = performance.now();
-      this.#go(this.#pastClosed(this.time + (seconds * this.story.end) / this.pace.value));
+      this.#go(this.#pastClosed(this.time + seconds * this.#speed()));
       if (this.time >= this.story.end) this.pause();
     }, FRAME_TIME);
   }
@@ -84,6 +84,13 @@ export class Player {
     if (!by) return;
     event.preventDefault();
     this.step(by);
+  }
+
+  /** In the shop's time for each second. */
+  #speed() {
+    const { end, closed, board } = this.story;
+    const open = closed.reduce((left, [a, b]) => left - Math.max(0, Math.min(b, end) - a), end);
+    return Math.max(1, open) / (this.pace.value * Math.max(0.2, board.actuals.length / 1000));
   }
 
   #pastClosed(time) {

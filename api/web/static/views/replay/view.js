@@ -53,18 +53,27 @@ export async function replayView(source, signal) {
     );
   }
 
-  function line({ at, type, words, detail }) {
+  function line({ at, type, words, detail }, index, shown) {
+    const day = clock.hasDates && clock.day(at);
+    const isNewDay = day && day !== clock.day(shown[index - 1]?.at ?? player.time);
     const content = [
       h("span.quiet", clock.timeOfDay(at)),
       h("span", h("span.what", words), detail && h("span.quiet", detail)),
     ];
-    return h("li", { class: type }, h("button", { onclick: () => player.jump(at) }, content));
+    return h(
+      "li",
+      { class: type },
+      isNewDay && h("h3", day),
+      h("button", { onclick: () => player.jump(at) }, content),
+    );
   }
 
   everything.input.addEventListener("change", draw);
   player.jump(0);
   gantt.openAtNow(story.board.actuals.length);
-  const note = `${count(story.events.length, "event")} and ${count(plans.length, "plan")}. Left of the line is what happened; right of it, the plan of that moment.`;
+  const note = plans.length
+    ? `${count(plans.length, "plan")}. Left of the line is what happened; right of it, the plan of that moment.`
+    : "No plan was made, so only what happened is drawn.";
   const side = h("aside.card.panel", { "aria-label": "Events" }, h("h2", "Events"), everything.element, list);
   return h(
     ".stack",

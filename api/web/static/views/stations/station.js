@@ -75,7 +75,7 @@ export async function stationView(source, signal, id) {
   ];
   return h(
     ".stack.station",
-    heading([id, station.name].filter(Boolean).join(" "), note, tools),
+    heading([id, station.name].filter(Boolean).join(" · "), note, tools),
     errors,
     benches,
     queue,
