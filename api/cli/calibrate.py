@@ -85,9 +85,7 @@ def _from_database(
         stored = record(database, source)
         scenario = scenario or stored.scenario
         if scenario.time_unit != stored.scenario.time_unit:
-            raise InputError.at(
-                "time_unit", f"must be {stored.scenario.time_unit}, as it was for these actuals"
-            )
+            raise InputError.at("time_unit", f"must be {stored.scenario.time_unit}, as in the run")
         return twin.calibration.calibrate(scenario, stored.state.actuals(), stored.events, holdout=holdout)
 
 

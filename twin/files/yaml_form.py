@@ -16,6 +16,8 @@ _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,40}")
 _DECIMAL = re.compile(r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?")
 _EMPTY = frozenset({"", "~", "null", "Null", "NULL"})
+# A bare << merges. In quotes it is a key like any other.
+_MERGE = "\0<<"
 _TRUTH = {"true": True, "false": False}
 _TEXT_FIELDS = frozenset(
     [
@@ -64,7 +66,7 @@ class _Builder:
         field = parent.field if isinstance(parent.value, list) else parent.key
         if isinstance(event, yaml.ScalarEvent):
             is_key = isinstance(parent.value, dict) and parent.key is None
-            self._add(_Node(event.value if is_key else _scalar(event, field), anchor=event.anchor))
+            self._add(_Node(_key(event) if is_key else _scalar(event, field), anchor=event.anchor))
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
                 raise ValueError(f"the alias *{event.anchor} refers to nothing complete before it")
@@ -99,6 +101,10 @@ class _Builder:
             parent.key = str(node.value)
 
 
+def _key(event: Any) -> str:
+    return _MERGE if event.value == "<<" and not event.style else str(event.value)
+
+
 def _scalar(event: Any, field: str | None) -> object:
     text: str = event.value
     if event.style or (event.tag or "").endswith(":str"):
@@ -115,8 +121,8 @@ def _scalar(event: Any, field: str | None) -> object:
 
 
 def _merged(node: _Node) -> _Node:
-    if isinstance(node.value, dict) and "<<" in node.value:
-        given = node.value.pop("<<")
+    if isinstance(node.value, dict) and _MERGE in node.value:
+        given = node.value.pop(_MERGE)
         for base in given if isinstance(given, list) else [given]:
             if not isinstance(base, dict):
                 raise ValueError("'<<' must name a mapping")

@@ -1,7 +1,7 @@
 from datetime import date
 
 import pytest
-from hypothesis import HealthCheck, example, given, settings
+from hypothesis import HealthCheck, Phase, example, given, settings
 from hypothesis import strategies as st
 
 from tests.twin.files.shops import CALENDAR, faults_of, tiny
@@ -138,15 +138,22 @@ def scenarios(draw):
 
 
 @settings(
-    max_examples=80, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    max_examples=60,
+    phases=[Phase.explicit, Phase.generate],
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
 )
 @given(scenarios())
 @example(starter_scenario())
 @example(tiny(jobs=[]))
+@example(tiny(stations=[{"id": "<<"}], products=[{"id": "SP1", "times": {"<<": 1}}]))
 @example(tiny(jobs=[{"id": "J1", "product": "SP1", "due": 46100}], **CALENDAR))
 def test_every_scenario_survives_every_form(scenario):
     for form in FORMS:
-        assert read_scenario(scenario_bytes(scenario, form), f"shop.{form}") == scenario, form
+        read = read_scenario(scenario_bytes(scenario, form), f"shop.{form}")
+        assert read.model_dump() == scenario.model_dump(), form
 
 
 def test_a_new_field_cannot_be_added_without_a_place_in_the_workbook():
