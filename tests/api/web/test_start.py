@@ -86,7 +86,7 @@ def test_with_tokens_it_asks_for_one_and_offers_only_what_that_may_do(page, refu
     with Server(url, tmp_path, "--workers", "0") as server, open_database(url) as database:
         shop = server.open_shop(two_jobs())
         server.post(f"{shop}/reschedule", {"iterations": 20})
-        create_token(database, "office", "planner")
+        office = {"Authorization": f"Bearer {create_token(database, 'office', 'planner')[1]}"}
         secret = create_token(database, "tablet", "floor")[1]
 
         page.goto(f"{server.address}/#{shop.removeprefix('/v1')}/board")
@@ -104,6 +104,6 @@ def test_with_tokens_it_asks_for_one_and_offers_only_what_that_may_do(page, refu
         expect(page.get_by_text(f"{SCRIPT} is started")).to_be_visible()
 
         revoke_token(database, "tablet")
-        go_to(page, "Board")
+        server.post(f"{shop}/events", [{"type": "job_cancelled", "at": 0, "job": "B"}], headers=office)
         expect(field(page, "Token")).to_be_visible()
         refused(401)
