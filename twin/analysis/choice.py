@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from optimizer.front import choose
+from twin.analysis.crew import crew_for
 from twin.analysis.estimates import Interval, Tally
 from twin.analysis.outset import Outset
 from twin.analysis.study import Study
@@ -51,8 +52,8 @@ def choose_by_simulation(
     tried = sorted({proposal.chosen, *spread})
     trials = [Trial(replace(outset, plan=proposal.front[index]), "hold", how.settings) for index in tried]
     basis, tallies = how.basis(outset, ["hold"]), [Tally(3) for _ in trials]
-    with how.staffed(trials, basis) as staffed:
-        for outcomes in staffed.replicate(trials, basis):
+    with crew_for(trials, how, basis) as crew:
+        for outcomes in crew.replicate(trials):
             for tally, outcome in zip(tallies, outcomes, strict=True):
                 figures = outcome.figures
                 tally.add(np.array([figures.makespan, figures.total_tardiness, figures.on_time_share]))

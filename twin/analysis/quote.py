@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from twin.analysis.changes import new_job
+from twin.analysis.crew import crew_for
 from twin.analysis.estimates import Interval, Tally, nth_least, percentile
 from twin.analysis.forms import NEW_ORDER, NewOrder
 from twin.analysis.measures import Finish
@@ -94,10 +95,10 @@ def quote(
     outsets = outset, *(outset.with_events([job_added(each, outset.now)]) for each in forms)
     trials = [Trial(each, policy, how.settings) for each in outsets]
     harm, ends = _Harm(_accepted(outset, job.release)), []
-    with how.staffed(trials, basis) as staffed:
+    with crew_for(trials, how, basis) as crew:
         without = trials[0].planned(afresh=True)
         planned = [without, *(trial.planned(afresh=True, rival=without.outset.plan) for trial in trials[1:])]
-        for before, after, at_leisure in staffed.replicate(planned, basis, with_finishes=True):
+        for before, after, at_leisure in crew.replicate(planned, with_finishes=True):
             harm.add(before.finishes, after.finishes)
             ends.append((after.finishes[job.id].end, at_leisure.finishes[job.id].end))
     hurried, unhurried = np.array(ends).T

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from twin.analysis.crew import crew_for
 from twin.analysis.estimates import chance, percentile
 from twin.analysis.finish_log import FinishLog
 from twin.analysis.outset import Outset
@@ -80,8 +81,8 @@ def risk(source: Scenario | Outset, policy: str = "reschedule", **study: Any) ->
     basis, trial = how.basis(outset, [policy]), Trial(outset, policy, how.settings)
     jobs = list(outset.jobs())
     log, makespans = FinishLog(len(jobs), basis), []
-    with how.staffed([trial], basis) as staffed:
-        for (outcome,) in staffed.replicate([trial.planned()], basis, with_finishes=True):
+    with crew_for([trial], how, basis) as crew:
+        for (outcome,) in crew.replicate([trial.planned()], with_finishes=True):
             log.add(outcome.finishes)
             makespans.append(int(outcome.figures.makespan))
     risks = [_job_risk(job, log, basis) for job in jobs if job.id in log.dues]

@@ -15,6 +15,7 @@ from twin.policies.rules import RULES
 from twin.shop import Shop
 from twin.simulation import simulate
 from twin.simulation.draws import uniform
+from twin.simulation.runner import Progress
 
 # What one new plan costs, in simulated operations, for sharing out the work.
 _PLAN_COST = {"hold": 500, "reschedule": 3000}
@@ -67,19 +68,23 @@ def replication_seed(seed: int, number: int) -> int:
     return int(uniform(seed, "replication", number) * MAX_SEED) if number else seed
 
 
-def run_replications(trial: Trial, seed: int, numbers: Iterable[int], with_finishes: bool) -> list[Outcome]:
+def run_replications(
+    trial: Trial, seed: int, numbers: Iterable[int], with_finishes: bool, progress: Progress | None = None
+) -> list[Outcome]:
     """This is what a worker runs."""
     outset, seeds = trial.outset, (replication_seed(seed, number) for number in numbers)
     state = outset.state()
     if trial.policy == "hold" and is_undisturbed(outset, state):
         floor = UndisturbedFloor(outset, state)
         return [floor.run(each, with_finishes) for each in seeds]
-    return [simulated(trial, state.shop, each, with_finishes) for each in seeds]
+    return [simulated(trial, state.shop, each, with_finishes, progress) for each in seeds]
 
 
-def simulated(trial: Trial, shop: Shop, seed: int, with_finishes: bool) -> Outcome:
+def simulated(
+    trial: Trial, shop: Shop, seed: int, with_finishes: bool, progress: Progress | None = None
+) -> Outcome:
     outset, now = trial.outset, trial.outset.now
     state = outset.state(shop)
     known = known_outages(state, now)
-    run = simulate(state, outset.script, now, trial.policy, seed, trial.settings, outset.plan)
+    run = simulate(state, outset.script, now, trial.policy, seed, trial.settings, outset.plan, progress)
     return measure(state, now, worked_since(state, now), downtime(shop, run.events, known), with_finishes)

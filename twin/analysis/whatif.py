@@ -5,6 +5,7 @@ from math import inf
 from typing import Any
 
 from twin.analysis.comparison import Comparison, Estimate, VariantResult, Verdict, judged
+from twin.analysis.crew import Crew, crew_for
 from twin.analysis.estimates import Tally
 from twin.analysis.forms import Variant
 from twin.analysis.measures import Figures, Shares
@@ -44,8 +45,8 @@ def what_if(
     scales = _FIGURES + [_SHARE] * len(Shares._fields) * len(outset.scenario.stations)
     levels, differences = ([Tally(len(scales)) for _ in rows] for _ in range(2))
     trials = [Trial(row.outset, row.policy, how.settings) for row in rows]
-    with how.staffed(trials, basis) as staffed:
-        for outcomes in staffed.replicate(_planned(trials, rows, how), basis):
+    with crew_for(trials, how, basis) as crew:
+        for outcomes in crew.replicate(_planned(trials, rows, crew)):
             for row, outcome, level, difference in zip(rows, outcomes, levels, differences, strict=True):
                 level.add(outcome.row)
                 if row.against is not None:
@@ -54,12 +55,12 @@ def what_if(
     return Comparison(basis, tuple(results))
 
 
-def _planned(trials: Sequence[Trial], rows: Sequence[Entry], how: Study) -> list[Trial]:
+def _planned(trials: Sequence[Trial], rows: Sequence[Entry], crew: Crew) -> list[Trial]:
     planned: list[Trial] = []
     # All or none, or a change would be credited with what replanning alone gains.
     afresh = any(row.needs_new_plan for row in rows)
     for trial, row in zip(trials, rows, strict=True):
-        how.report(0, len(trials))
+        crew.report()
         rival = planned[row.against].outset.plan if row.changes and row.against is not None else None
         planned.append(trial.planned(afresh, rival))
     return planned

@@ -1,5 +1,6 @@
 """Where replications run: in this process, on all its machine's cores, or on a Dask cluster."""
 
+import os
 import signal
 from collections.abc import Iterator, Mapping
 from concurrent.futures import CancelledError, Executor
@@ -7,12 +8,12 @@ from contextlib import contextmanager
 from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
 from multiprocessing import current_process
+from threading import Thread
+from time import sleep
 
 from twin.errors import Fault, InputError, raise_any
 
 _CONNECT_SECONDS = 10
-# An idle worker leaves, so that none outlives a parent that was killed.
-_IDLE_SECONDS = 60
 # NumPy's linear algebra is not used, and its threads only slow a worker's start.
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
@@ -32,7 +33,7 @@ def pool(workers: int) -> Iterator[Executor]:
     """
     from loky import ProcessPoolExecutor
 
-    executor = ProcessPoolExecutor(workers, timeout=_IDLE_SECONDS, initializer=_get_ready, env=_ONE_THREAD)
+    executor = ProcessPoolExecutor(workers, initializer=_get_ready, env=_ONE_THREAD)
     try:
         executor.submit(int)
         yield executor
@@ -43,7 +44,15 @@ def pool(workers: int) -> Iterator[Executor]:
 def _get_ready() -> None:
     # Ctrl-C reaches the whole process group, and is the parent's to handle.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    Thread(target=_leave_with, args=(os.getppid(),), daemon=True).start()
     import_module("twin.analysis.trial")
+
+
+def _leave_with(parent: int) -> None:
+    """A parent that was killed cannot dismiss its workers."""
+    while os.getppid() == parent:
+        sleep(1)
+    os._exit(1)
 
 
 @contextmanager

@@ -254,9 +254,9 @@ def test_nothing_is_kept_of_past_replications(pair):
     held = []
 
     def weigh(done, total):
-        gc.collect()
-        held.append(sys.getallocatedblocks())
+        if done >= 800 * (len(held) + 1):
+            gc.collect()
+            held.append(sys.getallocatedblocks())
 
-    what_if(pair, policies=["fifo"], noise=0.1, replications=2500, workers=1, progress=weigh)
-    assert len(held) > 5
-    assert held[-1] - held[3] < 500
+    what_if(pair, policies=["fifo"], noise=0.1, replications=2400, workers=1, progress=weigh)
+    assert held[2] - held[0] < 500

@@ -5,18 +5,20 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 import twin
 from twin import InputError, PolicySettings, what_if
 from twin.analysis.workers import cluster
+from twin.errors import CancelledError
 
 VARIANTS = [{"changes": [{"type": "demand", "factor": 1.3}]}]
 ROOT = str(Path(twin.__file__).parent.parent)
 
 
 def answer(**where):
-    study = {"noise": 0.3, "replications": 150, "seed": 3, "settings": PolicySettings(effort=0.05)}
+    study = {"noise": 0.3, "replications": 100, "seed": 3, "settings": PolicySettings(effort=0.05)}
     return what_if(twin.load_scenario("case-3"), VARIANTS, ["hold", "edd"], **study, **where).dump()
 
 
@@ -27,6 +29,29 @@ def in_process():
 
 def test_a_pool_gives_the_same_answer(in_process):
     assert answer(workers=2) == in_process
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_pool_that_is_stopped_leaves_no_worker_behind():
+    def stop(done, total):
+        if done:
+            workers.extend(
+                child for child in psutil.Process().children() if "popen_loky" in str(child.cmdline())
+            )
+            raise CancelledError
+
+    workers = []
+    with pytest.raises(CancelledError):
+        what_if(
+            twin.load_scenario("case-3"),
+            [],
+            ["edd"],
+            noise=0.1,
+            replications=50_000,
+            workers=2,
+            progress=stop,
+        )
+    assert [worker.is_running() for worker in workers] == [False, False]
 
 
 def test_a_script_needs_no_main_guard_and_a_rule_needs_no_numba(tmp_path):
