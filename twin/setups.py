@@ -67,7 +67,10 @@ class SetupTable:
         places, known = self._remembered
         if not all(tooling in places for tooling in toolings):
             kept = list(dict.fromkeys([*toolings, *places]))[:_REMEMBERED]
-            places, known = self._remembered = {each: place for place, each in enumerate(kept)}, self._build(kept)
+            places, known = self._remembered = (
+                {each: place for place, each in enumerate(kept)},
+                self._build(kept),
+            )
         wanted = [places[tooling] for tooling in toolings]
         return known.take(wanted, axis=0).take(wanted, axis=1)
 

@@ -64,10 +64,10 @@ def replay(
     import twin
     from api.usecases.runs import store_run
     from db import open_database
-    from twin.analysis.outset import valid_plan
     from twin.files import load_plan_document
     from twin.policies import check_policy
     from twin.policies.rules import RULES
+    from twin.validation import valid_plan
 
     check_policy(policy)
     names = ("effort", "preference", "frozen_window", "change_price", "threads")

@@ -4,15 +4,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from twin.errors import InputError
 from twin.events import Event
 from twin.plans import Plan
 from twin.scenario import Job, Scenario
 from twin.shop import Shop
-from twin.simulation import script_of
+from twin.simulation import script_after_opening, script_of
 from twin.state import State, fold, opening_state
 from twin.state.snapshot import copy_state, dump_state, load_state
-from twin.validation import validate
+from twin.validation import valid_plan
 
 # These are left to the floor, which has to stop and restart its units for them.
 _STOPPAGES = ("breakdown", "repaired")
@@ -36,14 +35,9 @@ class Outset:
         """The start of a scenario. A `plan` for all its jobs makes them known from the start."""
         if plan is None:
             return cls.at(State(Shop(scenario)), 0, None, script_of(scenario))
-        listed = {job.id for job in scenario.jobs}
-        pins = tuple(pin for pin in scenario.pins if pin.job not in listed)
-        later = [
-            event
-            for event in script_of(scenario.model_copy(update={"pins": pins}))
-            if not (event.added and event.job in listed)
-        ]
-        return cls.at(opening_state(Shop(scenario)), 0, valid_plan(scenario, plan), later)
+        return cls.at(
+            opening_state(Shop(scenario)), 0, valid_plan(scenario, plan), script_after_opening(scenario)
+        )
 
     @classmethod
     def at(cls, state: State, now: int, plan: Plan | None = None, script: Iterable[Event] = ()) -> "Outset":
@@ -90,14 +84,4 @@ class Outset:
 
     @property
     def is_deterministic(self) -> bool:
-        noises = (station.noise or self.scenario.noise for station in self.scenario.stations)
-        is_noisy = any(noise.processing_cv or noise.setup_cv for noise in noises)
-        return not is_noisy and not any(station.failures for station in self.scenario.stations)
-
-
-def valid_plan(scenario: Scenario, plan: object) -> Plan:
-    """A plan that a user brings, or the chosen one of a front, with all its fields filled in."""
-    verdict = validate(scenario, plan)
-    if not verdict.valid:
-        raise InputError.at("plan", f"cannot be run: {verdict.violations[0].message}")
-    return verdict.plans[verdict.chosen]
+        return self.scenario.is_deterministic

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple, get_args
 from twin.analysis.bottleneck import StationLoad, station_loads
 from twin.analysis.chain import Link, Precedence
 from twin.analysis.downtime import Downtime, downtime, known_outages
-from twin.analysis.outset import valid_plan
 from twin.analysis.timeline import Part, Reason, Stretch, timeline
 from twin.analysis.wording import dated, lasting, listed
 from twin.errors import InputError, unknown
@@ -18,6 +17,7 @@ from twin.scenario import Scenario
 from twin.shop import Shop
 from twin.simulation import Run
 from twin.state import State, opening_state
+from twin.validation import valid_plan
 
 MOST_EXPLAINED = 10
 _PART_NAMES = {"closed": "closed hours"}

@@ -10,6 +10,7 @@ from optimizer.result import Status
 from twin.clock import Clock
 from twin.errors import Fault, InputError
 from twin.planning.horizon import covers, first_horizon
+from twin.planning.margin import with_due_margin
 from twin.planning.settings import PlanSettings
 from twin.planning.translation import Translation
 from twin.planning.window import Window
@@ -92,6 +93,20 @@ def replan(
         round(settled + translation.tardiness(result.bounds.total_tardiness), 3),
     )
     return Proposal(front, result.chosen if whole_front else 0, bounds, result.status, result.seconds)
+
+
+def cautious_plan(
+    state: State, at: int, previous: Plan | None, settings: PlanSettings, margin: float
+) -> Plan:
+    """The chosen plan for the open jobs, aiming to finish each early by `margin` times its work left."""
+    translation = _translate(state, at)
+    if not translation.keys:
+        return _nothing_left(translation, history=False).best
+
+    def search(problem: Problem) -> Result:
+        return _search(with_due_margin(problem, margin), translation, settings)
+
+    return _checked(translation, _within_horizon(translation, previous, search).best, history=False)
 
 
 def keep_plan(state: State, at: int, previous: Plan | None, *, history: bool = True) -> Plan:

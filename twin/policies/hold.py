@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from twin.planning import Changes, compare_plans, keep_plan, replan
+from twin.planning import Changes, PlanSettings, cautious_plan, compare_plans, keep_plan
 from twin.plans import Plan
 from twin.policies.follower import Follower
 from twin.policies.policy import FloorView, PlanVersion
@@ -10,7 +10,9 @@ from twin.policies.settings import PolicySettings
 from twin.state import JobState, State, UnitState, Visit
 
 # Search iterations for each operation left, and the most for one plan.
-OPENING_ITERATIONS, MOST_OPENING_ITERATIONS = 4.0, 1500
+OPENING_ITERATIONS, MOST_OPENING_ITERATIONS = 2.0, 1000
+# Where times are uncertain, plans aim to finish a job early by this share of its remaining work.
+DUE_MARGIN = 0.2
 
 _NO_PLAN = Plan(0, 0, ())
 _CHANGES_THE_WORK = frozenset({"job_added", "job_cancelled", "pinned", "unpinned"})
@@ -22,8 +24,12 @@ def operations_left(state: State) -> int:
 
 def opening_plan(state: State, now: int, settings: PolicySettings, previous: Plan | None = None) -> Plan:
     iterations = min(OPENING_ITERATIONS * operations_left(state), MOST_OPENING_ITERATIONS)
-    search = settings.for_search(iterations, 0)
-    return replan(state, now, previous, search, history=False, whole_front=False).best
+    return searched_plan(state, now, previous, settings.for_search(iterations, 0))
+
+
+def searched_plan(state: State, now: int, previous: Plan | None, search: PlanSettings) -> Plan:
+    margin = 0 if state.shop.scenario.is_deterministic else DUE_MARGIN
+    return cautious_plan(state, now, previous, search, margin)
 
 
 class Hold:

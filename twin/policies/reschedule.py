@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from twin.planning import replan
 from twin.plans import Plan
 from twin.policies.drift import DriftWatch
-from twin.policies.hold import Hold, operations_left
+from twin.policies.hold import Hold, operations_left, searched_plan
 from twin.state import JobState, UnitState, Visit
 
 # Search iterations for each operation left, and the most for one plan.
@@ -33,9 +32,10 @@ class Reschedule(Hold):
     def _react(self, plan: Plan, now: int, causes: Sequence[str]) -> Plan | None:
         if not self._follower.steps and not self._state.open_jobs:
             return None
-        iterations = min(REPLAN_ITERATIONS * operations_left(self._state), MOST_REPLAN_ITERATIONS)
-        search = self._settings.for_search(iterations, len(self.versions))
-        return replan(self._state, now, plan, search, history=False, whole_front=False).best
+        iterations = min(2 + REPLAN_ITERATIONS * operations_left(self._state), MOST_REPLAN_ITERATIONS)
+        return searched_plan(
+            self._state, now, plan, self._settings.for_search(iterations, len(self.versions))
+        )
 
     def _follow(self, plan: Plan, keeps_idle_time: bool = False) -> None:
         super()._follow(plan, keeps_idle_time)

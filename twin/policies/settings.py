@@ -1,6 +1,7 @@
 """What can be set for a policy that plans."""
 
 from dataclasses import dataclass
+from math import ceil
 
 from twin.errors import InputError
 from twin.planning import PlanSettings
@@ -29,7 +30,7 @@ class PolicySettings:
 
     def for_search(self, iterations: float, seed: int) -> PlanSettings:
         return PlanSettings(
-            iterations=round(iterations * self.effort),
+            iterations=ceil(iterations * self.effort),
             seed=seed,
             preference=self.preference,
             frozen_window=self.frozen_window,

@@ -43,3 +43,10 @@ class Scenario(Timebase):
     pins: tuple[Pin, ...] = ()
     events: tuple[ScriptedEvent, ...] = ()
     noise: Noise = Noise()
+
+    @property
+    def is_deterministic(self) -> bool:
+        """Whether every seed gives the same run."""
+        noises = (station.noise or self.noise for station in self.stations)
+        is_noisy = any(noise.processing_cv or noise.setup_cv for noise in noises)
+        return not is_noisy and not any(station.failures for station in self.stations)

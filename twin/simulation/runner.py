@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from twin.errors import InputError
-from twin.events import Event, job_added
+from twin.events import Event
 from twin.planning.settings import MAX_SEED
 from twin.plans import Plan
 from twin.policies import PolicySettings, make_policy
@@ -12,9 +12,10 @@ from twin.shop import Shop
 from twin.simulation.disturbances import Disturbances
 from twin.simulation.floor import Floor
 from twin.simulation.run import Run
-from twin.simulation.script import script_of
+from twin.simulation.script import script_after_opening, script_of
 from twin.state import State, fold
-from twin.validation import validate
+from twin.state.fold import opening_events
+from twin.validation import valid_plan
 
 # Told the simulated time, the jobs closed and the jobs in all. It may raise to stop the run.
 Progress = Callable[[int, int, int], None]
@@ -32,21 +33,11 @@ def replay(
 
     A given `plan`, for all the scenario's jobs, is the first in force, and its idle time is kept.
     """
-    script = script_of(scenario)
-    if plan:
-        verdict = validate(scenario, plan)
-        if not verdict.valid:
-            raise InputError.at("plan", f"cannot be run: {verdict.violations[0].message}")
-        plan, listed = verdict.plans[0], {job.id for job in scenario.jobs}
-        known = [job_added(job, 0) for job in scenario.jobs]
-        pins = [
-            Event("pinned", 0, p.job, p.station, p.unit, start=p.start)
-            for p in scenario.pins
-            if p.job in listed
-        ]
-        later = [e for e in script if not (e.job in listed and (e.added or e._replace(at=0) in pins))]
-        return _run(State(Shop(scenario)), known + pins, later, 0, policy, seed, settings, plan, progress)
-    return _run(State(Shop(scenario)), [], script, 0, policy, seed, settings, None, progress)
+    state = State(Shop(scenario))
+    if plan is None:
+        return _run(state, [], script_of(scenario), 0, policy, seed, settings, None, progress)
+    opening, script = opening_events(scenario), script_after_opening(scenario)
+    return _run(state, opening, script, 0, policy, seed, settings, valid_plan(scenario, plan), progress)
 
 
 def simulate(

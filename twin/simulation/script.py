@@ -13,6 +13,13 @@ def script_of(scenario: Scenario) -> list[Event]:
     return sorted(events, key=lambda event: (event.at, RANK[event.type]))
 
 
+def script_after_opening(scenario: Scenario) -> list[Event]:
+    """What is left to happen in a shop that knows the listed jobs, and their pins, from the start."""
+    listed = {job.id for job in scenario.jobs}
+    pins = tuple(pin for pin in scenario.pins if pin.job not in listed)
+    return script_of(scenario.model_copy(update={"jobs": (), "pins": pins}))
+
+
 def _known_at(job: Job) -> int:
     return max(0, job.release if job.known_at is None else job.known_at)
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from twin.events import Event, job_added
+from twin.scenario import Scenario
 from twin.shop import Shop
 from twin.state import progress
 from twin.state.records import Deviation, Fixed, JobState, Outage, State, UnitState
@@ -13,10 +14,14 @@ _MOST_OUTAGES = 200
 
 def opening_state(shop: Shop) -> State:
     """The shop at time 0, knowing every job and pin that its scenario lists. Its script is not applied."""
-    scenario = shop.scenario
+    return fold(State(shop), opening_events(shop.scenario))
+
+
+def opening_events(scenario: Scenario) -> list[Event]:
     added = [job_added(job, 0) for job in scenario.jobs]
-    pinned = [Event("pinned", 0, pin.job, pin.station, pin.unit, start=pin.start) for pin in scenario.pins]
-    return fold(State(shop), added + pinned)
+    return added + [
+        Event("pinned", 0, pin.job, pin.station, pin.unit, start=pin.start) for pin in scenario.pins
+    ]
 
 
 def fold(state: State, events: Iterable[Event]) -> State:

@@ -3,7 +3,7 @@
 from twin.validation.audit import audit, flow_breaches
 from twin.validation.brought import BroughtPlan, parse_plans
 from twin.validation.check import check_plan
-from twin.validation.verdict import Verdict, validate
+from twin.validation.verdict import Verdict, valid_plan, validate
 from twin.validation.violations import Violation
 
 __all__ = [
@@ -14,5 +14,6 @@ __all__ = [
     "check_plan",
     "flow_breaches",
     "parse_plans",
+    "valid_plan",
     "validate",
 ]

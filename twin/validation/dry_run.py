@@ -50,7 +50,9 @@ class DryRun:
         env = Environment(began)
         for booking in bookings:
             at_once = booking.job_from == booking.unit_from
-            holds = [(booking.unit_from, True, at_once)] + ([] if at_once else [(booking.job_from, False, True)])
+            holds = [(booking.unit_from, True, at_once)] + (
+                [] if at_once else [(booking.job_from, False, True)]
+            )
             for since, unit, job in holds:
                 # What takes no time slips in between the holds that end at an instant and those that begin.
                 arrival = Moment(env, since - began, PROCEED if booking.until > since else DISTURB)

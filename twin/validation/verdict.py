@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from twin.errors import InputError
 from twin.plans import Operation, Plan, Tardiness, in_order
 from twin.scenario import Scenario
 from twin.shop import Shop
@@ -58,6 +59,14 @@ def validate(scenario: Scenario, plan: object) -> Verdict:
     chosen = plan.get("chosen") if isinstance(plan, dict) else 0
     in_range = isinstance(chosen, int) and 0 <= chosen < len(judged)
     return Verdict(tuple(violations), tuple(each for each, _ in judged), int(chosen or 0) if in_range else 0)
+
+
+def valid_plan(scenario: Scenario, plan: object) -> Plan:
+    """A plan that a user brings, or the chosen one of a front, with all its fields filled in."""
+    verdict = validate(scenario, plan)
+    if not verdict.valid:
+        raise InputError.at("plan", f"cannot be run: {verdict.violations[0].message}")
+    return verdict.plans[verdict.chosen]
 
 
 def _judge(state: State, plan: BroughtPlan | Matrices) -> tuple[Plan, list[Violation]]:
