@@ -71,8 +71,11 @@ class Shop:
         return perf_counter() - began
 
     def send(self, requests: int, size: int) -> list[float]:
-        batches = ([{**e, "id": str(uuid4())} for e in islice(self._history, size)] for _ in range(requests))
-        return [self.timed("events", batch) for batch in batches]
+        seconds = []
+        for _ in range(requests):
+            self.last_batch = [{**event, "id": str(uuid4())} for event in islice(self._history, size)]
+            seconds.append(self.timed("events", self.last_batch))
+        return seconds
 
     def reschedule(self) -> float:
         return self.timed("reschedule", {})
@@ -103,6 +106,7 @@ def growth(url: str, folder: Path, history: Callable[[], Events], events: int) -
         short.send(1, BATCH)
         filling = long.send(events // BATCH, BATCH)
     late = [{"type": "breakdown", "at": 1, "station": "M2", "duration": 5}]
+    lasting = [{"type": "job_added", "at": 1, "job": {**SCENARIO["jobs"][0], "id": "forgotten"}}]
     steps: dict[str, tuple[int, Callable[[Shop], float]]] = {
         "first reschedule after a restart": (1, Shop.reschedule),
         "reschedule": (5, Shop.reschedule),
@@ -112,6 +116,11 @@ def growth(url: str, folder: Path, history: Callable[[], Events], events: int) -
         ),
         "single event": (10, lambda shop: sum(shop.send(30, 1)) / 30),
         "batch of 1,000": (3, lambda shop: shop.send(1, BATCH)[0]),
+        "the same batch again": (3, lambda shop: shop.timed("events", shop.last_batch)),
+        "a job added at the very start, and a reschedule": (
+            1,
+            lambda s: s.timed("events", lasting) + s.reschedule(),
+        ),
     }
     results = {"filling, events a second": f"{len(filling) * BATCH / sum(filling):,.0f}"}
     with Server(url, folder) as server:
@@ -142,7 +151,7 @@ def main() -> None:
 
 
 def show(title: str, results: dict[str, str]) -> None:
-    print(title, *(f"  {name:<48}{value}" for name, value in results.items()), sep="\n", flush=True)
+    print(title, *(f"  {name:<50}{value}" for name, value in results.items()), sep="\n", flush=True)
 
 
 if __name__ == "__main__":

@@ -5,13 +5,15 @@ import logging
 import os
 import socket
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import FrameType
 
 import uvicorn
 
 from api.http.access import is_loopback
 from api.http.app import create_app
+from api.http.examples import EVENTS, SCENARIO
 from api.http.logs import json_logs
 from api.http.service import Service
 from api.usecases.limits import Limits
@@ -19,6 +21,11 @@ from api.usecases.tokens import list_tokens
 from db import Database
 from optimizer.compilation import compile_kernels
 from twin.errors import InputError
+from twin.events import parse_events
+from twin.planning import PlanSettings, keep_plan, replan
+from twin.scenario import parse_scenario
+from twin.shop import Shop
+from twin.state import fold, opening_state
 
 _GRACE_SECONDS = 10
 # Intake lets go of the interpreter at every query, and must get it back soon from a thread that is planning.
@@ -50,13 +57,26 @@ def bind(database: Database, host: str, port: int) -> socket.socket:
         cause = f"to serve on {host} it needs a token: shoptwin token create NAME --role planner"
         raise InputError.at("host", cause)
     listener = socket.socket(family, kind, protocol)
-    try:
+    with _explained(listener, host, port):
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, os.name == "posix")
         listener.bind(address)
+    return listener
+
+
+@contextmanager
+def _explained(listener: socket.socket, host: str, port: int) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         listener.close()
         raise InputError.at("port", f"cannot listen on {host}:{port}: {error.strerror}") from None
-    return listener
+
+
+def _warm_up() -> None:
+    """Load all that planning needs, so that the first request is as quick as the rest."""
+    compile_kernels()
+    state = fold(opening_state(Shop(parse_scenario(SCENARIO))), parse_events(EVENTS, None))
+    keep_plan(state, 0, replan(state, 0, settings=PlanSettings(iterations=1)).best)
 
 
 def run_server(
@@ -75,13 +95,14 @@ def run_server(
         timeout_keep_alive=75,
         timeout_graceful_shutdown=_GRACE_SECONDS,
     )
-    compile_kernels()
+    _warm_up()
     sys.setswitchinterval(_SWITCH_SECONDS)
     # The libraries' objects live for ever, and walking them would stall a request for a tenth of a second.
     gc.collect()
     gc.freeze()
     with json_logs():
-        listener.listen(config.backlog)
+        with _explained(listener, host, port):
+            listener.listen(config.backlog)
         _log.info("serving", extra={"fields": {"url": url, "database": database.url.get_backend_name()}})
         announce(url)
         try:

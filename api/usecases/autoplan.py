@@ -3,27 +3,27 @@
 import logging
 import threading
 import time
-from contextlib import suppress
 
+from api.usecases.background import keep_doing
 from api.usecases.forms import Rescheduling
 from api.usecases.rescheduling import reschedule
 from db import Database, StorageError
 from db.shops import change_shop, lock_shop, shops_to_replan
 
-_POLL_SECONDS = 0.2
 # If a replan has not ended this long after its search should have, its server is taken to be gone.
 _GRACE_SECONDS = 15
 _log = logging.getLogger("shoptwin")
 
 
 def replan_when_due(database: Database, stopping: threading.Event) -> None:
-    while not stopping.wait(_POLL_SECONDS):
-        with suppress(StorageError):
-            with database.connected() as connection:
-                due = shops_to_replan(connection, time.time())
-            for shop in due:
-                if not stopping.is_set() and _claim(database, shop):
-                    _replan(database, shop, stopping)
+    def replan_those_due() -> None:
+        with database.connected() as connection:
+            due = shops_to_replan(connection, time.time())
+        for shop in due:
+            if not stopping.is_set() and _claim(database, shop):
+                _replan(database, shop, stopping)
+
+    keep_doing(replan_those_due, stopping)
 
 
 def _claim(database: Database, shop: int) -> bool:

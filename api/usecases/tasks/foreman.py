@@ -4,11 +4,11 @@ import logging
 import multiprocessing
 import threading
 import time
-from contextlib import suppress
 from multiprocessing.connection import Connection as Pipe
 from multiprocessing.process import BaseProcess
 from typing import Any
 
+from api.usecases.background import keep_doing
 from api.usecases.errors import problem
 from api.usecases.limits import Limits
 from api.usecases.tasks.worker import fail, kill_group, work
@@ -29,17 +29,18 @@ class Foreman:
     def __init__(self, database: Database, limits: Limits, stopping: threading.Event) -> None:
         self._database, self._limits, self._stopping = database, limits, stopping
         self._worker: tuple[BaseProcess, Pipe] | None = None
+        self._busy_at = time.monotonic()
 
     def run(self) -> None:
-        busy_at = time.monotonic()
-        while not self._stopping.wait(_POLL_SECONDS):
-            with suppress(StorageError):
-                while not self._stopping.is_set() and (claim := self._claim()):
-                    self._see_through(claim)
-                    busy_at = time.monotonic()
-            if time.monotonic() - busy_at > _IDLE_SECONDS:
-                self._dismiss()
+        keep_doing(self._empty_the_queue, self._stopping)
         self._dismiss()
+
+    def _empty_the_queue(self) -> None:
+        while not self._stopping.is_set() and (claim := self._claim()):
+            self._see_through(claim)
+            self._busy_at = time.monotonic()
+        if time.monotonic() - self._busy_at > _IDLE_SECONDS:
+            self._dismiss()
 
     def _claim(self) -> Claim | None:
         with self._database.connected() as connection:

@@ -14,16 +14,15 @@ from twin.scenario.fields import NUMBER, Duration, Name, Record
 
 
 class PolicyForm(Record):
-    effort: Annotated[float, Field(ge=0, le=100), NUMBER] = Field(
-        default=1, description="Scales every search."
+    effort: Annotated[float, Field(ge=0, le=100, description="Scales every search."), NUMBER] = (
+        PolicySettings.effort
     )
-    preference: Share = 0.5
-    frozen_window: Duration = 0
-    change_price: Duration = 0
+    preference: Share = PolicySettings.preference
+    frozen_window: Duration = PolicySettings.frozen_window
+    change_price: Duration = PolicySettings.change_price
 
     def resolved(self) -> PolicySettings:
-        """What is left out has the twin's own default."""
-        return PolicySettings(**self.model_dump(exclude_unset=True))
+        return PolicySettings(**self.model_dump())
 
 
 class OfScenario(Record):
