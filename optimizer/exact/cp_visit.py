@@ -103,5 +103,5 @@ class Visit:
 
     def _length(self, since: LinearExprT, until: LinearExprT) -> IntVar:
         length = self.model.new_int_var(self.operation.duration, self.horizon, "")
-        self.model.add(length + since == until)
+        self.model.add(LinearExpr.sum([since, length]) == until)
         return length
