@@ -3,6 +3,8 @@
 import { h } from "../lib/dom.js";
 import { forgetToken, token } from "./session.js";
 
+export const NO_ANSWER = "The service does not answer. Is it running?";
+
 /** A refusal by the service, with the `faults` that it names: each has a place and a cause. */
 export class Problem extends Error {
   constructor({ status = 0, title, detail, errors = [] }) {
@@ -21,7 +23,7 @@ export async function request(method, path, { query = {}, body, signal } = {}) {
   if (body !== undefined) headers["Content-Type"] = isFile ? "application/octet-stream" : "application/json";
   const options = { method, headers, signal, body: isFile ? body : JSON.stringify(body), cache: "no-store" };
   const response = await fetch(`v1/${path}${given.size ? `?${given}` : ""}`, options).catch((error) => {
-    throw signal?.aborted ? error : new Problem({ detail: "The service does not answer. Is it running?" });
+    throw signal?.aborted ? error : new Problem({ detail: NO_ANSWER });
   });
   if (response.ok) return response;
   if (response.status === 401 && path !== "session") forgetToken();

@@ -1,28 +1,22 @@
 // The page's way in: sign in if need be, then show the view that the address names.
 
 import { fill, h } from "../lib/dom.js";
-import { actualsView } from "../views/actuals/view.js";
-import { boardView } from "../views/board/view.js";
-import { replanView } from "../views/replan/view.js";
-import { replayView } from "../views/replay/view.js";
 import { signInView } from "../views/sign-in.js";
-import { startView } from "../views/start/view.js";
-import { stationsView } from "../views/stations/view.js";
-import { whatIfView } from "../views/whatif/view.js";
-import { get } from "./api.js";
+import { NO_ANSWER, Problem, get } from "./api.js";
 import { empty, errorNotice, loading } from "./feedback.js";
 import { session } from "./session.js";
 import { Source } from "./source.js";
 import { drawTop } from "./top.js";
 
-// A view is `draw(source, signal, detail)`, which gives its content. The signal aborts when the user leaves it.
+// Each folder of views/ has a view.js, loaded when first needed. Its `draw(source, signal, detail)` gives the
+// content, and the signal aborts when the user leaves it.
 const VIEWS = [
-  { name: "board", title: "Board", draw: boardView },
-  { name: "replan", title: "Replan", draw: replanView, needsLive: true },
-  { name: "replay", title: "Replay", draw: replayView },
-  { name: "what-if", title: "What-if", draw: whatIfView },
-  { name: "actuals", title: "Plan against actual", draw: actualsView },
-  { name: "stations", title: "Stations", draw: stationsView, needsLive: true },
+  { name: "board", title: "Board", folder: "board" },
+  { name: "replan", title: "Replan", folder: "replan", needsLive: true },
+  { name: "replay", title: "Replay", folder: "replay" },
+  { name: "what-if", title: "What-if", folder: "whatif" },
+  { name: "actuals", title: "Plan against actual", folder: "actuals" },
+  { name: "stations", title: "Stations", folder: "stations", needsLive: true },
 ];
 const ADDRESS = /^#\/((?:shops|runs)\/\d+)(?:\/([\w-]+)(?:\/(.+))?)?$/;
 
@@ -58,20 +52,31 @@ async function contentFor(address, signal) {
     Object.assign(session, await get("session"));
     drawTop();
   }
-  if (!path) return startView(signal);
-  source ??= await Source.open(path, signal);
-  const views = VIEWS.filter((each) => source.isLive || !each.needsLive);
+  if (!path) return (await moduleOf("start")).draw(signal);
+  const views = VIEWS.filter((each) => path.startsWith("shops") || !each.needsLive);
   const view = views.find((each) => each.name === name) ?? views[0];
+  const [{ draw }] = await Promise.all([moduleOf(view.folder), source ?? open(path, signal)]);
+  signal.throwIfAborted();
   document.title = `${view.title} · ${source.board.name} · shoptwin`;
   drawTop({ source, views, current: view.name, signal });
-  return view.draw(source, signal, detail && decodeURIComponent(detail));
+  return draw(source, signal, detail && decodeURIComponent(detail));
+}
+
+async function open(path, signal) {
+  source = await Source.open(path, signal);
+}
+
+function moduleOf(folder) {
+  return import(`../views/${folder}/view.js`).catch((error) => {
+    throw error instanceof TypeError ? new Problem({ detail: NO_ANSWER }) : error;
+  });
 }
 
 function failure(error) {
   if (error.status === 401) return signInView(route);
   if (error.status === 404)
     return empty("Nothing here", error.message, h("a.button", { href: "#/" }, "See all shops"));
-  return errorNotice(error, h("button", { onclick: route }, "Try again"));
+  return errorNotice(error, h("button", { onclick: () => location.reload() }, "Try again"));
 }
 
 window.addEventListener("hashchange", route);

@@ -12,7 +12,7 @@ import { historyChart } from "../../panels/history.js";
 import { adherenceFigures, driftCard, largestCard } from "../../panels/variance.js";
 import { calibrationCard } from "./calibration.js";
 
-export async function actualsView(source, signal) {
+export async function draw(source, signal) {
   const { path, clock, isLive } = source;
   const [above, below, note] = [h(".stack"), h(".stack"), h("span")];
   let shownSeq;

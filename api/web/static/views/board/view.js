@@ -15,7 +15,7 @@ import { JobPanel } from "./job.js";
 import { liveLayers } from "./layers.js";
 import { openSettings } from "./settings.js";
 
-export async function boardView(source, signal) {
+export async function draw(source, signal) {
   const about = await get(source.path, {}, signal);
   const { clock } = source;
   const panel = new JobPanel(source, signal, () => {

@@ -22,7 +22,7 @@ import { openUpdate } from "./update.js";
 const MOST_SECONDS = 60;
 
 /** With the `detail` "now", it reschedules at once. */
-export async function replanView(source, signal, detail) {
+export async function draw(source, signal, detail) {
   if (!may("planner")) return empty("For planners", "Your token may look at plans, but not change them.");
   const { settings } = await get(source.path, {}, signal);
   const { kept, clock } = source;
@@ -40,7 +40,7 @@ export async function replanView(source, signal, detail) {
   };
   const reschedule = h("button", "Reschedule");
 
-  function draw() {
+  function redraw() {
     if (kept.draft?.isOvertaken && !kept.draft.isPublishing)
       dropDraft("Another plan was published meanwhile.");
     const { draft } = kept;
@@ -60,7 +60,7 @@ export async function replanView(source, signal, detail) {
 
   function drawFront() {
     const { draft } = kept;
-    const choose = (index) => draft.choose(index).then(draw, (error) => fill(errors, errorNotice(error)));
+    const choose = (index) => draft.choose(index).then(redraw, (error) => fill(errors, errorNotice(error)));
     if (draft.front.length > 1) fill(front, pareto(draft.front, draft.chosen, clock, choose));
     else
       fill(
@@ -72,7 +72,7 @@ export async function replanView(source, signal, detail) {
   async function makeDraft() {
     kept.draft = await Draft.make(source, valuesOf(fields));
     drawFront();
-    draw();
+    redraw();
   }
 
   async function publish(draft, retime) {
@@ -93,7 +93,7 @@ export async function replanView(source, signal, detail) {
 
   function publishing(draft) {
     const place = h(".stack");
-    const discard = h("button", { onclick: () => (dropDraft(), draw()) }, "Discard");
+    const discard = h("button", { onclick: () => (dropDraft(), redraw()) }, "Discard");
     const label = draft.hasNews ? "Publish with fresh times" : "Publish";
     const button = action(draft.hasNews ? "" : ".primary", label, () => publish(draft, draft.hasNews), place);
     return [
@@ -105,7 +105,7 @@ export async function replanView(source, signal, detail) {
   }
 
   if (kept.draft) drawFront();
-  source.watch(draw, signal);
+  source.watch(redraw, signal);
   if (detail === "now") {
     history.replaceState(null, "", source.link("replan"));
     whileBusy(reschedule, makeDraft, errors);

@@ -16,7 +16,7 @@ import { Story, countBy } from "./story.js";
 const HAPPENINGS_SHOWN = 40;
 const PLANS_KEPT = 50;
 
-export async function replayView(source, signal) {
+export async function draw(source, signal) {
   const { board, clock, path } = source;
   const simulate = (look) =>
     may("planner") && h(`button${look}`, { onclick: () => openSimulation(source) }, "Simulate a run");
@@ -31,11 +31,11 @@ export async function replayView(source, signal) {
   }
   const [gantt, list, errors] = [new Gantt(), h("ol.happenings"), h(".stack")];
   const everything = checkField("Every start and finish", false);
-  const player = new Player(story, clock, draw, signal);
-  const versions = new Versions(path, signal, draw, (error) => fill(errors, errorNotice(error)));
+  const player = new Player(story, clock, redraw, signal);
+  const versions = new Versions(path, signal, redraw, (error) => fill(errors, errorNotice(error)));
   let listed = null;
 
-  function draw() {
+  function redraw() {
     const time = Math.floor(player.time);
     const plan = versions.nearest(story.versionAt(time));
     gantt.show({ ...story.layersAt(time, plan), moved: movedIn(plan) });
@@ -68,7 +68,7 @@ export async function replayView(source, signal) {
     );
   }
 
-  everything.input.addEventListener("change", draw);
+  everything.input.addEventListener("change", redraw);
   player.jump(0);
   gantt.openAtNow(story.board.actuals.length);
   const note = plans.length

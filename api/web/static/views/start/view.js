@@ -13,7 +13,7 @@ import { uploadCard } from "./upload.js";
 const MADE = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 const [PAGE, ROWS_SHOWN] = [100, 5];
 
-export async function startView(signal) {
+export async function draw(signal) {
   const lists = ["shops", "runs"].map((name) => get(name, { limit: PAGE }, signal));
   const [shops, runs, { scenarios }] = await Promise.all([...lists, get("scenarios", {}, signal)]);
   const isNew = !shops.shops.length;

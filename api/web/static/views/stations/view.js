@@ -9,7 +9,7 @@ import { tag } from "../../lib/parts.js";
 import { count } from "../../lib/words.js";
 import { stationView } from "./station.js";
 
-export function stationsView(source, signal, station) {
+export function draw(source, signal, station) {
   if (station) return stationView(source, signal, station);
   const tiles = h(".tiles");
   source.watch((board) => {

@@ -14,7 +14,7 @@ import { comparison } from "../../panels/comparison.js";
 import { growingList, variantForm } from "./variant.js";
 
 /** The view is kept, so that its form and a running comparison outlast a look at the board. */
-export function whatIfView(source) {
+export function draw(source) {
   return (source.kept.whatIf ??= build(source));
 }
 
