@@ -43,10 +43,10 @@ export function post(path, body, query) {
   return send("POST", path, { body, query });
 }
 
-/** Every page of a list. Its name is the last part of its path. */
-export async function getAll(path, signal) {
+/** Every page of a list from `after` on. Its name is the last part of its path. */
+export async function getAll(path, after, signal) {
   const items = [];
-  for (let after; after !== null;) {
+  while (after !== null) {
     const page = await get(path, { after, limit: 10000 }, signal);
     items.push(...page[path.split("/").pop()]);
     after = page.next;

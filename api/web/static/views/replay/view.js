@@ -14,15 +14,18 @@ import { openSimulation } from "./simulate.js";
 import { Story, countBy } from "./story.js";
 
 const HAPPENINGS_SHOWN = 40;
+// Of a longer history, only the latest part is fetched.
+const [MOST_EVENTS, MOST_PLANS] = [100_000, 10_000];
 const PLANS_KEPT = 50;
 
 export async function draw(source, signal) {
   const { board, clock, path } = source;
   const simulate = (look) =>
     may("planner") && h(`button${look}`, { onclick: () => openSimulation(source) }, "Simulate a run");
-  const [events, plans] = await Promise.all(
-    ["events", "plans"].map((name) => getAll(`${path}/${name}`, signal)),
-  );
+  const [events, plans] = await Promise.all([
+    getAll(`${path}/events`, Math.max(0, board.seq - MOST_EVENTS), signal),
+    getAll(`${path}/plans`, Math.max(0, board.version - MOST_PLANS), signal),
+  ]);
   const story = new Story(board, events, plans, clock);
   if (!story.end) {
     const words =
