@@ -5,6 +5,7 @@ import gc
 from collections.abc import Callable
 from functools import partial
 from random import Random
+from statistics import median
 from time import process_time
 
 import twin
@@ -93,15 +94,15 @@ def seconds(task: Callable[[], object]) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, nargs=2, default=(200, 2000), metavar=("FEW", "MANY"))
-    parser.add_argument("--repeats", type=int, default=3, help="the best of this many is shown")
+    parser.add_argument("--repeats", type=int, default=3, help="the median of this many is shown")
     arguments = parser.parse_args()
-    few, many = (
-        {name: min(seconds(task) for _ in range(arguments.repeats)) for name, task in tasks(jobs).items()}
-        for jobs in arguments.jobs
-    )
+    small, large = map(tasks, arguments.jobs)
     print("| 50 stations | {:,} jobs | {:,} jobs | ratio |\n|---|--:|--:|--:|".format(*arguments.jobs))
-    for name in few:
-        print(f"| {name} | {few[name]:.3f} s | {many[name]:.2f} s | {many[name] / few[name]:.1f} |")
+    for name in small:
+        # In turns, so that a busy spell of the machine meets both sizes.
+        turns = [(seconds(small[name]), seconds(large[name])) for _ in range(arguments.repeats)]
+        few, many = map(median, zip(*turns, strict=True))
+        print(f"| {name} | {few:.3f} s | {many:.2f} s | {many / few:.1f} |")
 
 
 if __name__ == "__main__":
