@@ -57,6 +57,15 @@ def test_variants_are_built_in_the_form_and_compared(page, open_shop):
     expect(makespans).to_have_count(4)
 
 
+def test_a_variant_that_cannot_be_is_named(page, open_shop, refused):
+    open_shop("what-if")
+    button(page, "Add a variant").click()
+    field(page, "Change").last.select_option("overtime")
+    button(page, "Compare").click()
+    expect(page.get_by_role("alert")).to_contain_text("Variant 2: the shop has no shifts")
+    refused(422)
+
+
 def test_a_comparison_can_be_cancelled(page, server, open_shop):
     open_shop("what-if", two_jobs(noise={"processing_cv": 0.5}))
     field(page, "Replications").fill("1000")

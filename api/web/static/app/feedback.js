@@ -24,18 +24,22 @@ export function errorNotice(error, ...actions) {
   if (error.name === "AbortError") return null;
   if (!(error instanceof Problem)) console.error(error);
   const lines = (error.faults ?? []).slice(0, FAULTS_SHOWN).map(({ place, cause }) => {
-    const field = place
-      .split(".")
-      .pop()
-      .replace(/\[\d+\]/g, "")
-      .replaceAll("_", " ");
-    return field ? `${capital(field)}: ${cause}` : capital(cause);
+    const where = inWords(place);
+    return capital(where ? `${where}: ${cause}` : cause);
   });
   return notice(
     "bad",
     (lines.length ? lines : [capital(error.message)]).map((line) => h("p", line)),
     actions,
   );
+}
+
+/** `variants[1].changes[0].factor` as "variant 2, factor". */
+function inWords(place) {
+  const variant = place.match(/^variants\[(\d+)\]/);
+  const last = place.split(".").pop();
+  const field = !last.endsWith("]") && last.replaceAll("_", " ");
+  return [variant && `variant ${Number(variant[1]) + 1}`, field].filter(Boolean).join(", ");
 }
 
 /** A place that shows a spinner, then what `make` gives, or else its error with a way to try again. */

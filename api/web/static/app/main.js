@@ -37,7 +37,7 @@ async function route() {
   if (signal.aborted) return;
   fill(main, content);
   window.scrollTo(0, 0);
-  (main.querySelector("[autofocus]") ?? main).focus({ preventScroll: true });
+  (main.querySelector("[data-first]") ?? main).focus({ preventScroll: true });
 }
 
 async function contentFor(address, signal) {

@@ -23,7 +23,7 @@ export function intervals(rows, measure, reference) {
       return svg(
         "g",
         svg("title", `${name}: ${measure.format(mean)} (${measure.format(low)} to ${measure.format(high)})`),
-        svg("text.name", { x: 0, y: y + 4 }, name.length > letters ? `${name.slice(0, letters - 1)}…` : name),
+        svg("text.name", { x: 0, y: y + 4 }, elided(name, letters)),
         svg(
           "g.interval",
           { class: tone },
@@ -35,4 +35,10 @@ export function intervals(rows, measure, reference) {
     });
     return svg("svg", { width, height }, ticks, vertical("line.reference", x.at(reference)), lines);
   });
+}
+
+/** Cut in the middle, because the variants of a sweep differ only at the end. */
+function elided(name, letters) {
+  const half = Math.max(1, Math.floor((letters - 1) / 2));
+  return name.length > letters ? `${name.slice(0, half)}…${name.slice(-half)}` : name;
 }

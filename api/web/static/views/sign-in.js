@@ -10,7 +10,7 @@ export function signInView(onSignedIn) {
   const token = textField("Token", {
     type: "password",
     required: true,
-    autofocus: true,
+    "data-first": true,
     pattern: "\\s*[!-~]+\\s*",
     hint,
   });
