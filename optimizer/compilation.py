@@ -33,7 +33,11 @@ def allocating_kernel(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """Compile a function that only kernels call, into the body of each caller."""
-    return _jit(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+    from optimizer.subroutine_compiler import SubroutineCompiler
+
+    return _jit(
+        function, _nrt=False, forceinline=True, no_cpython_wrapper=True, pipeline_class=SubroutineCompiler
+    )
 
 
 def is_compiled() -> bool:
@@ -82,7 +86,7 @@ def _receipt() -> Path:
     return cache_folder() / f"compiled-{fingerprint(_WARM_UP)}-{tools}"
 
 
-def _jit(function: Function, **options: bool) -> Function:
+def _jit(function: Function, **options: object) -> Function:
     from numba import njit
 
     compiled = njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)

@@ -15,7 +15,7 @@ _PROGRESS = record(placed="i8", first_pin="i8")
 
 
 class Draft(NamedTuple):
-    """`order` is filled up to `progress[0].placed`. A station's queue holds what precedence has let through."""
+    """`order` is filled up to `progress[0].placed`. A station's queue holds what precedence lets through."""
 
     floor: Floor
     order: Integers

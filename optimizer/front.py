@@ -25,22 +25,27 @@ def point(schedule: Schedule) -> Point:
     return schedule.makespan, schedule.total_tardiness
 
 
-def choose(points: Sequence[tuple[float, float]], objective: Objective, preference: float) -> int:
-    """The point whose larger weighted shortfall from the best in each objective is least.
+def choose(
+    points: Sequence[Point], objective: Objective, preference: float, charges: Sequence[int] | None = None
+) -> int:
+    """The point with the least weighted sum of its objectives, each measured by the front's spread in it.
 
-    Every point of a front is chosen by some `preference`, which a weighted sum would not give.
+    A point's charge is a time, and is set against whichever objective values time less.
     """
     share = {"makespan": 0.0, "tardiness": 1.0, "both": preference}[objective]
     columns = list(zip(*points, strict=True))
     best = [min(column) for column in columns]
-    spreads = [
-        max(max(column) - min(column), least * max(column), 1)
-        for column, least in zip(columns, _LEAST_SPREAD, strict=True)
+    weights = [
+        weight / max(max(column) - min(column), least * max(column), 1)
+        for weight, column, least in zip((1 - share, share), columns, _LEAST_SPREAD, strict=True)
     ]
+    charge_weight = min(weights) or max(weights)
 
-    def shortfall(index: int) -> tuple[float, float, float]:
-        longer, later = ((points[index][axis] - best[axis]) / spreads[axis] for axis in (0, 1))
-        return max((1 - share) * longer, share * later), longer + later, points[index][1]
+    def shortfall(index: int) -> tuple[float, float, int, int]:
+        longer, later = (weights[axis] * (points[index][axis] - best[axis]) for axis in (0, 1))
+        charge = charge_weight * charges[index] if charges else 0.0
+        # Rounded, so that the two ends of a straight front tie and the one nearer the middle wins.
+        return round(longer + later + charge, 14), round(max(longer, later), 14), *points[index][::-1]
 
     return min(range(len(points)), key=shortfall)
 

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from numba.core import caching
+from numba.core.runtime import rtsys
 
 from optimizer.compilation import cache_folder, fingerprint
 
@@ -39,8 +40,10 @@ class _ContentCache(caching.FunctionCache):  # type: ignore[misc]
     _impl_class = _ContentStore
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # Numba would first import all that it needs to compile, SciPy included. Loading needs only this.
+        rtsys.initialize(target_context)
         try:
-            return super().load_overload(sig, target_context)
+            return self._load_overload(sig, target_context)
         except Exception:  # A damaged entry can fail in any way, and compiling again mends it.
             with suppress(OSError):
                 self.flush()

@@ -37,7 +37,7 @@ def _mark_needs(problem: Problem, operations: Records, pins: list[int]) -> None:
 
 
 def _choose_homes(problem: Problem, operations: Records, stations: Records, pins: list[int]) -> None:
-    """Pins that overlap in time go to different units: the usual one if it is free, else the first that is."""
+    """Pins that overlap in time go to different units: the usual one if free, else the first that is."""
     booked: dict[int, list[tuple[int, int]]] = {}
     for pin in sorted(pins, key=lambda pin: operations["fixed_unit"][pin] == NONE):
         operation = problem.operations[pin]

@@ -92,7 +92,7 @@ def _cost(search: TourSearch, nodes: Records, size: int) -> int:
 
 @subroutine
 def _branching_arc(search: TourSearch, nodes: Records, size: int) -> tuple[bool, int]:
-    """Whether the assignment is one tour; and a free arc's tail in the subtour with fewest of them, or NONE."""
+    """Whether the assignment is one tour; and a free arc's tail in the subtour with fewest, or NONE."""
     for node in range(size):
         keep_scalar()
         search.labels[node].is_settled = False
@@ -131,7 +131,7 @@ def _ban(search: TourSearch, size: int, depth: int, tail: int) -> int:
 
 @subroutine
 def _backtrack(search: TourSearch, size: int, depth: int, gives_up: bool) -> int:
-    """Undo branches until a banned arc can be fixed instead. Returns the new depth, or 0 when none is left."""
+    """Undo branches until a banned arc can be fixed instead. Returns the new depth, or 0 at the end."""
     while depth > 0:
         branch = search.branches[depth - 1]
         if not branch.fixes:

@@ -55,7 +55,7 @@ class Allowance:
     def slice(self) -> int:
         """The work for one kernel call: short enough to keep to the limit and to damp in small steps."""
         whole = min(self.work, self.seconds * 1e9)
-        usual = min(_LONGEST_SLICE, max(whole / _SLICES, min(whole / 6, 200_000)))
+        usual = min(_LONGEST_SLICE, max(whole / _SLICES, min(whole / 4, 400_000)))
         return max(1, math.ceil(min(usual, self.expected_work())))
 
     def part(self, work_share: float, time_share: float) -> "Allowance":

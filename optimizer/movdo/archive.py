@@ -12,12 +12,12 @@ from optimizer.compilation import kernel, subroutine
 from optimizer.movdo.score import Outcome
 from optimizer.records import NEVER, Integers, Records, Tables, record
 
-_POINT = record(makespan="i8", tardiness="i8", untidiness="i8", slot="i8")
+_POINT = record(makespan="i8", tardiness="i8", untidiness="i8", changes="i8", slot="i8")
 _HEADER = record(size="i8", pin_lateness="i8", change_price="i8", change_untidiness="i8", was_thinned="i8")
 
 
 class Archive(NamedTuple):
-    """`points[:size]` is sorted by makespan. The slots of `points` are a permutation of the rows of `plans`."""
+    """`points[:size]` is sorted by makespan. Each of `points` owns one row of `plans`: its slot."""
 
     header: Records
     points: Records
@@ -38,6 +38,12 @@ def points_of(archive: Archive) -> list[tuple[int, int]]:
     return [point[:2] for point in archive.points[: archive.header["size"][0]].tolist()]
 
 
+def charges_of(archive: Archive) -> list[int]:
+    """The price of each point's changes, which both of its objectives include."""
+    size, price = archive.header[["size", "change_price"]][0].tolist()
+    return [price * changes for changes in archive.points["changes"][:size].tolist()]
+
+
 def plan_at(archive: Archive, place: int) -> tuple[Integers, Integers]:
     """The order and the units of one point."""
     order, units = archive.plans[archive.points["slot"][place]].astype(np.int64).reshape(2, -1)
@@ -53,6 +59,7 @@ def _move_point(archive: Archive, source: int, target: int) -> None:
         one.makespan, other.makespan = other.makespan, one.makespan
         one.tardiness, other.tardiness = other.tardiness, one.tardiness
         one.untidiness, other.untidiness = other.untidiness, one.untidiness
+        one.changes, other.changes = other.changes, one.changes
         one.slot, other.slot = other.slot, one.slot
 
 
@@ -89,7 +96,9 @@ def is_beaten(archive: Archive, pin_lateness: int, makespan: int, tardiness: int
 
 
 @subroutine
-def _admit(archive: Archive, pin_lateness: int, makespan: int, tardiness: int, untidiness: int) -> int:
+def _admit(
+    archive: Archive, pin_lateness: int, makespan: int, tardiness: int, untidiness: int, changes: int
+) -> int:
     """Add a point that nothing beats, and return the row for its plan."""
     header, points = archive.header[0], archive.points
     if pin_lateness < header.pin_lateness:
@@ -103,6 +112,7 @@ def _admit(archive: Archive, pin_lateness: int, makespan: int, tardiness: int, u
     header.size += 1
     point = points[place]
     point.makespan, point.tardiness, point.untidiness = makespan, tardiness, untidiness
+    point.changes = changes
     slot: int = point.slot
     if header.size == len(points):
         _drop(archive, _most_crowded(archive))
@@ -112,13 +122,13 @@ def _admit(archive: Archive, pin_lateness: int, makespan: int, tardiness: int, u
 
 @subroutine
 def offer(archive: Archive, outcome: Outcome, order: Integers, units: Integers) -> None:
-    """Keep a schedule unless one here beats it. Of two equals, the one with earlier ends and less setup wins."""
+    """Keep a schedule unless one here beats it. Of equals, early ends and little setup win."""
     header = archive.header[0]
     charge = header.change_price * outcome.changes
     makespan, tardiness = outcome.makespan + charge, outcome.tardiness + charge
     untidiness = outcome.job_ends + outcome.setup_time + header.change_untidiness * outcome.changes
     if not is_beaten(archive, outcome.pin_lateness, makespan, tardiness, untidiness):
-        slot = _admit(archive, outcome.pin_lateness, makespan, tardiness, untidiness)
+        slot = _admit(archive, outcome.pin_lateness, makespan, tardiness, untidiness, outcome.changes)
         for place in range(len(order)):
             archive.plans[slot, place] = order[place]
             archive.plans[slot, len(order) + place] = units[place]
@@ -130,6 +140,8 @@ def absorb(archive: Archive, other: Archive) -> None:
     for place in range(other.header[0].size):
         point = other.points[place]
         if not is_beaten(archive, pin_lateness, point.makespan, point.tardiness, point.untidiness):
-            slot = _admit(archive, pin_lateness, point.makespan, point.tardiness, point.untidiness)
+            slot = _admit(
+                archive, pin_lateness, point.makespan, point.tardiness, point.untidiness, point.changes
+            )
             for column in range(archive.plans.shape[1]):
                 archive.plans[slot, column] = other.plans[point.slot, column]

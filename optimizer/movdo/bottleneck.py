@@ -13,8 +13,6 @@ from optimizer.reservations import reserve_pins
 from optimizer.tables import home_units
 
 _LARGEST_TOUR = 400
-# Costs are scaled up by this, so that a little noise breaks ties and no more.
-_FINENESS = 64
 
 
 class Booking(NamedTuple):
@@ -52,13 +50,15 @@ def _cheapest_queue(
 ) -> Integers | None:
     tables, graph = landscape.tables, new_setup_graph(landscape.tables)
     nodes = survey(tables, graph, station)[0]
-    if not 0 < nodes < min(_LARGEST_TOUR, effort**0.4 + 8) or tables.longest_setup * _FINENESS >= 2**32:
+    if not 0 < nodes < min(_LARGEST_TOUR, effort**0.4 + 8) or tables.longest_setup * nodes**2 >= BANNED // 64:
         return None
     search = new_tour_search(nodes + 1)
     write_costs(tables, graph, station, nodes, search.costs)
-    shaken = search.costs * _FINENESS + random.integers(0, 2 + noise * _FINENESS, search.costs.shape)
+    # Costs are scaled up so that a noise of 0 or 1 on each arc breaks ties, and does no more.
+    grain = 2 * (nodes + 1)
+    shaken = search.costs * 2 * grain + random.integers(0, int(2 + 2 * noise * grain), search.costs.shape)
     search.costs[:] = np.where(search.costs > BANNED // 2, BANNED, shaken)
-    if cheapest_tour(search, nodes + 1, _FINENESS, -NEVER, effort)[1] >= BANNED // 2:
+    if cheapest_tour(search, nodes + 1, grain, -NEVER, effort)[1] >= BANNED // 2:
         return None
     places, node = np.empty(nodes, np.int64), nodes
     for place in range(nodes):

@@ -86,7 +86,12 @@ class Course:
         if number % TUNE["usepath"] == TUNE["usepath"] - 1:
             return Swing(0.0, Origin.BETTER if number == 1 else Origin.DENSE)
         noise = TUNE["pathn"] * min(number, 8) / 8 * (shortest - self._landscape.bounds.makespan)
-        return Swing(0.0, Origin.BOTTLENECK, path_noise=min(noise, self._landscape.typical_setup))
+        return Swing(
+            0.0,
+            Origin.BOTTLENECK,
+            path_noise=min(noise, self._landscape.typical_setup),
+            lock=0.8 if number % 4 == 0 else 0.25,
+        )
 
     def _for_tardiness(self) -> Swing:
         self._tardiness_swings += 1

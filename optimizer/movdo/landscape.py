@@ -59,6 +59,9 @@ class Landscape:
         self.typical_setup = _typical_setup(tables)
         self.step = max(1.0, duration + self.typical_setup / 2)
         self.has_setups = self.typical_setup > duration / 10
+        # Kernels count work as if every array were in the cache, and a large shop's are not.
+        self.pace = 1 + min(self.size / 5000, 5)
+        self._temperaments: dict[float, Temperament] = {}
         self._dated_weight = max(1.0, float(tables.jobs["weight"][tables.jobs["due"] < NEVER].sum()))
 
     @cached_property
@@ -69,12 +72,16 @@ class Landscape:
         return new_archive(self.tables, self.problem.change_price, math.ceil(_TIE_PRICE * self.step))
 
     def temperament(self, leaning: float) -> Temperament:
-        short = (
-            temperament.SHORT_PLAN._replace(**TUNE["M"])
-            if self.has_setups
-            else temperament.SHORT_PLAN_WITHOUT_SETUPS._replace(**TUNE["C"])
-        )
-        return blend(short, temperament.PUNCTUAL_PLAN._replace(**TUNE["T"]), leaning)
+        if leaning not in self._temperaments:
+            short = (
+                temperament.SHORT_PLAN._replace(**TUNE["M"])
+                if self.has_setups
+                else temperament.SHORT_PLAN_WITHOUT_SETUPS._replace(**TUNE["C"])
+            )
+            self._temperaments[leaning] = blend(
+                short, temperament.PUNCTUAL_PLAN._replace(**TUNE["T"]), leaning
+            )
+        return self._temperaments[leaning]
 
     def aim(self, leaning: float, cap: int | None = None) -> Aim:
         """Weights in units of time. With a `cap`, any makespan up to it is as good as another."""
@@ -134,7 +141,7 @@ class Landscape:
             work_left=0.06 * leaning - 0.031,
             noise=self.step / 20,
             patience=self.step / 20,
-            window=int(min(max(work / (10 * self.size), 16), 4096)),
+            window=int(min(max(work / (25 * self.size), 16), 4096)),
         )
 
     def mix(self) -> Mix:

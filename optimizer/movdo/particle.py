@@ -41,6 +41,7 @@ class Swing(NamedTuple):
     heat: float = 1.0
     cap: int | None = None
     path_noise: float = 0.0
+    lock: float = 0.8  # the share of the swing for which the bottleneck keeps its path
     is_last: bool = False  # goes on although the bounds are met
 
 
@@ -80,15 +81,15 @@ class Particle:
             amplitude = first * (last / first) ** progress
             # The last slices settle: at any amplitude worth swinging at, small gains are passed over.
             amplitude *= min(1.0, 10 * (1 - progress))
-            facts = locked if locked and progress < TUNE["lock"] else landscape.facts
-            state = self.archive, self._stream, aim
+            facts = locked if locked and progress < swing.lock else landscape.facts
+            state, work = (self.archive, self._stream, aim), math.ceil(allowance.slice() / landscape.pace)
             if facts is None or number % (12 if self._tables.is_plain else TUNE["mixin"]) == 0:
                 amplitude *= math.sqrt(TUNE["shift"])
-                done = vibrate(self._tables, self._sequence, *state, self._mix, amplitude, allowance.slice())
+                done, _ = vibrate(self._tables, self._sequence, *state, self._mix, amplitude, work)
             else:
                 walker = facts, self._network, self._sequence.floor
-                done = rebuild(self._tables, *walker, *state, style, amplitude, allowance.slice())
-            allowance.spent += done[0]
+                done, _ = rebuild(self._tables, *walker, *state, style, amplitude, work)
+            allowance.spent += round(done * landscape.pace)
 
     def _has_reached_bound(self, swing: Swing) -> bool:
         points, bounds = points_of(self.archive), self._landscape.bounds

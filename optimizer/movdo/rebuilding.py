@@ -65,7 +65,7 @@ def rebuild(
     amplitude: float,
     work: int,
 ) -> tuple[int, float]:
-    """Walk on from `network.order` for about `work` nanoseconds. Returns the work done and the last score."""
+    """Walk on from `network.order` for about `work` nanoseconds. Returns the work done and the score."""
     link_all(tables, facts, network)
     window, count = network.window[0], len(network.order)
     window.since = 0

@@ -51,7 +51,7 @@ def build_starts(
     while done < work:
         tried = rule if least == math.inf else _rule_near(stream, rule)
         clear(tables, draft)
-        done += (8 if tables.is_plain else 14) * dispatch(tables, draft, tried, ranking, stream)
+        done += (12 if tables.is_plain else 20) * dispatch(tables, draft, tried, ranking, stream)
         outcome = measure(tables, draft.floor, aim)
         offer(archive, outcome, draft.order, draft.units)
         if score(outcome, aim) < least:

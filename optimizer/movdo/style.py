@@ -17,12 +17,12 @@ class Style(NamedTuple):
     leeway: float  # see `set_deadlines`
     jitter: float  # the most by which the ruined job's deadline is shifted
     longest_first: float  # how far the order of insertion leans from random to longest first
-    busiest_first: float
-    by_time: float
+    busiest_first: float  # and to the stations whose setups cost most
+    by_time: float  # and, one way or the other, to the order of time
     slack_value: float  # what slack is worth, where overrun costs 1
     setup_value: float  # multiplies the aim's price of setups
     change_value: float
-    noise: float
+    noise: float  # the most that chance adds to the cost of a place
     margin: float  # give up at an overrun of this plus `margin_per_energy` times the swing's energy
     margin_per_energy: float
     head_share: int  # see `sort_order`

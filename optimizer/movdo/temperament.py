@@ -32,12 +32,12 @@ class Temperament(NamedTuple):
 
 
 SHORT_PLAN = Temperament(
-    first_energy=0.41,
-    last_energy=0.11,
+    first_energy=0.33,
+    last_energy=0.09,
     setup_cost=1.0,
     job_ends=0.005,
     overrun=0.012,
-    most_removed=8.5,
+    most_removed=12.0,
     slices=0.25,
     routes=0.65,
     queues=12.0,
@@ -55,19 +55,20 @@ SHORT_PLAN = Temperament(
 )
 
 SHORT_PLAN_WITHOUT_SETUPS = SHORT_PLAN._replace(
-    first_energy=0.23,
-    last_energy=0.03,
-    most_removed=16.0,
-    slices=1.5,
-    routes=1.2,
-    queues=0.85,
-    clusters=0.8,
+    first_energy=0.47,
+    last_energy=0.08,
+    most_removed=30.0,
+    slices=8.0,
+    routes=2.0,
+    queues=2.5,
+    clusters=0.7,
     critical_share=0.6,
-    longest_first=1.5,
-    slack_value=0.18,
-    noise=0.055,
-    margin=0.1,
-    margin_per_energy=2.3,
+    longest_first=4.0,
+    slack_value=0.45,
+    noise=0.035,
+    margin=0.02,
+    margin_per_energy=1.4,
+    head_share=4.0,
 )
 
 PUNCTUAL_PLAN = Temperament(

@@ -61,15 +61,15 @@ def vibrate(
     amplitude: float,
     work: int,
 ) -> tuple[int, float]:
-    """Walk on from `sequence.trial` for about `work` nanoseconds. Returns the work done and the last score."""
+    """Walk on from `sequence.trial` for about `work` nanoseconds. Returns the work done and the score."""
     _forget_marks(sequence)
-    count, cost = len(sequence.order), 3 if tables.is_plain else 7
+    count, cost = len(sequence.order), 5 if tables.is_plain else 12
     done, stamp, accepted, first, current = 0, 0, 0, 0, np.inf
     while True:
         if first != NONE:
             commit(tables, sequence, first)
             outcome = measure(tables, sequence.floor, aim)
-            current, accepted, done = score(outcome, aim), accepted + 1, done + 9 * count
+            current, accepted, done = score(outcome, aim), accepted + 1, done + 14 * count
             if accepted == 1:
                 offer(archive, outcome, sequence.trial, sequence.trial_units)
             if accepted % 32 == 1 and work > 0:
@@ -78,7 +78,7 @@ def vibrate(
                 continue
         if done >= work:
             return done, current
-        stamp, done = stamp + 1, done + 40
+        stamp, done = stamp + 1, done + 60
         first, last = _propose(tables, sequence, stream, mix, stamp)
         if first == NONE:
             continue

@@ -103,7 +103,7 @@ def _bind(draw, has, index, operation, operations, shop, pins):
 
 
 def assert_sound(problem, schedule):
-    """The schedule breaks no rule, starts everything as early as its order allows, and states true figures."""
+    """The schedule breaks no rule, starts all as early as its order allows, and states true figures."""
     assert sorted(schedule.order) == list(range(len(problem.operations)))
     units = {
         (index, number): (unit.ready, () if unit.setup_class is None else (unit.setup_class,), unit.claimed)

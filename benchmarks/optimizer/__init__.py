@@ -1,0 +1,1 @@
+"""The default algorithm against its targets, and beside CP-SAT."""

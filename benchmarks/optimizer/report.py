@@ -1,0 +1,39 @@
+"""What the rows of the benchmark take and give."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+
+class Options(NamedTuple):
+    seeds: range
+    threads: int
+    workers: Sequence[int]
+    peer_seconds: float
+    taillard: Path | None
+
+
+class Row(NamedTuple):
+    work: str
+    target: str
+    measured: str
+    is_met: bool
+    details: str = ""
+
+
+def print_header() -> None:
+    print("| Work | Target | Measured | Met |\n|---|---|---|---|", flush=True)
+
+
+def print_row(row: Row) -> Row:
+    print(f"| {row.work} | {row.target} | {row.measured} | {'yes' if row.is_met else 'no'} |", flush=True)
+    return row
+
+
+def spread(values: Sequence[float], style: str = ".2%") -> str:
+    return f"median {median(values):{style}}, worst {max(values):{style}}"
+
+
+def gap_row(work: str, gaps: Sequence[float], limit: float, reference: str) -> Row:
+    return Row(work, f"within {100 * limit:g}% of {reference}", spread(gaps), max(gaps) <= limit)
