@@ -157,7 +157,7 @@ def _write_report(scenario: "Scenario", proposal: "Proposal", path: Path) -> Non
 
 def _note_what_a_replay_does_better(scenario: "Scenario") -> None:
     if scenario.events:
-        note(f"a plan leaves out the scenario's {len(scenario.events)} events; `replay` plays them")
+        note("a plan leaves out the scenario's events; `replay` plays them")
     is_mixed = len({job.kind for job in scenario.jobs}) > 1
     if scenario.flow_rule and is_mixed and any(job.release > 0 for job in scenario.jobs):
         note("in one plan the flow rule binds even jobs released later; `replay` plans them as they come")

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 
+from twin.collector import collector_paused
 from twin.plans import Operation
 from twin.state import State
 from twin.state.flow import PATIENCE
@@ -12,6 +13,7 @@ from twin.validation.sequence import flow_violation, precedence_violations
 from twin.validation.violations import Violation, broken_by
 
 
+@collector_paused()
 def audit(state: State, plan_times: Sequence[int]) -> list[Violation]:
     """The rules that a finished run broke. `plan_times` are when its plans came into force, in order."""
     operations, violations = cover(state, state.actuals())

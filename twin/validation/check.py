@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from twin.collector import collector_paused
 from twin.plans import Plan, Tardiness
 from twin.state import State
 from twin.state.outlook import expected_calendar, expected_operation
@@ -12,6 +13,7 @@ from twin.validation.timing import frozen_violations, pin_violations, timing_vio
 from twin.validation.violations import Violation, broken
 
 
+@collector_paused()
 def check_plan(state: State, plan: Plan) -> list[Violation]:
     """Every way in which `plan` cannot be run from `state`, at nominal times."""
     operations, violations = cover(state, plan.operations)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from twin.collector import collector_paused
 from twin.errors import InputError
 from twin.plans import Operation, Plan, Tardiness, in_order
 from twin.scenario import Scenario
@@ -44,6 +45,7 @@ class Verdict:
         }
 
 
+@collector_paused()
 def validate(scenario: Scenario, plan: object) -> Verdict:
     """Run a plan through the shop at nominal times.
 
