@@ -4,6 +4,7 @@ Case 6 is given noise, since a shop without any is simulated only once.
 """
 
 import argparse
+import json
 import os
 import subprocess
 import sys
@@ -18,7 +19,7 @@ import psutil
 
 import twin
 
-NOISY_CASE_6 = ("case-6", "--noise", "0.3")
+NOISE = ("--noise", "0.3")
 
 
 class Cost(NamedTuple):
@@ -53,10 +54,16 @@ def _resident_bytes(pid: int) -> int:
 
 
 def speed(folder: Path) -> None:
-    for policy, replications, target, repeats in (("hold", 1000, 5, 3), ("reschedule", 20, 60, 1)):
-        arguments = (*NOISY_CASE_6, "--policy", policy, "--replications", str(replications))
-        seconds = median(whatif(folder, *arguments).seconds for _ in range(repeats))
-        print(f"{replications:,} replications of case 6 under {policy}: {seconds:.1f} s (target {target} s)")
+    """With noise alone a held plan is timed in one pass; random failures need the whole SimPy floor."""
+    data = twin.dump_scenario(twin.load_scenario("case-6"))
+    for station in data["stations"]:
+        station["failures"] = {"mtbf": 20_000, "mttr": 600}
+    (folder / "failing.json").write_text(json.dumps(data))
+    for shop, source in (("noise", "case-6"), ("noise and failures", "failing.json")):
+        for policy, count, target, repeats in (("hold", 1000, 5, 3), ("reschedule", 20, 60, 1)):
+            arguments = (source, *NOISE, "--policy", policy, "--replications", str(count))
+            seconds = median(whatif(folder, *arguments).seconds for _ in range(repeats))
+            print(f"{count:,} replications under {policy}, with {shop}: {seconds:.1f} s (target {target} s)")
 
 
 def many_days(days: int) -> twin.Scenario:
@@ -84,7 +91,16 @@ def horizon(folder: Path) -> None:
 
 def memory(folder: Path) -> None:
     for replications in (1000, 10_000):
-        arguments = (*NOISY_CASE_6, "--policy", "hold", "--replications", str(replications))
+        arguments = (
+            "case-6",
+            *NOISE,
+            "--workers",
+            "2",
+            "--policy",
+            "hold",
+            "--replications",
+            str(replications),
+        )
         seconds, megabytes = whatif(folder, *arguments, weigh=True)
         print(f"{replications:,} replications of case 6 under hold: {megabytes:.0f} MB, {seconds:.1f} s")
 
