@@ -26,7 +26,10 @@ def point(schedule: Schedule) -> Point:
 
 
 def choose(
-    points: Sequence[Point], objective: Objective, preference: float, charges: Sequence[int] | None = None
+    points: Sequence[tuple[float, float]],
+    objective: Objective,
+    preference: float,
+    charges: Sequence[int] | None = None,
 ) -> int:
     """The point with the least weighted sum of its objectives, each measured by the front's spread in it.
 
@@ -41,7 +44,7 @@ def choose(
     ]
     charge_weight = min(weights) or max(weights)
 
-    def shortfall(index: int) -> tuple[float, float, int, int]:
+    def shortfall(index: int) -> tuple[float, ...]:
         longer, later = (weights[axis] * (points[index][axis] - best[axis]) for axis in (0, 1))
         charge = charge_weight * charges[index] if charges else 0.0
         # Rounded, so that the two ends of a straight front tie and the one nearer the middle wins.
