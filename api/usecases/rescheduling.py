@@ -13,6 +13,7 @@ from api.usecases.standing import Standing, standing_of
 from db import Database
 from db.plans import add_live_plan
 from db.shops import ShopRow, change_shop, lock_shop
+from optimizer.movdo.threads import usable_cores
 from twin.errors import InputError
 from twin.planning import PlanSettings, Proposal, compare_plans, keep_plan, replan
 from twin.plans import Operation, Plan, dump_plan, in_order
@@ -22,6 +23,8 @@ from twin.policies import PlanVersion
 Stop = Callable[[], bool] | None
 # The default search takes a millisecond for each open operation, within these bounds.
 _SHORTEST_SEARCH, _LONGEST_SEARCH = 0.25, 2.0
+# A search of more seconds than this leaves one core to intake and the database.
+_ON_EVERY_CORE = 0.5
 
 
 def within_limits(database: Database, shop_id: str, asked: Rescheduling, limits: Limits) -> Rescheduling:
@@ -114,4 +117,5 @@ def _search_settings(standing: Standing, asked: Rescheduling) -> PlanSettings:
         operations = sum(job.unfinished for job in standing.state.open_jobs.values())
         values["time_limit"] = min(max(operations / 1000, _SHORTEST_SEARCH), _LONGEST_SEARCH)
     chosen = asked.model_dump(include={"iterations", "seed", "objective", "algorithm"})
-    return PlanSettings(**values, **chosen)
+    threads = max(1, usable_cores() - 1) if values["time_limit"] > _ON_EVERY_CORE else None
+    return PlanSettings(**values, **chosen, threads=threads)

@@ -2,6 +2,7 @@
 
 from twin.calendar import Calendar
 from twin.events import Event
+from twin.state.flow import PATIENCE
 from twin.state.records import Deviation, JobState, State, UnitState, Visit
 
 
@@ -214,4 +215,4 @@ def _count_passing(state: State, leader: JobState, station: str) -> None:
     for job in state.open_jobs.values():
         waits = station in job.route.times and station not in job.visits
         if waits and job.release < leader.release and job.spec.kind != leader.spec.kind:
-            job.passed[station] = job.passed.get(station, 0) + 1
+            job.passed[station] = min(job.passed.get(station, 0) + 1, PATIENCE)
