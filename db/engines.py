@@ -73,7 +73,7 @@ def _postgres_engine(url: URL) -> Engine:
     try:
         engine = create_engine(url, connect_args=arguments, isolation_level="AUTOCOMMIT", **_POOL)
     except ImportError:
-        raise InputError.at("db", "PostgreSQL needs an extra: pip install 'shoptwin[postgres]'") from None
+        raise InputError.at("db", "PostgreSQL needs a driver: pip install 'psycopg[binary]'") from None
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _: object) -> None:

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from docs import commands
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(console|python)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
@@ -17,13 +19,11 @@ LINK = re.compile(r"\]\((?!https?://)([^)#]*)(?:#([^)]*))?\)")
 
 
 def examples(page):
-    """A page's Python blocks build on each other, so they run as one program, after its commands."""
-    blocks = BLOCK.findall(page.read_text())
-    for language, text in blocks:
-        if language == "console":
+    for language, text in BLOCK.findall(page.read_text()):
+        if language == "python":
+            yield [sys.executable, "-c", text]
+        else:
             yield from (["bash", "-eo", "pipefail", "-c", command] for command, _ in COMMAND.findall(text))
-    if program := "\n".join(text for language, text in blocks if language == "python"):
-        yield [sys.executable, "-c", program]
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
@@ -36,7 +36,9 @@ def test_the_examples_run(page, tmp_path):
     environment = {**os.environ, "PATH": path, "PYTHONPATH": str(ROOT)}
     environment.pop("SHOPTWIN_DB", None)
     for example in examples(page):
-        done = subprocess.run(example, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            example, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
+        )
         assert done.returncode == 0, f"{example[-1]}\n{done.stdout}\n{done.stderr}"
 
 
@@ -51,3 +53,7 @@ def test_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_command_reference_is_current():
+    assert commands.PAGE.read_text() == commands.page(), "run: python -m docs.commands"
