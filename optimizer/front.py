@@ -66,10 +66,20 @@ def build_result(
     chosen = choose([point(schedule) for schedule in front], problem.objective, problem.preference)
     if problem.objective != "both":
         front, chosen = (front[chosen],), 0
+    if proven and not problem.change_price:
+        bounds = _proven_bounds(front, bounds, problem.objective)
     proven = proven or (
         not front[chosen].missed_pins and meets(point(front[chosen]), bounds, problem.objective)
     )
     return Result(front, chosen, bounds, "optimal" if proven else "feasible", seconds, iterations)
+
+
+def _proven_bounds(front: tuple[Schedule, ...], bounds: Bounds, objective: Objective) -> Bounds:
+    """The ends of a proven front are the bounds, of the objectives that were searched."""
+    return Bounds(
+        bounds.makespan if objective == "tardiness" else front[0].makespan,
+        bounds.total_tardiness if objective == "makespan" else front[-1].total_tardiness,
+    )
 
 
 def meets(reached: Point, bounds: Bounds, objective: Objective) -> bool:

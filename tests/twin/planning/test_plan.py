@@ -101,3 +101,11 @@ def test_every_plan_passes_the_validator_and_no_bound_is_beaten(rule, seed):
     assert validate(scenario, proposal.dump(scenario.clock)).violations == ()
     assert proposal.bounds.makespan <= proposal.front[0].makespan
     assert proposal.bounds.total_tardiness <= proposal.front[-1].total_tardiness
+
+
+def test_a_proven_front_leaves_no_gap():
+    # The flow rule makes M2 wait for the return, which no bound by loads can see.
+    jobs = [{"id": "J1", "product": "SP1"}, {"id": "J2", "kind": "return", "product": "SP2", "release": 300}]
+    proposal = plan(tiny(jobs=jobs), iterations=20)
+    assert (proposal.status, proposal.bounds) == ("optimal", (300 + 180 + 130 + 200, 0))
+    assert proposal.gaps() == {"makespan": 0, "total_tardiness": 0}
