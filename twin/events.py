@@ -47,6 +47,7 @@ class Event(NamedTuple):
     scenario: Scenario | None = None
     event: str = ""
     id: str = ""
+    planned_unit: int | None = None
 
     @property
     def order(self) -> tuple[int, int, str]:

@@ -12,6 +12,7 @@ from sqlalchemy.exc import IntegrityError
 from api.usecases.errors import ConflictError, TooLargeError
 from api.usecases.forms import ShopSettings
 from api.usecases.lookup import look_up, shop_of
+from api.usecases.planned_units import with_planned_units
 from api.usecases.upkeep import keep_up
 from db import Database, StorageError
 from db.events import StoredEvent, append_events, find_events, void_events
@@ -86,7 +87,8 @@ def _unseen(events: Sequence[Event], earlier: Mapping[str, StoredEvent]) -> Inde
     conflicts = []
     for index, event in enumerate(events):
         if event.id in earlier:
-            is_same = earlier[event.id].document == dump_event(event)
+            stored = earlier[event.id].document
+            is_same = stored == dump_event(event._replace(planned_unit=stored.get("planned_unit")))
         else:
             is_same = new.setdefault(event.id, (index, event))[1] == event
         if not is_same:
@@ -108,7 +110,7 @@ def _store(connection: Connection, row: ShopRow, new: Indexed, earlier: Mapping[
     jobs = find_jobs(connection, row.id, {event.job for _, event in standing if event.job})
     shop = shop_of(connection, row.id, row.scenario_seq)
     raise_any(event_faults(shop, standing, jobs, was_updated=bool(row.scenario_seq)))
-    append(connection, row, [event for _, event in new])
+    append(connection, row, with_planned_units(connection, row, shop, [event for _, event in new]))
     add_jobs(connection, row.id, (event.added for _, event in standing if event.added))
     void_events(connection, row.id, ((void, targets[target]) for target, void in voided.items()))
 

@@ -88,7 +88,7 @@ def _under_way(state: State, first: Visit) -> Visit | None:
 
 
 def _unit_for(state: State, job: JobState, event: Event) -> UnitState | None:
-    """The unit reported; otherwise the pinned one, or a free one with the shortest setup."""
+    """The unit reported; otherwise the pinned one, or a free one: as planned, or with the shortest setup."""
     if event.station not in job.route.times:
         _note(state, "ignored", event, "is not on the job's route")
         return None
@@ -99,9 +99,19 @@ def _unit_for(state: State, job: JobState, event: Event) -> UnitState | None:
     number = event.unit or (pin.unit if pin else None)
     if number and number <= len(units):
         return units[number - 1]
-    return min(
-        units, key=lambda unit: (bool(unit.busy), unit.is_down, state.setup_for(unit, job), unit.free_at)
-    )
+
+    def unlikeliness(unit: UnitState) -> tuple[int, ...]:
+        is_planned = unit.number == event.planned_unit
+        is_taken = bool(unit.busy) or _was_taken(unit, job, event)
+        return is_taken, unit.is_down, not is_planned, state.setup_for(unit, job), unit.free_at
+
+    return min(units, key=unlikeliness)
+
+
+def _was_taken(unit: UnitState, job: JobState, event: Event) -> bool:
+    """Whether the unit had other work for most of the time that an operation, reported only as done, took."""
+    worked = working_calendar(unit).open_between(min(unit.free_at, event.at), event.at)
+    return event.type == "operation_finished" and 2 * worked < job.duration(unit.station)
 
 
 def _begin(state: State, job: JobState, unit: UnitState, event: Event, holds_job: bool) -> Visit:

@@ -77,6 +77,7 @@ class StoredEvent(BaseModel):
     at: int
     id: str | None = None
     voided: bool = False
+    planned_unit: int | None = Field(None, description="For a report that named none of a station's units.")
 
 
 class BundledScenario(BaseModel):

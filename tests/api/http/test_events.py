@@ -146,3 +146,33 @@ def test_an_update_keeps_the_history(server, shop):
     ]
     assert server.get(f"{shop}/scenario")["products"][0]["times"]["M1"] == 99
     assert server.get(shop)["events"] == 4
+
+
+def test_a_report_without_a_unit_is_taken_to_follow_the_plan(server):
+    """Left to the shortest setup, the P would take the bench that the plan keeps for the urgent Q."""
+    shop = server.open_shop(
+        {
+            "stations": [{"id": "M", "units": 2, "set_up_for": ["Q", "R"]}],
+            "products": [{"id": name, "times": {"M": 100}} for name in "PQR"],
+            "setups": {"M": {"Q": {"P": 10}, "R": {"P": 20, "Q": 90}, "P": {"Q": 90}}},
+            "jobs": [{"id": "J1", "product": "P"}, {"id": "J2", "product": "Q", "release": 30, "due": 130}],
+        }
+    )
+    planned = server.post(f"{shop}/reschedule", {"at": 0, **QUICK})
+    assert times(planned) == {"J1@M": (20, 120), "J2@M": (30, 130)}
+    report = started(20, "J1", "M")
+    server.post(f"{shop}/events", [report])
+    assert server.post(f"{shop}/events", [report])["duplicates"] == 1
+    assert server.post(f"{shop}/reschedule", {"at": 25, **QUICK})["operations"] == planned["operations"]
+
+
+def test_two_finishes_close_together_were_on_two_units(server):
+    shop = server.open_shop(
+        {
+            "stations": [{"id": "M", "units": 2, "default_setup": 50, "set_up_for": ["P", "Q"]}],
+            "products": [{"id": name, "times": {"M": 100}} for name in "PQ"],
+            "jobs": [{"id": "J1", "product": "P"}, {"id": "J2", "product": "P"}],
+        }
+    )
+    server.post(f"{shop}/events", [finished(140, "J1", "M"), finished(150, "J2", "M")])
+    assert times(server.post(f"{shop}/reschedule", QUICK)) == {"J1@M": (40, 140), "J2@M": (50, 150)}
