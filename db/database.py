@@ -1,5 +1,6 @@
 """An open database, and its two kinds of transaction."""
 
+import os
 import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -74,10 +75,16 @@ def open_database(url: str | None = None, *, create: bool = True) -> Database:
             parsed = parse_url("sqlite://")
         elif not file.parent.is_dir():
             raise StorageError.at("database", f"the folder {file.parent} does not exist")
+        elif not os.access(file.parent, os.W_OK):
+            cause = f"the folder {file.parent} cannot be written; name another file with --db or SHOPTWIN_DB"
+            raise StorageError.at("database", cause)
     database = Database(parsed)
     try:
         migrate(database)
-    except BaseException:
+    except BaseException as error:
         database.close()
+        if file and isinstance(error, StorageError):
+            # The default file was never typed, so its user may not know which is meant.
+            raise type(error).at(f"database {file}", error.faults[0].cause) from error
         raise
     return database

@@ -61,7 +61,9 @@ def read_options(
 
 def spare_inputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path | None]) -> None:
     """Refuse to write over a file that the same command reads or writes."""
-    used = {os.path.realpath(path) for path in inputs if path and os.path.lexists(path)}
+    # Text that is no file is a bundled name or a run's id; a database may be yet to be made.
+    files = (path for path in inputs if path and (isinstance(path, Path) or os.path.lexists(path)))
+    used = set(map(os.path.realpath, files))
     for path in filter(None, outputs):
         if os.path.realpath(path) in used:
             raise InputError.at(str(path), "is already read or written by this command; choose another name")
@@ -169,3 +171,24 @@ def ensure_compiled() -> None:
         note("compiling the optimizer for this machine; this takes about half a minute, once")
         with progress("Compiling"):
             compile_kernels()
+
+
+def database_file(db: str | None) -> Path | None:
+    from db.engines import file_of, parse_url
+
+    return file_of(parse_url(db))
+
+
+def write_report(page: str, asked: Path | None, usual: str, as_json: bool) -> None:
+    """The work is done and stored by now, so only a report that was asked for can fail the command."""
+    from twin.files import write_file
+
+    path = asked or Path(usual)
+    try:
+        write_file(path, page.encode())
+    except InputError as error:
+        if asked:
+            raise
+        note(f"{error}; --report names another file")
+    else:
+        typer.echo(f"Report: {path.resolve()}", err=as_json)

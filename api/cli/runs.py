@@ -75,6 +75,7 @@ def replay(
     settings = twin.PolicySettings(**{name: value for name, value in flags if value is not None})  # type: ignore[arg-type]
     options = common.read_options(date_order, decimal, encoding, sheet)
     loaded = twin.load_scenario(scenario, options, jobs)
+    common.spare_inputs([html], [scenario, jobs, plan, common.database_file(db)])
     if plan and policy in RULES:
         raise twin.InputError.at(
             "--plan", f"the rule {policy} follows no plan; use --policy hold or reschedule"
@@ -93,7 +94,8 @@ def replay(
     else:
         show_outcome(run_id, run)
         show_largest(run, _variance(run))
-    _write_report(run_id, run, html or (None if as_json else Path(f"shoptwin-run-{run_id}.html")), as_json)
+    if html or not as_json:
+        _write_report(run_id, run, html, as_json)
     if run.violations:
         raise typer.Exit(common.BREAKS_RULES)
 
@@ -114,6 +116,7 @@ def report(
     from twin.files import export_form, variance_export, write_file
 
     form = export_form(out) if out else ""
+    common.spare_inputs([out, html], [common.database_file(db)])
     with open_database(db, create=False) as database:
         summary = run_summary(database, run)
         loaded = load_run(database, summary["run"])
@@ -127,7 +130,8 @@ def report(
         show_stations(loaded, compared)
         show_jobs(loaded, compared)
         show_largest(loaded, compared)
-    _write_report(summary["run"], loaded, html, as_json)
+    if html:
+        _write_report(summary["run"], loaded, html, as_json)
 
 
 @commands.command()
@@ -161,9 +165,8 @@ def _variance(run: "Run") -> "Variance":
 
 
 def _write_report(run_id: str, run: "Run", path: Path | None, as_json: bool) -> None:
-    if path:
-        from api.reports import run_report
-        from twin.files import write_file
+    from api.reports import run_report
 
-        write_file(path, run_report(run, run_id).encode())
-        typer.echo(f"\nReport: {path.resolve()}", err=as_json)
+    if not as_json:
+        say()
+    common.write_report(run_report(run, run_id), path, f"shoptwin-run-{run_id}.html", as_json)

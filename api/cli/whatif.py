@@ -84,7 +84,7 @@ def whatif(
     reading = common.read_options(date_order, decimal, encoding, sheet)
     outset, policies = options.outset_of(scenario, at, db, None, jobs, reading), policy or ["reschedule"]
     variants = _variants(changes or [], flags, together, outset)
-    common.spare_inputs([report], [scenario, jobs, *(changes or ())])
+    common.spare_inputs([report], [scenario, jobs, common.database_file(db), *(changes or ())])
     for name in policies:
         check_policy(name)
     options.prepare_planning([*policies, *(each.policy for each in variants if each.policy)])
@@ -104,7 +104,7 @@ def whatif(
         show_comparison(comparison)
         say(f"\nStored as what-if {stored}.")
     if report or not as_json:
-        _write_report(result, outset.scenario, report or Path(f"shoptwin-whatif-{stored}.html"), as_json)
+        _write_report(stored, result, outset.scenario, report, as_json)
 
 
 @commands.command()
@@ -122,6 +122,7 @@ def whatifs(
 
     if report and whatif is None:
         raise InputError.at("--report", "needs the ID of a what-if")
+    common.spare_inputs([report], [common.database_file(db)])
     with open_database(db, create=False) as database:
         found = list_whatifs(database, None, None, limit) if whatif is None else load_whatif(database, whatif)
     if as_json:
@@ -135,15 +136,17 @@ def whatifs(
         for variant in found["result"]["variants"]:
             say(f"{variant['name']} ({variant['policy']}): {variant['sentence']}")
     if report:
-        _write_report(found["result"], parse_scenario(found["request"]["scenario"]), report, as_json)
+        _write_report(
+            found["id"], found["result"], parse_scenario(found["request"]["scenario"]), report, as_json
+        )
 
 
-def _write_report(result: dict[str, Any], scenario: "Scenario", path: Path, as_json: bool) -> None:
+def _write_report(
+    whatif: str, result: dict[str, Any], scenario: "Scenario", path: Path | None, as_json: bool
+) -> None:
     from api.reports import whatif_report
-    from twin.files import write_file
 
-    write_file(path, whatif_report(result, scenario).encode())
-    typer.echo(f"Report: {path.resolve()}", err=as_json)
+    common.write_report(whatif_report(result, scenario), path, f"shoptwin-whatif-{whatif}.html", as_json)
 
 
 def _variants(

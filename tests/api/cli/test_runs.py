@@ -55,7 +55,7 @@ def test_a_given_plan_is_followed_to_the_second(shoptwin):
         ("report latest", "there is no run"),
         ("replay tiny.json --policy fifi", "did you mean 'fifo'"),
         ("replay tiny.json --effort nan", "effort"),
-        ("replay tiny.json --db tiny.json", "not a database"),
+        ("replay tiny.json --db tiny.json", "tiny.json: cannot be used: file is not a database"),
         ("replay tiny.json --db missing/shop.db", "does not exist"),
         ("replay tiny.json --db mysql://host/name", "SQLite or PostgreSQL"),
         ("replay tiny.json --db ://", "is not a URL"),
@@ -102,3 +102,26 @@ def test_ctrl_c_leaves_a_sound_database(shoptwin, tmp_path):
         assert "Traceback" not in replaying.stderr.read()
     assert replaying.returncode == 130
     assert json.loads(shoptwin("replay tiny.json --policy fifo --json"))["run"] == "2"
+
+
+def test_a_folder_that_cannot_be_written_is_named_with_the_way_out(shoptwin, monkeypatch):
+    # Permissions would not stop a test that runs as root.
+    monkeypatch.setattr("db.database.os.access", lambda path, _: Path(path) != Path.cwd())
+    assert "cannot be written; name another file with --db" in shoptwin("replay tiny.json --policy fifo", 2)
+
+
+@pytest.mark.parametrize(("command", "page"), [("replay", "run"), ("whatif --replications 1", "whatif")])
+def test_only_a_report_that_was_asked_for_can_fail_the_command(shoptwin, command, page):
+    Path(f"shoptwin-{page}-1.html").mkdir()
+    assert "Report:" not in shoptwin(f"{command} tiny.json --policy fifo")
+    asked = f"{command} tiny.json --policy fifo --report shoptwin-{page}-1.html"
+    assert f"shoptwin-{page}-1.html" in shoptwin(asked, 2)
+
+
+@pytest.mark.parametrize(
+    "command", ["replay tiny.json", "whatif tiny.json --replications 1", "replay case-1 --db kept.db"]
+)
+def test_a_report_never_replaces_the_scenario_or_the_database(shoptwin, command):
+    target = "kept.db" if "--db" in command else "tiny.json"
+    assert "choose another name" in shoptwin(f"{command} --policy fifo --report {target}", 2)
+    assert json.loads(Path("tiny.json").read_text())["jobs"]
