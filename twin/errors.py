@@ -1,6 +1,6 @@
 """Errors that reach the user."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from typing import NamedTuple, Self
 
@@ -45,3 +45,8 @@ def unknown(what: str, name: str, known: Iterable[str]) -> str:
     by_folded = {choice.casefold(): choice for choice, _ in zip(known, range(200), strict=False)}
     close = get_close_matches(name.casefold(), by_folded, n=1)
     return f"unknown {what} {name!r}" + (f"; did you mean {by_folded[close[0]]!r}?" if close else "")
+
+
+def unknown_choice(what: str, name: str, choices: Collection[str]) -> str:
+    """As `unknown`, where the choices are few enough to list."""
+    return f"{unknown(what, name, choices)} (one of {', '.join(choices)})"

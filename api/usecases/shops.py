@@ -21,7 +21,7 @@ def open_shop(database: Database, scenario: Scenario) -> dict[str, Any]:
         number = add_shop(connection, scenario, live=True)
         add_jobs(connection, number, scenario.jobs)
         row = lock_shop(connection, number)
-    note = f"the scenario's {len(scenario.events):,} scripted events are for replays, and were not applied"
+    note = f"the scenario's scripted events ({len(scenario.events):,}) are for replays, and were not applied"
     return {**_summary(row), "notes": [note] if scenario.events else []}
 
 

@@ -10,7 +10,7 @@ from api.usecases.lookup import number_of
 from db import Database
 from db import tokens as stored
 from db.tokens import TokenRow
-from twin.errors import InputError, unknown
+from twin.errors import InputError, unknown, unknown_choice
 from twin.limits import MAX_NAME_LENGTH
 
 Role = Literal["read", "floor", "planner"]
@@ -33,7 +33,7 @@ class Caller(NamedTuple):
 def create_token(database: Database, name: str, role: str) -> tuple[TokenRow, str]:
     """With the token itself, which is not stored and cannot be shown again."""
     if role not in ROLES:
-        raise InputError.at("role", f"{unknown('role', role, ROLES)} (one of {', '.join(ROLES)})")
+        raise InputError.at("role", unknown_choice("role", role, ROLES))
     if not (0 < len(name) <= MAX_NAME_LENGTH and name.isprintable()):
         raise InputError.at("name", f"must be 1 to {MAX_NAME_LENGTH} printable characters")
     secret = f"shoptwin_{secrets.token_urlsafe(32)}"

@@ -119,7 +119,8 @@ def keep_plan(state: State, at: int, previous: Plan | None, *, history: bool = T
 
 def _translate(state: State, at: int | None) -> Translation:
     if state.shop.setup_rule == "cumulative" and any(unit.earlier for unit in state.all_units()):
-        raise InputError.at("setup_rule", "'cumulative' is the paper's static model and cannot be replanned")
+        cause = "'cumulative' is the paper's static model and cannot be replanned"
+        raise InputError.at("setup_rule", f"{cause}; release all jobs at 0, or use 'attached'")
     return Translation(state, None if at is None else max(at, state.floor_time))
 
 

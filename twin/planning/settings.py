@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from optimizer import ALGORITHMS, Budget
 from optimizer.problem import Objective
-from twin.errors import Fault, raise_any, unknown
+from twin.errors import Fault, raise_any, unknown_choice
 from twin.limits import MAX_DURATION, MAX_TIME
 
 DEFAULT_TIME_LIMIT = 2.0
@@ -50,9 +50,9 @@ class PlanSettings:
             if (value := getattr(self, name)) is not None and not least <= value <= most
         ]
         if self.algorithm not in ALGORITHMS:
-            faults.append(Fault("algorithm", unknown("algorithm", self.algorithm, ALGORITHMS)))
+            faults.append(Fault("algorithm", unknown_choice("algorithm", self.algorithm, ALGORITHMS)))
         if self.objective not in (objectives := ("both", "makespan", "tardiness")):
-            faults.append(Fault("objective", unknown("objective", self.objective, objectives)))
+            faults.append(Fault("objective", unknown_choice("objective", self.objective, objectives)))
         if self.intervals is not None and self.algorithm not in ("epsilon", "cpsat"):
             faults.append(Fault("intervals", "only the algorithms epsilon and cpsat search a grid"))
         raise_any(faults)

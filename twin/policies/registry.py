@@ -1,6 +1,6 @@
 """The policies by name."""
 
-from twin.errors import InputError, unknown
+from twin.errors import InputError, unknown_choice
 from twin.plans import Plan
 from twin.policies.dispatch import Dispatcher
 from twin.policies.hold import Hold
@@ -16,7 +16,7 @@ POLICIES = (*_PLANNED, *RULES)
 
 def check_policy(name: str, place: str = "policy") -> None:
     if name not in POLICIES:
-        raise InputError.at(place, f"{unknown('policy', name, POLICIES)} (one of {', '.join(POLICIES)})")
+        raise InputError.at(place, unknown_choice("policy", name, POLICIES))
 
 
 def make_policy(

@@ -7,11 +7,12 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from twin.clock import Clock
-from twin.errors import Fault, InputError, unknown
+from twin.errors import Fault, InputError, unknown, unknown_choice
 
 T = TypeVar("T")
 Location = Sequence[int | str]
 
+_REPORTS_ONLY = ("setup_started", "operation_started", "operation_finished", "voided")
 _WORDING = {
     "missing": "is required",
     "int_from_float": "must be a whole number",
@@ -61,7 +62,7 @@ def _cause(detail: ErrorDetails, owner: type[BaseModel] | None) -> str:
     if kind == "extra_forbidden" and owner:
         return unknown("field", str(detail["loc"][-1]), _fields(owner))
     if kind == "union_tag_invalid":
-        return unknown("event type", context["tag"], context["expected_tags"].replace("'", "").split(", "))
+        return _unknown_event(context["tag"], context["expected_tags"].replace("'", "").split(", "))
     if kind == "value_error":
         return str(context["error"])
     if kind == "too_long":
@@ -74,6 +75,12 @@ def _cause(detail: ErrorDetails, owner: type[BaseModel] | None) -> str:
     if kind == "greater_than_equal" and context["ge"] == 0:
         wording = "must not be negative"
     return wording if isinstance(value, dict | list | tuple) else f"{wording}, but is {_shown(value)}"
+
+
+def _unknown_event(name: str, expected: list[str]) -> str:
+    if name in _REPORTS_ONLY:
+        return f"{name!r} is reported by a live floor, and cannot be scripted in a scenario"
+    return unknown_choice("event type", name, expected)
 
 
 def _shown(value: object) -> str:

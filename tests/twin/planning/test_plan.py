@@ -109,3 +109,8 @@ def test_a_proven_front_leaves_no_gap():
     proposal = plan(tiny(jobs=jobs), iterations=20)
     assert (proposal.status, proposal.bounds) == ("optimal", (300 + 180 + 130 + 200, 0))
     assert proposal.gaps() == {"makespan": 0, "total_tardiness": 0}
+
+
+def test_an_unknown_algorithm_is_answered_with_the_known_ones():
+    with pytest.raises(InputError, match=r"unknown algorithm 'x' \(one of movdo, "):
+        plan(tiny(), algorithm="x")

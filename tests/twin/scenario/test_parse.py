@@ -50,6 +50,8 @@ def changed(data, path, value):
         (["stations", 0, "set_up_for"], ["SP1", "SP2"], "stations[0].set_up_for: has 2 entries for 1 units"),
         (["stations", 0, "set_up_for"], 1.5, "stations[0].set_up_for: must be text"),
         (["pins"], [{"job": "J1", "station": "M1", "unit": 2}], "pins[0].unit: M1 has no unit 2"),
+        (["events"], [{"type": "operation_started"}], "events[0]: 'operation_started' is reported by a live"),
+        (["events"], [{"type": "x"}], "events[0]: unknown event type 'x' (one of job_added, job_cancelled"),
         (["events"], [{"type": "job_cancelled", "at": 0, "job": "X"}], "events[0].job: unknown job 'X'"),
         (
             ["events"],
