@@ -64,12 +64,12 @@ def why(
 
 
 def _of_stored(source: str, job: str | None, at: str | None, db: str | None) -> "Explanation":
-    from api.usecases.moments import moment as moment_of
+    from api.usecases.moments import moment_of_job
     from db import open_database
     from twin.analysis.why import explain
 
     with open_database(db, create=False) as database:
-        then = moment_of(database, source, at)
+        then = moment_of_job(database, source, job, at)
     if then.state.open_jobs:
         common.ensure_compiled()
     return explain(then.state, then.operations(), job, then.outages, then.at)

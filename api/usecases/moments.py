@@ -9,7 +9,8 @@ from api.usecases.standing import Lookback, Standing, standing_of
 from db import Database
 from db.events import all_events, outage_events
 from db.plans import read_plan, version_at
-from db.shops import ShopRow
+from db.shops import ShopRow, find_jobs
+from twin.errors import InputError
 from twin.events import Event
 from twin.planning import keep_plan
 from twin.plans import Operation, Plan
@@ -51,6 +52,18 @@ def moment(database: Database, source: str, at: int | str | None = None) -> Mome
     if row.live:
         return _of_shop(database, standing_of(database, row.id, time, _LOOKBACK))
     return _of_run(database, row, shop, time)
+
+
+def moment_of_job(database: Database, source: str, job: str | None, at: int | str | None) -> Moment:
+    """A job that a live shop has, but that is out of sight at that moment, is not called unknown."""
+    then = moment(database, source, at)
+    if job is not None and job not in then.state.jobs:
+        with database.connected() as connection:
+            if find_jobs(connection, then.row.id, [job]):
+                raise InputError.at(
+                    "job", f"{job} was cancelled, came later, or was finished too long before"
+                )
+    return then
 
 
 def _of_shop(database: Database, standing: Standing) -> Moment:

@@ -86,5 +86,8 @@ def simulated(
     outset, now = trial.outset, trial.outset.now
     state = outset.state(shop)
     known = known_outages(state, now)
+    reworked = {u.busy.job for u in state.all_units() if u.busy} - state.open_jobs.keys()
     run = simulate(state, outset.script, now, trial.policy, seed, trial.settings, outset.plan, progress)
+    # Rework on a closed job holds its unit, but the job counts in no figure.
+    state.jobs = {name: job for name, job in state.jobs.items() if name not in reworked}
     return measure(state, now, worked_since(state, now), downtime(shop, run.events, known), with_finishes)

@@ -180,7 +180,8 @@ class State:
 
     def forget_closed_jobs(self, keep_operations: int) -> None:
         """Drop all but the latest closed jobs, so that a long history does not slow the shop down."""
-        closed = [job for job in self.jobs.values() if job.id not in self.open_jobs and not job.busy]
+        kept = self.open_jobs.keys() | {unit.busy.job for unit in self.all_units() if unit.busy}
+        closed = [job for job in self.jobs.values() if job.id not in kept]
         for job in sorted(closed, key=lambda job: max(job.free_at, job.cancelled_at or 0), reverse=True):
             keep_operations -= max(1, len(job.visits))
             if keep_operations < 0:

@@ -148,3 +148,25 @@ def test_the_queue_is_bounded_and_work_can_be_cancelled_without_a_trace(server):
     assert server.task_ended(last)["result"] == server.get(f"{shop}/plan")
     assert server.get(shop)["version"] == 1
     assert server.call("DELETE", f"/v1/tasks/{last['id']}")["status"] == "done"
+
+
+@pytest.mark.parametrize("rule", ["attached", "anticipatory"])
+def test_rework_on_a_closed_job_holds_its_unit_in_a_what_if_but_is_not_counted(server, rule):
+    shop = server.open_shop(
+        {
+            "setup_rule": rule,
+            "stations": [{"id": "M"}],
+            "products": [{"id": "P", "times": {"M": 100}}],
+            "jobs": [{"id": "J1", "product": "P", "due": 0}, {"id": "J2", "product": "P", "due": 250}],
+        }
+    )
+    again = event("setup_started", 100, job="J1", station="M")
+    server.post(f"{shop}/events", [started(0, "J1", "M"), finished(100, "J1", "M"), again])
+    (baseline,) = server.result(f"{shop}/whatif", {"policies": ["hold"]})["variants"]
+    assert (baseline["makespan"]["mean"], baseline["total_tardiness"]["mean"]) == (300, 50)
+
+
+def test_a_cancelled_job_is_not_called_unknown(server, shop):
+    server.post(f"{shop}/events", [event("job_cancelled", 0, job="J2")])
+    assert "J2 was cancelled" in server.get(f"{shop}/why-late?job=J2", 422)["detail"]
+    assert "unknown job" in server.get(f"{shop}/why-late?job=J9", 422)["detail"]
