@@ -54,10 +54,10 @@ class Course:
             rival = (
                 refine._replace(leaning=0.0) if self._problem.change_price else Swing(0.0, Origin.BOTTLENECK)
             )
-            yield Wave(0.6, [refine, rival, *[refine] * (self._width - 2)])
+            yield Wave(TUNE["w1"], [refine, rival, *[refine] * (self._width - 2)])
         ends = (0.0, 1.0) if objective == "both" else (self._leaning,)
         swings = [Swing(ends[lane % len(ends)], Origin.ARCHIVE, heat / 2) for lane in range(self._width)]
-        yield Wave(0.4, swings if self._width > 1 else [Swing(end, Origin.ARCHIVE, 0.0) for end in ends])
+        yield Wave(1-TUNE["w1"], swings if self._width > 1 else [Swing(end, Origin.ARCHIVE, 0.0) for end in ends])
 
     def _ends(self, share: float) -> Iterator[Wave]:
         """A small shop is better served by many fresh swings than by a long one."""

@@ -20,7 +20,7 @@ from optimizer.movdo.vibration import Mix
 from optimizer.problem import Problem
 from optimizer.records import CUMULATIVE, NEVER, Integers, Tables
 
-TUNE: dict[str, Any] = dict(
+TUNE: dict[str, Any] = dict(weave=10000, w1=0.85,
     lock=0.6,
     cycle=2e4,
     build=0.04,

@@ -13,7 +13,7 @@ from optimizer.movdo.archive import Archive, points_of
 from optimizer.movdo.bottleneck import book_bottleneck
 from optimizer.movdo.facts import Facts, with_locked_order
 from optimizer.movdo.landscape import TUNE, Landscape
-from optimizer.movdo.network import Network, new_network
+from optimizer.movdo.network import MOST_REMOVED, Network, new_network
 from optimizer.movdo.rebuilding import rebuild
 from optimizer.movdo.score import Aim
 from optimizer.movdo.sequence import new_sequence
@@ -107,6 +107,9 @@ class Particle:
         landscape, least, locked = self._landscape, self.adopt(start, aim), None
         if swing.origin is Origin.ARCHIVE:
             return None
+        if swing.origin is Origin.BETTER and 0 < len(landscape.problem.warm_start) < landscape.size:
+            least = min(least, self._weave(swing, aim, allowance))
+            start = self._sequence.trial.copy(), self._sequence.trial_units.copy()
         # Where there is no time to move every operation often, more is gained by building well.
         share = min(
             0.5,
@@ -133,6 +136,24 @@ class Particle:
             locked = with_locked_order(landscape.facts, queue)
         allowance.spent += building.spent
         return locked
+
+    def _weave(self, swing: Swing, aim: Aim, allowance: Allowance) -> float:
+        """Work the routes of new jobs, which wait behind all the rest, into the plan. Returns its score."""
+        landscape = self._landscape
+        if landscape.facts is None:
+            return math.inf
+        routes_only = landscape.style(swing.leaning)._replace(
+            most_removed=min(2 * len(self._tables.stations) + 1, MOST_REMOVED),
+            width=landscape.size,
+            critical_share=1.0,
+            slice_share=0.0,
+            route_share=1.0,
+        )
+        work = int(min(allowance.expected_work() / 10, TUNE["weave"] * landscape.size) / landscape.pace)
+        walker = landscape.facts, self._network, self._sequence.floor
+        done, score = rebuild(self._tables, *walker, self.archive, self._stream, aim, routes_only, 0.0, work)
+        allowance.spent += round(done * landscape.pace)
+        return score
 
     def _build(
         self, tables: Tables, archive: Archive, leaning: float, aim: Aim, allowance: Allowance
