@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from benchmarks.optimizer import classic, features, peer, replanning, scale
+from benchmarks.optimizer import classic, departures, features, peer, replanning, scale
 from benchmarks.optimizer.report import Options, Row, print_header, print_row
 from optimizer.compilation import compile_kernels
 
@@ -18,6 +18,7 @@ ROWS: dict[str, Callable[[Options], Iterator[Row]]] = {
     "features": features.cost_of_features,
     "taillard": classic.taillard,
     "hard": classic.hard,
+    "departures": departures.gains,
     "peer": peer.against_cpsat,
 }
 

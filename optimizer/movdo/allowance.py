@@ -29,7 +29,7 @@ class Allowance:
 
     @classmethod
     def of(cls, budget: Budget) -> "Allowance":
-        work = math.inf if budget.iterations is None else min(budget.iterations, 10**15) * WORK_PER_ITERATION
+        work = math.inf if budget.iterations is None else min(budget.iterations, 10**12) * WORK_PER_ITERATION
         return cls(work, math.inf if budget.seconds is None else budget.seconds, budget)
 
     def elapsed(self) -> float:

@@ -3,40 +3,21 @@
 import math
 from functools import cached_property
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 
 from optimizer.bounds.estimate import Estimate
 from optimizer.dispatch import Rule
 from optimizer.mending import rank_by_due_date
-from optimizer.movdo import temperament
 from optimizer.movdo.archive import Archive, new_archive
 from optimizer.movdo.facts import can_rebuild, gather_facts
+from optimizer.movdo.network import MOST_REMOVED
 from optimizer.movdo.score import Aim
 from optimizer.movdo.style import Style
-from optimizer.movdo.temperament import Temperament, blend
+from optimizer.movdo.temperament import Temperament, blend, temperaments
 from optimizer.movdo.vibration import Mix
 from optimizer.problem import Problem
 from optimizer.records import CUMULATIVE, NEVER, Integers, Tables
-
-TUNE: dict[str, Any] = dict(weave=10000, w1=0.85,
-    lock=0.6,
-    cycle=2e4,
-    build=0.04,
-    reheat=0.4,
-    warm=0.4,
-    shift=0.3,
-    M={},
-    T={},
-    C={},
-    mixin=3,
-    W=30,
-    gate=4.0,
-    pathn=1.0,
-    usepath=2,
-    ends=0.7,
-)
 
 # A makespan over a cap costs this much more than one traded freely against tardiness.
 _CAP_WEIGHT = 2.0
@@ -54,6 +35,7 @@ class Landscape:
         self.problem, self.tables = problem, tables
         self.bounds, self.station_ends = estimate
         self.size = len(tables.operations)
+        self.has_new_work = 0 < len(problem.warm_start) < self.size
         self.facts = gather_facts(tables, order) if can_rebuild(tables) else None
         duration = float(tables.jobs["work"].sum()) / self.size
         self.typical_setup = _typical_setup(tables)
@@ -73,14 +55,8 @@ class Landscape:
 
     def temperament(self, leaning: float) -> Temperament:
         if leaning not in self._temperaments:
-            short = (
-                temperament.SHORT_PLAN._replace(**TUNE["M"])
-                if self.has_setups
-                else temperament.SHORT_PLAN_WITHOUT_SETUPS._replace(**TUNE["C"])
-            )
-            self._temperaments[leaning] = blend(
-                short, temperament.PUNCTUAL_PLAN._replace(**TUNE["T"]), leaning
-            )
+            ends = temperaments(self.tables.setup_rule == CUMULATIVE, self.has_setups)
+            self._temperaments[leaning] = blend(*ends, leaning)
         return self._temperaments[leaning]
 
     def aim(self, leaning: float, cap: int | None = None) -> Aim:
@@ -106,19 +82,16 @@ class Landscape:
 
     def style(self, leaning: float) -> Style:
         temper, step = self.temperament(leaning), self.step
-        *totals, whole = accumulate(
-            (temper.slices, temper.routes, temper.queues, temper.pairs, temper.clusters)
-        )
-        slices, routes, queues, pairs = (total / whole for total in totals)
+        *totals, whole = accumulate((temper.slices, temper.routes, temper.queues, temper.clusters))
+        slices, routes, queues = (total / whole for total in totals)
         return Style(
             most_removed=round(temper.most_removed),
-            width=min(TUNE["W"] * len(self.tables.units), 600),
+            width=min(30 * len(self.tables.units), 600),
             widening=0.3,
             critical_share=temper.critical_share,
             slice_share=slices,
             route_share=routes,
             queue_share=queues,
-            pair_share=pairs,
             leeway=(1.0 - leaning) ** 2,
             jitter=temper.jitter * step,
             longest_first=temper.longest_first / step,
@@ -131,6 +104,16 @@ class Landscape:
             margin=temper.margin * step,
             margin_per_energy=temper.margin_per_energy,
             head_share=round(temper.head_share),
+        )
+
+    def weaving(self, leaning: float) -> Style:
+        """A style that only moves whole routes, to work jobs that wait behind all the rest into a plan."""
+        return self.style(leaning)._replace(
+            most_removed=min(2 * len(self.tables.stations) + 1, MOST_REMOVED),
+            width=self.size,
+            critical_share=1.0,
+            slice_share=0.0,
+            route_share=1.0,
         )
 
     def rule(self, leaning: float, work: float) -> Rule:
@@ -149,7 +132,7 @@ class Landscape:
         is_gated = self.size > 30 and self.tables.setup_rule != CUMULATIVE
         has_units = len(self.tables.units) > len(self.tables.stations)
         shares = (50, 62, 80, 86, 88) if has_units else (58, 73, 92, 98, 100)
-        return Mix(*shares, TUNE["gate"] * self.typical_setup if is_gated else math.inf)
+        return Mix(*shares, 4 * self.typical_setup if is_gated else math.inf)
 
     def amplitudes(self, leaning: float, heat: float) -> tuple[float, float]:
         """The first and last amplitude of a swing. `heat` 1 forgets a start, and 0 only refines it."""

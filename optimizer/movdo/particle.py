@@ -1,27 +1,27 @@
-"""One member of the population: an order of operations, a stream of chance and an archive of its own."""
+"""One member of the population, and its damped vibration."""
 
 import math
 from enum import Enum, auto
-from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
-from optimizer.chance import new_stream
-from optimizer.draft import Draft, new_draft
 from optimizer.movdo.allowance import Allowance
-from optimizer.movdo.archive import Archive, points_of
+from optimizer.movdo.archive import points_of
 from optimizer.movdo.bottleneck import book_bottleneck
 from optimizer.movdo.facts import Facts, with_locked_order
-from optimizer.movdo.landscape import TUNE, Landscape
-from optimizer.movdo.network import MOST_REMOVED, Network, new_network
-from optimizer.movdo.rebuilding import rebuild
+from optimizer.movdo.landscape import Landscape
 from optimizer.movdo.score import Aim
-from optimizer.movdo.sequence import new_sequence
-from optimizer.movdo.starts import build_starts
-from optimizer.movdo.vibration import vibrate
-from optimizer.records import Integers, Tables
+from optimizer.movdo.walker import Plan, Walker
 
-Plan = tuple[Integers, Integers]
+# One slice in so many goes to single moves: more where the network only approximates the problem.
+_SHIFTS_WHEN_PLAIN, _SHIFTS_OTHERWISE = 12, 4
+# A single move has nothing to repair its damage, so it swings less far than a rebuild.
+_SHIFT_AMPLITUDE = 0.5
+# The last tenth of a swing dies away to nothing: until then, small gains are passed over.
+_SETTLING = 0.1
+# Work for each operation to weave new jobs in, and for each pair to come down from a full amplitude.
+_WEAVING_WORK, _DAMPING_WORK = 10_000, 500
+_MOST_PATH_EFFORT = 100_000_000
 
 
 class Origin(Enum):
@@ -30,7 +30,7 @@ class Origin(Enum):
     ARCHIVE = auto()
     BETTER = auto()  # of the archive and a dense schedule
     DENSE = auto()
-    BOTTLENECK = auto()  # a dense schedule around the bottleneck's cheapest path, which stays for a time
+    BOTTLENECK = auto()  # a dense schedule around the bottleneck's cheapest path
 
 
 class Swing(NamedTuple):
@@ -47,127 +47,83 @@ class Swing(NamedTuple):
 
 class Particle:
     def __init__(self, landscape: Landscape, index: int) -> None:
-        self.archive = landscape.new_archive()
-        self._landscape, self._tables = landscape, landscape.tables
-        self._stream = new_stream(landscape.problem.seed, index)
-        self._sequence = new_sequence(landscape.tables)
-        self._mix = landscape.mix()
-
-    @cached_property
-    def _draft(self) -> Draft:
-        return new_draft(self._tables)
-
-    @cached_property
-    def _network(self) -> Network:
-        assert self._landscape.facts is not None
-        return new_network(self._landscape.facts, self._sequence.trial, self._sequence.trial_units)
-
-    def adopt(self, plan: Plan, aim: Aim) -> float:
-        """Take up a plan, archive it, and return its score."""
-        self._sequence.trial[:], self._sequence.trial_units[:] = plan
-        return vibrate(self._tables, self._sequence, self.archive, self._stream, aim, self._mix, 0.0, 0)[1]
+        self.walker = Walker(landscape, index)
+        self.archive = self.walker.archive
+        self._landscape = landscape
 
     def swing(self, swing: Swing, start: Plan, allowance: Allowance) -> None:
         """Vibrate until the allowance is spent, or what the swing aims at has reached its bound."""
         landscape, aim = self._landscape, self._landscape.aim(swing.leaning, swing.cap)
-        locked = self._start(swing, aim, start, allowance)
-        style = landscape.style(swing.leaning)
-        first, last = landscape.amplitudes(swing.leaning, swing.heat * _heat_paid_for(landscape, allowance))
+        locked, style = self._start(swing, aim, start, allowance), landscape.style(swing.leaning)
+        paid_for = min(1.0, math.sqrt(allowance.expected_work() / (_DAMPING_WORK * landscape.size**2)))
+        first, last = landscape.amplitudes(swing.leaning, swing.heat * paid_for)
+        shifts = _SHIFTS_WHEN_PLAIN if landscape.tables.is_plain else _SHIFTS_OTHERWISE
         for number in count(1):
             progress = allowance.progress()
             if progress >= 1 or (not swing.is_last and self._has_reached_bound(swing)):
                 return
             # Equation 15, with the damping that brings the last amplitude as the allowance ends.
-            amplitude = first * (last / first) ** progress
-            # The last slices settle: at any amplitude worth swinging at, small gains are passed over.
-            amplitude *= min(1.0, 10 * (1 - progress))
-            facts = locked if locked and progress < swing.lock else landscape.facts
-            state, work = (self.archive, self._stream, aim), math.ceil(allowance.slice() / landscape.pace)
-            if facts is None or number % (12 if self._tables.is_plain else TUNE["mixin"]) == 0:
-                amplitude *= math.sqrt(TUNE["shift"])
-                done, _ = vibrate(self._tables, self._sequence, *state, self._mix, amplitude, work)
+            amplitude = first * (last / first) ** progress * min(1.0, (1 - progress) / _SETTLING)
+            is_locked = locked is not None and progress < swing.lock
+            facts = locked if is_locked else landscape.facts
+            if facts is None:
+                self.walker.shift(aim, amplitude, allowance.slice(), allowance)
+            elif number % shifts == 0 and not is_locked:
+                self.walker.shift(aim, _SHIFT_AMPLITUDE * amplitude, allowance.slice(), allowance)
             else:
-                walker = facts, self._network, self._sequence.floor
-                done, _ = rebuild(self._tables, *walker, *state, style, amplitude, work)
-            allowance.spent += round(done * landscape.pace)
+                self.walker.rebuild(facts, aim, style, amplitude, allowance.slice(), allowance)
 
     def _has_reached_bound(self, swing: Swing) -> bool:
         points, bounds = points_of(self.archive), self._landscape.bounds
-        if not points or self.archive.header["pin_lateness"][0]:
+        if self.archive.header["pin_lateness"][0]:
             return False
         if swing.leaning == 0:
             return points[0][0] <= bounds.makespan
-        is_for_makespan_too = self._landscape.problem.objective != "tardiness"
-        return points[-1][1] <= bounds.total_tardiness and (
-            not is_for_makespan_too or points[-1][0] <= max(bounds.makespan, swing.cap or 0)
-        )
+        makespan, tardiness = points[-1]
+        is_short = self._landscape.problem.objective == "tardiness" or makespan <= bounds.makespan
+        return is_short and tardiness <= bounds.total_tardiness
 
     def _start(self, swing: Swing, aim: Aim, start: Plan, allowance: Allowance) -> Facts | None:
         """Take up the swing's first schedule. Returns the facts that hold its bottleneck, if it has one."""
-        landscape, least, locked = self._landscape, self.adopt(start, aim), None
+        landscape, walker, least = self._landscape, self.walker, self.walker.adopt(start, aim)
         if swing.origin is Origin.ARCHIVE:
             return None
-        if swing.origin is Origin.BETTER and 0 < len(landscape.problem.warm_start) < landscape.size:
-            least = min(least, self._weave(swing, aim, allowance))
-            start = self._sequence.trial.copy(), self._sequence.trial_units.copy()
-        # Where there is no time to move every operation often, more is gained by building well.
-        share = min(
-            0.5,
-            TUNE["build"]
-            + 0.1 * 1e5 * landscape.size / max(allowance.expected_work(), 1) * landscape.size / 2000,
-        )
-        building, booking = allowance.part(share, share), None
-        if swing.origin is Origin.BOTTLENECK and landscape.facts is not None:
-            seed, effort = int(self._stream.max()), int(min(allowance.expected_work() / 10, 1e8))
-            booking = book_bottleneck(
-                landscape, seed, swing.path_noise, points_of(self.archive)[0][0], effort
+        if swing.origin is Origin.BOTTLENECK and (locked := self._start_on_path(swing, aim, allowance)):
+            return locked
+        if swing.origin is Origin.BETTER and landscape.facts and landscape.has_new_work:
+            work = int(min(allowance.expected_work() / 10, _WEAVING_WORK * landscape.size))
+            least = walker.rebuild(
+                landscape.facts, aim, landscape.weaving(swing.leaning), 0.0, work, allowance
             )
-        if booking is None or landscape.facts is None:
-            built = self._build(self._tables, self.archive, swing.leaning, aim, building)
-            if swing.origin is Origin.BETTER and least <= built:
-                self.adopt(start, aim)
-        else:
-            # Lateness against bookings is no fault, so these schedules stay out of the archive.
-            self._build(
-                booking.tables, landscape.new_archive(), 0.0, aim._replace(pin_lateness=0.0), building
-            )
-            order = self._sequence.trial
-            queue = order[self._tables.operations["station"][order] == booking.station]
-            locked = with_locked_order(landscape.facts, queue)
+            start = walker.plan[0].copy(), walker.plan[1].copy()
+        building = self._building(allowance)
+        built = walker.build(landscape.tables, self.archive, swing.leaning, aim, building)
         allowance.spent += building.spent
-        return locked
+        if swing.origin is Origin.BETTER and least <= built:
+            walker.adopt(start, aim)
+        return None
 
-    def _weave(self, swing: Swing, aim: Aim, allowance: Allowance) -> float:
-        """Work the routes of new jobs, which wait behind all the rest, into the plan. Returns its score."""
-        landscape = self._landscape
+    def _start_on_path(self, swing: Swing, aim: Aim, allowance: Allowance) -> Facts | None:
+        landscape, walker = self._landscape, self.walker
         if landscape.facts is None:
-            return math.inf
-        routes_only = landscape.style(swing.leaning)._replace(
-            most_removed=min(2 * len(self._tables.stations) + 1, MOST_REMOVED),
-            width=landscape.size,
-            critical_share=1.0,
-            slice_share=0.0,
-            route_share=1.0,
+            return None
+        effort, to_beat = (
+            int(min(allowance.expected_work() / 10, _MOST_PATH_EFFORT)),
+            points_of(self.archive)[0][0],
         )
-        work = int(min(allowance.expected_work() / 10, TUNE["weave"] * landscape.size) / landscape.pace)
-        walker = landscape.facts, self._network, self._sequence.floor
-        done, score = rebuild(self._tables, *walker, self.archive, self._stream, aim, routes_only, 0.0, work)
-        allowance.spent += round(done * landscape.pace)
-        return score
+        booking = book_bottleneck(landscape, int(walker.stream.max()), swing.path_noise, to_beat, effort)
+        if booking is None:
+            return None
+        building = self._building(allowance)
+        # Lateness against a booking is no fault, so these schedules go to an archive that nobody reads.
+        walker.build(booking.tables, landscape.new_archive(), 0.0, aim._replace(pin_lateness=0.0), building)
+        allowance.spent += building.spent
+        order = walker.plan[0]
+        return with_locked_order(
+            landscape.facts, order[landscape.tables.operations["station"][order] == booking.station]
+        )
 
-    def _build(
-        self, tables: Tables, archive: Archive, leaning: float, aim: Aim, allowance: Allowance
-    ) -> float:
-        """Take up the best of many dense schedules, and return its score."""
-        rule, least = self._landscape.rule(leaning, allowance.expected_work()), math.inf
-        scratch = self._draft, self._sequence, archive, self._stream
-        while allowance.progress() < 1 or (least == math.inf and not allowance.is_stopped()):
-            ranking = self._landscape.ranking
-            done, least, rule = build_starts(tables, *scratch, aim, ranking, rule, least, allowance.slice())
-            allowance.spent += done
-        return least
-
-
-def _heat_paid_for(landscape: Landscape, allowance: Allowance) -> float:
-    """A swing too short to come down from its full amplitude starts lower."""
-    return min(1.0, math.sqrt(allowance.expected_work() / (500 * landscape.size**2)))
+    def _building(self, allowance: Allowance) -> Allowance:
+        """Where there is no time to move every operation often, more is gained by building well."""
+        share = min(0.5, 0.04 + 5 * self._landscape.size**2 / max(allowance.expected_work(), 1))
+        return allowance.part(share, share)

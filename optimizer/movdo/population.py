@@ -10,17 +10,20 @@ from functools import partial
 from optimizer.front import Point, choose, meets
 from optimizer.movdo.allowance import Allowance
 from optimizer.movdo.archive import absorb, plan_at, points_of
-from optimizer.movdo.course import Course
+from optimizer.movdo.course import Course, capped
 from optimizer.movdo.enumeration import MOST_OPERATIONS, enumerate_orders, new_enumeration
 from optimizer.movdo.landscape import Landscape
-from optimizer.movdo.particle import Origin, Particle, Plan, Swing
+from optimizer.movdo.particle import Origin, Particle, Swing
 from optimizer.movdo.threads import run_together
+from optimizer.movdo.walker import Plan
 
 # Work for each operation: of the swing among equals, and of the one that an enumeration starts from.
 _BRIEF_WORK = 30_000
 # Under a budget of iterations, one more particle swings for each so much work.
 _WORK_PER_LANE = 2_000_000_000
 _MOST_LANES = 16
+# Each particle holds a few hundred bytes for each operation.
+_MOST_OPERATIONS_HELD = 2_000_000
 
 
 class Population:
@@ -29,10 +32,7 @@ class Population:
         self.is_proven = False
         self._landscape, self._threads = landscape, threads
         self._particles = [Particle(landscape, 0)]
-        self.adopt(first)
-
-    def adopt(self, plan: Plan) -> None:
-        self._particles[0].adopt(plan, self._landscape.aim(0.5))
+        self._particles[0].walker.adopt(first, landscape.aim(0.5))
         absorb(self.archive, self._particles[0].archive)
 
     def front(self) -> list[Point]:
@@ -59,10 +59,11 @@ class Population:
             self._swing_briefly(course.last_swing(), allowance, 1.0)
 
     def _course(self, allowance: Allowance) -> Course:
-        work, width = allowance.expected_work(self._threads), self._threads
+        width = self._threads
         if not math.isinf(allowance.work):
-            width = 1 if work < 1e8 else min(2 + int(work // _WORK_PER_LANE), _MOST_LANES)
-        return Course(self._landscape, work, width, self.front)
+            width = 1 if allowance.work < 1e8 else min(2 + int(allowance.work // _WORK_PER_LANE), _MOST_LANES)
+        width = min(width, 64, max(2, _MOST_OPERATIONS_HELD // self._landscape.size))
+        return Course(self._landscape, allowance.expected_work(min(width, self._threads)), width, self.front)
 
     def _swing_briefly(self, swing: Swing, allowance: Allowance, most: float) -> None:
         if allowance.progress() < 1:
@@ -115,6 +116,6 @@ class Population:
                 wave.stop.set()
             elif swing.leaning == 0 and self._landscape.problem.objective == "both":
                 rest = part.part(1.0, 1.0)
-                held = Swing(0.8, Origin.ARCHIVE, 0.8, self._landscape.bounds.makespan)
+                held = capped(self._landscape.bounds.makespan)
                 particle.swing(held, plan_at(particle.archive, 0), rest)
                 part.spent += rest.spent

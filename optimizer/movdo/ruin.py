@@ -18,6 +18,8 @@ from optimizer.movdo.score import Aim
 from optimizer.movdo.style import Style
 from optimizer.records import Tables
 
+_MOST_STRINGS = 4
+
 
 @subroutine
 def _choose_centre(network: Network, stream: Stream, style: Style) -> int:
@@ -88,36 +90,51 @@ def _wander(network: Network, stream: Stream, index: int, in_job: bool, reach: i
 
 
 @subroutine
+def _mark_slice(network: Network, stream: Stream, centre: int, wanted: int) -> None:
+    window = network.window[0]
+    first = max(window.since, min(network.nodes[centre].place - below(stream, wanted), window.until - wanted))
+    for place in range(first, first + wanted):
+        _mark(network, network.order[place])
+
+
+@subroutine
+def _mark_queue(tables: Tables, network: Network, stream: Stream, centre: int, wanted: int) -> None:
+    """A few strings of one unit's queue."""
+    window = network.window[0]
+    reach = 1 + (window.until - window.since) // (2 * len(tables.units))
+    for _ in range(_MOST_STRINGS):
+        if window.removed == wanted:
+            break
+        _mark_string(network, stream, centre, 1 + below(stream, wanted - window.removed), False)
+        centre = _wander(network, stream, centre, False, reach)
+
+
+@subroutine
+def _mark_cluster(network: Network, stream: Stream, centre: int, wanted: int) -> None:
+    """Short strings, each near one that is marked already."""
+    window = network.window[0]
+    for _ in range(2 * wanted):
+        if window.removed == wanted:
+            break
+        length = 1 + below(stream, min(wanted - window.removed, 3))
+        _mark_string(network, stream, centre, length, below(stream, 2) == 0)
+        marked = network.removals[below(stream, window.removed)].index
+        centre = _wander(network, stream, marked, below(stream, 2) == 0, 6)
+
+
+@subroutine
 def _mark_related(tables: Tables, network: Network, stream: Stream, style: Style, centre: int) -> None:
-    """A slice of time, part of a route, strings of a queue, two neighbouring routes, or a cluster."""
+    """A slice of time, part of a route, strings of a queue, or a cluster."""
     window, kind = network.window[0], uniform(stream)
     wanted = min(2 + below(stream, style.most_removed - 1), window.until - window.since)
     if kind < style.slice_share:
-        first = max(
-            window.since, min(network.nodes[centre].place - below(stream, wanted), window.until - wanted)
-        )
-        for place in range(first, first + wanted):
-            _mark(network, network.order[place])
-        return
-    reach = 1 + (window.until - window.since) // (2 * len(tables.units))
-    for string in range(2 * wanted):
-        left = wanted - window.removed
-        if kind < style.route_share:
-            length, in_job = wanted if string == 0 else 0, True
-        elif kind < style.queue_share:
-            length, in_job = 1 + below(stream, left) if string < 4 else 0, False
-            centre = _wander(network, stream, centre, False, reach) if string else centre
-        elif kind < style.pair_share:
-            length, in_job = min(left, (wanted + 1) // 2) if string < 2 else 0, True
-            centre = _wander(network, stream, centre, False, 2) if string else centre
-        else:
-            length, in_job = 1 + below(stream, min(left, 3)), below(stream, 2) == 0
-            if string:
-                marked = network.removals[below(stream, window.removed)].index
-                centre = _wander(network, stream, marked, below(stream, 2) == 0, min(reach, 6))
-        if length == 0 or left == 0:
-            return
-        _mark_string(network, stream, centre, length, in_job)
+        _mark_slice(network, stream, centre, wanted)
+    elif kind < style.route_share:
+        _mark_string(network, stream, centre, wanted, True)
+    elif kind < style.queue_share:
+        _mark_queue(tables, network, stream, centre, wanted)
+    else:
+        _mark_cluster(network, stream, centre, wanted)
 
 
 @subroutine

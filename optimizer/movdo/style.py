@@ -13,7 +13,6 @@ class Style(NamedTuple):
     slice_share: float  # running totals of the kinds of ruin; the rest are clusters
     route_share: float
     queue_share: float
-    pair_share: float
     leeway: float  # see `set_deadlines`
     jitter: float  # the most by which the ruined job's deadline is shifted
     longest_first: float  # how far the order of insertion leans from random to longest first

@@ -18,7 +18,6 @@ class Temperament(NamedTuple):
     slices: float  # how often each kind of ruin is drawn
     routes: float
     queues: float
-    pairs: float
     clusters: float
     critical_share: float
     jitter: float
@@ -34,14 +33,13 @@ class Temperament(NamedTuple):
 SHORT_PLAN = Temperament(
     first_energy=0.33,
     last_energy=0.09,
-    setup_cost=1.0,
+    setup_cost=0.65,
     job_ends=0.005,
-    overrun=0.012,
-    most_removed=12.0,
+    overrun=0.05,
+    most_removed=11.0,
     slices=0.25,
     routes=0.65,
     queues=12.0,
-    pairs=0.23,
     clusters=2.0,
     critical_share=1.0,
     jitter=0.001,
@@ -57,6 +55,7 @@ SHORT_PLAN = Temperament(
 SHORT_PLAN_WITHOUT_SETUPS = SHORT_PLAN._replace(
     first_energy=0.47,
     last_energy=0.08,
+    overrun=0.018,
     most_removed=30.0,
     slices=8.0,
     routes=2.0,
@@ -81,7 +80,6 @@ PUNCTUAL_PLAN = Temperament(
     slices=0.55,
     routes=1.2,
     queues=8.0,
-    pairs=0.25,
     clusters=0.6,
     critical_share=0.5,
     jitter=1.2,
@@ -93,6 +91,16 @@ PUNCTUAL_PLAN = Temperament(
     margin_per_energy=0.5,
     head_share=5.5,
 )
+
+
+def temperaments(is_cumulative: bool, has_setups: bool) -> tuple[Temperament, Temperament]:
+    """The settings for makespan alone, and for tardiness alone."""
+    if is_cumulative:
+        return (
+            SHORT_PLAN._replace(first_energy=0.26, last_energy=0.07, setup_cost=3.5, overrun=0.02),
+            PUNCTUAL_PLAN._replace(first_energy=0.13, last_energy=0.04, setup_cost=4.0),
+        )
+    return SHORT_PLAN if has_setups else SHORT_PLAN_WITHOUT_SETUPS, PUNCTUAL_PLAN
 
 
 def blend(one: Temperament, other: Temperament, share: float) -> Temperament:

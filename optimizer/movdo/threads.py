@@ -1,9 +1,12 @@
 """Run tasks side by side. Kernels release the GIL, so plain threads use every core."""
 
+import math
 import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
 
 
 def run_together(tasks: Sequence[Callable[[], None]], stop: threading.Event) -> None:
@@ -22,5 +25,12 @@ def run_together(tasks: Sequence[Callable[[], None]], stop: threading.Event) -> 
             raise
 
 
+@cache
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may run on, or fewer if its container's quota is smaller."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    try:
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        return max(1, min(cores, math.ceil(int(quota) / int(period))))
+    except (OSError, ValueError):
+        return cores

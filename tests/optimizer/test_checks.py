@@ -1,0 +1,54 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from optimizer import CycleError, Job, Operation, Placement, ProblemError, Station, Unit, solve
+from tests.optimizer.shops import one_station
+
+SETUPS = np.zeros((2, 2), np.int32)
+
+
+def first(**fields):
+    return {"operations": (Operation(0, 0, 1)._replace(**fields), Operation(1, 0, 1))}
+
+
+def units(*given):
+    return {"stations": (Station(SETUPS, given),)}
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        (first(job=2), "operation 0: job"),
+        (first(station=-1), "operation 0: station"),
+        (first(duration=-1), "operation 0: duration"),
+        (first(duration=1.5), "whole number"),
+        (first(duration=float("nan")), "operation 0: duration"),
+        (first(duration=10**30), "operation 0: duration"),
+        (first(setup_class=2), "operation 0: setup_class"),
+        (first(pinned_unit=1), "operation 0: pinned_unit"),
+        (units(), "has no unit"),
+        (units(Unit(setup_class=5)), "unit 0: setup_class"),
+        (units(Unit(closed=((1, 4), (4, 6)))), "closed spans"),
+        (units(Unit(claimed=0), Unit(claimed=0)), "claimed twice"),
+        ({"stations": (Station(SETUPS - 1),)}, "setups must be from 0"),
+        ({"stations": (Station(SETUPS[:1]),)}, "square"),
+        ({"precedence": ((0, 1),)}, "two jobs"),
+        ({"precedence": ((0, 7),)}, "does not exist"),
+        ({"warm_start": (Placement(0), Placement(0))}, "twice"),
+        ({"warm_start": (Placement(0, 1),)}, "unit 1"),
+        ({"preference": float("nan")}, "preference"),
+        ({"setup_rule": "sticky"}, "setup_rule"),
+        ({"jobs": (Job(10**12, 0, 10**9), Job())}, "too large"),
+    ],
+)
+def test_a_faulty_problem_is_refused_with_its_place(changes, message):
+    with pytest.raises(ProblemError, match=message):
+        solve(replace(one_station([1, 1]), **changes))
+
+
+def test_a_cycle_names_its_operations():
+    operations = (Operation(0, 0, 1), Operation(0, 0, 1), Operation(1, 0, 1))
+    with pytest.raises(CycleError, match=r"operations 0, 1$"):
+        solve(replace(one_station([1, 1]), operations=operations, precedence=((0, 1), (1, 0))))
