@@ -7,10 +7,6 @@ from optimizer.result import Bounds, Result, Schedule
 
 Point = tuple[int, int]
 
-# A front's spread in one objective counts as at least this share of its worst value. Otherwise a
-# second of makespan, being the whole spread, would weigh as much as hours of tardiness.
-_LEAST_SPREAD = (0.02, 0.1)
-
 
 def non_dominated(schedules: Iterable[Schedule]) -> tuple[Schedule, ...]:
     """Sorted by makespan. Of schedules with equal objectives, the first is kept."""
@@ -25,30 +21,37 @@ def point(schedule: Schedule) -> Point:
     return schedule.makespan, schedule.total_tardiness
 
 
+def usual_weight_of(problem: Problem) -> float:
+    """The mean weight of the jobs that can be late: what a unit of time adds to the tardiness."""
+    weights = [job.weight for job in problem.jobs if job.due is not None and job.weight > 0]
+    return sum(weights) / len(weights) if weights else 1.0
+
+
 def choose(
     points: Sequence[tuple[float, float]],
     objective: Objective,
     preference: float,
+    usual_weight: float = 1.0,
     charges: Sequence[int] | None = None,
 ) -> int:
-    """The point with the least weighted sum of its objectives, each measured by the front's spread in it.
+    """The point that loses least against the front's best figures, each loss taken as a share.
 
-    A point's charge is a time, and is set against whichever objective values time less.
+    Makespan is measured by the best makespan. Tardiness is measured by the best tardiness plus one job
+    late by a whole plan, so that it has a scale when it is zero. A point's charge is a time, and is set
+    against whichever objective values time less.
     """
     share = {"makespan": 0.0, "tardiness": 1.0, "both": preference}[objective]
-    columns = list(zip(*points, strict=True))
-    best = [min(column) for column in columns]
-    weights = [
-        weight / max(max(column) - min(column), least * max(column), 1)
-        for weight, column, least in zip((1 - share, share), columns, _LEAST_SPREAD, strict=True)
-    ]
-    charge_weight = min(weights) or max(weights)
+    best = [min(column) for column in zip(*points, strict=True)]
+    length = max(best[0], 1)
+    weights = (1 - share) / length, share / (best[1] + usual_weight * length)
+    time_values = weights[0], weights[1] * usual_weight
+    charge_weight = min(time_values) or max(time_values)
 
     def shortfall(index: int) -> tuple[float, ...]:
         longer, later = (weights[axis] * (points[index][axis] - best[axis]) for axis in (0, 1))
         charge = charge_weight * charges[index] if charges else 0.0
         # Rounded, so that the two ends of a straight front tie and the one nearer the middle wins.
-        return round(longer + later + charge, 14), round(max(longer, later), 14), *points[index][::-1]
+        return round(longer + later + charge, 15), round(max(longer, later), 15), *points[index][::-1]
 
     return min(range(len(points)), key=shortfall)
 
@@ -63,7 +66,7 @@ def build_result(
 ) -> Result:
     """Filter and choose. For a single objective the front is the one best schedule."""
     front = non_dominated(schedules)
-    chosen = choose([point(schedule) for schedule in front], problem.objective, problem.preference)
+    chosen = choose(list(map(point, front)), problem.objective, problem.preference, usual_weight_of(problem))
     if problem.objective != "both":
         front, chosen = (front[chosen],), 0
     if proven and not problem.change_price:

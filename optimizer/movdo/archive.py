@@ -13,7 +13,14 @@ from optimizer.movdo.score import Outcome
 from optimizer.records import NEVER, Integers, Records, Tables, record
 
 _POINT = record(makespan="i8", tardiness="i8", untidiness="i8", changes="i8", slot="i8")
-_HEADER = record(size="i8", pin_lateness="i8", change_price="i8", change_untidiness="i8", was_thinned="i8")
+_HEADER = record(
+    size="i8",
+    pin_lateness="i8",
+    change_price="i8",
+    change_tardiness="i8",
+    change_untidiness="i8",
+    was_thinned="i8",
+)
 
 
 class Archive(NamedTuple):
@@ -24,13 +31,14 @@ class Archive(NamedTuple):
     plans: NDArray[np.int32]  # an order, then a unit for each operation
 
 
-def new_archive(tables: Tables, change_price: int, change_untidiness: int) -> Archive:
+def new_archive(tables: Tables, change_price: int, change_tardiness: int, change_untidiness: int) -> Archive:
+    """Each change adds these to a point's makespan, tardiness and untidiness."""
     count = len(tables.operations)
     # Each point of a front is a whole plan to validate, send and store.
     capacity = min(64, max(8, 40_000 // count))
     points = np.zeros(capacity + 1, _POINT)
     points["slot"] = np.arange(capacity + 1)
-    header = np.array([(0, NEVER, change_price, change_untidiness, False)], _HEADER)
+    header = np.array([(0, NEVER, change_price, change_tardiness, change_untidiness, False)], _HEADER)
     return Archive(header, points, np.empty((capacity + 1, 2 * count), np.int32))
 
 
@@ -38,10 +46,12 @@ def points_of(archive: Archive) -> list[tuple[int, int]]:
     return [point[:2] for point in archive.points[: archive.header["size"][0]].tolist()]
 
 
-def charges_of(archive: Archive) -> list[int]:
-    """The price of each point's changes, which both of its objectives include."""
-    size, price = archive.header[["size", "change_price"]][0].tolist()
-    return [price * changes for changes in archive.points["changes"][:size].tolist()]
+def uncharged(archive: Archive) -> tuple[list[tuple[int, int]], list[int]]:
+    """The points without the price of their changes, and that price as a time."""
+    size, price, late_price = archive.header[["size", "change_price", "change_tardiness"]][0].tolist()
+    rows = archive.points[["makespan", "tardiness", "changes"]][:size].tolist()
+    points = [(end - price * changes, late - late_price * changes) for end, late, changes in rows]
+    return points, [price * changes for _, _, changes in rows]
 
 
 def plan_at(archive: Archive, place: int) -> tuple[Integers, Integers]:
@@ -124,8 +134,8 @@ def _admit(
 def offer(archive: Archive, outcome: Outcome, order: Integers, units: Integers) -> None:
     """Keep a schedule unless one here beats it. Of equals, early ends and little setup win."""
     header = archive.header[0]
-    charge = header.change_price * outcome.changes
-    makespan, tardiness = outcome.makespan + charge, outcome.tardiness + charge
+    makespan = outcome.makespan + header.change_price * outcome.changes
+    tardiness = outcome.tardiness + header.change_tardiness * outcome.changes
     untidiness = outcome.job_ends + outcome.setup_time + header.change_untidiness * outcome.changes
     if not is_beaten(archive, outcome.pin_lateness, makespan, tardiness, untidiness):
         slot = _admit(archive, outcome.pin_lateness, makespan, tardiness, untidiness, outcome.changes)

@@ -40,7 +40,9 @@ class Course:
         self._lanes = max(2, width)
         self._makespan_swings = self._tardiness_swings = 0
         objective = self._problem.objective
-        self._leaning = {"makespan": 0.0, "tardiness": 1.0, "both": self._problem.preference}[objective]
+        self._leaning = {"makespan": 0.0, "tardiness": 1.0, "both": float(self._problem.preference)}[
+            objective
+        ]
 
     def waves(self) -> Iterator[Wave]:
         is_short = self._work < _REPLAN_WORK * self._landscape.size

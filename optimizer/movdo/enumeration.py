@@ -119,8 +119,9 @@ def _extend(tables: Tables, search: Enumeration, archive: Archive, aim: Aim, dep
         offer(archive, outcome, search.order, search.units)
         return False
     makespan, tardiness = _least_objectives(tables, search, level.placed, start)
-    charge = archive.header[0].change_price * outcome.changes
-    return not is_beaten(archive, outcome.pin_lateness, makespan + charge, tardiness + charge, NEVER)
+    makespan += archive.header[0].change_price * outcome.changes
+    tardiness += archive.header[0].change_tardiness * outcome.changes
+    return not is_beaten(archive, outcome.pin_lateness, makespan, tardiness, NEVER)
 
 
 @kernel

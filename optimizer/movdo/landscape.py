@@ -8,6 +8,7 @@ import numpy as np
 
 from optimizer.bounds.estimate import Estimate
 from optimizer.dispatch import Rule
+from optimizer.front import usual_weight_of
 from optimizer.mending import rank_by_due_date
 from optimizer.movdo.archive import Archive, new_archive
 from optimizer.movdo.facts import can_rebuild, gather_facts
@@ -44,6 +45,7 @@ class Landscape:
         # Kernels count work as if every array were in the cache, and a large shop's are not.
         self.pace = 1 + min(self.size / 5000, 5)
         self._temperaments: dict[float, Temperament] = {}
+        self.usual_weight = usual_weight_of(problem)
         self._dated_weight = max(1.0, float(tables.jobs["weight"][tables.jobs["due"] < NEVER].sum()))
 
     @cached_property
@@ -51,7 +53,10 @@ class Landscape:
         return rank_by_due_date(self.tables)
 
     def new_archive(self) -> Archive:
-        return new_archive(self.tables, self.problem.change_price, math.ceil(_TIE_PRICE * self.step))
+        price = self.problem.change_price
+        return new_archive(
+            self.tables, price, round(price * self.usual_weight), math.ceil(_TIE_PRICE * self.step)
+        )
 
     def temperament(self, leaning: float) -> Temperament:
         if leaning not in self._temperaments:
@@ -62,7 +67,7 @@ class Landscape:
     def aim(self, leaning: float, cap: int | None = None) -> Aim:
         """Weights in units of time. With a `cap`, any makespan up to it is as good as another."""
         temper, jobs, units = self.temperament(leaning), len(self.tables.jobs), len(self.tables.units)
-        makespan = max(1 - leaning, 0.001) if cap is None else _CAP_WEIGHT
+        makespan = max(1.0 - leaning, 0.001) if cap is None else _CAP_WEIGHT
         tardiness = max(leaning, 0.0001) / self._dated_weight
         job_ends = temper.job_ends / jobs
         spare = (self.bounds.makespan - self.station_ends[self.tables.units["station"]]) / self.step
@@ -72,7 +77,8 @@ class Landscape:
             pin_lateness=1000.0 + 100.0 * self.problem.change_price / self.step,
             makespan=makespan,
             tardiness=tardiness,
-            changes=(makespan + tardiness) * self.problem.change_price + job_ends * _TIE_PRICE * self.step,
+            changes=(makespan + tardiness * self.usual_weight) * self.problem.change_price
+            + job_ends * _TIE_PRICE * self.step,
             job_ends=job_ends,
             setup_cost=temper.setup_cost / units**leaning / summed,
             overrun=temper.overrun,

@@ -104,7 +104,7 @@ class Population:
             return
         front = self.front()
         if swing.cap is None:
-            place = choose(front, "both", swing.leaning)
+            place = choose(front, "both", swing.leaning, self._landscape.usual_weight)
         else:
             place = max(0, sum(makespan <= swing.cap for makespan, _ in front) - 1)
         particle.swing(swing, plan_at(self.archive, place), part)

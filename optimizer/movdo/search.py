@@ -6,10 +6,10 @@ from optimizer.bounds.estimate import FULL_EFFORT, estimate
 from optimizer.compilation import compile_kernels
 from optimizer.decoder import decode, plan_of
 from optimizer.errors import ProblemError
-from optimizer.front import build_result, choose, non_dominated, point
+from optimizer.front import build_result, choose, non_dominated, point, usual_weight_of
 from optimizer.mending import mend
 from optimizer.movdo.allowance import WORK_PER_ITERATION, Allowance
-from optimizer.movdo.archive import Archive, charges_of, plan_at, points_of
+from optimizer.movdo.archive import Archive, plan_at, uncharged
 from optimizer.movdo.landscape import Landscape
 from optimizer.movdo.population import Population
 from optimizer.movdo.threads import usable_cores
@@ -44,11 +44,8 @@ def solve(problem: Problem, threads: int | None = None) -> Result:
 
 def _schedules(problem: Problem, tables: Tables, archive: Archive, kept: Schedule) -> list[Schedule]:
     """The archive's schedules, with the one that is best after the price of changes first."""
-    charges = charges_of(archive)
-    points = [
-        (end - charge, late - charge) for (end, late), charge in zip(points_of(archive), charges, strict=True)
-    ]
-    place = choose(points, problem.objective, problem.preference, charges)
+    points, charges = uncharged(archive)
+    place = choose(points, problem.objective, problem.preference, usual_weight_of(problem), charges)
     chosen = decode(tables, *plan_at(archive, place))
     if problem.objective != "both":
         return [chosen]

@@ -60,7 +60,7 @@ class Walker:
     def build(
         self, tables: Tables, archive: Archive, leaning: float, aim: Aim, allowance: Allowance
     ) -> float:
-        """Take up the best of many dense schedules of `tables`, which are offered to this `archive` instead."""
+        """Take up the best of many dense schedules of `tables`, and offer them to this `archive`."""
         rule, least = self._landscape.rule(leaning, allowance.expected_work()), math.inf
         state, ranking = (self._draft, self._sequence, archive, self.stream), self._landscape.ranking
         while allowance.progress() < 1 or (least == math.inf and not allowance.is_stopped()):

@@ -15,7 +15,7 @@ def offer_point(archive, makespan, tardiness, plan):
 
 
 def archive_of(points):
-    archive = new_archive(tabulate(one_station([1, 1])), 0, 0)
+    archive = new_archive(tabulate(one_station([1, 1])), 0, 0, 0)
     for point in points:
         offer_point(archive, *point, np.array(point))
     return archive

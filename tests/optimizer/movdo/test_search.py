@@ -3,11 +3,13 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from optimizer import Budget, CycleError, Placement, Problem, Unit, keep_order, solve
+from optimizer.movdo import walker
 from optimizer.research.generator import random_problem
 from tests.optimizer.brute_force import exact_front
 from tests.optimizer.shops import assert_sound, mixed_problem, one_station, points
@@ -105,12 +107,14 @@ def test_of_two_pins_that_clash_one_is_missed_by_as_little_as_can_be():
     )
 
 
+@pytest.mark.parametrize("weight", [1, 1000])
 @pytest.mark.parametrize("objective", ["both", "tardiness"])
 @pytest.mark.parametrize(("price", "order"), [(0, [1, 0]), (4, [1, 0]), (6, [0, 1])])
-def test_a_change_must_gain_more_than_its_price(objective, price, order):
+def test_a_change_must_gain_more_than_its_price(weight, objective, price, order):
     # Swapping the two saves 10 of tardiness, and changes what both of them follow.
     problem = one_station([10, 1], dues=[11, 1], warm_start=(Placement(0), Placement(1)))
-    assert run(problem, 5, change_price=price, objective=objective).best.order.tolist() == order
+    jobs = tuple(job._replace(weight=weight) for job in problem.jobs)
+    assert run(problem, 5, jobs=jobs, change_price=price, objective=objective).best.order.tolist() == order
 
 
 def test_a_high_price_keeps_a_whole_plan():
@@ -151,6 +155,27 @@ def test_it_stops_at_its_bounds_long_before_its_budget():
     result = run(random_problem(30, 5, 1, "anticipatory"), 5000, objective="makespan")
     assert (result.status, result.best.makespan) == ("optimal", result.bounds.makespan)
     assert result.iterations < 1000
+
+
+def test_no_problem_makes_a_kernel_compile_again_on_the_clock():
+    for preference in (0, 1, np.float32(0.3)):
+        for price in (0, np.int32(5)):
+            problem = random_problem(6, 4)
+            warm_start = warm_start_of(keep_order(problem))[:-4]
+            run(problem, 3, preference=preference, change_price=price, warm_start=warm_start)
+    assert [len(kernel.signatures) for kernel in (walker.rebuild, walker.vibrate, walker.build_starts)] == [
+        1,
+        1,
+        1,
+    ]
+
+
+def test_a_new_job_is_woven_into_a_good_plan():
+    problem = random_problem(16, 8)
+    good = run(problem, 200, objective="makespan").best
+    warm_start = tuple(each for each in warm_start_of(good) if problem.operations[each.operation].job != 3)
+    warm, cold = (run(problem, 10, objective="makespan", warm_start=start) for start in (warm_start, ()))
+    assert warm.best.makespan < cold.best.makespan
 
 
 def test_nothing_to_plan():
