@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Select, delete, exists, insert, select, update
+from sqlalchemy import Connection, Select, case, delete, insert, literal, select, tuple_, update
 
 from db.bulk import insert_rows
 from db.packing import in_chunks, unpack
@@ -82,7 +82,9 @@ def closed_at_cut(connection: Connection, shop: int, cut: bytes) -> dict[str, st
 
 def find_closed(connection: Connection, shop: int, names: Collection[str], cut: bytes) -> dict[str, str]:
     """Each of the jobs as it was last let go of, up to `cut`."""
-    query = select(closed_jobs.c.job, closed_jobs.c.cut, closed_jobs.c.body).where(closed_jobs.c.shop == shop)
+    query = select(closed_jobs.c.job, closed_jobs.c.cut, closed_jobs.c.body)
+    # As for events: `+ 0` keeps the planner off the index that would walk all of a shop's jobs.
+    query = query.where(closed_jobs.c.shop + 0 == shop)
     rows = (
         row
         for chunk in in_chunks(list(names))
@@ -95,9 +97,12 @@ def find_closed(connection: Connection, shop: int, names: Collection[str], cut: 
 def latest_closed(connection: Connection, shop: int, cut: bytes, limit: int) -> list[tuple[int, str, int]]:
     """The end, id and operation count of the jobs that had ended last by `cut`."""
     job, later = closed_jobs.c, closed_jobs.alias().c
-    replaced = exists().where(later.job == job.job, later.shop == shop, later.cut > job.cut, later.cut <= cut)
-    query = select(job.ended, job.job, job.operations).where(job.shop == shop, job.ended >= 0, job.cut <= cut)
-    rows = connection.execute(query.where(~replaced).order_by(job.ended.desc()).limit(limit))
+    key = later.job, later.shop, later.cut
+    last_cut = select(later.cut).where(tuple_(*key) <= tuple_(job.job, job.shop, literal(cut)))
+    last_cut = last_cut.order_by(*(column.desc() for column in key)).limit(1)
+    is_current = job.cut == case((job.cut <= cut, last_cut.scalar_subquery()))
+    query = select(job.ended, job.job, job.operations).where(job.shop == shop, job.ended >= 0, is_current)
+    rows = connection.execute(query.order_by(job.ended.desc()).limit(limit))
     return [(ended, name, operations) for ended, name, operations in rows]
 
 

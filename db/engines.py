@@ -22,7 +22,17 @@ _POSTGRES_TIMEOUTS = {
     "keepalives_count": 3,
     "tcp_user_timeout": 30_000,
 }
-_POSTGRES_SETTINGS = f"SET lock_timeout = '{LOCK_SECONDS}s'; SET jit = off"
+# Every query has an index to go by, which statistics from when a table was small must not overrule.
+_POSTGRES_SETTINGS = f"SET lock_timeout = '{LOCK_SECONDS}s'" + "".join(
+    f"; SET {name} = off" for name in ("jit", "enable_seqscan", "enable_bitmapscan", "enable_sort")
+)
+_SQLITE_PRAGMAS = (
+    "foreign_keys = ON",
+    "synchronous = FULL",
+    "cache_size = -16384",
+    "wal_autocheckpoint = 4000",
+    "journal_size_limit = 67108864",
+)
 _Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)
 
 
@@ -60,7 +70,7 @@ def _sqlite_engine(url: URL) -> Engine:
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _: object) -> None:
-        for pragma in ("foreign_keys = ON", "synchronous = FULL", "journal_size_limit = 67108864"):
+        for pragma in _SQLITE_PRAGMAS:
             connection.execute(f"PRAGMA {pragma}")
 
     return engine

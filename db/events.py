@@ -4,7 +4,7 @@ import json
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, bindparam, func, select, update
+from sqlalchemy import ColumnElement, Connection, bindparam, case, func, literal, select, tuple_, update
 
 from db.bulk import insert_rows
 from db.packing import as_json, in_chunks
@@ -26,11 +26,13 @@ class PlacedEvent(NamedTuple):
     event: Event
 
 
-_STORED = select(events.c.seq, events.c.place, events.c.voided, events.c.body).where(
-    events.c.shop == bindparam("shop")
-)
-_BY_ID = _STORED.where(events.c.id.in_(bindparam("ids")))
-_PAGE = _STORED.where(events.c.seq > bindparam("after")).order_by(events.c.seq).limit(bindparam("limit"))
+# PostgreSQL's statistics lag behind a fast-growing log. So these leave it only one index to choose:
+# `shop + 0` matches none, and only one is sorted by job.
+_STORED = select(events.c.seq, events.c.place, events.c.voided, events.c.body)
+_BY_ID = _STORED.where(events.c.id.in_(bindparam("ids")), events.c.shop + 0 == bindparam("shop"))
+_BY_JOB = events.c.job, events.c.shop, events.c.place
+_NAMES_A_JOB = events.c.job.is_not(None) & events.c.place.is_not(None)
+_PAGE = _STORED.where(events.c.shop == bindparam("shop"), events.c.seq > bindparam("after"))
 _MOVE = update(events).where(events.c.shop == bindparam("of"), events.c.id == bindparam("named"))
 
 
@@ -75,7 +77,7 @@ def find_events(connection: Connection, shop: int, ids: Collection[str]) -> dict
 
 
 def page_of_events(connection: Connection, shop: int, after: int, limit: int) -> list[StoredEvent]:
-    rows = connection.execute(_PAGE, {"shop": shop, "after": after, "limit": limit})
+    rows = connection.execute(_PAGE.order_by(events.c.seq).limit(limit), {"shop": shop, "after": after})
     return [StoredEvent(seq, place, voided, json.loads(body)) for seq, place, voided, body in rows]
 
 
@@ -127,18 +129,20 @@ def latest_time(connection: Connection, shop: int) -> int:
 
 def next_mention(connection: Connection, shop: int, job: str, after: bytes) -> bytes | None:
     """The place of the first event after `after` that names the job."""
-    query = select(events.c.place).where(events.c.job == job, events.c.shop == shop, events.c.place > after)
-    place: bytes | None = connection.scalar(query.order_by(events.c.place).limit(1))
-    return place
+    query = select(*_BY_JOB).where(_NAMES_A_JOB, tuple_(*_BY_JOB) > (job, shop, after))
+    row = connection.execute(query.order_by(*_BY_JOB).limit(1)).first()
+    return bytes(row.place) if row and (row.job, row.shop) == (job, shop) else None
 
 
 def changed_dues(
     connection: Connection, shop: int, names: Collection[str], at: int | None
 ) -> dict[str, int | None]:
     """The due date at `at`, for those of the jobs whose date had been changed by then."""
-    changes = _between(shop, DUE_LANE, end_of(DUE_LANE, at))
-    last = select(events.c.body).where(changes, events.c.job == jobs.c.job).order_by(events.c.place.desc())
-    query = select(jobs.c.job, last.limit(1).scalar_subquery()).where(jobs.c.shop == shop)
+    until = tuple_(jobs.c.job, jobs.c.shop, literal(end_of(DUE_LANE, at)))
+    body_if_its_own = case(((events.c.job == jobs.c.job) & (events.c.shop == shop), events.c.body))
+    last = select(body_if_its_own).where(_NAMES_A_JOB, tuple_(*_BY_JOB) <= until)
+    last = last.order_by(*(column.desc() for column in _BY_JOB)).limit(1)
+    query = select(jobs.c.job, last.scalar_subquery()).where(jobs.c.shop == shop)
     return {
         job: json.loads(body)["due"]
         for chunk in in_chunks(list(names))

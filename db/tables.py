@@ -35,7 +35,7 @@ def _numbered(name: str, *columns: Column[Any]) -> Table:
 
 
 def _partial_index(name: str, *columns: str, present: str, unique: bool = False) -> Index:
-    where = text(f"{present} IS NOT NULL")
+    where = text(" AND ".join(f"{column} IS NOT NULL" for column in present.split()))
     return Index(name, *columns, unique=unique, sqlite_where=where, postgresql_where=where)
 
 
@@ -74,7 +74,7 @@ events = Table(
     *_required(Boolean, "voided", server_default=false()),
     _partial_index("events_by_id", "id", "shop", present="id", unique=True),
     _partial_index("events_in_order", "shop", "place", present="place"),
-    _partial_index("events_by_job", "job", "shop", "place", present="place"),
+    _partial_index("events_by_job", "job", "shop", "place", present="job place"),
 )
 # `plan` holds the jobs that were open, and `finished` the work of closed ones that was returned with it.
 plans = Table(

@@ -68,8 +68,10 @@ def moment_of_job(database: Database, source: str, job: str | None, at: int | st
 
 def _of_shop(database: Database, standing: Standing) -> Moment:
     state = standing.state
-    begins = [visit.setup_start for job in state.jobs.values() for visit in job.visits.values()]
-    since = min([standing.now, *begins, *(job.release for job in state.jobs.values())])
+    closed = [state.jobs[name] for name in standing.closed]
+    # A long history is searched for outages only as far back as the work that is shown.
+    is_long = sum(len(job.visits) for job in closed) > _LOOKBACK.whole // 2
+    since = min(visit.setup_start for job in closed for visit in job.visits.values()) if is_long else 0
     with database.connected() as connection:
         outages = outage_events(connection, standing.row.id, since, standing.now, _LOOKBACK.whole)
     return Moment(standing.row, state, standing.now, standing.in_force, (), outages, standing.realtime)

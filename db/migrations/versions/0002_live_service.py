@@ -20,7 +20,7 @@ def _text(*names: str) -> list[sa.Column[str]]:
 
 
 def _partial_index(name: str, columns: list[str], present: str, unique: bool = False) -> None:
-    where = sa.text(f"{present} IS NOT NULL")
+    where = sa.text(" AND ".join(f"{column} IS NOT NULL" for column in present.split()))
     op.create_index(name, "events", columns, unique=unique, sqlite_where=where, postgresql_where=where)
 
 
@@ -41,7 +41,7 @@ def _extend_the_records() -> None:
     op.add_column("events", sa.Column("voided", sa.Boolean, nullable=False, server_default=sa.false()))
     _partial_index("events_by_id", ["id", "shop"], "id", unique=True)
     _partial_index("events_in_order", ["shop", "place"], "place")
-    _partial_index("events_by_job", ["job", "shop", "place"], "place")
+    _partial_index("events_by_job", ["job", "shop", "place"], "job place")
     op.add_column("plans", sa.Column("after_seq", sa.BigInteger, nullable=False, server_default="0"))
     op.add_column("plans", sa.Column("finished", sa.LargeBinary))
     op.create_table("jobs", sa.Column("job", sa.Text, primary_key=True), _shop(), *_text("body"))
