@@ -161,7 +161,7 @@ def _table_3(study: Study) -> Iterator[Part]:
 
 
 def _ends(run: Run) -> str:
-    outcome = f"{run.seconds:.1f} s" if run.is_proven else f"gap {run.gap:.0%}"
+    outcome = f"{run.seconds:.1f} s" if run.is_proven else f"unproven, gap {run.gap:.0%}"
     return f"{run.front[0][0]:,} / {run.front[-1][1]:,}" + (f" ({outcome})" if run.algorithm in EXACT else "")
 
 
