@@ -165,12 +165,14 @@ def _progress_lines(label: str, every: float = 5.0) -> Callable[[float, float], 
 
 def ensure_compiled() -> None:
     """Say so before the one long wait that a new install has."""
-    from optimizer.compilation import compile_kernels, is_compiled
+    from optimizer.compilation import cache_folder, compile_kernels, is_compiled
 
     if not is_compiled():
         note("compiling the optimizer for this machine; this takes about half a minute, once")
         with progress("Compiling"):
             compile_kernels()
+        if not is_compiled():
+            note(f"{cache_folder()} cannot be written, so every run will compile; XDG_CACHE_HOME moves it")
 
 
 def database_file(db: str | None) -> Path | None:

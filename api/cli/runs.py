@@ -8,6 +8,7 @@ import typer
 from api.cli import common
 from api.cli.common import print_json, print_table, say
 from api.cli.run_tables import show_jobs, show_largest, show_outcome, show_stations
+from twin.errors import InputError
 
 if TYPE_CHECKING:
     from twin import Run
@@ -77,9 +78,7 @@ def replay(
     loaded = twin.load_scenario(scenario, options, jobs)
     common.spare_inputs([html], [scenario, jobs, plan, common.database_file(db)])
     if plan and policy in RULES:
-        raise twin.InputError.at(
-            "--plan", f"the rule {policy} follows no plan; use --policy hold or reschedule"
-        )
+        raise InputError.at("--plan", f"the rule {policy} follows no plan; use --policy hold or reschedule")
     given = valid_plan(loaded, load_plan_document(plan, loaded, options)) if plan else None
     with open_database(db) as database:
         if policy not in RULES:
@@ -116,7 +115,10 @@ def report(
     from twin.files import export_form, variance_export, write_file
 
     form = export_form(out) if out else ""
-    common.spare_inputs([out, html], [common.database_file(db)])
+    file = common.database_file(db)
+    common.spare_inputs([out, html], [file])
+    if file and not file.exists():
+        raise InputError.at("", f"there is no run {run!r}: the database {file} does not exist")
     with open_database(db, create=False) as database:
         summary = run_summary(database, run)
         loaded = load_run(database, summary["run"])

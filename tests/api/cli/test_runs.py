@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from api.cli.common import ensure_compiled
 from api.http.examples import SCENARIO
 from tests.api.servers import ROOT, wait_for
 
@@ -52,6 +53,7 @@ def test_a_given_plan_is_followed_to_the_second(shoptwin):
     ("command", "cause"),
     [
         ("report 7", "there is no run '7'"),
+        ("report 7 --db typo.db", "typo.db does not exist"),
         ("report latest", "there is no run"),
         ("replay tiny.json --policy fifi", "did you mean 'fifo'"),
         ("replay tiny.json --effort nan", "effort"),
@@ -125,3 +127,10 @@ def test_a_report_never_replaces_the_scenario_or_the_database(shoptwin, command)
     target = "kept.db" if "--db" in command else "tiny.json"
     assert "choose another name" in shoptwin(f"{command} --policy fifo --report {target}", 2)
     assert json.loads(Path("tiny.json").read_text())["jobs"]
+
+
+def test_a_cache_that_cannot_be_kept_is_named(monkeypatch, capsys):
+    monkeypatch.setattr("optimizer.compilation.is_compiled", lambda: False)
+    monkeypatch.setattr("optimizer.compilation.compile_kernels", lambda: None)
+    ensure_compiled()
+    assert "cannot be written, so every run will compile" in capsys.readouterr().err
