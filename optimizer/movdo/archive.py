@@ -35,7 +35,7 @@ def new_archive(tables: Tables, change_price: int, change_tardiness: int, change
     """Each change adds these to a point's makespan, tardiness and untidiness."""
     count = len(tables.operations)
     # Each point of a front is a whole plan to validate, send and store.
-    capacity = min(64, max(8, 40_000 // count))
+    capacity = min(64, max(4, 40_000 // count))
     points = np.zeros(capacity + 1, _POINT)
     points["slot"] = np.arange(capacity + 1)
     header = np.array([(0, NEVER, change_price, change_tardiness, change_untidiness, False)], _HEADER)

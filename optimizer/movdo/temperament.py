@@ -31,9 +31,9 @@ class Temperament(NamedTuple):
 
 
 SHORT_PLAN = Temperament(
-    first_energy=0.33,
-    last_energy=0.09,
-    setup_cost=0.65,
+    first_energy=0.28,
+    last_energy=0.11,
+    setup_cost=0.9,
     job_ends=0.005,
     overrun=0.05,
     most_removed=11.0,
