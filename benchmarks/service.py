@@ -115,7 +115,7 @@ def growth(url: str, folder: Path, history: Callable[[], Events], events: int) -
             lambda s: s.timed("events", late) + s.reschedule(),
         ),
         "single event": (10, lambda shop: sum(shop.send(30, 1)) / 30),
-        "batch of 1,000": (3, lambda shop: shop.send(1, BATCH)[0]),
+        "batch of 1,000": (9, lambda shop: shop.send(1, BATCH)[0]),
         "the same batch again": (3, lambda shop: shop.timed("events", shop.last_batch)),
         "a job added at the very start, and a reschedule": (
             1,
