@@ -127,6 +127,6 @@ class Problem:
     change_price: int = 0
     objective: Objective = "both"
     preference: float = 0.5
-    budget: Budget = Budget(seconds=2.0)  # noqa: RUF009 (frozen, so safe to share)
+    budget: Budget = Budget(seconds=2.0)
     seed: int = 0
     intervals: int | None = None
