@@ -8,7 +8,7 @@ from twin.policies.hold import Hold, operations_left, searched_plan
 from twin.state import JobState, UnitState, Visit
 
 # Search iterations for each operation left, and the most for one plan.
-REPLAN_ITERATIONS, MOST_REPLAN_ITERATIONS = 0.15, 150
+REPLAN_ITERATIONS, MOST_REPLAN_ITERATIONS = 0.25, 150
 
 
 class Reschedule(Hold):

@@ -18,7 +18,7 @@ class PolicySettings:
     """
 
     effort: float = 1.0
-    preference: float = 0.9
+    preference: float = 0.65
     frozen_window: int = 0
     change_price: int = 0
     threads: int | None = 1
