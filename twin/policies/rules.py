@@ -8,7 +8,7 @@ from typing import NamedTuple
 from twin.state import JobState
 
 # The look-ahead of `atcs` for slack and for setups, tuned by `python -m benchmarks.rescheduling --tune-atcs`.
-ATCS_SLACK, ATCS_SETUP = 2.0, 0.4
+ATCS_SLACK, ATCS_SETUP = 2.0, 0.3
 
 
 class Candidate(NamedTuple):
