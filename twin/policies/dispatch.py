@@ -103,6 +103,8 @@ class Dispatcher:
             return True
         # A setup may run ahead for a job that no other unit awaits, if the job will be free by its end.
         awaited_at = [visit.station for visit in job.visits.values() if visit.start is None]
+        if not job.route.after[station].isdisjoint(awaited_at):
+            return False
         if awaited_at and not any(station in job.route.after.get(each, ()) for each in awaited_at):
             return False
         if job.busy is None:

@@ -1,9 +1,10 @@
 import pytest
 
-from tests.twin.shops import one_station, tiny
+from tests.twin.shops import one_station, state_after, tiny
 from twin import InputError, PolicySettings, replay
 from twin.plans import completions
 from twin.policies import POLICIES
+from twin.simulation import simulate
 from twin.state.flow import PATIENCE
 
 QUICK = PolicySettings(effort=0.1)
@@ -81,6 +82,22 @@ def test_every_policy_keeps_a_pin(policy):
     pins = [{"job": "J1", "station": "M", "start": 40, "unit": 2}]
     (actual,) = replay(one_station([{}], station={"units": 2}, pins=pins), policy).actuals
     assert (actual.start, actual.unit) == (40, 2)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_a_station_that_is_only_set_up_does_not_count_as_visited(policy):
+    stations = [{"id": name, "set_up_for": "P:return", "default_setup": 30} for name in "AC"]
+    stations.insert(1, {"id": "B"})
+    scenario = one_station(
+        [{}],
+        stations=stations,
+        products=[{"id": "P", "times": dict.fromkeys("ABC", 10)}],
+        routes="end-to-end",
+        setup_rule="anticipatory",
+    )
+    state = state_after(scenario, ("setup_started", 0, "J1", "A"), ("setup_started", 0, "J1", "C"))
+    run = simulate(state, [], 5, policy)
+    assert [(actual.station, actual.start) for actual in run.actuals] == [("A", 30), ("B", 40), ("C", 50)]
 
 
 def test_an_unknown_policy_is_bad_input():
