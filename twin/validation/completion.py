@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from twin.plans import Operation
 from twin.setups import Tooling
@@ -14,6 +15,14 @@ Loading = tuple[tuple[Tooling | None, int], ...]
 _BEAM = 200
 
 
+class Unplaced(NamedTuple):
+    """An operation that needs a unit. Its setup cannot begin before `not_before`."""
+
+    operation: Operation
+    any_setup: bool
+    not_before: int
+
+
 def completed(state: State, plan: BroughtPlan) -> list[Operation]:
     operations = list(plan.operations)
     by_station: defaultdict[str, list[int]] = defaultdict(list)
@@ -22,10 +31,12 @@ def completed(state: State, plan: BroughtPlan) -> list[Operation]:
             state.units.get(operation.station, ())
         ):
             by_station[operation.station].append(index)
+    earliest: dict[int, int] = {}
     for station, indices in by_station.items():
         indices.sort(key=lambda index: (operations[index].start, operations[index].end))
         if len(state.units[station]) > 1 and any(operations[index].unit is None for index in indices):
-            listed = [(operations[index], index in plan.unstated_setups) for index in indices]
+            earliest = earliest or _earliest_setups(state, operations)
+            listed = [Unplaced(operations[i], i in plan.unstated_setups, earliest[i]) for i in indices]
             for index, unit in zip(
                 indices, _likeliest_units(state, state.units[station], listed), strict=True
             ):
@@ -33,6 +44,16 @@ def completed(state: State, plan: BroughtPlan) -> list[Operation]:
         if plan.unstated_setups:
             _fill_setups(state, station, operations, indices, plan.unstated_setups)
     return operations
+
+
+def _earliest_setups(state: State, operations: Sequence[Operation]) -> dict[int, int]:
+    """By position. An attached setup needs its job released, and back from its last station."""
+    free = {name: job.release for name, job in state.jobs.items()}
+    earliest = {}
+    for index, operation in sorted(enumerate(operations), key=lambda each: (each[1].start, each[1].end)):
+        earliest[index] = free.get(operation.job, 0) if state.shop.setup_rule == "attached" else 0
+        free[operation.job] = operation.end
+    return earliest
 
 
 def _fill_setups(
@@ -52,18 +73,17 @@ def _fill_setups(
 Trail = tuple[int, "Trail | None"]
 
 
-def _likeliest_units(
-    state: State, units: list[UnitState], listed: Sequence[tuple[Operation, bool]]
-) -> list[int]:
+def _likeliest_units(state: State, units: list[UnitState], listed: Sequence[Unplaced]) -> list[int]:
     """The sharing-out that breaks the fewest rules, by a beam search over what the units hold."""
     ways: dict[Loading, tuple[int, Trail | None]] = {tuple((unit.tooling, 0) for unit in units): (0, None)}
-    for operation, any_setup in listed:
+    for unplaced in listed:
+        operation = unplaced.operation
         tooling = state.jobs[operation.job].tooling
         further: dict[Loading, tuple[int, Trail | None]] = {}
         for loading, (faults, trail) in ways.items():
             for place, unit in enumerate(units):
                 if operation.unit in (None, unit.number):
-                    cost = faults + _misfits(state, unit, loading[place], operation, any_setup)
+                    cost = faults + _misfits(state, unit, loading[place], unplaced)
                     after = (*loading[:place], (tooling, operation.end), *loading[place + 1 :])
                     if after not in further or cost < further[after][0]:
                         further[after] = cost, (unit.number, trail)
@@ -76,15 +96,14 @@ def _likeliest_units(
     return numbers[::-1]
 
 
-def _misfits(
-    state: State, unit: UnitState, load: tuple[Tooling | None, int], operation: Operation, any_setup: bool
-) -> int:
+def _misfits(state: State, unit: UnitState, load: tuple[Tooling | None, int], unplaced: Unplaced) -> int:
+    operation, any_setup, not_before = unplaced
     job = state.jobs[operation.job]
     setup = state.shop.setups[unit.station].time(load[0], job.tooling)
     pin = job.pins.get(unit.station)
     return (
         (not any_setup and setup != operation.setup)
-        + (unit.calendar.retreat(operation.start, setup) < load[1])
+        + (unit.calendar.retreat(operation.start, setup) < max(load[1], not_before))
         + (unit.calendar.next_open(operation.start) != operation.start)
         + (unit.calendar.advance(operation.start, job.duration(unit.station)) != operation.end)
         + (pin is not None and pin.unit not in (None, unit.number))

@@ -113,6 +113,14 @@ def test_units_that_a_plan_leaves_out_are_worked_out():
     assert found(scenario, [(f"J{n}", "M", 0, 0, 100) for n in (1, 2, 3)])[0][0] == "station_overlap"
 
 
+def test_a_unit_whose_closed_hours_would_stretch_the_setup_too_far_back_is_not_assumed():
+    station = {"units": 2, "set_up_for": "P:return", "default_setup": 20}
+    maintenance = [{"station": "M", "unit": 1, "from": 20, "to": 45}]
+    scenario = one_station([{"release": 30}], station=station, maintenance=maintenance)
+    verdict = validate(scenario, document([("J1", "M", 20, 50, 150)]))
+    assert (verdict.valid, verdict.plans[0].operations[0].unit) == (True, 2)
+
+
 def test_setups_that_a_plan_leaves_out_are_worked_out():
     data = document(tiny_plan())
     del data["operations"][3]["setup"]
