@@ -12,7 +12,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from benchmarks.noisy_shops import dense_shop, disturbed_case_6
-from optimizer.compilation import compile_kernels
+from optimizer.jit.compilation import compile_kernels
 from twin import PolicySettings, Scenario, replay
 from twin.policies.rules import RULES, apparent_tardiness_cost
 

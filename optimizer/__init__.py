@@ -1,10 +1,9 @@
 """A scheduling problem in, a front of schedules out."""
 
 from optimizer.errors import CycleError, NoScheduleError, ProblemError, UnsupportedError
-from optimizer.keep_order import keep_order
 from optimizer.problem import Budget, Flow, Job, Operation, Placement, Problem, Station, Unit
 from optimizer.result import Bounds, Result, Schedule
-from optimizer.solve import ALGORITHMS, solve
+from optimizer.solve import ALGORITHMS, keep_order, solve
 
 __all__ = [
     "ALGORITHMS",

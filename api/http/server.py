@@ -19,7 +19,7 @@ from api.http.service import Service
 from api.usecases.limits import Limits
 from api.usecases.tokens import list_tokens
 from db import Database
-from optimizer.compilation import compile_kernels
+from optimizer.jit.compilation import compile_kernels
 from twin.errors import InputError
 from twin.events import parse_events
 from twin.planning import PlanSettings, keep_plan, replan

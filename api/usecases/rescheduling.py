@@ -13,7 +13,7 @@ from api.usecases.standing import Standing, standing_of
 from db import Database
 from db.plans import add_live_plan
 from db.shops import ShopRow, change_shop, lock_shop
-from optimizer.movdo.threads import usable_cores
+from optimizer.runtime.threads import usable_cores
 from twin.errors import InputError
 from twin.planning import PlanSettings, Proposal, compare_plans, keep_plan, replan
 from twin.plans import Operation, Plan, dump_plan, in_order

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.optimizer import classic, departures, features, peer, replanning, scale
 from benchmarks.optimizer.report import Options, Row, print_header, print_row
-from optimizer.compilation import compile_kernels
+from optimizer.jit.compilation import compile_kernels
 
 ROWS: dict[str, Callable[[Options], Iterator[Row]]] = {
     "large": scale.large_shops,

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from benchmarks.optimizer.report import Options, Row
 from benchmarks.optimizer.shops import shop
-from optimizer.movdo.course import Course, Wave
-from optimizer.movdo.landscape import Landscape
-from optimizer.movdo.particle import Origin, Swing
-from optimizer.movdo.score import Aim
+from optimizer.search.context import Landscape
+from optimizer.search.cost import Aim
+from optimizer.search.portfolio.epochs import Course, Wave
+from optimizer.search.portfolio.worker import Origin, Swing
 from twin import plan
 
 KINDS = ("15x8", "30x9")
@@ -29,14 +29,14 @@ def _bare_aim(landscape: Landscape, leaning: float, cap: int | None = None) -> A
 def _variants() -> dict[str, AbstractContextManager[Any]]:
     one_aim = [Wave(1.0, [Swing(0.5, Origin.BETTER)] * 2)]
     return {
-        "Ruin and rebuild": patch("optimizer.movdo.landscape.can_rebuild", return_value=False),
+        "Ruin and rebuild": patch("optimizer.search.context.can_rebuild", return_value=False),
         "An amplitude scaled to the problem": patch.object(
             Landscape, "amplitudes", return_value=(1e-9, 1e-9)
         ),
         "An aim for each particle": patch.object(Course, "waves", return_value=one_aim),
         "A slope on the plateau": patch.object(Landscape, "aim", _bare_aim),
         "The bottleneck's cheapest path": patch(
-            "optimizer.movdo.particle.book_bottleneck", return_value=None
+            "optimizer.search.portfolio.worker.book_bottleneck", return_value=None
         ),
     }
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from benchmarks.optimizer.report import Options, Row, gap_row, spread
 from benchmarks.optimizer.shops import family_shop, shop
-from optimizer.compilation import compile_kernels
+from optimizer.jit.compilation import compile_kernels
 from optimizer.problem import SetupRule
 from optimizer.research.generator import random_problem
 from tests.optimizer.brute_force import exact_front

@@ -14,10 +14,10 @@ from optimizer.bounds.setup_path import (
 )
 from optimizer.bounds.tardiness import least_tardiness
 from optimizer.bounds.tour import BANNED, cheapest_tour, new_tour_search
+from optimizer.data.builder import tabulate
+from optimizer.data.records import CUMULATIVE, NEVER, Integers, Tables
 from optimizer.problem import Problem
-from optimizer.records import CUMULATIVE, NEVER, Integers, Tables
 from optimizer.result import Bounds
-from optimizer.tables import tabulate
 
 # Steps of branch and bound, each about a nanosecond.
 FULL_EFFORT = 100_000_000

@@ -1,8 +1,8 @@
 """The earliest that a station can get through its load, and a job through its operations."""
 
-from optimizer.compilation import kernel, subroutine
-from optimizer.open_time import finish, next_open
-from optimizer.records import ANTICIPATORY, ATTACHED, NEVER, Integers, Records, Tables
+from optimizer.data.records import ANTICIPATORY, ATTACHED, NEVER, Integers, Records, Tables
+from optimizer.decode.open_time import finish, next_open
+from optimizer.jit.compilation import kernel, subroutine
 
 
 @subroutine

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.bounds.tour import BANNED
-from optimizer.compilation import kernel, subroutine
-from optimizer.records import FOLLOWS, FREE, LEADS, NONE, Integers, Records, Tables, record
+from optimizer.data.records import FOLLOWS, FREE, LEADS, NONE, Integers, Records, Tables, record
+from optimizer.jit.compilation import kernel, subroutine
 
 _NODE = record(setup_class="i8", setup_row="i8", flow="i8", operations="i8", least="i8")
 _VISIT = record(node="i8", least_after_another="i8", least="i8")

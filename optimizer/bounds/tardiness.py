@@ -6,8 +6,8 @@ k-th earliest of the jobs' own ends. Pairing those times with the due dates in o
 
 import numpy as np
 
-from optimizer.compilation import kernel
-from optimizer.records import CUMULATIVE, NEVER, Integers, Records, Tables
+from optimizer.data.records import CUMULATIVE, NEVER, Integers, Records, Tables
+from optimizer.jit.compilation import kernel
 
 
 def least_tardiness(tables: Tables, visits: Records, heads: Integers, job_ends: Integers) -> int:

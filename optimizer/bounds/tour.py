@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.compilation import kernel, subroutine
-from optimizer.hints import keep_scalar
-from optimizer.records import NEVER, NONE, Integers, Records, record
+from optimizer.data.records import NEVER, NONE, Integers, Records, record
+from optimizer.jit.compilation import kernel, subroutine
+from optimizer.jit.hints import keep_scalar
 
 BANNED = 2**44
 

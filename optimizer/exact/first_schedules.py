@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Iterator
 
-from optimizer.chance import Stream, new_stream
-from optimizer.decoder import decode
-from optimizer.dispatch import Rule, dispatch
-from optimizer.draft import Draft, clear, new_draft
-from optimizer.keep_order import keep_order
-from optimizer.mending import rank_by_due_date
+from optimizer.construct.dispatch import Rule, dispatch
+from optimizer.construct.partial_schedule import Draft, clear, new_draft
+from optimizer.construct.repair import mend, rank_by_due_date
+from optimizer.data.records import Integers, Tables
+from optimizer.decode.decoder import decode
 from optimizer.problem import Problem
-from optimizer.records import Integers, Tables
 from optimizer.result import Schedule
+from optimizer.runtime.rng import Stream, new_stream
 
 RULES = (
     Rule(setup=1.0, urgency=0.0),
@@ -20,7 +19,7 @@ RULES = (
 
 
 def first_schedules(problem: Problem, tables: Tables, is_over: Callable[[], bool]) -> Iterator[Schedule]:
-    yield keep_order(problem)
+    yield mend(problem, tables)
     draft, ranking = new_draft(tables), rank_by_due_date(tables)
     for rule in RULES:
         if not is_over() and _dispatch_all(tables, draft, rule, ranking, new_stream(0)):

@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 
 from optimizer.bounds import lower_bounds
-from optimizer.decoder import decode
+from optimizer.data.builder import tabulate
+from optimizer.decode.decoder import decode
 from optimizer.errors import ProblemError, UnsupportedError
 from optimizer.exact.first_schedules import first_schedules
 from optimizer.exact.layout import horizon, refuse_more_pairs
@@ -16,8 +17,7 @@ from optimizer.front import build_result
 from optimizer.problem import Placement, Problem
 from optimizer.research.generator import random_problem
 from optimizer.result import Result, Schedule
-from optimizer.stopwatch import OutOfTimeError, Stopwatch
-from optimizer.tables import tabulate
+from optimizer.runtime.stopwatch import OutOfTimeError, Stopwatch
 
 # A model that takes more than this share of the budget to build would leave no time to solve it.
 BUILD_SHARE = 0.5

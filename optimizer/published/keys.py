@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.compilation import kernel, subroutine
-from optimizer.decoder import evaluate
-from optimizer.floor import Floor
+from optimizer.data.builder import Tables, home_units
+from optimizer.decode.decoder import evaluate
+from optimizer.decode.timing import Floor
+from optimizer.jit.compilation import kernel, subroutine
 from optimizer.problem import Flow
-from optimizer.tables import Tables, home_units
 
 Keys = NDArray[np.float64]
 Indices = NDArray[np.int64]

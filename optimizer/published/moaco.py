@@ -5,7 +5,7 @@ The sorted population is the pheromone: an ant follows one member, and draws eac
 
 import numpy as np
 
-from optimizer.compilation import kernel
+from optimizer.jit.compilation import kernel
 from optimizer.problem import Problem
 from optimizer.published.keys import Keys
 from optimizer.published.population import SIZE, Population, survivors

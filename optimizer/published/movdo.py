@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.chance import uniform
-from optimizer.compilation import kernel
-from optimizer.decoder import evaluate
-from optimizer.floor import Floor
+from optimizer.data.builder import Tables
+from optimizer.decode.decoder import evaluate
+from optimizer.decode.timing import Floor
+from optimizer.jit.compilation import kernel
 from optimizer.problem import Problem
 from optimizer.published.keys import Indices, Keys, Reader, read_keys
 from optimizer.published.neighbour import nudge
 from optimizer.published.population import Population, survivors
 from optimizer.published.search import Search, run
 from optimizer.result import Result
-from optimizer.stopwatch import OutOfTimeError
-from optimizer.tables import Tables
+from optimizer.runtime.rng import uniform
+from optimizer.runtime.stopwatch import OutOfTimeError
 
 
 class Vibration(NamedTuple):

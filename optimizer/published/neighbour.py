@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.chance import below, uniform
-from optimizer.compilation import kernel
+from optimizer.jit.compilation import kernel
 from optimizer.published.keys import Keys
+from optimizer.runtime.rng import below, uniform
 
 # The paper changes "some" keys; its figures show two of a sequence and two of a route.
 NUDGED = 4

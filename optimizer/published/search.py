@@ -8,18 +8,18 @@ import moocore
 import numpy as np
 
 from optimizer.bounds import lower_bounds
-from optimizer.chance import new_stream
-from optimizer.decoder import decode
+from optimizer.data.builder import tabulate
+from optimizer.decode.decoder import decode
+from optimizer.decode.timing import new_floor
 from optimizer.features import refuse_features
-from optimizer.floor import new_floor
 from optimizer.front import build_result
 from optimizer.problem import Budget, Problem
 from optimizer.published.keys import Keys, new_reader, read_keys, score_all
 from optimizer.published.population import SIZE, Population, survivors
 from optimizer.research.generator import random_problem
 from optimizer.result import Result, Schedule
-from optimizer.stopwatch import OutOfTimeError, Stopwatch
-from optimizer.tables import tabulate
+from optimizer.runtime.rng import new_stream
+from optimizer.runtime.stopwatch import OutOfTimeError, Stopwatch
 
 SUPPORTED = frozenset(
     {"releases", "shifts or outages", "initial setups", "earliest starts", "work under way"}

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from optimizer import Flow, Job, Unit
 from optimizer.bounds import lower_bounds
 from optimizer.bounds.tour import BANNED, cheapest_tour, new_tour_search
-from optimizer.records import NEVER
+from optimizer.data.records import NEVER
 from tests.optimizer.brute_force import exact_front
 from tests.optimizer.shops import mixed_problem, one_station
 

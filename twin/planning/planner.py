@@ -162,7 +162,7 @@ def _solved(translation: Translation, problem: Problem, solve: Callable[[Problem
 
 
 def _kept(problem: Problem) -> Result:
-    from optimizer.keep_order import keep_order  # Loads Numba.
+    from optimizer.solve import keep_order  # Loads Numba.
 
     return Result((keep_order(problem),), 0, optimizer.Bounds(0, 0), "feasible", 0.0)
 

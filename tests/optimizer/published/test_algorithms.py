@@ -7,13 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from optimizer import Budget, Problem, UnsupportedError, solve
-from optimizer.chance import new_stream
+from optimizer.data.builder import tabulate
 from optimizer.published.keys import new_reader, read_keys
 from optimizer.published.movdo import TUNED
 from optimizer.published.neighbour import NUDGED, nudge
 from optimizer.published.population import Population, crowding_distances, survivors
 from optimizer.research.generator import generate, random_problem, shape_of
-from optimizer.tables import tabulate
+from optimizer.runtime.rng import new_stream
 from tests.optimizer.brute_force import exact_front
 from tests.optimizer.small_problems import RULES, points, static_problems
 

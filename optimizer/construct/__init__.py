@@ -1,0 +1,1 @@
+"""Construction heuristics: dispatch rules, and the repair of a warm start."""

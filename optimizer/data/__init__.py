@@ -1,0 +1,1 @@
+"""A checked problem, laid out as the arrays that kernels read."""

@@ -1,0 +1,1 @@
+"""The decoder: from one order of all the operations to their times."""

@@ -1,1 +1,0 @@
-"""The default algorithm: multi-objective vibration-damping optimisation, compiled."""

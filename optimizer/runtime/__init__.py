@@ -1,0 +1,1 @@
+"""What every algorithm runs on: random numbers, budgets and threads."""

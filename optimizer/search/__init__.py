@@ -1,0 +1,1 @@
+"""`movdo`, the default algorithm: ruin and recreate with simulated annealing, compiled."""

@@ -1,0 +1,1 @@
+"""Ruin and recreate on the disjunctive graph of a schedule."""

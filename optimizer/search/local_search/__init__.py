@@ -1,0 +1,1 @@
+"""Local search by single moves on the order of operations."""

@@ -1,0 +1,118 @@
+"""A particle's order of operations, kept so that a change to part of it is cheap to price.
+
+The floor is saved every `stride` places. A trial is priced from the last save before its first change.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.data.records import NONE, Integers, Records, Tables, record
+from optimizer.decode.timing import Floor, new_floor, occupy, reset, run, timing
+from optimizer.jit.compilation import subroutine
+from optimizer.jit.hints import keep_scalar
+
+_LINKS = record(
+    start="i8", place="i4", unit="i4", unit_before="i4", unit_after="i4", job_before="i4", job_after="i4"
+)
+_RESOURCE = record(last="i8", mark="i8")
+
+
+class Sequence(NamedTuple):
+    """`trial` and `trial_units` differ from `order` and `links` only while a move is being tried."""
+
+    order: Integers
+    links: Records  # by operation
+    trial: Integers
+    trial_units: Integers
+    floor: Floor
+    saves: Integers
+    resources: Records  # scratch: the jobs, then the units
+    spare: Integers  # scratch, as long as the order
+    stride: int
+
+
+def new_sequence(tables: Tables) -> Sequence:
+    count, floor = len(tables.operations), new_floor(tables)
+    stride = max(16, len(floor.memory) // 6)
+    order, trial, units, spare = np.empty((4, count), np.int64)
+    saves = np.empty((count // stride + 1, len(floor.memory)), np.int64)
+    resources = np.zeros(len(tables.jobs) + len(tables.units), _RESOURCE)
+    return Sequence(order, np.empty(count, _LINKS), trial, units, floor, saves, resources, spare, stride)
+
+
+@subroutine
+def _restore(sequence: Sequence, save: int) -> None:
+    for word in range(len(sequence.floor.memory)):
+        sequence.floor.memory[word] = sequence.saves[save, word]
+
+
+@subroutine
+def _save(sequence: Sequence, save: int) -> None:
+    for word in range(len(sequence.floor.memory)):
+        sequence.saves[save, word] = sequence.floor.memory[word]
+
+
+@subroutine
+def run_trial(tables: Tables, sequence: Sequence, first: int) -> int:
+    """Leave on the floor the end of a trial that differs from place `first` on. Returns the places run."""
+    save = first // sequence.stride
+    _restore(sequence, save)
+    run(tables, sequence.floor, sequence.trial, sequence.trial_units, save * sequence.stride)
+    return len(sequence.order) - save * sequence.stride
+
+
+@subroutine
+def _relink(tables: Tables, sequence: Sequence) -> None:
+    for resource in range(len(sequence.resources)):
+        keep_scalar()
+        sequence.resources[resource].last = NONE
+    for place in range(len(sequence.order)):
+        index = sequence.order[place] = sequence.trial[place]
+        links = sequence.links[index]
+        links.place, links.unit = place, sequence.trial_units[index]
+        job = sequence.resources[tables.operations[index].job]
+        unit = sequence.resources[len(tables.jobs) + links.unit]
+        links.job_before, links.unit_before = job.last, unit.last
+        links.job_after = links.unit_after = NONE
+        if job.last != NONE:
+            sequence.links[job.last].job_after = index
+        if unit.last != NONE:
+            sequence.links[unit.last].unit_after = index
+        job.last = unit.last = index
+
+
+@subroutine
+def commit(tables: Tables, sequence: Sequence, first: int) -> None:
+    """Make the trial the order. With `first` = 0, nothing need have been saved before."""
+    if first == 0:
+        reset(tables, sequence.floor)
+    else:
+        _restore(sequence, first // sequence.stride)
+    for save in range(first // sequence.stride, len(sequence.saves)):
+        _save(sequence, save)
+        for place in range(save * sequence.stride, min((save + 1) * sequence.stride, len(sequence.order))):
+            index = sequence.trial[place]
+            setup, start, end = timing(tables, sequence.floor, index, sequence.trial_units[index])
+            occupy(tables, sequence.floor, index, sequence.trial_units[index], setup, start, end)
+            sequence.links[index].start = start
+    _relink(tables, sequence)
+
+
+@subroutine
+def discard(sequence: Sequence, first: int, last: int) -> None:
+    for place in range(max(first, 0), last + 1):
+        index = sequence.trial[place] = sequence.order[place]
+        sequence.trial_units[index] = sequence.links[index].unit
+
+
+@subroutine
+def sort_trial(sequence: Sequence) -> None:
+    """Sort by start, which keeps the schedule. Moves assume that near in the order is near in time."""
+    trial, links = sequence.trial, sequence.links
+    for place in range(1, len(trial)):
+        index, hole = trial[place], place
+        while hole > 0 and links[trial[hole - 1]].start > links[index].start:
+            trial[hole] = trial[hole - 1]
+            hole -= 1
+        trial[hole] = index

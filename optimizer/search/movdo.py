@@ -1,0 +1,65 @@
+"""A run of the default algorithm, from a problem to a result."""
+
+from dataclasses import replace
+
+from optimizer.bounds.estimate import FULL_EFFORT, estimate
+from optimizer.construct.repair import mend
+from optimizer.data.builder import tabulate
+from optimizer.data.records import Tables
+from optimizer.decode.decoder import decode, plan_of
+from optimizer.errors import ProblemError
+from optimizer.front import build_result, choose, non_dominated, point, usual_weight_of
+from optimizer.jit.compilation import compile_kernels
+from optimizer.problem import Problem
+from optimizer.result import Result, Schedule
+from optimizer.runtime.stopping import WORK_PER_ITERATION, Allowance
+from optimizer.runtime.threads import usable_cores
+from optimizer.search.archive import Archive, plan_at, uncharged
+from optimizer.search.context import Landscape
+from optimizer.search.portfolio.pool import Population
+
+_LEAST_BOUND_EFFORT = 50_000
+
+
+def solve(problem: Problem, threads: int | None = None) -> Result:
+    """Search on `threads` cores, or on all. Compiling and loading the kernels is not on the clock."""
+    if threads is not None and threads < 1:
+        raise ProblemError(f"threads must be at least 1, not {threads}")
+    compile_kernels()
+    allowance = Allowance.of(problem.budget)
+    tables = tabulate(problem)
+    kept = mend(problem, tables)
+    known = estimate(tables, int(min(FULL_EFFORT, max(allowance.expected_work() / 10, _LEAST_BOUND_EFFORT))))
+    if not problem.operations or allowance.progress() >= 1:
+        return build_result(problem, [kept], known.bounds, allowance.elapsed())
+    landscape = Landscape(problem, tables, known, kept.order)
+    population = Population(landscape, threads or usable_cores(), plan_of(tables, kept))
+    population.search(allowance)
+    schedules = _schedules(problem, tables, population.archive, kept)
+    iterations = round(min(allowance.spent, allowance.work) / WORK_PER_ITERATION)
+    is_proven = population.is_proven and not problem.change_price and not schedules[0].missed_pins
+    result = build_result(problem, schedules, known.bounds, allowance.elapsed(), iterations, is_proven)
+    return replace(result, chosen=result.front.index(schedules[0])) if problem.change_price else result
+
+
+def _schedules(problem: Problem, tables: Tables, archive: Archive, kept: Schedule) -> list[Schedule]:
+    """The archive's schedules, with the one that is best after the price of changes first."""
+    points, charges = uncharged(archive)
+    place = choose(points, problem.objective, problem.preference, usual_weight_of(problem), charges)
+    chosen = decode(tables, *plan_at(archive, place))
+    if problem.objective != "both":
+        return [chosen]
+    others = [decode(tables, *plan_at(archive, other)) for other in range(len(points)) if other != place]
+    if _pin_lateness(tables, kept) == archive.header["pin_lateness"][0]:
+        others.append(kept)  # Crowding may have thinned out the point that matched it.
+    # What beats the chosen plan only by changing more than it is worth is not on offer.
+    return [
+        chosen,
+        *(other for other in others if point(chosen) in map(point, non_dominated([chosen, other]))),
+    ]
+
+
+def _pin_lateness(tables: Tables, schedule: Schedule) -> int:
+    return sum(
+        int(schedule.start[pin] - tables.operations["pinned_start"][pin]) for pin in schedule.missed_pins
+    )

@@ -1,0 +1,1 @@
+"""Which annealing runs are made, and the workers that make them side by side."""

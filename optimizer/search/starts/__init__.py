@@ -1,0 +1,1 @@
+"""The schedules that an annealing run starts from."""
