@@ -10,9 +10,9 @@ from time import process_time
 
 import twin
 from twin.files import plan_export, read_jobs, read_plan_document, read_scenario, scenario_bytes
-from twin.plans import Operation, Plan, in_order
+from twin.model.plans import Operation, Plan, in_order
+from twin.model.shop import Shop
 from twin.scenario import Scenario, parse_scenario
-from twin.shop import Shop
 
 STATIONS = [f"M{number}" for number in range(1, 51)]
 FAMILIES = [f"F{number}" for number in range(1, 11)]
@@ -53,13 +53,13 @@ def flow_line_plan(scenario: Scenario) -> Plan:
     shop, operations, tardiness = Shop(scenario), [], 0
     free, last = dict.fromkeys(STATIONS, 0), None
     for job in scenario.jobs:
-        end, tooling = 0, shop.tooling(job.product, job.kind)
+        end, setup_state = 0, shop.setup_state(job.product, job.kind)
         for station, time in shop.products[job.product].times.items():
-            setup = shop.setups[station].time(last, tooling)
+            setup = shop.setups[station].time(last, setup_state)
             start = max(end, free[station]) + setup
             end = free[station] = start + time
             operations.append(Operation(job.id, station, setup, start, end, start - setup, 1))
-        last, tardiness = tooling, tardiness + max(0, end - (job.due or 0))
+        last, tardiness = setup_state, tardiness + max(0, end - (job.due or 0))
     return Plan(max(free.values()), tardiness, in_order(operations))
 
 

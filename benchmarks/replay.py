@@ -15,9 +15,9 @@ from statistics import median
 import simpy
 
 from twin import PolicySettings, dump_scenario, load_scenario, parse_scenario
+from twin.model.shop import Shop
 from twin.policies import opening_plan
-from twin.shop import Shop
-from twin.simulation import simulate
+from twin.runs import simulate
 from twin.state import opening_state
 
 ROOT = Path(__file__).parents[1]

@@ -10,7 +10,7 @@ from db.bulk import insert_rows
 from db.packing import as_json, in_chunks
 from db.places import DUE_LANE, FOLD_LANE, end_of, place_of
 from db.tables import events, jobs
-from twin.events import Event, dump_event, load_event
+from twin.model.events import Event, dump_event, load_event
 
 
 class StoredEvent(NamedTuple):

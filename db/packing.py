@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 from typing import Any, TypeVar
 
 from db.errors import StorageError
-from twin.plans import Operation, Plan
+from twin.model.plans import Operation, Plan
 
 T = TypeVar("T")
 _FORMAT = b"\x01"

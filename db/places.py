@@ -4,7 +4,7 @@ There are two lanes. Work and disturbances must be folded in order. Of a job's d
 counts, so those are looked up instead, and never spoil a checkpoint, however late they come.
 """
 
-from twin.events import RANK, Event
+from twin.model.events import RANK, Event
 
 DUE_LANE, FOLD_LANE = b"\x00", b"\x01"
 

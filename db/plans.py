@@ -7,8 +7,8 @@ from sqlalchemy import Connection, delete, insert, select
 
 from db.packing import from_columns, pack, plan_document, plan_from, to_columns, unpack
 from db.tables import drafts, plans
+from twin.model.plans import Operation, Plan
 from twin.planning.changes import Changes, Move
-from twin.plans import Operation, Plan
 from twin.policies.policy import PlanVersion
 
 DRAFTS_KEPT = 50

@@ -19,7 +19,7 @@ from db.shops import UNFINISHED, add_shop, change_shop
 from db.tables import actuals, events, plans, runs, scenarios, shops
 
 if TYPE_CHECKING:
-    from twin.simulation import Run
+    from twin.runs import Run
 
 _ROWS = select(shops.c.name, shops.c.created, shops.c.version, runs).join(shops).order_by(runs.c.shop.desc())
 _EVENTS_AT_ONCE, _PLANS_AT_ONCE = 1000, 100

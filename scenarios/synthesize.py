@@ -6,11 +6,11 @@ from random import Random
 from statistics import mean
 from typing import Any
 
-from twin.calendar import Calendar
 from twin.files import save_scenario, scenario_schema, write_file
 from twin.files.json_form import format_json
+from twin.model.shop import Shop
 from twin.scenario import Scenario, parse_scenario
-from twin.shop import Shop
+from twin.time.calendar import Calendar
 
 HOUR = 3600
 LOAD = 0.85
@@ -79,8 +79,8 @@ def workshop() -> Data:
 
 def mean_bottleneck_work(shop: Shop) -> float:
     """A job's processing and setup at the bottleneck, if jobs were taken in the order of their arrival."""
-    shares = {shop.tooling(model, "order"): (1 - RETURN_SHARE) / len(MODELS) for model in MODELS}
-    shares |= {shop.tooling(model, "return"): RETURN_SHARE / len(MODELS) for model in MODELS}
+    shares = {shop.setup_state(model, "order"): (1 - RETURN_SHARE) / len(MODELS) for model in MODELS}
+    shares |= {shop.setup_state(model, "return"): RETURN_SHARE / len(MODELS) for model in MODELS}
     table = shop.setups[BOTTLENECK]
     setup = sum(
         shares[before] * shares[after] * table.time(before, after) for before in shares for after in shares

@@ -7,41 +7,41 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from twin.analysis.outset import Outset as Outset
-    from twin.analysis.quote import quote as quote
-    from twin.analysis.risk import risk as risk
-    from twin.analysis.whatif import what_if as what_if
-    from twin.analysis.why import why_late as why_late
+    from twin.analysis.explain.why import why_late as why_late
+    from twin.analysis.questions.quote import quote as quote
+    from twin.analysis.questions.risk import risk as risk
+    from twin.analysis.questions.whatif import what_if as what_if
+    from twin.analysis.replication.snapshot import Outset as Outset
     from twin.errors import InputError as InputError
     from twin.files import load_scenario as load_scenario
     from twin.files import save_scenario as save_scenario
+    from twin.model.plans import Operation as Operation
+    from twin.model.plans import Plan as Plan
     from twin.planning import Proposal as Proposal
     from twin.planning import plan as plan
-    from twin.plans import Operation as Operation
-    from twin.plans import Plan as Plan
     from twin.policies import PolicySettings as PolicySettings
+    from twin.runs import Run as Run
+    from twin.runs import replay as replay
     from twin.scenario import Scenario as Scenario
     from twin.scenario import dump_scenario as dump_scenario
     from twin.scenario import parse_scenario as parse_scenario
-    from twin.simulation import Run as Run
-    from twin.simulation import replay as replay
     from twin.validation import Verdict as Verdict
     from twin.validation import Violation as Violation
     from twin.validation import validate as validate
 
 _EXPORTS = {
-    "twin.analysis.outset": ["Outset"],
-    "twin.analysis.quote": ["quote"],
-    "twin.analysis.risk": ["risk"],
-    "twin.analysis.whatif": ["what_if"],
-    "twin.analysis.why": ["why_late"],
+    "twin.analysis.replication.snapshot": ["Outset"],
+    "twin.analysis.questions.quote": ["quote"],
+    "twin.analysis.questions.risk": ["risk"],
+    "twin.analysis.questions.whatif": ["what_if"],
+    "twin.analysis.explain.why": ["why_late"],
     "twin.errors": ["InputError"],
     "twin.files": ["load_scenario", "save_scenario"],
     "twin.planning": ["Proposal", "plan"],
-    "twin.plans": ["Operation", "Plan"],
+    "twin.model.plans": ["Operation", "Plan"],
     "twin.policies": ["PolicySettings"],
     "twin.scenario": ["Scenario", "dump_scenario", "parse_scenario"],
-    "twin.simulation": ["Run", "replay"],
+    "twin.runs": ["Run", "replay"],
     "twin.validation": ["Verdict", "Violation", "validate"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}

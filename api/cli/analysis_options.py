@@ -82,7 +82,7 @@ def _stored_outset(source: str, at: str | None, db: str | None) -> "Outset":
     from api.usecases.moments import moment
     from db import open_database
     from twin import Outset
-    from twin.analysis.amounts import time_of
+    from twin.analysis.variants.amounts import time_of
 
     with open_database(db, create=False) as database:
         is_relative = at is not None and at.startswith("+")
@@ -106,8 +106,8 @@ def study(
 ) -> Iterator[dict[str, Any]]:
     """The keywords of a study, with progress shown while it lasts."""
     from twin import PolicySettings
-    from twin.analysis.study import Study
-    from twin.analysis.workers import cluster as connect
+    from twin.analysis.replication.study import Study
+    from twin.analysis.replication.workers import cluster as connect
 
     checked = Study(replications, seed, noise, PolicySettings(effort), workers)
     with ExitStack() as stack:

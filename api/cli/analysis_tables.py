@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 from api.cli.common import moment, print_table, say
-from twin.analysis.comparison import Comparison, Estimate, VariantResult
-from twin.analysis.estimates import CONFIDENCE
-from twin.analysis.quote import Quote
-from twin.analysis.risk import Risk
-from twin.analysis.study import Basis
+from twin.analysis.questions.quote import Quote
+from twin.analysis.questions.risk import Risk
+from twin.analysis.questions.whatif_result import Comparison, Estimate, VariantResult
+from twin.analysis.replication.estimates import CONFIDENCE
+from twin.analysis.replication.study import Basis
 from twin.analysis.wording import when
 
 _ROWS_SHOWN = 25

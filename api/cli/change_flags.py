@@ -7,9 +7,9 @@ import re
 from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
-from twin.analysis.changes import changed
-from twin.analysis.forms import CHANGE, Change
-from twin.analysis.outset import Outset
+from twin.analysis.replication.snapshot import Outset
+from twin.analysis.variants.edits import changed
+from twin.analysis.variants.forms import CHANGE, Change
 from twin.errors import Fault, InputError
 from twin.scenario.explain import read
 

@@ -8,14 +8,14 @@ from twin.errors import InputError
 
 if TYPE_CHECKING:
     from twin import Proposal, Scenario
-    from twin.analysis.choice import Choice, Simulated
-    from twin.analysis.study import Study
+    from twin.analysis.questions.choice import Choice, Simulated
+    from twin.analysis.replication.study import Study
 
 
 def study_of(choose_by: str, replications: int | None, seed: int, noise: float | None) -> "Study | None":
     """Checked before the search, so that a slip does not cost it."""
     if choose_by == "simulation":
-        from twin.analysis.study import Study
+        from twin.analysis.replication.study import Study
 
         return Study(replications, seed, noise)
     if replications is not None or noise is not None:
@@ -26,7 +26,7 @@ def study_of(choose_by: str, replications: int | None, seed: int, noise: float |
 def chosen_by_simulation(
     scenario: "Scenario", proposal: "Proposal", preference: float, study: "Study"
 ) -> "Choice":
-    from twin.analysis.choice import choose_by_simulation
+    from twin.analysis.questions.choice import choose_by_simulation
 
     if study.outset(scenario).is_deterministic:
         common.note("with no noise or random failures each plan fares as planned; --noise adds some")

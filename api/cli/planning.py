@@ -14,7 +14,7 @@ from api.cli.common import figure, moment, note, print_json, print_table, say
 
 if TYPE_CHECKING:
     from twin import Plan, Proposal, Scenario, Verdict
-    from twin.analysis.choice import Simulated
+    from twin.analysis.questions.choice import Simulated
 
 commands = typer.Typer()
 _ROWS_SHOWN = 12
@@ -69,8 +69,8 @@ def plan(
 ) -> None:
     """Plan all the jobs of a scenario, and show the trade-off between makespan and tardiness."""
     from twin.files import load_scenario
+    from twin.model.shop import Shop
     from twin.planning import PlanSettings, replan
-    from twin.shop import Shop
     from twin.state import opening_state
 
     settings = PlanSettings(
@@ -185,7 +185,7 @@ def _show_proposal(scenario: "Scenario", proposal: "Proposal") -> None:
 
 
 def _show_late_jobs(scenario: "Scenario", chosen: "Plan") -> None:
-    from twin.plans import completions
+    from twin.model.plans import completions
 
     ends = completions(chosen.operations)
     late = [

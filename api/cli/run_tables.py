@@ -7,7 +7,7 @@ from api.cli.common import figure, moment, print_table, say
 
 if TYPE_CHECKING:
     from twin import Run
-    from twin.analysis.variance import Variance
+    from twin.analysis.variance.report import Variance
 
 _ROWS_SHOWN = 10
 
@@ -15,7 +15,7 @@ _ROWS_SHOWN = 10
 def show_outcome(run_id: str, run: "Run") -> None:
     scenario, jobs = run.scenario, run.state.jobs.values()
     unit, done = scenario.time_unit, [job for job in jobs if job.cancelled_at is None]
-    returns, late = sum(j.spec.kind == "return" for j in done), sum(j.lateness(j.free_at) > 0 for j in done)
+    returns, late = sum(j.spec.kind == "return" for j in done), sum(j.tardiness(j.free_at) > 0 for j in done)
     breakdowns = sum(event.type == "breakdown" for event in run.events)
     until = f", until {moment(scenario, run.makespan)}" if scenario.clock else ""
     say(f"Run {run_id}: {scenario.name}, policy {run.policy}, seed {run.seed}")

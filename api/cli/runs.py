@@ -12,7 +12,7 @@ from twin.errors import InputError
 
 if TYPE_CHECKING:
     from twin import Run
-    from twin.analysis.variance import Variance
+    from twin.analysis.variance.report import Variance
 
 commands = typer.Typer()
 _PLANNING = "Policies that plan"

@@ -13,7 +13,7 @@ from twin.errors import Fault, InputError
 
 if TYPE_CHECKING:
     from twin import Outset, Scenario
-    from twin.analysis.forms import Variant
+    from twin.analysis.variants.forms import Variant
 
 commands = typer.Typer()
 _CHANGES = "Changes: each is a variant, and several values (1.1,1.2) are a sweep"
@@ -153,7 +153,7 @@ def _variants(
     files: list[Path], flags: dict[str, Flags], together: bool, outset: "Outset"
 ) -> "list[Variant]":
     from api.cli.change_flags import flag_variants
-    from twin.analysis.variants import entries, parse_variants
+    from twin.analysis.variants.expansion import entries, parse_variants
     from twin.files import decode_document
     from twin.files.disk import read_bytes
 

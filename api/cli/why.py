@@ -10,7 +10,7 @@ from api.cli import common
 from api.cli.common import moment, print_json, print_table, say
 
 if TYPE_CHECKING:
-    from twin.analysis.why import Explanation, JobExplanation
+    from twin.analysis.explain.why import Explanation, JobExplanation
     from twin.files import ReadOptions
 
 commands = typer.Typer()
@@ -66,7 +66,7 @@ def why(
 def _of_stored(source: str, job: str | None, at: str | None, db: str | None) -> "Explanation":
     from api.usecases.moments import moment_of_job
     from db import open_database
-    from twin.analysis.why import explain
+    from twin.analysis.explain.why import explain
 
     with open_database(db, create=False) as database:
         then = moment_of_job(database, source, job, at)

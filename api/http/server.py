@@ -21,10 +21,10 @@ from api.usecases.tokens import list_tokens
 from db import Database
 from optimizer.jit.compilation import compile_kernels
 from twin.errors import InputError
-from twin.events import parse_events
+from twin.model.events import parse_events
+from twin.model.shop import Shop
 from twin.planning import PlanSettings, keep_plan, replan
 from twin.scenario import parse_scenario
-from twin.shop import Shop
 from twin.state import fold, opening_state
 
 _GRACE_SECONDS = 10

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from twin.analysis.downtime import downtime, known_outages
-from twin.events import Event
-from twin.plans import Plan, completions, dump_operation
+from twin.model.events import Event
+from twin.model.plans import Plan, completions, dump_operation
 from twin.scenario import Scenario
 from twin.state import JobState, State, UnitState
+from twin.state.downtime import downtime, known_outages
 from twin.state.outlook import expected_operation
 
 
@@ -60,7 +60,7 @@ def board_of(state: State, events: Iterable[Event], now: int, plan: Plan | None)
 def _unit(unit: UnitState, begin: int, end: int) -> dict[str, Any]:
     return {
         "unit": unit.number,
-        "set_up_for": unit.tooling and unit.tooling.product,
+        "set_up_for": unit.setup_state and unit.setup_state.product,
         "down": unit.is_down,
         "closed": unit.calendar.closed_between(begin, end),
     }
@@ -74,7 +74,7 @@ def _job(job: JobState, is_open: bool, completion: int | None) -> dict[str, Any]
         "due": job.due,
         "status": status if job.cancelled_at is None else "cancelled",
         "completion": completion,
-        "late": completion is not None and job.lateness(completion) > 0,
+        "late": completion is not None and job.tardiness(completion) > 0,
     }
 
 

@@ -6,10 +6,10 @@ from typing import Any
 from api.reports.board import board_of, timebase_of
 from api.reports.document import document, drawing
 from api.usecases.comparison import variance_of
+from twin.model.shop import Shop
 from twin.planning import Proposal
+from twin.runs import Run
 from twin.scenario import Scenario
-from twin.shop import Shop
-from twin.simulation import Run
 from twin.state import opening_state
 
 

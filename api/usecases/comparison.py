@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from twin.analysis.variance import Published, Variance, variance
+from twin.analysis.variance.report import Published, Variance, variance
 from twin.policies import PlanVersion
 from twin.state import State
 

@@ -10,10 +10,10 @@ from api.usecases.rescheduling import Stop, check_version, propose, publish, ret
 from api.usecases.standing import Standing, standing_of
 from db import Database
 from db.plans import Draft, add_draft, read_draft
+from twin.model.plans import Plan, completions, dump_plan, in_order
+from twin.model.shop import Shop
 from twin.planning import Changes, Proposal, compare_plans
 from twin.planning.planner import Figures
-from twin.plans import Plan, completions, dump_plan, in_order
-from twin.shop import Shop
 from twin.validation import check_plan
 
 
@@ -79,7 +79,7 @@ def publish_draft(database: Database, shop_id: str, draft_id: str, asked: Publis
 
 def _consequences(standing: Standing, plan: Plan, changes: Changes) -> dict[str, Any]:
     ends = completions(plan.operations)
-    late = [job for job, end in ends.items() if standing.state.jobs[job].lateness(end)]
+    late = [job for job, end in ends.items() if standing.state.jobs[job].tardiness(end)]
     return {"changes": changes.summary(), "late": late}
 
 

@@ -10,7 +10,7 @@ from api.usecases.plans import whole_version
 from api.usecases.standing import NO_LOOKBACK, standing_of
 from db import Database
 from twin.errors import unknown
-from twin.plans import Operation, Plan, dump_operation, dump_plan
+from twin.model.plans import Operation, Plan, dump_operation, dump_plan
 from twin.state import JobState, State, UnitState
 from twin.state.outlook import expected_operation
 from twin.validation import check_plan
@@ -83,5 +83,5 @@ def _unit(state: State, unit: UnitState, now: int) -> dict[str, Any]:
     if visit := unit.busy:
         described = _described(state, state.jobs[visit.job], expected_operation(state, visit, now))
         current = {**described, "phase": "setup" if visit.start is None else "processing"}
-    set_up_for = unit.tooling.product if unit.tooling else None
+    set_up_for = unit.setup_state.product if unit.setup_state else None
     return {"unit": unit.number, "down": unit.is_down, "set_up_for": set_up_for, "current": current}

@@ -12,7 +12,7 @@ from db.events import PlacedEvent
 from db.packing import as_json, pack, unpack
 from db.places import FOLD_LANE
 from twin.state import JobState, State, apply, opening_state
-from twin.state.snapshot import dump_job, dump_state, load_job, load_state
+from twin.state.serialization import dump_job, dump_state, load_job, load_state
 
 
 class Folded(NamedTuple):

@@ -4,7 +4,7 @@ from typing import Any
 
 from api.usecases.records import record
 from db import Database
-from twin.events import PROGRESS, Event, dump_event
+from twin.model.events import PROGRESS, Event, dump_event
 from twin.scenario import Scenario, dump_scenario, parse_scenario
 from twin.state import JobState, State
 

@@ -17,10 +17,10 @@ from api.usecases.upkeep import keep_up
 from db import Database, StorageError
 from db.events import StoredEvent, append_events, find_events, void_events
 from db.shops import ShopRow, add_jobs, change_shop, find_jobs, lock_shop, remove_jobs, reserve_events
-from twin.clock import Clock
 from twin.errors import Fault, InputError, raise_any
-from twin.events import PROGRESS, Event, dump_event, load_event, parse_events
-from twin.state.intake import event_faults
+from twin.model.events import PROGRESS, Event, dump_event, load_event, parse_events
+from twin.state.admission import event_faults
+from twin.time.clock import Clock
 
 Indexed = list[tuple[int, Event]]
 # A burst that never goes quiet is still answered, after this many quiet times.

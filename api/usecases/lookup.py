@@ -12,16 +12,16 @@ from api.usecases.errors import NotFoundError
 from db import Database
 from db.runs import list_runs
 from db.shops import ShopRow, find_shop, read_scenario
-from twin.clock import Clock
+from twin.model.shop import Shop
 from twin.scenario.explain import read
-from twin.scenario.fields import Moment
-from twin.shop import Shop
+from twin.scenario.fields import Timestamp
+from twin.time.clock import Clock
 
 T = TypeVar("T")
 Kind = Literal["shop", "run"]
 _SHOPS_CACHED = 32
 _NUMBER = re.compile("[1-9][0-9]{0,8}")
-_MOMENT: TypeAdapter[int] = TypeAdapter(Moment)
+_MOMENT: TypeAdapter[int] = TypeAdapter(Timestamp)
 _shops: dict[tuple[object, int, int], Shop] = {}
 _shops_lock = threading.Lock()
 
@@ -65,7 +65,7 @@ def shop_of(connection: Connection, number: int, scenario_seq: int) -> Shop:
 
 def time_of(given: int | str | None, clock: Clock | None) -> int | None:
     """An `at` that is a number or a date."""
-    return None if given is None else read(Moment, _MOMENT, given, clock, root="at")
+    return None if given is None else read(Timestamp, _MOMENT, given, clock, root="at")
 
 
 def paged(name: str, items: Sequence[T], limit: int, cursor: Callable[[T], object]) -> dict[str, Any]:

@@ -11,11 +11,11 @@ from db.events import all_events, outage_events
 from db.plans import read_plan, version_at
 from db.shops import ShopRow, find_jobs
 from twin.errors import InputError
-from twin.events import Event
+from twin.model.events import Event
+from twin.model.plans import Operation, Plan
+from twin.model.shop import Shop
 from twin.planning import keep_plan
-from twin.plans import Operation, Plan
 from twin.policies import PlanVersion
-from twin.shop import Shop
 from twin.simulation import script_of
 from twin.state import State, fold
 

@@ -7,8 +7,8 @@ from sqlalchemy import Connection
 
 from db.plans import read_plan, version_at
 from db.shops import ShopRow
-from twin.events import PROGRESS, Event
-from twin.shop import Shop
+from twin.model.events import PROGRESS, Event
+from twin.model.shop import Shop
 
 
 def with_planned_units(

@@ -6,8 +6,8 @@ from api.usecases.errors import NotFoundError
 from api.usecases.lookup import look_up, missing, paged
 from db import Database
 from db.plans import finished_work, page_of_plans, read_plan
+from twin.model.plans import Plan, dump_plan, in_order
 from twin.planning import Changes
-from twin.plans import Plan, dump_plan, in_order
 from twin.policies import PlanVersion
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from api.usecases.lookup import look_up, paged, row_of, shop_of
 from db import Database
 from db.events import StoredEvent, all_events, page_of_events
-from twin.events import Event, in_effect
+from twin.model.events import Event, in_effect
 from twin.scenario import Scenario
 from twin.state import State, fold, opening_state
 

@@ -15,8 +15,8 @@ from db.plans import add_live_plan
 from db.shops import ShopRow, change_shop, lock_shop
 from optimizer.runtime.threads import usable_cores
 from twin.errors import InputError
+from twin.model.plans import Operation, Plan, dump_plan, in_order
 from twin.planning import PlanSettings, Proposal, compare_plans, keep_plan, replan
-from twin.plans import Operation, Plan, dump_plan, in_order
 from twin.policies import PlanVersion
 
 # Asked during a search, which ends with the best plan so far once it says yes.

@@ -13,7 +13,7 @@ from db import Database
 from db.checkpoints import past_deviations
 from db.plans import page_of_plans, read_plans, version_at
 from db.shops import ShopRow
-from twin.analysis.variance import Variance
+from twin.analysis.variance.report import Variance
 from twin.state import Deviation, State
 from twin.validation import flow_breaches
 

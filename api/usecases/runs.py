@@ -9,9 +9,9 @@ from db import Database
 from db import runs as stored
 from db.events import all_events
 from db.plans import read_plans
-from twin.plans import dump_plan
+from twin.model.plans import dump_plan
 from twin.policies import PolicySettings
-from twin.simulation import Run
+from twin.runs import Run
 from twin.state import State, fold
 
 

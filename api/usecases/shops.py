@@ -10,9 +10,9 @@ from db import Database
 from db.events import page_of_events
 from db.shops import ShopRow, add_jobs, add_shop, change_shop, list_live_shops, lock_shop, reserve_events
 from twin.errors import InputError, raise_any
-from twin.events import Event
+from twin.model.events import Event
 from twin.scenario import Scenario
-from twin.state.intake import update_faults
+from twin.state.admission import update_faults
 
 
 def open_shop(database: Database, scenario: Scenario) -> dict[str, Any]:

@@ -15,10 +15,10 @@ from db.events import changed_dues, events_between, latest_time
 from db.places import FOLD_LANE, end_of
 from db.plans import page_of_plans, read_plan, version_at
 from db.shops import ShopRow
-from twin.clock import UNIT_LENGTH, Clock
-from twin.plans import Operation, Plan
+from twin.model.plans import Operation, Plan
 from twin.policies import PlanVersion
 from twin.state import State
+from twin.time.clock import UNIT_LENGTH, Clock
 
 # A shop whose latest event lies this close to the wall clock is taken to run by it.
 _RECENT = timedelta(days=14)

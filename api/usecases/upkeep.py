@@ -21,7 +21,7 @@ from db.checkpoints import Checkpoint, ClosedJob
 from db.events import count_between, events_between, next_mention, places_after_seq
 from db.places import FOLD_LANE, end_of
 from db.shops import ShopRow, change_shop, find_shop, lock_shop
-from twin.state.snapshot import SNAPSHOT_VERSION
+from twin.state.serialization import SNAPSHOT_VERSION
 
 # The events between two checkpoints. The latest fifth of that is left out, for most late events are recent.
 STRETCH = 1000

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from benchmarks.optimizer.report import Options, Row, gap_row
 from benchmarks.optimizer.shops import shop
 from twin import Plan, Scenario, plan
-from twin.events import Event, in_effect, job_added
+from twin.model.events import Event, in_effect, job_added
+from twin.model.shop import Shop
 from twin.planning import PlanSettings, replan
-from twin.shop import Shop
 from twin.state import State, fold, opening_state
 
 

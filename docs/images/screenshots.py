@@ -8,10 +8,10 @@ from playwright.sync_api import Page, expect
 import twin
 from tests.api.servers import Server
 from tests.api.web.browser import button, chromium, field, find_job, go_to
-from twin.events import dump_event
-from twin.plans import load_plan
-from twin.shop import Shop
-from twin.simulation import simulate
+from twin.model.events import dump_event
+from twin.model.plans import load_plan
+from twin.model.shop import Shop
+from twin.runs import simulate
 from twin.state import opening_state
 
 HERE = Path(__file__).parent

@@ -3,9 +3,9 @@
 import random
 
 from twin import parse_scenario
-from twin.events import Event
-from twin.plans import Operation
-from twin.shop import Shop
+from twin.model.events import Event
+from twin.model.plans import Operation
+from twin.model.shop import Shop
 from twin.state import fold, opening_state
 
 WEEKDAYS = ["mon", "tue", "wed", "thu", "fri"]

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from twin.clock import UNIT_LENGTH
 from twin.scenario import Scenario
+from twin.time.clock import UNIT_LENGTH
 
 
 def lasting(time: float, scenario: Scenario) -> str:

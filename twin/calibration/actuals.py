@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from twin.calibration.history import Downtime, History, Observation
-from twin.events import PROGRESS, Event, in_effect
-from twin.plans import Operation, in_order
+from twin.model.events import PROGRESS, Event, in_effect
+from twin.model.plans import Operation, in_order
+from twin.model.setups import SetupState
+from twin.model.shop import Shop
 from twin.scenario import Scenario
 from twin.scenario.event_forms import Breakdown
 from twin.scenario.references import jobs_with_places
-from twin.setups import Tooling
-from twin.shop import Shop
 
 
 def history_of(scenario: Scenario, actuals: Iterable[Operation], events: Iterable[Event]) -> History:
@@ -31,14 +31,14 @@ def _observe(history: History, shop: Shop, operations: Sequence[Operation], even
     jobs = {job.id: job for _, job in jobs_with_places(shop.scenario)}
     jobs |= {event.job: event.added for event in events if event.added}
     reports = _reports(events)
-    last: dict[tuple[str, int | None], Tooling | None] = {}
+    last: dict[tuple[str, int | None], SetupState | None] = {}
     for actual in operations:
         job, unit = jobs.get(actual.job), (actual.station, actual.unit)
         before, last[unit] = last.get(unit), None
         if job is None or job.product not in shop.products:
             history.oddities.add("unknown_job", actual.label)
             continue
-        tooling = last[unit] = shop.tooling(job.product, job.kind)
+        setup_state = last[unit] = shop.setup_state(job.product, job.kind)
         # A time that the twin inferred is the nominal one, and would only confirm itself.
         reported = reports[actual.job, actual.station] if reports else PROGRESS
         if not reported >= {"operation_started", "operation_finished"}:
@@ -49,7 +49,7 @@ def _observe(history: History, shop: Shop, operations: Sequence[Operation], even
             Observation(
                 actual.label,
                 actual.station,
-                tooling,
+                setup_state,
                 job.quantity,
                 actual.start,
                 actual.processing,

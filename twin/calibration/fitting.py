@@ -16,11 +16,11 @@ from twin.calibration.result import Calibration, ForecastError, Holdout
 from twin.calibration.screening import screen
 from twin.calibration.setups import StationSetups, setup_scatter
 from twin.errors import Fault, InputError
-from twin.events import Event
 from twin.files import ReadOptions
-from twin.plans import Operation
+from twin.model.events import Event
+from twin.model.plans import Operation
+from twin.model.shop import Shop
 from twin.scenario import Scenario, dump_scenario, parse_scenario
-from twin.shop import Shop
 
 HOLDOUT = 0.25
 

@@ -12,7 +12,7 @@ import numpy as np
 from twin.calibration.estimates import EVIDENT, Evidence, grouped
 from twin.calibration.history import Observation
 from twin.calibration.nominal import nominal_processing, nominal_setup, time_key
-from twin.shop import Shop
+from twin.model.shop import Shop
 
 _LEAST_SLOPE = 0.3
 _LEAST_FREEDOM = 8

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from twin.setups import Tooling
+from twin.model.setups import SetupState
 
 _EXAMPLES_KEPT = 3
 TREATMENTS = {
@@ -31,11 +31,11 @@ class Observation(NamedTuple):
 
     label: str
     station: str
-    tooling: Tooling
+    setup_state: SetupState
     quantity: int
     start: float
     processing: float
-    before: Tooling | None = None
+    before: SetupState | None = None
     setup: float | None = None
 
 

@@ -6,15 +6,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from operator import itemgetter
 
-from twin.calendar import Calendar
 from twin.calibration.history import Downtime, History, Observation, Oddities
 from twin.calibration.log_rows import Entry, read_entries
 from twin.calibration.timeline import Timeline
 from twin.files.options import ReadOptions
+from twin.model.setups import SetupState
+from twin.model.shop import Shop
 from twin.scenario import Scenario
-from twin.setups import Tooling
-from twin.shop import Shop
-from twin.spans import union
+from twin.time.calendar import Calendar
+from twin.time.spans import union
 
 
 def history_in_log(scenario: Scenario, data: bytes, name: str, options: ReadOptions) -> History:
@@ -23,14 +23,14 @@ def history_in_log(scenario: Scenario, data: bytes, name: str, options: ReadOpti
     hours = _Hours(timeline, [entry for entry in entries if entry.job is None])
     visits = [entry for entry in entries if entry.job is not None]
     for entry, before in _first_visits(visits, shop, history.oddities):
-        assert entry.tooling
+        assert entry.setup_state
         setup = None if shop.setup_rule == "cumulative" else hours.setup(entry)
         processing = hours.worked(entry, entry.start, entry.end)
         history.observations.append(
             Observation(
                 entry.label,
                 entry.station,
-                entry.tooling,
+                entry.setup_state,
                 entry.quantity,
                 entry.start,
                 processing,
@@ -52,7 +52,7 @@ def history_in_log(scenario: Scenario, data: bytes, name: str, options: ReadOpti
 
 def _first_visits(
     visits: list[Entry], shop: Shop, oddities: Oddities
-) -> Iterator[tuple[Entry, Tooling | None]]:
+) -> Iterator[tuple[Entry, SetupState | None]]:
     """Each with what its unit did before, where the log shows that."""
     running: defaultdict[str, list[float]] = defaultdict(list)
     last: dict[tuple[str, int | None], Entry] = {}
@@ -72,8 +72,8 @@ def _first_visits(
         job_ends[entry.job] = max(entry.end, job_ends.get(entry.job, -math.inf))
         if (entry.job, entry.station) in visited and entry.end > entry.start:
             oddities.add("repeat_visit", entry.label)
-        elif entry.tooling:
-            yield entry, previous.tooling if previous else None
+        elif entry.setup_state:
+            yield entry, previous.setup_state if previous else None
         # A stray scan of no length must not make the real visit a repeat.
         if entry.end > entry.start:
             visited.add((entry.job, entry.station))

@@ -16,9 +16,9 @@ from twin.files.tables.intake import Intake, Names
 from twin.files.tables.rows import Row
 from twin.files.tables.single import read_table
 from twin.files.vocabulary import JOB, KIND, PRODUCT, QUANTITY, STATION, UNIT
+from twin.model.setups import SetupState
+from twin.model.shop import Shop
 from twin.scenario.references import jobs_with_places
-from twin.setups import Tooling
-from twin.shop import Shop
 
 _BREAKDOWN_WORDS = ("breakdown", "downtime", "failure")
 LOG = Layout(
@@ -53,7 +53,7 @@ LOG = Layout(
 
 
 class Entry(NamedTuple):
-    """A row on the log's timeline. A breakdown has no job, and an unknown job no tooling."""
+    """A row on the log's timeline. A breakdown has no job, and an unknown job no setup_state."""
 
     start: float
     end: float
@@ -61,7 +61,7 @@ class Entry(NamedTuple):
     station: str
     unit: int | None
     job: str | None = None
-    tooling: Tooling | None = None
+    setup_state: SetupState | None = None
     quantity: int = 1
     setup: float | None = None
     setup_start: float | None = None
@@ -126,7 +126,7 @@ class _Matcher:
             self._oddities.add(f"unknown_{field}", f"{entry.label}: {values[field][:60]!r}")
         return entry._replace(
             job=job.id if job else values["job"],
-            tooling=shop.tooling(product, values.get("kind", job.kind if job else "order"))
+            setup_state=shop.setup_state(product, values.get("kind", job.kind if job else "order"))
             if product
             else None,
             quantity=max(0, values.get("quantity", 0)) or (job.quantity if job else 1),

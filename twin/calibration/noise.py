@@ -5,7 +5,7 @@ from statistics import median_low
 from typing import Any
 
 from twin.calibration.estimates import Drift, Scatter
-from twin.shop import Shop
+from twin.model.shop import Shop
 
 _LEAST_FOR_OWN_NOISE = 30
 _LEAST_DIFFERENCE = 0.25

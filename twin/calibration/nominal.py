@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from twin.calibration.history import Observation
-from twin.shop import Shop
+from twin.model.shop import Shop
 
 
 class TimeKey(NamedTuple):
@@ -15,14 +15,14 @@ class TimeKey(NamedTuple):
 
 
 def time_key(shop: Shop, observation: Observation) -> TimeKey:
-    product, _, kind = observation.tooling
+    product, _, kind = observation.setup_state
     has_own = kind == "return" and shop.products[product].return_times
     return TimeKey(observation.station, product, "return_times" if has_own else "times")
 
 
 def time_per_piece(shop: Shop, observation: Observation) -> int | None:
     """None if the product skips the station."""
-    product, _, kind = observation.tooling
+    product, _, kind = observation.setup_state
     return shop.products[product].times_for(kind).get(observation.station)
 
 
@@ -31,4 +31,4 @@ def nominal_processing(shop: Shop, observation: Observation) -> int:
 
 
 def nominal_setup(shop: Shop, observation: Observation) -> int:
-    return shop.setups[observation.station].time(observation.before, observation.tooling)
+    return shop.setups[observation.station].time(observation.before, observation.setup_state)

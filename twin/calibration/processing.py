@@ -10,7 +10,7 @@ from twin.calibration.estimates import Drift, Evidence, Scatter, common_factor, 
 from twin.calibration.history import Observation
 from twin.calibration.nominal import nominal_processing, nominal_setup, time_key, time_per_piece
 from twin.limits import MAX_DURATION
-from twin.shop import Shop
+from twin.model.shop import Shop
 
 
 def processing_scatter(observations: Sequence[Observation], shop: Shop, hidden: float) -> Scatter:

@@ -8,7 +8,7 @@ from twin.calibration.estimates import grouped
 from twin.calibration.hidden_setups import are_setups_inside
 from twin.calibration.history import History, Observation, Oddities
 from twin.calibration.nominal import nominal_processing, nominal_setup, time_key, time_per_piece
-from twin.shop import Shop
+from twin.model.shop import Shop
 
 _LEAST_TO_JUDGE = 5
 # An outlier is this many deviations from its group's median, and at least this factor.
@@ -76,7 +76,7 @@ def _without_outliers(
 
 def _without_wild_setups(station: list[Observation], oddities: Oddities) -> Iterator[Observation]:
     timed = (each for each in station if each.setup and each.before)
-    groups = grouped(timed, lambda each: (each.before, each.tooling)).values()
+    groups = grouped(timed, lambda each: (each.before, each.setup_state)).values()
     far = _far_out([[(each, each.setup or 0) for each in group] for group in groups])
     for each in station:
         if id(each) in far:

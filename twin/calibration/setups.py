@@ -8,18 +8,18 @@ from typing import Any
 from twin.calibration.estimates import Drift, Evidence, Scatter, common_factor, grouped
 from twin.calibration.history import Observation
 from twin.limits import MAX_DURATION
-from twin.setups import Tooling
+from twin.model.setups import SetupState
 
 # The labels of a table's entry, or None for the station's default.
 Entry = tuple[str, str] | None
 _LEAST_FOR_OWN_ENTRY = 10
 
 
-def _by_pair(observations: Sequence[Observation]) -> dict[tuple[Tooling, Tooling], list[float]]:
-    pairs: dict[tuple[Tooling, Tooling], list[float]] = {}
+def _by_pair(observations: Sequence[Observation]) -> dict[tuple[SetupState, SetupState], list[float]]:
+    pairs: dict[tuple[SetupState, SetupState], list[float]] = {}
     for each in observations:
         if each.before and each.setup is not None:
-            pairs.setdefault((each.before, each.tooling), []).append(each.setup)
+            pairs.setdefault((each.before, each.setup_state), []).append(each.setup)
     return pairs
 
 
@@ -70,7 +70,7 @@ class StationSetups:
                 entry, found[entry].shrunk_toward(prior) if entry in found else prior, found.get(entry)
             )
 
-    def _entry(self, before: Tooling, after: Tooling) -> Entry:
+    def _entry(self, before: SetupState, after: SetupState) -> Entry:
         """The entry that gives this pair its setup, or that would have to be added."""
         for row in filter(self._table.__contains__, before.labels()):
             for column in filter(self._table[row].__contains__, after.labels()):
@@ -92,5 +92,5 @@ class StationSetups:
             yield Drift("setup", self._station["id"], subject, samples, current, observed, time, significant)
 
 
-def _own_entry(before: Tooling, after: Tooling) -> tuple[str, str]:
+def _own_entry(before: SetupState, after: SetupState) -> tuple[str, str]:
     return before.labels()[0], after.labels()[0]

@@ -6,13 +6,13 @@ from datetime import UTC, datetime, timedelta
 from statistics import median_low
 from zoneinfo import ZoneInfo
 
-from twin.calendar import Calendar
-from twin.clock import UNIT_LENGTH
 from twin.errors import InputError
 from twin.limits import MAX_TIME
+from twin.model.timetable import unit_calendars
 from twin.scenario import Scenario
 from twin.scenario.hours import Period
-from twin.timetable import unit_calendars
+from twin.time.calendar import Calendar
+from twin.time.clock import UNIT_LENGTH
 
 Instant = datetime | float
 _SECOND = timedelta(seconds=1)

@@ -4,16 +4,16 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from twin.clock import Clock
 from twin.errors import InputError
 from twin.files.json_form import format_json
 from twin.files.tables.output import Sheet, Value, csv_bytes, moment_value, workbook_bytes
-from twin.plans import Operation, Plan, completions, dump_plan
+from twin.model.plans import Operation, Plan, completions, dump_plan
 from twin.scenario import Job, Scenario
 from twin.scenario.references import jobs_with_places
+from twin.time.clock import Clock
 
 if TYPE_CHECKING:
-    from twin.analysis.variance import Variance
+    from twin.analysis.variance.report import Variance
 
 MEDIA_TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -99,7 +99,7 @@ def dispatch_export(scenario: Scenario, plan: Plan, form: str, jobs: Iterable[Jo
 
 def variance_export(scenario: Scenario, variance: "Variance", form: str) -> bytes:
     """Actual minus planned, by operation; a workbook also has it by job and by station."""
-    from twin.analysis.variance import Drift, JobVariance
+    from twin.analysis.variance.report import Drift, JobVariance
 
     data, clock = variance.dump(), scenario.clock
     against = [

@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-from twin.clock import Clock
 from twin.errors import InputError
 from twin.files.disk import write_file, write_files
 from twin.files.json_form import format_json
@@ -14,6 +13,7 @@ from twin.files.tables.output import csv_bytes, local_date, workbook_bytes
 from twin.files.workbook.reading import is_read
 from twin.files.workbook.writing import scenario_sheets
 from twin.scenario import Scenario, dump_scenario
+from twin.time.clock import Clock
 
 _MOMENTS = frozenset({"release", "due", "known_at", "at", "start", "from", "to"})
 

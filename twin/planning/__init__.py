@@ -1,7 +1,7 @@
 """From a state to validated plans: the one path that static plans, replays and live shops all take."""
 
 from twin.planning.changes import Changes, compare_plans
-from twin.planning.planner import InvalidPlanError, Proposal, cautious_plan, keep_plan, plan, replan
+from twin.planning.planner import InvalidPlanError, Proposal, keep_plan, plan, plan_with_due_margin, replan
 from twin.planning.settings import PlanSettings
 
 __all__ = [
@@ -9,9 +9,9 @@ __all__ = [
     "InvalidPlanError",
     "PlanSettings",
     "Proposal",
-    "cautious_plan",
     "compare_plans",
     "keep_plan",
     "plan",
+    "plan_with_due_margin",
     "replan",
 ]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from twin.plans import Operation, Plan, completions
+from twin.model.plans import Operation, Plan, completions
 from twin.state import State
 
 
@@ -91,5 +91,5 @@ def _places(plan: Waiting, other: Waiting) -> dict[tuple[str, str], tuple[int | 
 def _late(state: State, plan: Plan | None) -> dict[str, None]:
     ends = completions(plan.operations) if plan else {}
     return {
-        job: None for job, end in ends.items() if job in state.open_jobs and state.jobs[job].lateness(end)
+        job: None for job, end in ends.items() if job in state.open_jobs and state.jobs[job].tardiness(end)
     }

@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 import optimizer
 from optimizer import Problem, Result, Schedule
 from optimizer.result import Status
-from twin.clock import Clock
 from twin.errors import Fault, InputError
+from twin.model.plans import Plan, Tardiness, dump_plan
+from twin.model.shop import Shop
 from twin.planning.horizon import covers, first_horizon
 from twin.planning.margin import with_due_margin
 from twin.planning.settings import PlanSettings
 from twin.planning.translation import Translation
 from twin.planning.window import Window
-from twin.plans import Plan, Tardiness, dump_plan
 from twin.scenario import Scenario
-from twin.shop import Shop
 from twin.state import State, opening_state
+from twin.time.clock import Clock
 from twin.validation import check_plan
 
 
@@ -95,7 +95,7 @@ def replan(
     return Proposal(front, result.chosen if whole_front else 0, bounds, result.status, result.seconds)
 
 
-def cautious_plan(
+def plan_with_due_margin(
     state: State, at: int, previous: Plan | None, settings: PlanSettings, margin: float
 ) -> Plan:
     """The chosen plan for the open jobs, aiming to finish each early by `margin` times its work left."""

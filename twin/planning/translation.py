@@ -7,9 +7,9 @@ import optimizer
 from optimizer import Flow, Placement, Problem, Schedule
 from twin.errors import InputError
 from twin.limits import MAX_SETUP_CELLS
-from twin.plans import Operation, Plan, Tardiness, in_order
+from twin.model.plans import Operation, Plan, Tardiness, in_order
+from twin.model.setups import SetupState
 from twin.scenario.fields import WEIGHT_SCALE
-from twin.setups import Tooling
 from twin.state import JobState, State, UnitState
 from twin.state.flow import bindings
 from twin.state.outlook import expected_calendar, expected_operation, expected_setup_end
@@ -97,7 +97,7 @@ class Translation:
         weight = round(job.spec.weight * WEIGHT_SCALE) // self.weight_step
         return optimizer.Job(max(self.now, job.release, busy_until), due, weight, job.spec.kind == "return")
 
-    def _operations(self, classes: dict[str, dict[Tooling, int]]) -> tuple[optimizer.Operation, ...]:
+    def _operations(self, classes: dict[str, dict[SetupState, int]]) -> tuple[optimizer.Operation, ...]:
         job_index = {job.id: index for index, job in enumerate(self.jobs)}
         station_index = {station: index for index, station in enumerate(self.state.units)}
         flow = {}
@@ -116,7 +116,7 @@ class Translation:
                     job_index[name],
                     station_index[station],
                     job.duration(station),
-                    classes[station][job.tooling],
+                    classes[station][job.setup_state],
                     flow.get(key, Flow.FREE),
                     pinned_start=start,
                     pinned_unit=None if unit is None else unit - 1,
@@ -136,33 +136,35 @@ class Translation:
             if index is not None:
                 yield Placement(index, min(operation.unit or 1, len(self.state.units[operation.station])) - 1)
 
-    def _stations(self, horizon: int) -> tuple[tuple[optimizer.Station, ...], dict[str, dict[Tooling, int]]]:
-        toolings: dict[str, dict[Tooling, int]] = {station: {} for station in self.state.units}
+    def _stations(
+        self, horizon: int
+    ) -> tuple[tuple[optimizer.Station, ...], dict[str, dict[SetupState, int]]]:
+        setup_states: dict[str, dict[SetupState, int]] = {station: {} for station in self.state.units}
         for name, station in self.keys:
-            toolings[station][self.state.jobs[name].tooling] = 0
-        samples = {station: self._classify(station, classes) for station, classes in toolings.items()}
+            setup_states[station][self.state.jobs[name].setup_state] = 0
+        samples = {station: self._classify(station, classes) for station, classes in setup_states.items()}
         if (cells := sum(len(each) ** 2 for each in samples.values())) > MAX_SETUP_CELLS:
             cause = f"{cells:,} different changeovers exceed the limit of {MAX_SETUP_CELLS:,}; use families"
             raise InputError.at("setups", cause)
         stations = tuple(
             optimizer.Station(
                 self.state.shop.setups[station].matrix(samples[station]),
-                tuple(self._unit(unit, toolings[station], horizon) for unit in units),
+                tuple(self._unit(unit, setup_states[station], horizon) for unit in units),
             )
             for station, units in self.state.units.items()
         )
-        return stations, toolings
+        return stations, setup_states
 
-    def _classify(self, station: str, classes: dict[Tooling, int]) -> list[Tooling]:
-        """Number the toolings that the station can tell apart, and give one of each."""
-        classes.update({unit.tooling: 0 for unit in self.state.units[station] if unit.tooling})
+    def _classify(self, station: str, classes: dict[SetupState, int]) -> list[SetupState]:
+        """Number the setup_states that the station can tell apart, and give one of each."""
+        classes.update({unit.setup_state: 0 for unit in self.state.units[station] if unit.setup_state})
         likeness = self.state.shop.setups[station].likeness
         numbers: dict[Hashable, int] = {}
-        for tooling in classes:
-            classes[tooling] = numbers.setdefault(likeness(tooling), len(numbers))
-        return list({number: tooling for tooling, number in classes.items()}.values())
+        for setup_state in classes:
+            classes[setup_state] = numbers.setdefault(likeness(setup_state), len(numbers))
+        return list({number: setup_state for setup_state, number in classes.items()}.values())
 
-    def _unit(self, unit: UnitState, classes: dict[Tooling, int], horizon: int) -> optimizer.Unit:
+    def _unit(self, unit: UnitState, classes: dict[SetupState, int], horizon: int) -> optimizer.Unit:
         ready, claimed = self.now, None
         if visit := unit.busy:
             key = visit.job, visit.station
@@ -173,4 +175,4 @@ class Translation:
             )
             claimed = self.index[key] if key in self.claims else None
         closed = tuple(self.calendars[unit].closed_between(self.now, horizon))
-        return optimizer.Unit(ready, classes[unit.tooling] if unit.tooling else None, closed, claimed)
+        return optimizer.Unit(ready, classes[unit.setup_state] if unit.setup_state else None, closed, claimed)

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from twin.policies.policy import FloorView, PlanVersion
+from twin.policies.policy import PlanVersion
 from twin.policies.rules import Candidate, Rule
+from twin.simulation.control import FloorView
 from twin.state import JobState, State, UnitState, Visit
 from twin.state.flow import is_bound
 from twin.state.outlook import expected_operation

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from twin.plans import Operation
-from twin.policies.follower import Step
+from twin.model.plans import Operation
+from twin.simulation.follower import Step
 from twin.state import State
 
 # How far an operation may end from its plan, in mean operations (with their setups).

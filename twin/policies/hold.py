@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from twin.planning import Changes, PlanSettings, cautious_plan, compare_plans, keep_plan
-from twin.plans import Plan
-from twin.policies.follower import Follower
-from twin.policies.policy import FloorView, PlanVersion
+from twin.model.plans import Plan
+from twin.planning import Changes, PlanSettings, compare_plans, keep_plan, plan_with_due_margin
+from twin.policies.policy import PlanVersion
 from twin.policies.settings import PolicySettings
+from twin.simulation.control import FloorView
+from twin.simulation.follower import Follower
 from twin.state import JobState, State, UnitState, Visit
 
 # Search iterations for each operation left, and the most for one plan.
@@ -29,7 +30,7 @@ def opening_plan(state: State, now: int, settings: PolicySettings, previous: Pla
 
 def searched_plan(state: State, now: int, previous: Plan | None, search: PlanSettings) -> Plan:
     margin = 0 if state.shop.scenario.is_deterministic else DUE_MARGIN
-    return cautious_plan(state, now, previous, search, margin)
+    return plan_with_due_margin(state, now, previous, search, margin)
 
 
 class Hold:

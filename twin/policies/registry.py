@@ -1,7 +1,7 @@
 """The policies by name."""
 
 from twin.errors import InputError, unknown_choice
-from twin.plans import Plan
+from twin.model.plans import Plan
 from twin.policies.dispatch import Dispatcher
 from twin.policies.hold import Hold
 from twin.policies.policy import Policy

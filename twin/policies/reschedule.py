@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from twin.plans import Plan
+from twin.model.plans import Plan
 from twin.policies.drift import DriftWatch
 from twin.policies.hold import Hold, operations_left, searched_plan
 from twin.state import JobState, UnitState, Visit

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 from optimizer.research.metrics import Metrics, Point, Scale
 from optimizer.research.ranking import Ranking, rank
 from twin.errors import Fault, InputError, raise_any
+from twin.model.shop import Shop
 from twin.planning import PlanSettings, Proposal, replan
 from twin.planning.settings import MAX_SEED
 from twin.scenario import Scenario
-from twin.shop import Shop
 from twin.state import opening_state
 
 Progress = Callable[[float, float], None]

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from optimizer import Problem
 from optimizer.exact.milp_check import BrokenRow, Timing, broken_rows, tardiness_by_job
+from twin.model.plans import Operation
 from twin.planning.translation import Translation
-from twin.plans import Operation
 from twin.research.static import refusals_explained, translate
 from twin.scenario import Scenario
-from twin.validation import BroughtPlan, Violation, parse_plans
-from twin.validation.brought import Matrices
+from twin.validation import ImportedPlan, Violation, parse_plans
 from twin.validation.completion import completed
 from twin.validation.coverage import cover
+from twin.validation.imported import Matrices
 from twin.validation.matrices import run_matrices
 
 RULE = "milp"
@@ -31,11 +31,11 @@ def check_plan(scenario: Scenario, plan: object) -> list[Violation]:
         ]
 
 
-def _check(translation: Translation, problem: Problem, plan: BroughtPlan | Matrices) -> Iterator[Violation]:
+def _check(translation: Translation, problem: Problem, plan: ImportedPlan | Matrices) -> Iterator[Violation]:
     faults: list[Violation] = []
     if isinstance(plan, Matrices):
         timed, faults = run_matrices(translation.state, plan)
-        plan = BroughtPlan(tuple(timed))
+        plan = ImportedPlan(tuple(timed))
     by_key, gaps = cover(translation.state, completed(translation.state, plan))
     if faults := faults or gaps:
         yield Violation(

@@ -5,9 +5,9 @@ from contextlib import contextmanager
 
 from optimizer import ProblemError
 from twin.errors import InputError
+from twin.model.shop import Shop
 from twin.planning.translation import Translation
 from twin.scenario import Scenario
-from twin.shop import Shop
 from twin.state import opening_state
 
 

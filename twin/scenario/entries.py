@@ -5,7 +5,17 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from twin.limits import MAX_DURATION, MAX_QUANTITY, MAX_TIME
-from twin.scenario.fields import NUMBER, AnyMoment, Duration, Kind, Moment, Name, Record, UnitNumber, Weight
+from twin.scenario.fields import (
+    NUMBER,
+    AnyTimestamp,
+    Duration,
+    Kind,
+    Name,
+    Record,
+    Timestamp,
+    UnitNumber,
+    Weight,
+)
 from twin.scenario.hours import Shift
 
 Variation = Annotated[float, Field(ge=0, le=10), NUMBER]
@@ -64,11 +74,13 @@ class Job(Record):
     id: Name
     kind: Kind = "order"
     product: Name
-    release: AnyMoment = 0
-    due: AnyMoment | None = None
+    release: AnyTimestamp = 0
+    due: AnyTimestamp | None = None
     quantity: Annotated[int, Field(ge=1, le=MAX_QUANTITY), NUMBER] = 1
     weight: Weight = Field(1, description="Multiplies the job's tardiness.")
-    known_at: AnyMoment | None = Field(None, description="When the twin learns of it, if before its release.")
+    known_at: AnyTimestamp | None = Field(
+        None, description="When the twin learns of it, if before its release."
+    )
 
     @model_validator(mode="after")
     def _known_by_release(self) -> Self:
@@ -82,7 +94,7 @@ class Pin(Record):
 
     job: Name
     station: Name
-    start: Moment | None = None
+    start: Timestamp | None = None
     unit: UnitNumber | None = None
 
     @model_validator(mode="after")

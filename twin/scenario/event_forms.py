@@ -5,11 +5,11 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from twin.scenario.entries import Job, Pin
-from twin.scenario.fields import AnyMoment, Duration, Moment, Name, Record, UnitNumber
+from twin.scenario.fields import AnyTimestamp, Duration, Name, Record, Timestamp, UnitNumber
 
 
 class EventForm(Record):
-    at: Moment
+    at: Timestamp
     id: Name | None = Field(None, description="Chosen by the sender. An event sent twice counts once.")
 
 
@@ -26,7 +26,7 @@ class JobCancelled(EventForm):
 class DueChanged(EventForm):
     type: Literal["due_changed"]
     job: Name
-    due: AnyMoment | None
+    due: AnyTimestamp | None
 
 
 class Breakdown(EventForm):

@@ -6,8 +6,8 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from twin.clock import Clock
 from twin.errors import Fault, InputError, unknown, unknown_choice
+from twin.time.clock import Clock
 
 T = TypeVar("T")
 Location = Sequence[int | str]

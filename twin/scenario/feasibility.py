@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
 
-from twin.clock import UNIT_LENGTH, Clock
 from twin.errors import Fault
-from twin.routes import CyclicRouteError, Route, RouteBook
 from twin.scenario.entries import Job
 from twin.scenario.event_forms import Breakdown, Repaired
 from twin.scenario.hours import Shift
 from twin.scenario.model import Scenario
 from twin.scenario.references import jobs_with_places
+from twin.scenario.routing import CyclicRouteError, Route, RouteBook
+from twin.time.clock import UNIT_LENGTH, Clock
 
 
 def feasibility_faults(scenario: Scenario) -> Iterator[Fault]:

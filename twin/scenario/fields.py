@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
-from twin.clock import Clock
 from twin.limits import MAX_CALENDAR_YEARS, MAX_DURATION, MAX_NAME_LENGTH, MAX_TIME, MAX_UNITS, MAX_WEIGHT
+from twin.time.clock import Clock
 
 Kind = Literal["order", "return"]
 WEIGHT_SCALE = 1000
@@ -78,6 +78,8 @@ Text = Annotated[str, Field(max_length=10_000), BeforeValidator(_text)]
 Duration = Annotated[int, Field(ge=0, le=MAX_DURATION), NUMBER]
 UnitNumber = Annotated[int, Field(ge=1, le=MAX_UNITS), NUMBER]
 Weight = Annotated[float, Field(ge=0, le=MAX_WEIGHT), NUMBER, AfterValidator(_thousandths)]
-Moment = Annotated[int, Field(ge=0, le=MAX_TIME), DATE_OR_NUMBER, AfterValidator(_on_the_calendar)]
+Timestamp = Annotated[int, Field(ge=0, le=MAX_TIME), DATE_OR_NUMBER, AfterValidator(_on_the_calendar)]
 # With a calendar, an order may have arrived, or been due, before the start.
-AnyMoment = Annotated[int, Field(ge=-MAX_TIME, le=MAX_TIME), DATE_OR_NUMBER, AfterValidator(_on_the_calendar)]
+AnyTimestamp = Annotated[
+    int, Field(ge=-MAX_TIME, le=MAX_TIME), DATE_OR_NUMBER, AfterValidator(_on_the_calendar)
+]

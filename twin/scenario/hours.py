@@ -7,10 +7,10 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from twin.clock import Clock, TimeUnit, as_datetime, in_zone
 from twin.errors import unknown
-from twin.scenario.fields import AnyMoment, Name, Record, UnitNumber
-from twin.spans import Span, gaps
+from twin.scenario.fields import AnyTimestamp, Name, Record, UnitNumber
+from twin.time.clock import Clock, TimeUnit, as_datetime, in_zone
+from twin.time.spans import Span, gaps
 
 Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 DAYS: tuple[Day, ...] = get_args(Day)
@@ -101,8 +101,8 @@ class Shift(DailySpan):
 class Period(Record):
     """A single stretch of maintenance or overtime: for the shop, a station, or one of its units."""
 
-    begin: AnyMoment = Field(alias="from")
-    to: AnyMoment
+    begin: AnyTimestamp = Field(alias="from")
+    to: AnyTimestamp
     station: Name | None = None
     unit: UnitNumber | None = None
 

@@ -1,7 +1,5 @@
-"""The SimPy model of the floor."""
+"""The SimPy model of the floor, and what it takes to follow a plan on it."""
 
-from twin.simulation.run import Run
-from twin.simulation.runner import replay, simulate
 from twin.simulation.script import script_after_opening, script_of
 
-__all__ = ["Run", "replay", "script_after_opening", "script_of", "simulate"]
+__all__ = ["script_after_opening", "script_of"]

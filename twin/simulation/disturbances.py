@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from twin.events import Event
-from twin.phases import DISTURB, REPAIR, Moment
+from twin.model.events import Event
 from twin.scenario.entries import Failures
 from twin.simulation.draws import breakdowns
 from twin.simulation.floor import Floor
-from twin.simulation.resources import Bench, Steps
+from twin.simulation.phases import DISTURB, REPAIR, PhasedTimeout
+from twin.simulation.resources import SimulatedUnit, Steps
 from twin.simulation.script import self_repairing
 from twin.state.outlook import expected_outages
 
@@ -17,9 +17,9 @@ class Disturbances:
         self._floor, self._env, self._shop = floor, floor.env, floor.state.shop
         self.arrivals_left = sum(event.type == "job_added" for event in script)
         self._env.process(self._play(script))
-        for bench in floor.benches.values():
+        for bench in floor.units.values():
             self._carry_over_outage(bench)
-            if failures := self._shop.stations[bench.unit.station].failures:
+            if failures := self._shop.stations[bench.state.station].failures:
                 self._env.process(self._fail_at_random(bench, failures, seed))
 
     @property
@@ -29,13 +29,13 @@ class Disturbances:
     def _play(self, script: Sequence[Event]) -> Steps:
         timed = self_repairing(script)
         for position, event in enumerate(script):
-            yield Moment(
+            yield PhasedTimeout(
                 self._env, max(0, event.at - self._now), REPAIR if event.type == "repaired" else DISTURB
             )
             self.arrivals_left -= event.type == "job_added"
             event = event._replace(at=self._now)
             if event.type == "repaired":
-                for bench in self._benches_named(event):
+                for bench in self._units_named(event):
                     self._repair(bench, None)
             elif event.type == "breakdown":
                 self._scripted_breakdown(event, position in timed)
@@ -43,52 +43,52 @@ class Disturbances:
                 self._floor.disturb(event)
             self._floor.wake_at(self._now)
 
-    def _benches_named(self, event: Event) -> list[Bench]:
+    def _units_named(self, event: Event) -> list[SimulatedUnit]:
         units = self._floor.state.units[event.station]
-        return [self._floor.benches[unit] for unit in units if event.unit in (None, unit.number)]
+        return [self._floor.units[unit] for unit in units if event.unit in (None, unit.number)]
 
     def _scripted_breakdown(self, event: Event, lasts_as_expected: bool) -> None:
         duration = self._shop.usual_repair(event.station) if event.duration is None else event.duration
         self._floor.disturb(event._replace(duration=duration))
-        for bench in self._benches_named(event) if duration else ():
+        for bench in self._units_named(event) if duration else ():
             if lasts_as_expected:
                 self._env.process(self._stay_down(bench, self._break(bench), duration))
             else:
                 self._break(bench)
 
-    def _carry_over_outage(self, bench: Bench) -> None:
+    def _carry_over_outage(self, bench: SimulatedUnit) -> None:
         """A forked floor inherits the outages that its state knows of, which last as expected."""
-        for begin, end in expected_outages(bench.unit, self._now):
+        for begin, end in expected_outages(bench.state, self._now):
             if begin > self._now:
                 self._env.process(self._go_down_later(bench, begin, end))
-            elif end > self._now or bench.unit.is_down:
+            elif end > self._now or bench.state.is_down:
                 self._env.process(self._stay_down(bench, self._break(bench), max(0, end - self._now)))
 
-    def _go_down_later(self, bench: Bench, begin: int, end: int) -> Steps:
-        yield Moment(self._env, begin - self._now, DISTURB)
+    def _go_down_later(self, bench: SimulatedUnit, begin: int, end: int) -> Steps:
+        yield PhasedTimeout(self._env, begin - self._now, DISTURB)
         yield from self._stay_down(bench, self._break(bench), end - begin)
 
-    def _fail_at_random(self, bench: Bench, failures: Failures, seed: int) -> Steps:
-        station, clock = bench.unit.station, self._shop.clock
-        for running, repair in breakdowns(failures, seed, station, bench.unit.number):
+    def _fail_at_random(self, bench: SimulatedUnit, failures: Failures, seed: int) -> Steps:
+        station, clock = bench.state.station, self._shop.clock
+        for running, repair in breakdowns(failures, seed, station, bench.state.number):
             while running:
                 # In steps, so that a very rare fault does not unroll a century of shifts.
                 step = min(running, max(1, clock.last_time // 10_000)) if clock else running
                 running -= step
-                yield Moment(self._env, bench.calendar.advance(self._now, step) - self._now, DISTURB)
+                yield PhasedTimeout(self._env, bench.calendar.advance(self._now, step) - self._now, DISTURB)
             expected = self._shop.usual_repair(station)
             self._floor.disturb(Event("breakdown", self._now, "", station, bench.number, duration=expected))
             yield from self._stay_down(bench, self._break(bench), repair)
 
-    def _break(self, bench: Bench) -> object:
+    def _break(self, bench: SimulatedUnit) -> object:
         fault = object()
         bench.break_down(fault)
         return fault
 
-    def _stay_down(self, bench: Bench, fault: object, duration: int) -> Steps:
-        yield Moment(self._env, duration, REPAIR)
+    def _stay_down(self, bench: SimulatedUnit, fault: object, duration: int) -> Steps:
+        yield PhasedTimeout(self._env, duration, REPAIR)
         self._repair(bench, fault)
 
-    def _repair(self, bench: Bench, fault: object | None) -> None:
+    def _repair(self, bench: SimulatedUnit, fault: object | None) -> None:
         if bench.repair(fault):
-            self._floor.disturb(Event("repaired", self._now, "", bench.unit.station, bench.number))
+            self._floor.disturb(Event("repaired", self._now, "", bench.state.station, bench.number))

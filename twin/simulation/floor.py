@@ -6,10 +6,10 @@ from collections.abc import Callable
 from simpy import Environment
 from simpy import Event as Signal
 
-from twin.events import Event
-from twin.phases import DECIDE, FINISH, PROCEED, Moment
-from twin.policies import Policy
-from twin.simulation.resources import Bench, Resource, Steps
+from twin.model.events import Event
+from twin.simulation.control import Controller
+from twin.simulation.phases import DECIDE, FINISH, PROCEED, PhasedTimeout
+from twin.simulation.resources import Resource, SimulatedUnit, Steps
 from twin.state import JobState, State, UnitState, Visit, apply
 from twin.state.outlook import expected_calendar
 
@@ -20,11 +20,11 @@ class Floor:
     The policy decides once per instant, after all that ends, is repaired or goes wrong at that instant.
     """
 
-    def __init__(self, state: State, now: int, seed: int, policy: Policy) -> None:
+    def __init__(self, state: State, now: int, seed: int, policy: Controller) -> None:
         self.env = Environment(now)
         self.state = state
         self.events: list[Event] = []
-        self.benches = {unit: Bench(self.env, state, unit, seed) for unit in state.all_units()}
+        self.units = {unit: SimulatedUnit(self.env, state, unit, seed) for unit in state.all_units()}
         self.after_decision: Callable[[], None] = lambda: None
         self._rule = state.shop.setup_rule
         self._jobs: defaultdict[JobState, Resource] = defaultdict(lambda: Resource(self.env))
@@ -33,9 +33,9 @@ class Floor:
         self._decided = Signal(self.env)
         self._policy = policy
         policy.take_charge(self)
-        for bench in self.benches.values():
-            if bench.unit.busy:
-                self._resume(bench, bench.unit.busy)
+        for bench in self.units.values():
+            if bench.state.busy:
+                self._resume(bench, bench.state.busy)
             self.env.process(self._serve(bench))
 
     def disturb(self, event: Event) -> None:
@@ -47,10 +47,10 @@ class Floor:
         """Have the policy decide at `time`."""
         if time not in self._decisions:
             self._decisions.add(time)
-            Moment(self.env, time - int(self.env.now), DECIDE).callbacks.append(self._on_wake)
+            PhasedTimeout(self.env, time - int(self.env.now), DECIDE).callbacks.append(self._on_wake)
 
     def can_begin(self, unit: UnitState, now: int) -> bool:
-        bench = self.benches[unit]
+        bench = self.units[unit]
         return bench.task is None and self._is_open(bench, now)
 
     def is_free(self, job: JobState) -> bool:
@@ -60,7 +60,7 @@ class Floor:
         self.events.append(event)
         apply(self.state, event)
 
-    def _is_open(self, bench: Bench, now: int) -> bool:
+    def _is_open(self, bench: SimulatedUnit, now: int) -> bool:
         if not bench.calendar.always_open and (opens := bench.calendar.next_open(now)) > now:
             self.wake_at(opens)
             return False
@@ -76,14 +76,14 @@ class Floor:
             self._policy.review(now, self._triggers)
             self._triggers = []
         for unit, job in self._policy.assignments(now):
-            self._begin(self.benches[unit], job, now)
+            self._begin(self.units[unit], job, now)
         if self._decided.callbacks:
             self._decided.succeed()
             self._decided = Signal(self.env)
         self.after_decision()
 
-    def _begin(self, bench: Bench, job: JobState, now: int) -> None:
-        unit, name = bench.unit, job.spec.id
+    def _begin(self, bench: SimulatedUnit, job: JobState, now: int) -> None:
+        unit, name = bench.state, job.spec.id
         setup = bench.setup_noise.duration(name, self.state.setup_for(unit, job))
         sets_up = setup > 0 and self._rule != "cumulative"
         if not sets_up or self._rule == "attached":
@@ -94,10 +94,10 @@ class Floor:
         duration = bench.processing_noise.duration(name, job.duration(unit.station))
         bench.assign((job, setup, setup if sets_up else None, duration))
 
-    def _resume(self, bench: Bench, visit: Visit) -> None:
+    def _resume(self, bench: SimulatedUnit, visit: Visit) -> None:
         """Carry on with work that was under way when this floor was forked from another."""
         job, now = self.state.jobs[visit.job], int(self.env.now)
-        worked = expected_calendar(bench.unit, now).open_between
+        worked = expected_calendar(bench.state, now).open_between
         if job.busy is visit:
             self._jobs[job].request(bench)
         nominal = job.duration(visit.station)
@@ -112,12 +112,12 @@ class Floor:
         left = bench.setup_noise.remaining(visit.job, visit.setup, spent)
         bench.assign((job, spent + left, left, bench.processing_noise.duration(visit.job, nominal)))
 
-    def _serve(self, bench: Bench) -> Steps:
-        env, station, number = self.env, bench.unit.station, bench.number
+    def _serve(self, bench: SimulatedUnit) -> Steps:
+        env, station, number = self.env, bench.state.station, bench.number
         while True:
             if bench.task is None:
                 yield bench.call()
-            task, visit = bench.task, bench.unit.busy
+            task, visit = bench.task, bench.state.busy
             assert task
             assert visit
             job, setup, setup_left, duration = task
@@ -136,9 +136,9 @@ class Floor:
             the_job.release()
             self._report(visit, now)
 
-    def _hindrance(self, bench: Bench, job: JobState, now: int) -> Signal | None:
+    def _hindrance(self, bench: SimulatedUnit, job: JobState, now: int) -> Signal | None:
         """What a bench that is set up must wait for before it asks again."""
-        if self._is_open(bench, now) and self._policy.may_process(job, bench.unit.station, now):
+        if self._is_open(bench, now) and self._policy.may_process(job, bench.state.station, now):
             return None
         return self._decided
 

@@ -9,8 +9,8 @@ from collections.abc import Generator
 from simpy import Environment, Event, Interrupt, Process
 from simpy.events import EventPriority
 
-from twin.phases import PROCEED, Moment
 from twin.simulation.draws import noises
+from twin.simulation.phases import PROCEED, PhasedTimeout
 from twin.state import JobState, State, UnitState
 
 Steps = Generator[Event, None, None]
@@ -40,15 +40,15 @@ class Resource:
         self.holder = None
         if self._queue:
             self.holder, turn = self._queue.popleft()
-            Moment(self._env, 0, PROCEED).callbacks.append(turn.trigger)
+            PhasedTimeout(self._env, 0, PROCEED).callbacks.append(turn.trigger)
 
 
-class Bench:
+class SimulatedUnit:
     """One unit of a station, held by one job at a time. A fault pre-empts the work until its repair."""
 
     def __init__(self, env: Environment, state: State, unit: UnitState, seed: int) -> None:
         self._env = env
-        self.unit = unit
+        self.state = unit
         self.calendar = unit.calendar
         self.number = unit.number if len(state.units[unit.station]) > 1 else None
         self.setup_noise, self.processing_noise = noises(state.shop.noise(unit.station), seed, unit.station)
@@ -79,7 +79,7 @@ class Bench:
             end = began + amount if calendar.always_open else calendar.advance(began, amount)
             self._worker = env.active_process
             try:
-                yield Moment(env, end - began, ends_in)
+                yield PhasedTimeout(env, end - began, ends_in)
             except Interrupt:
                 amount -= calendar.open_between(began, int(env.now))
             else:

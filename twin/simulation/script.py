@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from twin.events import RANK, Event, from_form, job_added
+from twin.model.events import RANK, Event, from_form, job_added
 from twin.scenario import Job, Scenario
 
 

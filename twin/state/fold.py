@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterable
 
-from twin.events import Event, job_added
+from twin.model.events import Event, job_added
+from twin.model.shop import Shop
 from twin.scenario import Scenario
-from twin.shop import Shop
 from twin.state import progress
 from twin.state.records import Deviation, Fixed, JobState, Outage, State, UnitState
 
@@ -25,7 +25,7 @@ def opening_events(scenario: Scenario) -> list[Event]:
 
 
 def fold(state: State, events: Iterable[Event]) -> State:
-    """Apply events that are in order already: see `twin.events.in_effect`."""
+    """Apply events that are in order already: see `twin.model.events.in_effect`."""
     for event in events:
         apply(state, event)
     return state
@@ -53,8 +53,8 @@ def _add_job(state: State, event: Event) -> None:
         state.early_events.setdefault(spec.id, []).append(event)
         return
     route = state.shop.routes.of(spec.product, spec.kind)
-    tooling = state.shop.tooling(spec.product, spec.kind)
-    job = JobState(spec, route, tooling, max(spec.release, event.at), spec.due, len(route.times))
+    setup_state = state.shop.setup_state(spec.product, spec.kind)
+    job = JobState(spec, route, setup_state, max(spec.release, event.at), spec.due, len(route.times))
     state.jobs[spec.id] = state.open_jobs[spec.id] = job
     for early in state.early_events.pop(spec.id, ()):
         apply(state, early._replace(at=event.at))
@@ -107,11 +107,11 @@ def _update_shop(state: State, event: Event) -> None:
     state.shop = Shop(event.scenario)
     state.fit_units()
     for unit in state.all_units():
-        if unit.tooling:
-            unit.tooling = state.shop.tooling(unit.tooling.product, unit.tooling.kind)
+        if unit.setup_state:
+            unit.setup_state = state.shop.setup_state(unit.setup_state.product, unit.setup_state.kind)
     for job in state.jobs.values():
         job.route = state.shop.routes.of(job.spec.product, job.spec.kind)
-        job.tooling = state.shop.tooling(job.spec.product, job.spec.kind)
+        job.setup_state = state.shop.setup_state(job.spec.product, job.spec.kind)
         if job.id in state.open_jobs:
             progress.recount(state, job)
     for added in [each for waiting in state.early_events.values() for each in waiting if each.added]:

@@ -1,9 +1,9 @@
 """What a state leads one to expect of the outages and the work under way."""
 
-from twin.calendar import Calendar
-from twin.plans import Operation
-from twin.spans import Span
+from twin.model.plans import Operation
 from twin.state.records import State, UnitState, Visit
+from twin.time.calendar import Calendar
+from twin.time.spans import Span
 
 # What overruns is given this share of its expected length again.
 OVERDUE_REPAIR_SHARE = 0.25

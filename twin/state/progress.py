@@ -1,9 +1,9 @@
 """Folding reports of work. A terminal may leave out the setup, or the start as well: they are inferred."""
 
-from twin.calendar import Calendar
-from twin.events import Event
+from twin.model.events import Event
 from twin.state.flow import PATIENCE
 from twin.state.records import Deviation, JobState, State, UnitState, Visit
+from twin.time.calendar import Calendar
 
 
 def start_setup(state: State, job: JobState, event: Event) -> None:
@@ -122,9 +122,9 @@ def _begin(state: State, job: JobState, unit: UnitState, event: Event, holds_job
     if unit.outages:
         _note_running(unit, event.at)
     visit = unit.busy = Visit(event.job, unit.station, unit.number, event.at, state.setup_for(unit, job))
-    unit.tooling = job.tooling
+    unit.setup_state = job.setup_state
     if state.shop.setup_rule == "cumulative":
-        unit.earlier.append(job.tooling)
+        unit.earlier.append(job.setup_state)
     if holds_job:
         job.busy = visit
     if unit.station in job.visits:

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from twin.calendar import Calendar
-from twin.events import Event
-from twin.plans import Operation, Tardiness, completions, in_order
-from twin.routes import Route
+from twin.model.events import Event
+from twin.model.plans import Operation, Tardiness, completions, in_order
+from twin.model.setups import SetupState
+from twin.model.shop import Shop
 from twin.scenario import Job
 from twin.scenario.fields import WEIGHT_SCALE
-from twin.setups import Tooling
-from twin.shop import Shop
-from twin.spans import Span
+from twin.scenario.routing import Route
+from twin.time.calendar import Calendar
+from twin.time.spans import Span
 
 
 class Deviation(NamedTuple):
@@ -74,11 +74,11 @@ class UnitState:
     station: str
     number: int
     calendar: Calendar
-    tooling: Tooling | None
+    setup_state: SetupState | None
     busy: Visit | None = None
     free_at: int = 0
     outages: list[Outage] = field(default_factory=list)
-    earlier: list[Tooling] = field(default_factory=list)
+    earlier: list[SetupState] = field(default_factory=list)
 
     @property
     def is_down(self) -> bool:
@@ -91,7 +91,7 @@ class JobState:
 
     spec: Job
     route: Route
-    tooling: Tooling
+    setup_state: SetupState
     release: int
     due: int | None
     unfinished: int
@@ -120,7 +120,7 @@ class JobState:
         visit = self.visits.get(station)
         return visit is not None and visit.end is not None
 
-    def lateness(self, completion: int) -> int:
+    def tardiness(self, completion: int) -> int:
         """How late it is, unweighted. A cancelled job is never late."""
         return 0 if self.due is None or self.cancelled_at is not None else max(0, completion - self.due)
 
@@ -147,7 +147,7 @@ class State:
             for number, calendar in enumerate(calendars, start=1):
                 if number > len(units):
                     units.append(
-                        UnitState(station, number, calendar, self.shop.initial_tooling(station, number))
+                        UnitState(station, number, calendar, self.shop.initial_setup_state(station, number))
                     )
                 units[number - 1].calendar = calendar
 
@@ -161,8 +161,8 @@ class State:
         """The nominal setup if `job` came next on `unit`."""
         table = self.shop.setups[unit.station]
         if unit.earlier:
-            return sum(table.time(before, job.tooling) for before in unit.earlier)
-        return table.time(unit.tooling, job.tooling)
+            return sum(table.time(before, job.setup_state) for before in unit.earlier)
+        return table.time(unit.setup_state, job.setup_state)
 
     def actuals(self) -> tuple[Operation, ...]:
         """Every finished operation."""
@@ -173,7 +173,7 @@ class State:
         """The makespan and the total weighted tardiness of these operations of its jobs."""
         ends = completions(operations)
         thousandths = sum(
-            round(self.jobs[job].spec.weight * WEIGHT_SCALE) * self.jobs[job].lateness(end)
+            round(self.jobs[job].spec.weight * WEIGHT_SCALE) * self.jobs[job].tardiness(end)
             for job, end in ends.items()
         )
         return max(ends.values(), default=0), from_thousandths(thousandths)

@@ -4,12 +4,12 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 
 from twin.collector import collector_paused
-from twin.plans import Operation
+from twin.model.plans import Operation
 from twin.state import State
 from twin.state.flow import PATIENCE
 from twin.validation.coverage import cover
-from twin.validation.dry_run import DryRun, book
 from twin.validation.sequence import flow_violation, precedence_violations
+from twin.validation.sweep import IntervalSweep, book
 from twin.validation.violations import Violation, broken_by
 
 
@@ -26,7 +26,7 @@ def audit(state: State, plan_times: Sequence[int]) -> list[Violation]:
         if state.units[actual.station][booking.unit - 1].calendar.next_open(actual.start) != actual.start:
             violations.append(broken_by("closed", actual, "started while its station was closed"))
         violations += precedence_violations(state, actual, operations)
-    return violations + DryRun(state).run(bookings) + list(flow_breaches(state, plan_times))
+    return violations + IntervalSweep(state).run(bookings) + list(flow_breaches(state, plan_times))
 
 
 def flow_breaches(state: State, plan_times: Sequence[int]) -> Iterator[Violation]:

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 
 from twin.collector import collector_paused
-from twin.plans import Plan, Tardiness
+from twin.model.plans import Plan, Tardiness
 from twin.state import State
 from twin.state.outlook import expected_calendar, expected_operation
 from twin.validation.coverage import Operations, cover
-from twin.validation.dry_run import Booking, DryRun, book
 from twin.validation.sequence import flow_violations, precedence_violations
+from twin.validation.sweep import Booking, IntervalSweep, book
 from twin.validation.timing import frozen_violations, pin_violations, timing_violations
 from twin.validation.violations import Violation, broken
 
@@ -44,7 +44,7 @@ def operation_violations(
             violations += precedence_violations(state, operation, operations)
         if operation.station in job.pins:
             violations += pin_violations(job, operation, may_be_late=key in excused)
-    violations += DryRun(state).run(bookings)
+    violations += IntervalSweep(state).run(bookings)
     violations += flow_violations(state, at, operations)
     return sorted(violations, key=lambda violation: violation.time or 0)
 

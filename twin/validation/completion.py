@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from twin.plans import Operation
-from twin.setups import Tooling
+from twin.model.plans import Operation
+from twin.model.setups import SetupState
 from twin.state import State, UnitState
-from twin.validation.brought import BroughtPlan
+from twin.validation.imported import ImportedPlan
 
-# Each unit's last tooling and when it is free.
-Loading = tuple[tuple[Tooling | None, int], ...]
+# Each unit's last setup_state and when it is free.
+Loading = tuple[tuple[SetupState | None, int], ...]
 # Ways of sharing out a station's operations that are followed at once.
 _BEAM = 200
 
@@ -23,7 +23,7 @@ class Unplaced(NamedTuple):
     not_before: int
 
 
-def completed(state: State, plan: BroughtPlan) -> list[Operation]:
+def completed(state: State, plan: ImportedPlan) -> list[Operation]:
     operations = list(plan.operations)
     by_station: defaultdict[str, list[int]] = defaultdict(list)
     for index, operation in enumerate(operations):
@@ -59,15 +59,18 @@ def _earliest_setups(state: State, operations: Sequence[Operation]) -> dict[int,
 def _fill_setups(
     state: State, station: str, operations: list[Operation], indices: list[int], unstated: frozenset[int]
 ) -> None:
-    earlier = {unit.number: [unit.tooling] for unit in state.units[station]}
+    earlier = {unit.number: [unit.setup_state] for unit in state.units[station]}
     for index in indices:
-        tooling, before = state.jobs[operations[index].job].tooling, earlier[operations[index].unit or 1]
+        setup_state, before = (
+            state.jobs[operations[index].job].setup_state,
+            earlier[operations[index].unit or 1],
+        )
         if index in unstated:
-            setup = sum(state.shop.setups[station].time(each, tooling) for each in before)
+            setup = sum(state.shop.setups[station].time(each, setup_state) for each in before)
             operations[index] = operations[index]._replace(setup=setup)
         if state.shop.setup_rule != "cumulative":
             before.clear()
-        before.append(tooling)
+        before.append(setup_state)
 
 
 Trail = tuple[int, "Trail | None"]
@@ -75,16 +78,18 @@ Trail = tuple[int, "Trail | None"]
 
 def _likeliest_units(state: State, units: list[UnitState], listed: Sequence[Unplaced]) -> list[int]:
     """The sharing-out that breaks the fewest rules, by a beam search over what the units hold."""
-    ways: dict[Loading, tuple[int, Trail | None]] = {tuple((unit.tooling, 0) for unit in units): (0, None)}
+    ways: dict[Loading, tuple[int, Trail | None]] = {
+        tuple((unit.setup_state, 0) for unit in units): (0, None)
+    }
     for unplaced in listed:
         operation = unplaced.operation
-        tooling = state.jobs[operation.job].tooling
+        setup_state = state.jobs[operation.job].setup_state
         further: dict[Loading, tuple[int, Trail | None]] = {}
         for loading, (faults, trail) in ways.items():
             for place, unit in enumerate(units):
                 if operation.unit in (None, unit.number):
                     cost = faults + _misfits(state, unit, loading[place], unplaced)
-                    after = (*loading[:place], (tooling, operation.end), *loading[place + 1 :])
+                    after = (*loading[:place], (setup_state, operation.end), *loading[place + 1 :])
                     if after not in further or cost < further[after][0]:
                         further[after] = cost, (unit.number, trail)
         best = sorted(further.items(), key=lambda way: way[1][0])[:_BEAM]
@@ -96,10 +101,10 @@ def _likeliest_units(state: State, units: list[UnitState], listed: Sequence[Unpl
     return numbers[::-1]
 
 
-def _misfits(state: State, unit: UnitState, load: tuple[Tooling | None, int], unplaced: Unplaced) -> int:
+def _misfits(state: State, unit: UnitState, load: tuple[SetupState | None, int], unplaced: Unplaced) -> int:
     operation, any_setup, not_before = unplaced
     job = state.jobs[operation.job]
-    setup = state.shop.setups[unit.station].time(load[0], job.tooling)
+    setup = state.shop.setups[unit.station].time(load[0], job.setup_state)
     pin = job.pins.get(unit.station)
     return (
         (not any_setup and setup != operation.setup)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from twin.errors import unknown
-from twin.plans import Operation
+from twin.model.plans import Operation
 from twin.state import State
 from twin.validation.violations import Violation, broken, broken_by
 
@@ -16,7 +16,7 @@ def cover(state: State, operations: Iterable[Operation]) -> tuple[Operations, li
     violations = []
     for operation in operations:
         key = operation.job, operation.station
-        if cause := _stranger(state, operation):
+        if cause := _why_unknown(state, operation):
             violations.append(broken_by("unknown", operation, f"is not an operation of this shop: {cause}"))
         elif key in kept:
             violations.append(broken_by("duplicate", operation, f"is also planned at {kept[key].start}"))
@@ -33,7 +33,7 @@ def cover(state: State, operations: Iterable[Operation]) -> tuple[Operations, li
     return kept, violations
 
 
-def _stranger(state: State, operation: Operation) -> str:
+def _why_unknown(state: State, operation: Operation) -> str:
     job, station = state.jobs.get(operation.job), operation.station
     if job is None:
         return unknown("job", operation.job, state.jobs)

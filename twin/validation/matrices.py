@@ -6,9 +6,9 @@ from itertools import pairwise
 import networkx as nx
 
 from twin.errors import Fault, InputError, raise_any, unknown
-from twin.plans import Operation
+from twin.model.plans import Operation
 from twin.state import State
-from twin.validation.brought import Matrices, Matrix
+from twin.validation.imported import Matrices, Matrix
 from twin.validation.violations import Violation, broken
 
 Node = tuple[str, str]
@@ -85,11 +85,11 @@ def _earliest(state: State, order: Iterator[Node]) -> Iterator[Operation]:
     rule = state.shop.setup_rule
     job_free = {name: job.release for name, job in state.jobs.items()}
     unit_free = dict.fromkeys(state.units, 0)
-    earlier = {station: [units[0].tooling] for station, units in state.units.items()}
+    earlier = {station: [units[0].setup_state] for station, units in state.units.items()}
     for name, station in order:
         job, calendar = state.jobs[name], state.units[station][0].calendar
-        setup = sum(state.shop.setups[station].time(before, job.tooling) for before in earlier[station])
-        earlier[station] = [*earlier[station], job.tooling] if rule == "cumulative" else [job.tooling]
+        setup = sum(state.shop.setups[station].time(before, job.setup_state) for before in earlier[station])
+        earlier[station] = [*earlier[station], job.setup_state] if rule == "cumulative" else [job.setup_state]
         set_up_from = (
             unit_free[station] if rule == "anticipatory" else max(unit_free[station], job_free[name])
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from twin.plans import Operation
+from twin.model.plans import Operation
 from twin.state import State
 from twin.state.flow import bindings
 from twin.validation.coverage import Operations

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from twin.calendar import Calendar
-from twin.plans import Operation
+from twin.model.plans import Operation
 from twin.state import JobState, Visit
-from twin.validation.dry_run import Booking
+from twin.time.calendar import Calendar
+from twin.validation.sweep import Booking
 from twin.validation.violations import Violation, broken_by
 
 

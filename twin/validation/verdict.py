@@ -5,14 +5,14 @@ from typing import Any
 
 from twin.collector import collector_paused
 from twin.errors import InputError
-from twin.plans import Operation, Plan, Tardiness, in_order
+from twin.model.plans import Operation, Plan, Tardiness, in_order
+from twin.model.shop import Shop
 from twin.scenario import Scenario
-from twin.shop import Shop
 from twin.state import State, opening_state
-from twin.validation.brought import BroughtPlan, Matrices, parse_plans
 from twin.validation.check import figure_violations, operation_violations
 from twin.validation.completion import completed
 from twin.validation.coverage import cover
+from twin.validation.imported import ImportedPlan, Matrices, parse_plans
 from twin.validation.violations import Violation
 
 
@@ -71,14 +71,14 @@ def valid_plan(scenario: Scenario, plan: object) -> Plan:
     return verdict.plans[verdict.chosen]
 
 
-def _judge(state: State, plan: BroughtPlan | Matrices) -> tuple[Plan, list[Violation]]:
+def _judge(state: State, plan: ImportedPlan | Matrices) -> tuple[Plan, list[Violation]]:
     if isinstance(plan, Matrices):
         from twin.validation.matrices import run_matrices  # NetworkX is slow to import.
 
         timed, violations = run_matrices(state, plan)
         if violations:
             return Plan(0, 0, ()), violations
-        plan = BroughtPlan(tuple(timed))
+        plan = ImportedPlan(tuple(timed))
     operations, violations = cover(state, completed(state, plan))
     violations += operation_violations(state, operations, None)
     violations += figure_violations(state, operations, plan.makespan, plan.total_tardiness)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from twin.plans import Operation
+from twin.model.plans import Operation
 
 # What the paper's model lacks is filed under the equation that it extends: 13 bounds each start.
 EQUATIONS: dict[str, tuple[int, ...]] = {

@@ -20,7 +20,7 @@ from api.usecases import whatifs
 from api.usecases.lookup import Kind
 from api.usecases.moments import moment_of_job
 from api.usecases.tasks import forms
-from twin.analysis.why import explain
+from twin.analysis.explain.why import explain
 from twin.scenario import parse_scenario
 
 router = APIRouter(prefix="/v1/whatifs", tags=["Analysis"])

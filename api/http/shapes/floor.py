@@ -5,8 +5,8 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from api.http.shapes.plans import Operation, Plan
-from twin.clock import TimeUnit
 from twin.scenario.fields import Kind
+from twin.time.clock import TimeUnit
 
 
 class UnitStatus(BaseModel):

@@ -6,14 +6,14 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from api.http.shapes.common import shape_of
 from twin import state
-from twin.analysis import variance
+from twin.analysis.variance import report
 
 Deviation: Any = shape_of(state.Deviation)
-Difference: Any = shape_of(variance.Difference)
-Drift: Any = shape_of(variance.Drift)
-JobVariance: Any = shape_of(variance.JobVariance)
+Difference: Any = shape_of(report.Difference)
+Drift: Any = shape_of(report.Drift)
+JobVariance: Any = shape_of(report.JobVariance)
 OperationVariance: Any = shape_of(
-    variance.OperationVariance, first=Difference | None, in_force=Difference | None
+    report.OperationVariance, first=Difference | None, in_force=Difference | None
 )
 
 

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from api.http.shapes.common import Violation
 from api.usecases.limits import Limits
 from api.usecases.tokens import Role
-from twin.events import EventType
+from twin.model.events import EventType
 
 
 class Fault(BaseModel):

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from api.usecases.forms import Count, Seed, Share, When
-from twin.analysis.forms import MAX_VARIANTS, NewOrder, Variant
+from twin.analysis.variants.forms import MAX_VARIANTS, NewOrder, Variant
 from twin.errors import InputError
 from twin.files import load_bundled
 from twin.policies import PolicySettings

@@ -20,17 +20,17 @@ from api.usecases.tasks import forms
 from api.usecases.whatifs import keep_whatif
 from db import Database
 from db.runs import adding_run
-from twin.analysis.choice import choose_by_simulation
-from twin.analysis.outset import Outset
-from twin.analysis.quote import quote
-from twin.analysis.risk import risk
-from twin.analysis.variants import entries
-from twin.analysis.whatif import what_if
+from twin.analysis.questions.choice import choose_by_simulation
+from twin.analysis.questions.quote import quote
+from twin.analysis.questions.risk import risk
+from twin.analysis.questions.whatif import what_if
+from twin.analysis.replication.snapshot import Outset
+from twin.analysis.variants.expansion import entries
 from twin.calibration import calibrate, calibrate_log
 from twin.errors import InputError, unknown
 from twin.files import ReadOptions
 from twin.policies import check_policy
-from twin.simulation import replay
+from twin.runs import replay
 
 Progress = Callable[[int, int], None]
 # The transaction in which the work's own rows are written, and its result. The task ends in the same one.

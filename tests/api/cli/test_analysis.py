@@ -9,7 +9,7 @@ from api.cli.main import main
 from api.usecases.intake import take_events
 from api.usecases.shops import open_shop
 from db import open_database
-from twin.analysis.variants import parse_variants
+from twin.analysis.variants.expansion import parse_variants
 
 SHOP = {
     "start": "2026-03-02T08:00",

@@ -8,7 +8,7 @@ from api.http import examples
 from api.http.examples import SCENARIO
 from tests.api.http.floor import QUICK, event, finished, places, started
 from tests.api.servers import wait_for
-from twin.analysis.whatif import what_if
+from twin.analysis.questions.whatif import what_if
 
 
 def test_a_replay_is_stored_as_the_library_runs_it(server):

@@ -1,8 +1,8 @@
 import twin
 from api.reports.board import board_of
 from tests.api.web.shops import SCRIPT, two_jobs, worked
-from twin.events import parse_events
-from twin.shop import Shop
+from twin.model.events import parse_events
+from twin.model.shop import Shop
 from twin.state import fold, opening_state
 
 

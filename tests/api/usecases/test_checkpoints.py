@@ -13,11 +13,11 @@ from api.usecases.standing import Lookback, standing_of
 from db.places import place_of
 from db.shops import change_shop
 from twin import parse_scenario
-from twin.events import RANK, Event
+from twin.model.events import RANK, Event
+from twin.model.shop import Shop
 from twin.planning import keep_plan
-from twin.shop import Shop
 from twin.state import fold, opening_state
-from twin.state.snapshot import dump_job, dump_state
+from twin.state.serialization import dump_job, dump_state
 
 STATIONS = ("A", "B", "C")
 

@@ -10,7 +10,7 @@ from api.cli.planning import commands
 from api.reports import document, run_report, whatif_report
 from tests.api.web.browser import button, figure
 from tests.api.web.shops import trade_off, two_jobs
-from twin.analysis.whatif import what_if
+from twin.analysis.questions.whatif import what_if
 
 BREAKS_OUT = "</script><script>alert(1)</script><!--"
 

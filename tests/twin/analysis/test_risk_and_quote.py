@@ -6,9 +6,9 @@ import pytest
 
 import twin
 from twin import InputError, Outset, quote, risk
-from twin.analysis.choice import choose_by_simulation
+from twin.analysis.questions.choice import choose_by_simulation
+from twin.model.plans import Operation, Plan
 from twin.planning import Proposal
-from twin.plans import Operation, Plan
 
 SIGMA = sqrt(log1p(0.3**2))
 LOG_OF_1000 = NormalDist(log(1000) - SIGMA**2 / 2, SIGMA)

@@ -3,9 +3,9 @@ from hypothesis import strategies as st
 
 import twin
 from twin import Outset, PolicySettings
-from twin.analysis.trial import Trial, simulated
-from twin.analysis.undisturbed import UndisturbedFloor, is_undisturbed
-from twin.shop import Shop
+from twin.analysis.replication.trial import Trial, simulated
+from twin.analysis.replication.undisturbed import UndisturbedFloor, is_undisturbed
+from twin.model.shop import Shop
 from twin.state import opening_state
 
 STATIONS = ["M1", "M2", "M3", "M4"]

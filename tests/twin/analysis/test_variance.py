@@ -1,7 +1,7 @@
 import json
 
-from twin.analysis.variance import Published, variance
-from twin.plans import Operation
+from twin.analysis.variance.report import Published, variance
+from twin.model.plans import Operation
 
 
 def at_m1(job, start, end, setup=0):

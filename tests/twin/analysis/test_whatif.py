@@ -8,9 +8,9 @@ import pytest
 
 import twin
 from twin import InputError, Outset, PolicySettings, what_if
-from twin.analysis.variants import entries
+from twin.analysis.variants.expansion import entries
 from twin.errors import CancelledError
-from twin.shop import Shop
+from twin.model.shop import Shop
 from twin.simulation import script_of
 from twin.state import State, fold
 

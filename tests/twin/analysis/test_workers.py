@@ -10,7 +10,7 @@ import pytest
 
 import twin
 from twin import InputError, PolicySettings, what_if
-from twin.analysis.workers import cluster
+from twin.analysis.replication.workers import cluster
 from twin.errors import CancelledError
 
 VARIANTS = [{"changes": [{"type": "demand", "factor": 1.3}]}]

@@ -7,8 +7,8 @@ import pytest
 
 from tests.twin.files.shops import CALENDAR, faults_of, tiny, workbook
 from twin.calibration import calibrate, calibrate_log
-from twin.events import Event
-from twin.plans import Operation
+from twin.model.events import Event
+from twin.model.plans import Operation
 
 
 def fitted(rows, scenario=None, header="job,product,station,start,end", **options):

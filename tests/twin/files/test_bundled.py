@@ -14,7 +14,7 @@ from twin.files import (
     scenario_schema,
     starter_scenario,
 )
-from twin.shop import Shop
+from twin.model.shop import Shop
 
 SCHEMA = jsonschema.Draft202012Validator(scenario_schema())
 SYNTHETIC = {
@@ -53,18 +53,18 @@ def test_synthetic_scenarios_match_their_script_and_their_description(name):
     scenario = load_bundled(name)
     assert scenario == draw(), "run python -m scenarios.synthesize"
     shop = Shop(scenario)
-    toolings = [shop.tooling(job.product, job.kind) for job in scenario.jobs]
+    setup_states = [shop.setup_state(job.product, job.kind) for job in scenario.jobs]
     work = {
-        station: sum(shop.products[each.product].times[station] for each in toolings)
-        + sum(map(table.time, toolings, toolings[1:]))
+        station: sum(shop.products[each.product].times[station] for each in setup_states)
+        + sum(map(table.time, setup_states, setup_states[1:]))
         for station, table in shop.setups.items()
     }
     assert max(work.values()) / (hours * 3600) == pytest.approx(0.85, abs=0.03)
     for table in shop.setups.values():
         assert all(
             60 <= table.time(a, b) <= 180 if a != b else not table.time(a, b)
-            for a in set(toolings)
-            for b in set(toolings)
+            for a in set(setup_states)
+            for b in set(setup_states)
         )
     assert {event.type for event in scenario.events} >= {"job_added", "job_cancelled", "breakdown"}
 

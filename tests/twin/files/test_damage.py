@@ -13,7 +13,7 @@ from twin.calibration import calibrate_log
 from twin.errors import InputError
 from twin.files import plan_export, read_plan_document, read_scenario, scenario_bytes, starter_scenario
 from twin.files.tables.archive import pack, unpack
-from twin.plans import Plan
+from twin.model.plans import Plan
 
 TRIALS = 60
 JUNK = [

@@ -7,9 +7,9 @@ import pytest
 
 import twin
 from tests.twin.files.shops import CALENDAR, faults_of, saved, tiny
-from twin.analysis.variance import Published, variance
+from twin.analysis.variance.report import Published, variance
 from twin.files import dispatch_export, plan_export, read_plan_document, variance_export
-from twin.plans import Operation, Plan
+from twin.model.plans import Operation, Plan
 
 HOSTILE = '=HYPERLINK("http://example.com")'
 

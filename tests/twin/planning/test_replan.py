@@ -3,10 +3,10 @@ import random
 from tests.twin.properties import for_seeds
 from tests.twin.shops import one_station, random_shop, state_after, times, tiny, tiny_plan
 from twin import Plan
-from twin.events import Event, job_added
+from twin.model.events import Event, job_added
+from twin.model.shop import Shop
 from twin.planning import PlanSettings, compare_plans, keep_plan, replan
 from twin.scenario import Job
-from twin.shop import Shop
 from twin.state import apply, opening_state
 
 QUICK = PlanSettings(iterations=5, threads=1)

@@ -2,9 +2,9 @@ import pytest
 
 from tests.twin.shops import one_station, state_after, tiny
 from twin import InputError, PolicySettings, replay
-from twin.plans import completions
+from twin.model.plans import completions
 from twin.policies import POLICIES
-from twin.simulation import simulate
+from twin.runs import simulate
 from twin.state.flow import PATIENCE
 
 QUICK = PolicySettings(effort=0.1)

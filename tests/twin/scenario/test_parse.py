@@ -6,7 +6,7 @@ import pytest
 from tests.twin.properties import for_seeds
 from tests.twin.shops import random_shop, tiny, tiny_data
 from twin import InputError, dump_scenario, parse_scenario
-from twin.shop import Shop
+from twin.model.shop import Shop
 
 BERLIN = {"start": "2026-03-27T08:00", "timezone": "Europe/Berlin"}
 

@@ -5,11 +5,12 @@ import pytest
 from tests.twin.properties import for_seeds
 from tests.twin.shops import one_station, random_shop, times, tiny, tiny_plan
 from twin import InputError, Plan, PolicySettings, plan, replay
+from twin.model.shop import Shop
 from twin.policies import POLICIES
-from twin.shop import Shop
-from twin.simulation import script_of, simulate
+from twin.runs import simulate
+from twin.simulation import script_of
 from twin.state import State, fold
-from twin.state.snapshot import copy_state
+from twin.state.serialization import copy_state
 
 QUICK = PolicySettings(effort=0.02)
 

@@ -4,12 +4,12 @@ import random
 from tests.twin.properties import for_seeds
 from tests.twin.shops import one_station, random_shop, state_after, times, tiny, tiny_data
 from twin import PolicySettings, parse_scenario, replay
-from twin.events import Event, dump_event, in_effect, job_added, load_event, parse_events
+from twin.model.events import Event, dump_event, in_effect, job_added, load_event, parse_events
+from twin.model.shop import Shop
 from twin.scenario import Job
-from twin.shop import Shop
 from twin.state import State, fold
-from twin.state.intake import event_faults, update_faults
-from twin.state.snapshot import dump_state, load_state
+from twin.state.admission import event_faults, update_faults
+from twin.state.serialization import dump_state, load_state
 
 J2_ON_M2 = [("operation_started", 0, "J2", "M2"), ("operation_finished", 180, "J2", "M2")]
 

@@ -1,5 +1,5 @@
 from tests.twin.shops import one_station, state_after, tiny
-from twin.events import Event
+from twin.model.events import Event
 from twin.validation import audit, flow_breaches
 
 

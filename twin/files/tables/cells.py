@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
-from twin.clock import Clock, TimeUnit, as_datetime
 from twin.errors import unknown
 from twin.files.options import DateOrder, DecimalMark
 from twin.files.tables.dates import from_serial, parse_date, parse_time_of_day
 from twin.files.tables.grid import Cell, Padded, folded, shown
 from twin.files.tables.numbers import UNIT_SECONDS, exact_whole, parse_number, parse_seconds
 from twin.files.tables.texts import read_text
+from twin.time.clock import Clock, TimeUnit, as_datetime
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from twin.clock import TimeUnit
 from twin.files.tables import cells
 from twin.files.tables.grid import Cell, Grid, folded, is_blank
 from twin.files.tables.numbers import UNIT_WORDS
+from twin.time.clock import TimeUnit
 
 _ROWS_ABOVE_HEADER = 50
 _REMARK = re.compile(r"(.{1,200}?)\s*(?:[(\[]([^()\[\]]*)[)\]]|(?:_|\sin\s|\s?/\s?)(\w+))", re.DOTALL)

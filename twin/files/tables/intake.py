@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from twin.clock import Clock, TimeUnit
 from twin.errors import Fault, unknown
 from twin.files.options import ReadOptions
+from twin.time.clock import Clock, TimeUnit
 
 _NUMERIC_ID = re.compile(r"([0-9]+)(\.0+)?")
 _MOST_SUGGESTIONS = 100

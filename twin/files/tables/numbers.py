@@ -5,9 +5,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from twin.clock import TimeUnit
 from twin.files.options import DecimalMark
 from twin.files.tables.grid import shown
+from twin.time.clock import TimeUnit
 
 UNIT_WORDS: dict[str, TimeUnit] = {
     **dict.fromkeys(("ms", "msec", "millisecond", "milliseconds"), "ms"),

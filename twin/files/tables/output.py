@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
 
-from twin.clock import Clock
 from twin.errors import InputError
 from twin.files.tables.texts import guarded, literal
+from twin.time.clock import Clock
 
 
 class Verbatim(str):

@@ -10,12 +10,12 @@ from xml.parsers.expat import ExpatError
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
-from twin.clock import as_datetime
 from twin.errors import InputError
 from twin.files.limits import MAX_VALUES
 from twin.files.tables.archive import pack
 from twin.files.tables.grid import Cell, Grid, Padded, column_letters
 from twin.files.tables.xlsx_survey import SheetSurvey, elements, padded_styles
+from twin.time.clock import as_datetime
 
 _BOOK, _LINKS, _STYLES = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/styles.xml"
 _STRINGS = "xl/sharedstrings.xml"

@@ -4,7 +4,6 @@ from datetime import UTC, datetime
 
 from pydantic import TypeAdapter
 
-from twin.clock import Clock
 from twin.errors import InputError, unknown
 from twin.files.tables import cells
 from twin.files.tables.columns import Column, Layout, filled_rows, find_header, heading_text
@@ -15,6 +14,7 @@ from twin.files.workbook.draft import Draft
 from twin.files.workbook.layouts import SETTINGS
 from twin.scenario.explain import read
 from twin.scenario.hours import Timebase
+from twin.time.clock import Clock
 
 _PAIRS = Layout(
     "settings",

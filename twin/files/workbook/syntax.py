@@ -81,5 +81,5 @@ def read_toolings(cell: Cell, _: Conventions) -> object:
         ) from None
 
 
-def toolings_value(toolings: str | tuple[str | None, ...] | None) -> Value:
-    return Verbatim(quoted_json(toolings)) if isinstance(toolings, tuple) else toolings
+def toolings_value(setup_states: str | tuple[str | None, ...] | None) -> Value:
+    return Verbatim(quoted_json(setup_states)) if isinstance(setup_states, tuple) else setup_states

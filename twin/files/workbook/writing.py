@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from twin.clock import Clock, as_datetime
 from twin.files.tables import cells
 from twin.files.tables.columns import Column, Layout
 from twin.files.tables.grid import folded
@@ -16,6 +15,7 @@ from twin.files.tables.texts import quoted_json
 from twin.files.vocabulary import KINDS, STATION
 from twin.files.workbook import layouts, syntax
 from twin.scenario import Job, Scenario
+from twin.time.clock import Clock, as_datetime
 
 _WIDEST_MATRIX = 200
 _CHOICES = {"kind": KINDS, "type": layouts.EVENT_TYPES}

@@ -1,0 +1,1 @@
+"""Why a job is late, and which station holds the shop back."""

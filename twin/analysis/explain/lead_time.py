@@ -1,0 +1,103 @@
+"""Where a job's time went, from its release to its end, with every moment counted once."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from typing import Literal, NamedTuple
+
+from twin.analysis.explain.chain import Precedence, bench_of
+from twin.model.plans import Operation
+from twin.state.downtime import Downtime
+from twin.time.calendar import Calendar
+from twin.time.spans import Span, gaps
+
+Part = Literal["work", "setups", "waiting", "outages", "closed"]
+Reason = Literal["busy", "flow_rule", "reserved", "pinned", "idle"]
+
+
+class Stretch(NamedTuple):
+    """Time at, or on the way to, a station. Only waiting has a `reason`:
+
+    the unit was `busy` with the job that this one is `behind`, or stood `reserved` for it; the `flow_rule`
+    put that job first; the operation was `pinned` to a later start; or the unit simply stood `idle`.
+    """
+
+    begin: int
+    end: int
+    part: Part
+    station: str
+    behind: str | None = None
+    reason: Reason | None = None
+
+
+def timeline(precedence: Precedence, outages: Downtime, job: str) -> list[Stretch]:
+    """It begins at the release, or earlier if the floor did."""
+    route = precedence.by_job[job]
+    reached = min(precedence.state.jobs[job].release, route[0].start)
+    stretches: list[Stretch] = []
+    for before, operation in zip([None, *route], route, strict=False):
+        claims = _claims(precedence, outages, before, operation, reached)
+        stretches += _shared_out((reached, operation.end), claims)
+        reached = max(reached, operation.end)
+    return list(_joined(sorted(stretches, key=lambda each: each.begin)))
+
+
+def _claims(
+    precedence: Precedence, outages: Downtime, before: Operation | None, operation: Operation, since: int
+) -> Iterator[Stretch]:
+    """All that could account for the time up to the operation's end, the best reasons first."""
+    station, start, end = operation.station, operation.start, operation.end
+
+    def stretches(spans: Iterable[Span], part: Part) -> Iterator[Stretch]:
+        return (Stretch(*span, part, station) for span in spans)
+
+    yield from stretches(gaps(operation.pauses, start, end), "work")
+    if before:
+        yield Stretch(before.end, precedence.frees_at(before), "setups", before.station)
+    set_up = min(start, Calendar(None, operation.pauses).advance(operation.begin, operation.setup))
+    yield from stretches(gaps(operation.pauses, operation.begin, set_up), "setups")
+    yield from stretches([(since, 0), *precedence.calendar(operation).closed_between(since, end)], "closed")
+    yield from stretches([*operation.pauses, *outages.get(bench_of(operation), ())], "outages")
+    yield from _waits(precedence, operation, since)
+
+
+def _waits(precedence: Precedence, operation: Operation, since: int) -> Iterator[Stretch]:
+    station, jobs = operation.station, precedence.state.jobs
+    queue = precedence.by_bench[bench_of(operation)]
+    first = max(0, bisect_right(queue, since, key=lambda each: each.start) - 1)
+    ahead = queue[min(first, position := queue.index(operation)) : position]
+    for other in ahead:
+        yield Stretch(other.begin, precedence.frees_at(other), "waiting", station, other.job, "busy")
+    for other in precedence.leaders(operation):
+        yield Stretch(jobs[other.job].release, other.end, "waiting", station, other.job, "flow_rule")
+    for other in ahead:
+        yield Stretch(jobs[other.job].release, other.begin, "waiting", station, other.job, "reserved")
+    if (pin := jobs[operation.job].pins.get(station)) and pin.start:
+        yield Stretch(since, pin.start, "waiting", station, None, "pinned")
+    yield Stretch(since, operation.end, "waiting", station, None, "idle")
+
+
+def _shared_out(whole: Span, claims: Iterable[Stretch]) -> Iterator[Stretch]:
+    """Each moment of `whole` goes to the first claim that covers it."""
+    left = gaps((), *whole)
+    for claim in claims:
+        if not left:
+            return
+        if claim.end <= max(claim.begin, left[0][0]) or claim.begin >= left[-1][1]:
+            continue
+        for begin, end in left:
+            if (first := max(begin, claim.begin)) < (last := min(end, claim.end)):
+                yield claim._replace(begin=first, end=last)
+        left = [rest for span in left for rest in gaps([(claim.begin, claim.end)], *span)]
+
+
+def _joined(stretches: Iterable[Stretch]) -> Iterator[Stretch]:
+    current: Stretch | None = None
+    for stretch in stretches:
+        if current and current._replace(begin=stretch.begin, end=stretch.end) == stretch:
+            current = current._replace(end=stretch.end)
+            continue
+        if current:
+            yield current
+        current = stretch
+    if current:
+        yield current

@@ -1,0 +1,183 @@
+"""Why a job is late, in a plan or in fact."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, get_args
+
+from twin.analysis.explain.bottleneck import StationLoad, station_loads
+from twin.analysis.explain.chain import Link, Precedence
+from twin.analysis.explain.lead_time import Part, Reason, Stretch, timeline
+from twin.analysis.wording import dated, lasting, listed
+from twin.errors import InputError, unknown
+from twin.model.events import Event
+from twin.model.plans import Operation
+from twin.model.shop import Shop
+from twin.runs import Run
+from twin.scenario import Scenario
+from twin.state import State, opening_state
+from twin.state.downtime import Downtime, downtime, known_outages
+from twin.validation import valid_plan
+
+MOST_EXPLAINED = 10
+_PART_NAMES = {"closed": "closed hours"}
+
+
+class Wait(NamedTuple):
+    station: str
+    behind: str | None
+    reason: Reason | None
+    time: int
+
+
+@dataclass(frozen=True)
+class JobExplanation:
+    """The `parts` add up to `end` less `release`, and the `waits` to the part that is waiting."""
+
+    job: str
+    release: int
+    due: int | None
+    end: int
+    lateness: int
+    parts: dict[Part, int]
+    waits: tuple[Wait, ...]
+    timeline: tuple[Stretch, ...]
+    chain: tuple[Link, ...]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """The most loaded of the `stations` come first."""
+
+    scenario: Scenario
+    late_jobs: int
+    stations: tuple[StationLoad, ...]
+    jobs: tuple[JobExplanation, ...]
+
+    @property
+    def bottleneck(self) -> str | None:
+        return self.stations[0].station if self.stations else None
+
+    @property
+    def bottleneck_sentence(self) -> str:
+        if not self.stations:
+            return "No work has been done or planned."
+        station, load, work, setups, _ = self.stations[0]
+        share = f"; setups are {setups / (work + setups):.0%} of that" if setups else ""
+        return f"The bottleneck is {station}, in use for {load:.0%} of its hours{share}."
+
+    def sentence(self, job: JobExplanation) -> str:
+        verdict = f"{lasting(job.lateness, self.scenario)} late" if job.lateness else "not late"
+        parts = [
+            f"{_PART_NAMES.get(part, part)} {lasting(time, self.scenario)}"
+            for part, time in sorted(job.parts.items(), key=lambda each: -each[1])
+            if time
+        ]
+        in_shop = f"Its {lasting(job.end - job.release, self.scenario)} in the shop: {listed(parts)}."
+        return " ".join(
+            [
+                f"{job.job} is {verdict}.",
+                *([in_shop] if parts else []),
+                *self._longest_wait(job),
+                *self._outages(job),
+            ]
+        )
+
+    def dump(self) -> dict[str, Any]:
+        bottleneck = self.stations and {
+            "station": self.bottleneck,
+            "load": self.stations[0].load,
+            "sentence": self.bottleneck_sentence,
+        }
+        return {
+            "time_unit": self.scenario.time_unit,
+            "late_jobs": self.late_jobs,
+            "bottleneck": bottleneck or None,
+            "stations": [station._asdict() for station in self.stations],
+            "jobs": list(map(self._dump_job, self.jobs)),
+        }
+
+    def _longest_wait(self, job: JobExplanation) -> Iterator[str]:
+        by_station = Counter[str]()
+        for wait in job.waits:
+            by_station[wait.station] += wait.time
+        for station, time in by_station.most_common(1):
+            ahead = dict.fromkeys(
+                wait.behind for wait in job.waits if wait.station == station and wait.behind
+            )
+            behind = f", behind {listed(list(ahead), 4)}" if ahead else ""
+            yield f"It waited longest for {station} ({lasting(time, self.scenario)}){behind}."
+
+    def _outages(self, job: JobExplanation) -> Iterator[str]:
+        if stations := dict.fromkeys(each.station for each in job.timeline if each.part == "outages"):
+            yield f"It was held up by a breakdown of {listed(list(stations))}."
+
+    def _dump_job(self, job: JobExplanation) -> dict[str, Any]:
+        lists = {
+            name: [row._asdict() for row in getattr(job, name)] for name in ("waits", "timeline", "chain")
+        }
+        data = {**vars(job), **lists, "sentence": self.sentence(job)}
+        return dated(data, self.scenario, "release", "due", "end")
+
+
+def why_late(source: Run | Scenario, job: str | None = None, plan: object = None) -> Explanation:
+    """Explain a run's actuals, or a scenario's `plan`. Without a `job`, the ten that are most late."""
+    if isinstance(source, Run) == (plan is not None):
+        raise InputError.at("plan", "is needed with a scenario, and only with a scenario")
+    if isinstance(source, Run):
+        return explain(source.state, source.actuals, job, source.events)
+    return explain(opening_state(Shop(source)), valid_plan(source, plan).operations, job)
+
+
+def explain(
+    state: State,
+    operations: Sequence[Operation],
+    job: str | None = None,
+    events: Iterable[Event] = (),
+    now: int | None = None,
+) -> Explanation:
+    """`operations` are actuals, or a plan with its finished work. `events` tell of past outages."""
+    precedence = Precedence(state, [each for each in operations if each.job in state.jobs])
+    outages = downtime(state.shop, events, known_outages(state, state.floor_time if now is None else now))
+    lateness = {
+        name: state.jobs[name].tardiness(max(each.end for each in route))
+        for name, route in precedence.by_job.items()
+        if name not in state.open_jobs or state.jobs[name].route.times.keys() <= {o.station for o in route}
+    }
+    if job is not None and job not in lateness:
+        raise InputError.at("job", _why_not(state, job))
+    late = sorted((name for name in lateness if lateness[name]), key=lambda name: -lateness[name])
+    explained = (
+        _job(precedence, outages, name) for name in (late[:MOST_EXPLAINED] if job is None else [job])
+    )
+    return Explanation(
+        state.shop.scenario, len(late), tuple(station_loads(precedence, outages)), tuple(explained)
+    )
+
+
+def _why_not(state: State, job: str) -> str:
+    if job not in state.jobs:
+        return unknown("job", job, state.jobs)
+    return f"{job} was cancelled" if state.jobs[job].cancelled_at is not None else f"{job} is not planned yet"
+
+
+def _job(precedence: Precedence, outages: Downtime, name: str) -> JobExplanation:
+    job, last = precedence.state.jobs[name], max(reversed(precedence.by_job[name]), key=lambda o: o.end)
+    stretches = timeline(precedence, outages, name)
+    parts: dict[Part, int] = dict.fromkeys(get_args(Part), 0)
+    waits = Counter[tuple[str, str | None, Reason | None]]()
+    for begin, end, part, station, behind, reason in stretches:
+        parts[part] += end - begin
+        if part == "waiting":
+            waits[station, behind, reason] += end - begin
+    return JobExplanation(
+        name,
+        stretches[0].begin if stretches else last.end,
+        job.due,
+        last.end,
+        job.tardiness(last.end),
+        parts,
+        tuple(Wait(*key, time) for key, time in waits.most_common()),
+        tuple(stretches),
+        tuple(precedence.chain(last)),
+    )

@@ -1,0 +1,159 @@
+"""The date that can be promised for a new order, and what taking it does to the others."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import ceil
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from twin.analysis.replication.estimates import Interval, Tally, nth_least, percentile
+from twin.analysis.replication.measures import Finish
+from twin.analysis.replication.runner import crew_for
+from twin.analysis.replication.snapshot import Outset
+from twin.analysis.replication.study import Basis, Study
+from twin.analysis.replication.trial import Trial
+from twin.analysis.variants.edits import new_job
+from twin.analysis.variants.forms import NEW_ORDER, NewOrder
+from twin.analysis.wording import dated, listed, when
+from twin.errors import InputError
+from twin.model.events import job_added
+from twin.policies import check_policy
+from twin.scenario import Scenario
+from twin.scenario.explain import read
+
+MAX_CONFIDENCE = 0.999
+
+
+class Hurt(NamedTuple):
+    """An accepted job that the new one makes later, by more than noise."""
+
+    job: str
+    due: int | None
+    on_time_before: float
+    on_time_after: float
+    added_lateness: Interval
+
+
+@dataclass(frozen=True)
+class Quote:
+    """The `promise` holds if the order is planned with the date `due`: a later one would be used up.
+
+    `on_time` is the chance of meeting the date that was asked for, if one was.
+    `unhurried` is what can be promised if the order is planned with no due date at all.
+    """
+
+    basis: Basis
+    policy: str
+    job: str
+    confidence: float
+    promise: int
+    p50: int
+    due: int
+    on_time: float | None
+    unhurried: int
+    hurt: tuple[Hurt, ...]
+
+    @property
+    def sentence(self) -> str:
+        scenario = self.basis.scenario
+        text = f"Promise {when(self.promise, scenario)}, with {self.confidence * 100:g}% confidence"
+        if self.on_time is not None:
+            text += f"; the chance of {when(self.due, scenario)}, as asked, is {self.on_time:.0%}"
+        victims = listed([each.job for each in self.hurt])
+        return f"{text}. " + (
+            f"It adds to the lateness of {victims}." if victims else "It hurts no accepted job."
+        )
+
+    def dump(self) -> dict[str, Any]:
+        scenario = self.basis.scenario
+        hurt = [{**each._asdict(), "added_lateness": each.added_lateness._asdict()} for each in self.hurt]
+        data = {
+            **self.basis.dump(),
+            **{name: value for name, value in vars(self).items() if name != "basis"},
+            "hurt": [dated(each, scenario, "due") for each in hurt],
+            "sentence": self.sentence,
+        }
+        return dated(data, scenario, "promise", "p50", "due", "unhurried")
+
+
+def quote(
+    source: Scenario | Outset,
+    order: NewOrder | Mapping[str, Any],
+    confidence: float = 0.9,
+    policy: str = "reschedule",
+    **study: Any,
+) -> Quote:
+    """Simulate the shop with and without the order, on the same random numbers. Takes `Study`'s fields."""
+    how = Study(**study)
+    check_policy(policy)
+    outset, order = how.outset(source), read(NewOrder, NEW_ORDER, order, root="order")
+    basis = _enough_for(confidence, how.basis(outset, [policy]), how.replications is None)
+    job = new_job(outset, order, "NEW", "order")
+    assert job.due is not None
+    forms = job, job.model_copy(update={"due": None})
+    outsets = outset, *(outset.with_events([job_added(each, outset.now)]) for each in forms)
+    trials = [Trial(each, policy, how.settings) for each in outsets]
+    harm, ends = _Harm(_accepted(outset, job.release)), []
+    with crew_for(trials, how, basis) as crew:
+        without = trials[0].planned(afresh=True)
+        planned = [without, *(trial.planned(afresh=True, rival=without.outset.plan) for trial in trials[1:])]
+        for before, after, at_leisure in crew.replicate(planned, with_finishes=True):
+            harm.add(before.finishes, after.finishes)
+            ends.append((after.finishes[job.id].end, at_leisure.finishes[job.id].end))
+    hurried, unhurried = np.array(ends).T
+    # One more day like these n ends by the k-th earliest of them with a chance of k / (n + 1).
+    rank = min(len(ends), ceil(round(confidence * (len(ends) + 1), 9)))
+    return Quote(
+        basis,
+        policy,
+        job.id,
+        confidence,
+        promise=nth_least(hurried, rank),
+        p50=percentile(hurried, 0.5),
+        due=job.due,
+        on_time=None if order.due is None else float((hurried <= job.due).mean()),
+        unhurried=nth_least(unhurried, rank),
+        hurt=harm.hurt(),
+    )
+
+
+def _enough_for(confidence: float, basis: Basis, may_add: bool) -> Basis:
+    if not 0.01 <= confidence <= MAX_CONFIDENCE:
+        raise InputError.at("confidence", f"must be from 0.01 to {MAX_CONFIDENCE}, but is {confidence}")
+    least = ceil(round(confidence / (1 - confidence), 6))
+    if basis.deterministic or basis.replications >= least:
+        return basis
+    if not may_add:
+        raise InputError.at("replications", f"a confidence of {confidence} needs at least {least}")
+    return basis._replace(replications=least)
+
+
+def _accepted(outset: Outset, by: int) -> list[str]:
+    return [*outset.state().open_jobs, *(e.job for e in outset.script if e.added and e.at <= by)]
+
+
+class _Harm:
+    """For each accepted job: whether it is on time without the order and with it, and how much later."""
+
+    def __init__(self, jobs: Sequence[str]) -> None:
+        self._jobs, self._tally = jobs, Tally(3 * len(jobs))
+        self._dues: dict[str, int | None] = {}
+
+    def add(self, before: Mapping[str, Finish], after: Mapping[str, Finish]) -> None:
+        row: list[float] = []
+        for job in self._jobs:
+            was, now = (finishes[job].tardiness if job in finishes else 0 for finishes in (before, after))
+            row += not was, not now, now - was
+            if job in after:
+                self._dues[job] = after[job].due
+        self._tally.add(np.array(row, np.float64))
+
+    def hurt(self) -> tuple[Hurt, ...]:
+        figures = iter(self._tally.intervals())
+        found = [
+            Hurt(job, self._dues[job], before.mean, after.mean, added)
+            for job, before, after, added in zip(self._jobs, figures, figures, figures, strict=True)
+            if added.low > 0
+        ]
+        return tuple(sorted(found, key=lambda each: -each.added_lateness.mean))

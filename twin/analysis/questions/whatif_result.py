@@ -1,0 +1,140 @@
+"""A what-if's answer: each variant's figures, and how they differ from its baseline's."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from twin.analysis.replication.estimates import CONFIDENCE, Interval
+from twin.analysis.replication.study import Basis
+from twin.analysis.variants.expansion import SweepPoint
+from twin.analysis.variants.forms import Change
+from twin.analysis.wording import lasting, listed
+from twin.scenario import Scenario
+
+FORMAT = 1
+Verdict = Literal["better", "worse", "higher", "lower", "noise", "same", "unknown"]
+
+
+class Difference(NamedTuple):
+    """Variant minus baseline, replication by replication. It is `noise` if its interval holds 0."""
+
+    mean: float
+    low: float
+    high: float
+    verdict: Verdict
+
+
+class Estimate(NamedTuple):
+    mean: float
+    low: float
+    high: float
+    difference: Difference | None
+
+    def dump(self) -> dict[str, Any]:
+        return {**self._asdict(), "difference": self.difference and self.difference._asdict()}
+
+
+@dataclass(frozen=True)
+class VariantResult:
+    """Its differences are from the variant at index `against`. `jobs` counts those open or to come."""
+
+    name: str
+    policy: str
+    changes: tuple[Change, ...]
+    sweep: SweepPoint | None
+    against: int | None
+    jobs: int
+    makespan: Estimate
+    total_tardiness: Estimate
+    on_time_share: Estimate
+    flow_time: Estimate
+    work_in_progress: Estimate
+    stations: Mapping[str, Mapping[str, Estimate]]
+
+    @property
+    def bottleneck(self) -> str:
+        """The station that is idle least."""
+        return min(self.stations, key=lambda station: self.stations[station]["idle"].mean)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    basis: Basis
+    variants: tuple[VariantResult, ...]
+
+    def sentence(self, variant: VariantResult) -> str:
+        scenario = self.basis.scenario
+        if variant.against is None:
+            return _outlook(variant, self.basis)
+        other = self.variants[variant.against]
+        subject = "Against the baseline" + (
+            f" under {other.policy}" if other.policy != variant.policy else ""
+        )
+        if more := variant.jobs - other.jobs:
+            subject += f", with {abs(more):,} {'more' if more > 0 else 'fewer'} job{'s' * (abs(more) > 1)}"
+        return f"{subject}, {'; '.join(_findings(variant, scenario))}."
+
+    def dump(self) -> dict[str, Any]:
+        variants = list(map(self._dump_variant, self.variants))
+        return {"format": FORMAT, **self.basis.dump(), "confidence": CONFIDENCE, "variants": variants}
+
+    def _dump_variant(self, variant: VariantResult) -> dict[str, Any]:
+        return {
+            **{
+                name: value.dump() if isinstance(value, Estimate) else value
+                for name, value in vars(variant).items()
+            },
+            "changes": [change.model_dump(mode="json", exclude_none=True) for change in variant.changes],
+            "sweep": variant.sweep and variant.sweep._asdict(),
+            "stations": [
+                {"station": station, **{name: share.dump() for name, share in shares.items()}}
+                for station, shares in variant.stations.items()
+            ],
+            "bottleneck": variant.bottleneck,
+            "sentence": self.sentence(variant),
+        }
+
+
+def judged(difference: Interval, basis: Basis, falls: Verdict, rises: Verdict) -> Difference:
+    verdict = falls if difference.mean < 0 else rises
+    if not any(difference):
+        verdict = "same"
+    elif basis.replications == 1 and not basis.deterministic:
+        verdict = "unknown"
+    elif not difference.excludes_zero:
+        verdict = "noise"
+    return Difference(*difference, verdict)
+
+
+def _outlook(variant: VariantResult, basis: Basis) -> str:
+    scenario = basis.scenario
+    if not variant.jobs:
+        return "The shop has no work left."
+    return (
+        f"The work takes {lasting(variant.makespan.mean - basis.now, scenario)}, "
+        f"with {variant.on_time_share.mean:.0%} of jobs on time and "
+        f"{lasting(variant.total_tardiness.mean, scenario)} of tardiness; "
+        f"the bottleneck is {variant.bottleneck}."
+    )
+
+
+def _findings(variant: VariantResult, scenario: Scenario) -> Iterator[str]:
+    named = {
+        "makespan": variant.makespan.difference,
+        "tardiness": variant.total_tardiness.difference,
+        "on-time share": variant.on_time_share.difference,
+    }
+    found = {name: difference for name, difference in named.items() if difference}
+    moves = []
+    for name, (mean, _, _, verdict) in found.items():
+        if verdict not in ("same", "noise"):
+            amount = f"{abs(mean) * 100:.3g} points" if name == "on-time share" else lasting(mean, scenario)
+            moves.append(f"{name} {'falls' if mean < 0 else 'rises'} by {amount}")
+    if moves:
+        yield listed(moves)
+    if noisy := [name for name, difference in found.items() if difference.verdict == "noise"]:
+        yield f"the difference in {listed(noisy)} is only noise"
+    if same := [name for name, difference in found.items() if difference.verdict == "same"]:
+        yield f"{listed(same)} {'do' if len(same) > 1 else 'does'} not change"
+    if any(difference.verdict == "unknown" for difference in found.values()):
+        yield "one replication cannot tell that from noise"

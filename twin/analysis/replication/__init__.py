@@ -1,0 +1,1 @@
+"""Simulating a shop's future many times, on common random numbers."""

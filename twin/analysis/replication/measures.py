@@ -1,0 +1,117 @@
+"""The figures of one replication. They count the jobs that were open at the outset or came later."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twin.model.shop import Shop
+from twin.scenario.fields import WEIGHT_SCALE
+from twin.state import State, Visit
+from twin.state.downtime import Downtime
+from twin.time.calendar import Calendar
+
+
+class Figures(NamedTuple):
+    """`work_in_progress` is the mean number of jobs in the shop, from the outset to the makespan."""
+
+    makespan: float
+    total_tardiness: float
+    on_time_share: float
+    flow_time: float
+    work_in_progress: float
+
+
+class Shares(NamedTuple):
+    """Of a station's open hours, from the outset to the makespan."""
+
+    busy: float
+    setup: float
+    down: float
+    idle: float
+
+
+class Finish(NamedTuple):
+    end: int
+    due: int | None
+
+    @property
+    def tardiness(self) -> int:
+        return 0 if self.due is None else max(0, self.end - self.due)
+
+
+class Worked(NamedTuple):
+    """Each station's working time since the outset."""
+
+    processing: dict[str, int]
+    setups: dict[str, int]
+
+
+class Outcome(NamedTuple):
+    """`row` holds the Figures, then each station's Shares. Cancelled jobs have no `finishes`."""
+
+    row: NDArray[np.float64]
+    finishes: dict[str, Finish]
+
+    @property
+    def figures(self) -> Figures:
+        return Figures(*self.row[: len(Figures._fields)].tolist())
+
+
+def measure(state: State, now: int, worked: Worked, outages: Downtime, with_finishes: bool) -> Outcome:
+    """`state` is the shop at the end of a replication that began at `now`."""
+    overall = _figures(state, now)
+    by_station = _shares(state.shop, worked, outages, now, int(overall.makespan))
+    row = np.array([*overall, *(share for shares in by_station for share in shares)], np.float64)
+    jobs = state.jobs.values() if with_finishes else ()
+    return Outcome(row, {job.id: Finish(job.free_at, job.due) for job in jobs if job.cancelled_at is None})
+
+
+def _figures(state: State, now: int) -> Figures:
+    jobs = state.jobs.values()
+    done = [job for job in jobs if job.cancelled_at is None]
+    makespan = max([now, *(job.free_at for job in jobs)])
+    lateness = [(job.tardiness(job.free_at), job.spec.weight) for job in done if job.due is not None]
+    in_shop = sum(max(0, max(job.free_at, job.cancelled_at or 0) - max(job.release, now)) for job in jobs)
+    return Figures(
+        makespan,
+        sum(late * round(weight * WEIGHT_SCALE) for late, weight in lateness) / WEIGHT_SCALE,
+        sum(not late for late, _ in lateness) / len(lateness) if lateness else 1,
+        sum(job.free_at - job.release for job in done) / max(1, len(done)),
+        in_shop / max(1, makespan - now),
+    )
+
+
+def _shares(shop: Shop, worked: Worked, outages: Downtime, now: int, makespan: int) -> Iterator[Shares]:
+    busy, setups = worked
+    for station, calendars in shop.calendars.items():
+        down = sum(
+            calendar.open_between(max(begin, now), min(end, makespan))
+            for unit, calendar in enumerate(calendars, start=1)
+            for begin, end in outages.get((station, unit), ())
+        )
+        used = busy[station] + setups[station] + down
+        # Under the cumulative rule, a station's last setup may trail past the makespan.
+        hours = max(1, used, sum(calendar.open_between(now, makespan) for calendar in calendars))
+        yield Shares(busy[station] / hours, setups[station] / hours, down / hours, 1 - used / hours)
+
+
+def worked_since(state: State, now: int) -> Worked:
+    busy, setups = dict.fromkeys(state.units, 0), dict.fromkeys(state.units, 0)
+    for job in state.jobs.values():
+        for station, visit in job.visits.items():
+            if visit.start is None or visit.end is None or visit.end < now:
+                continue
+            if visit.pauses or visit.setup_start < now:
+                working = Calendar(None, visit.pauses)
+                busy[station] += working.open_between(max(now, visit.start), visit.end)
+                setups[station] += _setup_left(visit, working, now)
+            else:
+                busy[station] += visit.end - visit.start
+                setups[station] += visit.setup
+    return Worked(busy, setups)
+
+
+def _setup_left(visit: Visit, working: Calendar, now: int) -> int:
+    return max(0, visit.setup - working.open_between(visit.setup_start, now))

@@ -1,0 +1,87 @@
+"""The moment from which a shop's future is simulated."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from twin.model.events import Event
+from twin.model.plans import Plan
+from twin.model.shop import Shop
+from twin.scenario import Job, Scenario
+from twin.simulation import script_after_opening, script_of
+from twin.state import State, fold, opening_state
+from twin.state.serialization import copy_state, dump_state, load_state
+from twin.validation import valid_plan
+
+# These are left to the floor, which has to stop and restart its units for them.
+_STOPPAGES = ("breakdown", "repaired")
+
+
+@dataclass(frozen=True)
+class Outset:
+    """A shop's state at `now`, the plan in force, and the `script` of what is yet to happen.
+
+    It is plain data that can be sent to another process. Jobs that were closed by `now` are no part of it.
+    """
+
+    scenario: Scenario
+    snapshot: Mapping[str, Any]
+    now: int
+    plan: Plan | None
+    script: tuple[Event, ...]
+
+    @classmethod
+    def of(cls, scenario: Scenario, plan: object = None) -> "Outset":
+        """The start of a scenario. A `plan` for all its jobs makes them known from the start."""
+        if plan is None:
+            return cls.at(State(Shop(scenario)), 0, None, script_of(scenario))
+        return cls.at(
+            opening_state(Shop(scenario)), 0, valid_plan(scenario, plan), script_after_opening(scenario)
+        )
+
+    @classmethod
+    def at(cls, state: State, now: int, plan: Plan | None = None, script: Iterable[Event] = ()) -> "Outset":
+        """Any moment of a run or a live shop. `state` is left as it is, and `plan` may be out of date."""
+        fork = copy_state(state)
+        fork.forget_closed_jobs(0)
+        fork.deviations.clear()
+        shop = state.shop.scenario.model_copy(update={"jobs": (), "pins": (), "events": ()})
+        return cls(shop, dump_state(fork), max(now, state.floor_time), plan, ()).with_events(script)
+
+    def state(self, shop: Shop | None = None) -> State:
+        """A fresh copy. Passing its `shop` saves working that out again."""
+        return load_state(shop or Shop(self.scenario), self.snapshot)
+
+    def with_events(self, events: Iterable[Event]) -> "Outset":
+        """Those that are due by `now` take effect at once, and the others join the script."""
+        state, script = self.state(), list(self.script)
+        for event in events:
+            if event.at <= self.now and event.type not in _STOPPAGES:
+                fold(state, [event])
+            else:
+                script.append(event)
+        script.sort(key=lambda event: event.order[:2])
+        return replace(self, snapshot=dump_state(state), script=tuple(script))
+
+    def known_state(self) -> State:
+        """The state as a planner sees it at `now`: with this very moment's breakdowns, but nothing later."""
+        return fold(self.state(), (event for event in self.script if event.at <= self.now))
+
+    def jobs(self) -> Iterator[Job]:
+        """The open jobs as they stand, then those yet to come."""
+        for job in self.state().open_jobs.values():
+            if job.cancelled_at is None:
+                yield job.spec.model_copy(update={"release": job.release, "due": job.due})
+        for event in self.script:
+            if event.added:
+                yield event.added.model_copy(update={"release": max(event.added.release, event.at)})
+
+    def free_id(self, wanted: str) -> str:
+        """`wanted`, or the like of it that no job has."""
+        taken = {*self.state().jobs, *(event.job for event in self.script)}
+        names = (f"{wanted}-{number}" if number > 1 else wanted for number in range(1, len(taken) + 2))
+        return next(name for name in names if name not in taken)
+
+    @property
+    def is_deterministic(self) -> bool:
+        return self.scenario.is_deterministic

@@ -1,0 +1,77 @@
+"""How a question is to be answered, and what the answer rests on."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from twin.analysis.replication.snapshot import Outset
+from twin.errors import Fault, raise_any
+from twin.planning.settings import MAX_SEED
+from twin.policies import PolicySettings
+from twin.scenario import Scenario, dump_scenario, parse_scenario
+
+MAX_REPLICATIONS = 100_000
+
+
+class Basis(NamedTuple):
+    """What an answer rests on. A `deterministic` shop has no noise and no random failures."""
+
+    scenario: Scenario
+    now: int
+    seed: int
+    replications: int
+    deterministic: bool
+
+    @property
+    def runs(self) -> int:
+        """Without chance, every replication would repeat the first."""
+        return 1 if self.deterministic else self.replications
+
+    def dump(self) -> dict[str, Any]:
+        return {**self._asdict(), "scenario": self.scenario.name, "time_unit": self.scenario.time_unit}
+
+
+@dataclass(frozen=True)
+class Study:
+    """How a question is answered. Only `replications`, `seed`, `noise` and `settings` affect the answer.
+
+    `noise` replaces every coefficient of variation in the shop. Without `workers` or an `executor`, large
+    work runs on all cores. `progress` is told the replications done and their total, and may raise to stop.
+    """
+
+    replications: int | None = None
+    seed: int = 0
+    noise: float | None = None
+    settings: PolicySettings = field(default_factory=PolicySettings)
+    workers: int | None = None
+    executor: Executor | None = None
+    progress: Callable[[int, int], None] | None = None
+
+    def __post_init__(self) -> None:
+        ranges = {
+            "replications": (1, MAX_REPLICATIONS),
+            "seed": (0, MAX_SEED),
+            "noise": (0, 10),
+            "workers": (1, 256),
+        }
+        raise_any(
+            Fault(name, f"must be from {least} to {most:,}, but is {value}")
+            for name, (least, most) in ranges.items()
+            if (value := getattr(self, name)) is not None and not least <= value <= most
+        )
+
+    def outset(self, source: Scenario | Outset) -> Outset:
+        outset = source if isinstance(source, Outset) else Outset.of(source)
+        return outset if self.noise is None else _with_noise(outset, self.noise)
+
+    def basis(self, outset: Outset, policies: Iterable[str]) -> Basis:
+        replications = self.replications or (20 if "reschedule" in policies else 100)
+        return Basis(outset.scenario, outset.now, self.seed, replications, outset.is_deterministic)
+
+
+def _with_noise(outset: Outset, cv: float) -> Outset:
+    data = dump_scenario(outset.scenario)
+    for station in data["stations"]:
+        station.pop("noise", None)
+    return replace(outset, scenario=parse_scenario({**data, "noise": {"processing_cv": cv, "setup_cv": cv}}))

@@ -1,0 +1,93 @@
+"""One outset under one policy, ready to be run again and again."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from twin.analysis.replication.measures import Outcome, measure, worked_since
+from twin.analysis.replication.snapshot import Outset
+from twin.analysis.replication.undisturbed import UndisturbedFloor, is_undisturbed
+from twin.model.plans import Plan
+from twin.model.shop import Shop
+from twin.planning import keep_plan
+from twin.planning.settings import MAX_SEED
+from twin.policies import PolicySettings, opening_plan
+from twin.policies.rules import RULES
+from twin.runs import simulate
+from twin.runs.runner import Progress
+from twin.simulation.draws import uniform
+from twin.state.downtime import downtime, known_outages
+
+# What one new plan costs, in simulated operations, for sharing out the work.
+_PLAN_COST = {"hold": 500, "reschedule": 3000}
+_UNDISTURBED_SPEEDUP = 5
+
+
+@dataclass(frozen=True)
+class Trial:
+    outset: Outset
+    policy: str
+    settings: PolicySettings
+
+    def cost(self) -> int:
+        """Roughly, of one replication, in simulated operations."""
+        routes, jobs = Shop(self.outset.scenario).routes, list(self.outset.jobs())
+        operations = sum(len(routes.of(job.product, job.kind).times) for job in jobs)
+        if self.policy == "hold" and is_undisturbed(self.outset, self.outset.state()):
+            return 10 + operations // _UNDISTURBED_SPEEDUP
+        drifts = operations // 10 if self.policy == "reschedule" else 0
+        return 10 + operations + (len(self.outset.script) + drifts) * _PLAN_COST.get(self.policy, 0)
+
+    def planned(self, afresh: bool = False, rival: Plan | None = None) -> "Trial":
+        """With the plan that all its replications begin with. Planning sees no seed and no future.
+
+        `hold` keeps a plan in force unless told to plan `afresh`. The order of a `rival` plan is taken
+        where it does as well, so that a search's bad luck is not put down to a change in the shop.
+        """
+        state, now, in_force = self.outset.known_state(), self.outset.now, self.outset.plan
+        if self.policy in RULES or not state.open_jobs:
+            plan = None
+        elif in_force and self.policy == "hold" and not afresh:
+            plan = keep_plan(state, now, in_force, history=False)
+        else:
+            plan = opening_plan(state, now, replace(self.settings, threads=None), in_force)
+            if rival and _is_as_good(kept := keep_plan(state, now, rival, history=False), plan):
+                plan = kept
+        return replace(self, outset=replace(self.outset, plan=plan))
+
+
+def _is_as_good(one: Plan, other: Plan) -> bool:
+    return (
+        one.makespan <= other.makespan
+        and one.total_tardiness <= other.total_tardiness
+        and len(one.missed_pins) <= len(other.missed_pins)
+    )
+
+
+def replication_seed(seed: int, number: int) -> int:
+    """The first replication is the replay with that seed. No two seeds share a replication."""
+    return int(uniform(seed, "replication", number) * MAX_SEED) if number else seed
+
+
+def run_replications(
+    trial: Trial, seed: int, numbers: Iterable[int], with_finishes: bool, progress: Progress | None = None
+) -> list[Outcome]:
+    """This is what a worker runs."""
+    outset, seeds = trial.outset, (replication_seed(seed, number) for number in numbers)
+    state = outset.state()
+    if trial.policy == "hold" and is_undisturbed(outset, state):
+        floor = UndisturbedFloor(outset, state)
+        return [floor.run(each, with_finishes) for each in seeds]
+    return [simulated(trial, state.shop, each, with_finishes, progress) for each in seeds]
+
+
+def simulated(
+    trial: Trial, shop: Shop, seed: int, with_finishes: bool, progress: Progress | None = None
+) -> Outcome:
+    outset, now = trial.outset, trial.outset.now
+    state = outset.state(shop)
+    known = known_outages(state, now)
+    reworked = {u.busy.job for u in state.all_units() if u.busy} - state.open_jobs.keys()
+    run = simulate(state, outset.script, now, trial.policy, seed, trial.settings, outset.plan, progress)
+    # Rework on a closed job holds its unit, but the job counts in no figure.
+    state.jobs = {name: job for name, job in state.jobs.items() if name not in reworked}
+    return measure(state, now, worked_since(state, now), downtime(shop, run.events, known), with_finishes)

@@ -1,0 +1,60 @@
+"""Finding, for each actual, what the plans had said of it."""
+
+from collections.abc import Collection, Iterable, Sequence
+from math import inf
+from typing import NamedTuple
+
+from twin.model.plans import Operation, completions
+
+Key = tuple[str, str]
+
+
+class Published(NamedTuple):
+    """A plan version, and when it came into force."""
+
+    version: int
+    at: int
+    operations: Sequence[Operation]
+
+
+class Expectation(NamedTuple):
+    """What one version said of an operation. `passed` is a job that it put ahead, but that came later."""
+
+    version: int
+    operation: Operation
+    job_end: int
+    passed: str | None
+
+
+class Match(NamedTuple):
+    actual: Operation
+    first: Expectation | None
+    in_force: Expectation | None
+
+
+def match(
+    actuals: Sequence[Operation], plans: Iterable[Published], cancelled: Collection[str]
+) -> list[Match]:
+    """`plans` come oldest first, and are read once."""
+    done = {(actual.job, actual.station): actual for actual in actuals}
+    first: dict[Key, Expectation] = {}
+    in_force: dict[Key, Expectation] = {}
+    for version, at, operations in plans:
+        ends = completions(operations)
+        latest: dict[tuple[str, int | None], tuple[float, str]] = {}
+        for planned in operations:
+            key, bench = (planned.job, planned.station), (planned.station, planned.unit)
+            actual = done.get(key)
+            if actual is None:
+                if planned.job not in cancelled:
+                    latest[bench] = inf, planned.job
+                continue
+            began, job = latest.get(bench, (-inf, ""))
+            if began <= actual.begin:
+                latest[bench] = actual.begin, planned.job
+            # An unreported setup is inferred backwards, and may seem to precede the only plan that held it.
+            if at <= (actual.begin if key in first else actual.start):
+                passed = job if began > actual.begin else None
+                in_force[key] = Expectation(version, planned, ends[planned.job], passed)
+                first.setdefault(key, in_force[key])
+    return [Match(actual, first.get(key), in_force.get(key)) for key, actual in done.items()]

@@ -1,0 +1,191 @@
+"""Plan against actual. Every difference is actual minus planned, so a positive one is late or slow."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from heapq import nlargest
+from typing import Any, NamedTuple
+
+from twin.analysis.variance.matching import Expectation, Match, Published, match
+from twin.model.plans import Operation
+
+__all__ = ["Published", "Variance", "variance"]
+
+LARGEST_SHOWN = 10
+
+
+class Difference(NamedTuple):
+    """An operation against one plan version."""
+
+    version: int
+    planned_start: int
+    planned_end: int
+    start_delta: int
+    end_delta: int
+    setup_delta: int
+    processing_delta: int
+
+
+class OperationVariance(NamedTuple):
+    """`ahead_of` is a job that the plan in force had put before it on its unit, but that came later."""
+
+    job: str
+    station: str
+    start: int
+    end: int
+    first: Difference | None
+    in_force: Difference | None
+    out_of_sequence: bool
+    ahead_of: str | None
+
+
+class JobVariance(NamedTuple):
+    """A finished job. The plan in force is that of the moment when its last operation began."""
+
+    job: str
+    due: int | None
+    end: int
+    lateness: int
+    first_end: int | None
+    first_delta: int | None
+    in_force_end: int | None
+    in_force_delta: int | None
+
+
+class Drift(NamedTuple):
+    """Means over the `planned` operations, and empty without any. A ratio is actual over planned work."""
+
+    operations: int
+    planned: int
+    adherence: float | None
+    first_adherence: float | None
+    out_of_sequence: int
+    first_delta: float | None
+    in_force_delta: float | None
+    processing_ratio: float | None
+    setup_ratio: float | None
+
+
+@dataclass(frozen=True)
+class Variance:
+    """An operation adheres to a plan if it starts within `tolerance` of it."""
+
+    tolerance: int
+    summary: Drift
+    stations: dict[str, Drift]
+    jobs: tuple[JobVariance, ...]
+    operations: tuple[OperationVariance, ...]
+
+    def largest(self, count: int = LARGEST_SHOWN) -> list[OperationVariance]:
+        """The operations that ended farthest from the first plan that held them."""
+        moved = [(abs(each.first.end_delta), each) for each in self.operations if each.first]
+        return [each for delta, each in nlargest(count, moved, key=lambda pair: pair[0]) if delta]
+
+    def dump(self) -> dict[str, Any]:
+        return {
+            "summary": {**self.summary._asdict(), "tolerance": self.tolerance},
+            "stations": [{"station": name, **drift._asdict()} for name, drift in self.stations.items()],
+            "jobs": [job._asdict() for job in self.jobs],
+            "largest": list(map(_dump_operation, self.largest())),
+            "operations": list(map(_dump_operation, self.operations)),
+        }
+
+
+def variance(
+    actuals: Sequence[Operation],
+    plans: Iterable[Published],
+    dues: Mapping[str, int | None],
+    *,
+    open_jobs: Collection[str] = (),
+    cancelled: Collection[str] = (),
+    stations: Iterable[str] = (),
+    tolerance: int | None = None,
+) -> Variance:
+    """Compare each actual with the first plan that held it, and with the plan in force when it began.
+
+    `plans` come oldest first and are read once. `stations` gives their order in the result.
+    The `tolerance` is by default the working time of a mean operation with its setup.
+    """
+    cancelled = set(cancelled)
+    matches = match(actuals, plans, cancelled)
+    if tolerance is None:
+        tolerance = sum(actual.setup + actual.processing for actual in actuals) // max(1, len(actuals))
+    by_station: defaultdict[str, list[Match]] = defaultdict(list, {station: [] for station in stations})
+    by_job: defaultdict[str, list[Match]] = defaultdict(list)
+    for each in matches:
+        by_station[each.actual.station].append(each)
+        by_job[each.actual.job].append(each)
+    unfinished = cancelled.union(open_jobs)
+    return Variance(
+        tolerance,
+        _drift(matches, tolerance),
+        {station: _drift(each, tolerance) for station, each in by_station.items()},
+        tuple(_job(each, dues.get(job)) for job, each in by_job.items() if job not in unfinished),
+        tuple(map(_operation, matches)),
+    )
+
+
+def _difference(actual: Operation, expected: Expectation | None) -> Difference | None:
+    if expected is None:
+        return None
+    planned = expected.operation
+    return Difference(
+        expected.version,
+        planned.start,
+        planned.end,
+        actual.start - planned.start,
+        actual.end - planned.end,
+        actual.setup - planned.setup,
+        actual.processing - planned.processing,
+    )
+
+
+def _operation(matched: Match) -> OperationVariance:
+    actual, first, in_force = matched
+    passed = in_force.passed if in_force else None
+    against = _difference(actual, first), _difference(actual, in_force)
+    return OperationVariance(
+        actual.job, actual.station, actual.start, actual.end, *against, passed is not None, passed
+    )
+
+
+def _job(matches: Sequence[Match], due: int | None) -> JobVariance:
+    last = max(matches, key=lambda each: each.actual.end)
+    end, firsts = last.actual.end, [each.first for each in matches if each.first]
+    first = min(firsts, key=lambda each: each.version).job_end if firsts else None
+    in_force = last.in_force.job_end if last.in_force else None
+    return JobVariance(
+        last.actual.job,
+        due,
+        end,
+        0 if due is None else max(0, end - due),
+        first,
+        None if first is None else end - first,
+        in_force,
+        None if in_force is None else end - in_force,
+    )
+
+
+def _drift(matches: Sequence[Match], tolerance: int) -> Drift:
+    planned = [(a, first.operation, last.operation) for a, first, last in matches if first and last]
+    count = len(planned)
+    return Drift(
+        len(matches),
+        count,
+        _ratio(sum(abs(a.start - last.start) <= tolerance for a, _, last in planned), count),
+        _ratio(sum(abs(a.start - first.start) <= tolerance for a, first, _ in planned), count),
+        sum(each.in_force.passed is not None for each in matches if each.in_force),
+        _ratio(sum(a.end - first.end for a, first, _ in planned), count),
+        _ratio(sum(a.end - last.end for a, _, last in planned), count),
+        _ratio(sum(a.processing for a, _, _ in planned), sum(last.processing for _, _, last in planned)),
+        _ratio(sum(a.setup for a, _, _ in planned), sum(last.setup for _, _, last in planned)),
+    )
+
+
+def _ratio(part: int, whole: int) -> float | None:
+    return round(part / whole, 4) if whole else None
+
+
+def _dump_operation(operation: OperationVariance) -> dict[str, Any]:
+    first, in_force = (each and each._asdict() for each in (operation.first, operation.in_force))
+    return {**operation._asdict(), "first": first, "in_force": in_force}

@@ -1,0 +1,67 @@
+"""More or fewer jobs of the kind that a shop has. A larger factor keeps the jobs of a smaller one."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count, islice, pairwise
+from math import ceil, floor
+from statistics import median
+
+from twin.analysis.replication.snapshot import Outset
+from twin.analysis.variants.forms import Demand
+from twin.errors import InputError
+from twin.limits import MAX_JOBS
+from twin.model.events import Event, job_added
+from twin.scenario import Job
+from twin.simulation.draws import uniform
+
+
+def scaled_demand(outset: Outset, change: Demand, seed: int, place: str) -> Outset:
+    kind = "order" if change.type == "demand" else "return"
+    everything = list(outset.jobs())
+    jobs = [job for job in everything if job.kind == kind]
+    if not jobs:
+        raise InputError.at(place, f"the shop has no {kind}s, open or to come, to scale")
+    # Rounded away from 0, so that even a small shop feels a small change.
+    exact = round(len(jobs) * (change.factor - 1), 6)
+    extra = ceil(exact) if exact > 0 else floor(exact)
+    if len(everything) + extra > MAX_JOBS:
+        raise InputError.at(f"{place}.factor", f"gives more than the limit of {MAX_JOBS:,} jobs")
+    if extra < 0:
+        return _without(outset, _shuffled(jobs, seed, "dropped"), -extra)
+    taken = {*outset.state().jobs, *(job.id for job in everything)}
+    names = (name for number in count(1) if (name := f"extra-{kind}-{number}") not in taken)
+    arrivals = islice(_arrivals(jobs, outset.now, seed, names), extra)
+    return outset.with_events(arrivals)
+
+
+def _shuffled(jobs: Sequence[Job], *owner: object) -> list[Job]:
+    return sorted(jobs, key=lambda job: uniform(*owner, job.id))
+
+
+def _without(outset: Outset, jobs: Sequence[Job], how_many: int) -> Outset:
+    """Jobs whose work has begun stay."""
+    known = outset.state().jobs
+    dropped = [job.id for job in jobs if not (job.id in known and known[job.id].visits)][:how_many]
+    gone = set(dropped)
+    script = tuple(event for event in outset.script if event.job not in gone)
+    cancellations = [Event("job_cancelled", outset.now, job) for job in dropped if job in known]
+    return replace(outset, script=script).with_events(cancellations)
+
+
+def _arrivals(jobs: Sequence[Job], now: int, seed: int, names: Iterator[str]) -> Iterator[Event]:
+    """Each comes soon after one job, with its notice and its lead time, and is another job's product.
+
+    So the shop's rhythm and its mix are kept, and no twin of a job arrives to share its setups.
+    """
+    releases = sorted({max(now, job.release) for job in jobs})
+    gaps = {release: following - release for release, following in pairwise(releases)}
+    usual_gap = median(gaps.values()) if gaps else 0
+    for turn in count():
+        timings, contents = (_shuffled(jobs, seed, purpose, turn) for purpose in ("timing", "content"))
+        for timing, content in zip(timings, contents, strict=True):
+            name, after = next(names), max(now, timing.release)
+            release = after + int(uniform(seed, "arrival", name) * min(gaps.get(after, 0), usual_gap))
+            due = None if timing.due is None else timing.due + release - timing.release
+            notice = 0 if timing.known_at is None else timing.release - timing.known_at
+            job = content.model_copy(update={"id": name, "release": release, "due": due, "known_at": None})
+            yield job_added(job, max(now, release - notice))

@@ -1,0 +1,131 @@
+"""Making a variant's changes to an outset. Faults name the change's field."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from twin.analysis.replication.snapshot import Outset
+from twin.analysis.variants.amounts import coming_time, duration_of, time_of
+from twin.analysis.variants.demand import scaled_demand
+from twin.analysis.variants.forms import (
+    Change,
+    Demand,
+    ExtraBench,
+    FlowRule,
+    NewOrder,
+    Overtime,
+    RushOrder,
+    Speed,
+    StationDown,
+)
+from twin.analysis.variants.overtime import overtime_periods
+from twin.errors import Fault, InputError, raise_any
+from twin.model.events import Event, job_added
+from twin.model.shop import Shop
+from twin.scenario import Job, Scenario, dump_scenario, parse_scenario
+from twin.scenario.feasibility import flow_faults
+from twin.scenario.references import job_faults, station_faults
+from twin.scenario.routing import CyclicRouteError
+
+
+def changed(outset: Outset, change: Change, seed: int, place: str) -> Outset:
+    """`seed` chooses the jobs that a change in demand adds or drops."""
+    if station := getattr(change, "station", None):
+        stations = {each.id: each for each in outset.scenario.stations}
+        raise_any(station_faults(place, station, getattr(change, "unit", None), stations))
+    match change:
+        case RushOrder():
+            job = new_job(outset, change, "RUSH", place)
+            return outset.with_events([job_added(job, job.release)])
+        case StationDown():
+            return outset.with_events(list(_breakdowns(outset, change, place)))
+        case Demand():
+            return scaled_demand(outset, change, seed, place)
+        case _:
+            return replace(outset, scenario=_rebuilt(outset, change, place))
+
+
+def new_job(outset: Outset, order: NewOrder, usual_id: str, place: str) -> Job:
+    """Without a due date it is due as soon as its own work allows, which makes it urgent."""
+    scenario, shop, name = outset.scenario, Shop(outset.scenario), outset.free_id(order.id or usual_id)
+    if order.id and name != order.id:
+        raise InputError.at(f"{place}.id", f"duplicate id {order.id!r}")
+    release = coming_time(order.at, scenario, outset.now, f"{place}.at")
+    job = Job(id=name, release=release, **order.model_dump(include={"product", "kind", "quantity", "weight"}))
+    raise_any(job_faults(place, job, shop.products))
+    try:
+        route = shop.routes.of(job.product, job.kind)
+    except CyclicRouteError as cycle:
+        raise InputError.at(f"{place}.kind", str(cycle)) from None
+    due = release
+    for station, time in route.times.items():
+        due = shop.calendars[station][0].advance(due, time * job.quantity)
+    if order.due is not None:
+        due = time_of(order.due, scenario, outset.now, f"{place}.due")
+    return job.model_copy(update={"due": due})
+
+
+def _breakdowns(outset: Outset, down: StationDown, place: str) -> Iterator[Event]:
+    if outset.scenario.setup_rule == "cumulative":
+        raise InputError.at(place, "'cumulative' is the paper's static model and cannot have breakdowns")
+    begin = coming_time(down.at, outset.scenario, outset.now, f"{place}.at")
+    end = begin + duration_of(down.duration, outset.scenario, f"{place}.duration")
+    later = [
+        event
+        for event in outset.script
+        if event.type in ("breakdown", "repaired") and event.station == down.station and event.at > begin
+        if event.unit == down.unit or None in (event.unit, down.unit)
+    ]
+    # A scripted repair mends every fault, so this one begins again after each.
+    begins = [event.at for event in later if event.type == "repaired" and event.at < end]
+    is_down_already = later and later[0].type == "repaired" and later[0].unit in (None, down.unit)
+    for at in begins if is_down_already else [begin, *begins]:
+        yield Event("breakdown", at, "", down.station, down.unit, duration=end - at)
+
+
+def _rebuilt(outset: Outset, change: ExtraBench | Overtime | Speed | FlowRule, place: str) -> Scenario:
+    data = dump_scenario(outset.scenario)
+    match change:
+        case ExtraBench():
+            _add_benches(next(each for each in data["stations"] if each["id"] == change.station), change)
+        case Overtime():
+            data["overtime"] = [*data.get("overtime", ()), *overtime_periods(outset, change, place)]
+        case Speed(type="setups"):
+            _scale_setups(data, change)
+        case Speed():
+            _scale_processing(data, change)
+        case FlowRule():
+            data["flow_rule"] = change.enabled
+    try:
+        scenario = parse_scenario(data)
+        if isinstance(change, FlowRule):
+            raise_any(flow_faults(scenario, Shop(scenario).routes, outset.jobs()))
+    except InputError as error:
+        raise InputError([Fault(place, f"gives a shop that cannot be: {error.faults[0]}")]) from None
+    return scenario
+
+
+def _add_benches(station: dict[str, Any], change: ExtraBench) -> None:
+    station["units"] = station.get("units", 1) + change.count
+    if isinstance(station.get("set_up_for"), list):
+        station["set_up_for"] += [None] * change.count
+
+
+def _scale_setups(data: dict[str, Any], change: Speed) -> None:
+    for station in data["stations"]:
+        if change.station in (None, station["id"]):
+            station["default_setup"] = _scaled(station.get("default_setup", 0), change.factor)
+            for row in data.get("setups", {}).get(station["id"], {}).values():
+                row.update({label: _scaled(time, change.factor) for label, time in row.items()})
+
+
+def _scale_processing(data: dict[str, Any], change: Speed) -> None:
+    for product in data["products"]:
+        for times in (product["times"], product.get("return_times", {})):
+            for station in times if change.station is None else times.keys() & {change.station}:
+                times[station] = _scaled(times[station], change.factor)
+
+
+def _scaled(time: int, factor: float) -> int:
+    """Rounding alone never makes work vanish."""
+    return max(1, round(time * factor)) if time and factor else 0

@@ -1,0 +1,115 @@
+"""From the variants that were asked for to the trials that answer them."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from twin.analysis.replication.snapshot import Outset
+from twin.analysis.variants.edits import changed
+from twin.analysis.variants.forms import (
+    CHANGE,
+    MAX_VARIANTS,
+    VARIANT,
+    Change,
+    ExtraBench,
+    FlowRule,
+    RushOrder,
+    Variant,
+)
+from twin.errors import Fault, InputError, raise_any
+from twin.policies import check_policy
+from twin.scenario.explain import read
+
+BASELINE = "baseline"
+
+
+class SweepPoint(NamedTuple):
+    """The points of one sweep share its `name`."""
+
+    name: str
+    field: str
+    value: object
+
+
+class Entry(NamedTuple):
+    """One row of a comparison. `against` is the index of the row that it is compared with."""
+
+    name: str
+    policy: str
+    changes: tuple[Change, ...]
+    sweep: SweepPoint | None
+    against: int | None
+    outset: Outset
+
+    @property
+    def needs_new_plan(self) -> bool:
+        """Whether keeping the plan in force would defeat a change."""
+        return any(isinstance(change, ExtraBench | FlowRule | RushOrder) for change in self.changes)
+
+
+def parse_variants(data: object) -> list[Variant]:
+    """From a file's list of variants, its `{"variants": [...]}`, or its one variant."""
+    if isinstance(data, Mapping):
+        data = data["variants"] if data.keys() == {"variants"} else [data]
+    if not isinstance(data, list | tuple):
+        raise InputError.at("variants", "must be a list of variants, each with its changes")
+    return [read(Variant, VARIANT, each, root=f"variants[{index}]") for index, each in enumerate(data)]
+
+
+def entries(
+    outset: Outset, variants: Iterable[Variant | Mapping[str, Any]], policies: Sequence[str], seed: int
+) -> list[Entry]:
+    """The baseline under each policy, then each variant under each, set against that policy's baseline."""
+    rows = [Entry(BASELINE, policy, (), None, 0 if i else None, outset) for i, policy in enumerate(policies)]
+    points = [
+        (f"variants[{index}]", *point)
+        for index, variant in enumerate(parse_variants(list(variants)))
+        for point in _points(variant, f"variants[{index}]")
+    ]
+    if len(points) > MAX_VARIANTS:
+        raise InputError.at("variants", f"{len(points):,} are more than the limit of {MAX_VARIANTS}")
+    faults: list[Fault] = []
+    taken = {BASELINE}
+    for place, variant, sweep in points:
+        try:
+            own = _outset_of(variant, outset, seed, place)
+        except InputError as error:
+            faults += error.faults
+            continue
+        name = _unused(variant.title, taken)
+        for policy in [variant.policy] if variant.policy else policies:
+            against = policies.index(policy) if policy in policies else 0
+            rows.append(Entry(name, policy, variant.changes, sweep, against, own))
+    raise_any(dict.fromkeys(faults))
+    return rows
+
+
+def _outset_of(variant: Variant, outset: Outset, seed: int, place: str) -> Outset:
+    if variant.policy:
+        check_policy(variant.policy, f"{place}.policy")
+    for index, change in enumerate(variant.changes):
+        outset = changed(outset, change, seed, f"{place}.changes[{index}]")
+    return outset
+
+
+def _unused(title: str, taken: set[str]) -> str:
+    names = (f"{title} ({number})" if number > 1 else title for number in range(1, len(taken) + 2))
+    name = next(name for name in names if name not in taken)
+    taken.add(name)
+    return name
+
+
+def _points(variant: Variant, place: str) -> Iterator[tuple[Variant, SweepPoint | None]]:
+    sweep = variant.sweep
+    if sweep is None:
+        yield variant, None
+        return
+    swept, changes = variant.changes[sweep.change], list(variant.changes)
+    title = variant.name or f"{swept.type} {sweep.field}".replace("_", " ")
+    if sweep.field != "station" and not variant.name and (station := getattr(swept, "station", None)):
+        title += f" at {station}"
+    for index, value in enumerate(sweep.values):
+        data = {**swept.model_dump(exclude_none=True), sweep.field: value}
+        changes[sweep.change] = change = read(Change, CHANGE, data, root=f"{place}.sweep.values[{index}]")
+        name = variant.name and f"{variant.name}: {sweep.field} {value}"
+        point = variant.model_copy(update={"name": name, "changes": tuple(changes), "sweep": None})
+        yield point, SweepPoint(title, sweep.field, change.model_dump()[sweep.field])

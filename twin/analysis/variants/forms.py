@@ -1,0 +1,154 @@
+"""Variants of a shop, as a file or a request writes them."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, TypeAdapter, model_validator
+
+from twin.analysis.variants.amounts import Factor, Lasting, When
+from twin.limits import MAX_QUANTITY
+from twin.scenario.fields import NUMBER, Kind, Name, Record, UnitNumber, Weight
+
+MAX_VARIANTS = 100
+MAX_CHANGES = 100
+
+
+class NewOrder(Record):
+    product: Name
+    quantity: Annotated[int, Field(ge=1, le=MAX_QUANTITY), NUMBER] = 1
+    kind: Kind = "order"
+    at: When | None = Field(None, description="When it arrives. By default, now.")
+    due: When | None = Field(None, description="When it is wanted. By default, as soon as it can be made.")
+    weight: Weight = 1
+    id: Name | None = None
+
+
+class RushOrder(NewOrder):
+    type: Literal["rush_order"]
+
+    def __str__(self) -> str:
+        amount = f"{self.quantity} × " if self.quantity > 1 else ""
+        return f"rush {self.kind} {amount}{self.product}{_said('at', self.at)}{_said('due', self.due)}"
+
+
+class StationDown(Record):
+    type: Literal["station_down"]
+    station: Name
+    duration: Lasting
+    at: When | None = Field(None, description="By default, now. The twin learns of it only then.")
+    unit: UnitNumber | None = Field(None, description="Without it, the whole station is down.")
+
+    def __str__(self) -> str:
+        return f"{self.station}{_said('unit', self.unit)} down for {self.duration}{_said('at', self.at)}"
+
+
+class ExtraBench(Record):
+    type: Literal["extra_bench"]
+    station: Name
+    count: UnitNumber = 1
+
+    def __str__(self) -> str:
+        return f"{'another bench' if self.count == 1 else f'{self.count} more benches'} at {self.station}"
+
+
+class Overtime(Record):
+    """Either a `duration` after each working day's last shift, or the one stretch `from`, `to`."""
+
+    type: Literal["overtime"]
+    duration: Lasting | None = None
+    days: Annotated[int, Field(ge=1, le=3660), NUMBER] | None = Field(
+        None, description="On how many working days from now. By default, all."
+    )
+    begin: When | None = Field(None, alias="from")
+    to: When | None = None
+    station: Name | None = None
+
+    @model_validator(mode="after")
+    def _is_one_kind(self) -> Self:
+        given = (self.duration is not None, self.begin is not None, self.to is not None)
+        if given != (True, False, False) and (given != (False, True, True) or self.days):
+            raise ValueError("needs either a daily 'duration', or 'from' and 'to'")
+        return self
+
+    def __str__(self) -> str:
+        when = f"of {self.duration} a day" if self.duration else f"from {self.begin} to {self.to}"
+        days = f" for {self.days} day{'s' * (self.days > 1)}" if self.days else ""
+        return f"overtime {when}{days}{_said('at', self.station)}"
+
+
+class Demand(Record):
+    """Scales the number of orders (`demand`) or of `returns` that are open or yet to come."""
+
+    type: Literal["demand", "returns"]
+    factor: Factor
+
+    def __str__(self) -> str:
+        return f"{self.type} × {self.factor:g}"
+
+
+class Speed(Record):
+    """Scales the times of `setups` or of `processing`: 0.5 halves them."""
+
+    type: Literal["setups", "processing"]
+    factor: Factor
+    station: Name | None = None
+
+    def __str__(self) -> str:
+        return f"{self.type} × {self.factor:g}{_said('at', self.station)}"
+
+
+class FlowRule(Record):
+    type: Literal["flow_rule"]
+    enabled: bool = False
+
+    def __str__(self) -> str:
+        return f"flow rule {'on' if self.enabled else 'off'}"
+
+
+Change = Annotated[
+    RushOrder | StationDown | ExtraBench | Overtime | Demand | Speed | FlowRule, Field(discriminator="type")
+]
+
+
+class Sweep(Record):
+    """Makes one variant for each of `values`, put into a `field` of the `change` with this index."""
+
+    field: Name
+    values: tuple[bool | int | float | Name, ...] = Field(min_length=1, max_length=MAX_VARIANTS)
+    change: Annotated[int, Field(ge=0), NUMBER] = 0
+
+
+class Variant(Record):
+    name: Name | None = Field(None, description="By default, what its changes say.")
+    policy: Name | None = Field(None, description="By default it runs under each policy of the comparison.")
+    changes: tuple[Change, ...] = Field((), max_length=MAX_CHANGES)
+    sweep: Sweep | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _swept_field_may_be_left_out(cls, data: Any) -> Any:
+        try:
+            sweep, changes = data["sweep"], list(data["changes"])
+            index = sweep.get("change", 0)
+            changes[index] = {sweep["field"]: sweep["values"][0], **changes[index]}
+        except (AttributeError, LookupError, TypeError):
+            return data
+        return {**data, "changes": changes}
+
+    @model_validator(mode="after")
+    def _sweeps_a_change(self) -> Self:
+        if self.sweep and self.sweep.change >= len(self.changes):
+            raise ValueError(f"the sweep is of changes[{self.sweep.change}], but there is no such change")
+        return self
+
+    @property
+    def title(self) -> str:
+        return self.name or ", ".join(map(str, self.changes)) or self.policy or "unchanged"
+
+
+CHANGE: TypeAdapter[Change] = TypeAdapter(Change)
+VARIANT = TypeAdapter(Variant)
+NEW_ORDER = TypeAdapter(NewOrder)
+
+
+def _said(word: str, value: object) -> str:
+    return "" if value is None else f" {word} {value}"

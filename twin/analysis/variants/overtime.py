@@ -1,0 +1,54 @@
+"""Overtime as a variant asks for it, in the periods that a scenario lists."""
+
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
+from itertools import islice
+from typing import Any
+
+from twin.analysis.replication.snapshot import Outset
+from twin.analysis.variants.amounts import duration_of, time_of
+from twin.analysis.variants.forms import Overtime
+from twin.errors import InputError
+from twin.scenario.hours import DAYS, Shift
+
+# Daily overtime goes on for this long after the last job has arrived.
+_RUN_OUT = timedelta(days=366)
+_DAY = timedelta(days=1)
+
+
+def overtime_periods(outset: Outset, change: Overtime, place: str) -> list[dict[str, Any]]:
+    """None of them opens the past, which would count as work done on what is under way."""
+    scenario, now = outset.scenario, outset.now
+    stations = [station for station in scenario.stations if change.station in (None, station.id)]
+    hours: dict[str | None, Sequence[Shift] | None] = {change.station: scenario.shifts}
+    if any(station.shifts for station in stations):
+        hours = {station.id: station.shifts or scenario.shifts for station in stations}
+    if not any(hours.values()) and (change.duration or not scenario.holidays):
+        raise InputError.at(place, f"{change.station or 'the shop'} has no shifts, so it is never closed")
+    if change.duration is None:
+        assert change.begin is not None
+        assert change.to is not None
+        begin = max(now, time_of(change.begin, scenario, now, f"{place}.from"))
+        if (end := time_of(change.to, scenario, now, f"{place}.to")) <= begin:
+            raise InputError.at(f"{place}.to", "must be after 'from', and not in the past")
+        return [{"from": begin, "to": end, "station": change.station}]
+    duration = duration_of(change.duration, scenario, f"{place}.duration")
+    return [
+        {"from": max(now, end), "to": end + duration, "station": station}
+        for station, shifts in hours.items()
+        if shifts
+        for end in islice((end for end in _day_ends(outset, shifts) if end + duration > now), change.days)
+    ]
+
+
+def _day_ends(outset: Outset, shifts: Sequence[Shift]) -> Iterator[int]:
+    """When each working day's last shift ends."""
+    clock = outset.scenario.clock
+    assert clock
+    last_arrival = max([outset.now, *(job.release for job in outset.jobs())])
+    day = clock.to_datetime(outset.now).date() - _DAY
+    while day <= clock.to_datetime(last_arrival).date() + _RUN_OUT:
+        ends = [shift.minutes()[1] for shift in shifts if DAYS[day.weekday()] in shift.days]
+        if ends and day not in outset.scenario.holidays and (end := clock.wall_time(day, max(ends))) > 0:
+            yield end
+        day += _DAY

@@ -1,0 +1,102 @@
+"""A state as plain data, to checkpoint a long history or to fork a what-if."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from twin.model.events import dump_event, load_event
+from twin.model.setups import SetupState
+from twin.model.shop import Shop
+from twin.scenario import Job
+from twin.state.records import Deviation, Fixed, JobState, Outage, State, UnitState, Visit
+
+# A checkpoint of another version is thrown away and folded again from the events.
+SNAPSHOT_VERSION = 1
+
+
+def dump_state(state: State) -> dict[str, Any]:
+    """All of the state but its shop, ready for JSON."""
+    return {
+        "version": SNAPSHOT_VERSION,
+        "floor_time": state.floor_time,
+        "jobs": [dump_job(job) for job in state.jobs.values()],
+        "open_jobs": list(state.open_jobs),
+        "units": [_dump_unit(unit) for unit in state.all_units()],
+        "deviations": list(state.deviations),
+        "early_events": [dump_event(event) for each in state.early_events.values() for event in each],
+    }
+
+
+def load_state(shop: Shop, data: Mapping[str, Any]) -> State:
+    """`shop` may have more stations, units or products than when the state was dumped, and other times."""
+    state = State(shop)
+    state.floor_time = data["floor_time"]
+    state.jobs = {entry["spec"]["id"]: load_job(shop, entry) for entry in data["jobs"]}
+    state.open_jobs = {job: state.jobs[job] for job in data["open_jobs"]}
+    for entry in data["units"]:
+        _load_unit(state, entry)
+    state.deviations = [Deviation(*deviation) for deviation in data["deviations"]]
+    for event in map(load_event, data["early_events"]):
+        state.early_events.setdefault(event.job, []).append(event)
+    return state
+
+
+def copy_state(state: State) -> State:
+    return load_state(state.shop, dump_state(state))
+
+
+def _dump_visit(visit: Visit) -> list[Any]:
+    return [getattr(visit, name) for name in Visit.__slots__]
+
+
+def _load_visit(values: list[Any]) -> Visit:
+    visit = Visit(*values)
+    visit.pauses = tuple((begin, end) for begin, end in visit.pauses)
+    return visit
+
+
+def dump_job(job: JobState) -> dict[str, Any]:
+    return {
+        "spec": dict(vars(job.spec)),
+        "times": [job.release, job.due, job.unfinished, job.cancelled_at],
+        "free_at": job.free_at,
+        "visits": [_dump_visit(visit) for visit in job.visits.values()],
+        "pins": dict(job.pins),
+        "passed": dict(job.passed),
+    }
+
+
+def load_job(shop: Shop, entry: Mapping[str, Any]) -> JobState:
+    spec = Job.model_construct(**entry["spec"])
+    route = shop.routes.of(spec.product, spec.kind)
+    job = JobState(spec, route, shop.setup_state(spec.product, spec.kind), *entry["times"])
+    job.free_at = entry["free_at"]
+    job.visits = {visit.station: visit for visit in map(_load_visit, entry["visits"])}
+    job.pins = {station: Fixed(*pin) for station, pin in entry["pins"].items()}
+    job.passed = dict(entry["passed"])
+    return job
+
+
+def _dump_unit(unit: UnitState) -> dict[str, Any]:
+    return {
+        "station": unit.station,
+        "number": unit.number,
+        "setup_state": unit.setup_state,
+        "busy": unit.busy and _dump_visit(unit.busy),
+        "free_at": unit.free_at,
+        "outages": [[outage.begin, outage.expected_end, outage.end] for outage in unit.outages],
+        "earlier": list(unit.earlier),
+    }
+
+
+def _load_unit(state: State, entry: Mapping[str, Any]) -> None:
+    unit = state.units[entry["station"]][entry["number"] - 1]
+    unit.setup_state = entry["setup_state"] and SetupState(*entry["setup_state"])
+    unit.free_at = entry["free_at"]
+    unit.outages = [Outage(*outage) for outage in entry["outages"]]
+    unit.earlier = [SetupState(*setup_state) for setup_state in entry["earlier"]]
+    if entry["busy"]:
+        visit = _load_visit(entry["busy"])
+        job = state.jobs[visit.job]
+        unit.busy = visit if visit.repeat else job.visits[visit.station]
+        if visit.start is not None or state.shop.setup_rule == "attached":
+            job.busy = unit.busy

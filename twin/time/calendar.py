@@ -1,0 +1,71 @@
+"""When a unit can work, and how far a piece of work reaches across its closed hours."""
+
+import heapq
+from collections.abc import Callable, Iterator, Sequence
+
+from twin.time.spans import Span, joined, length, union
+
+ClosedFrom = Callable[[int], Iterator[Span]]
+
+
+class Calendar:
+    """`closed_from(t)` yields, in order, the closed spans that end after t. Without it, always open."""
+
+    def __init__(self, closed_from: ClosedFrom | None = None, outages: Sequence[Span] = ()) -> None:
+        self._closed_from = closed_from
+        self._outages = union(outages)
+        self.always_open = closed_from is None and not self._outages
+
+    def without(self, outages: Sequence[Span]) -> "Calendar":
+        """This calendar, closed during `outages` as well."""
+        return Calendar(self._closed_from, [*self._outages, *outages]) if outages else self
+
+    def closed_from(self, time: int) -> Iterator[Span]:
+        regular = self._closed_from(time) if self._closed_from else iter(())
+        outages = [span for span in self._outages if span[1] > time]
+        return joined(heapq.merge(regular, outages)) if outages else regular
+
+    def closed_between(self, begin: int, end: int) -> list[Span]:
+        """The closed spans, cut to [begin, end)."""
+        found: list[Span] = []
+        if self.always_open or end <= begin:
+            return found
+        for closes, opens in self.closed_from(begin):
+            if closes >= end:
+                break
+            found.append((max(closes, begin), min(opens, end)))
+        return found
+
+    def open_between(self, begin: int, end: int) -> int:
+        return max(0, end - begin) - length(self.closed_between(begin, end))
+
+    def next_open(self, time: int) -> int:
+        if self.always_open:
+            return time
+        closes, opens = next(self.closed_from(time), (time + 1, time + 1))
+        return opens if closes <= time else time
+
+    def advance(self, time: int, work: int) -> int:
+        """The first moment by which `work` can be done, from `time` on."""
+        if self.always_open or not work:
+            return time + work
+        for closes, opens in self.closed_from(time):
+            if closes - time >= work:
+                break
+            work -= max(0, closes - time)
+            time = opens
+        return time + work
+
+    def retreat(self, time: int, work: int) -> int:
+        """The last moment from which `work` can be done by `time`."""
+        if self.always_open or not work:
+            return time - work
+        reach = work
+        while self.open_between(time - reach, time) < work:
+            reach *= 4
+        for closes, opens in reversed(self.closed_between(time - reach, time)):
+            if time - opens >= work:
+                break
+            work -= time - opens
+            time = closes
+        return time - work

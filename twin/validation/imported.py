@@ -1,0 +1,92 @@
+"""Plans as users bring them: one plan, all that `plan --json` wrote, or the paper's two matrices."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import Field, TypeAdapter
+
+from twin.errors import InputError
+from twin.limits import MAX_OPERATIONS, MAX_TIME
+from twin.model.plans import Operation, Plan, Tardiness
+from twin.scenario.explain import read
+from twin.scenario.fields import DATE_OR_NUMBER, NUMBER, Name, Record, UnitNumber
+from twin.time.clock import Clock
+
+# A negative time is a violation to report, not a fault of the file.
+_Time = Annotated[int, Field(ge=-(MAX_TIME * 10**6), le=MAX_TIME * 10**6), DATE_OR_NUMBER]
+Matrix = dict[Name, list[Name]] | list[list[Name]]
+
+
+class OperationForm(Record):
+    job: Name
+    station: Name
+    setup: Annotated[int, Field(ge=-MAX_TIME, le=MAX_TIME), NUMBER] | None = None
+    start: _Time
+    end: _Time
+    unit: UnitNumber | None = None
+
+
+class PlanForm(Record):
+    operations: list[OperationForm] = Field(max_length=MAX_OPERATIONS)
+    makespan: _Time | None = None
+    total_tardiness: Annotated[float, NUMBER] | None = None
+
+
+class Matrices(Record):
+    """Each job's stations and each station's jobs, in order. Rows of a list follow the scenario's order."""
+
+    routes: Matrix
+    sequences: Matrix
+
+
+class ImportedPlan(NamedTuple):
+    """`unstated_setups` holds the positions of the operations that leave their setup to be worked out."""
+
+    operations: tuple[Operation, ...]
+    makespan: int | None = None
+    total_tardiness: Tardiness | None = None
+    unstated_setups: frozenset[int] = frozenset()
+
+
+_PLAN, _MATRICES = TypeAdapter(PlanForm), TypeAdapter(Matrices)
+# These follow from the rest, and go stale when someone moves an operation by hand.
+_DERIVED = frozenset({"setup_start", "pauses", "setup_start_date", "start_date", "end_date"})
+
+
+def parse_plans(data: object, clock: Clock | None) -> list[ImportedPlan | Matrices]:
+    """Raises InputError if `data` is none of the forms of a plan."""
+    if isinstance(data, Plan):
+        return [ImportedPlan(data.operations, data.makespan, data.total_tardiness)]
+    if isinstance(data, Mapping) and "front" in data:
+        if not isinstance(data["front"], list) or not data["front"]:
+            raise InputError.at("front", "must be a list of at least one plan")
+        return [_one_plan(each, clock, f"front[{index}]") for index, each in enumerate(data["front"])]
+    return [_one_plan(data, clock, "")]
+
+
+def _one_plan(data: object, clock: Clock | None, root: str) -> ImportedPlan | Matrices:
+    if not isinstance(data, Mapping):
+        raise InputError.at(
+            root or "plan", "must be a mapping with 'operations', or 'routes' and 'sequences'"
+        )
+    if "operations" not in data and ("routes" in data or "sequences" in data):
+        return read(Matrices, _MATRICES, data, root=root)
+    fields = {name: data[name] for name in PlanForm.model_fields if name in data}
+    if isinstance(fields.get("operations"), list):
+        fields["operations"] = list(map(_stated, fields["operations"]))
+    form = read(PlanForm, _PLAN, fields, clock, root)
+    operations = (
+        Operation(o.job, o.station, o.setup or 0, o.start, o.end, unit=o.unit) for o in form.operations
+    )
+    unstated = frozenset(index for index, each in enumerate(form.operations) if each.setup is None)
+    tardiness = form.total_tardiness
+    whole = tardiness is not None and tardiness.is_integer()
+    return ImportedPlan(
+        tuple(operations), form.makespan, int(tardiness or 0) if whole else tardiness, unstated
+    )
+
+
+def _stated(operation: Any) -> Any:
+    if not isinstance(operation, Mapping):
+        return operation
+    return {name: value for name, value in operation.items() if name not in _DERIVED}
