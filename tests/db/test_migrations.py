@@ -1,23 +1,17 @@
 import sqlite3
-from dataclasses import asdict
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import MetaData
 
-import twin
-from api.http.examples import EVENTS, SCENARIO
-from api.usecases.intake import take_events
-from api.usecases.runs import load_run
-from api.usecases.shops import open_shop
 from db import Database, StorageError, open_database
 from db.engines import parse_url
-from db.events import event_rows
 from db.migrate import REVISIONS, migrate
-from db.packing import as_json
-from db.plans import plan_row
 from db.tables import metadata
+from tests.releases.command import shoptwin
+from tests.releases.recordings import RELEASE, assert_as_recorded, read_recording
+from tests.releases.stored import actuals_in, restore, rows_of
 
 
 def test_the_migrations_make_the_tables_that_the_code_expects(url):
@@ -25,32 +19,21 @@ def test_the_migrations_make_the_tables_that_the_code_expects(url):
         assert compare_metadata(MigrationContext.configure(connection), metadata) == []
 
 
-def test_a_filled_database_of_the_first_revision_keeps_its_run(url):
-    scenario = twin.parse_scenario(SCENARIO)
-    run = twin.replay(scenario, "hold")
-    figures = {"makespan": run.makespan, "total_tardiness": str(run.total_tardiness)}
-    rows = {
-        "shops": [{"live": False, "name": "tiny", "created": "", "last_seq": len(run.events), "version": 1}],
-        "scenarios": [{"body": as_json(twin.dump_scenario(scenario))}],
-        "runs": [{"policy": "hold", "seed": 0, "settings": asdict(run.settings), "versions": {}, **figures}],
-        "events": [
-            {k: v for k, v in row.items() if k != "id"} for row in event_rows(1, 0, run.events, live=False)
-        ],
-        "plans": [plan_row(1, each, each.plan) for each in run.plans],
-        "actuals": [actual._asdict() for actual in run.actuals],
-    }
+def test_a_database_of_the_first_revision_keeps_its_runs(url, tmp_path):
+    """Its rows are those that the release stored, in the columns that the first revision had."""
+    restore(RELEASE, released := f"sqlite:///{tmp_path / 'released.db'}")
     with Database(parse_url(url)) as database:
         migrate(database, REVISIONS[0])
         with database.writing() as connection:
-            (old := MetaData()).reflect(connection)
-            for name, each in rows.items():
-                connection.execute(old.tables[name].insert(), [{"shop": 1, **row} for row in each])
-    with open_database(url) as database:
-        kept = load_run(database, "1")
-        assert (kept.events, kept.plans, kept.actuals) == (run.events, run.plans, run.actuals)
-        with database.connected() as connection:
-            assert connection.exec_driver_sql("SELECT count(*) FROM actuals").scalar() == 4
-        assert take_events(database, open_shop(database, scenario)["id"], EVENTS, 9)["stored"] == 4
+            (first := MetaData()).reflect(connection)
+            for name in ("shops", "scenarios", "runs", "events", "plans", "actuals"):
+                table = first.tables[name]
+                rows = [row for row in rows_of(released, name) if row.get("shop", row.get("id")) in (1, 2)]
+                connection.execute(table.insert(), [{c.name: row[c.name] for c in table.c} for row in rows])
+    recorded = read_recording("stored")["sqlite"]["answers"]
+    for line in ("runs", "report 1", "report 2"):
+        assert_as_recorded(recorded["commands"][line], shoptwin(*line.split(), "--db", url), line)
+    assert_as_recorded(recorded["actuals"], actuals_in(url), "actuals")
 
 
 def test_a_database_from_a_newer_version_is_refused(url):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 RELEASE = Path(__file__).parent / "0.1.0"
 # Text for people may be reworded.
-PROSE = {"message", "sentence"}
+PROSE = {"message", "sentence", "treatment"}
 # These depend on the machine or the day.
 INCIDENTAL = {"seconds"}
 
@@ -41,6 +41,8 @@ def differences(recorded, today, place):
                 yield f"{place}.{key} is gone"
             elif key not in PROSE or bool(value) != bool(today[key]):
                 yield from differences(value, today[key], f"{place}.{key}")
+        if "step" not in recorded and not _is_named_after_station(today):
+            yield f"{place}.step is {today['step']!r}, at station {today['station']!r}"
     elif isinstance(recorded, list) and isinstance(today, list):
         if len(recorded) != len(today):
             yield f"{place} had {len(recorded)} items, and has {len(today)}"
@@ -48,6 +50,12 @@ def differences(recorded, today, place):
             yield from differences(old, new, f"{place}[{index}]")
     elif not _is_same(recorded, today):
         yield f"{place} was {recorded!r:.200}, and is {today!r:.200}"
+
+
+def _is_named_after_station(entry):
+    """The steps of format 1 are named after their stations."""
+    step, station = entry.get("step"), entry.get("station")
+    return step in (None, "") or not station or str(step).startswith(station)
 
 
 def _is_same(recorded, today):

@@ -24,3 +24,8 @@ def test_a_comparison_allows_new_keys_and_wording_but_nothing_else():
         "plan.pins had 1 items, and has 0",
         "plan.valid was True, and is 1",
     ]
+
+
+def test_a_comparison_expects_a_new_step_to_be_named_after_its_station():
+    recorded, today = [{"station": "M1"}] * 2, [{"station": "M1", "step": step} for step in ("M1", 12)]
+    assert list(differences(recorded, today, "actuals")) == ["actuals[1].step is 12, at station 'M1'"]
