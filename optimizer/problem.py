@@ -28,7 +28,7 @@ Objective = Literal["both", "makespan", "tardiness"]
 
 
 class Flow(IntEnum):
-    """At one station, no FOLLOWS operation starts before every LEADS operation has ended."""
+    """A role in the flow rule: at one station, no FOLLOWS starts before every LEADS has ended."""
 
     FREE = 0
     LEADS = 1
@@ -36,7 +36,13 @@ class Flow(IntEnum):
 
 
 class Job(NamedTuple):
-    """`release` is when the job is first free: in a running shop, after its frozen work."""
+    """A job: one order or return, which is at one station at a time.
+
+    release: when it is first free; in a running shop, after its frozen work.
+    due: when it should be complete, or None if it cannot be late.
+    weight: what each unit of its tardiness counts.
+    is_return: a label. The flow rule goes by each operation's `flow`.
+    """
 
     release: int = 0
     due: int | None = None
@@ -45,7 +51,16 @@ class Job(NamedTuple):
 
 
 class Operation(NamedTuple):
-    """One visit of a job to a station. `earliest` and `pinned_start` bound the processing, not the setup."""
+    """One step of a job, at a station.
+
+    job, station: indices into the problem's `jobs` and `stations`.
+    duration: the processing time, without the setup.
+    setup_class: its row and column in the station's `setups`.
+    flow: its role in the flow rule at that station.
+    earliest: the processing does not start before this. The setup may.
+    pinned_start: when the processing must start, or None.
+    pinned_unit: the unit of the station that must run it, or None.
+    """
 
     job: int
     station: int
@@ -58,11 +73,12 @@ class Operation(NamedTuple):
 
 
 class Unit(NamedTuple):
-    """One bench of a station.
+    """One of a station's parallel machines or workplaces.
 
-    `setup_class` is what it was last set up for; with None, its first operation has no setup.
-    `closed` holds sorted, disjoint, non-touching [from, to) spans, and it is open after the last.
-    `claimed` is an operation whose setup has begun here: it runs first, with no further setup.
+    ready: when it is first free.
+    setup_class: what it was last set up for. With None, its first operation has no setup.
+    closed: sorted, disjoint, non-touching [from, to) spans. It is open after the last.
+    claimed: an operation whose setup has begun here, which runs first and with no further setup.
     """
 
     ready: int = 0
@@ -72,14 +88,18 @@ class Unit(NamedTuple):
 
 
 class Station(NamedTuple):
-    """`setups[a, b]` changes a unit over from class a to class b. Stations may share one matrix."""
+    """A group of units that do the same work in the same times.
+
+    setups: `setups[a, b]` changes a unit over from class a to class b. Stations may share one matrix.
+    units: at least one.
+    """
 
     setups: NDArray[np.int32]
     units: tuple[Unit, ...] = (Unit(),)
 
 
 class Placement(NamedTuple):
-    """An operation and the unit of its station that runs it."""
+    """An entry of a warm start: an operation, and the unit of its station that ran it."""
 
     operation: int
     unit: int = 0
@@ -87,9 +107,14 @@ class Placement(NamedTuple):
 
 @dataclass(frozen=True)
 class Budget:
-    """When to stop: at whichever limit comes first, or as soon as `cancelled` says so.
+    """When to stop: at whichever limit comes first.
 
-    Only a budget of iterations alone gives the same result on every machine.
+    seconds: of the clock.
+    iterations: for `movdo`, each is about a millisecond of one core. Only a budget of iterations alone gives
+        the same result on every machine.
+    cancelled: is polled, and ends the run with the best so far when it returns True.
+
+    Raises ProblemError if neither limit is given, or one is negative.
     """
 
     seconds: float | None = None
@@ -107,14 +132,20 @@ class Budget:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """An open shop to schedule for makespan and total weighted tardiness.
+    """A shop to schedule for makespan and total weighted tardiness. It is checked when it is solved.
 
-    `precedence` holds (before, after) operations of one job. `makespan_floor` is the end of frozen work.
-    `warm_start` lists operations in the order of an earlier plan; it may miss some, and may break the
-    flow rule or precedence, in which case it is mended. `change_price` is charged, as time, for each
-    operation of the warm start that no longer follows the same one of them on its unit.
-    `preference` steers the chosen plan from the least makespan (0) to the least tardiness (1).
-    With `intervals`, the exact algorithms search only a grid of that many across the front.
+    jobs, stations, operations: the shop. A job's operations go in any order that `precedence` allows.
+    precedence: (before, after) operations of one job.
+    setup_rule: what a setup holds; see the module.
+    makespan_floor: the end of frozen work, below which no makespan lies.
+    warm_start: operations in the order of an earlier plan. It may miss some, and is repaired where it breaks
+        the flow rule or precedence.
+    change_price: a time, charged for each operation of the warm start that is on another unit or follows
+        another of them.
+    objective: the whole front, or the best schedule for one objective.
+    preference: steers the chosen plan from the least makespan (0) to the least tardiness (1).
+    budget, seed: of the search.
+    intervals: the exact algorithms search only a grid of this many across the front.
     """
 
     jobs: tuple[Job, ...]

@@ -11,8 +11,13 @@ Status = Literal["optimal", "feasible"]
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """Arrays indexed by operation, except `order`, which lists the operations so that each comes
-    after all that it waits for. `missed_pins` are the operations that start after their pinned time.
+    """A time and a unit for every operation.
+
+    order: the operations, each after all that it waits for.
+    unit, setup, start, end: by operation. `unit` counts within its station; `start` and `end` bound the
+        processing.
+    makespan, total_tardiness: the objectives. Tardiness is weighted.
+    missed_pins: the operations that start after their pinned time.
     """
 
     order: NDArray[np.int64]
@@ -26,7 +31,7 @@ class Schedule:
 
 
 class Bounds(NamedTuple):
-    """No schedule of the problem does better than either figure."""
+    """Lower bounds: no schedule of the problem does better than either figure."""
 
     makespan: int
     total_tardiness: int
@@ -34,7 +39,14 @@ class Bounds(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
-    """`front` is non-dominated and sorted by makespan. It is `optimal` only when proven complete."""
+    """What an algorithm found.
+
+    front: the non-dominated schedules, sorted by makespan.
+    chosen: the place in `front` of `best`, the one that suits the problem's preference.
+    bounds: on both objectives.
+    status: `optimal` only when the front is proven complete.
+    seconds, iterations: what the search used.
+    """
 
     front: tuple[Schedule, ...]
     chosen: int

@@ -1,4 +1,4 @@
-"""The one entry to every algorithm."""
+"""The entries to the optimizer: a search by any algorithm, and a schedule without search."""
 
 from importlib import import_module
 
@@ -19,7 +19,15 @@ ALGORITHMS = {
 
 
 def solve(problem: Problem, algorithm: str = "movdo", threads: int | None = None) -> Result:
-    """Find the front of `problem`, on `threads` cores (all of them by default)."""
+    """Find the front of a problem.
+
+    problem: the shop, with its objective and budget.
+    algorithm: a key of `ALGORITHMS`.
+    threads: how many cores to use; all by default.
+
+    Raises ProblemError if the problem is malformed, CycleError if no order of its operations can run,
+    and UnsupportedError if the algorithm lacks one of its features.
+    """
     if algorithm not in ALGORITHMS:
         raise ProblemError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
     result: Result = import_module(ALGORITHMS[algorithm]).solve(problem, threads)
@@ -27,12 +35,15 @@ def solve(problem: Problem, algorithm: str = "movdo", threads: int | None = None
 
 
 def keep_order(problem: Problem) -> Schedule:
-    """Keep the warm start's order and units, and place what it misses behind the kept work, densely.
+    """Time a problem's warm start without searching, and dispatch what it misses behind the kept work.
 
-    What precedence, the flow rule, a claim or a pin needs earlier is pulled forward, and nothing else moves.
+    The warm start's order and units are kept. What precedence, the flow rule, a claim or a pin needs earlier
+    is pulled forward, and nothing else moves.
+
+    Raises ProblemError if the problem is malformed, and CycleError if no order of its operations can run.
     """
     # Imported here because they load Numba.
-    from optimizer.construct.repair import mend
-    from optimizer.data.builder import tabulate
+    from optimizer.construct.repair import repair
+    from optimizer.data.builder import build_data
 
-    return mend(problem, tabulate(problem))
+    return repair(problem, build_data(problem))

@@ -11,30 +11,30 @@ from numpy.typing import NDArray
 
 from benchmarks.optimizer.report import Options, Row
 from benchmarks.optimizer.shops import shop
-from optimizer.search.context import Landscape
-from optimizer.search.cost import Aim
-from optimizer.search.portfolio.epochs import Course, Wave
-from optimizer.search.portfolio.worker import Origin, Swing
+from optimizer.search.context import SearchContext
+from optimizer.search.cost import CostWeights
+from optimizer.search.portfolio.epochs import Epoch, EpochPlanner
+from optimizer.search.portfolio.worker import AnnealingRun, Origin
 from twin import plan
 
 KINDS = ("15x8", "30x9")
 ITERATIONS = 1000
-_guided_aim = Landscape.aim
+_guided_weights = SearchContext.weights
 
 
-def _bare_aim(landscape: Landscape, leaning: float, cap: int | None = None) -> Aim:
-    return _guided_aim(landscape, leaning, cap)._replace(job_ends=0.0, setup_cost=0.0, overrun=0.0)
+def _bare_weights(context: SearchContext, tardiness_weight: float, cap: int | None = None) -> CostWeights:
+    return _guided_weights(context, tardiness_weight, cap)._replace(job_ends=0.0, setup_cost=0.0, overrun=0.0)
 
 
 def _variants() -> dict[str, AbstractContextManager[Any]]:
-    one_aim = [Wave(1.0, [Swing(0.5, Origin.BETTER)] * 2)]
+    one_run = [Epoch(1.0, [AnnealingRun(0.5, Origin.BETTER)] * 2)]
     return {
-        "Ruin and rebuild": patch("optimizer.search.context.can_rebuild", return_value=False),
+        "Ruin and recreate": patch("optimizer.search.context.can_rebuild", return_value=False),
         "An amplitude scaled to the problem": patch.object(
-            Landscape, "amplitudes", return_value=(1e-9, 1e-9)
+            SearchContext, "amplitudes", return_value=(1e-9, 1e-9)
         ),
-        "An aim for each particle": patch.object(Course, "waves", return_value=one_aim),
-        "A slope on the plateau": patch.object(Landscape, "aim", _bare_aim),
+        "Weights for each run": patch.object(EpochPlanner, "epochs", return_value=one_run),
+        "A slope on the plateau": patch.object(SearchContext, "weights", _bare_weights),
         "The bottleneck's cheapest path": patch(
             "optimizer.search.portfolio.worker.book_bottleneck", return_value=None
         ),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.bounds.tour import BANNED
-from optimizer.data.records import FOLLOWS, FREE, LEADS, NONE, Integers, Records, Tables, record
+from optimizer.data.records import FOLLOWS, FREE, LEADS, NONE, Integers, ProblemData, Records, record
 from optimizer.jit.compilation import kernel, subroutine
 
 _NODE = record(setup_class="i8", setup_row="i8", flow="i8", operations="i8", least="i8")
@@ -23,72 +23,72 @@ class SetupGraph(NamedTuple):
     visits: Records  # by operation: its node, and the least setups that it can have
 
 
-def new_setup_graph(tables: Tables) -> SetupGraph:
-    kinds = 3 * int(tables.stations["classes"].max())
-    return SetupGraph(np.empty(kinds, _NODE), np.full(kinds, NONE), np.zeros(len(tables.operations), _VISIT))
+def new_setup_graph(data: ProblemData) -> SetupGraph:
+    kinds = 3 * int(data.stations["classes"].max())
+    return SetupGraph(np.empty(kinds, _NODE), np.full(kinds, NONE), np.zeros(len(data.operations), _VISIT))
 
 
 @subroutine
-def _list_nodes(tables: Tables, graph: SetupGraph, station: int) -> int:
-    given, count = tables.stations[station], 0
-    has_sides = given.units_to - given.units_from == 1
-    for visit in range(given.visits_from, given.visits_to):
-        operation = tables.operations[tables.visits[visit]]
+def _list_nodes(data: ProblemData, graph: SetupGraph, station: int) -> int:
+    station_data, count = data.stations[station], 0
+    has_sides = station_data.units_to - station_data.units_from == 1
+    for visit in range(station_data.visits_from, station_data.visits_to):
+        operation = data.operations[data.visits[visit]]
         flow = operation.flow if has_sides else FREE
         kind = 3 * operation.setup_class + flow
         if graph.node_of_kind[kind] == NONE:
             node = graph.nodes[count]
             node.setup_class, node.setup_row, node.flow = operation.setup_class, operation.setup_row, flow
-            node.operations, node.least = 0, tables.longest_setup
+            node.operations, node.least = 0, data.longest_setup
             graph.node_of_kind[kind] = count
             count += 1
         graph.nodes[graph.node_of_kind[kind]].operations += 1
-        graph.visits[tables.visits[visit]].node = graph.node_of_kind[kind]
+        graph.visits[data.visits[visit]].node = graph.node_of_kind[kind]
     for index in range(count):
         graph.node_of_kind[3 * graph.nodes[index].setup_class + graph.nodes[index].flow] = NONE
     return count
 
 
 @subroutine
-def _changeover(tables: Tables, graph: SetupGraph, tail: int, head: int) -> int:
+def _changeover(data: ProblemData, graph: SetupGraph, tail: int, head: int) -> int:
     before, after = graph.nodes[tail], graph.nodes[head]
     if (before.flow == FOLLOWS and after.flow == LEADS) or (tail == head and before.operations == 1):
         return BANNED
-    setup: int = tables.setups[before.setup_row + after.setup_class]
+    setup: int = data.setups[before.setup_row + after.setup_class]
     return setup
 
 
 @kernel
-def survey(tables: Tables, graph: SetupGraph, station: int) -> tuple[int, int]:
+def build_nodes(data: ProblemData, graph: SetupGraph, station: int) -> tuple[int, int]:
     """List a station's nodes. Returns their number, and the sum of the least setups charged to them."""
-    given, count, charged = tables.stations[station], _list_nodes(tables, graph, station), 0
+    station_data, count, charged = data.stations[station], _list_nodes(data, graph, station), 0
     for tail in range(count):
         for head in range(count):
-            graph.nodes[head].least = min(graph.nodes[head].least, _changeover(tables, graph, tail, head))
-    for visit in range(given.visits_from, given.visits_to):
-        facts = graph.visits[tables.visits[visit]]
-        node = graph.nodes[facts.node]
-        facts.least = facts.least_after_another = node.least
-        for unit in range(given.units_from, given.units_to):
-            facts.least = min(facts.least, tables.setups[tables.units[unit].setup_row + node.setup_class])
-    for visit in range(given.visits_from, given.visits_to):
-        facts = graph.visits[tables.visits[visit]]
+            graph.nodes[head].least = min(graph.nodes[head].least, _changeover(data, graph, tail, head))
+    for visit in range(station_data.visits_from, station_data.visits_to):
+        entry = graph.visits[data.visits[visit]]
+        node = graph.nodes[entry.node]
+        entry.least = entry.least_after_another = node.least
+        for unit in range(station_data.units_from, station_data.units_to):
+            entry.least = min(entry.least, data.setups[data.units[unit].setup_row + node.setup_class])
+    for visit in range(station_data.visits_from, station_data.visits_to):
+        entry = graph.visits[data.visits[visit]]
         # On several units, one class can be the first more than once.
-        if given.units_to - given.units_from > 1:
-            graph.nodes[facts.node].least = facts.least
-        charged += graph.nodes[facts.node].least
+        if station_data.units_to - station_data.units_from > 1:
+            graph.nodes[entry.node].least = entry.least
+        charged += graph.nodes[entry.node].least
     return count, charged
 
 
 @subroutine
-def _link_depots(tables: Tables, graph: SetupGraph, station: int, count: int, costs: Integers) -> None:
-    given = tables.stations[station]
-    depots = given.units_to - given.units_from
+def _link_depots(data: ProblemData, graph: SetupGraph, station: int, count: int, costs: Integers) -> None:
+    station_data = data.stations[station]
+    depots = station_data.units_to - station_data.units_from
     for depot in range(depots):
-        unit = tables.units[given.units_from + depot]
+        unit = data.units[station_data.units_from + depot]
         first = graph.visits[unit.claimed].node if unit.claimed != NONE and depots == 1 else NONE
         for node in range(count):
-            setup = tables.setups[unit.setup_row + graph.nodes[node].setup_class] - graph.nodes[node].least
+            setup = data.setups[unit.setup_row + graph.nodes[node].setup_class] - graph.nodes[node].least
             costs[count + depot, node] = BANNED if first >= 0 and first != node else setup
             costs[node, count + depot] = 0
         for other in range(depots):
@@ -96,13 +96,13 @@ def _link_depots(tables: Tables, graph: SetupGraph, station: int, count: int, co
 
 
 @kernel
-def write_costs(tables: Tables, graph: SetupGraph, station: int, count: int, costs: Integers) -> int:
-    """Fill `costs` for the station last surveyed, and return the size of its tour."""
+def write_costs(data: ProblemData, graph: SetupGraph, station: int, count: int, costs: Integers) -> int:
+    """Fill `costs` for the station whose nodes were last built, and return the size of its tour."""
     for tail in range(count):
         for head in range(count):
-            costs[tail, head] = _changeover(tables, graph, tail, head) - graph.nodes[head].least
-    _link_depots(tables, graph, station, count, costs)
-    size: int = count + tables.stations[station].units_to - tables.stations[station].units_from
+            costs[tail, head] = _changeover(data, graph, tail, head) - graph.nodes[head].least
+    _link_depots(data, graph, station, count, costs)
+    size: int = count + data.stations[station].units_to - data.stations[station].units_from
     # A class with several operations can be passed through again, where that is a short cut.
     for via in range(count):
         if graph.nodes[via].operations > 1:
@@ -115,14 +115,14 @@ def write_costs(tables: Tables, graph: SetupGraph, station: int, count: int, cos
 
 
 @kernel
-def least_cumulative_setup(tables: Tables, graph: SetupGraph, count: int) -> int:
+def least_cumulative_setup(data: ProblemData, graph: SetupGraph, count: int) -> int:
     """Under the cumulative rule every pair pays one way or the other, bar those with the last operation."""
     doubled, most_for_one = 0, 0
     for head in range(count):
-        owed = 0
+        paid = 0
         for tail in range(count):
-            cheaper = min(_changeover(tables, graph, tail, head), _changeover(tables, graph, head, tail))
-            owed += cheaper * (graph.nodes[tail].operations - (tail == head))
-        doubled += owed * graph.nodes[head].operations
-        most_for_one = max(most_for_one, owed)
+            cheaper = min(_changeover(data, graph, tail, head), _changeover(data, graph, head, tail))
+            paid += cheaper * (graph.nodes[tail].operations - (tail == head))
+        doubled += paid * graph.nodes[head].operations
+        most_for_one = max(most_for_one, paid)
     return doubled // 2 - most_for_one

@@ -6,17 +6,17 @@ k-th earliest of the jobs' own ends. Pairing those times with the due dates in o
 
 import numpy as np
 
-from optimizer.data.records import CUMULATIVE, NEVER, Integers, Records, Tables
+from optimizer.data.records import CUMULATIVE, NEVER, Integers, ProblemData, Records
 from optimizer.jit.compilation import kernel
 
 
-def least_tardiness(tables: Tables, visits: Records, heads: Integers, job_ends: Integers) -> int:
-    jobs, operations = tables.jobs, tables.operations
+def least_tardiness(data: ProblemData, visits: Records, heads: Integers, job_ends: Integers) -> int:
+    jobs, operations = data.jobs, data.operations
     counts = (jobs["due"] < NEVER) & (jobs["weight"] > 0)
     if not counts.any():
         return 0
     # One operation for each job at each station, grouped by station.
-    listed = tables.visits[: len(operations)]
+    listed = data.visits[: len(operations)]
     pairs = operations["station"][listed].astype(np.int64) * len(jobs) + operations["job"][listed]
     listed = listed[np.unique(pairs, return_index=True)[1]]
     listed = listed[counts[operations["job"][listed]]]
@@ -25,26 +25,26 @@ def least_tardiness(tables: Tables, visits: Records, heads: Integers, job_ends: 
     columns = (operations["duration"][listed], setups, job_ends[job], jobs["due"][job], heads[listed])
     ranked = np.stack([column[np.lexsort((column, station))] for column in columns])
     alone = np.maximum(job_ends - jobs["due"], 0)
-    added = _most_added(tables, station, ranked, alone[job])
+    added = _most_added(data, station, ranked, alone[job])
     return int(alone @ jobs["weight"]) + int(jobs["weight"][counts].min()) * added
 
 
 @kernel
-def _most_added(tables: Tables, stations: Integers, ranked: Integers, alone: Integers) -> int:
+def _most_added(data: ProblemData, stations: Integers, ranked: Integers, alone: Integers) -> int:
     """Each row of `ranked` is sorted on its own within each station."""
     durations, setups, job_ends, dues, heads = ranked[0], ranked[1], ranked[2], ranked[3], ranked[4]
     most, first, load, added = 0, 0, 0, 0
     for place in range(len(stations)):
         if stations[place] != stations[first]:
             first, load, added = place, 0, 0
-        given = tables.stations[stations[place]]
-        units, done = given.units_to - given.units_from, place - first
+        station_data = data.stations[stations[place]]
+        units, done = station_data.units_to - station_data.units_from, place - first
         load += durations[place]
         if done >= units:
             # A unit's first setup may be over by its head. Cumulative setups come after the end.
-            repeats = done - 1 if tables.setup_rule == CUMULATIVE and units == 1 else 1
-            is_counted = tables.setup_rule != CUMULATIVE or units == 1
-            load += repeats * setups[first if tables.setup_rule == CUMULATIVE else place - units] * is_counted
+            repeats = done - 1 if data.setup_rule == CUMULATIVE and units == 1 else 1
+            is_counted = data.setup_rule != CUMULATIVE or units == 1
+            load += repeats * setups[first if data.setup_rule == CUMULATIVE else place - units] * is_counted
         end = max(job_ends[place], heads[first] + (load + units - 1) // units)
         added += max(0, end - dues[place]) - alone[place]
         if place + 1 == len(stations) or stations[place + 1] != stations[first]:

@@ -1,11 +1,21 @@
-"""A schedule being built one operation at a time, and what may come next in it."""
+"""The partial schedule of a schedule-generation scheme, and what may come next in it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.data.records import ATTACHED, FOLLOWS, LEADS, NONE, Integers, Records, Tables, record, signed
-from optimizer.decode.timing import Floor, new_floor, occupy, reset, timing
+from optimizer.data.records import (
+    ATTACHED,
+    FOLLOWS,
+    LEADS,
+    NONE,
+    Integers,
+    ProblemData,
+    Records,
+    record,
+    signed,
+)
+from optimizer.decode.timing import DecoderState, new_state, occupy, reset, timing
 from optimizer.jit.compilation import kernel, subroutine
 from optimizer.jit.hints import keep_scalar
 
@@ -14,10 +24,13 @@ _STATION = record(leads_left="i8", work_left="i8", queue_from="i8", queue_to="i8
 _PROGRESS = record(placed="i8", first_pin="i8")
 
 
-class Draft(NamedTuple):
-    """`order` is filled up to `progress[0].placed`. A station's queue holds what precedence lets through."""
+class PartialSchedule(NamedTuple):
+    """A schedule being built one operation at a time.
 
-    floor: Floor
+    `order` is filled up to `progress[0].placed`. A station's queue holds what precedence lets through.
+    """
+
+    state: DecoderState
     order: Integers
     units: Integers
     operations: Records
@@ -28,89 +41,87 @@ class Draft(NamedTuple):
     progress: Records
 
 
-def new_draft(tables: Tables) -> Draft:
-    count = len(tables.operations)
-    return Draft(
-        new_floor(tables),
+def new_partial_schedule(data: ProblemData) -> PartialSchedule:
+    count = len(data.operations)
+    return PartialSchedule(
+        new_state(data),
         np.empty(count, np.int64),
         np.empty(count, np.int64),
         np.empty(count, _OPERATION),
-        np.empty(len(tables.stations), _STATION),
+        np.empty(len(data.stations), _STATION),
         np.empty(count, np.int64),
-        np.empty(len(tables.jobs), np.int64),
-        np.empty(len(tables.units), np.int64),
+        np.empty(len(data.jobs), np.int64),
+        np.empty(len(data.units), np.int64),
         np.zeros(1, _PROGRESS),
     )
 
 
 @kernel
-def clear(tables: Tables, draft: Draft) -> None:
-    reset(tables, draft.floor)
-    draft.progress[0].placed = draft.progress[0].first_pin = 0
-    for index in range(len(tables.operations)):
+def clear(data: ProblemData, partial: PartialSchedule) -> None:
+    reset(data, partial.state)
+    partial.progress[0].placed = partial.progress[0].first_pin = 0
+    for index in range(len(data.operations)):
         keep_scalar()
-        operation = tables.operations[index]
-        draft.operations[index].is_placed = False
-        draft.operations[index].waits_for = operation.predecessors_to - operation.predecessors_from
-    for station in range(len(tables.stations)):
+        operation = data.operations[index]
+        partial.operations[index].is_placed = False
+        partial.operations[index].waits_for = operation.predecessors_to - operation.predecessors_from
+    for station in range(len(data.stations)):
         keep_scalar()
-        draft.stations[station].leads_left = tables.stations[station].leads
-        draft.stations[station].work_left = tables.stations[station].work
-    for job in range(len(tables.jobs)):
+        partial.stations[station].leads_left = data.stations[station].leads
+        partial.stations[station].work_left = data.stations[station].work
+    for job in range(len(data.jobs)):
         keep_scalar()
-        draft.work_left[job] = tables.jobs[job].work
+        partial.work_left[job] = data.jobs[job].work
 
 
 @subroutine
-def append(tables: Tables, draft: Draft, index: int, unit: int) -> None:
-    operation, progress = tables.operations[index], draft.progress[0]
-    setup, start, end = timing(tables, draft.floor, index, unit)
-    occupy(tables, draft.floor, index, unit, setup, start, end)
-    draft.order[progress.placed] = index
-    draft.units[index] = unit
-    draft.operations[index].is_placed = True
-    draft.work_left[operation.job] -= operation.duration
-    draft.stations[operation.station].work_left -= operation.duration
-    draft.stations[operation.station].leads_left -= operation.flow == LEADS
+def append(data: ProblemData, partial: PartialSchedule, index: int, unit: int) -> None:
+    operation, progress = data.operations[index], partial.progress[0]
+    setup, start, end = timing(data, partial.state, index, unit)
+    occupy(data, partial.state, index, unit, setup, start, end)
+    partial.order[progress.placed] = index
+    partial.units[index] = unit
+    partial.operations[index].is_placed = True
+    partial.work_left[operation.job] -= operation.duration
+    partial.stations[operation.station].work_left -= operation.duration
+    partial.stations[operation.station].leads_left -= operation.flow == LEADS
     for link in range(operation.successors_from, operation.successors_to):
-        draft.operations[tables.links[link]].waits_for -= 1
+        partial.operations[data.links[link]].waits_for -= 1
     progress.placed += 1
-    while (
-        progress.first_pin < len(tables.pins) and draft.operations[tables.pins[progress.first_pin]].is_placed
-    ):
+    while progress.first_pin < len(data.pins) and partial.operations[data.pins[progress.first_pin]].is_placed:
         progress.first_pin += 1
 
 
 @subroutine
-def is_held_by_flow(tables: Tables, draft: Draft, index: int) -> bool:
-    operation = tables.operations[index]
-    return bool(operation.flow == FOLLOWS and draft.stations[operation.station].leads_left > 0)
+def is_held_by_flow(data: ProblemData, partial: PartialSchedule, index: int) -> bool:
+    operation = data.operations[index]
+    return bool(operation.flow == FOLLOWS and partial.stations[operation.station].leads_left > 0)
 
 
 @subroutine
-def open_claim(tables: Tables, draft: Draft, unit: int) -> int:
+def open_claim(data: ProblemData, partial: PartialSchedule, unit: int) -> int:
     """The operation that `unit` must run before any other, or NONE."""
-    claimed: int = tables.units[unit].claimed
-    return NONE if claimed == NONE or draft.operations[claimed].is_placed else claimed
+    claimed: int = data.units[unit].claimed
+    return NONE if claimed == NONE or partial.operations[claimed].is_placed else claimed
 
 
 @subroutine
-def threatened_pin(tables: Tables, draft: Draft, index: int, unit: int, end: int) -> int:
+def threatened_pin(data: ProblemData, partial: PartialSchedule, index: int, unit: int, end: int) -> int:
     """The first pinned operation that would start late if this one ran next, until `end`; or NONE."""
-    operation = tables.operations[index]
-    for place in range(draft.progress[0].first_pin, len(tables.pins)):
-        pin = signed(tables.pins[place])
-        pinned = tables.operations[pin]
-        if pinned.pinned_start >= min(operation.needed_by, end + tables.longest_setup):
+    operation = data.operations[index]
+    for place in range(partial.progress[0].first_pin, len(data.pins)):
+        pin = signed(data.pins[place])
+        pinned = data.operations[pin]
+        if pinned.pinned_start >= min(operation.needed_by, end + data.longest_setup):
             break
-        if draft.operations[pin].is_placed:
+        if partial.operations[pin].is_placed:
             continue
         if pinned.home_unit == unit:
-            setup = tables.setups[operation.setup_row + pinned.setup_class]
+            setup = data.setups[operation.setup_row + pinned.setup_class]
         elif pinned.job != operation.job:
             continue
-        elif tables.setup_rule == ATTACHED:
-            setup = tables.setups[draft.floor.units[pinned.home_unit].setup_row + pinned.setup_class]
+        elif data.setup_rule == ATTACHED:
+            setup = data.setups[partial.state.units[pinned.home_unit].setup_row + pinned.setup_class]
         else:
             setup = 0
         if end + setup > pinned.pinned_start:

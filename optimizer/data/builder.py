@@ -1,4 +1,4 @@
-"""Lay a problem out for the kernels."""
+"""Build the `ProblemData` of a problem."""
 
 from itertools import chain
 
@@ -21,18 +21,16 @@ from optimizer.data.records import (
     STATION,
     UNIT,
     Integers,
+    ProblemData,
     Records,
-    Tables,
 )
 from optimizer.errors import ProblemError
 from optimizer.problem import Problem
 
-__all__ = ["Tables", "home_units", "tabulate"]
-
 _RULES = {"attached": ATTACHED, "anticipatory": ANTICIPATORY, "cumulative": CUMULATIVE}
 
 
-def tabulate(problem: Problem) -> Tables:
+def build_data(problem: Problem) -> ProblemData:
     """Check `problem` and turn it into arrays."""
     check_problem(problem)
     setups, matrix_starts = _setups(problem)
@@ -47,7 +45,7 @@ def tabulate(problem: Problem) -> Tables:
     stations["leads"] = flows[LEADS::3]
     has_barrier = (flows[LEADS::3] > 0) & (flows[FOLLOWS::3] > 0)
     has_pins = bool((operations["pinned_start"] < NEVER).any())
-    tables = Tables(
+    data = ProblemData(
         operations,
         jobs,
         stations,
@@ -69,13 +67,13 @@ def tabulate(problem: Problem) -> Tables:
         is_constrained=bool(problem.precedence or has_barrier.any() or (units["claimed"] != NONE).any()),
         has_warm_start=bool(problem.warm_start),
     )
-    _check_horizon(problem, tables)
-    return tables
+    _check_horizon(problem, data)
+    return data
 
 
-def home_units(tables: Tables) -> Integers:
+def home_units(data: ProblemData) -> Integers:
     """A permitted unit for each operation: the only one, where stations have one each."""
-    return tables.operations["home_unit"].astype(np.int64)
+    return data.operations["home_unit"].astype(np.int64)
 
 
 def _setups(problem: Problem) -> tuple[NDArray[np.int32], list[int]]:
@@ -104,7 +102,7 @@ def _stations(problem: Problem) -> Records:
 def _units(problem: Problem, matrix_starts: list[int]) -> tuple[Records, Records]:
     spans = [(NEVER, NEVER)]
     calendars: dict[tuple[tuple[int, int], ...], int] = {(): 0}
-    rows, owed_from = [], 0
+    rows, cumulative_from = [], 0
     for index, station in enumerate(problem.stations):
         classes = len(station.setups)
         for unit in station.units:
@@ -115,8 +113,8 @@ def _units(problem: Problem, matrix_starts: list[int]) -> tuple[Records, Records
             claimed = NONE if unit.claimed is None else unit.claimed
             if claimed != NONE and problem.setup_rule != "cumulative":
                 row = 0
-            rows.append((index, unit.ready, row, claimed, first_span, owed_from))
-            owed_from += classes
+            rows.append((index, unit.ready, row, claimed, first_span, cumulative_from))
+            cumulative_from += classes
     return np.array(rows, UNIT), np.array(spans, SPAN)
 
 
@@ -190,17 +188,17 @@ def _links(problem: Problem, operations: Records) -> NDArray[np.uint32]:
     return np.concatenate(parts).astype(np.uint32)
 
 
-def _check_horizon(problem: Problem, tables: Tables) -> None:
-    count = len(tables.operations)
+def _check_horizon(problem: Problem, data: ProblemData) -> None:
+    count = len(data.operations)
     if count:
         waits = [unit.closed[-1][1] for station in problem.stations for unit in station.units if unit.closed]
         waits += [
-            tables.operations["earliest"].max(),
-            tables.jobs["release"].max(),
-            tables.units["ready"].max(),
+            data.operations["earliest"].max(),
+            data.jobs["release"].max(),
+            data.units["ready"].max(),
         ]
-        setups = tables.longest_setup * count * (len(tables.jobs) if tables.setup_rule == CUMULATIVE else 1)
-        work = int(tables.operations["duration"].sum(dtype=np.float64))
-        overdue = max(0, -int(tables.jobs["due"].min()))
+        setups = data.longest_setup * count * (len(data.jobs) if data.setup_rule == CUMULATIVE else 1)
+        work = int(data.operations["duration"].sum(dtype=np.float64))
+        overdue = max(0, -int(data.jobs["due"].min()))
         horizon = int(max(waits)) + work + setups + overdue + problem.change_price * count
         check_sums(horizon, sum(job.weight for job in problem.jobs), count)

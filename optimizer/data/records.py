@@ -31,7 +31,7 @@ OPERATION = record(
     job="u4",
     station="u4",
     setup_class="u4",
-    setup_row="u4",  # where the setups from this operation's class begin in `Tables.setups`
+    setup_row="u4",  # where the setups from this operation's class begin in `ProblemData.setups`
     duration="i8",
     earliest="i8",
     pinned_start="i8",  # or NEVER
@@ -41,7 +41,7 @@ OPERATION = record(
     home_unit="i4",  # where it goes unless there is a reason to move it
     warm_unit="i4",  # or NONE
     warm_previous="i4",  # what it follows on its unit in the warm start, or NONE
-    predecessors_from="u4",  # these four delimit its part of `Tables.links`
+    predecessors_from="u4",  # these four delimit its part of `ProblemData.links`
     predecessors_to="u4",
     successors_from="u4",
     successors_to="u4",
@@ -50,11 +50,11 @@ JOB = record(release="i8", due="i8", weight="i8", work="i8", visits_from="i8", v
 STATION = record(
     units_from="i8", units_to="i8", visits_from="i8", visits_to="i8", classes="i8", work="i8", leads="i8"
 )
-UNIT = record(station="i8", ready="i8", setup_row="i8", claimed="i8", first_span="i8", owed_from="i8")
+UNIT = record(station="i8", ready="i8", setup_row="i8", claimed="i8", first_span="i8", cumulative_from="i8")
 SPAN = record(closes="i8", opens="i8")
 
 
-class Tables(NamedTuple):
+class ProblemData(NamedTuple):
     """A checked problem. `is_plain` says that timing needs only durations, setups and earliest starts."""
 
     operations: Records

@@ -6,54 +6,54 @@ separate route and sequence matrices do. It must already respect precedence, flo
 
 import numpy as np
 
-from optimizer.data.records import Integers, Tables
-from optimizer.decode.timing import Floor, new_floor, objectives, occupy, reset, run, timing
+from optimizer.data.records import Integers, ProblemData
+from optimizer.decode.timing import DecoderState, new_state, objectives, occupy, reset, run_order, timing
 from optimizer.jit.compilation import kernel
 from optimizer.result import Schedule
 
 
 @kernel
-def evaluate(tables: Tables, floor: Floor, order: Integers, units: Integers) -> tuple[int, int]:
+def evaluate(data: ProblemData, state: DecoderState, order: Integers, units: Integers) -> tuple[int, int]:
     """Makespan and total tardiness. `units` gives each operation's unit, numbered across the shop."""
-    reset(tables, floor)
-    run(tables, floor, order, units, 0)
-    return objectives(tables, floor)
+    reset(data, state)
+    run_order(data, state, order, units, 0)
+    return objectives(data, state)
 
 
 @kernel
 def _write_times(
-    tables: Tables, floor: Floor, order: Integers, units: Integers, times: Integers
+    data: ProblemData, state: DecoderState, order: Integers, units: Integers, times: Integers
 ) -> tuple[int, int]:
-    reset(tables, floor)
+    reset(data, state)
     for index in order:
-        setup, start, end = timing(tables, floor, index, units[index])
-        occupy(tables, floor, index, units[index], setup, start, end)
+        setup, start, end = timing(data, state, index, units[index])
+        occupy(data, state, index, units[index], setup, start, end)
         times[0, index], times[1, index], times[2, index] = setup, start, end
-    return objectives(tables, floor)
+    return objectives(data, state)
 
 
-def times_of(tables: Tables, order: Integers, units: Integers) -> tuple[Integers, int, int]:
+def times_of(data: ProblemData, order: Integers, units: Integers) -> tuple[Integers, int, int]:
     """Rows of setups, starts and ends by operation, and both objectives. `order` may leave some out."""
-    times = np.zeros((3, len(tables.operations)), np.int64)
-    return times, *_write_times(tables, new_floor(tables), order, units, times)
+    times = np.zeros((3, len(data.operations)), np.int64)
+    return times, *_write_times(data, new_state(data), order, units, times)
 
 
-def decode(tables: Tables, order: Integers, units: Integers) -> Schedule:
+def decode(data: ProblemData, order: Integers, units: Integers) -> Schedule:
     """The schedule of an order. Its own `order` is the same plan, sorted by start."""
     order, units = np.array(order, np.int64), np.array(units, np.int64)
-    (setup, start, end), makespan, tardiness = times_of(tables, order, units)
+    (setup, start, end), makespan, tardiness = times_of(data, order, units)
     return Schedule(
         order=order[np.argsort(start[order], kind="stable")],
-        unit=units - tables.stations["units_from"][tables.operations["station"]],
+        unit=units - data.stations["units_from"][data.operations["station"]],
         setup=setup,
         start=start,
         end=end,
         makespan=makespan,
         total_tardiness=tardiness,
-        missed_pins=tuple(np.flatnonzero(start > tables.operations["pinned_start"]).tolist()),
+        missed_pins=tuple(np.flatnonzero(start > data.operations["pinned_start"]).tolist()),
     )
 
 
-def plan_of(tables: Tables, schedule: Schedule) -> tuple[Integers, Integers]:
+def plan_of(data: ProblemData, schedule: Schedule) -> tuple[Integers, Integers]:
     """The order and the shop-wide units that decode to `schedule`."""
-    return schedule.order, schedule.unit + tables.stations["units_from"][tables.operations["station"]]
+    return schedule.order, schedule.unit + data.stations["units_from"][data.operations["station"]]

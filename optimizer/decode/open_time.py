@@ -1,4 +1,4 @@
-"""Time on a unit that closes. `span` is any closed span of its calendar that is not after the one sought."""
+"""Arithmetic on a unit's calendar. `span` is any of its closed spans that is not after the one sought."""
 
 from optimizer.data.records import Records
 from optimizer.jit.compilation import subroutine

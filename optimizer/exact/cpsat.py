@@ -62,16 +62,16 @@ class CpSatRun(ExactRun):
 
     @cached_property
     def shop(self) -> ShopModel:
-        began = self.stopwatch.elapsed()
+        began = self.budget.elapsed()
         shop = ShopModel(self.problem, partial(self.check_in_building, began))
-        self.build_seconds = self.stopwatch.elapsed() - began
+        self.build_seconds = self.budget.elapsed() - began
         return shop
 
     def minimize(self, step: Step) -> Attempt:
         shop = self.shop
         model = self._aimed(step)
         solver = self._solver(step)
-        status = self.stopwatch.supervise(partial(solver.solve, model), solver.stop_search)
+        status = self.budget.supervise(partial(solver.solve, model), solver.stop_search)
         if status == cp_model.MODEL_INVALID:
             raise UnsupportedError(
                 f"cpsat cannot model times or weights this large: {model.validate()[:200]}"
@@ -102,7 +102,7 @@ class CpSatRun(ExactRun):
 
     def _solver(self, step: Step) -> cp_model.CpSolver:
         solver, budget = cp_model.CpSolver(), self.problem.budget
-        is_hard = len(self.problem.operations) > PROVABLE_OPERATIONS and self.tables.longest_setup > 0
+        is_hard = len(self.problem.operations) > PROVABLE_OPERATIONS and self.data.longest_setup > 0
         improves = is_hard and step.goal == "tardiness"
         parameters = solver.parameters
         parameters.num_workers = self.workers or max(FULL_PORTFOLIO if improves else 2, os.cpu_count() or 1)

@@ -39,17 +39,17 @@ class EpsilonRun(ExactRun):
 
     def minimize(self, step: Step) -> Attempt:
         """The model is built anew for each step, since the step's caps make its big-M smaller."""
-        began = self.stopwatch.elapsed()
+        began = self.budget.elapsed()
         milp = Milp(self.problem, latest_ends(self.problem, step), partial(self.check_in_building, began))
         milp.aim(step.goal, step.makespan_cap, step.tardiness_cap)
         milp.makespan.lower_bound = self.bounds.makespan
         solver = self._solver(milp, step.hint)
-        seconds = self.solver_seconds(step.share, (self.stopwatch.elapsed() - began) / 4)
+        seconds = self.solver_seconds(step.share, (self.budget.elapsed() - began) / 4)
         solver.SetTimeLimit(math.ceil(1000 * min(seconds, 1e9)))
         parameters = pywraplp.MPSolverParameters()
         parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0)
         parameters.SetDoubleParam(parameters.PRIMAL_TOLERANCE, min(1e-6, 0.1 / max(1, *milp.latest)))
-        status = self.stopwatch.supervise(partial(solver.Solve, parameters), solver.InterruptSolve)
+        status = self.budget.supervise(partial(solver.Solve, parameters), solver.InterruptSolve)
         if status not in (solver.OPTIMAL, solver.FEASIBLE):
             return Attempt([], 0)
         bound = max(0, solver.Objective().BestBound())

@@ -2,31 +2,33 @@
 
 from collections.abc import Callable, Iterator
 
-from optimizer.construct.dispatch import Rule, dispatch
-from optimizer.construct.partial_schedule import Draft, clear, new_draft
-from optimizer.construct.repair import mend, rank_by_due_date
-from optimizer.data.records import Integers, Tables
+from optimizer.construct.dispatch import DispatchRule, dispatch
+from optimizer.construct.partial_schedule import PartialSchedule, clear, new_partial_schedule
+from optimizer.construct.repair import rank_by_due_date, repair
+from optimizer.data.records import Integers, ProblemData
 from optimizer.decode.decoder import decode
 from optimizer.problem import Problem
 from optimizer.result import Schedule
-from optimizer.runtime.rng import Stream, new_stream
+from optimizer.runtime.rng import Rng, new_rng
 
 RULES = (
-    Rule(setup=1.0, urgency=0.0),
-    Rule(setup=0.5, urgency=0.0, work_left=-0.05),
-    Rule(setup=0.5, urgency=0.2),
+    DispatchRule(setup=1.0, urgency=0.0),
+    DispatchRule(setup=0.5, urgency=0.0, work_left=-0.05),
+    DispatchRule(setup=0.5, urgency=0.2),
 )
 
 
-def first_schedules(problem: Problem, tables: Tables, is_over: Callable[[], bool]) -> Iterator[Schedule]:
-    yield mend(problem, tables)
-    draft, ranking = new_draft(tables), rank_by_due_date(tables)
+def first_schedules(problem: Problem, data: ProblemData, is_over: Callable[[], bool]) -> Iterator[Schedule]:
+    yield repair(problem, data)
+    partial, ranking = new_partial_schedule(data), rank_by_due_date(data)
     for rule in RULES:
-        if not is_over() and _dispatch_all(tables, draft, rule, ranking, new_stream(0)):
-            yield decode(tables, draft.order, draft.units)
+        if not is_over() and _dispatch_all(data, partial, rule, ranking, new_rng(0)):
+            yield decode(data, partial.order, partial.units)
 
 
-def _dispatch_all(tables: Tables, draft: Draft, rule: Rule, ranking: Integers, stream: Stream) -> bool:
-    clear(tables, draft)
-    dispatch(tables, draft, rule, ranking, stream)
-    return bool(draft.progress["placed"][0] == len(tables.operations))
+def _dispatch_all(
+    data: ProblemData, partial: PartialSchedule, rule: DispatchRule, ranking: Integers, rng: Rng
+) -> bool:
+    clear(data, partial)
+    dispatch(data, partial, rule, ranking, rng)
+    return bool(partial.progress["placed"][0] == len(data.operations))

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from optimizer.bounds import lower_bounds
-from optimizer.data.builder import tabulate
+from optimizer.data.builder import build_data
 from optimizer.decode.decoder import decode
 from optimizer.errors import ProblemError, UnsupportedError
 from optimizer.exact.first_schedules import first_schedules
@@ -17,7 +17,7 @@ from optimizer.front import build_result
 from optimizer.problem import Placement, Problem
 from optimizer.research.generator import random_problem
 from optimizer.result import Result, Schedule
-from optimizer.runtime.stopwatch import OutOfTimeError, Stopwatch
+from optimizer.runtime.budget import OutOfTimeError, RunningBudget
 
 # A model that takes more than this share of the budget to build would leave no time to solve it.
 BUILD_SHARE = 0.5
@@ -32,8 +32,8 @@ class ExactRun(ABC):
 
     def __init__(self, problem: Problem) -> None:
         _compile()
-        self.problem, self.stopwatch = problem, Stopwatch(problem.budget)
-        self.tables = tabulate(problem)
+        self.problem, self.budget = problem, RunningBudget.of(problem.budget)
+        self.data = build_data(problem)
         if problem.intervals is not None and problem.intervals < 1:
             raise ProblemError(f"a grid needs at least one interval, not {problem.intervals}")
         self._refuse_if_too_large()
@@ -45,33 +45,31 @@ class ExactRun(ABC):
         """May raise OutOfTimeError."""
 
     def result(self) -> Result:
-        first = list(first_schedules(self.problem, self.tables, self.stopwatch.is_over))
+        first = list(first_schedules(self.problem, self.data, self.budget.is_over))
         found = [schedule for schedule in first if not schedule.missed_pins]
         found = found or self._attempt(Step("makespan", None, None, first[0], share=0.5)).schedules
         if not found:
-            return build_result(self.problem, first[:1], self.bounds, self.stopwatch.elapsed())
-        sweep = Sweep(
-            self._attempt, lambda: self._has_given_up or self.stopwatch.is_over(), found, self.bounds
-        )
+            return build_result(self.problem, first[:1], self.bounds, self.budget.elapsed())
+        sweep = Sweep(self._attempt, lambda: self._has_given_up or self.budget.is_over(), found, self.bounds)
         proven = sweep.run(self.problem.objective, self.problem.intervals)
-        return build_result(self.problem, sweep.found, sweep.bounds, self.stopwatch.elapsed(), proven=proven)
+        return build_result(self.problem, sweep.found, sweep.bounds, self.budget.elapsed(), proven=proven)
 
     def schedule(self, placements: Sequence[Placement]) -> Schedule:
         """The solver's order, with every operation as early as it can be."""
         order, numbers = np.array(placements, np.int64).T
-        units = self.tables.stations["units_from"][self.tables.operations["station"]].astype(np.int64)
+        units = self.data.stations["units_from"][self.data.operations["station"]].astype(np.int64)
         units[order] += numbers
-        return decode(self.tables, order, units)
+        return decode(self.data, order, units)
 
     def check_in_building(self, began: float) -> None:
-        spent = self.stopwatch.elapsed() - began
-        if spent > BUILD_SHARE * (spent + self.stopwatch.seconds_left()):
+        spent = self.budget.elapsed() - began
+        if spent > BUILD_SHARE * (spent + self.budget.seconds_left()):
             raise OutOfTimeError
-        self.stopwatch.check_in()
+        self.budget.check_in()
 
     def solver_seconds(self, share: float, overrun: float) -> float:
         """A solver takes about `overrun` to load its model and to leave, and cannot be stopped meanwhile."""
-        left = self.stopwatch.seconds_left() - overrun
+        left = self.budget.seconds_left() - overrun
         if left <= 0:
             raise OutOfTimeError
         return share * left
@@ -96,6 +94,6 @@ class ExactRun(ABC):
 def _compile() -> None:
     """Run every kernel that is needed once, before the clock starts."""
     problem = random_problem(3, 2)
-    list(first_schedules(problem, tabulate(problem), lambda: False))
+    list(first_schedules(problem, build_data(problem), lambda: False))
     for rule in ("attached", "cumulative"):
         lower_bounds(random_problem(3, 2, setup_rule=rule))

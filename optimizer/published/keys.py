@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.data.builder import Tables, home_units
+from optimizer.data.builder import home_units
+from optimizer.data.records import ProblemData
 from optimizer.decode.decoder import evaluate
-from optimizer.decode.timing import Floor
+from optimizer.decode.timing import DecoderState
 from optimizer.jit.compilation import kernel, subroutine
 from optimizer.problem import Flow
 
@@ -44,8 +45,8 @@ class Reader(NamedTuple):
     units: Indices
 
 
-def new_reader(tables: Tables, jobs: int, stations: int) -> Reader:
-    operations = tables.operations
+def new_reader(data: ProblemData, jobs: int, stations: int) -> Reader:
+    operations = data.operations
     size = len(operations)
     job = np.array(operations["job"], dtype=np.int64)
     # Keys lie from 0 to 1, so this puts all that follows behind all that leads: the flow rule always holds.
@@ -53,7 +54,7 @@ def new_reader(tables: Tables, jobs: int, stations: int) -> Reader:
     routes = _rows(job, jobs, 0, np.zeros(size))
     sequences = _rows(operations["station"], stations, size, flow_bias)
     return Reader(
-        routes, sequences, job, np.zeros(size, np.bool_), np.zeros(size, np.int64), home_units(tables)
+        routes, sequences, job, np.zeros(size, np.bool_), np.zeros(size, np.int64), home_units(data)
     )
 
 
@@ -63,10 +64,12 @@ def _rows(row_of: Indices, count: int, offset: int, bias: Keys) -> Rows:
 
 
 @kernel
-def score_all(tables: Tables, floor: Floor, reader: Reader, population: Keys, scores: Indices) -> None:
+def score_all(
+    data: ProblemData, state: DecoderState, reader: Reader, population: Keys, scores: Indices
+) -> None:
     for member in range(len(population)):
         read_keys(reader, population[member])
-        scores[member, 0], scores[member, 1] = evaluate(tables, floor, reader.order, reader.units)
+        scores[member, 0], scores[member, 1] = evaluate(data, state, reader.order, reader.units)
 
 
 @kernel

@@ -47,7 +47,7 @@ def _levy_steps(random: np.random.Generator, shape: tuple[int, ...]) -> Keys:
     """Mantegna's method."""
     beta = LEVY_EXPONENT
     above = math.gamma(1 + beta) * math.sin(math.pi * beta / 2)
-    below = math.gamma((1 + beta) / 2) * beta * 2 ** ((beta - 1) / 2)
-    steps: Keys = random.normal(0, (above / below) ** (1 / beta), shape)
+    randint = math.gamma((1 + beta) / 2) * beta * 2 ** ((beta - 1) / 2)
+    steps: Keys = random.normal(0, (above / randint) ** (1 / beta), shape)
     steps /= np.abs(random.standard_normal(shape)) ** (1 / beta)
     return steps

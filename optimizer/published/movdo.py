@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.data.builder import Tables
+from optimizer.data.records import ProblemData
 from optimizer.decode.decoder import evaluate
-from optimizer.decode.timing import Floor
+from optimizer.decode.timing import DecoderState
 from optimizer.jit.compilation import kernel
 from optimizer.problem import Problem
 from optimizer.published.keys import Indices, Keys, Reader, read_keys
@@ -18,8 +18,8 @@ from optimizer.published.neighbour import nudge
 from optimizer.published.population import Population, survivors
 from optimizer.published.search import Search, run
 from optimizer.result import Result
+from optimizer.runtime.budget import OutOfTimeError
 from optimizer.runtime.rng import uniform
-from optimizer.runtime.stopwatch import OutOfTimeError
 
 
 class Vibration(NamedTuple):
@@ -46,21 +46,21 @@ def solve(problem: Problem, threads: int | None = None, vibration: Vibration = T
 def vibrate(vibration: Vibration, search: Search, population: Population, iteration: int) -> Population:
     moved = Population(population.keys.copy(), population.scores.copy())
     acceptance, neighbour = vibration.acceptance(iteration), np.empty(moved.keys.shape[1])
-    shop = search.tables, search.floor, search.reader
+    shop = search.data, search.state, search.reader
     # An iteration is long, so the moves of one that runs out of time still count.
     with suppress(OutOfTimeError):
         for keys, score in zip(moved.keys, moved.scores, strict=True):
             for done in range(0, vibration.moves, search.batch):
                 search.check_in()
                 moves = min(search.batch, vibration.moves - done)
-                _walk(*shop, search.counted, keys, score, neighbour, moves, acceptance, search.stream)
+                _walk(*shop, search.counted, keys, score, neighbour, moves, acceptance, search.rng)
     return survivors(moved, population)
 
 
 @kernel
 def _walk(
-    tables: Tables,
-    floor: Floor,
+    data: ProblemData,
+    state: DecoderState,
     reader: Reader,
     counted: Indices,
     keys: Keys,
@@ -68,18 +68,18 @@ def _walk(
     neighbour: Keys,
     moves: int,
     acceptance: float,
-    stream: NDArray[np.uint64],
+    rng: NDArray[np.uint64],
 ) -> None:
     """Steps 3 to 7 of Figure 3, for one particle."""
     for _ in range(moves):
         for key in range(len(keys)):
             neighbour[key] = keys[key]
-        nudge(neighbour, stream)
+        nudge(neighbour, rng)
         read_keys(reader, neighbour)
-        objectives = evaluate(tables, floor, reader.order, reader.units)
+        objectives = evaluate(data, state, reader.order, reader.units)
         first, second = objectives[counted[0]], objectives[counted[1]]
         dominates = first <= score[0] and second <= score[1] and (first < score[0] or second < score[1])
-        if dominates or uniform(stream) < acceptance:
+        if dominates or uniform(rng) < acceptance:
             score[0], score[1] = first, second
             for key in range(len(keys)):
                 keys[key] = neighbour[key]

@@ -25,7 +25,7 @@ def breed(search: Search, population: Population, iteration: int) -> Population:
     from_mother = search.random.integers(0, 2, mothers.shape, dtype=np.bool_)
     mutants = _winners(search, population, round(MUTATION * SIZE))
     for mutant in mutants:
-        nudge(mutant, search.stream)
+        nudge(mutant, search.rng)
     children = (np.where(from_mother, mothers, fathers), np.where(from_mother, fathers, mothers), mutants)
     return survivors(search.score(np.concatenate(children)), population)
 

@@ -8,9 +8,9 @@ import moocore
 import numpy as np
 
 from optimizer.bounds import lower_bounds
-from optimizer.data.builder import tabulate
+from optimizer.data.builder import build_data
 from optimizer.decode.decoder import decode
-from optimizer.decode.timing import new_floor
+from optimizer.decode.timing import new_state
 from optimizer.features import refuse_features
 from optimizer.front import build_result
 from optimizer.problem import Budget, Problem
@@ -18,8 +18,8 @@ from optimizer.published.keys import Keys, new_reader, read_keys, score_all
 from optimizer.published.population import SIZE, Population, survivors
 from optimizer.research.generator import random_problem
 from optimizer.result import Result, Schedule
-from optimizer.runtime.rng import new_stream
-from optimizer.runtime.stopwatch import OutOfTimeError, Stopwatch
+from optimizer.runtime.budget import OutOfTimeError, RunningBudget
+from optimizer.runtime.rng import new_rng
 
 SUPPORTED = frozenset(
     {"releases", "shifts or outages", "initial setups", "earliest starts", "work under way"}
@@ -34,14 +34,14 @@ BATCH_WORK = 2_000_000
 
 class Search:
     def __init__(self, problem: Problem) -> None:
-        self.stopwatch = Stopwatch(problem.budget)
-        self.check_in = self.stopwatch.check_in
-        self.tables = tabulate(problem)
-        self.floor = new_floor(self.tables)
-        self.reader = new_reader(self.tables, len(problem.jobs), len(problem.stations))
+        self.budget = RunningBudget.of(problem.budget)
+        self.check_in = self.budget.check_in
+        self.data = build_data(problem)
+        self.state = new_state(self.data)
+        self.reader = new_reader(self.data, len(problem.jobs), len(problem.stations))
         self.counted = np.array(COUNTED[problem.objective])
         self.random = np.random.default_rng(problem.seed % 2**63)
-        self.stream = new_stream(problem.seed, 0)
+        self.rng = new_rng(problem.seed, 0)
         work = len(problem.operations) * (len(problem.jobs) + len(problem.stations))
         self.batch = max(1, BATCH_WORK // max(1, work))
 
@@ -51,12 +51,12 @@ class Search:
         for first in range(0, len(keys), self.batch):
             self.check_in()
             batch = slice(first, first + self.batch)
-            score_all(self.tables, self.floor, self.reader, keys[batch], scores[batch])
+            score_all(self.data, self.state, self.reader, keys[batch], scores[batch])
         return Population(keys, np.ascontiguousarray(scores[:, self.counted]))
 
     def schedule(self, keys: Keys) -> Schedule:
         read_keys(self.reader, keys)
-        return decode(self.tables, self.reader.order.copy(), self.reader.units)
+        return decode(self.data, self.reader.order.copy(), self.reader.units)
 
 
 Iterate = Callable[[Search, Population, int], Population]
@@ -87,4 +87,4 @@ def _evolve(problem: Problem, iterate: Iterate) -> Result:
             iterations += 1
     front = population.keys[moocore.is_nondominated(population.scores)]
     schedules = [search.schedule(keys) for keys in front]
-    return build_result(problem, schedules, bounds, search.stopwatch.elapsed(), iterations)
+    return build_result(problem, schedules, bounds, search.budget.elapsed(), iterations)

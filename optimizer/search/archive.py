@@ -1,6 +1,7 @@
-"""The non-dominated schedules found so far, thinned by crowding distance when there are too many.
+"""The Pareto archive: the non-dominated schedules so far, thinned by crowding distance when it is full.
 
 Lateness against pins comes before both objectives, and the objectives include the price of changes.
+Ties go to the lower secondary cost: the sum of the jobs' completions and the setups.
 """
 
 from typing import NamedTuple
@@ -8,17 +9,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.data.records import NEVER, Integers, Records, Tables, record
+from optimizer.data.records import NEVER, Integers, ProblemData, Records, record
 from optimizer.jit.compilation import kernel, subroutine
-from optimizer.search.cost import Outcome
+from optimizer.search.cost import Measures
 
-_POINT = record(makespan="i8", tardiness="i8", untidiness="i8", changes="i8", slot="i8")
+_POINT = record(makespan="i8", tardiness="i8", secondary_cost="i8", changes="i8", slot="i8")
 _HEADER = record(
     size="i8",
     pin_lateness="i8",
     change_price="i8",
     change_tardiness="i8",
-    change_untidiness="i8",
+    change_secondary_cost="i8",
     was_thinned="i8",
 )
 
@@ -31,14 +32,16 @@ class Archive(NamedTuple):
     plans: NDArray[np.int32]  # an order, then a unit for each operation
 
 
-def new_archive(tables: Tables, change_price: int, change_tardiness: int, change_untidiness: int) -> Archive:
-    """Each change adds these to a point's makespan, tardiness and untidiness."""
-    count = len(tables.operations)
+def new_archive(
+    data: ProblemData, change_price: int, change_tardiness: int, change_secondary_cost: int
+) -> Archive:
+    """An empty archive. Each change adds these to a point's makespan, tardiness and secondary cost."""
+    count = len(data.operations)
     # Each point of a front is a whole plan to validate, send and store.
     capacity = min(64, max(4, 40_000 // count))
     points = np.zeros(capacity + 1, _POINT)
     points["slot"] = np.arange(capacity + 1)
-    header = np.array([(0, NEVER, change_price, change_tardiness, change_untidiness, False)], _HEADER)
+    header = np.array([(0, NEVER, change_price, change_tardiness, change_secondary_cost, False)], _HEADER)
     return Archive(header, points, np.empty((capacity + 1, 2 * count), np.int32))
 
 
@@ -68,7 +71,7 @@ def _move_point(archive: Archive, source: int, target: int) -> None:
         one, other = archive.points[place], archive.points[place + step]
         one.makespan, other.makespan = other.makespan, one.makespan
         one.tardiness, other.tardiness = other.tardiness, one.tardiness
-        one.untidiness, other.untidiness = other.untidiness, one.untidiness
+        one.secondary_cost, other.secondary_cost = other.secondary_cost, one.secondary_cost
         one.changes, other.changes = other.changes, one.changes
         one.slot, other.slot = other.slot, one.slot
 
@@ -93,7 +96,9 @@ def _most_crowded(archive: Archive) -> int:
 
 
 @subroutine
-def is_beaten(archive: Archive, pin_lateness: int, makespan: int, tardiness: int, untidiness: int) -> bool:
+def is_beaten(
+    archive: Archive, pin_lateness: int, makespan: int, tardiness: int, secondary_cost: int
+) -> bool:
     header = archive.header[0]
     if pin_lateness != header.pin_lateness:
         return bool(pin_lateness > header.pin_lateness)
@@ -101,13 +106,13 @@ def is_beaten(archive: Archive, pin_lateness: int, makespan: int, tardiness: int
         point = archive.points[place]
         if point.tardiness <= tardiness:
             is_equal = point.makespan == makespan and point.tardiness == tardiness
-            return bool(point.untidiness <= untidiness if is_equal else point.makespan <= makespan)
+            return bool(point.secondary_cost <= secondary_cost if is_equal else point.makespan <= makespan)
     return False
 
 
 @subroutine
 def _admit(
-    archive: Archive, pin_lateness: int, makespan: int, tardiness: int, untidiness: int, changes: int
+    archive: Archive, pin_lateness: int, makespan: int, tardiness: int, secondary_cost: int, changes: int
 ) -> int:
     """Add a point that nothing beats, and return the row for its plan."""
     header, points = archive.header[0], archive.points
@@ -121,7 +126,7 @@ def _admit(
     _move_point(archive, header.size, place)
     header.size += 1
     point = points[place]
-    point.makespan, point.tardiness, point.untidiness = makespan, tardiness, untidiness
+    point.makespan, point.tardiness, point.secondary_cost = makespan, tardiness, secondary_cost
     point.changes = changes
     slot: int = point.slot
     if header.size == len(points):
@@ -131,14 +136,14 @@ def _admit(
 
 
 @subroutine
-def offer(archive: Archive, outcome: Outcome, order: Integers, units: Integers) -> None:
+def offer(archive: Archive, measures: Measures, order: Integers, units: Integers) -> None:
     """Keep a schedule unless one here beats it. Of equals, early ends and little setup win."""
     header = archive.header[0]
-    makespan = outcome.makespan + header.change_price * outcome.changes
-    tardiness = outcome.tardiness + header.change_tardiness * outcome.changes
-    untidiness = outcome.job_ends + outcome.setup_time + header.change_untidiness * outcome.changes
-    if not is_beaten(archive, outcome.pin_lateness, makespan, tardiness, untidiness):
-        slot = _admit(archive, outcome.pin_lateness, makespan, tardiness, untidiness, outcome.changes)
+    makespan = measures.makespan + header.change_price * measures.changes
+    tardiness = measures.tardiness + header.change_tardiness * measures.changes
+    secondary_cost = measures.job_ends + measures.setup_time + header.change_secondary_cost * measures.changes
+    if not is_beaten(archive, measures.pin_lateness, makespan, tardiness, secondary_cost):
+        slot = _admit(archive, measures.pin_lateness, makespan, tardiness, secondary_cost, measures.changes)
         for place in range(len(order)):
             archive.plans[slot, place] = order[place]
             archive.plans[slot, len(order) + place] = units[place]
@@ -149,9 +154,9 @@ def absorb(archive: Archive, other: Archive) -> None:
     pin_lateness = other.header[0].pin_lateness
     for place in range(other.header[0].size):
         point = other.points[place]
-        if not is_beaten(archive, pin_lateness, point.makespan, point.tardiness, point.untidiness):
+        if not is_beaten(archive, pin_lateness, point.makespan, point.tardiness, point.secondary_cost):
             slot = _admit(
-                archive, pin_lateness, point.makespan, point.tardiness, point.untidiness, point.changes
+                archive, pin_lateness, point.makespan, point.tardiness, point.secondary_cost, point.changes
             )
             for column in range(archive.plans.shape[1]):
                 archive.plans[slot, column] = other.plans[point.slot, column]

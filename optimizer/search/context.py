@@ -1,4 +1,4 @@
-"""What all the particles of one run know about their problem, and the settings scaled to it."""
+"""What all the workers of one search know about their problem, and the parameters scaled to it."""
 
 import math
 from functools import cached_property
@@ -7,153 +7,155 @@ from itertools import accumulate
 import numpy as np
 
 from optimizer.bounds.estimate import Estimate
-from optimizer.construct.dispatch import Rule
+from optimizer.construct.dispatch import DispatchRule
 from optimizer.construct.repair import rank_by_due_date
-from optimizer.data.records import CUMULATIVE, NEVER, Integers, Tables
+from optimizer.data.records import CUMULATIVE, NEVER, Integers, ProblemData
 from optimizer.front import usual_weight_of
 from optimizer.problem import Problem
 from optimizer.search.archive import Archive, new_archive
-from optimizer.search.cost import Aim
+from optimizer.search.cost import CostWeights
 from optimizer.search.graph.disjunctive_graph import MOST_REMOVED
-from optimizer.search.graph.graph_data import can_rebuild, gather_facts
-from optimizer.search.graph.ruin_params import Style
-from optimizer.search.local_search.annealing import Mix
-from optimizer.search.params import Temperament, blend, temperaments
+from optimizer.search.graph.ruin_params import RuinRecreateParams
+from optimizer.search.graph.static_graph import can_rebuild, new_static_graph
+from optimizer.search.local_search.annealing import MoveMix
+from optimizer.search.params import SearchParams, blend, tuned_params
 
 # A makespan over a cap costs this much more than one traded freely against tardiness.
 _CAP_WEIGHT = 2.0
-# What keeping an operation in its place is worth when nothing else is at stake, in steps of one job's end.
+# What keeping an operation in its place is worth, all else being equal, in `time_scale`s of a job's end.
 _TIE_PRICE = 0.05
 
 
-class Landscape:
-    """`step` is the time that a typical operation takes with its setup: the size of one move's effect.
+class SearchContext:
+    """The problem, its bounds and its scale.
 
-    A leaning runs from 0, all for makespan, to 1, all for tardiness.
+    `time_scale` is the time that a typical operation takes with its setup: the size of one move's effect.
+    A `tardiness_weight` runs from 0, all for makespan, to 1, all for tardiness.
     """
 
-    def __init__(self, problem: Problem, tables: Tables, estimate: Estimate, order: Integers) -> None:
-        self.problem, self.tables = problem, tables
+    def __init__(self, problem: Problem, data: ProblemData, estimate: Estimate, order: Integers) -> None:
+        self.problem, self.data = problem, data
         self.bounds, self.station_ends = estimate
-        self.size = len(tables.operations)
+        self.size = len(data.operations)
         self.has_new_work = 0 < len(problem.warm_start) < self.size
-        self.facts = gather_facts(tables, order) if can_rebuild(tables) else None
-        duration = float(tables.jobs["work"].sum()) / self.size
-        self.typical_setup = _typical_setup(tables)
-        self.step = max(1.0, duration + self.typical_setup / 2)
+        self.static = new_static_graph(data, order) if can_rebuild(data) else None
+        duration = float(data.jobs["work"].sum()) / self.size
+        self.typical_setup = _typical_setup(data)
+        self.time_scale = max(1.0, duration + self.typical_setup / 2)
         self.has_setups = self.typical_setup > duration / 10
         # Kernels count work as if every array were in the cache, and a large shop's are not.
         self.pace = 1 + min(self.size / 5000, 5)
-        self._temperaments: dict[float, Temperament] = {}
+        self._params: dict[float, SearchParams] = {}
         self.usual_weight = usual_weight_of(problem)
-        self._dated_weight = max(1.0, float(tables.jobs["weight"][tables.jobs["due"] < NEVER].sum()))
+        self._dated_weight = max(1.0, float(data.jobs["weight"][data.jobs["due"] < NEVER].sum()))
 
     @cached_property
     def ranking(self) -> Integers:
-        return rank_by_due_date(self.tables)
+        return rank_by_due_date(self.data)
 
     def new_archive(self) -> Archive:
         price = self.problem.change_price
         return new_archive(
-            self.tables, price, round(price * self.usual_weight), math.ceil(_TIE_PRICE * self.step)
+            self.data, price, round(price * self.usual_weight), math.ceil(_TIE_PRICE * self.time_scale)
         )
 
-    def temperament(self, leaning: float) -> Temperament:
-        if leaning not in self._temperaments:
-            ends = temperaments(self.tables.setup_rule == CUMULATIVE, self.has_setups)
-            self._temperaments[leaning] = blend(*ends, leaning)
-        return self._temperaments[leaning]
+    def params(self, tardiness_weight: float) -> SearchParams:
+        if tardiness_weight not in self._params:
+            ends = tuned_params(self.data.setup_rule == CUMULATIVE, self.has_setups)
+            self._params[tardiness_weight] = blend(*ends, tardiness_weight)
+        return self._params[tardiness_weight]
 
-    def aim(self, leaning: float, cap: int | None = None) -> Aim:
+    def weights(self, tardiness_weight: float, cap: int | None = None) -> CostWeights:
         """Weights in units of time. With a `cap`, any makespan up to it is as good as another."""
-        temper, jobs, units = self.temperament(leaning), len(self.tables.jobs), len(self.tables.units)
-        makespan = max(1.0 - leaning, 0.001) if cap is None else _CAP_WEIGHT
-        tardiness = max(leaning, 0.0001) / self._dated_weight
-        job_ends = temper.job_ends / jobs
-        spare = (self.bounds.makespan - self.station_ends[self.tables.units["station"]]) / self.step
+        tuned, jobs, units = self.params(tardiness_weight), len(self.data.jobs), len(self.data.units)
+        makespan = max(1.0 - tardiness_weight, 0.001) if cap is None else _CAP_WEIGHT
+        tardiness = max(tardiness_weight, 0.0001) / self._dated_weight
+        job_ends = tuned.job_ends / jobs
+        spare = (self.bounds.makespan - self.station_ends[self.data.units["station"]]) / self.time_scale
         # A cumulative setup is paid again by each later operation, and these sums already count that.
-        summed = jobs if self.tables.setup_rule == CUMULATIVE else 1
-        return Aim(
-            pin_lateness=1000.0 + 100.0 * self.problem.change_price / self.step,
+        summed = jobs if self.data.setup_rule == CUMULATIVE else 1
+        return CostWeights(
+            pin_lateness=1000.0 + 100.0 * self.problem.change_price / self.time_scale,
             makespan=makespan,
             tardiness=tardiness,
             changes=(makespan + tardiness * self.usual_weight) * self.problem.change_price
-            + job_ends * _TIE_PRICE * self.step,
+            + job_ends * _TIE_PRICE * self.time_scale,
             job_ends=job_ends,
-            setup_cost=temper.setup_cost / units**leaning / summed,
-            overrun=temper.overrun,
+            setup_cost=tuned.setup_cost / units**tardiness_weight / summed,
+            overrun=tuned.overrun,
             target=self.bounds.makespan if cap is None else cap,
-            setup_prices=(0.14 + 0.86 * np.exp(-np.maximum(spare, 0) / 2)) ** (1 - leaning),
+            setup_prices=(0.14 + 0.86 * np.exp(-np.maximum(spare, 0) / 2)) ** (1 - tardiness_weight),
         )
 
-    def style(self, leaning: float) -> Style:
-        temper, step = self.temperament(leaning), self.step
-        *totals, whole = accumulate((temper.slices, temper.routes, temper.queues, temper.clusters))
+    def ruin_recreate_params(self, tardiness_weight: float) -> RuinRecreateParams:
+        tuned, time_scale = self.params(tardiness_weight), self.time_scale
+        *totals, whole = accumulate((tuned.slices, tuned.routes, tuned.queues, tuned.clusters))
         slices, routes, queues = (total / whole for total in totals)
-        return Style(
-            most_removed=round(temper.most_removed),
-            width=min(30 * len(self.tables.units), 600),
+        return RuinRecreateParams(
+            most_removed=round(tuned.most_removed),
+            width=min(30 * len(self.data.units), 600),
             widening=0.3,
-            critical_share=temper.critical_share,
+            critical_share=tuned.critical_share,
             slice_share=slices,
             route_share=routes,
             queue_share=queues,
-            leeway=(1.0 - leaning) ** 2,
-            jitter=temper.jitter * step,
-            longest_first=temper.longest_first / step,
+            leeway=(1.0 - tardiness_weight) ** 2,
+            jitter=tuned.jitter * time_scale,
+            longest_first=tuned.longest_first / time_scale,
             busiest_first=0.45,
-            by_time=0.08 / step,
-            slack_value=temper.slack_value,
-            setup_value=temper.setup_value,
+            by_time=0.08 / time_scale,
+            slack_value=tuned.slack_value,
+            setup_value=tuned.setup_value,
             change_value=float(self.problem.change_price),
-            noise=temper.noise * step,
-            margin=temper.margin * step,
-            margin_per_energy=temper.margin_per_energy,
-            head_share=round(temper.head_share),
+            noise=tuned.noise * time_scale,
+            margin=tuned.margin * time_scale,
+            margin_per_threshold=tuned.margin_per_threshold,
+            head_share=round(tuned.head_share),
         )
 
-    def weaving(self, leaning: float) -> Style:
-        """A style that only moves whole routes, to work jobs that wait behind all the rest into a plan."""
-        return self.style(leaning)._replace(
-            most_removed=min(2 * len(self.tables.stations) + 1, MOST_REMOVED),
+    def job_insertion_params(self, tardiness_weight: float) -> RuinRecreateParams:
+        """Parameters that only move whole routes, to insert new jobs that wait behind all the rest."""
+        return self.ruin_recreate_params(tardiness_weight)._replace(
+            most_removed=min(2 * len(self.data.stations) + 1, MOST_REMOVED),
             width=self.size,
             critical_share=1.0,
             slice_share=0.0,
             route_share=1.0,
         )
 
-    def rule(self, leaning: float, work: float) -> Rule:
+    def rule(self, tardiness_weight: float, work: float) -> DispatchRule:
         """A first guess at a good dispatch rule. It looks only as far down a queue as `work` pays for."""
-        return Rule(
+        return DispatchRule(
             setup=0.5,
-            urgency=0.001 + 0.05 * leaning,
-            work_left=0.06 * leaning - 0.031,
-            noise=self.step / 20,
-            patience=self.step / 20,
+            urgency=0.001 + 0.05 * tardiness_weight,
+            work_left=0.06 * tardiness_weight - 0.031,
+            noise=self.time_scale / 20,
+            patience=self.time_scale / 20,
             window=int(min(max(work / (25 * self.size), 16), 4096)),
         )
 
-    def mix(self) -> Mix:
+    def move_mix(self) -> MoveMix:
         # In a small shop every move is worth pricing, and a cumulative setup is not one between neighbours.
-        is_gated = self.size > 30 and self.tables.setup_rule != CUMULATIVE
-        has_units = len(self.tables.units) > len(self.tables.stations)
+        is_gated = self.size > 30 and self.data.setup_rule != CUMULATIVE
+        has_units = len(self.data.units) > len(self.data.stations)
         shares = (50, 62, 80, 86, 88) if has_units else (58, 73, 92, 98, 100)
-        return Mix(*shares, 4 * self.typical_setup if is_gated else math.inf)
+        return MoveMix(*shares, 4 * self.typical_setup if is_gated else math.inf)
 
-    def amplitudes(self, leaning: float, heat: float) -> tuple[float, float]:
-        """The first and last amplitude of a swing. `heat` 1 forgets a start, and 0 only refines it."""
-        temper = self.temperament(leaning)
-        first = temper.last_energy * (temper.first_energy / temper.last_energy) ** heat
-        return math.sqrt(first * self.step), math.sqrt(temper.last_energy * self.step)
+    def amplitudes(self, tardiness_weight: float, reheat: float) -> tuple[float, float]:
+        """The first and last amplitude of a run: the square roots of its temperatures.
+
+        A `reheat` of 1 forgets the start, and 0 only refines it.
+        """
+        tuned = self.params(tardiness_weight)
+        first = tuned.final_temperature * (tuned.initial_temperature / tuned.final_temperature) ** reheat
+        return math.sqrt(first * self.time_scale), math.sqrt(tuned.final_temperature * self.time_scale)
 
 
-def _typical_setup(tables: Tables) -> float:
+def _typical_setup(data: ProblemData) -> float:
     """The mean of the changeovers that cost anything, in a sample of them."""
-    operations = tables.operations
-    listed = tables.visits[: len(operations)]
+    operations = data.operations
+    listed = data.visits[: len(operations)]
     before, after = listed[:-1], listed[1:]
     is_pair = operations["station"][before] == operations["station"][after]
-    setups = tables.setups[
-        operations["setup_row"][before[is_pair]] + operations["setup_class"][after[is_pair]]
-    ]
+    setups = data.setups[operations["setup_row"][before[is_pair]] + operations["setup_class"][after[is_pair]]]
     return float(setups.sum()) / max(1, int(np.count_nonzero(setups)))

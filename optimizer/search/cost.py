@@ -1,18 +1,21 @@
-"""What a schedule achieves, and the one number that a particle makes of it."""
+"""What a schedule achieves, and its scalarisation: the weighted sum that an annealing run minimises."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.data.records import Tables
-from optimizer.decode.timing import Floor
+from optimizer.data.records import ProblemData
+from optimizer.decode.timing import DecoderState, tardiness_at
 from optimizer.jit.compilation import subroutine
 from optimizer.jit.hints import keep_scalar
 
 
-class Outcome(NamedTuple):
-    """`job_ends` and `setup_time` are sums. `overrun` sums how far jobs and units end past a target."""
+class Measures(NamedTuple):
+    """The parts of a schedule's cost.
+
+    `job_ends` and `setup_time` are sums. `overrun` sums how far jobs and units end past the target makespan.
+    """
 
     pin_lateness: int
     makespan: int
@@ -24,8 +27,8 @@ class Outcome(NamedTuple):
     overrun: int
 
 
-class Aim(NamedTuple):
-    """A particle's weight on each part of an outcome.
+class CostWeights(NamedTuple):
+    """An annealing run's weight on each of the `Measures`.
 
     Either objective alone is a plateau on which most moves change nothing; the other parts give it a slope.
     """
@@ -42,35 +45,35 @@ class Aim(NamedTuple):
 
 
 @subroutine
-def measure(tables: Tables, floor: Floor, aim: Aim) -> Outcome:
-    makespan, tardiness, job_ends, overrun = tables.makespan_floor, 0, 0, 0
-    for job in range(len(tables.jobs)):
+def measure(data: ProblemData, state: DecoderState, weights: CostWeights) -> Measures:
+    makespan, tardiness, job_ends, overrun = data.makespan_floor, 0, 0, 0
+    for job in range(len(data.jobs)):
         keep_scalar()
-        end = floor.jobs[job].end
+        end = state.jobs[job].end
         makespan = max(makespan, end)
-        tardiness += tables.jobs[job].weight * max(0, end - tables.jobs[job].due)
+        tardiness += tardiness_at(data, job, end)
         job_ends += end
-        overrun += max(0, end - aim.target)
+        overrun += max(0, end - weights.target)
     pin_lateness, changes, setup_time, setup_cost = 0, 0, 0, 0.0
-    for unit in range(len(tables.units)):
+    for unit in range(len(data.units)):
         keep_scalar()
-        bench = floor.units[unit]
-        pin_lateness += bench.pin_lateness
-        changes += bench.changes
-        setup_time += bench.setup_time
-        setup_cost += bench.setup_time * aim.setup_prices[unit]
-        overrun += max(0, bench.ready - aim.target)
-    return Outcome(pin_lateness, makespan, tardiness, changes, job_ends, setup_time, setup_cost, overrun)
+        unit_state = state.units[unit]
+        pin_lateness += unit_state.pin_lateness
+        changes += unit_state.changes
+        setup_time += unit_state.setup_time
+        setup_cost += unit_state.setup_time * weights.setup_prices[unit]
+        overrun += max(0, unit_state.ready - weights.target)
+    return Measures(pin_lateness, makespan, tardiness, changes, job_ends, setup_time, setup_cost, overrun)
 
 
 @subroutine
-def score(outcome: Outcome, aim: Aim) -> float:
+def scalarise(measures: Measures, weights: CostWeights) -> float:
     return (
-        aim.pin_lateness * outcome.pin_lateness
-        + aim.makespan * max(outcome.makespan, aim.target)
-        + aim.tardiness * outcome.tardiness
-        + aim.changes * outcome.changes
-        + aim.job_ends * outcome.job_ends
-        + aim.setup_cost * outcome.setup_cost
-        + aim.overrun * outcome.overrun
+        weights.pin_lateness * measures.pin_lateness
+        + weights.makespan * max(measures.makespan, weights.target)
+        + weights.tardiness * measures.tardiness
+        + weights.changes * measures.changes
+        + weights.job_ends * measures.job_ends
+        + weights.setup_cost * measures.setup_cost
+        + weights.overrun * measures.overrun
     )

@@ -3,20 +3,20 @@
 from dataclasses import replace
 
 from optimizer.bounds.estimate import FULL_EFFORT, estimate
-from optimizer.construct.repair import mend
-from optimizer.data.builder import tabulate
-from optimizer.data.records import Tables
+from optimizer.construct.repair import repair
+from optimizer.data.builder import build_data
+from optimizer.data.records import ProblemData
 from optimizer.decode.decoder import decode, plan_of
 from optimizer.errors import ProblemError
 from optimizer.front import build_result, choose, non_dominated, point, usual_weight_of
 from optimizer.jit.compilation import compile_kernels
 from optimizer.problem import Problem
 from optimizer.result import Result, Schedule
-from optimizer.runtime.stopping import WORK_PER_ITERATION, Allowance
+from optimizer.runtime.budget import WORK_PER_ITERATION, RunningBudget
 from optimizer.runtime.threads import usable_cores
 from optimizer.search.archive import Archive, plan_at, uncharged
-from optimizer.search.context import Landscape
-from optimizer.search.portfolio.pool import Population
+from optimizer.search.context import SearchContext
+from optimizer.search.portfolio.pool import WorkerPool
 
 _LEAST_BOUND_EFFORT = 50_000
 
@@ -26,31 +26,31 @@ def solve(problem: Problem, threads: int | None = None) -> Result:
     if threads is not None and threads < 1:
         raise ProblemError(f"threads must be at least 1, not {threads}")
     compile_kernels()
-    allowance = Allowance.of(problem.budget)
-    tables = tabulate(problem)
-    kept = mend(problem, tables)
-    known = estimate(tables, int(min(FULL_EFFORT, max(allowance.expected_work() / 10, _LEAST_BOUND_EFFORT))))
-    if not problem.operations or allowance.progress() >= 1:
-        return build_result(problem, [kept], known.bounds, allowance.elapsed())
-    landscape = Landscape(problem, tables, known, kept.order)
-    population = Population(landscape, threads or usable_cores(), plan_of(tables, kept))
-    population.search(allowance)
-    schedules = _schedules(problem, tables, population.archive, kept)
-    iterations = round(min(allowance.spent, allowance.work) / WORK_PER_ITERATION)
-    is_proven = population.is_proven and not problem.change_price and not schedules[0].missed_pins
-    result = build_result(problem, schedules, known.bounds, allowance.elapsed(), iterations, is_proven)
+    budget = RunningBudget.of(problem.budget)
+    data = build_data(problem)
+    kept = repair(problem, data)
+    known = estimate(data, int(min(FULL_EFFORT, max(budget.expected_work() / 10, _LEAST_BOUND_EFFORT))))
+    if not problem.operations or budget.progress() >= 1:
+        return build_result(problem, [kept], known.bounds, budget.elapsed())
+    context = SearchContext(problem, data, known, kept.order)
+    pool = WorkerPool(context, threads or usable_cores(), plan_of(data, kept))
+    pool.search(budget)
+    schedules = _schedules(problem, data, pool.archive, kept)
+    iterations = round(min(budget.spent, budget.work) / WORK_PER_ITERATION)
+    is_proven = pool.is_proven and not problem.change_price and not schedules[0].missed_pins
+    result = build_result(problem, schedules, known.bounds, budget.elapsed(), iterations, is_proven)
     return replace(result, chosen=result.front.index(schedules[0])) if problem.change_price else result
 
 
-def _schedules(problem: Problem, tables: Tables, archive: Archive, kept: Schedule) -> list[Schedule]:
+def _schedules(problem: Problem, data: ProblemData, archive: Archive, kept: Schedule) -> list[Schedule]:
     """The archive's schedules, with the one that is best after the price of changes first."""
     points, charges = uncharged(archive)
     place = choose(points, problem.objective, problem.preference, usual_weight_of(problem), charges)
-    chosen = decode(tables, *plan_at(archive, place))
+    chosen = decode(data, *plan_at(archive, place))
     if problem.objective != "both":
         return [chosen]
-    others = [decode(tables, *plan_at(archive, other)) for other in range(len(points)) if other != place]
-    if _pin_lateness(tables, kept) == archive.header["pin_lateness"][0]:
+    others = [decode(data, *plan_at(archive, other)) for other in range(len(points)) if other != place]
+    if _pin_lateness(data, kept) == archive.header["pin_lateness"][0]:
         others.append(kept)  # Crowding may have thinned out the point that matched it.
     # What beats the chosen plan only by changing more than it is worth is not on offer.
     return [
@@ -59,7 +59,7 @@ def _schedules(problem: Problem, tables: Tables, archive: Archive, kept: Schedul
     ]
 
 
-def _pin_lateness(tables: Tables, schedule: Schedule) -> int:
+def _pin_lateness(data: ProblemData, schedule: Schedule) -> int:
     return sum(
-        int(schedule.start[pin] - tables.operations["pinned_start"][pin]) for pin in schedule.missed_pins
+        int(schedule.start[pin] - data.operations["pinned_start"][pin]) for pin in schedule.missed_pins
     )

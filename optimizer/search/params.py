@@ -1,4 +1,4 @@
-"""The search's settings, free of any problem's scale. Times are in steps: see `Landscape`.
+"""The search's tuned parameters, free of any problem's scale: times are in `SearchContext.time_scale`s.
 
 An evolution strategy tuned them on instances of the paper's generator and on classic open shops.
 """
@@ -6,11 +6,11 @@ An evolution strategy tuned them on instances of the paper's generator and on cl
 from typing import NamedTuple
 
 
-class Temperament(NamedTuple):
-    """See `Style` and `Aim` for the meaning of most fields."""
+class SearchParams(NamedTuple):
+    """The parameters for one objective. `RuinRecreateParams` and `CostWeights` explain most fields."""
 
-    first_energy: float  # the square of a swing's first amplitude, and of its last
-    last_energy: float
+    initial_temperature: float  # of simulated annealing: the square of the paper's amplitude
+    final_temperature: float
     setup_cost: float
     job_ends: float
     overrun: float
@@ -26,13 +26,13 @@ class Temperament(NamedTuple):
     setup_value: float
     noise: float
     margin: float
-    margin_per_energy: float
+    margin_per_threshold: float
     head_share: float
 
 
-SHORT_PLAN = Temperament(
-    first_energy=0.28,
-    last_energy=0.11,
+FOR_MAKESPAN = SearchParams(
+    initial_temperature=0.28,
+    final_temperature=0.11,
     setup_cost=0.9,
     job_ends=0.005,
     overrun=0.05,
@@ -48,13 +48,13 @@ SHORT_PLAN = Temperament(
     setup_value=0.4,
     noise=0.024,
     margin=0.25,
-    margin_per_energy=3.5,
+    margin_per_threshold=3.5,
     head_share=6.5,
 )
 
-SHORT_PLAN_WITHOUT_SETUPS = SHORT_PLAN._replace(
-    first_energy=0.47,
-    last_energy=0.08,
+FOR_MAKESPAN_WITHOUT_SETUPS = FOR_MAKESPAN._replace(
+    initial_temperature=0.47,
+    final_temperature=0.08,
     overrun=0.018,
     most_removed=30.0,
     slices=8.0,
@@ -66,13 +66,13 @@ SHORT_PLAN_WITHOUT_SETUPS = SHORT_PLAN._replace(
     slack_value=0.45,
     noise=0.035,
     margin=0.02,
-    margin_per_energy=1.4,
+    margin_per_threshold=1.4,
     head_share=4.0,
 )
 
-PUNCTUAL_PLAN = Temperament(
-    first_energy=0.085,
-    last_energy=0.01,
+FOR_TARDINESS = SearchParams(
+    initial_temperature=0.085,
+    final_temperature=0.01,
     setup_cost=0.165,
     job_ends=0.035,
     overrun=0.0001,
@@ -88,21 +88,23 @@ PUNCTUAL_PLAN = Temperament(
     setup_value=0.48,
     noise=0.06,
     margin=3.7,
-    margin_per_energy=0.5,
+    margin_per_threshold=0.5,
     head_share=5.5,
 )
 
 
-def temperaments(is_cumulative: bool, has_setups: bool) -> tuple[Temperament, Temperament]:
+def tuned_params(is_cumulative: bool, has_setups: bool) -> tuple[SearchParams, SearchParams]:
     """The settings for makespan alone, and for tardiness alone."""
     if is_cumulative:
         return (
-            SHORT_PLAN._replace(first_energy=0.26, last_energy=0.07, setup_cost=3.5, overrun=0.02),
-            PUNCTUAL_PLAN._replace(first_energy=0.13, last_energy=0.04, setup_cost=4.0),
+            FOR_MAKESPAN._replace(
+                initial_temperature=0.26, final_temperature=0.07, setup_cost=3.5, overrun=0.02
+            ),
+            FOR_TARDINESS._replace(initial_temperature=0.13, final_temperature=0.04, setup_cost=4.0),
         )
-    return SHORT_PLAN if has_setups else SHORT_PLAN_WITHOUT_SETUPS, PUNCTUAL_PLAN
+    return FOR_MAKESPAN if has_setups else FOR_MAKESPAN_WITHOUT_SETUPS, FOR_TARDINESS
 
 
-def blend(one: Temperament, other: Temperament, share: float) -> Temperament:
+def blend(one: SearchParams, other: SearchParams, share: float) -> SearchParams:
     """The geometric mean that gives `other` this share."""
-    return Temperament(*(a ** (1 - share) * b**share for a, b in zip(one, other, strict=True)))
+    return SearchParams(*(a ** (1 - share) * b**share for a, b in zip(one, other, strict=True)))

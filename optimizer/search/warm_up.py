@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from optimizer.bounds.estimate import estimate
-from optimizer.construct.partial_schedule import clear, new_draft
-from optimizer.construct.repair import mend
-from optimizer.data.builder import tabulate
+from optimizer.construct.partial_schedule import clear, new_partial_schedule
+from optimizer.construct.repair import repair
+from optimizer.data.builder import build_data
 from optimizer.decode.decoder import evaluate, plan_of
 from optimizer.problem import Budget, Job, Operation, Problem, Station
-from optimizer.runtime.stopping import Allowance
+from optimizer.runtime.budget import RunningBudget
 from optimizer.search.archive import absorb
-from optimizer.search.context import Landscape
+from optimizer.search.context import SearchContext
 from optimizer.search.enumeration import enumerate_orders, new_enumeration
-from optimizer.search.portfolio.worker import Origin, Particle, Swing
+from optimizer.search.portfolio.worker import AnnealingRun, Origin, Worker
 
 
 def run_every_kernel() -> None:
@@ -23,13 +23,15 @@ def run_every_kernel() -> None:
         stations=(Station(np.ones((2, 2), np.int32)),),
         operations=(Operation(0, 0, 1, 0), Operation(1, 0, 1, 1)),
     )
-    tables = tabulate(problem)
-    plan, draft = plan_of(tables, mend(problem, tables)), new_draft(tables)
-    clear(tables, draft)
-    evaluate(tables, draft.floor, *plan)
-    estimate(tabulate(replace(problem, setup_rule="cumulative")), 1000)
-    landscape = Landscape(problem, tables, estimate(tables, 1000), plan[0])
-    particle, archive = Particle(landscape, 0), landscape.new_archive()
-    particle.swing(Swing(0.5, Origin.DENSE, is_last=True), plan, Allowance.of(Budget(iterations=1)))
-    absorb(archive, particle.archive)
-    enumerate_orders(tables, new_enumeration(tables), archive, landscape.aim(0.5), 1)
+    data = build_data(problem)
+    plan, partial = plan_of(data, repair(problem, data)), new_partial_schedule(data)
+    clear(data, partial)
+    evaluate(data, partial.state, *plan)
+    estimate(build_data(replace(problem, setup_rule="cumulative")), 1000)
+    context = SearchContext(problem, data, estimate(data, 1000), plan[0])
+    worker, archive = Worker(context, 0), context.new_archive()
+    worker.make_run(
+        AnnealingRun(0.5, Origin.DENSE, is_last=True), plan, RunningBudget.of(Budget(iterations=1))
+    )
+    absorb(archive, worker.archive)
+    enumerate_orders(data, new_enumeration(data), archive, context.weights(0.5), 1)

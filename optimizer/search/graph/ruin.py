@@ -1,12 +1,12 @@
-"""Take a few related operations out of a window of the order."""
+"""The ruin step: take a few related operations out of a window of the order."""
 
-from optimizer.data.records import Tables
+from optimizer.data.records import ProblemData
 from optimizer.jit.compilation import subroutine
-from optimizer.runtime.rng import Stream, below, uniform
-from optimizer.search.cost import Aim
+from optimizer.runtime.rng import Rng, randint, uniform
+from optimizer.search.cost import CostWeights
 from optimizer.search.graph.disjunctive_graph import (
     REMOVED,
-    Network,
+    DisjunctiveGraph,
     job_node,
     overrun_through,
     remember,
@@ -15,166 +15,177 @@ from optimizer.search.graph.disjunctive_graph import (
     update_heads,
     update_tails,
 )
-from optimizer.search.graph.graph_data import Facts
-from optimizer.search.graph.ruin_params import Style
+from optimizer.search.graph.ruin_params import RuinRecreateParams
+from optimizer.search.graph.static_graph import StaticGraph
 
 _MOST_STRINGS = 4
 
 
 @subroutine
-def _choose_centre(network: Network, stream: Stream, style: Style) -> int:
-    index = below(stream, len(network.order))
-    if uniform(stream) < style.critical_share:
+def _choose_centre(graph: DisjunctiveGraph, rng: Rng, params: RuinRecreateParams) -> int:
+    index = randint(rng, len(graph.order))
+    if uniform(rng) < params.critical_share:
         for _ in range(32):
-            if overrun_through(network, index) >= 0:
+            if overrun_through(graph, index) >= 0:
                 break
-            index = below(stream, len(network.order))
+            index = randint(rng, len(graph.order))
     return index
 
 
 @subroutine
-def _open_window(network: Network, stream: Stream, style: Style, centre: int) -> None:
-    window, count, width = network.window[0], len(network.order), style.width
-    while width < count and uniform(stream) < style.widening:
+def _open_window(graph: DisjunctiveGraph, rng: Rng, params: RuinRecreateParams, centre: int) -> None:
+    window, count, width = graph.window[0], len(graph.order), params.width
+    while width < count and uniform(rng) < params.widening:
         width *= 2
     width = min(width, count)
-    since = network.nodes[centre].place - width // 4 - below(stream, width // 2 + 1)
+    since = graph.nodes[centre].place - width // 4 - randint(rng, width // 2 + 1)
     window.since = max(0, min(since, count - width))
     window.until = window.since + width
     window.removed = window.journalled = 0
     for place in range(window.since, window.until):
-        remember(network, network.order[place])
+        remember(graph, graph.order[place])
 
 
 @subroutine
-def _is_inside(network: Network, index: int) -> bool:
-    place, window = network.nodes[index].place, network.window[0]
+def _is_inside(graph: DisjunctiveGraph, index: int) -> bool:
+    place, window = graph.nodes[index].place, graph.window[0]
     return bool((place == REMOVED) | ((place >= window.since) & (place < window.until)))
 
 
 @subroutine
-def _mark(network: Network, index: int) -> None:
-    window, node = network.window[0], network.nodes[index]
+def _mark(graph: DisjunctiveGraph, index: int) -> None:
+    window, node = graph.window[0], graph.nodes[index]
     if node.place != REMOVED:
-        network.removals[window.removed].index = index
+        graph.removals[window.removed].index = index
         window.removed += 1
         node.place = REMOVED
 
 
 @subroutine
-def _mark_string(network: Network, stream: Stream, index: int, length: int, in_job: bool) -> None:
+def _mark_string(graph: DisjunctiveGraph, rng: Rng, index: int, length: int, in_job: bool) -> None:
     """Mark neighbours in a job or on a unit, around `index`."""
-    nodes = network.nodes
-    for _ in range(below(stream, length)):
+    nodes = graph.nodes
+    for _ in range(randint(rng, length)):
         before = nodes[index].job_before if in_job else nodes[index].unit_before
-        index = before if _is_inside(network, before) else index
+        index = before if _is_inside(graph, before) else index
     for _ in range(length):
-        if not _is_inside(network, index):
+        if not _is_inside(graph, index):
             break
-        _mark(network, index)
+        _mark(graph, index)
         index = nodes[index].job_after if in_job else nodes[index].unit_after
 
 
 @subroutine
-def _wander(network: Network, stream: Stream, index: int, in_job: bool, reach: int) -> int:
+def _random_neighbour(graph: DisjunctiveGraph, rng: Rng, index: int, in_job: bool, reach: int) -> int:
     """Another operation in the window, up to `reach` steps along the job or the unit."""
-    nodes, steps = network.nodes, below(stream, 2 * reach)
+    nodes, steps = graph.nodes, randint(rng, 2 * reach)
     for _ in range(1 + steps // 2):
         node = nodes[index]
         before, after = (node.job_before, node.job_after) if in_job else (node.unit_before, node.unit_after)
         neighbour = after if steps & 1 else before
-        if not _is_inside(network, neighbour):
+        if not _is_inside(graph, neighbour):
             break
         index = neighbour
     return index
 
 
 @subroutine
-def _mark_slice(network: Network, stream: Stream, centre: int, wanted: int) -> None:
-    window = network.window[0]
-    first = max(window.since, min(network.nodes[centre].place - below(stream, wanted), window.until - wanted))
+def _mark_slice(graph: DisjunctiveGraph, rng: Rng, centre: int, wanted: int) -> None:
+    window = graph.window[0]
+    first = max(window.since, min(graph.nodes[centre].place - randint(rng, wanted), window.until - wanted))
     for place in range(first, first + wanted):
-        _mark(network, network.order[place])
+        _mark(graph, graph.order[place])
 
 
 @subroutine
-def _mark_queue(tables: Tables, network: Network, stream: Stream, centre: int, wanted: int) -> None:
+def _mark_queue(data: ProblemData, graph: DisjunctiveGraph, rng: Rng, centre: int, wanted: int) -> None:
     """A few strings of one unit's queue."""
-    window = network.window[0]
-    reach = 1 + (window.until - window.since) // (2 * len(tables.units))
+    window = graph.window[0]
+    reach = 1 + (window.until - window.since) // (2 * len(data.units))
     for _ in range(_MOST_STRINGS):
         if window.removed == wanted:
             break
-        _mark_string(network, stream, centre, 1 + below(stream, wanted - window.removed), False)
-        centre = _wander(network, stream, centre, False, reach)
+        _mark_string(graph, rng, centre, 1 + randint(rng, wanted - window.removed), False)
+        centre = _random_neighbour(graph, rng, centre, False, reach)
 
 
 @subroutine
-def _mark_cluster(network: Network, stream: Stream, centre: int, wanted: int) -> None:
+def _mark_cluster(graph: DisjunctiveGraph, rng: Rng, centre: int, wanted: int) -> None:
     """Short strings, each near one that is marked already."""
-    window = network.window[0]
+    window = graph.window[0]
     for _ in range(2 * wanted):
         if window.removed == wanted:
             break
-        length = 1 + below(stream, min(wanted - window.removed, 3))
-        _mark_string(network, stream, centre, length, below(stream, 2) == 0)
-        marked = network.removals[below(stream, window.removed)].index
-        centre = _wander(network, stream, marked, below(stream, 2) == 0, 6)
+        length = 1 + randint(rng, min(wanted - window.removed, 3))
+        _mark_string(graph, rng, centre, length, randint(rng, 2) == 0)
+        marked = graph.removals[randint(rng, window.removed)].index
+        centre = _random_neighbour(graph, rng, marked, randint(rng, 2) == 0, 6)
 
 
 @subroutine
-def _mark_related(tables: Tables, network: Network, stream: Stream, style: Style, centre: int) -> None:
+def _mark_related(
+    data: ProblemData, graph: DisjunctiveGraph, rng: Rng, params: RuinRecreateParams, centre: int
+) -> None:
     """A slice of time, part of a route, strings of a queue, or a cluster."""
-    window, kind = network.window[0], uniform(stream)
-    wanted = min(2 + below(stream, style.most_removed - 1), window.until - window.since)
-    if kind < style.slice_share:
-        _mark_slice(network, stream, centre, wanted)
-    elif kind < style.route_share:
-        _mark_string(network, stream, centre, wanted, True)
-    elif kind < style.queue_share:
-        _mark_queue(tables, network, stream, centre, wanted)
+    window, kind = graph.window[0], uniform(rng)
+    wanted = min(2 + randint(rng, params.most_removed - 1), window.until - window.since)
+    if kind < params.slice_share:
+        _mark_slice(graph, rng, centre, wanted)
+    elif kind < params.route_share:
+        _mark_string(graph, rng, centre, wanted, True)
+    elif kind < params.queue_share:
+        _mark_queue(data, graph, rng, centre, wanted)
     else:
-        _mark_cluster(network, stream, centre, wanted)
+        _mark_cluster(graph, rng, centre, wanted)
 
 
 @subroutine
-def _queue_removals(network: Network, stream: Stream, aim: Aim, style: Style) -> None:
+def _queue_removals(
+    graph: DisjunctiveGraph, rng: Rng, weights: CostWeights, params: RuinRecreateParams
+) -> None:
     """Note where each marked operation was, and put them in the order in which they will go back."""
-    removals, nodes = network.removals, network.nodes
-    by_time = style.by_time * (below(stream, 3) - 1)
-    for taken in range(network.window[0].removed):
+    removals, nodes = graph.removals, graph.nodes
+    by_time = params.by_time * (randint(rng, 3) - 1)
+    for taken in range(graph.window[0].removed):
         index, hole = removals[taken].index, taken
-        key = uniform(stream) + style.longest_first * nodes[index].duration
-        key += style.busiest_first * aim.setup_prices[network.units[index]] + by_time * nodes[index].end
+        key = uniform(rng) + params.longest_first * nodes[index].duration
+        key += params.busiest_first * weights.setup_prices[graph.units[index]] + by_time * nodes[index].end
         while hole > 0 and removals[hole - 1].key < key:
             removals[hole] = removals[hole - 1]
             hole -= 1
         removal, anchor = removals[hole], nodes[index].unit_before
-        removal.index, removal.key, removal.unit = index, key, network.units[index]
+        removal.index, removal.key, removal.unit = index, key, graph.units[index]
         removal.job_before, removal.unit_before = nodes[index].job_before, anchor
-        while _is_inside(network, anchor):
+        while _is_inside(graph, anchor):
             anchor = nodes[anchor].unit_before
         removal.unit_anchor = anchor
 
 
 @subroutine
-def ruin(tables: Tables, facts: Facts, network: Network, stream: Stream, aim: Aim, style: Style) -> None:
+def ruin(
+    data: ProblemData,
+    static: StaticGraph,
+    graph: DisjunctiveGraph,
+    rng: Rng,
+    weights: CostWeights,
+    params: RuinRecreateParams,
+) -> None:
     """Afterwards the window's heads and tails are those of the schedule without the removals."""
-    window, nodes, centre = network.window[0], network.nodes, _choose_centre(network, stream, style)
-    _open_window(network, stream, style, centre)
-    _mark_related(tables, network, stream, style, centre)
-    _queue_removals(network, stream, aim, style)
+    window, nodes, centre = graph.window[0], graph.nodes, _choose_centre(graph, rng, params)
+    _open_window(graph, rng, params, centre)
+    _mark_related(data, graph, rng, params, centre)
+    _queue_removals(graph, rng, weights, params)
     for taken in range(window.removed):
-        node = nodes[network.removals[taken].index]
-        remember_neighbours(network, node.job_before, node.job_after, node.unit_before, node.unit_after)
-        unlink(tables, facts, network, network.removals[taken].index)
-    ring = job_node(tables, tables.operations[centre].job)
-    remember(network, ring)
-    nodes[ring].tail += int(style.jitter * (2 * uniform(stream) - 1))
+        node = nodes[graph.removals[taken].index]
+        remember_neighbours(graph, node.job_before, node.job_after, node.unit_before, node.unit_after)
+        unlink(data, static, graph, graph.removals[taken].index)
+    sentinel = job_node(data, data.operations[centre].job)
+    remember(graph, sentinel)
+    nodes[sentinel].tail += int(params.jitter * (2 * uniform(rng) - 1))
     filled = window.since
     for place in range(window.since, window.until):
-        index = network.order[filled] = network.order[place]
+        index = graph.order[filled] = graph.order[place]
         filled += nodes[index].place != REMOVED
     window.filled = filled
-    update_heads(tables, network, window.since, filled)
-    update_tails(tables, network, window.since, filled)
+    update_heads(data, graph, window.since, filled)
+    update_tails(data, graph, window.since, filled)

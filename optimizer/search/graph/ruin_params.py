@@ -1,10 +1,10 @@
-"""How a particle ruins and rebuilds."""
+"""The parameters of ruin and recreate."""
 
 from typing import NamedTuple
 
 
-class Style(NamedTuple):
-    """Times are in the problem's unit, and shares are from 0 to 1."""
+class RuinRecreateParams(NamedTuple):
+    """How to ruin and recreate, scaled to a problem: times are in its unit, and shares from 0 to 1."""
 
     most_removed: int
     width: int  # of the narrowest window, in places
@@ -19,9 +19,9 @@ class Style(NamedTuple):
     busiest_first: float  # and to the stations whose setups cost most
     by_time: float  # and, one way or the other, to the order of time
     slack_value: float  # what slack is worth, where overrun costs 1
-    setup_value: float  # multiplies the aim's price of setups
+    setup_value: float  # multiplies `CostWeights.setup_prices`
     change_value: float
-    noise: float  # the most that chance adds to the cost of a place
-    margin: float  # give up at an overrun of this plus `margin_per_energy` times the swing's energy
-    margin_per_energy: float
+    noise: float  # the most that is added at random to the cost of a place
+    margin: float  # give up at an overrun of this plus the next field times the acceptance threshold
+    margin_per_threshold: float
     head_share: int  # see `sort_order`

@@ -1,15 +1,15 @@
-"""A particle's walk at one amplitude, by ruin and rebuild. Worse schedules pass by Rayleigh acceptance."""
+"""Ruin and recreate (large neighbourhood search) under simulated annealing, at one temperature."""
 
 import numpy as np
 
-from optimizer.data.records import Tables
-from optimizer.decode.timing import Floor, reset, run
+from optimizer.data.records import ProblemData
+from optimizer.decode.timing import DecoderState, reset, run_order
 from optimizer.jit.compilation import kernel, subroutine
-from optimizer.runtime.rng import Stream, rayleigh_energy
+from optimizer.runtime.rng import Rng, acceptance_threshold
 from optimizer.search.archive import Archive, offer
-from optimizer.search.cost import Aim, measure, score
+from optimizer.search.cost import CostWeights, measure, scalarise
 from optimizer.search.graph.disjunctive_graph import (
-    Network,
+    DisjunctiveGraph,
     link_all,
     overrun_through,
     set_deadlines,
@@ -18,78 +18,90 @@ from optimizer.search.graph.disjunctive_graph import (
     update_heads,
     update_tails,
 )
-from optimizer.search.graph.graph_data import Facts
 from optimizer.search.graph.insertion import insert
 from optimizer.search.graph.ruin import ruin
-from optimizer.search.graph.ruin_params import Style
+from optimizer.search.graph.ruin_params import RuinRecreateParams
+from optimizer.search.graph.static_graph import StaticGraph
 
 
 @subroutine
-def _refill(
-    tables: Tables, facts: Facts, network: Network, stream: Stream, aim: Aim, style: Style, margin: float
+def _recreate(
+    data: ProblemData,
+    static: StaticGraph,
+    graph: DisjunctiveGraph,
+    rng: Rng,
+    weights: CostWeights,
+    params: RuinRecreateParams,
+    margin: float,
 ) -> tuple[bool, int]:
     """Put the removals back. Returns whether that gave a new schedule worth timing, and how many went in."""
-    removed = network.window[0].removed
+    removed = graph.window[0].removed
     for taken in range(removed):
-        if not insert(tables, facts, network, stream, aim, style, taken):
+        if not insert(data, static, graph, rng, weights, params, taken):
             return False, taken + 1
-        if overrun_through(network, network.removals[taken].index) > margin:
+        if overrun_through(graph, graph.removals[taken].index) > margin:
             return False, taken + 1
     for taken in range(removed):
-        removal = network.removals[taken]
-        node = network.nodes[removal.index]
+        removal = graph.removals[taken]
+        node = graph.nodes[removal.index]
         if node.job_before != removal.job_before or node.unit_before != removal.unit_before:
             return True, removed
     return False, removed
 
 
 @subroutine
-def _settle(tables: Tables, facts: Facts, network: Network, style: Style, spare_makespan: int) -> None:
-    """Bring the whole network up to date with an accepted schedule."""
-    update_heads(tables, network, network.window[0].since, len(network.order))
-    set_deadlines(tables, facts, network, style.leeway, spare_makespan)
-    update_tails(tables, network, 0, len(network.order))
-    sort_order(tables, network, style.head_share)
+def _settle(
+    data: ProblemData,
+    static: StaticGraph,
+    graph: DisjunctiveGraph,
+    params: RuinRecreateParams,
+    spare_makespan: int,
+) -> None:
+    """Bring the whole graph up to date with an accepted schedule."""
+    update_heads(data, graph, graph.window[0].since, len(graph.order))
+    set_deadlines(data, static, graph, params.leeway, spare_makespan)
+    update_tails(data, graph, 0, len(graph.order))
+    sort_order(data, graph, params.head_share)
 
 
 @kernel
-def rebuild(
-    tables: Tables,
-    facts: Facts,
-    network: Network,
-    floor: Floor,
+def ruin_and_recreate(
+    data: ProblemData,
+    static: StaticGraph,
+    graph: DisjunctiveGraph,
+    state: DecoderState,
     archive: Archive,
-    stream: Stream,
-    aim: Aim,
-    style: Style,
+    rng: Rng,
+    weights: CostWeights,
+    params: RuinRecreateParams,
     amplitude: float,
     work: int,
 ) -> tuple[int, float]:
-    """Walk on from `network.order` for about `work` nanoseconds. Returns the work done and the score."""
-    link_all(tables, facts, network)
-    window, count = network.window[0], len(network.order)
+    """Search on from `graph.order` for about `work` nanoseconds. Returns the work done and the score."""
+    link_all(data, static, graph)
+    window, count = graph.window[0], len(graph.order)
     window.since = 0
-    done, current, energy, is_new, late_pins = 0, np.inf, 0.0, True, 0
+    done, current, threshold, is_new, late_pins = 0, np.inf, 0.0, True, 0
     while True:
         is_accepted = False
         if is_new:
-            reset(tables, floor)
-            run(tables, floor, network.order, network.units, 0)
-            outcome = measure(tables, floor, aim)
-            offer(archive, outcome, network.order, network.units)
-            done += 100 + (4 if tables.is_plain else 8) * count
-            is_accepted = score(outcome, aim) <= current + energy
+            reset(data, state)
+            run_order(data, state, graph.order, graph.units, 0)
+            measures = measure(data, state, weights)
+            offer(archive, measures, graph.order, graph.units)
+            done += 100 + (4 if data.is_plain else 8) * count
+            is_accepted = scalarise(measures, weights) <= current + threshold
             if is_accepted:
-                current, late_pins = score(outcome, aim), outcome.pin_lateness
-                _settle(tables, facts, network, style, max(0, aim.target - outcome.makespan))
+                current, late_pins = scalarise(measures, weights), measures.pin_lateness
+                _settle(data, static, graph, params, max(0, weights.target - measures.makespan))
                 done += 12 * count
         if not is_accepted:
-            undo(network)
+            undo(graph)
         if done >= work:
             return done, current
-        energy = rayleigh_energy(stream, amplitude)
-        ruin(tables, facts, network, stream, aim, style)
-        margin = style.margin + style.margin_per_energy * energy + late_pins
-        is_new, inserted = _refill(tables, facts, network, stream, aim, style, margin)
+        threshold = acceptance_threshold(rng, amplitude)
+        ruin(data, static, graph, rng, weights, params)
+        margin = params.margin + params.margin_per_threshold * threshold + late_pins
+        is_new, inserted = _recreate(data, static, graph, rng, weights, params, margin)
         width = window.until - window.since
         done += 350 + 6 * width + inserted * (130 + 3 * width)

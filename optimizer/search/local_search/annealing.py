@@ -1,14 +1,14 @@
-"""A particle's walk at one amplitude: random moves, of which worse ones pass by Rayleigh acceptance."""
+"""Simulated annealing by random single moves, at one temperature."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.data.records import NONE, Tables
+from optimizer.data.records import NONE, ProblemData
 from optimizer.jit.compilation import kernel, subroutine
-from optimizer.runtime.rng import Stream, below, rayleigh_energy
+from optimizer.runtime.rng import Rng, acceptance_threshold, randint
 from optimizer.search.archive import Archive, offer
-from optimizer.search.cost import Aim, measure, score
+from optimizer.search.cost import CostWeights, measure, scalarise
 from optimizer.search.local_search.feasibility import is_allowed
 from optimizer.search.local_search.moves import (
     change_unit,
@@ -21,7 +21,7 @@ from optimizer.search.local_search.moves import (
 from optimizer.search.local_search.sequence import Sequence, commit, discard, run_trial, sort_trial
 
 
-class Mix(NamedTuple):
+class MoveMix(NamedTuple):
     """Running totals, out of 100, of each move's share. Moves that add setup face a gate of their own."""
 
     shift_run: int
@@ -33,20 +33,22 @@ class Mix(NamedTuple):
 
 
 @subroutine
-def _propose(tables: Tables, sequence: Sequence, stream: Stream, mix: Mix, stamp: int) -> tuple[int, int]:
-    index, draw = below(stream, len(sequence.order)), below(stream, 100)
-    if draw < mix.swap_at_station:
-        allowance = mix.setup_gate / (1 + below(stream, 16))
-        if draw < mix.shift_run:
-            return shift_run(tables, sequence, stream, index, allowance)
-        return swap_at_station(tables, sequence, stream, index, allowance)
-    if draw < mix.reroute:
-        return reroute(tables, sequence, stream, index, stamp)
-    if draw < mix.swap_in_job:
-        return swap_in_job(sequence, stream, index)
-    if draw < mix.exchange_jobs:
-        return exchange_jobs(tables, sequence, stream, index)
-    return change_unit(tables, sequence, stream, index)
+def _propose(
+    data: ProblemData, sequence: Sequence, rng: Rng, move_mix: MoveMix, stamp: int
+) -> tuple[int, int]:
+    index, draw = randint(rng, len(sequence.order)), randint(rng, 100)
+    if draw < move_mix.swap_at_station:
+        setup_limit = move_mix.setup_gate / (1 + randint(rng, 16))
+        if draw < move_mix.shift_run:
+            return shift_run(data, sequence, rng, index, setup_limit)
+        return swap_at_station(data, sequence, rng, index, setup_limit)
+    if draw < move_mix.reroute:
+        return reroute(data, sequence, rng, index, stamp)
+    if draw < move_mix.swap_in_job:
+        return swap_in_job(sequence, rng, index)
+    if draw < move_mix.exchange_jobs:
+        return exchange_jobs(data, sequence, rng, index)
+    return change_unit(data, sequence, rng, index)
 
 
 @subroutine
@@ -58,27 +60,27 @@ def _forget_marks(sequence: Sequence) -> None:
 
 
 @kernel
-def vibrate(
-    tables: Tables,
+def anneal(
+    data: ProblemData,
     sequence: Sequence,
     archive: Archive,
-    stream: Stream,
-    aim: Aim,
-    mix: Mix,
+    rng: Rng,
+    weights: CostWeights,
+    move_mix: MoveMix,
     amplitude: float,
     work: int,
 ) -> tuple[int, float]:
-    """Walk on from `sequence.trial` for about `work` nanoseconds. Returns the work done and the score."""
+    """Search on from `sequence.trial` for about `work` nanoseconds. Returns the work done and the score."""
     _forget_marks(sequence)
-    count, cost = len(sequence.order), 5 if tables.is_plain else 12
+    count, cost = len(sequence.order), 5 if data.is_plain else 12
     done, stamp, accepted, first, current = 0, 0, 0, 0, np.inf
     while True:
         if first != NONE:
-            commit(tables, sequence, first)
-            outcome = measure(tables, sequence.floor, aim)
-            current, accepted, done = score(outcome, aim), accepted + 1, done + 14 * count
+            commit(data, sequence, first)
+            measures = measure(data, sequence.state, weights)
+            current, accepted, done = scalarise(measures, weights), accepted + 1, done + 14 * count
             if accepted == 1:
-                offer(archive, outcome, sequence.trial, sequence.trial_units)
+                offer(archive, measures, sequence.trial, sequence.trial_units)
             if accepted % 32 == 1 and work > 0:
                 sort_trial(sequence)
                 first = 0
@@ -86,15 +88,15 @@ def vibrate(
         if done >= work:
             return done, current
         stamp, done = stamp + 1, done + 60
-        first, last = _propose(tables, sequence, stream, mix, stamp)
+        first, last = _propose(data, sequence, rng, move_mix, stamp)
         if first == NONE:
             continue
         done += 2 * (last - first)
-        if not tables.is_constrained or is_allowed(tables, sequence, first, last, stamp):
-            done += 80 + cost * run_trial(tables, sequence, first) + len(sequence.floor.memory) // 2
-            outcome = measure(tables, sequence.floor, aim)
-            offer(archive, outcome, sequence.trial, sequence.trial_units)
-            if score(outcome, aim) <= current + rayleigh_energy(stream, amplitude):
+        if not data.is_constrained or is_allowed(data, sequence, first, last, stamp):
+            done += 80 + cost * run_trial(data, sequence, first) + len(sequence.state.memory) // 2
+            measures = measure(data, sequence.state, weights)
+            offer(archive, measures, sequence.trial, sequence.trial_units)
+            if scalarise(measures, weights) <= current + acceptance_threshold(rng, amplitude):
                 continue
         discard(sequence, first, last)
         first = NONE

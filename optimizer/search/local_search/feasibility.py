@@ -1,6 +1,6 @@
 """Whether a trial order still respects precedence, the flow rule and claims."""
 
-from optimizer.data.records import FOLLOWS, LEADS, NONE, Tables
+from optimizer.data.records import FOLLOWS, LEADS, NONE, ProblemData
 from optimizer.jit.compilation import subroutine
 from optimizer.search.local_search.sequence import Sequence
 
@@ -12,21 +12,21 @@ def _is_still_to_come(sequence: Sequence, index: int, last: int, stamp: int) -> 
 
 
 @subroutine
-def is_allowed(tables: Tables, sequence: Sequence, first: int, last: int, stamp: int) -> bool:
+def is_allowed(data: ProblemData, sequence: Sequence, first: int, last: int, stamp: int) -> bool:
     """Only places `first` to `last` have changed. `stamp` is positive, and new with each call."""
     for place in range(first, last + 1):
         sequence.spare[sequence.trial[place]] = -stamp
     for place in range(first, last + 1):
         index = sequence.trial[place]
-        operation = tables.operations[index]
+        operation = data.operations[index]
         sequence.spare[index] = 0
         for link in range(operation.predecessors_from, operation.predecessors_to):
-            if sequence.spare[tables.links[link]] == -stamp:
+            if sequence.spare[data.links[link]] == -stamp:
                 return False
-        claimed = tables.units[sequence.trial_units[index]].claimed
+        claimed = data.units[sequence.trial_units[index]].claimed
         if claimed != NONE and _is_still_to_come(sequence, claimed, last, -stamp):
             return False
-        station = sequence.resources[len(tables.jobs) + tables.stations[operation.station].units_from]
+        station = sequence.resources[len(data.jobs) + data.stations[operation.station].units_from]
         if operation.flow == FOLLOWS:
             station.mark = -stamp
         elif operation.flow == LEADS and station.mark == -stamp:

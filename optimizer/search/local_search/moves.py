@@ -1,55 +1,53 @@
-"""Random changes to a trial order. Each returns the first and last place changed, or NO_MOVE."""
+"""Random moves on a trial order. Each returns the first and last place changed, or NO_MOVE."""
 
-from optimizer.data.records import NONE, Tables
+from optimizer.data.records import NONE, ProblemData
 from optimizer.jit.compilation import subroutine
-from optimizer.runtime.rng import Stream, below, uniform
+from optimizer.runtime.rng import Rng, randint, uniform
 from optimizer.search.local_search.sequence import Sequence
 
 NO_MOVE = (NONE, NONE)
 
 
 @subroutine
-def _setup(tables: Tables, unit: int, before: int, after: int) -> int:
+def _setup(data: ProblemData, unit: int, before: int, after: int) -> int:
     if after == NONE:
         return 0
-    row = tables.units[unit].setup_row if before == NONE else tables.operations[before].setup_row
-    setup: int = tables.setups[row + tables.operations[after].setup_class]
+    row = data.units[unit].setup_row if before == NONE else data.operations[before].setup_row
+    setup: int = data.setups[row + data.operations[after].setup_class]
     return setup
 
 
 @subroutine
-def _detour(tables: Tables, unit: int, before: int, first: int, last: int, after: int) -> int:
+def _detour(data: ProblemData, unit: int, before: int, first: int, last: int, after: int) -> int:
     """The setup that a run of operations adds between two others."""
-    direct = _setup(tables, unit, before, after)
-    return _setup(tables, unit, before, first) + _setup(tables, unit, last, after) - direct
+    direct = _setup(data, unit, before, after)
+    return _setup(data, unit, before, first) + _setup(data, unit, last, after) - direct
 
 
 @subroutine
-def _may_run_on(tables: Tables, index: int, unit: int) -> bool:
-    fixed = tables.operations[index].fixed_unit
+def _may_run_on(data: ProblemData, index: int, unit: int) -> bool:
+    fixed = data.operations[index].fixed_unit
     return bool((fixed == NONE) | (fixed == unit))
 
 
 @subroutine
-def _station_mate(tables: Tables, sequence: Sequence, stream: Stream, index: int) -> int:
+def _station_mate(data: ProblemData, sequence: Sequence, rng: Rng, index: int) -> int:
     """Mostly a near neighbour on the same unit, and otherwise any operation of the station; or NONE."""
-    draw = below(stream, 32)
+    draw = randint(rng, 32)
     if draw < 10:
-        station = tables.stations[tables.operations[index].station]
-        mate: int = tables.visits[
-            station.visits_from + below(stream, station.visits_to - station.visits_from)
-        ]
+        station = data.stations[data.operations[index].station]
+        mate: int = data.visits[station.visits_from + randint(rng, station.visits_to - station.visits_from)]
         return NONE if mate == index else mate
-    for _ in range(1 + below(stream, 1 + draw // 5)):
+    for _ in range(1 + randint(rng, 1 + draw // 5)):
         if index != NONE:
             index = sequence.links[index].unit_after if draw & 1 else sequence.links[index].unit_before
     return index
 
 
 @subroutine
-def _job_mate(sequence: Sequence, stream: Stream, index: int) -> int:
-    draw = below(stream, 16)
-    for _ in range(1 + below(stream, 1 + draw // 4)):
+def _job_mate(sequence: Sequence, rng: Rng, index: int) -> int:
+    draw = randint(rng, 16)
+    for _ in range(1 + randint(rng, 1 + draw // 4)):
         if index != NONE:
             index = sequence.links[index].job_after if draw & 1 else sequence.links[index].job_before
     return index
@@ -66,26 +64,26 @@ def _relocate(sequence: Sequence, source: int, target: int) -> None:
 
 
 @subroutine
-def _run_end(sequence: Sequence, stream: Stream, first: int) -> int:
+def _run_end(sequence: Sequence, rng: Rng, first: int) -> int:
     """The last of a short run that begins with `first` on its unit."""
     last = first
-    while below(stream, 3) == 0 and sequence.links[last].unit_after != NONE:
+    while randint(rng, 3) == 0 and sequence.links[last].unit_after != NONE:
         last = sequence.links[last].unit_after
     return last
 
 
 @subroutine
 def shift_run(
-    tables: Tables, sequence: Sequence, stream: Stream, first: int, allowance: float
+    data: ProblemData, sequence: Sequence, rng: Rng, first: int, setup_limit: float
 ) -> tuple[int, int]:
     """Move a run of one unit's operations next to another operation of the station.
 
-    A move that would add more setup than `allowance` is not worth pricing.
+    A move that would add more setup than `setup_limit` is not worth pricing.
     """
     links, last, mate = (
         sequence.links,
-        _run_end(sequence, stream, first),
-        _station_mate(tables, sequence, stream, first),
+        _run_end(sequence, rng, first),
+        _station_mate(data, sequence, rng, first),
     )
     if mate == NONE:
         return NO_MOVE
@@ -93,15 +91,15 @@ def shift_run(
     if unit != source:
         last = first
     before, after = (mate, links[mate].unit_after) if is_later else (links[mate].unit_before, mate)
-    if (is_later and links[mate].place <= links[last].place) or not _may_run_on(tables, first, unit):
+    if (is_later and links[mate].place <= links[last].place) or not _may_run_on(data, first, unit):
         return NO_MOVE
-    saved = _detour(tables, source, links[first].unit_before, first, last, links[last].unit_after)
-    if _detour(tables, unit, before, first, last, after) - saved > allowance:
+    saved = _detour(data, source, links[first].unit_before, first, last, links[last].unit_after)
+    if _detour(data, unit, before, first, last, after) - saved > setup_limit:
         return NO_MOVE
     # Any place between the new neighbours gives this order on the unit, but another order in the job.
     beyond = after if is_later else before
     edge = links[beyond].place if beyond != NONE else len(links) if is_later else -1
-    target = links[mate].place + int((edge - links[mate].place) * uniform(stream))
+    target = links[mate].place + int((edge - links[mate].place) * uniform(rng))
     sequence.trial_units[first] = unit
     moved, index = 0, last if is_later else first
     while True:
@@ -119,61 +117,59 @@ def _swap(sequence: Sequence, one: int, other: int) -> tuple[int, int]:
 
 
 @subroutine
-def _swap_with_units(tables: Tables, sequence: Sequence, one: int, other: int) -> tuple[int, int]:
+def _swap_with_units(data: ProblemData, sequence: Sequence, one: int, other: int) -> tuple[int, int]:
     unit, other_unit = sequence.links[one].unit, sequence.links[other].unit
-    if _may_run_on(tables, one, other_unit) and _may_run_on(tables, other, unit):
+    if _may_run_on(data, one, other_unit) and _may_run_on(data, other, unit):
         sequence.trial_units[one], sequence.trial_units[other] = other_unit, unit
     return _swap(sequence, one, other)
 
 
 @subroutine
-def _added_in_place_of(tables: Tables, sequence: Sequence, leaving: int, coming: int) -> int:
+def _added_in_place_of(data: ProblemData, sequence: Sequence, leaving: int, coming: int) -> int:
     links = sequence.links[leaving]
     before = leaving if links.unit_before == coming else links.unit_before
-    added = _setup(tables, links.unit, before, coming) - _setup(
-        tables, links.unit, links.unit_before, leaving
-    )
+    added = _setup(data, links.unit, before, coming) - _setup(data, links.unit, links.unit_before, leaving)
     if links.unit_after != coming:
-        added += _setup(tables, links.unit, coming, links.unit_after)
-        added -= _setup(tables, links.unit, leaving, links.unit_after)
+        added += _setup(data, links.unit, coming, links.unit_after)
+        added -= _setup(data, links.unit, leaving, links.unit_after)
     return added
 
 
 @subroutine
 def swap_at_station(
-    tables: Tables, sequence: Sequence, stream: Stream, index: int, allowance: float
+    data: ProblemData, sequence: Sequence, rng: Rng, index: int, setup_limit: float
 ) -> tuple[int, int]:
-    mate = _station_mate(tables, sequence, stream, index)
+    mate = _station_mate(data, sequence, rng, index)
     if mate == NONE:
         return NO_MOVE
     if (
-        _added_in_place_of(tables, sequence, index, mate) + _added_in_place_of(tables, sequence, mate, index)
-        > allowance
+        _added_in_place_of(data, sequence, index, mate) + _added_in_place_of(data, sequence, mate, index)
+        > setup_limit
     ):
         return NO_MOVE
-    return _swap_with_units(tables, sequence, index, mate)
+    return _swap_with_units(data, sequence, index, mate)
 
 
 @subroutine
-def swap_in_job(sequence: Sequence, stream: Stream, index: int) -> tuple[int, int]:
-    mate = _job_mate(sequence, stream, index)
+def swap_in_job(sequence: Sequence, rng: Rng, index: int) -> tuple[int, int]:
+    mate = _job_mate(sequence, rng, index)
     return NO_MOVE if mate == NONE else _swap(sequence, index, mate)
 
 
 @subroutine
-def reroute(tables: Tables, sequence: Sequence, stream: Stream, index: int, stamp: int) -> tuple[int, int]:
+def reroute(data: ProblemData, sequence: Sequence, rng: Rng, index: int, stamp: int) -> tuple[int, int]:
     """Move an operation past others of its job, carrying along what it must to keep every unit's order."""
-    mate = _job_mate(sequence, stream, index)
+    mate = _job_mate(sequence, rng, index)
     if mate == NONE:
         return NO_MOVE
     source, target = sequence.links[index].place, sequence.links[mate].place
-    step, rerouted, carried = 1 if target > source else -1, tables.operations[index].job, 0
+    step, rerouted, carried = 1 if target > source else -1, data.operations[index].job, 0
     for place in range(source, target + step, step):
         other = sequence.order[place]
-        job = tables.operations[other].job
+        job = data.operations[other].job
         job_use, unit_use = (
             sequence.resources[job],
-            sequence.resources[len(tables.jobs) + sequence.links[other].unit],
+            sequence.resources[len(data.jobs) + sequence.links[other].unit],
         )
         if other == index or (job != rerouted and (job_use.mark == stamp) | (unit_use.mark == stamp)):
             job_use.mark = unit_use.mark = stamp
@@ -187,18 +183,18 @@ def reroute(tables: Tables, sequence: Sequence, stream: Stream, index: int, stam
 
 
 @subroutine
-def exchange_jobs(tables: Tables, sequence: Sequence, stream: Stream, index: int) -> tuple[int, int]:
+def exchange_jobs(data: ProblemData, sequence: Sequence, rng: Rng, index: int) -> tuple[int, int]:
     """Let two jobs take each other's places at every station that both visit."""
-    mate = _station_mate(tables, sequence, stream, index)
-    if mate == NONE or tables.operations[mate].job == tables.operations[index].job:
+    mate = _station_mate(data, sequence, rng, index)
+    if mate == NONE or data.operations[mate].job == data.operations[index].job:
         return NO_MOVE
-    one, other = tables.jobs[tables.operations[index].job], tables.jobs[tables.operations[mate].job]
+    one, other = data.jobs[data.operations[index].job], data.jobs[data.operations[mate].job]
     first, last, visit, other_visit = len(sequence.order), 0, one.visits_from, other.visits_from
     while visit < one.visits_to and other_visit < other.visits_to:
-        index, mate = tables.visits[visit], tables.visits[other_visit]
-        station, other_station = tables.operations[index].station, tables.operations[mate].station
-        if station == other_station and tables.operations[index].flow == tables.operations[mate].flow:
-            since, until = _swap_with_units(tables, sequence, index, mate)
+        index, mate = data.visits[visit], data.visits[other_visit]
+        station, other_station = data.operations[index].station, data.operations[mate].station
+        if station == other_station and data.operations[index].flow == data.operations[mate].flow:
+            since, until = _swap_with_units(data, sequence, index, mate)
             first, last = min(first, since), max(last, until)
         visit += station <= other_station
         other_visit += station >= other_station
@@ -206,10 +202,10 @@ def exchange_jobs(tables: Tables, sequence: Sequence, stream: Stream, index: int
 
 
 @subroutine
-def change_unit(tables: Tables, sequence: Sequence, stream: Stream, index: int) -> tuple[int, int]:
-    station, links = tables.stations[tables.operations[index].station], sequence.links[index]
-    unit = station.units_from + below(stream, station.units_to - station.units_from)
-    if unit == links.unit or not _may_run_on(tables, index, unit):
+def change_unit(data: ProblemData, sequence: Sequence, rng: Rng, index: int) -> tuple[int, int]:
+    station, links = data.stations[data.operations[index].station], sequence.links[index]
+    unit = station.units_from + randint(rng, station.units_to - station.units_from)
+    if unit == links.unit or not _may_run_on(data, index, unit):
         return NO_MOVE
     sequence.trial_units[index] = unit
     return links.place, links.place

@@ -1,14 +1,23 @@
-"""A particle's order of operations, kept so that a change to part of it is cheap to price.
+"""A worker's order of operations, kept so that a change to part of it is cheap to price.
 
-The floor is saved every `stride` places. A trial is priced from the last save before its first change.
+The decoder's state is saved every `stride` places, and a trial is priced from the last save before it.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.data.records import NONE, Integers, Records, Tables, record
-from optimizer.decode.timing import Floor, new_floor, occupy, reset, run, timing
+from optimizer.data.records import NONE, Integers, ProblemData, Records, record
+from optimizer.decode.timing import (
+    DecoderState,
+    new_state,
+    occupy,
+    reset,
+    restore_state,
+    run_order,
+    save_state,
+    timing,
+)
 from optimizer.jit.compilation import subroutine
 from optimizer.jit.hints import keep_scalar
 
@@ -25,45 +34,33 @@ class Sequence(NamedTuple):
     links: Records  # by operation
     trial: Integers
     trial_units: Integers
-    floor: Floor
+    state: DecoderState
     saves: Integers
     resources: Records  # scratch: the jobs, then the units
     spare: Integers  # scratch, as long as the order
     stride: int
 
 
-def new_sequence(tables: Tables) -> Sequence:
-    count, floor = len(tables.operations), new_floor(tables)
-    stride = max(16, len(floor.memory) // 6)
+def new_sequence(data: ProblemData) -> Sequence:
+    count, state = len(data.operations), new_state(data)
+    stride = max(16, len(state.memory) // 6)
     order, trial, units, spare = np.empty((4, count), np.int64)
-    saves = np.empty((count // stride + 1, len(floor.memory)), np.int64)
-    resources = np.zeros(len(tables.jobs) + len(tables.units), _RESOURCE)
-    return Sequence(order, np.empty(count, _LINKS), trial, units, floor, saves, resources, spare, stride)
+    saves = np.empty((count // stride + 1, len(state.memory)), np.int64)
+    resources = np.zeros(len(data.jobs) + len(data.units), _RESOURCE)
+    return Sequence(order, np.empty(count, _LINKS), trial, units, state, saves, resources, spare, stride)
 
 
 @subroutine
-def _restore(sequence: Sequence, save: int) -> None:
-    for word in range(len(sequence.floor.memory)):
-        sequence.floor.memory[word] = sequence.saves[save, word]
-
-
-@subroutine
-def _save(sequence: Sequence, save: int) -> None:
-    for word in range(len(sequence.floor.memory)):
-        sequence.saves[save, word] = sequence.floor.memory[word]
-
-
-@subroutine
-def run_trial(tables: Tables, sequence: Sequence, first: int) -> int:
-    """Leave on the floor the end of a trial that differs from place `first` on. Returns the places run."""
+def run_trial(data: ProblemData, sequence: Sequence, first: int) -> int:
+    """Decode into `sequence.state` a trial that differs from place `first` on. Returns the places run."""
     save = first // sequence.stride
-    _restore(sequence, save)
-    run(tables, sequence.floor, sequence.trial, sequence.trial_units, save * sequence.stride)
+    restore_state(sequence.state, sequence.saves, save)
+    run_order(data, sequence.state, sequence.trial, sequence.trial_units, save * sequence.stride)
     return len(sequence.order) - save * sequence.stride
 
 
 @subroutine
-def _relink(tables: Tables, sequence: Sequence) -> None:
+def _relink(data: ProblemData, sequence: Sequence) -> None:
     for resource in range(len(sequence.resources)):
         keep_scalar()
         sequence.resources[resource].last = NONE
@@ -71,8 +68,8 @@ def _relink(tables: Tables, sequence: Sequence) -> None:
         index = sequence.order[place] = sequence.trial[place]
         links = sequence.links[index]
         links.place, links.unit = place, sequence.trial_units[index]
-        job = sequence.resources[tables.operations[index].job]
-        unit = sequence.resources[len(tables.jobs) + links.unit]
+        job = sequence.resources[data.operations[index].job]
+        unit = sequence.resources[len(data.jobs) + links.unit]
         links.job_before, links.unit_before = job.last, unit.last
         links.job_after = links.unit_after = NONE
         if job.last != NONE:
@@ -83,20 +80,20 @@ def _relink(tables: Tables, sequence: Sequence) -> None:
 
 
 @subroutine
-def commit(tables: Tables, sequence: Sequence, first: int) -> None:
+def commit(data: ProblemData, sequence: Sequence, first: int) -> None:
     """Make the trial the order. With `first` = 0, nothing need have been saved before."""
     if first == 0:
-        reset(tables, sequence.floor)
+        reset(data, sequence.state)
     else:
-        _restore(sequence, first // sequence.stride)
+        restore_state(sequence.state, sequence.saves, first // sequence.stride)
     for save in range(first // sequence.stride, len(sequence.saves)):
-        _save(sequence, save)
+        save_state(sequence.state, sequence.saves, save)
         for place in range(save * sequence.stride, min((save + 1) * sequence.stride, len(sequence.order))):
             index = sequence.trial[place]
-            setup, start, end = timing(tables, sequence.floor, index, sequence.trial_units[index])
-            occupy(tables, sequence.floor, index, sequence.trial_units[index], setup, start, end)
+            setup, start, end = timing(data, sequence.state, index, sequence.trial_units[index])
+            occupy(data, sequence.state, index, sequence.trial_units[index], setup, start, end)
             sequence.links[index].start = start
-    _relink(tables, sequence)
+    _relink(data, sequence)
 
 
 @subroutine

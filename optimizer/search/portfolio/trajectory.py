@@ -1,69 +1,85 @@
-"""One order of operations, and the kernels that change it."""
+"""A worker's current solution, and the kernels that change it."""
 
 import math
 from functools import cached_property
 
-from optimizer.construct.partial_schedule import Draft, new_draft
-from optimizer.data.records import Integers, Tables
-from optimizer.runtime.rng import new_stream
-from optimizer.runtime.stopping import Allowance
+from optimizer.construct.partial_schedule import PartialSchedule, new_partial_schedule
+from optimizer.data.records import Integers, ProblemData
+from optimizer.runtime.budget import RunningBudget
+from optimizer.runtime.rng import new_rng
 from optimizer.search.archive import Archive
-from optimizer.search.context import Landscape
-from optimizer.search.cost import Aim
-from optimizer.search.graph.disjunctive_graph import Network, new_network
-from optimizer.search.graph.graph_data import Facts
-from optimizer.search.graph.ruin_params import Style
-from optimizer.search.graph.ruin_recreate import rebuild
-from optimizer.search.local_search.annealing import vibrate
+from optimizer.search.context import SearchContext
+from optimizer.search.cost import CostWeights
+from optimizer.search.graph.disjunctive_graph import DisjunctiveGraph, new_graph
+from optimizer.search.graph.ruin_params import RuinRecreateParams
+from optimizer.search.graph.ruin_recreate import ruin_and_recreate
+from optimizer.search.graph.static_graph import StaticGraph
+from optimizer.search.local_search.annealing import anneal
 from optimizer.search.local_search.sequence import new_sequence
 from optimizer.search.starts.dense import build_starts
 
 Plan = tuple[Integers, Integers]
 
 
-class Walker:
-    """Each method leaves its last plan in `plan`, offers all that it sees to `archive`, and gives a score."""
+class Trajectory:
+    """The current solution, `plan`.
 
-    def __init__(self, landscape: Landscape, index: int) -> None:
-        self.archive = landscape.new_archive()
-        self.stream = new_stream(landscape.problem.seed, index)
-        self._landscape, self._tables = landscape, landscape.tables
-        self._sequence, self._mix = new_sequence(landscape.tables), landscape.mix()
-        self._network: Network | None = None
+    Each method leaves its last plan there, offers all that it sees to `archive`, and returns a cost.
+    """
+
+    def __init__(self, context: SearchContext, index: int) -> None:
+        self.archive = context.new_archive()
+        self.rng = new_rng(context.problem.seed, index)
+        self._context, self._data = context, context.data
+        self._sequence, self._move_mix = new_sequence(context.data), context.move_mix()
+        self._graph: DisjunctiveGraph | None = None
         self.plan: Plan = self._sequence.trial, self._sequence.trial_units
 
     @cached_property
-    def _draft(self) -> Draft:
-        return new_draft(self._tables)
+    def _partial(self) -> PartialSchedule:
+        return new_partial_schedule(self._data)
 
-    def adopt(self, plan: Plan, aim: Aim) -> float:
+    def adopt(self, plan: Plan, weights: CostWeights) -> float:
         self.plan[0][:], self.plan[1][:] = plan
-        return vibrate(self._tables, self._sequence, self.archive, self.stream, aim, self._mix, 0.0, 0)[1]
+        return anneal(self._data, self._sequence, self.archive, self.rng, weights, self._move_mix, 0.0, 0)[1]
 
-    def shift(self, aim: Aim, amplitude: float, work: int, allowance: Allowance) -> float:
-        """Walk by single moves."""
-        state, pace = (self._sequence, self.archive, self.stream), self._landscape.pace
-        done, score = vibrate(self._tables, *state, aim, self._mix, amplitude, math.ceil(work / pace))
-        allowance.spent += round(done * pace)
+    def shift(self, weights: CostWeights, amplitude: float, work: int, budget: RunningBudget) -> float:
+        """Anneal by single moves."""
+        arrays, pace = (self._sequence, self.archive, self.rng), self._context.pace
+        done, score = anneal(self._data, *arrays, weights, self._move_mix, amplitude, math.ceil(work / pace))
+        budget.spent += round(done * pace)
         return score
 
-    def rebuild(
-        self, facts: Facts, aim: Aim, style: Style, amplitude: float, work: int, allowance: Allowance
+    def ruin_and_recreate(
+        self,
+        static: StaticGraph,
+        weights: CostWeights,
+        params: RuinRecreateParams,
+        amplitude: float,
+        work: int,
+        budget: RunningBudget,
     ) -> float:
-        """Walk by ruin and rebuild."""
-        self._network = self._network or new_network(facts, *self.plan)
-        state, pace = (self._network, self._sequence.floor, self.archive, self.stream), self._landscape.pace
-        done, score = rebuild(self._tables, facts, *state, aim, style, amplitude, math.ceil(work / pace))
-        allowance.spent += round(done * pace)
+        """Anneal by ruin and recreate."""
+        self._graph = self._graph or new_graph(static, *self.plan)
+        arrays, pace = (self._graph, self._sequence.state, self.archive, self.rng), self._context.pace
+        done, score = ruin_and_recreate(
+            self._data, static, *arrays, weights, params, amplitude, math.ceil(work / pace)
+        )
+        budget.spent += round(done * pace)
         return score
 
     def build(
-        self, tables: Tables, archive: Archive, leaning: float, aim: Aim, allowance: Allowance
+        self,
+        data: ProblemData,
+        archive: Archive,
+        tardiness_weight: float,
+        weights: CostWeights,
+        budget: RunningBudget,
     ) -> float:
-        """Take up the best of many dense schedules of `tables`, and offer them to this `archive`."""
-        rule, least = self._landscape.rule(leaning, allowance.expected_work()), math.inf
-        state, ranking = (self._draft, self._sequence, archive, self.stream), self._landscape.ranking
-        while allowance.progress() < 1 or (least == math.inf and not allowance.is_stopped()):
-            done, least, rule = build_starts(tables, *state, aim, ranking, rule, least, allowance.slice())
-            allowance.spent += done
+        """Take up the best of many dense schedules of `data`, and offer them to this `archive`."""
+        rule, least = self._context.rule(tardiness_weight, budget.expected_work()), math.inf
+        arrays, ranking = (self._partial, self._sequence, archive, self.rng), self._context.ranking
+        while budget.progress() < 1 or (least == math.inf and not budget.is_stopped()):
+            done, least, rule = build_starts(data, *arrays, weights, ranking, rule, least, budget.slice())
+            budget.spent += done
         return least

@@ -2,60 +2,63 @@
 
 import math
 
-from optimizer.construct.dispatch import Rule, dispatch
-from optimizer.construct.partial_schedule import Draft, clear
-from optimizer.data.records import Integers, Tables
+from optimizer.construct.dispatch import DispatchRule, dispatch
+from optimizer.construct.partial_schedule import PartialSchedule, clear
+from optimizer.data.records import Integers, ProblemData
 from optimizer.jit.compilation import kernel, subroutine
-from optimizer.runtime.rng import Stream, uniform
+from optimizer.runtime.rng import Rng, uniform
 from optimizer.search.archive import Archive, offer
-from optimizer.search.cost import Aim, measure, score
+from optimizer.search.cost import CostWeights, measure, scalarise
 from optimizer.search.local_search.sequence import Sequence
 
 
 @subroutine
-def _vary(stream: Stream, value: float, spread: float) -> float:
-    return value * math.exp(spread * (2 * uniform(stream) - 1))
+def _vary(rng: Rng, value: float, spread: float) -> float:
+    return value * math.exp(spread * (2 * uniform(rng) - 1))
 
 
 @subroutine
-def _rule_near(stream: Stream, rule: Rule) -> Rule:
-    spread = 2.0 * uniform(stream)
-    return Rule(
-        _vary(stream, rule.setup, spread),
-        _vary(stream, rule.urgency, spread),
-        _vary(stream, rule.work_left, spread),
-        _vary(stream, rule.noise, spread),
-        _vary(stream, rule.patience, spread),
+def _rule_near(rng: Rng, rule: DispatchRule) -> DispatchRule:
+    spread = 2.0 * uniform(rng)
+    return DispatchRule(
+        _vary(rng, rule.setup, spread),
+        _vary(rng, rule.urgency, spread),
+        _vary(rng, rule.work_left, spread),
+        _vary(rng, rule.noise, spread),
+        _vary(rng, rule.patience, spread),
         rule.window,
     )
 
 
 @kernel
 def build_starts(
-    tables: Tables,
-    draft: Draft,
+    data: ProblemData,
+    partial: PartialSchedule,
     sequence: Sequence,
     archive: Archive,
-    stream: Stream,
-    aim: Aim,
+    rng: Rng,
+    weights: CostWeights,
     ranking: Integers,
-    rule: Rule,
+    rule: DispatchRule,
     least: float,
     work: int,
-) -> tuple[int, float, Rule]:
+) -> tuple[int, float, DispatchRule]:
     """Build for about `work` nanoseconds, around the best rule so far, whose schedule scored `least`.
 
     Leaves the best schedule in `sequence.trial`, and returns the work done, its score and its rule.
     """
     done = 0
     while done < work:
-        tried = rule if least == math.inf else _rule_near(stream, rule)
-        clear(tables, draft)
-        done += (12 if tables.is_plain else 20) * dispatch(tables, draft, tried, ranking, stream)
-        outcome = measure(tables, draft.floor, aim)
-        offer(archive, outcome, draft.order, draft.units)
-        if score(outcome, aim) < least:
-            least, rule = score(outcome, aim), tried
-            for index in range(len(draft.order)):
-                sequence.trial[index], sequence.trial_units[index] = draft.order[index], draft.units[index]
+        tried = rule if least == math.inf else _rule_near(rng, rule)
+        clear(data, partial)
+        done += (12 if data.is_plain else 20) * dispatch(data, partial, tried, ranking, rng)
+        measures = measure(data, partial.state, weights)
+        offer(archive, measures, partial.order, partial.units)
+        if scalarise(measures, weights) < least:
+            least, rule = scalarise(measures, weights), tried
+            for index in range(len(partial.order)):
+                sequence.trial[index], sequence.trial_units[index] = (
+                    partial.order[index],
+                    partial.units[index],
+                )
     return done, least, rule

@@ -7,13 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from optimizer import Budget, Problem, UnsupportedError, solve
-from optimizer.data.builder import tabulate
+from optimizer.data.builder import build_data
 from optimizer.published.keys import new_reader, read_keys
 from optimizer.published.movdo import TUNED
 from optimizer.published.neighbour import NUDGED, nudge
 from optimizer.published.population import Population, crowding_distances, survivors
 from optimizer.research.generator import generate, random_problem, shape_of
-from optimizer.runtime.rng import new_stream
+from optimizer.runtime.rng import new_rng
 from tests.optimizer.brute_force import exact_front
 from tests.optimizer.small_problems import RULES, points, static_problems
 
@@ -30,7 +30,7 @@ def read(routes, sequences):
     problem = generate(shape_of(jobs, stations, orders=jobs)).problem()
     route_keys = np.argsort(routes, axis=1) / stations
     sequence_keys = np.argsort(sequences, axis=1).T / jobs
-    reader = new_reader(tabulate(problem), jobs, stations)
+    reader = new_reader(build_data(problem), jobs, stations)
     read_keys(reader, np.concatenate([route_keys.ravel(), sequence_keys.ravel()]))
     return [(index // stations + 1, index % stations + 1) for index in reader.order]
 
@@ -53,9 +53,9 @@ def test_equations_14_and_15_at_the_tuned_values():
 
 
 def test_equation_16_moves_keys_both_ways_by_up_to_a_tenth():
-    keys, stream = np.full((200, 100_000 // 200), 0.5), new_stream(1)
+    keys, rng = np.full((200, 100_000 // 200), 0.5), new_rng(1)
     for row in keys:
-        nudge(row, stream)
+        nudge(row, rng)
     changes = keys[keys != 0.5] - 0.5
     assert 0.98 * 200 * NUDGED <= len(changes) <= 200 * NUDGED
     assert np.quantile(changes, [0.01, 0.25, 0.75, 0.99]) == pytest.approx(

@@ -2,20 +2,20 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from optimizer.data.builder import tabulate
+from optimizer.data.builder import build_data
 from optimizer.jit.compilation import kernel
 from optimizer.search.archive import new_archive, offer, plan_at, points_of
-from optimizer.search.cost import Outcome
+from optimizer.search.cost import Measures
 from tests.optimizer.shops import one_station
 
 
 @kernel
 def offer_point(archive, makespan, tardiness, plan):
-    offer(archive, Outcome(0, makespan, tardiness, 0, 0, 0, 0.0, 0), plan, plan)
+    offer(archive, Measures(0, makespan, tardiness, 0, 0, 0, 0.0, 0), plan, plan)
 
 
 def archive_of(points):
-    archive = new_archive(tabulate(one_station([1, 1])), 0, 0, 0)
+    archive = new_archive(build_data(one_station([1, 1])), 0, 0, 0)
     for point in points:
         offer_point(archive, *point, np.array(point))
     return archive

@@ -164,7 +164,8 @@ def test_no_problem_makes_a_kernel_compile_again_on_the_clock():
             warm_start = warm_start_of(keep_order(problem))[:-4]
             run(problem, 3, preference=preference, change_price=price, warm_start=warm_start)
     assert [
-        len(kernel.signatures) for kernel in (trajectory.rebuild, trajectory.vibrate, trajectory.build_starts)
+        len(kernel.signatures)
+        for kernel in (trajectory.ruin_and_recreate, trajectory.anneal, trajectory.build_starts)
     ] == [
         1,
         1,
@@ -172,7 +173,7 @@ def test_no_problem_makes_a_kernel_compile_again_on_the_clock():
     ]
 
 
-def test_a_new_job_is_woven_into_a_good_plan():
+def test_a_new_job_is_inserted_into_a_good_plan():
     problem = random_problem(16, 8)
     good = run(problem, 200, objective="makespan").best
     warm_start = tuple(each for each in warm_start_of(good) if problem.operations[each.operation].job != 3)
