@@ -1,30 +1,70 @@
-"""Names for all that a problem can hold beyond the paper's, so that an algorithm can say what it lacks."""
+"""The features that a problem can have beyond the paper's open shop.
+
+Every algorithm and fast path lists the features that it supports. So a new one is refused, or takes the
+general path, until someone adds it to the list: it cannot be ignored by default.
+"""
 
 from collections.abc import Set
+from enum import StrEnum
 
 from optimizer.errors import UnsupportedError
-from optimizer.problem import Problem
+from optimizer.problem import Flow, Problem
 
 
-def features_of(problem: Problem) -> list[str]:
+class Feature(StrEnum):
+    """Something that a problem may use. The value names it in messages."""
+
+    RELEASES = "releases"
+    PRECEDENCE = "precedence"
+    SEVERAL_UNITS = "several units at a station"
+    CLOSED_SPANS = "shifts or outages"
+    INITIAL_SETUPS = "initial setups"
+    PINNED_STARTS = "pinned starts"
+    EARLIEST_STARTS = "earliest starts"
+    WORK_UNDER_WAY = "work under way"
+    SETUPS_UNDER_WAY = "setups under way"
+    CHANGE_PRICE = "a price on changes"
+    PINNED_UNITS = "pinned units"
+    FLOW_ACROSS_UNITS = "the flow rule across units"
+    REPEAT_VISITS = "repeat visits"
+    CUMULATIVE_SETUPS = "cumulative setups"
+
+
+def features_of(problem: Problem) -> frozenset[Feature]:
+    """The features that `problem` uses. It need not have been checked."""
     units = [unit for station in problem.stations for unit in station.units]
-    operations = problem.operations
+    shared = {index for index, station in enumerate(problem.stations) if len(station.units) > 1}
+    operations, releases = problem.operations, {index: job.release for index, job in enumerate(problem.jobs)}
+    roles = {(o.station, o.flow) for o in operations if o.station in shared}
     present = {
-        "releases": any(job.release > 0 for job in problem.jobs),
-        "precedence": bool(problem.precedence),
-        "several units at a station": len(units) > len(problem.stations),
-        "shifts or outages": any(unit.closed for unit in units),
-        "initial setups": any(unit.setup_class is not None for unit in units),
-        "pinned starts": any(operation.pinned_start is not None for operation in operations),
-        "earliest starts": any(o.earliest > problem.jobs[o.job].release for o in operations),
-        "work under way": problem.makespan_floor > 0 or any(unit.ready > 0 for unit in units),
-        "setups under way": any(unit.claimed is not None for unit in units),
-        "a price on changes": problem.change_price > 0 and bool(problem.warm_start),
+        Feature.RELEASES: any(job.release > 0 for job in problem.jobs),
+        Feature.PRECEDENCE: bool(problem.precedence),
+        Feature.SEVERAL_UNITS: bool(shared),
+        Feature.CLOSED_SPANS: any(unit.closed for unit in units),
+        Feature.INITIAL_SETUPS: any(unit.setup_class is not None for unit in units),
+        Feature.PINNED_STARTS: any(o.pinned_start is not None for o in operations),
+        Feature.EARLIEST_STARTS: any(o.earliest > releases.get(o.job, 0) for o in operations if o.earliest),
+        Feature.WORK_UNDER_WAY: problem.makespan_floor > 0 or any(unit.ready > 0 for unit in units),
+        Feature.SETUPS_UNDER_WAY: any(unit.claimed is not None for unit in units),
+        Feature.CHANGE_PRICE: problem.change_price > 0 and bool(problem.warm_start),
+        Feature.PINNED_UNITS: any(o.pinned_unit is not None and o.station in shared for o in operations),
+        Feature.FLOW_ACROSS_UNITS: any({(s, Flow.LEADS), (s, Flow.FOLLOWS)} <= roles for s in shared),
+        Feature.REPEAT_VISITS: len({o[:2] for o in operations}) < len(operations),
+        Feature.CUMULATIVE_SETUPS: problem.setup_rule == "cumulative",
     }
-    return [feature for feature, is_present in present.items() if is_present]
+    return frozenset(feature for feature in Feature if present[feature])
 
 
-def refuse_features(problem: Problem, algorithm: str, supported: Set[str]) -> None:
-    lacking = [feature for feature in features_of(problem) if feature not in supported]
-    if lacking:
-        raise UnsupportedError(f"{algorithm} cannot model {', '.join(lacking)}; the default movdo can")
+def refuse_features(problem: Problem, who: str, supported: Set[Feature]) -> frozenset[Feature]:
+    """Return the features of `problem`, if all are `supported`.
+
+    Raises UnsupportedError otherwise, which says that `who` cannot model the rest, and names them.
+    """
+    features = features_of(problem)
+    if lacking := features - supported:
+        raise UnsupportedError(f"{who} cannot model {_listed(lacking)}; the default movdo can")
+    return features
+
+
+def _listed(features: Set[Feature]) -> str:
+    return ", ".join(feature for feature in Feature if feature in features)

@@ -29,7 +29,7 @@ def _bare_weights(context: SearchContext, tardiness_weight: float, cap: int | No
 def _variants() -> dict[str, AbstractContextManager[Any]]:
     one_run = [Epoch(1.0, [AnnealingRun(0.5, Origin.BETTER)] * 2)]
     return {
-        "Ruin and recreate": patch("optimizer.search.context.can_rebuild", return_value=False),
+        "Ruin and recreate": patch("optimizer.search.context.new_static_graph", return_value=None),
         "An amplitude scaled to the problem": patch.object(
             SearchContext, "amplitudes", return_value=(1e-9, 1e-9)
         ),

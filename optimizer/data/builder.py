@@ -24,7 +24,9 @@ from optimizer.data.records import (
     ProblemData,
     Records,
 )
+from optimizer.data.support import DECODABLE, PLAIN
 from optimizer.errors import ProblemError
+from optimizer.features import Feature, refuse_features
 from optimizer.problem import Problem
 
 _RULES = {"attached": ATTACHED, "anticipatory": ANTICIPATORY, "cumulative": CUMULATIVE}
@@ -33,6 +35,7 @@ _RULES = {"attached": ATTACHED, "anticipatory": ANTICIPATORY, "cumulative": CUMU
 def build_data(problem: Problem) -> ProblemData:
     """Check `problem` and turn it into arrays."""
     check_problem(problem)
+    features = refuse_features(problem, "the decoder", DECODABLE)
     setups, matrix_starts = _setups(problem)
     stations = _stations(problem)
     units, closed = _units(problem, matrix_starts)
@@ -44,7 +47,7 @@ def build_data(problem: Problem) -> ProblemData:
     flows = np.bincount(operations["station"] * 3 + operations["flow"], minlength=3 * len(stations))
     stations["leads"] = flows[LEADS::3]
     has_barrier = (flows[LEADS::3] > 0) & (flows[FOLLOWS::3] > 0)
-    has_pins = bool((operations["pinned_start"] < NEVER).any())
+    has_pins = Feature.PINNED_STARTS in features
     data = ProblemData(
         operations,
         jobs,
@@ -58,12 +61,7 @@ def build_data(problem: Problem) -> ProblemData:
         _RULES[problem.setup_rule],
         int(problem.makespan_floor),
         int(setups.max()),
-        is_plain=not (
-            has_pins
-            or len(closed) > 1
-            or problem.setup_rule == "cumulative"
-            or (has_barrier & (stations["units_to"] - stations["units_from"] > 1)).any()
-        ),
+        is_plain=features <= PLAIN,
         is_constrained=bool(problem.precedence or has_barrier.any() or (units["claimed"] != NONE).any()),
         has_warm_start=bool(problem.warm_start),
     )

@@ -9,18 +9,28 @@ from optimizer.errors import UnsupportedError
 from optimizer.exact.cp_model import ShopModel
 from optimizer.exact.run import ExactRun
 from optimizer.exact.sweep import Attempt, Step, value_of
-from optimizer.features import refuse_features
+from optimizer.features import Feature, refuse_features
 from optimizer.problem import Problem
 from optimizer.result import Result
 
 SUPPORTED_WHEN_CUMULATIVE = frozenset(
-    {"releases", "precedence", "pinned starts", "earliest starts", "work under way"}
+    {
+        Feature.RELEASES,
+        Feature.PRECEDENCE,
+        Feature.PINNED_STARTS,
+        Feature.EARLIEST_STARTS,
+        Feature.WORK_UNDER_WAY,
+        Feature.REPEAT_VISITS,
+        Feature.CUMULATIVE_SETUPS,
+    }
 )
 SUPPORTED = SUPPORTED_WHEN_CUMULATIVE | {
-    "several units at a station",
-    "shifts or outages",
-    "initial setups",
-    "setups under way",
+    Feature.SEVERAL_UNITS,
+    Feature.CLOSED_SPANS,
+    Feature.INITIAL_SETUPS,
+    Feature.SETUPS_UNDER_WAY,
+    Feature.PINNED_UNITS,
+    Feature.FLOW_ACROSS_UNITS,
 }
 
 # With fewer workers CP-SAT leaves out some of its strategies.

@@ -12,10 +12,10 @@ from ortools.math_opt.python import mathopt
 
 from optimizer.exact.layout import by_job, by_station, changeover, horizon, longest_setups, refuse_more_pairs
 from optimizer.exact.sweep import Goal
-from optimizer.features import refuse_features
+from optimizer.features import Feature, refuse_features
 from optimizer.problem import Flow, Problem
 
-SUPPORTED = frozenset({"releases", "precedence"})
+SUPPORTED = frozenset({Feature.RELEASES, Feature.PRECEDENCE, Feature.CUMULATIVE_SETUPS})
 MOST_PAIRS = 100_000
 
 

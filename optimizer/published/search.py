@@ -11,7 +11,7 @@ from optimizer.bounds import lower_bounds
 from optimizer.data.builder import build_data
 from optimizer.decode.decoder import decode
 from optimizer.decode.timing import new_state
-from optimizer.features import refuse_features
+from optimizer.features import Feature, refuse_features
 from optimizer.front import build_result
 from optimizer.problem import Budget, Problem
 from optimizer.published.keys import Keys, new_reader, read_keys, score_all
@@ -22,7 +22,15 @@ from optimizer.runtime.budget import OutOfTimeError, RunningBudget
 from optimizer.runtime.rng import new_rng
 
 SUPPORTED = frozenset(
-    {"releases", "shifts or outages", "initial setups", "earliest starts", "work under way"}
+    {
+        Feature.RELEASES,
+        Feature.CLOSED_SPANS,
+        Feature.INITIAL_SETUPS,
+        Feature.EARLIEST_STARTS,
+        Feature.WORK_UNDER_WAY,
+        Feature.REPEAT_VISITS,
+        Feature.CUMULATIVE_SETUPS,
+    }
 )
 
 # With a single objective both scores are that one, so that to dominate is simply to be better.

@@ -10,15 +10,17 @@ from optimizer.bounds.estimate import Estimate
 from optimizer.construct.dispatch import DispatchRule
 from optimizer.construct.repair import rank_by_due_date
 from optimizer.data.records import CUMULATIVE, NEVER, Integers, ProblemData
+from optimizer.features import features_of
 from optimizer.front import usual_weight_of
 from optimizer.problem import Problem
 from optimizer.search.archive import Archive, new_archive
 from optimizer.search.cost import CostWeights
 from optimizer.search.graph.disjunctive_graph import MOST_REMOVED
 from optimizer.search.graph.ruin_params import RuinRecreateParams
-from optimizer.search.graph.static_graph import can_rebuild, new_static_graph
+from optimizer.search.graph.static_graph import fits_masks, new_static_graph
 from optimizer.search.local_search.annealing import MoveMix
 from optimizer.search.params import SearchParams, blend, tuned_params
+from optimizer.search.support import GRAPH
 
 # A makespan over a cap costs this much more than one traded freely against tardiness.
 _CAP_WEIGHT = 2.0
@@ -38,7 +40,8 @@ class SearchContext:
         self.bounds, self.station_ends = estimate
         self.size = len(data.operations)
         self.has_new_work = 0 < len(problem.warm_start) < self.size
-        self.static = new_static_graph(data, order) if can_rebuild(data) else None
+        self.features = features_of(problem)
+        self.static = new_static_graph(data, order) if self.features <= GRAPH and fits_masks(data) else None
         duration = float(data.jobs["work"].sum()) / self.size
         self.typical_setup = _typical_setup(data)
         self.time_scale = max(1.0, duration + self.typical_setup / 2)

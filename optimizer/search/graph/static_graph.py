@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.data.records import (
-    CUMULATIVE,
     FOLLOWS,
     LEADS,
     NEVER,
@@ -42,10 +41,9 @@ class StaticGraph(NamedTuple):
     nodes: Records
 
 
-def can_rebuild(data: ProblemData) -> bool:
-    """A cumulative setup is no arc between neighbours, and a route has to fit in a mask."""
+def fits_masks(data: ProblemData) -> bool:
     longest_route = int((data.jobs["visits_to"] - data.jobs["visits_from"]).max())
-    return data.setup_rule != CUMULATIVE and (not len(data.links) or longest_route <= _MASK_BITS)
+    return not len(data.links) or longest_route <= _MASK_BITS
 
 
 def new_static_graph(data: ProblemData, order: Integers) -> StaticGraph:

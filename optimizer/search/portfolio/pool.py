@@ -16,6 +16,7 @@ from optimizer.search.enumeration import MOST_OPERATIONS, enumerate_orders, new_
 from optimizer.search.portfolio.epochs import EpochPlanner, capped
 from optimizer.search.portfolio.trajectory import Plan
 from optimizer.search.portfolio.worker import AnnealingRun, Origin, Worker
+from optimizer.search.support import ENUMERATION
 
 # Work for each operation: of the run that breaks ties, and of the one that an enumeration starts from.
 _BRIEF_WORK = 30_000
@@ -45,7 +46,7 @@ class WorkerPool:
         return self.is_proven or (is_on_time and meets(best, context.bounds, context.problem.objective))
 
     def search(self, budget: RunningBudget) -> None:
-        if self._context.size <= MOST_OPERATIONS:
+        if self._context.size <= MOST_OPERATIONS and self._context.features <= ENUMERATION:
             self._run_briefly(AnnealingRun(0.5, Origin.BETTER), budget, 0.2)
             self._enumerate(budget)
         planner = self._planner(budget)
