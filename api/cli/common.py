@@ -165,7 +165,8 @@ def _progress_lines(label: str, every: float = 5.0) -> Callable[[float, float], 
 
 def ensure_compiled() -> None:
     """Say so before the one long wait that a new install has."""
-    from optimizer.jit.compilation import cache_folder, compile_kernels, is_compiled
+    from optimizer.jit.compilation import compile_kernels, is_compiled
+    from optimizer.jit.settings import cache_folder
 
     if not is_compiled():
         note("compiling the optimizer for this machine; this takes about half a minute, once")

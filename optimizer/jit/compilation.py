@@ -1,100 +1,59 @@
-"""How kernels are compiled, and whether they have been. Importing this does not import Numba."""
+"""The decorators for compiled code, and compiling ahead of use. Importing this does not import Numba."""
 
 import hashlib
-import re
+import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from platformdirs import user_cache_path
+from optimizer.jit.settings import HOOKS_VARIABLE, cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SOURCE_ROOT = Path(__file__).parents[2]
-_IMPORT = re.compile(rb"^from (optimizer\.[\w.]+) import", re.MULTILINE)
 _WARM_UP = "optimizer.search.warm_up"
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It releases the GIL, is cached, and may not allocate.
+    """Compile a function that Python calls. It releases the GIL, is cached, and may not allocate."""
+    from optimizer.jit.hooks import working_compiler
 
-    Without allocation Numba counts no references, which is what makes tuples of arrays free to pass.
-    """
-    return _cached(_jit(function, _nrt=False))
-
-
-def allocating_kernel(function: Function) -> Function:
-    """Compile a kernel that creates arrays."""
-    return _cached(_jit(function))
+    return cast("Function", working_compiler().kernel(function))
 
 
 def subroutine(function: Function) -> Function:
-    """Compile a function that only kernels call, into the body of each caller."""
-    from optimizer.jit.subroutine_compiler import SubroutineCompiler
+    """Compile a function that only kernels call, into the body of each caller. It may not allocate."""
+    from optimizer.jit.hooks import working_compiler
 
-    return _jit(
-        function, _nrt=False, forceinline=True, no_cpython_wrapper=True, pipeline_class=SubroutineCompiler
-    )
+    return cast("Function", working_compiler().subroutine(function))
 
 
 def is_compiled() -> bool:
-    """Whether the default algorithm will load from the cache, in under a second."""
+    """Whether the default algorithm is likely to load from the cache. It only decides what users are told."""
     return _receipt().exists()
 
 
 @cache
 def compile_kernels() -> None:
     """Compile the default algorithm's kernels, or load them from the cache."""
+    from optimizer.jit.compiler import Hook
+    from optimizer.jit.hooks import working_compiler
+
     import_module(_WARM_UP).run_every_kernel()
-    try:
-        _receipt().touch()
-    except OSError:
-        return  # With nowhere to write, each process compiles for itself.
-
-
-def cache_folder() -> Path:
-    """Where compiled kernels are kept: outside the install, which may be read-only."""
-    return user_cache_path("shoptwin", appauthor=False) / "kernels"
-
-
-@cache
-def fingerprint(module: str) -> str:
-    """A hash of a module's source and of all that it imports from this package, directly or not."""
-    reached, pending = {module}, [module]
-    while pending:
-        found = {name.decode() for name in _IMPORT.findall(_source(pending.pop()))}
-        pending.extend(found - reached)
-        reached |= found
-    return hashlib.sha256(b"\0".join(_source(name) for name in sorted(reached))).hexdigest()[:20]
-
-
-@cache
-def _source(module: str) -> bytes:
-    stem = _SOURCE_ROOT.joinpath(*module.split("."))
-    loaded = getattr(sys.modules.get(module), "__file__", None)
-    path = stem / "__init__.py" if stem.is_dir() else stem.with_suffix(".py")
-    return Path(loaded or path).read_bytes()
+    if Hook.CACHE in working_compiler().hooks:
+        with suppress(OSError):  # With nowhere to write, each process compiles for itself.
+            _receipt().touch()
 
 
 def _receipt() -> Path:
+    """The file which says that this source has been compiled with this Numba."""
     from importlib.metadata import version
 
+    source = hashlib.sha256(os.environ.get(HOOKS_VARIABLE, "").encode())
+    for file in sorted(Path(__file__).parents[1].rglob("*.py")):
+        source.update(file.read_bytes())
     tools = f"{sys.implementation.cache_tag}-numba-{version('numba')}"
-    return cache_folder() / f"compiled-{fingerprint(_WARM_UP)}-{tools}"
-
-
-def _jit(function: Function, **options: object) -> Function:
-    from numba import njit
-
-    compiled = njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-    return cast("Function", compiled)
-
-
-def _cached(compiled: Function) -> Function:
-    from optimizer.jit.kernel_cache import attach_cache
-
-    attach_cache(compiled)
-    return compiled
+    return cache_folder() / f"compiled-{source.hexdigest()[:20]}-{tools}"
