@@ -8,7 +8,7 @@ from collections.abc import Set
 from enum import StrEnum
 
 from optimizer.errors import UnsupportedError
-from optimizer.problem import Flow, Problem
+from optimizer.problem import Alternative, Flow, Operation, Problem
 
 
 class Feature(StrEnum):
@@ -28,6 +28,13 @@ class Feature(StrEnum):
     FLOW_ACROSS_UNITS = "the flow rule across units"
     REPEAT_VISITS = "repeat visits"
     CUMULATIVE_SETUPS = "cumulative setups"
+    ALTERNATIVES = "alternatives"
+    WAITS = "waits"
+    PRECEDENCE_BETWEEN_JOBS = "precedence between jobs"
+
+
+# What real routings add to an open shop with precedence. None is defined under the cumulative setup rule.
+ROUTINGS = frozenset({Feature.ALTERNATIVES, Feature.WAITS, Feature.PRECEDENCE_BETWEEN_JOBS})
 
 
 def features_of(problem: Problem) -> frozenset[Feature]:
@@ -35,7 +42,10 @@ def features_of(problem: Problem) -> frozenset[Feature]:
     units = [unit for station in problem.stations for unit in station.units]
     shared = {index for index, station in enumerate(problem.stations) if len(station.units) > 1}
     operations, releases = problem.operations, {index: job.release for index, job in enumerate(problem.jobs)}
-    roles = {(o.station, o.flow) for o in operations if o.station in shared}
+    job_of = {index: operation.job for index, operation in enumerate(operations)}
+    options: tuple[Operation | Alternative, ...] = (*operations, *problem.alternatives)
+    roles = {(o.station, o.flow) for o in options if o.station in shared}
+    visits = {o[:2] for o in operations} | {(job_of.get(a[0]), a.station) for a in problem.alternatives}
     present = {
         Feature.RELEASES: any(job.release > 0 for job in problem.jobs),
         Feature.PRECEDENCE: bool(problem.precedence),
@@ -49,8 +59,11 @@ def features_of(problem: Problem) -> frozenset[Feature]:
         Feature.CHANGE_PRICE: problem.change_price > 0 and bool(problem.warm_start),
         Feature.PINNED_UNITS: any(o.pinned_unit is not None and o.station in shared for o in operations),
         Feature.FLOW_ACROSS_UNITS: any({(s, Flow.LEADS), (s, Flow.FOLLOWS)} <= roles for s in shared),
-        Feature.REPEAT_VISITS: len({o[:2] for o in operations}) < len(operations),
+        Feature.REPEAT_VISITS: len(visits) < len(options),
         Feature.CUMULATIVE_SETUPS: problem.setup_rule == "cumulative",
+        Feature.ALTERNATIVES: bool(problem.alternatives),
+        Feature.WAITS: any(length > 0 for _, length in problem.waits),
+        Feature.PRECEDENCE_BETWEEN_JOBS: any(job_of.get(a) != job_of.get(b) for a, b in problem.precedence),
     }
     return frozenset(feature for feature in Feature if present[feature])
 
@@ -61,6 +74,8 @@ def refuse_features(problem: Problem, who: str, supported: Set[Feature]) -> froz
     Raises UnsupportedError otherwise, which says that `who` cannot model the rest, and names them.
     """
     features = features_of(problem)
+    if Feature.CUMULATIVE_SETUPS in features and features & ROUTINGS:
+        raise UnsupportedError(f"the cumulative setup rule cannot model {_listed(features & ROUTINGS)}")
     if lacking := features - supported:
         raise UnsupportedError(f"{who} cannot model {_listed(lacking)}; the default movdo can")
     return features

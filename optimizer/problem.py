@@ -2,15 +2,16 @@
 
 Jobs, stations, operations and a station's units are named by their index. Time is an integer.
 
-An operation runs on one unit of its station. With `ready` the time at which that unit is free and
-`free` the time at which the job is free, and `advance(t, work)` skipping the unit's closed spans:
+An operation runs on one unit of its station, or of one of its alternatives. Let `ready` be the time at which
+that unit is free, and `free` the latest end plus wait of the job's earlier operations and of the operation's
+predecessors, or else the job's release. With `advance(t, work)` skipping the unit's closed spans:
 
     attached      start >= advance(max(ready, free), setup)
     anticipatory  start >= max(advance(ready, setup), free)
     cumulative    start >= max(ready, free), and both are held until end + setup
 
 `start` is always an instant at which the unit is open, `end` is `advance(start, duration)`, and the
-setup fills the open time just before `start`.
+setup fills the open time just before `start`. A job is complete at its last end plus wait.
 """
 
 from collections.abc import Callable
@@ -70,6 +71,22 @@ class Operation(NamedTuple):
     earliest: int = 0
     pinned_start: int | None = None
     pinned_unit: int | None = None
+
+
+class Alternative(NamedTuple):
+    """A further station that can do an operation, whose own fields are its first option. One option is run.
+
+    operation: an index into the problem's `operations`. It has no pin and no claim.
+    station: one that no other option of the operation names.
+    duration, setup_class, flow: as in `Operation`, for this station. The flow rule binds only the option
+        that is run.
+    """
+
+    operation: int
+    station: int
+    duration: int
+    setup_class: int = 0
+    flow: Flow = Flow.FREE
 
 
 class Unit(NamedTuple):
@@ -135,7 +152,7 @@ class Problem:
     """A shop to schedule for makespan and total weighted tardiness. It is checked when it is solved.
 
     jobs, stations, operations: the shop. A job's operations go in any order that `precedence` allows.
-    precedence: (before, after) operations of one job.
+    precedence: (before, after) operations, of one job or of two. Direct arcs are enough.
     setup_rule: what a setup holds; see the module.
     makespan_floor: the end of frozen work, below which no makespan lies.
     warm_start: operations in the order of an earlier plan. It may miss some, and is repaired where it breaks
@@ -146,6 +163,10 @@ class Problem:
     preference: steers the chosen plan from the least makespan (0) to the least tardiness (1).
     budget, seed: of the search.
     intervals: the exact algorithms search only a grid of this many across the front.
+    alternatives: further stations for operations.
+    waits: (operation, length). When the operation ends its job rests that long, closed hours included, and
+        holds no unit.
+    warm_stations: (operation, station) for the placements of the warm start that are on an alternative.
     """
 
     jobs: tuple[Job, ...]
@@ -161,3 +182,6 @@ class Problem:
     budget: Budget = Budget(seconds=2.0)
     seed: int = 0
     intervals: int | None = None
+    alternatives: tuple[Alternative, ...] = ()
+    waits: tuple[tuple[int, int], ...] = ()
+    warm_stations: tuple[tuple[int, int], ...] = ()

@@ -1,6 +1,6 @@
 """The one result that every algorithm gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -16,8 +16,9 @@ class Schedule:
     order: the operations, each after all that it waits for.
     unit, setup, start, end: by operation. `unit` counts within its station; `start` and `end` bound the
         processing.
-    makespan, total_tardiness: the objectives. Tardiness is weighted.
+    makespan, total_tardiness: the objectives, which include waits. Tardiness is weighted.
     missed_pins: the operations that start after their pinned time.
+    station: by operation, the station that runs it.
     """
 
     order: NDArray[np.int64]
@@ -28,6 +29,7 @@ class Schedule:
     makespan: int
     total_tardiness: int
     missed_pins: tuple[int, ...] = ()
+    station: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
 
 
 class Bounds(NamedTuple):

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.bounds.loads import late_work_end, station_end, write_earliest_times
+from optimizer.bounds.loads import late_work_end, station_end
+from optimizer.bounds.paths import critical_paths
 from optimizer.bounds.setup_path import (
     SetupGraph,
     build_nodes,
@@ -12,9 +13,11 @@ from optimizer.bounds.setup_path import (
     new_setup_graph,
     write_costs,
 )
+from optimizer.bounds.shared_work import Floats, shared_work_ends
 from optimizer.bounds.tardiness import least_tardiness
 from optimizer.bounds.tour import BANNED, cheapest_tour, new_tour_search
 from optimizer.data.builder import build_data
+from optimizer.data.options import has_flexible_work, options_at
 from optimizer.data.records import CUMULATIVE, NEVER, Integers, ProblemData
 from optimizer.problem import Problem
 from optimizer.result import Bounds
@@ -25,8 +28,11 @@ _LARGEST_TOUR = 400
 
 
 class Estimate(NamedTuple):
+    """The bounds, and by station its own bound on the makespan and the price of its time."""
+
     bounds: Bounds
     station_ends: Integers
+    station_prices: Floats
 
 
 def lower_bounds(problem: Problem) -> Bounds:
@@ -36,28 +42,40 @@ def lower_bounds(problem: Problem) -> Bounds:
 
 def estimate(data: ProblemData, effort: int) -> Estimate:
     """The bounds that `effort` buys."""
+    loads, prices = np.zeros(len(data.stations), np.int64), np.zeros(len(data.stations))
     if not len(data.operations):
-        return Estimate(Bounds(data.makespan_floor, 0), np.zeros(len(data.stations), np.int64))
+        return Estimate(Bounds(data.makespan_floor, 0), loads, prices)
     graph = new_setup_graph(data)
     station_ends = _station_ends(data, graph, effort)
-    heads, job_ends = np.empty(len(data.operations), np.int64), np.zeros(len(data.jobs), np.int64)
-    write_earliest_times(data, graph.visits, heads, job_ends)
-    late_work = late_work_end(data, heads, np.argsort(-heads), np.zeros(len(data.stations), np.int64))
+    paths, job_ends = critical_paths(data, graph.options)
+    sole, tails = np.flatnonzero(data.options["choices"] == 1), np.full(len(loads), NEVER)
+    latest_first = sole[np.argsort(-paths["head"][data.options["operation"][sole]])]
+    late_work = late_work_end(data, paths, latest_first, loads, tails)
+    station_ends += tails * (tails < NEVER) * (loads > 0)
+    if data.has_alternatives:
+        shared_ends, prices = shared_work_ends(data, paths, effort)
+        station_ends = np.maximum(station_ends, shared_ends)
     makespan = max(data.makespan_floor, late_work, int(station_ends.max()), int(job_ends.max()))
-    return Estimate(Bounds(makespan, least_tardiness(data, graph.visits, heads, job_ends)), station_ends)
+    tardiness = least_tardiness(data, graph.options, paths["head"], job_ends)
+    return Estimate(Bounds(makespan, tardiness), station_ends, prices)
 
 
 def _station_ends(data: ProblemData, graph: SetupGraph, effort: int) -> Integers:
     """Each station's work plus its setups: the cheapest path of them, wherever that could be the bound."""
     stations = data.stations
     units = (stations["units_to"] - stations["units_from"]).tolist()
-    visits, works = (stations["visits_to"] - stations["visits_from"]).tolist(), stations["work"].tolist()
-    largest = min(max(visits) + max(units), _LARGEST_TOUR, round(effort**0.4) + 8)
+    options, works = (
+        (stations["options_to"] - stations["options_from"]).tolist(),
+        stations["sole_work"].tolist(),
+    )
+    largest = min(max(options) + max(units), _LARGEST_TOUR, round(effort**0.4) + 8)
     search, ends, latest = new_tour_search(largest), np.zeros(len(stations), np.int64), 0
     busiest_first = sorted(range(len(stations)), key=lambda station: -works[station] / units[station])
-    for rank, station in enumerate(station for station in busiest_first if visits[station]):
+    for rank, station in enumerate(station for station in busiest_first if options[station]):
         nodes, setups = build_nodes(data, graph, station)
-        if data.setup_rule == CUMULATIVE:
+        if has_flexible_work(data, station):
+            setups = _least_sole_setups(data, graph, station, units[station])
+        elif data.setup_rule == CUMULATIVE:
             is_simple = units[station] == 1 and len(data.closed) == 1 and not _has_claim(data, station)
             setups = least_cumulative_setup(data, graph, nodes) if is_simple else 0
         elif nodes + units[station] <= largest and data.longest_setup:
@@ -70,6 +88,14 @@ def _station_ends(data: ProblemData, graph: SetupGraph, effort: int) -> Integers
         ends[station] = station_end(data, station, setups)
         latest = max(latest, int(ends[station]))
     return ends
+
+
+def _least_sole_setups(data: ProblemData, graph: SetupGraph, station: int, units: int) -> int:
+    """Where work may go elsewhere there is no path to find: each that must stay has its least setup."""
+    listed = options_at(data, station)
+    setups = graph.options[listed[data.options["choices"][listed] == 1]]
+    saved_if_first = np.sort(setups["least_after_another"] - setups["least"])
+    return int(setups["least_after_another"].sum() - saved_if_first[-units:].sum())
 
 
 def _has_claim(data: ProblemData, station: int) -> bool:

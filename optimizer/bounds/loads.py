@@ -1,12 +1,13 @@
-"""The earliest that a station can get through its load, and a job through its operations."""
+"""The earliest that a station can get through the work that only it can do."""
 
-from optimizer.data.records import ANTICIPATORY, ATTACHED, NEVER, Integers, ProblemData, Records
+from optimizer.data.records import ANTICIPATORY, NEVER, Integers, ProblemData, Records
 from optimizer.decode.open_time import finish, next_open
 from optimizer.jit.compilation import kernel, subroutine
 
 
 @subroutine
-def _open_time(data: ProblemData, unit: int, since: int, until: int) -> int:
+def time_open(data: ProblemData, unit: int, since: int, until: int) -> int:
+    """For how long a unit is ready and open between two times."""
     since, span = next_open(data.closed, data.units[unit].first_span, max(since, data.units[unit].ready))
     length = max(0, until - since)
     while data.closed[span].closes < until:
@@ -27,7 +28,7 @@ def _load_end(data: ProblemData, station: int, since: int, load: int) -> int:
     while station_data.units_to - station_data.units_from > 1 and early < late:
         middle, capacity = (early + late) // 2, 0
         for unit in range(station_data.units_from, station_data.units_to):
-            capacity += _open_time(data, unit, since, middle)
+            capacity += time_open(data, unit, since, middle)
         early, late = (early, middle) if capacity >= load else (middle + 1, late)
     return late
 
@@ -36,42 +37,28 @@ def _load_end(data: ProblemData, station: int, since: int, load: int) -> int:
 def station_end(data: ProblemData, station: int, setups: int) -> int:
     """The earliest end of a station that has `setups` to do besides its work."""
     station_data, since = data.stations[station], NEVER
-    for visit in range(station_data.visits_from, station_data.visits_to):
-        since = min(since, data.jobs[data.operations[data.visits[visit]].job].release)
+    for place in range(station_data.options_from, station_data.options_to):
+        operation = data.operations[data.options[data.station_options[place]].operation]
+        since = min(since, data.jobs[operation.job].release)
     for unit in range(station_data.units_from, station_data.units_to):
         if data.setup_rule == ANTICIPATORY and data.units[unit].setup_row != 0 and setups > 0:
             since = 0
-    return _load_end(data, station, since, station_data.work + setups)
+    return _load_end(data, station, since, station_data.sole_work + setups)
 
 
 @kernel
-def late_work_end(data: ProblemData, heads: Integers, latest_first: Integers, loads: Integers) -> int:
-    """No station can end before an operation's head plus the work of all that start no sooner."""
+def late_work_end(
+    data: ProblemData, paths: Records, latest_first: Integers, loads: Integers, tails: Integers
+) -> int:
+    """No plan ends before a head, plus the station's work that starts no sooner, plus that work's least tail.
+
+    `latest_first` lists options. `loads` and `tails` are by station, and are updated from 0 and NEVER.
+    """
     bound = 0
-    for index in latest_first:
-        operation = data.operations[index]
-        loads[operation.station] += operation.duration
-        bound = max(bound, _load_end(data, operation.station, heads[index], loads[operation.station]))
+    for number in latest_first:
+        option = data.options[number]
+        path, station = paths[option.operation], option.station
+        loads[station] += option.duration
+        tails[station] = min(tails[station], path.tail)
+        bound = max(bound, _load_end(data, station, path.head, loads[station]) + tails[station])
     return bound
-
-
-@kernel
-def write_earliest_times(data: ProblemData, visits: Records, heads: Integers, job_ends: Integers) -> None:
-    """The earliest start of each operation and end of each job, were the job alone in the shop."""
-    for job in range(len(data.jobs)):
-        job_data, since, held = data.jobs[job], NEVER, 0
-        for visit in range(job_data.visits_from, job_data.visits_to):
-            index = data.visits[visit]
-            operation, heads[index], end = data.operations[index], NEVER, NEVER
-            setup = visits[index].least if data.setup_rule == ATTACHED else 0
-            station = data.stations[operation.station]
-            for unit in range(station.units_from, station.units_to):
-                unit_data = data.units[unit]
-                since = min(since, max(job_data.release, unit_data.ready))
-                start = max(max(job_data.release, unit_data.ready) + setup, operation.earliest)
-                heads[index] = min(heads[index], next_open(data.closed, unit_data.first_span, start)[0])
-                end = min(end, finish(data.closed, unit_data.first_span, start, operation.duration))
-            held += setup + operation.duration
-            job_ends[job] = max(job_ends[job], end)
-        if since < NEVER:
-            job_ends[job] = max(job_ends[job], since + held)

@@ -14,36 +14,36 @@ from optimizer.data.records import FOLLOWS, FREE, LEADS, NONE, Integers, Problem
 from optimizer.jit.compilation import kernel, subroutine
 
 _NODE = record(setup_class="i8", setup_row="i8", flow="i8", operations="i8", least="i8")
-_VISIT = record(node="i8", least_after_another="i8", least="i8")
+_OPTION = record(node="i8", least_after_another="i8", least="i8")
 
 
 class SetupGraph(NamedTuple):
     nodes: Records
     node_of_kind: Integers
-    visits: Records  # by operation: its node, and the least setups that it can have
+    options: Records  # for each its node, and the least setups that it can have
 
 
 def new_setup_graph(data: ProblemData) -> SetupGraph:
     kinds = 3 * int(data.stations["classes"].max())
-    return SetupGraph(np.empty(kinds, _NODE), np.full(kinds, NONE), np.zeros(len(data.operations), _VISIT))
+    return SetupGraph(np.empty(kinds, _NODE), np.full(kinds, NONE), np.zeros(len(data.options), _OPTION))
 
 
 @subroutine
 def _list_nodes(data: ProblemData, graph: SetupGraph, station: int) -> int:
     station_data, count = data.stations[station], 0
     has_sides = station_data.units_to - station_data.units_from == 1
-    for visit in range(station_data.visits_from, station_data.visits_to):
-        operation = data.operations[data.visits[visit]]
-        flow = operation.flow if has_sides else FREE
-        kind = 3 * operation.setup_class + flow
+    for place in range(station_data.options_from, station_data.options_to):
+        option = data.options[data.station_options[place]]
+        flow = option.flow if has_sides else FREE
+        kind = 3 * option.setup_class + flow
         if graph.node_of_kind[kind] == NONE:
             node = graph.nodes[count]
-            node.setup_class, node.setup_row, node.flow = operation.setup_class, operation.setup_row, flow
+            node.setup_class, node.setup_row, node.flow = option.setup_class, option.setup_row, flow
             node.operations, node.least = 0, data.longest_setup
             graph.node_of_kind[kind] = count
             count += 1
         graph.nodes[graph.node_of_kind[kind]].operations += 1
-        graph.visits[data.visits[visit]].node = graph.node_of_kind[kind]
+        graph.options[data.station_options[place]].node = graph.node_of_kind[kind]
     for index in range(count):
         graph.node_of_kind[3 * graph.nodes[index].setup_class + graph.nodes[index].flow] = NONE
     return count
@@ -65,14 +65,14 @@ def build_nodes(data: ProblemData, graph: SetupGraph, station: int) -> tuple[int
     for tail in range(count):
         for head in range(count):
             graph.nodes[head].least = min(graph.nodes[head].least, _changeover(data, graph, tail, head))
-    for visit in range(station_data.visits_from, station_data.visits_to):
-        entry = graph.visits[data.visits[visit]]
+    for place in range(station_data.options_from, station_data.options_to):
+        entry = graph.options[data.station_options[place]]
         node = graph.nodes[entry.node]
         entry.least = entry.least_after_another = node.least
         for unit in range(station_data.units_from, station_data.units_to):
             entry.least = min(entry.least, data.setups[data.units[unit].setup_row + node.setup_class])
-    for visit in range(station_data.visits_from, station_data.visits_to):
-        entry = graph.visits[data.visits[visit]]
+    for place in range(station_data.options_from, station_data.options_to):
+        entry = graph.options[data.station_options[place]]
         # On several units, one class can be the first more than once.
         if station_data.units_to - station_data.units_from > 1:
             graph.nodes[entry.node].least = entry.least
@@ -86,7 +86,11 @@ def _link_depots(data: ProblemData, graph: SetupGraph, station: int, count: int,
     depots = station_data.units_to - station_data.units_from
     for depot in range(depots):
         unit = data.units[station_data.units_from + depot]
-        first = graph.visits[unit.claimed].node if unit.claimed != NONE and depots == 1 else NONE
+        first = (
+            graph.options[data.operations[unit.claimed].options_from].node
+            if unit.claimed != NONE and depots == 1
+            else NONE
+        )
         for node in range(count):
             setup = data.setups[unit.setup_row + graph.nodes[node].setup_class] - graph.nodes[node].least
             costs[count + depot, node] = BANNED if first >= 0 and first != node else setup

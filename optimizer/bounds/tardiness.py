@@ -10,19 +10,23 @@ from optimizer.data.records import CUMULATIVE, NEVER, Integers, ProblemData, Rec
 from optimizer.jit.compilation import kernel
 
 
-def least_tardiness(data: ProblemData, visits: Records, heads: Integers, job_ends: Integers) -> int:
-    jobs, operations = data.jobs, data.operations
+def least_tardiness(data: ProblemData, least_setups: Records, heads: Integers, job_ends: Integers) -> int:
+    jobs, options = data.jobs, data.options
     counts = (jobs["due"] < NEVER) & (jobs["weight"] > 0)
     if not counts.any():
         return 0
-    # One operation for each job at each station, grouped by station.
-    listed = data.visits[: len(operations)]
-    pairs = operations["station"][listed].astype(np.int64) * len(jobs) + operations["job"][listed]
-    listed = listed[np.unique(pairs, return_index=True)[1]]
-    listed = listed[counts[operations["job"][listed]]]
-    job, station = operations["job"][listed], operations["station"][listed].astype(np.int64)
-    setups = visits["least_after_another"][listed]
-    columns = (operations["duration"][listed], setups, job_ends[job], jobs["due"][job], heads[listed])
+    # For each job at each station, one operation that can run nowhere else; grouped by station.
+    job_of, station_of = data.operations["job"][options["operation"]], options["station"].astype(np.int64)
+    listed = np.flatnonzero((options["choices"] == 1) & counts[job_of])
+    listed = listed[np.unique(station_of[listed] * len(jobs) + job_of[listed], return_index=True)[1]]
+    job, station, setups = job_of[listed], station_of[listed], least_setups["least_after_another"][listed]
+    columns = (
+        options["duration"][listed],
+        setups,
+        job_ends[job],
+        jobs["due"][job],
+        heads[options["operation"][listed]],
+    )
     ranked = np.stack([column[np.lexsort((column, station))] for column in columns])
     alone = np.maximum(job_ends - jobs["due"], 0)
     added = _most_added(data, station, ranked, alone[job])

@@ -5,11 +5,12 @@ from typing import NamedTuple
 from optimizer.construct.partial_schedule import (
     PartialSchedule,
     append,
+    close_option,
     is_held_by_flow,
     open_claim,
     threatened_pin,
 )
-from optimizer.data.records import LEADS, NEVER, NONE, Integers, ProblemData
+from optimizer.data.records import LEADS, NEVER, NONE, Integers, ProblemData, signed
 from optimizer.decode.timing import timing
 from optimizer.jit.compilation import kernel, subroutine
 from optimizer.runtime.rng import Rng, uniform
@@ -31,26 +32,49 @@ _PIN_PRIORITY = 1e15
 
 
 @subroutine
-def _enqueue(data: ProblemData, partial: PartialSchedule, index: int) -> None:
-    station = partial.stations[data.operations[index].station]
-    partial.queues[station.queue_to] = index
-    station.queue_to += 1
-
-
-@subroutine
 def _wake(partial: PartialSchedule, units_from: int, units_to: int) -> None:
     for unit in range(units_from, units_to):
         partial.clocks[unit] = partial.state.units[unit].ready
 
 
 @subroutine
+def _wake_station(data: ProblemData, partial: PartialSchedule, station: int) -> None:
+    _wake(partial, data.stations[station].units_from, data.stations[station].units_to)
+
+
+@subroutine
+def _enqueue(data: ProblemData, partial: PartialSchedule, index: int) -> None:
+    for option in range(data.operations[index].options_from, data.operations[index].options_to):
+        if partial.is_open[option]:
+            station = partial.stations[data.options[option].station]
+            partial.queues[station.queue_to] = option
+            station.queue_to += 1
+            _wake_station(data, partial, data.options[option].station)
+
+
+@subroutine
+def _withdraw(data: ProblemData, partial: PartialSchedule, option: int) -> None:
+    """Close an open option, take it from its queue, and wake its station if it was the last to lead."""
+    withdrawn = data.options[option]
+    station = partial.stations[withdrawn.station]
+    close_option(data, partial, option)
+    if partial.operations[withdrawn.operation].waits_for == 0:
+        place, carried = station.queue_from, partial.queues[station.queue_from]
+        while carried != option:
+            place += 1
+            carried, partial.queues[place] = partial.queues[place], carried
+        station.queue_from += 1
+    if withdrawn.flow == LEADS and station.leads_left == 0:
+        _wake_station(data, partial, withdrawn.station)
+
+
+@subroutine
 def _open_queues(data: ProblemData, partial: PartialSchedule, ranking: Integers) -> None:
-    for station in range(len(data.stations)):
-        partial.stations[station].queue_from = partial.stations[station].queue_to = data.stations[
-            station
-        ].visits_from
+    for number in range(len(data.stations)):
+        station = partial.stations[number]
+        station.queue_from = station.queue_to = data.stations[number].options_from
     for index in ranking:
-        if not partial.operations[index].is_placed and partial.operations[index].waits_for == 0:
+        if partial.operations[index].waits_for == 0:
             _enqueue(data, partial, index)
     _wake(partial, 0, len(data.units))
 
@@ -90,27 +114,32 @@ def _choose(
     horizon: int,
     heeds_pins: bool,
 ) -> tuple[int, int, int]:
-    """The best place in the unit's queue or NONE, when its setup would begin, and how many were tried."""
+    """The best operation in the unit's queue or NONE, when to take it, and how many were tried.
+
+    A slower station holds back for as long as it would lose, so that a faster one may come free first.
+    """
     station, now = partial.stations[data.units[unit].station], partial.clocks[unit]
     claimed = open_claim(data, partial, unit)
     best, best_begin, least_cost, tried = NONE, 0, 1e300, 0
     for place in range(station.queue_from, station.queue_to):
-        index = partial.queues[place]
+        option = partial.queues[place]
+        index = signed(data.options[option].operation)
         operation = data.operations[index]
         bound_to = (
             operation.home_unit if operation.pinned_start < NEVER and heeds_pins else operation.fixed_unit
         )
         is_elsewhere = (bound_to != NONE) & (bound_to != unit)
-        if is_elsewhere | ((claimed != NONE) & (claimed != index)) | is_held_by_flow(data, partial, index):
+        if is_elsewhere | ((claimed != NONE) & (claimed != index)) | is_held_by_flow(data, partial, option):
             continue
         setup, start, end = timing(data, partial.state, index, unit)
+        start += data.options[option].duration - operation.shortest
         cost = max(0, start - now) + rule.setup * setup + _job_cost(data, partial, rule, index, now, horizon)
         if cost < least_cost:
             cost += rule.noise * uniform(rng)
             if cost < least_cost and not (
                 heeds_pins and threatened_pin(data, partial, index, unit, end) != NONE
             ):
-                best, best_begin, least_cost = place, start - setup, cost
+                best, best_begin, least_cost = index, start - setup, cost
         tried += 1
         if tried >= rule.window and best != NONE and best_begin <= now + data.longest_setup:
             break
@@ -118,26 +147,45 @@ def _choose(
 
 
 @subroutine
-def _take(data: ProblemData, partial: PartialSchedule, unit: int, place: int) -> None:
-    """Run the operation at `place`, and wake the units that have something new to choose from."""
-    index = partial.queues[place]
+def _take(data: ProblemData, partial: PartialSchedule, unit: int, index: int) -> None:
+    """Run an operation, and wake the units that have something new to choose from."""
     operation = data.operations[index]
-    station = partial.stations[operation.station]
-    for moved in range(place, station.queue_from, -1):
-        partial.queues[moved] = partial.queues[moved - 1]
-    station.queue_from += 1
+    for option in range(operation.options_from, operation.options_to):
+        if partial.is_open[option]:
+            _withdraw(data, partial, option)
     append(data, partial, index, unit)
     _wake(partial, unit, unit + 1)
     if operation.pinned_start < NEVER:
         _wake(partial, 0, len(data.units))
-    if operation.flow == LEADS and station.leads_left == 0:
-        _wake(partial, data.stations[operation.station].units_from, data.stations[operation.station].units_to)
     for link in range(operation.successors_from, operation.successors_to):
-        successor = data.links[link]
-        if partial.operations[successor].waits_for == 0:
-            _enqueue(data, partial, successor)
-            reached = data.stations[data.operations[successor].station]
-            _wake(partial, reached.units_from, reached.units_to)
+        if partial.operations[data.links[link]].waits_for == 0:
+            _enqueue(data, partial, data.links[link])
+
+
+@subroutine
+def _can_give_way(data: ProblemData, partial: PartialSchedule, option: int) -> bool:
+    """Whether an option is open and leads, and its operation has another that is open."""
+    operation, choices = data.operations[data.options[option].operation], 0
+    for other in range(operation.options_from, operation.options_to):
+        choices += partial.is_open[other]
+    return bool(partial.is_open[option] and data.options[option].flow == LEADS and choices > 1)
+
+
+@subroutine
+def _open_a_gate(data: ProblemData, partial: PartialSchedule) -> bool:
+    """Break a deadlock at a station where all that may still lead can go elsewhere, if there is one."""
+    for number in range(len(data.stations)):
+        station, queue, can_leave, is_held = data.stations[number], partial.stations[number], 0, False
+        for place in range(station.options_from, station.options_to):
+            can_leave += _can_give_way(data, partial, data.station_options[place])
+        for place in range(queue.queue_from, queue.queue_to):
+            is_held |= is_held_by_flow(data, partial, partial.queues[place])
+        if is_held and can_leave == queue.leads_left:
+            for place in range(station.options_from, station.options_to):
+                if _can_give_way(data, partial, data.station_options[place]):
+                    _withdraw(data, partial, data.station_options[place])
+            return True
+    return False
 
 
 @kernel
@@ -156,17 +204,17 @@ def dispatch(
     while partial.progress[0].placed < len(data.operations):
         unit = _next_unit(data, partial)
         if partial.clocks[unit] == NEVER:
-            if not heeds_pins:
+            if not heeds_pins and not _open_a_gate(data, partial):
                 break
             heeds_pins = False
             _wake(partial, 0, len(data.units))
             continue
-        place, begin, tried = _choose(data, partial, rule, rng, unit, horizon, heeds_pins)
+        index, begin, tried = _choose(data, partial, rule, rng, unit, horizon, heeds_pins)
         weighed += tried + 4
-        if place == NONE:
+        if index == NONE:
             partial.clocks[unit] = NEVER
         elif begin - patience > partial.clocks[unit]:
             partial.clocks[unit] = begin - patience
         else:
-            _take(data, partial, unit, place)
+            _take(data, partial, unit, index)
     return weighed

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimizer.data.options import option_of
 from optimizer.data.records import (
     ATTACHED,
     FOLLOWS,
@@ -27,13 +28,15 @@ _PROGRESS = record(placed="i8", first_pin="i8")
 class PartialSchedule(NamedTuple):
     """A schedule being built one operation at a time.
 
-    `order` is filled up to `progress[0].placed`. A station's queue holds what precedence lets through.
+    `order` is filled up to `progress[0].placed`. An option is open while its operation may still take it,
+    and a station's queue holds the open options that precedence lets through.
     """
 
     state: DecoderState
     order: Integers
     units: Integers
     operations: Records
+    is_open: Integers  # by option
     stations: Records
     queues: Integers
     work_left: Integers  # by job
@@ -48,8 +51,9 @@ def new_partial_schedule(data: ProblemData) -> PartialSchedule:
         np.empty(count, np.int64),
         np.empty(count, np.int64),
         np.empty(count, _OPERATION),
+        np.empty(len(data.options), np.int64),
         np.empty(len(data.stations), _STATION),
-        np.empty(count, np.int64),
+        np.empty(len(data.options), np.int64),
         np.empty(len(data.jobs), np.int64),
         np.empty(len(data.units), np.int64),
         np.zeros(1, _PROGRESS),
@@ -65,6 +69,8 @@ def clear(data: ProblemData, partial: PartialSchedule) -> None:
         operation = data.operations[index]
         partial.operations[index].is_placed = False
         partial.operations[index].waits_for = operation.predecessors_to - operation.predecessors_from
+    for option in range(len(data.options)):
+        partial.is_open[option] = True
     for station in range(len(data.stations)):
         keep_scalar()
         partial.stations[station].leads_left = data.stations[station].leads
@@ -75,6 +81,14 @@ def clear(data: ProblemData, partial: PartialSchedule) -> None:
 
 
 @subroutine
+def close_option(data: ProblemData, partial: PartialSchedule, option: int) -> None:
+    if partial.is_open[option]:
+        closed, partial.is_open[option] = data.options[option], False
+        partial.stations[closed.station].work_left -= closed.duration // closed.choices
+        partial.stations[closed.station].leads_left -= closed.flow == LEADS
+
+
+@subroutine
 def append(data: ProblemData, partial: PartialSchedule, index: int, unit: int) -> None:
     operation, progress = data.operations[index], partial.progress[0]
     setup, start, end = timing(data, partial.state, index, unit)
@@ -82,9 +96,9 @@ def append(data: ProblemData, partial: PartialSchedule, index: int, unit: int) -
     partial.order[progress.placed] = index
     partial.units[index] = unit
     partial.operations[index].is_placed = True
-    partial.work_left[operation.job] -= operation.duration
-    partial.stations[operation.station].work_left -= operation.duration
-    partial.stations[operation.station].leads_left -= operation.flow == LEADS
+    partial.work_left[operation.job] -= operation.shortest + operation.wait
+    for option in range(operation.options_from, operation.options_to):
+        close_option(data, partial, option)
     for link in range(operation.successors_from, operation.successors_to):
         partial.operations[data.links[link]].waits_for -= 1
     progress.placed += 1
@@ -93,9 +107,10 @@ def append(data: ProblemData, partial: PartialSchedule, index: int, unit: int) -
 
 
 @subroutine
-def is_held_by_flow(data: ProblemData, partial: PartialSchedule, index: int) -> bool:
-    operation = data.operations[index]
-    return bool(operation.flow == FOLLOWS and partial.stations[operation.station].leads_left > 0)
+def is_held_by_flow(data: ProblemData, partial: PartialSchedule, option: int) -> bool:
+    """Whether an option follows at a station where some operation may still lead."""
+    held = data.options[option]
+    return bool(held.flow == FOLLOWS and partial.stations[held.station].leads_left > 0)
 
 
 @subroutine
@@ -108,22 +123,25 @@ def open_claim(data: ProblemData, partial: PartialSchedule, unit: int) -> int:
 @subroutine
 def threatened_pin(data: ProblemData, partial: PartialSchedule, index: int, unit: int, end: int) -> int:
     """The first pinned operation that would start late if this one ran next, until `end`; or NONE."""
-    operation = data.operations[index]
+    operation, option = data.operations[index], data.options[option_of(data, index, unit)]
     for place in range(partial.progress[0].first_pin, len(data.pins)):
         pin = signed(data.pins[place])
         pinned = data.operations[pin]
-        if pinned.pinned_start >= min(operation.needed_by, end + data.longest_setup):
+        setup_class = data.options[pinned.options_from].setup_class
+        if pinned.pinned_start >= min(operation.needed_by, end + operation.wait + data.longest_setup):
             break
         if partial.operations[pin].is_placed:
             continue
         if pinned.home_unit == unit:
-            setup = data.setups[operation.setup_row + pinned.setup_class]
+            setup = data.setups[option.setup_row + setup_class]
         elif pinned.job != operation.job:
             continue
         elif data.setup_rule == ATTACHED:
-            setup = data.setups[partial.state.units[pinned.home_unit].setup_row + pinned.setup_class]
+            setup = data.setups[partial.state.units[pinned.home_unit].setup_row + setup_class]
         else:
             setup = 0
-        if end + setup > pinned.pinned_start:
+        holds_job = pinned.job == operation.job
+        delay = operation.wait + (setup if data.setup_rule == ATTACHED else 0) if holds_job else 0
+        if end + max(setup, delay) > pinned.pinned_start:
             return pin
     return NONE

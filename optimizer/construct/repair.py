@@ -7,11 +7,13 @@ from optimizer.construct.partial_schedule import (
     PartialSchedule,
     append,
     clear,
+    close_option,
     is_held_by_flow,
     new_partial_schedule,
     open_claim,
     threatened_pin,
 )
+from optimizer.data.options import option_of
 from optimizer.data.records import LEADS, NEVER, NONE, Integers, ProblemData
 from optimizer.decode.decoder import decode
 from optimizer.decode.timing import timing
@@ -60,14 +62,17 @@ def _build(data: ProblemData, partial: PartialSchedule, kept: Integers, heeds_pi
 @subroutine
 def _unit_for(data: ProblemData, partial: PartialSchedule, index: int) -> int:
     """The unit that an operation is bound to or was on; for a new one, the unit that ends it first."""
-    operation = data.operations[index]
+    operation, first_end = data.operations[index], 2 * NEVER
     chosen: int = operation.home_unit
     if operation.fixed_unit == NONE and operation.warm_unit == NONE and operation.pinned_start == NEVER:
-        station, first_end = data.stations[operation.station], NEVER
-        for unit in range(station.units_from, station.units_to):
-            end = timing(data, partial.state, index, unit)[2]
-            if open_claim(data, partial, unit) == NONE and end < first_end:
-                chosen, first_end = unit, end
+        for option in range(operation.options_from, operation.options_to):
+            station = data.stations[data.options[option].station]
+            for unit in range(station.units_from, station.units_to):
+                end = timing(data, partial.state, index, unit)[2] + NEVER * is_held_by_flow(
+                    data, partial, option
+                )
+                if open_claim(data, partial, unit) == NONE and end < first_end:
+                    chosen, first_end = unit, end
     return chosen
 
 
@@ -82,11 +87,12 @@ def _blocker(data: ProblemData, partial: PartialSchedule, ranks: Integers, index
         other = data.links[link]
         if not partial.operations[other].is_placed and (first == NONE or ranks[other] < ranks[first]):
             first = other
-    if is_held_by_flow(data, partial, index):
-        station = data.stations[operation.station]
-        for visit in range(station.visits_from, station.visits_to):
-            other = data.visits[visit]
-            is_waiting = data.operations[other].flow == LEADS and not partial.operations[other].is_placed
+    if is_held_by_flow(data, partial, option_of(data, index, unit)):
+        station = data.stations[data.units[unit].station]
+        for place in range(station.options_from, station.options_to):
+            option = data.station_options[place]
+            other = data.options[option].operation
+            is_waiting = data.options[option].flow == LEADS and partial.is_open[option]
             if is_waiting and (first == NONE or ranks[other] < ranks[first]):
                 first = other
     return first
@@ -118,6 +124,11 @@ def _follow(
 ) -> bool:
     """Start `partial` afresh with the kept operations and all that they wait for. False means a cycle."""
     clear(data, partial)
+    for index in kept:
+        operation = data.operations[index]
+        for option in range(operation.options_from, operation.options_to):
+            if option != option_of(data, index, operation.home_unit):
+                close_option(data, partial, option)
     for wanted in kept:
         while not partial.operations[wanted].is_placed:
             index, unit = _first_to_place(data, partial, ranks, wanted, heeds_pins)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.data.checks import check_problem, check_sums
+from optimizer.data.options import list_offsets, list_options
 from optimizer.data.pins import reserve_pins
 from optimizer.data.records import (
     ANTICIPATORY,
@@ -37,34 +38,41 @@ def build_data(problem: Problem) -> ProblemData:
     check_problem(problem)
     features = refuse_features(problem, "the decoder", DECODABLE)
     setups, matrix_starts = _setups(problem)
-    stations = _stations(problem)
+    stations, jobs = _stations(problem), _jobs(problem)
     units, closed = _units(problem, matrix_starts)
-    operations = _operations(problem, stations, matrix_starts)
-    jobs = _jobs(problem)
-    _assign_units(problem, operations, stations, units)
-    visits = np.concatenate([_group(operations, "station", stations, 0), _group(operations, "job", jobs, 1)])
-    jobs["due"][jobs["visits_from"] == jobs["visits_to"]] = NEVER
-    flows = np.bincount(operations["station"] * 3 + operations["flow"], minlength=3 * len(stations))
+    options = list_options(problem, stations, matrix_starts)
+    operations = _operations(problem, options)
+    first_stations = options["station"][operations["options_from"]]
+    _assign_units(problem, operations, first_stations, stations, units)
+    _sum_work(operations, options, jobs, stations)
+    flows = np.bincount(options["station"] * 3 + options["flow"], minlength=3 * len(stations))
     stations["leads"] = flows[LEADS::3]
     has_barrier = (flows[LEADS::3] > 0) & (flows[FOLLOWS::3] > 0)
-    has_pins = Feature.PINNED_STARTS in features
     data = ProblemData(
         operations,
+        options,
         jobs,
         stations,
         units,
         setups,
         closed,
         _links(problem, operations),
-        visits.astype(np.uint32),
-        reserve_pins(problem, operations, stations) if has_pins else np.empty(0, np.uint32),
+        list_offsets(options, operations, len(stations)),
+        _group(options["station"], options["operation"], stations, "options"),
+        _group(operations["job"], first_stations, jobs, "operations"),
+        reserve_pins(problem, operations, stations)
+        if Feature.PINNED_STARTS in features
+        else np.empty(0, np.uint32),
         _RULES[problem.setup_rule],
         int(problem.makespan_floor),
         int(setups.max()),
         is_plain=features <= PLAIN,
         is_constrained=bool(problem.precedence or has_barrier.any() or (units["claimed"] != NONE).any()),
         has_warm_start=bool(problem.warm_start),
+        has_alternatives=Feature.ALTERNATIVES in features,
+        has_lags=bool(features & {Feature.WAITS, Feature.PRECEDENCE_BETWEEN_JOBS}),
     )
+    jobs["due"][jobs["operations_from"] == jobs["operations_to"]] = NEVER
     _check_horizon(problem, data)
     return data
 
@@ -92,7 +100,7 @@ def _setups(problem: Problem) -> tuple[NDArray[np.int32], list[int]]:
 def _stations(problem: Problem) -> Records:
     rows, first = [], 0
     for station in problem.stations:
-        rows.append((first, first + len(station.units), 0, 0, len(station.setups), 0, 0))
+        rows.append((first, first + len(station.units), 0, 0, len(station.setups), 0, 0, 0))
         first += len(station.units)
     return np.array(rows, STATION)
 
@@ -116,25 +124,20 @@ def _units(problem: Problem, matrix_starts: list[int]) -> tuple[Records, Records
     return np.array(rows, UNIT), np.array(spans, SPAN)
 
 
-def _operations(problem: Problem, stations: Records, matrix_starts: list[int]) -> Records:
+def _operations(problem: Problem, options: Records) -> Records:
     operations = np.zeros(len(problem.operations), OPERATION)
-    if not problem.operations:
-        return operations
-    *columns, pinned_starts, pinned_units = zip(*problem.operations, strict=True)
-    names = ("job", "station", "duration", "setup_class", "flow", "earliest")
-    for name, column in zip(names, columns, strict=True):
-        operations[name] = np.fromiter(column, np.int64, len(column))
-    station = operations["station"]
-    rows = operations["setup_class"] * stations["classes"][station]
-    operations["setup_row"] = np.array(matrix_starts)[station] + rows
+    operations["job"] = [operation.job for operation in problem.operations]
+    operations["earliest"] = [operation.earliest for operation in problem.operations]
+    _delimit(operations, "options", options["operation"])
+    operations["shortest"] = np.minimum.reduceat(options["duration"], operations["options_from"])
+    waiting, lengths = _columns(problem.waits)
+    operations["wait"][waiting] = lengths
     operations["pinned_start"] = operations["needed_by"] = NEVER
     operations["fixed_unit"] = operations["warm_unit"] = operations["warm_previous"] = NONE
-    for index, (start, unit) in enumerate(zip(pinned_starts, pinned_units, strict=True)):
-        if start is not None:
-            operations["pinned_start"][index] = start
-            operations["earliest"][index] = max(start, operations["earliest"][index])
-        if unit is not None:
-            operations["fixed_unit"][index] = stations["units_from"][station[index]] + unit
+    for index, operation in enumerate(problem.operations):
+        if operation.pinned_start is not None:
+            operations["pinned_start"][index] = operation.pinned_start
+            operations["earliest"][index] = max(operation.pinned_start, operation.earliest)
     return operations
 
 
@@ -143,11 +146,18 @@ def _jobs(problem: Problem) -> Records:
     return np.array(rows, JOB)
 
 
-def _assign_units(problem: Problem, operations: Records, stations: Records, units: Records) -> None:
+def _assign_units(
+    problem: Problem, operations: Records, first_stations: Integers, stations: Records, units: Records
+) -> None:
+    home = stations["units_from"][first_stations]
+    for index, operation in enumerate(problem.operations):
+        if operation.pinned_unit is not None:
+            operations["fixed_unit"][index] = home[index] + operation.pinned_unit
     claiming = np.flatnonzero(units["claimed"] != NONE)
     operations["fixed_unit"][units["claimed"][claiming]] = claiming
-    home = stations["units_from"][operations["station"]]
     if problem.warm_start:
+        moved, warm_stations = _columns(problem.warm_stations)
+        home[moved] = stations["units_from"][warm_stations]
         listed, numbers = _columns(problem.warm_start)
         home[listed] += numbers
         operations["warm_unit"][listed] = home[listed]
@@ -162,41 +172,55 @@ def _columns(pairs: tuple[tuple[int, int], ...]) -> tuple[Integers, Integers]:
     return flat[::2], flat[1::2]
 
 
-def _group(operations: Records, field: str, owners: Records, part: int) -> Integers:
-    """List the operations by `field`, and tell each owner its work and its range in that part of the list."""
-    counts = np.bincount(operations[field], minlength=len(owners))
-    owners["visits_to"] = counts.cumsum() + part * len(operations)
-    owners["visits_from"] = owners["visits_to"] - counts
-    np.add.at(owners["work"], operations[field], operations["duration"])
-    return np.lexsort((operations["station"], operations[field]))
+def _sum_work(operations: Records, options: Records, jobs: Records, stations: Records) -> None:
+    np.add.at(jobs["work"], operations["job"], operations["shortest"] + operations["wait"])
+    np.add.at(stations["work"], options["station"], options["duration"] // options["choices"])
+    np.add.at(stations["sole_work"], options["station"], options["duration"] * (options["choices"] == 1))
+
+
+def _delimit(owners: Records, name: str, owner_of: Integers, offset: int = 0) -> None:
+    """Tell each owner its range in a list that is sorted by owner, and begins at `offset`."""
+    counts = np.bincount(owner_of, minlength=len(owners))
+    owners[f"{name}_to"] = counts.cumsum() + offset
+    owners[f"{name}_from"] = owners[f"{name}_to"] - counts
+
+
+def _group(owner_of: Integers, key: Integers, owners: Records, name: str) -> NDArray[np.uint32]:
+    """List items by owner and then by `key`."""
+    _delimit(owners, name, owner_of)
+    return np.lexsort((key, owner_of)).astype(np.uint32)
 
 
 def _links(problem: Problem, operations: Records) -> NDArray[np.uint32]:
-    if not problem.precedence:
-        return np.empty(0, np.uint32)
     before, after = _columns(tuple(dict.fromkeys(problem.precedence)))
-    parts = []
-    for part, (name, owner, other) in enumerate(
-        (("predecessors", after, before), ("successors", before, after))
+    is_foreign, parts = operations["job"][before] != operations["job"][after], []
+    for name, owner, other, offset in (
+        ("predecessors", after, before, 0),
+        ("successors", before, after, len(before)),
     ):
-        counts = np.bincount(owner, minlength=len(operations))
-        ends = counts.cumsum() + part * len(before)
-        operations[f"{name}_from"], operations[f"{name}_to"] = ends - counts, ends
-        parts.append(other[np.argsort(owner, kind="stable")])
+        _delimit(operations, name, owner, offset)
+        foreign = np.bincount(owner[is_foreign], minlength=len(operations))
+        operations[f"foreign_{name}_from"] = operations[f"{name}_to"] - foreign
+        parts.append(other[np.lexsort((is_foreign, owner))])
+    waiting = np.unique(after[is_foreign])
+    operations["arc_slot"] = NONE
+    operations["arc_slot"][waiting] = np.arange(len(waiting))
     return np.concatenate(parts).astype(np.uint32)
 
 
 def _check_horizon(problem: Problem, data: ProblemData) -> None:
     count = len(data.operations)
     if count:
-        waits = [unit.closed[-1][1] for station in problem.stations for unit in station.units if unit.closed]
-        waits += [
+        delays = [unit.closed[-1][1] for station in problem.stations for unit in station.units if unit.closed]
+        delays += [
             data.operations["earliest"].max(),
             data.jobs["release"].max(),
             data.units["ready"].max(),
         ]
         setups = data.longest_setup * count * (len(data.jobs) if data.setup_rule == CUMULATIVE else 1)
-        work = int(data.operations["duration"].sum(dtype=np.float64))
+        work = int(
+            data.options["duration"].sum(dtype=np.float64) + data.operations["wait"].sum(dtype=np.float64)
+        )
         overdue = max(0, -int(data.jobs["due"].min()))
-        horizon = int(max(waits)) + work + setups + overdue + problem.change_price * count
+        horizon = int(max(delays)) + work + setups + overdue + problem.change_price * count
         check_sums(horizon, sum(job.weight for job in problem.jobs), count)

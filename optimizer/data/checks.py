@@ -1,11 +1,11 @@
 """Refuse a problem whose references or times are out of range. Kernels check no index themselves."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import get_args
 
 from optimizer.errors import ProblemError
-from optimizer.problem import Objective, Operation, Problem, SetupRule, Station, Unit
+from optimizer.problem import Alternative, Flow, Objective, Operation, Problem, SetupRule, Station, Unit
 
 LONGEST_TIME = 2**48
 LONGEST_SETUP = 2**31 - 1
@@ -13,12 +13,14 @@ _LARGEST_SUM = 2**62
 
 
 def check_problem(problem: Problem) -> None:
-    _check_options(problem)
+    _check_settings(problem)
     _check_jobs(problem)
     _check_stations(problem)
     _check_operations(problem)
     _check_claims(problem)
     _check_precedence(problem)
+    _check_waits(problem)
+    _check_alternatives(problem)
     _check_warm_start(problem)
 
 
@@ -28,7 +30,7 @@ def check_sums(horizon: int, total_weight: int, operations: int) -> None:
         raise ProblemError("times and weights are too large to add up; use a coarser time unit")
 
 
-def _check_options(problem: Problem) -> None:
+def _check_settings(problem: Problem) -> None:
     for name, value, allowed in (
         ("setup_rule", problem.setup_rule, get_args(SetupRule)),
         ("objective", problem.objective, get_args(Objective)),
@@ -134,23 +136,66 @@ def _check_claims(problem: Problem) -> None:
 
 
 def _check_precedence(problem: Problem) -> None:
-    operations, count = problem.operations, len(problem.operations)
+    count = len(problem.operations)
     for before, after in problem.precedence:
         if not (0 <= before < count and 0 <= after < count):
             raise ProblemError(f"precedence ({before}, {after}) names an operation that does not exist")
-        if operations[before].job != operations[after].job:
-            raise ProblemError(f"precedence ({before}, {after}) joins operations of two jobs")
+
+
+def _check_listed(listing: str, operations: Iterable[int], count: int) -> None:
+    listed: set[int] = set()
+    for operation in operations:
+        if not 0 <= operation < count or operation != int(operation):
+            raise ProblemError(f"{listing} names operation {operation}, which does not exist")
+        if operation in listed:
+            raise ProblemError(f"{listing} lists operation {operation} twice")
+        listed.add(operation)
+
+
+def _check_waits(problem: Problem) -> None:
+    _check_listed("waits", (operation for operation, _ in problem.waits), len(problem.operations))
+    for operation, length in problem.waits:
+        _check_range(f"operation {operation}", "wait", length)
+
+
+def _check_alternatives(problem: Problem) -> None:
+    if not problem.alternatives:
+        return
+    limits = len(problem.operations), len(problem.stations), LONGEST_TIME, LONGEST_TIME, len(Flow)
+    for name, column, limit in zip(
+        Alternative._fields, zip(*problem.alternatives, strict=True), limits, strict=True
+    ):
+        _check_column("alternative", name, column, limit)
+    claimed = {unit.claimed for station in problem.stations for unit in station.units}
+    seen: set[tuple[int, int]] = set()
+    for number, (index, station, _, setup_class, _) in enumerate(problem.alternatives):
+        place, operation = f"alternative {number}", problem.operations[index]
+        _check_range(place, "setup_class", setup_class, len(problem.stations[station].setups))
+        if station == operation.station or (index, station) in seen:
+            raise ProblemError(f"{place}: operation {index} has station {station} twice")
+        if index in claimed or operation.pinned_start is not None or operation.pinned_unit is not None:
+            raise ProblemError(f"{place}: operation {index} is pinned or claimed, so it cannot have one")
+        seen.add((index, station))
 
 
 def _check_warm_start(problem: Problem) -> None:
-    listed: set[int] = set()
+    _check_listed(
+        "the warm start", (operation for operation, _ in problem.warm_start), len(problem.operations)
+    )
+    _check_listed(
+        "warm_stations", (operation for operation, _ in problem.warm_stations), len(problem.operations)
+    )
+    moved, alternatives = dict(problem.warm_stations), {option[:2] for option in problem.alternatives}
     for operation, unit in problem.warm_start:
-        if not 0 <= operation < len(problem.operations):
-            raise ProblemError(f"the warm start names operation {operation}, which does not exist")
-        if not 0 <= unit < len(problem.stations[problem.operations[operation].station].units):
+        first = problem.operations[operation].station
+        station = moved.pop(operation, first)
+        if station != first and (operation, station) not in alternatives:
+            raise ProblemError(
+                f"the warm start puts operation {operation} at station {station}, which cannot do it"
+            )
+        if not 0 <= unit < len(problem.stations[station].units):
             raise ProblemError(
                 f"the warm start puts operation {operation} on unit {unit}, which does not exist"
             )
-        if operation in listed:
-            raise ProblemError(f"the warm start lists operation {operation} twice")
-        listed.add(operation)
+    if moved:
+        raise ProblemError(f"warm_stations names operation {min(moved)}, which the warm start does not list")

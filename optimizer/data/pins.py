@@ -21,9 +21,13 @@ def _mark_needs(problem: Problem, operations: Records, pins: list[int]) -> None:
     for before, after in problem.precedence:
         predecessors.setdefault(after, []).append(before)
     leads: dict[int, list[int]] = {}
-    for index, operation in enumerate(problem.operations):
-        if operation.flow == Flow.LEADS:
-            leads.setdefault(operation.station, []).append(index)
+    follows: dict[int, list[int]] = {}
+    roles = [(index, o.station, o.flow) for index, o in enumerate(problem.operations)]
+    for index, station, flow in roles + [(a.operation, a.station, a.flow) for a in problem.alternatives]:
+        if flow == Flow.LEADS:
+            leads.setdefault(station, []).append(index)
+        elif flow == Flow.FOLLOWS:
+            follows.setdefault(index, []).append(station)
     needed_by = operations["needed_by"]
     for pin in pins:
         pending = [pin]
@@ -32,8 +36,8 @@ def _mark_needs(problem: Problem, operations: Records, pins: list[int]) -> None:
             if needed_by[index] == NEVER:
                 needed_by[index] = operations["pinned_start"][pin]
                 pending += predecessors.get(index, [])
-                if problem.operations[index].flow == Flow.FOLLOWS:
-                    pending += leads.pop(problem.operations[index].station, [])
+                for station in follows.get(index, []):
+                    pending += leads.pop(station, [])
 
 
 def _choose_homes(problem: Problem, operations: Records, stations: Records, pins: list[int]) -> None:

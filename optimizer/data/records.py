@@ -27,44 +27,74 @@ def record(**fields: str) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
-OPERATION = record(
-    job="u4",
+# A station that can do an operation. Where no operation has alternatives, the two have the same index.
+OPTION = record(
+    operation="u4",
     station="u4",
     setup_class="u4",
-    setup_row="u4",  # where the setups from this operation's class begin in `ProblemData.setups`
+    setup_row="u4",  # where the setups from this class begin in `ProblemData.setups`
     duration="i8",
+    flow="i4",
+    choices="i4",  # how many options its operation has
+)
+OPERATION = record(
+    job="u4",
+    options_from="u4",
+    options_to="u4",
+    arc_slot="i4",  # its number among those that wait for another job, or NONE
     earliest="i8",
+    wait="i8",
+    offsets_row="i8",  # where its row of `ProblemData.option_offsets` begins
+    shortest="i8",  # of its options' durations
     pinned_start="i8",  # or NEVER
     needed_by="i8",  # the first pin that is this operation or waits for it, or NEVER
-    flow="i4",
     fixed_unit="i4",  # by a pin or a claim, or NONE
     home_unit="i4",  # where it goes unless there is a reason to move it
     warm_unit="i4",  # or NONE
     warm_previous="i4",  # what it follows on its unit in the warm start, or NONE
-    predecessors_from="u4",  # these four delimit its part of `ProblemData.links`
+    predecessors_from="u4",  # these six delimit its part of `ProblemData.links`; other jobs' come last
+    foreign_predecessors_from="u4",
     predecessors_to="u4",
     successors_from="u4",
+    foreign_successors_from="u4",
     successors_to="u4",
 )
-JOB = record(release="i8", due="i8", weight="i8", work="i8", visits_from="i8", visits_to="i8")
+JOB = record(
+    release="i8",
+    due="i8",
+    weight="i8",
+    work="i8",  # its shortest durations and its waits
+    operations_from="i8",  # these two delimit its part of `ProblemData.job_operations`
+    operations_to="i8",
+)
 STATION = record(
-    units_from="i8", units_to="i8", visits_from="i8", visits_to="i8", classes="i8", work="i8", leads="i8"
+    units_from="i8",
+    units_to="i8",
+    options_from="i8",  # these two delimit its part of `ProblemData.station_options`
+    options_to="i8",
+    classes="i8",
+    work="i8",  # to be expected, if each operation is shared equally among its options
+    sole_work="i8",  # of the operations that have no other station
+    leads="i8",  # how many of its options lead
 )
 UNIT = record(station="i8", ready="i8", setup_row="i8", claimed="i8", first_span="i8", cumulative_from="i8")
 SPAN = record(closes="i8", opens="i8")
 
 
 class ProblemData(NamedTuple):
-    """A checked problem. `is_plain` says that timing needs only durations, setups and earliest starts."""
+    """A checked problem. `is_plain` says that it has only the features in `support.PLAIN`."""
 
     operations: Records
+    options: Records  # by operation
     jobs: Records
     stations: Records
     units: Records
     setups: NDArray[np.int32]  # a row of zeros, then every matrix row by row
     closed: Records  # each calendar ends with a span at NEVER
     links: NDArray[np.uint32]  # predecessors and successors
-    visits: NDArray[np.uint32]  # operations by station, then by job
+    option_offsets: NDArray[np.int32]  # see `option_of`
+    station_options: NDArray[np.uint32]
+    job_operations: NDArray[np.uint32]  # in the order of their first options' stations
     pins: NDArray[np.uint32]  # operations with a pinned start, by that time
     setup_rule: int
     makespan_floor: int
@@ -72,3 +102,5 @@ class ProblemData(NamedTuple):
     is_plain: bool
     is_constrained: bool  # some orders are ruled out
     has_warm_start: bool
+    has_alternatives: bool
+    has_lags: bool  # waits, or arcs between jobs

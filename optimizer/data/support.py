@@ -2,7 +2,7 @@
 
 from optimizer.features import Feature
 
-# With these alone, timing needs only durations, setups and earliest starts.
+# With these alone, timing needs only durations, setups, waits and earliest starts.
 PLAIN = frozenset(
     {
         Feature.RELEASES,
@@ -15,6 +15,8 @@ PLAIN = frozenset(
         Feature.CHANGE_PRICE,
         Feature.PINNED_UNITS,
         Feature.REPEAT_VISITS,
+        Feature.ALTERNATIVES,
+        Feature.WAITS,
     }
 )
 DECODABLE = PLAIN | {
@@ -22,4 +24,5 @@ DECODABLE = PLAIN | {
     Feature.PINNED_STARTS,
     Feature.FLOW_ACROSS_UNITS,
     Feature.CUMULATIVE_SETUPS,
+    Feature.PRECEDENCE_BETWEEN_JOBS,
 }

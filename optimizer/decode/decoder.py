@@ -44,7 +44,8 @@ def decode(data: ProblemData, order: Integers, units: Integers) -> Schedule:
     (setup, start, end), makespan, tardiness = times_of(data, order, units)
     return Schedule(
         order=order[np.argsort(start[order], kind="stable")],
-        unit=units - data.stations["units_from"][data.operations["station"]],
+        unit=units - data.stations["units_from"][data.units["station"][units]],
+        station=data.units["station"][units],
         setup=setup,
         start=start,
         end=end,
@@ -56,4 +57,4 @@ def decode(data: ProblemData, order: Integers, units: Integers) -> Schedule:
 
 def plan_of(data: ProblemData, schedule: Schedule) -> tuple[Integers, Integers]:
     """The order and the shop-wide units that decode to `schedule`."""
-    return schedule.order, schedule.unit + data.stations["units_from"][data.operations["station"]]
+    return schedule.order, schedule.unit + data.stations["units_from"][schedule.station]

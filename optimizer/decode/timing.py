@@ -1,9 +1,11 @@
 """The decoder's rule of timing: when an operation starts and ends, given those placed before it."""
 
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from optimizer.data.options import option_of
 from optimizer.data.records import (
     ANTICIPATORY,
     ATTACHED,
@@ -44,22 +46,26 @@ class DecoderState(NamedTuple):
     units: Records
     leads_end: Integers  # by station
     cumulative_setup: Integers  # by unit and class
+    arcs_free: Integers  # by `arc_slot`: when the other jobs' operations so far let it begin
+    busy_time: Integers  # by unit, where there are alternatives
 
 
 def new_state(data: ProblemData) -> DecoderState:
-    cumulative_setup = (
-        int(data.stations["classes"][data.units["station"]].sum()) if data.setup_rule == CUMULATIVE else 0
+    words = (
+        len(data.jobs) * _JOB.itemsize // 8,
+        len(data.units) * _UNIT.itemsize // 8,
+        0 if data.is_plain else len(data.stations),
+        int(data.stations["classes"][data.units["station"]].sum()) if data.setup_rule == CUMULATIVE else 0,
+        int(data.operations["arc_slot"].max(initial=NONE)) + 1,
+        len(data.units) if data.has_alternatives else 0,
     )
-    jobs_end = len(data.jobs) * _JOB.itemsize // 8
-    units_end = jobs_end + len(data.units) * _UNIT.itemsize // 8
-    leads_end = units_end + (0 if data.is_plain else len(data.stations))
-    memory = np.zeros(leads_end + cumulative_setup, np.int64)
-    jobs, units = memory[:jobs_end].view(_JOB), memory[jobs_end:units_end].view(_UNIT)
-    return DecoderState(memory, jobs, units, memory[units_end:leads_end], memory[leads_end:])
+    memory = np.zeros(sum(words), np.int64)
+    jobs, units, *rest = (memory[since:until] for since, until in pairwise(accumulate(words, initial=0)))
+    return DecoderState(memory, jobs.view(_JOB), units.view(_UNIT), *rest)
 
 
 @subroutine
-def _accumulate(data: ProblemData, state: DecoderState, unit: int, setup_row: int) -> None:
+def _add_cumulative(data: ProblemData, state: DecoderState, unit: int, setup_row: int) -> None:
     cumulative_from = data.units[unit].cumulative_from
     for setup_class in range(data.stations[data.units[unit].station].classes):
         state.cumulative_setup[unsigned(cumulative_from + setup_class)] += data.setups[
@@ -82,17 +88,17 @@ def reset(data: ProblemData, state: DecoderState) -> None:
         unit_state.span = unit_data.first_span
         unit_state.last_kept = NONE
         if data.setup_rule == CUMULATIVE:
-            _accumulate(data, state, unit, unit_data.setup_row)
+            _add_cumulative(data, state, unit, unit_data.setup_row)
 
 
 @subroutine
 def _plain_timing(data: ProblemData, state: DecoderState, index: int, unit: int) -> tuple[int, int, int]:
     """`timing`, where `data.is_plain`."""
-    operation, unit_state = data.operations[index], state.units[unit]
-    setup = data.setups[unit_state.setup_row + operation.setup_class]
+    operation, option = data.operations[index], data.options[option_of(data, index, unit)]
+    setup = data.setups[state.units[unit].setup_row + option.setup_class]
     free = state.jobs[operation.job].free + (setup if data.setup_rule == ATTACHED else 0)
-    start = max(unit_state.ready + setup, max(free, operation.earliest))
-    return setup, start, start + operation.duration
+    start = max(state.units[unit].ready + setup, max(free, operation.earliest))
+    return setup, start, start + option.duration
 
 
 @subroutine
@@ -100,21 +106,23 @@ def timing(data: ProblemData, state: DecoderState, index: int, unit: int) -> tup
     """The setup, start and end that an operation would have if it came next on `unit`."""
     if data.is_plain:
         return _plain_timing(data, state, index, unit)
-    operation, unit_state = data.operations[index], state.units[unit]
-    free = state.jobs[operation.job].free
+    operation, option = data.operations[index], data.options[option_of(data, index, unit)]
+    free, unit_state = state.jobs[operation.job].free, state.units[unit]
+    if operation.arc_slot != NONE:
+        free = max(free, state.arcs_free[operation.arc_slot])
     if data.setup_rule == CUMULATIVE:
-        cumulative_setup = state.cumulative_setup[data.units[unit].cumulative_from + operation.setup_class]
-        setup = 0 if data.units[unit].claimed == index else cumulative_setup
+        summed = state.cumulative_setup[data.units[unit].cumulative_from + option.setup_class]
+        setup = 0 if data.units[unit].claimed == index else summed
         start = unit_state.ready
     else:
-        setup = data.setups[unit_state.setup_row + operation.setup_class]
+        setup = data.setups[unit_state.setup_row + option.setup_class]
         begin = unit_state.ready if data.setup_rule == ANTICIPATORY else max(unit_state.ready, free)
         start = finish(data.closed, unit_state.span, begin, setup)
     start = max(start, max(free, operation.earliest))
-    if operation.flow == FOLLOWS:
-        start = max(start, state.leads_end[operation.station])
+    if option.flow == FOLLOWS:
+        start = max(start, state.leads_end[option.station])
     start, span = next_open(data.closed, unit_state.span, start)
-    return setup, start, advance(data.closed, span, start, operation.duration)
+    return setup, start, advance(data.closed, span, start, option.duration)
 
 
 @subroutine
@@ -122,15 +130,16 @@ def _plain_occupy(
     data: ProblemData, state: DecoderState, index: int, unit: int, setup: int, end: int
 ) -> None:
     """`occupy`, where `data.is_plain`."""
-    operation, unit_state = data.operations[index], state.units[unit]
-    job = state.jobs[operation.job]
-    job.free = job.end = unit_state.ready = end
-    unit_state.setup_row = operation.setup_row
+    operation, option = data.operations[index], data.options[option_of(data, index, unit)]
+    job, unit_state = state.jobs[operation.job], state.units[unit]
+    job.free = job.end = end + operation.wait
+    unit_state.ready, unit_state.setup_row = end, option.setup_row
     unit_state.setup_time += setup
+    if data.has_alternatives:
+        state.busy_time[unit] += option.duration
     if data.has_warm_start and operation.warm_unit != NONE:
-        unit_state.changes += (unit_state.last_kept != operation.warm_previous) | (
-            unit != operation.warm_unit
-        )
+        is_changed = (unit_state.last_kept != operation.warm_previous) | (unit != operation.warm_unit)
+        unit_state.changes += is_changed
         unit_state.last_kept = index
 
 
@@ -142,15 +151,19 @@ def occupy(
     _plain_occupy(data, state, index, unit, setup, end)
     if data.is_plain:
         return
-    operation, unit_state = data.operations[index], state.units[unit]
+    operation, option = data.operations[index], data.options[option_of(data, index, unit)]
+    unit_state = state.units[unit]
     unit_state.pin_lateness += max(0, start - operation.pinned_start)
     while data.closed[unit_state.span].opens <= end:
         unit_state.span += 1
-    if operation.flow == LEADS:
-        state.leads_end[operation.station] = max(state.leads_end[operation.station], end)
+    if option.flow == LEADS:
+        state.leads_end[option.station] = max(state.leads_end[option.station], end)
+    for link in range(operation.foreign_successors_from, operation.successors_to):
+        slot = data.operations[data.links[link]].arc_slot
+        state.arcs_free[slot] = max(state.arcs_free[slot], end + operation.wait)
     if data.setup_rule == CUMULATIVE:
         state.jobs[operation.job].free = unit_state.ready = end + setup
-        _accumulate(data, state, unit, operation.setup_row)
+        _add_cumulative(data, state, unit, option.setup_row)
 
 
 @subroutine

@@ -8,6 +8,7 @@ import numpy as np
 
 from optimizer.bounds import lower_bounds
 from optimizer.data.builder import build_data
+from optimizer.data.options import first_stations
 from optimizer.decode.decoder import decode
 from optimizer.errors import ProblemError, UnsupportedError
 from optimizer.exact.first_schedules import first_schedules
@@ -57,7 +58,7 @@ class ExactRun(ABC):
     def schedule(self, placements: Sequence[Placement]) -> Schedule:
         """The solver's order, with every operation as early as it can be."""
         order, numbers = np.array(placements, np.int64).T
-        units = self.data.stations["units_from"][self.data.operations["station"]].astype(np.int64)
+        units = self.data.stations["units_from"][first_stations(self.data)].astype(np.int64)
         units[order] += numbers
         return decode(self.data, order, units)
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.data.builder import home_units
+from optimizer.data.options import first_stations
 from optimizer.data.records import ProblemData
 from optimizer.decode.decoder import evaluate
 from optimizer.decode.timing import DecoderState
@@ -50,9 +51,9 @@ def new_reader(data: ProblemData, jobs: int, stations: int) -> Reader:
     size = len(operations)
     job = np.array(operations["job"], dtype=np.int64)
     # Keys lie from 0 to 1, so this puts all that follows behind all that leads: the flow rule always holds.
-    flow_bias = 2.0 * (operations["flow"] == Flow.FOLLOWS)
+    flow_bias = 2.0 * (data.options["flow"] == Flow.FOLLOWS)
     routes = _rows(job, jobs, 0, np.zeros(size))
-    sequences = _rows(operations["station"], stations, size, flow_bias)
+    sequences = _rows(first_stations(data), stations, size, flow_bias)
     return Reader(
         routes, sequences, job, np.zeros(size, np.bool_), np.zeros(size, np.int64), home_units(data)
     )

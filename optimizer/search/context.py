@@ -17,7 +17,7 @@ from optimizer.search.archive import Archive, new_archive
 from optimizer.search.cost import CostWeights
 from optimizer.search.graph.disjunctive_graph import MOST_REMOVED
 from optimizer.search.graph.ruin_params import RuinRecreateParams
-from optimizer.search.graph.static_graph import fits_masks, new_static_graph
+from optimizer.search.graph.static_graph import new_static_graph
 from optimizer.search.local_search.annealing import MoveMix
 from optimizer.search.params import SearchParams, blend, tuned_params
 from optimizer.search.support import GRAPH
@@ -35,14 +35,14 @@ class SearchContext:
     A `tardiness_weight` runs from 0, all for makespan, to 1, all for tardiness.
     """
 
-    def __init__(self, problem: Problem, data: ProblemData, estimate: Estimate, order: Integers) -> None:
+    def __init__(self, problem: Problem, data: ProblemData, estimate: Estimate, ends: Integers) -> None:
         self.problem, self.data = problem, data
-        self.bounds, self.station_ends = estimate
+        self.bounds, self.station_ends, self._station_prices = estimate
         self.size = len(data.operations)
         self.has_new_work = 0 < len(problem.warm_start) < self.size
         self.features = features_of(problem)
-        self.static = new_static_graph(data, order) if self.features <= GRAPH and fits_masks(data) else None
-        duration = float(data.jobs["work"].sum()) / self.size
+        self.static = new_static_graph(data, ends) if self.features <= GRAPH else None
+        duration = float(data.operations["shortest"].sum()) / self.size
         self.typical_setup = _typical_setup(data)
         self.time_scale = max(1.0, duration + self.typical_setup / 2)
         self.has_setups = self.typical_setup > duration / 10
@@ -75,6 +75,7 @@ class SearchContext:
         tardiness = max(tardiness_weight, 0.0001) / self._dated_weight
         job_ends = tuned.job_ends / jobs
         spare = (self.bounds.makespan - self.station_ends[self.data.units["station"]]) / self.time_scale
+        criticality = (0.14 + 0.86 * np.exp(-np.maximum(spare, 0) / 2)) ** (1 - tardiness_weight)
         # A cumulative setup is paid again by each later operation, and these sums already count that.
         summed = jobs if self.data.setup_rule == CUMULATIVE else 1
         return CostWeights(
@@ -87,7 +88,8 @@ class SearchContext:
             setup_cost=tuned.setup_cost / units**tardiness_weight / summed,
             overrun=tuned.overrun,
             target=self.bounds.makespan if cap is None else cap,
-            setup_prices=(0.14 + 0.86 * np.exp(-np.maximum(spare, 0) / 2)) ** (1 - tardiness_weight),
+            setup_prices=criticality,
+            work_prices=tuned.work_cost * criticality * self._station_prices[self.data.units["station"]],
         )
 
     def ruin_recreate_params(self, tardiness_weight: float) -> RuinRecreateParams:
@@ -109,6 +111,7 @@ class SearchContext:
             by_time=0.08 / time_scale,
             slack_value=tuned.slack_value,
             setup_value=tuned.setup_value,
+            work_value=tuned.work_value,
             change_value=float(self.problem.change_price),
             noise=tuned.noise * time_scale,
             margin=tuned.margin * time_scale,
@@ -140,7 +143,7 @@ class SearchContext:
     def move_mix(self) -> MoveMix:
         # In a small shop every move is worth pricing, and a cumulative setup is not one between neighbours.
         is_gated = self.size > 30 and self.data.setup_rule != CUMULATIVE
-        has_units = len(self.data.units) > len(self.data.stations)
+        has_units = len(self.data.units) > len(self.data.stations) or self.data.has_alternatives
         shares = (50, 62, 80, 86, 88) if has_units else (58, 73, 92, 98, 100)
         return MoveMix(*shares, 4 * self.typical_setup if is_gated else math.inf)
 
@@ -156,9 +159,7 @@ class SearchContext:
 
 def _typical_setup(data: ProblemData) -> float:
     """The mean of the changeovers that cost anything, in a sample of them."""
-    operations = data.operations
-    listed = data.visits[: len(operations)]
+    listed = data.options[data.station_options]
     before, after = listed[:-1], listed[1:]
-    is_pair = operations["station"][before] == operations["station"][after]
-    setups = data.setups[operations["setup_row"][before[is_pair]] + operations["setup_class"][after[is_pair]]]
+    setups = data.setups[(before["setup_row"] + after["setup_class"])[before["station"] == after["station"]]]
     return float(setups.sum()) / max(1, int(np.count_nonzero(setups)))

@@ -25,6 +25,7 @@ class Measures(NamedTuple):
     setup_time: int
     setup_cost: float
     overrun: int
+    work_cost: float = 0.0
 
 
 class CostWeights(NamedTuple):
@@ -42,6 +43,7 @@ class CostWeights(NamedTuple):
     overrun: float
     target: int  # a makespan below this counts as this
     setup_prices: NDArray[np.float64]  # by unit: more where a station is nearly the bottleneck
+    work_prices: NDArray[np.float64]  # by unit: of its processing time, where that could be spent elsewhere
 
 
 @subroutine
@@ -63,7 +65,12 @@ def measure(data: ProblemData, state: DecoderState, weights: CostWeights) -> Mea
         setup_time += unit_state.setup_time
         setup_cost += unit_state.setup_time * weights.setup_prices[unit]
         overrun += max(0, unit_state.ready - weights.target)
-    return Measures(pin_lateness, makespan, tardiness, changes, job_ends, setup_time, setup_cost, overrun)
+    work_cost = 0.0
+    for unit in range(len(state.busy_time)):
+        work_cost += state.busy_time[unit] * weights.work_prices[unit]
+    return Measures(
+        pin_lateness, makespan, tardiness, changes, job_ends, setup_time, setup_cost, overrun, work_cost
+    )
 
 
 @subroutine
@@ -76,4 +83,5 @@ def scalarise(measures: Measures, weights: CostWeights) -> float:
         + weights.job_ends * measures.job_ends
         + weights.setup_cost * measures.setup_cost
         + weights.overrun * measures.overrun
+        + measures.work_cost
     )

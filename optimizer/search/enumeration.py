@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.data.records import FOLLOWS, LEADS, NEVER, NONE, Integers, ProblemData, Records, record
+from optimizer.data.options import option_of
+from optimizer.data.records import FOLLOWS, FREE, LEADS, NEVER, NONE, Integers, ProblemData, Records, record
 from optimizer.decode.timing import (
     DecoderState,
     new_state,
@@ -42,9 +43,9 @@ def new_enumeration(data: ProblemData) -> Enumeration:
     count, state = len(data.operations), new_state(data)
     choices = [
         (index, unit)
-        for index, operation in enumerate(data.operations[["station", "fixed_unit"]].tolist())
-        for unit in np.flatnonzero(data.units["station"] == operation[0]).tolist()
-        if operation[1] in (NONE, unit)
+        for index, station in data.options[["operation", "station"]].tolist()
+        for unit in np.flatnonzero(data.units["station"] == station).tolist()
+        if data.operations["fixed_unit"][index] in (NONE, unit)
     ]
     return Enumeration(
         np.zeros(count + 1, _LEVEL),
@@ -59,17 +60,21 @@ def new_enumeration(data: ProblemData) -> Enumeration:
 
 
 @subroutine
-def _may_come_next(data: ProblemData, placed: int, index: int, unit: int) -> bool:
+def _may_come_next(data: ProblemData, search: Enumeration, placed: int, index: int, unit: int) -> bool:
     operation, claimed, needed = data.operations[index], data.units[unit].claimed, 0
     if claimed != NONE:
         needed |= (1 << claimed) & ~(1 << index)
     for link in range(operation.predecessors_from, operation.predecessors_to):
         needed |= 1 << data.links[link]
-    if operation.flow == FOLLOWS:
-        station = data.stations[operation.station]
-        for visit in range(station.visits_from, station.visits_to):
-            needed |= (data.operations[data.visits[visit]].flow == LEADS) << data.visits[visit]
-    return bool(needed & ~placed == 0 and placed >> index & 1 == 0)
+    own, is_too_late = data.options[option_of(data, index, unit)], False
+    station = data.stations[own.station]
+    for place in range(station.options_from, station.options_to if own.flow != FREE else 0):
+        other = data.options[data.station_options[place]]
+        if own.flow == FOLLOWS and other.flow == LEADS and other.choices == 1:
+            needed |= 1 << other.operation
+        elif own.flow == LEADS and other.flow == FOLLOWS and placed >> other.operation & 1:
+            is_too_late |= data.units[search.units[other.operation]].station == own.station
+    return bool(needed & ~placed == 0 and placed >> index & 1 == 0 and not is_too_late)
 
 
 @subroutine
@@ -77,8 +82,12 @@ def _is_repeat(data: ProblemData, search: Enumeration, depth: int, index: int, s
     """Each schedule is met once in order of start, and unrelated operations that tie in order of index."""
     if depth == 0 or start != search.levels[depth].start:
         return bool(start < search.levels[depth].start)
-    one, other = data.operations[index], data.operations[search.order[depth - 1]]
-    return bool(index < search.order[depth - 1] and one.job != other.job and one.station != other.station)
+    previous, operation = search.order[depth - 1], data.operations[index]
+    is_related = operation.job == data.operations[previous].job
+    is_related |= data.units[search.units[index]].station == data.units[search.units[previous]].station
+    for link in range(operation.foreign_predecessors_from, operation.predecessors_to):
+        is_related |= data.links[link] == previous
+    return bool(index < previous and not is_related)
 
 
 @subroutine
@@ -90,8 +99,9 @@ def _least_objectives(data: ProblemData, search: Enumeration, placed: int, now: 
     for index in range(len(data.operations)):
         operation = data.operations[index]
         if placed >> index & 1 == 0:
-            loads[operation.job].work += operation.duration
-            loads[jobs + operation.station].work += operation.duration
+            option = data.options[operation.options_from]
+            loads[operation.job].work += operation.shortest + operation.wait
+            loads[jobs + option.station].work += option.duration * (option.choices == 1)
     makespan, tardiness = data.makespan_floor, 0
     for job in range(jobs):
         end = max(state.jobs[job].free, now) + loads[job].work if loads[job].work else state.jobs[job].end
@@ -115,14 +125,15 @@ def _extend(
 ) -> bool:
     """Take one choice at `depth`, and say whether what may follow it is worth trying."""
     index, unit, state = search.choices[choice, 0], search.choices[choice, 1], search.state
-    if not _may_come_next(data, search.levels[depth].placed, index, unit):
+    if not _may_come_next(data, search, search.levels[depth].placed, index, unit):
         return False
     restore_state(state, search.saves, depth)
     setup, start, end = timing(data, state, index, unit)
+    search.units[index] = unit
     if _is_repeat(data, search, depth, index, start):
         return False
     occupy(data, state, index, unit, setup, start, end)
-    search.order[depth], search.units[index] = index, unit
+    search.order[depth] = index
     level, measures = search.levels[depth + 1], measure(data, state, weights)
     level.placed, level.choice, level.start = search.levels[depth].placed | 1 << index, 0, start
     if depth + 1 == len(search.order):

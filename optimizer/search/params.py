@@ -28,6 +28,8 @@ class SearchParams(NamedTuple):
     margin: float
     margin_per_threshold: float
     head_share: float
+    work_cost: float = 0.5  # these two matter only where there are alternatives
+    work_value: float = 2.0
 
 
 FOR_MAKESPAN = SearchParams(

@@ -18,6 +18,9 @@ GRAPH = frozenset(
         Feature.PINNED_UNITS,
         Feature.FLOW_ACROSS_UNITS,
         Feature.REPEAT_VISITS,
+        Feature.ALTERNATIVES,
+        Feature.WAITS,
+        Feature.PRECEDENCE_BETWEEN_JOBS,
     }
 )
 ENUMERATION = GRAPH | {Feature.CUMULATIVE_SETUPS}

@@ -9,7 +9,7 @@ from optimizer.construct.partial_schedule import clear, new_partial_schedule
 from optimizer.construct.repair import repair
 from optimizer.data.builder import build_data
 from optimizer.decode.decoder import evaluate, plan_of
-from optimizer.problem import Budget, Job, Operation, Problem, Station
+from optimizer.problem import Alternative, Budget, Job, Operation, Problem, Station
 from optimizer.runtime.budget import RunningBudget
 from optimizer.search.archive import absorb
 from optimizer.search.context import SearchContext
@@ -28,6 +28,10 @@ def run_every_kernel() -> None:
     clear(data, partial)
     evaluate(data, partial.state, *plan)
     estimate(build_data(replace(problem, setup_rule="cumulative")), 1000)
+    estimate(
+        build_data(replace(problem, stations=problem.stations * 2, alternatives=(Alternative(0, 1, 1),))),
+        1000,
+    )
     context = SearchContext(problem, data, estimate(data, 1000), plan[0])
     worker, archive = Worker(context, 0), context.new_archive()
     worker.make_run(

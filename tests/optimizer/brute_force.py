@@ -1,86 +1,159 @@
 """An oracle for problems of up to about 12 operations. It shares no code with any algorithm.
 
-It tries every order of the operations on every unit, each as early as the rules allow. A branch is cut only
-when it repeats a schedule (starts out of order) or when plain sums of the work left show it to be dominated.
+It tries every order of the operations on every unit of every option, each as early as the rules allow. A
+branch is cut only when it repeats a schedule (starts out of order) or when plain sums of the work left show
+it to be dominated.
 """
 
-from optimizer import Flow
+from typing import NamedTuple
+
+from optimizer import Alternative, Flow
 
 
 def exact_front(problem):
     """Every non-dominated (makespan, total tardiness), by makespan. Pinned starts must be met."""
     front = set()
-    units = {
-        (index, number): (unit.ready, () if unit.setup_class is None else (unit.setup_class,), unit.claimed)
-        for index, station in enumerate(problem.stations)
-        for number, unit in enumerate(station.units)
-    }
-    waits = [_waits_for(problem, index) for index in range(len(problem.operations))]
 
-    def extend(ends, free, units, latest_start):
-        makespan, tardiness = _at_least(problem, ends, free, latest_start)
+    def extend(shop, latest_start):
+        makespan, tardiness = shop.at_least(latest_start)
         if any(known[0] <= makespan and known[1] <= tardiness for known in front):
             return
-        if len(ends) == len(problem.operations):
+        if len(shop.done) == len(problem.operations):
             front.difference_update([p for p in front if makespan <= p[0] and tardiness <= p[1]])
             front.add((makespan, tardiness))
             return
         for index, operation in enumerate(problem.operations):
-            if index in ends or not waits[index] <= ends.keys():
-                continue
-            not_before = max(
-                [operation.earliest, operation.pinned_start or 0, *(ends[w] for w in waits[index])]
-            )
-            for key in _open_to(problem, index, units):
-                start, end, held = _times(problem, index, key, units[key], free[operation.job], not_before)
+            for key in shop.open_to(index):
+                later = shop.after(index, key)
+                start = later.done[index].start
                 if start >= latest_start and operation.pinned_start in (None, start):
-                    state = (held, (*units[key][1], operation.setup_class), None)
-                    extend({**ends, index: end}, {**free, operation.job: held}, {**units, key: state}, start)
+                    extend(later, start)
 
-    extend({}, {index: job.release for index, job in enumerate(problem.jobs)}, units, 0)
+    extend(Shop.of(problem), 0)
     return sorted(front)
 
 
-def _waits_for(problem, index):
-    operation = problem.operations[index]
-    waits = {before for before, after in problem.precedence if after == index}
-    if operation.flow == Flow.FOLLOWS:
-        waits |= {
-            other
-            for other, rival in enumerate(problem.operations)
-            if rival.station == operation.station and rival.flow == Flow.LEADS
+def options_of(problem):
+    """For each operation, its options by station."""
+    options = [{op.station: Alternative(index, *op[1:5])} for index, op in enumerate(problem.operations)]
+    for option in problem.alternatives:
+        options[option.operation][option.station] = option
+    return options
+
+
+class Done(NamedTuple):
+    option: Alternative
+    setup: int
+    start: int
+    end: int
+    rested: int  # the end of its wait
+
+
+class Shop(NamedTuple):
+    """A problem with some operations done. A unit's key is (station, number)."""
+
+    problem: object
+    options: list
+    predecessors: list
+    waits: dict
+    done: dict
+    free: dict  # by job
+    units: dict  # by key: when it is ready, the classes that it has been set up for, and its open claim
+
+    @classmethod
+    def of(cls, problem):
+        units = {
+            (index, number): (
+                unit.ready,
+                () if unit.setup_class is None else (unit.setup_class,),
+                unit.claimed,
+            )
+            for index, station in enumerate(problem.stations)
+            for number, unit in enumerate(station.units)
         }
-    return waits
+        predecessors = [set() for _ in problem.operations]
+        for before, after in problem.precedence:
+            predecessors[after].add(before)
+        free = {index: job.release for index, job in enumerate(problem.jobs)}
+        return cls(problem, options_of(problem), predecessors, dict(problem.waits), {}, free, units)
 
+    def open_to(self, index):
+        """The units on which an operation may come next."""
+        if index in self.done or not self.predecessors[index] <= self.done.keys():
+            return []
+        pinned_unit = self.problem.operations[index].pinned_unit
+        keys = [key for key, state in self.units.items() if state[2] == index] or [
+            key
+            for key, state in self.units.items()
+            if key[0] in self.options[index] and state[2] is None and pinned_unit in (None, key[1])
+        ]
+        return [key for key in keys if self._is_in_turn(self.options[index][key[0]])]
 
-def _open_to(problem, index, units):
-    operation = problem.operations[index]
-    claimed = [key for key, state in units.items() if state[2] == index]
-    return claimed or [
-        key
-        for key, state in units.items()
-        if key[0] == operation.station and state[2] is None and operation.pinned_unit in (None, key[1])
-    ]
+    def after(self, index, key):
+        """The shop once the operation has run next on this unit."""
+        operation, option = self.problem.operations[index], self.options[index][key[0]]
+        station, rule = self.problem.stations[key[0]], self.problem.setup_rule
+        closed, (ready, history, claimed) = station.units[key[1]].closed, self.units[key]
+        free = max(
+            [self.free[operation.job], *(self.done[other].rested for other in self.predecessors[index])]
+        )
+        counted = history if rule == "cumulative" else history[-1:]
+        setup = 0 if claimed == index else sum(int(station.setups[c, option.setup_class]) for c in counted)
+        if rule == "attached":
+            start = _after_work(closed, max(ready, free), setup)
+        elif rule == "anticipatory":
+            start = max(_after_work(closed, ready, setup), free)
+        else:
+            start = max(ready, free)
+        leads = self._done_at(key[0], Flow.LEADS) if option.flow == Flow.FOLLOWS else []
+        start = max([start, operation.earliest, operation.pinned_start or 0, *(lead.end for lead in leads)])
+        while _is_closed(closed, start):
+            start += 1
+        end = _after_work(closed, start, option.duration)
+        held, rested = end + setup * (rule == "cumulative"), end + self.waits.get(index, 0)
+        return self._replace(
+            done=self.done | {index: Done(option, setup, start, end, rested)},
+            free=self.free | {operation.job: max(held, rested)},
+            units=self.units | {key: (held, (*history, option.setup_class), None)},
+        )
 
+    def at_least(self, latest_start):
+        """Lower bounds on both objectives, which are exact once every operation is done."""
+        problem, finish, station_work = self.problem, {}, [0] * len(self.problem.stations)
+        for index, done in self.done.items():
+            job = problem.operations[index].job
+            finish[job] = max(finish.get(job, 0), done.rested)
+        for index, (job, station, *_) in enumerate(problem.operations):
+            if index not in self.done:
+                shortest = min(option.duration for option in self.options[index].values())
+                finish[job] = max(finish.get(job, 0), self.free[job], latest_start) + shortest
+                station_work[station] += shortest * (len(self.options[index]) == 1)
+        loads = [
+            latest_start + work // len(station.units)
+            for work, station in zip(station_work, problem.stations, strict=True)
+        ]
+        tardiness = sum(
+            problem.jobs[job].weight * max(0, end - problem.jobs[job].due)
+            for job, end in finish.items()
+            if problem.jobs[job].due is not None
+        )
+        return max([problem.makespan_floor, *finish.values(), *loads]), tardiness
 
-def _times(problem, index, key, state, free, not_before):
-    """The start, the end, and the time until which the unit and the job are held."""
-    operation, station = problem.operations[index], problem.stations[key[0]]
-    closed = station.units[key[1]].closed
-    ready, history, claimed = state
-    counted = history if problem.setup_rule == "cumulative" else history[-1:]
-    setup = 0 if claimed == index else sum(int(station.setups[c, operation.setup_class]) for c in counted)
-    if problem.setup_rule == "attached":
-        start = _after_work(closed, max(ready, free), setup)
-    elif problem.setup_rule == "anticipatory":
-        start = max(_after_work(closed, ready, setup), free)
-    else:
-        start = max(ready, free)
-    start = max(start, not_before)
-    while _is_closed(closed, start):
-        start += 1
-    end = _after_work(closed, start, operation.duration)
-    return start, end, end + setup if problem.setup_rule == "cumulative" else end
+    def _done_at(self, station, flow):
+        return [
+            done for done in self.done.values() if (done.option.station, done.option.flow) == (station, flow)
+        ]
+
+    def _is_in_turn(self, option):
+        if option.flow == Flow.LEADS:
+            return not self._done_at(option.station, Flow.FOLLOWS)
+        # Only to cut short a branch that the line above would end later.
+        return option.flow == Flow.FREE or not any(
+            index not in self.done
+            and options.keys() == {option.station}
+            and options[option.station].flow == Flow.LEADS
+            for index, options in enumerate(self.options)
+        )
 
 
 def _is_closed(closed, time):
@@ -94,26 +167,3 @@ def _after_work(closed, time, work):
         work -= not _is_closed(closed, time)
         time += 1
     return time
-
-
-def _at_least(problem, ends, free, latest_start):
-    """Lower bounds on both objectives, which are exact once every operation is placed."""
-    finish, station_work = {}, [0] * len(problem.stations)
-    for index, end in ends.items():
-        job = problem.operations[index].job
-        finish[job] = max(finish.get(job, 0), end)
-    for index, operation in enumerate(problem.operations):
-        if index not in ends:
-            job = operation.job
-            finish[job] = max(finish.get(job, 0), free[job], latest_start) + operation.duration
-            station_work[operation.station] += operation.duration
-    loads = [
-        latest_start + work // len(station.units)
-        for work, station in zip(station_work, problem.stations, strict=True)
-    ]
-    tardiness = sum(
-        problem.jobs[job].weight * max(0, end - problem.jobs[job].due)
-        for job, end in finish.items()
-        if problem.jobs[job].due is not None
-    )
-    return max([problem.makespan_floor, *finish.values(), *loads]), tardiness

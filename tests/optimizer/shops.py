@@ -1,12 +1,13 @@
 """Seeded problems that mix every feature, and a check of a schedule that shares no code with the kernels."""
 
 import random
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
-from optimizer import Flow, Job, Operation, Placement, Problem, Station, Unit
-from tests.optimizer.brute_force import _open_to, _times, _waits_for
+from optimizer import Alternative, Flow, Job, Operation, Placement, Problem, Station, Unit
+from tests.optimizer.brute_force import Shop, options_of
 
 RULES = ("attached", "anticipatory", "cumulative")
 
@@ -102,31 +103,102 @@ def _bind(draw, has, index, operation, operations, shop, pins):
         operations[index] = operations[index]._replace(pinned_start=draw.randint(5, 70))
 
 
+def with_routings(problem, seed):
+    """`problem` with any of: repeat visits, alternatives, waits, and precedence between jobs.
+
+    It keeps its number of operations. Its stations lead and follow as the first and last do in the flow rule.
+    """
+    draw, count = random.Random(f"routings {seed}"), len(problem.operations)
+    has = {name: draw.random() < 0.6 for name in ("repeats", "alternatives", "waits", "arcs")}
+    claimed = {unit.claimed for station in problem.stations for unit in station.units}
+    roles = {(op.job, op.station): op.flow for op in problem.operations}
+    operations, alternatives = list(problem.operations), []
+    for index, op in enumerate(problem.operations):
+        if index in claimed or op.pinned_start is not None or op.pinned_unit is not None:
+            continue
+        others = [
+            Alternative(index, number, draw.randint(0, 9), draw.randrange(len(station.setups)), flow)
+            for number, station in enumerate(problem.stations)
+            for flow in [draw.choice([Flow.FREE, roles.get((op.job, number), Flow.FREE)])]
+            if number != op.station
+        ]
+        if others and has["repeats"] and draw.random() < 0.25:
+            _, station, _, setup_class, _ = others.pop(draw.randrange(len(others)))
+            operations[index] = op._replace(station=station, setup_class=setup_class, flow=Flow.FREE)
+        alternatives += [option for option in others if has["alternatives"] and draw.random() < 0.4]
+    arcs = [
+        (one, other)
+        for one, other in combinations(range(count), 2)
+        if has["arcs"]
+        and operations[one].job < operations[other].job
+        and draw.random() < 1.2 / count
+        and _may_wait_for(problem, operations[other].job, operations[one].job)
+        and other not in claimed
+    ]
+    routed = replace(
+        problem,
+        operations=tuple(operations),
+        alternatives=tuple(draw.sample(alternatives, len(alternatives))),
+        waits=tuple(
+            (index, draw.randint(0, 12)) for index in range(count) if has["waits"] and draw.random() < 0.4
+        ),
+        precedence=(*problem.precedence, *arcs),
+        setup_rule=draw.choice(RULES[:2]),
+    )
+    options = options_of(routed)
+    stations = {index: draw.choice(list(options[index])) for index, _ in problem.warm_start}
+    return replace(
+        routed,
+        warm_start=tuple(
+            Placement(i, draw.randrange(len(problem.stations[s].units))) for i, s in stations.items()
+        ),
+        warm_stations=tuple((i, s) for i, s in stations.items() if s != operations[i].station),
+    )
+
+
+def _may_wait_for(problem, job, other):
+    """Whether `job` leads nowhere that `other` follows, which would make most problems cyclic."""
+    leads = {op.station for op in problem.operations if op.job == job and op.flow == Flow.LEADS}
+    return not any(
+        op.job == other and op.flow == Flow.FOLLOWS and op.station in leads for op in problem.operations
+    )
+
+
+def routed_problem(seed, jobs=3, stations=3, pins=False):
+    return with_routings(mixed_problem(seed, jobs, stations, pins), seed)
+
+
+def any_problem(seed, jobs=3, stations=3, pins=False):
+    """Half of these have routings."""
+    has_routings = random.Random(f"kind {seed}").random() < 0.5
+    return (routed_problem if has_routings else mixed_problem)(seed, jobs, stations, pins)
+
+
+def warm_start_of(problem, schedule):
+    """The fields that make `schedule` the problem's warm start."""
+    stations = enumerate(schedule.station.tolist())
+    return {
+        "warm_start": tuple(Placement(index, int(schedule.unit[index])) for index in schedule.order.tolist()),
+        "warm_stations": tuple(
+            (i, station) for i, station in stations if station != problem.operations[i].station
+        ),
+    }
+
+
 def assert_sound(problem, schedule):
     """The schedule breaks no rule, starts all as early as its order allows, and states true figures."""
     assert sorted(schedule.order) == list(range(len(problem.operations)))
-    units = {
-        (index, number): (unit.ready, () if unit.setup_class is None else (unit.setup_class,), unit.claimed)
-        for index, station in enumerate(problem.stations)
-        for number, unit in enumerate(station.units)
-    }
-    free, ends, job_ends, missed = [job.release for job in problem.jobs], {}, {}, set()
+    shop, missed = Shop.of(problem), set()
     for index in schedule.order.tolist():
-        operation = problem.operations[index]
-        key = operation.station, int(schedule.unit[index])
-        assert key in _open_to(problem, index, units)
-        waits = [ends[other] for other in _waits_for(problem, index)]
-        not_before = max([operation.earliest, operation.pinned_start or 0, *waits])
-        start, end, held = _times(problem, index, key, units[key], free[operation.job], not_before)
-        assert (schedule.start[index], schedule.end[index]) == (start, end)
-        units[key] = held, (*units[key][1], operation.setup_class), None
-        free[operation.job], ends[index], job_ends[operation.job] = held, end, end
-        if operation.pinned_start not in (None, start):
+        key = int(schedule.station[index]), int(schedule.unit[index])
+        assert key in shop.open_to(index)
+        shop = shop.after(index, key)
+        _, setup, start, end, _ = shop.done[index]
+        assert (schedule.setup[index], schedule.start[index], schedule.end[index]) == (setup, start, end)
+        if problem.operations[index].pinned_start not in (None, start):
             missed.add(index)
     assert set(schedule.missed_pins) == missed
-    assert schedule.makespan == max([problem.makespan_floor, *ends.values()])
-    dated = [(problem.jobs[job], end) for job, end in job_ends.items() if problem.jobs[job].due is not None]
-    assert schedule.total_tardiness == sum(job.weight * max(0, end - job.due) for job, end in dated)
+    assert (schedule.makespan, schedule.total_tardiness) == shop.at_least(0)
 
 
 def points(result):

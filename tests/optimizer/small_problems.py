@@ -4,6 +4,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from optimizer import Flow, Job, Operation, Problem, Station, Unit
+from tests.optimizer.shops import with_routings
 
 RULES = ("attached", "anticipatory", "cumulative")
 TIMES = st.sampled_from([0, 0, 1, 2, 3, 5, 8, 13])
@@ -62,6 +63,15 @@ def workshop_problems(draw):
         operations[-1] = operations[-1]._replace(pinned_start=draw(st.integers(30, 60)))
     rule = draw(st.sampled_from(RULES[:2]))
     return Problem(problem.jobs, tuple(stations), tuple(operations), problem.precedence, rule, draw(TIMES))
+
+
+def routed_problems(base=None):
+    """A static or running shop with repeat visits, alternatives, waits and precedence between jobs.
+
+    Some have no schedule at all, for which `exact_front` is empty.
+    """
+    problems = static_problems() | workshop_problems() if base is None else base
+    return st.builds(with_routings, problems, st.integers(0, 10**6))
 
 
 def _units():

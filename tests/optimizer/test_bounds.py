@@ -11,15 +11,15 @@ from optimizer.bounds import lower_bounds
 from optimizer.bounds.tour import BANNED, cheapest_tour, new_tour_search
 from optimizer.data.records import NEVER
 from tests.optimizer.brute_force import exact_front
-from tests.optimizer.shops import mixed_problem, one_station
+from tests.optimizer.shops import any_problem, one_station
 
 SEEDS = st.integers(0, 10**6)
 
 
-@settings(max_examples=400, derandomize=True, deadline=None)
+@settings(max_examples=800, derandomize=True, deadline=None)
 @given(SEEDS, st.sampled_from([(3, 2), (2, 3), (6, 1)]))
 def test_no_schedule_beats_the_bounds(seed, shape):
-    problem = mixed_problem(seed, *shape, pins=seed % 4 == 0)
+    problem = any_problem(seed, *shape, pins=seed % 4 == 0)
     front = exact_front(problem)
     assume(front)
     bounds = lower_bounds(problem)

@@ -5,6 +5,7 @@ import pytest
 
 from optimizer import (
     ALGORITHMS,
+    Alternative,
     Budget,
     Flow,
     Job,
@@ -25,7 +26,7 @@ BARE = Problem(
     operations=(Operation(0, 0, 1), Operation(0, 1, 2), Operation(1, 0, 3)),
     budget=Budget(iterations=2),
 )
-RECORDS = (Job, Operation, Unit, Station, Placement)
+RECORDS = (Job, Operation, Unit, Station, Placement, Alternative)
 
 # The paper's open shop and the settings of a run, which every algorithm and fast path takes.
 COMMON = {
@@ -34,6 +35,7 @@ COMMON = {
     Operation: "job duration setup_class",
     Station: "setups",
     Placement: "operation unit",
+    Alternative: "operation station duration setup_class flow",  # to all that support alternatives
 }
 
 
@@ -46,7 +48,17 @@ def units(*given):
 
 
 BARRIER = (Operation(0, 0, 1, flow=Flow.LEADS), Operation(1, 0, 1, flow=Flow.FOLLOWS))
+ELSEWHERE = {"alternatives": (Alternative(2, 1, 1),)}
 USES = [
+    (Problem, "alternatives", ELSEWHERE, Feature.ALTERNATIVES),
+    (
+        Problem,
+        "warm_stations",
+        ELSEWHERE | {"warm_start": (Placement(2),), "warm_stations": ((2, 1),)},
+        Feature.ALTERNATIVES,
+    ),
+    (Problem, "waits", {"waits": ((0, 1),)}, Feature.WAITS),
+    (Problem, "precedence", {"precedence": ((0, 2),)}, Feature.PRECEDENCE_BETWEEN_JOBS),
     (Problem, "precedence", {"precedence": ((0, 1),)}, Feature.PRECEDENCE),
     (Problem, "setup_rule", {"setup_rule": "cumulative"}, Feature.CUMULATIVE_SETUPS),
     (Problem, "makespan_floor", {"makespan_floor": 1}, Feature.WORK_UNDER_WAY),
@@ -77,7 +89,11 @@ def test_every_field_of_a_problem_is_common_to_all_or_shows_as_a_feature():
 def test_a_feature_is_seen_and_refused_by_name(changes, feature):
     problem = replace(BARE, **changes)
     assert not features_of(BARE)
-    assert features_of(problem) - {Feature.SEVERAL_UNITS} <= {feature} <= features_of(problem)
+    assert (
+        features_of(problem) - {Feature.SEVERAL_UNITS, Feature.PRECEDENCE}
+        <= {feature}
+        <= features_of(problem)
+    )
     refuse_features(problem, "it", set(Feature))
     with pytest.raises(UnsupportedError, match=f"^it cannot model {feature};"):
         refuse_features(problem, "it", set(Feature) - {feature})
@@ -91,3 +107,22 @@ def test_each_algorithm_solves_a_repeat_visit_or_names_it(algorithm):
             solve(problem, algorithm)
     else:
         assert solve(problem, algorithm).best.makespan == 3
+
+
+ROUTED = [
+    (ELSEWHERE, "alternatives", 3),
+    ({"waits": ((2, 5),)}, "waits", 8),
+    ({"precedence": ((1, 2),)}, "precedence between jobs", 6),
+]
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize(("changes", "name", "makespan"), ROUTED)
+def test_each_algorithm_honours_a_routing_or_names_it(algorithm, changes, name, makespan):
+    try:
+        outcome = solve(replace(BARE, **changes), algorithm).best.makespan
+    except UnsupportedError as error:
+        outcome = str(error)
+    assert outcome == makespan or (algorithm != "movdo" and name in outcome)
+    with pytest.raises(UnsupportedError, match=f"^the cumulative setup rule cannot model {name}$"):
+        solve(replace(BARE, setup_rule="cumulative", **changes), algorithm)

@@ -1,7 +1,8 @@
 """A schedule as a disjunctive graph with heads and tails, which price any insertion in constant time.
 
 The nodes are the operations, then a sentinel for each job and one for each unit. A sentinel closes its
-job's or unit's circular list of operations, and holds its release and its deadline.
+job's or unit's circular list of operations, and holds its release and its deadline. Precedence within a job
+is kept by the order of its list. Precedence between jobs adds explicit arcs. A wait is a lag on both kinds.
 
 The graph only proposes: it is a relaxation (see `static_graph`), and the decoder times each proposal.
 """
@@ -10,11 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimizer.data.options import must_lead, option_of
 from optimizer.data.records import (
     ATTACHED,
-    FOLLOWS,
-    LEADS,
-    NEVER,
     Integers,
     ProblemData,
     Records,
@@ -24,27 +23,13 @@ from optimizer.data.records import (
 )
 from optimizer.jit.compilation import subroutine
 from optimizer.jit.hints import keep_scalar
-from optimizer.search.graph.static_graph import StaticGraph
+from optimizer.search.graph.static_graph import NODE, StaticGraph
 
-OUTSIDE = 2**30  # the place of the sentinels
 REMOVED = -1
 MOST_REMOVED = 64
 
-_NODE = record(
-    end="i8",  # its head plus its duration
-    tail="i8",  # the longest path from its start to a deadline, less that deadline
-    duration="i8",
-    earliest="i8",
-    least_tail="i8",  # from a pin
-    setup="i4",
-    place="i4",
-    job_before="u4",
-    job_after="u4",
-    unit_before="u4",
-    unit_after="u4",
-)
 _REMOVAL = record(index="i8", unit="i8", unit_anchor="i8", job_before="i8", unit_before="i8", key="f8")
-_WINDOW = record(since="i8", filled="i8", until="i8", removed="i8", journalled="i8")
+_WINDOW = record(since="i8", filled="i8", until="i8", removed="i8", journalled="i8", stamp="i8")
 
 
 class DisjunctiveGraph(NamedTuple):
@@ -57,21 +42,28 @@ class DisjunctiveGraph(NamedTuple):
     order: Integers
     units: Integers
     nodes: Records
+    traits: Records
+    ranks: Records
     window: Records
     removals: Records
     journal: Records  # nodes as they were, to undo a ruin and recreate
     journalled: Integers  # which node each entry is; the window's come first, in order
+    pending: Integers  # scratch for a search along arcs
 
 
 def new_graph(static: StaticGraph, order: Integers, units: Integers) -> DisjunctiveGraph:
-    nodes = np.zeros(len(static.nodes), _NODE)
-    for field in ("end", "duration", "earliest", "least_tail"):
-        nodes[field] = static.nodes[field]
-    nodes["tail"], nodes["place"] = -NEVER, OUTSIDE
     entries = len(order) + 8 * MOST_REMOVED + 1
-    journal, journalled = np.empty(entries, _NODE), np.empty(entries, np.int64)
     return DisjunctiveGraph(
-        order, units, nodes, np.zeros(1, _WINDOW), np.empty(MOST_REMOVED, _REMOVAL), journal, journalled
+        order,
+        units,
+        static.nodes.copy(),
+        static.traits.copy(),
+        static.ranks,
+        np.zeros(1, _WINDOW),
+        np.empty(MOST_REMOVED, _REMOVAL),
+        np.empty(entries, NODE),
+        np.empty(entries, np.int64),
+        np.empty(len(order), np.int64),
     )
 
 
@@ -86,68 +78,99 @@ def unit_node(data: ProblemData, unit: int) -> int:
 
 
 @subroutine
-def setup_between(data: ProblemData, static: StaticGraph, before: int, after: int) -> int:
-    setup: int = data.setups[static.nodes[before].setup_row + static.nodes[after].setup_class]
+def setup_between(data: ProblemData, graph: DisjunctiveGraph, before: int, after: int) -> int:
+    setup: int = data.setups[graph.traits[before].setup_row + graph.traits[after].setup_class]
     return setup if after < len(data.operations) else 0
 
 
 @subroutine
-def link(
-    data: ProblemData,
-    static: StaticGraph,
-    graph: DisjunctiveGraph,
-    index: int,
-    job_before: int,
-    unit_before: int,
-) -> None:
+def assign(data: ProblemData, graph: DisjunctiveGraph, index: int, unit: int) -> None:
+    """Give an operation a unit, and the option that goes with it."""
+    number, traits = option_of(data, index, unit), graph.traits[index]
+    option, ranks = data.options[number], graph.ranks[number]
+    graph.units[index], graph.nodes[index].duration = unit, option.duration
+    traits.setup_row, traits.setup_class = option.setup_row, option.setup_class
+    traits.least_rank, traits.greatest_rank = ranks.least, ranks.greatest
+
+
+@subroutine
+def link(data: ProblemData, graph: DisjunctiveGraph, index: int, job_before: int, unit_before: int) -> None:
     nodes, node = graph.nodes, graph.nodes[index]
     node.job_before, node.job_after = job_before, nodes[job_before].job_after
     node.unit_before, node.unit_after = unit_before, nodes[unit_before].unit_after
     nodes[job_before].job_after = nodes[unit_before].unit_after = index
     nodes[node.job_after].job_before = nodes[node.unit_after].unit_before = index
-    node.setup = setup_between(data, static, unit_before, index)
-    nodes[node.unit_after].setup = setup_between(data, static, index, node.unit_after)
+    node.setup = setup_between(data, graph, unit_before, index)
+    nodes[node.unit_after].setup = setup_between(data, graph, index, node.unit_after)
 
 
 @subroutine
-def unlink(data: ProblemData, static: StaticGraph, graph: DisjunctiveGraph, index: int) -> None:
+def unlink(data: ProblemData, graph: DisjunctiveGraph, index: int) -> None:
     nodes, node = graph.nodes, graph.nodes[index]
     nodes[node.job_before].job_after, nodes[node.job_after].job_before = node.job_after, node.job_before
     nodes[node.unit_before].unit_after, nodes[node.unit_after].unit_before = node.unit_after, node.unit_before
-    nodes[node.unit_after].setup = setup_between(data, static, node.unit_before, node.unit_after)
+    nodes[node.unit_after].setup = setup_between(data, graph, node.unit_before, node.unit_after)
 
 
 @subroutine
-def link_all(data: ProblemData, static: StaticGraph, graph: DisjunctiveGraph) -> None:
+def link_all(data: ProblemData, graph: DisjunctiveGraph) -> None:
     """Make the links follow `order` and `units`."""
     nodes = graph.nodes
     for sentinel in range(len(data.operations), len(nodes)):
-        nodes[sentinel].job_before = nodes[sentinel].job_after = nodes[sentinel].unit_before = nodes[
-            sentinel
-        ].unit_after = sentinel
+        node = nodes[sentinel]
+        node.job_before = node.job_after = node.unit_before = node.unit_after = sentinel
     for index in graph.order:
+        assign(data, graph, index, graph.units[index])
         job, unit = job_node(data, data.operations[index].job), unit_node(data, graph.units[index])
-        link(data, static, graph, index, nodes[job].job_before, nodes[unit].unit_before)
+        link(data, graph, index, nodes[job].job_before, nodes[unit].unit_before)
+
+
+@subroutine
+def job_free(data: ProblemData, graph: DisjunctiveGraph, index: int, job_before: int) -> int:
+    """When a node's job is free for it, if it follows `job_before` there."""
+    free: int = graph.nodes[job_before].end
+    if data.has_lags:
+        free += graph.traits[job_before].wait
+        for link in range(graph.traits[index].foreign_predecessors_from, graph.traits[index].predecessors_to):
+            other = data.links[link]
+            if graph.nodes[other].place != REMOVED:
+                free = max(free, graph.nodes[other].end + graph.traits[other].wait)
+    return free
+
+
+@subroutine
+def job_tail(data: ProblemData, graph: DisjunctiveGraph, index: int, job_after: int) -> int:
+    """The tail from an operation's end by way of its job and its arcs, if `job_after` follows it."""
+    holds_job = -signed(data.setup_rule == ATTACHED)
+    tail: int = graph.nodes[job_after].tail + (graph.nodes[job_after].setup & holds_job)
+    if data.has_lags:
+        for link in range(graph.traits[index].foreign_successors_from, graph.traits[index].successors_to):
+            other = graph.nodes[data.links[link]]
+            if other.place != REMOVED:
+                tail = max(tail, other.tail + (other.setup & holds_job))
+        tail += graph.traits[index].wait
+    return tail
 
 
 @subroutine
 def update_heads(data: ProblemData, graph: DisjunctiveGraph, since: int, until: int) -> None:
     nodes, holds_job = graph.nodes, -signed(data.setup_rule == ATTACHED)
     for place in range(max(since, 0), until):
-        node = nodes[unsigned(graph.order[place])]
-        job_free = max(nodes[node.job_before].end + (node.setup & holds_job), node.earliest)
-        node.end = max(nodes[node.unit_before].end + node.setup, job_free) + node.duration
+        index = unsigned(graph.order[place])
+        node = nodes[index]
+        by_job = max(job_free(data, graph, index, node.job_before) + (node.setup & holds_job), node.earliest)
+        node.end = max(nodes[node.unit_before].end + node.setup, by_job) + node.duration
         node.place = place
 
 
 @subroutine
 def update_tails(data: ProblemData, graph: DisjunctiveGraph, since: int, until: int) -> None:
-    nodes, holds_job = graph.nodes, -signed(data.setup_rule == ATTACHED)
     for place in range(until - 1, max(since, 0) - 1, -1):
-        node = nodes[unsigned(graph.order[unsigned(place)])]
-        on_unit, in_job = nodes[node.unit_after], nodes[node.job_after]
-        beyond = max(in_job.tail + (in_job.setup & holds_job), node.least_tail)
-        node.tail = max(on_unit.tail + on_unit.setup, beyond) + node.duration
+        index = unsigned(graph.order[unsigned(place)])
+        node = graph.nodes[index]
+        on_unit = graph.nodes[node.unit_after]
+        by_job = max(job_tail(data, graph, index, node.job_after), node.least_tail)
+        node.tail = max(on_unit.tail + on_unit.setup, by_job) + node.duration
 
 
 @subroutine
@@ -159,19 +182,22 @@ def overrun_through(graph: DisjunctiveGraph, index: int) -> int:
 
 
 @subroutine
-def set_deadlines(
-    data: ProblemData, static: StaticGraph, graph: DisjunctiveGraph, leeway: float, spare_makespan: int
-) -> None:
+def _completion(data: ProblemData, graph: DisjunctiveGraph, job: int) -> int:
+    return job_free(data, graph, job_node(data, job), graph.nodes[job_node(data, job)].job_before)
+
+
+@subroutine
+def set_deadlines(data: ProblemData, graph: DisjunctiveGraph, leeway: float, spare_makespan: int) -> None:
     """A job may end when it does or is due, or `leeway` of the way from there to the makespan."""
     nodes, makespan = graph.nodes, 0
     for job in range(len(data.jobs)):
         keep_scalar()
-        makespan = max(makespan, nodes[nodes[job_node(data, job)].job_before].end)
+        makespan = max(makespan, _completion(data, graph, job))
     makespan += spare_makespan
     for job in range(len(data.jobs)):
         keep_scalar()
         sentinel = job_node(data, job)
-        deadline = min(makespan, max(nodes[nodes[sentinel].job_before].end, static.nodes[sentinel].due))
+        deadline = min(makespan, max(_completion(data, graph, job), graph.traits[sentinel].due))
         nodes[sentinel].tail = -deadline - int(leeway * (makespan - deadline))
 
 
@@ -193,12 +219,10 @@ def sort_order(data: ProblemData, graph: DisjunctiveGraph, head_share: int) -> N
     order, keys = graph.order, graph.journalled
     for place in range(len(order)):
         index, hole = order[place], place
-        key, operation = _middle(graph, index, head_share), data.operations[index]
+        key = _middle(graph, index, head_share)
         while hole > 0 and keys[hole - 1] > key:
-            if not data.is_plain and operation.flow == FOLLOWS:
-                other = data.operations[order[hole - 1]]
-                if other.flow == LEADS and other.station == operation.station:
-                    break
+            if not data.is_plain and must_lead(data, graph.units, order[hole - 1], index):
+                break
             order[hole], keys[hole] = order[hole - 1], keys[hole - 1]
             hole -= 1
         order[hole], keys[hole] = index, key
@@ -226,11 +250,11 @@ def remember_neighbours(
 
 
 @subroutine
-def undo(graph: DisjunctiveGraph) -> None:
+def undo(data: ProblemData, graph: DisjunctiveGraph) -> None:
     window = graph.window[0]
     for entry in range(window.journalled - 1, -1, -1):
         graph.nodes[unsigned(graph.journalled[unsigned(entry)])] = graph.journal[unsigned(entry)]
     for entry in range(window.until - window.since):
         graph.order[unsigned(window.since + entry)] = graph.journalled[entry]
     for taken in range(window.removed):
-        graph.units[graph.removals[taken].index] = graph.removals[taken].unit
+        assign(data, graph, graph.removals[taken].index, graph.removals[taken].unit)

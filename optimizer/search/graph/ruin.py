@@ -16,7 +16,6 @@ from optimizer.search.graph.disjunctive_graph import (
     update_tails,
 )
 from optimizer.search.graph.ruin_params import RuinRecreateParams
-from optimizer.search.graph.static_graph import StaticGraph
 
 _MOST_STRINGS = 4
 
@@ -163,12 +162,7 @@ def _queue_removals(
 
 @subroutine
 def ruin(
-    data: ProblemData,
-    static: StaticGraph,
-    graph: DisjunctiveGraph,
-    rng: Rng,
-    weights: CostWeights,
-    params: RuinRecreateParams,
+    data: ProblemData, graph: DisjunctiveGraph, rng: Rng, weights: CostWeights, params: RuinRecreateParams
 ) -> None:
     """Afterwards the window's heads and tails are those of the schedule without the removals."""
     window, nodes, centre = graph.window[0], graph.nodes, _choose_centre(graph, rng, params)
@@ -178,7 +172,7 @@ def ruin(
     for taken in range(window.removed):
         node = nodes[graph.removals[taken].index]
         remember_neighbours(graph, node.job_before, node.job_after, node.unit_before, node.unit_after)
-        unlink(data, static, graph, graph.removals[taken].index)
+        unlink(data, graph, graph.removals[taken].index)
     sentinel = job_node(data, data.operations[centre].job)
     remember(graph, sentinel)
     nodes[sentinel].tail += int(params.jitter * (2 * uniform(rng) - 1))

@@ -20,6 +20,7 @@ class RuinRecreateParams(NamedTuple):
     by_time: float  # and, one way or the other, to the order of time
     slack_value: float  # what slack is worth, where overrun costs 1
     setup_value: float  # multiplies `CostWeights.setup_prices`
+    work_value: float  # multiplies `CostWeights.work_prices`
     change_value: float
     noise: float  # the most that is added at random to the cost of a place
     margin: float  # give up at an overrun of this plus the next field times the acceptance threshold

@@ -21,13 +21,11 @@ from optimizer.search.graph.disjunctive_graph import (
 from optimizer.search.graph.insertion import insert
 from optimizer.search.graph.ruin import ruin
 from optimizer.search.graph.ruin_params import RuinRecreateParams
-from optimizer.search.graph.static_graph import StaticGraph
 
 
 @subroutine
 def _recreate(
     data: ProblemData,
-    static: StaticGraph,
     graph: DisjunctiveGraph,
     rng: Rng,
     weights: CostWeights,
@@ -37,7 +35,7 @@ def _recreate(
     """Put the removals back. Returns whether that gave a new schedule worth timing, and how many went in."""
     removed = graph.window[0].removed
     for taken in range(removed):
-        if not insert(data, static, graph, rng, weights, params, taken):
+        if not insert(data, graph, rng, weights, params, taken):
             return False, taken + 1
         if overrun_through(graph, graph.removals[taken].index) > margin:
             return False, taken + 1
@@ -51,15 +49,11 @@ def _recreate(
 
 @subroutine
 def _settle(
-    data: ProblemData,
-    static: StaticGraph,
-    graph: DisjunctiveGraph,
-    params: RuinRecreateParams,
-    spare_makespan: int,
+    data: ProblemData, graph: DisjunctiveGraph, params: RuinRecreateParams, spare_makespan: int
 ) -> None:
     """Bring the whole graph up to date with an accepted schedule."""
     update_heads(data, graph, graph.window[0].since, len(graph.order))
-    set_deadlines(data, static, graph, params.leeway, spare_makespan)
+    set_deadlines(data, graph, params.leeway, spare_makespan)
     update_tails(data, graph, 0, len(graph.order))
     sort_order(data, graph, params.head_share)
 
@@ -67,7 +61,6 @@ def _settle(
 @kernel
 def ruin_and_recreate(
     data: ProblemData,
-    static: StaticGraph,
     graph: DisjunctiveGraph,
     state: DecoderState,
     archive: Archive,
@@ -78,7 +71,7 @@ def ruin_and_recreate(
     work: int,
 ) -> tuple[int, float]:
     """Search on from `graph.order` for about `work` nanoseconds. Returns the work done and the score."""
-    link_all(data, static, graph)
+    link_all(data, graph)
     window, count = graph.window[0], len(graph.order)
     window.since = 0
     done, current, threshold, is_new, late_pins = 0, np.inf, 0.0, True, 0
@@ -93,15 +86,15 @@ def ruin_and_recreate(
             is_accepted = scalarise(measures, weights) <= current + threshold
             if is_accepted:
                 current, late_pins = scalarise(measures, weights), measures.pin_lateness
-                _settle(data, static, graph, params, max(0, weights.target - measures.makespan))
+                _settle(data, graph, params, max(0, weights.target - measures.makespan))
                 done += 12 * count
         if not is_accepted:
-            undo(graph)
+            undo(data, graph)
         if done >= work:
             return done, current
         threshold = acceptance_threshold(rng, amplitude)
-        ruin(data, static, graph, rng, weights, params)
+        ruin(data, graph, rng, weights, params)
         margin = params.margin + params.margin_per_threshold * threshold + late_pins
-        is_new, inserted = _recreate(data, static, graph, rng, weights, params, margin)
+        is_new, inserted = _recreate(data, graph, rng, weights, params, margin)
         width = window.until - window.since
         done += 350 + 6 * width + inserted * (130 + 3 * width)

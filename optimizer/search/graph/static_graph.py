@@ -1,84 +1,91 @@
 """What stays fixed in the disjunctive graph of a problem, which is a relaxation of it.
 
 Closed spans are left out by counting time as the busiest station's open time, which is exact when the
-whole shop keeps the same hours. The flow rule is an order, not a wait, on stations with several units.
+whole shop keeps the same hours and no job waits. The flow rule is an order, not a wait, on stations with
+several units.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.data.records import (
-    FOLLOWS,
-    LEADS,
-    NEVER,
-    NONE,
-    Integers,
-    ProblemData,
-    Records,
-    record,
-)
+from optimizer.data.records import FOLLOWS, LEADS, NEVER, NONE, Integers, ProblemData, Records, record
 
+OUTSIDE = 2**30  # the place of the sentinels
 _LAST_RANK = 2**30
-_MASK_BITS = 63
+_SAMPLES = 64
 
-_NODE = record(
+# The part of a node that a move changes, in one cache line.
+NODE = record(
+    end="i8",  # its head plus its duration; for a sentinel, a job's release or when a unit is ready
+    tail="i8",  # the longest path from its start to a deadline, less that deadline
+    duration="i8",
+    earliest="i8",
+    least_tail="i8",  # from a pin
+    setup="i4",
+    place="i4",
+    job_before="u4",
+    job_after="u4",
+    unit_before="u4",
+    unit_after="u4",
+)
+# The rest of a node. The first four are those of the option that it has taken.
+_TRAITS = record(
     setup_row="u4",
     setup_class="u4",
     least_rank="i4",  # on a unit, a node comes before any whose least rank is above its greatest
     greatest_rank="i4",
-    bit="i8",  # its own bit within its job, and the bits of all that it must precede
-    precedes="i8",
-    end="i8",  # a job's release, or when a unit is ready
+    wait="i8",  # the lag on every arc to a later operation of its job, or to a successor
     due="i8",
-    duration="i8",
-    earliest="i8",
-    least_tail="i8",
+    mark="i8",  # see `precedence.py`
+    foreign_predecessors_from="u4",
+    predecessors_to="u4",
+    foreign_successors_from="u4",
+    successors_to="u4",
 )
+_RANKS = record(least="i4", greatest="i4")
 
 
 class StaticGraph(NamedTuple):
+    """The nodes, not yet linked, and each option's ranks. The ranks keep the flow rule and claims."""
+
     nodes: Records
+    traits: Records
+    ranks: Records
 
 
-def fits_masks(data: ProblemData) -> bool:
-    longest_route = int((data.jobs["visits_to"] - data.jobs["visits_from"]).max())
-    return not len(data.links) or longest_route <= _MASK_BITS
-
-
-def new_static_graph(data: ProblemData, order: Integers) -> StaticGraph:
-    """`order` is any order that respects precedence."""
+def new_static_graph(data: ProblemData, ends: Integers) -> StaticGraph:
+    """`ends` are those of any schedule. They show at what times of day waits begin."""
     operations, jobs, units = data.operations, data.jobs, data.units
-    nodes = np.zeros(len(operations) + len(jobs) + len(units), _NODE)
-    visits, job_sentinels, unit_sentinels = (
-        nodes[: len(operations)],
-        nodes[len(operations) : -len(units)],
-        nodes[-len(units) :],
+    count = len(operations) + len(jobs) + len(units)
+    nodes, traits = np.zeros(count, NODE), np.zeros(count, _TRAITS)
+    of_operations, of_jobs, of_units = (
+        slice(len(operations)),
+        slice(len(operations), -len(units)),
+        slice(-len(units), None),
     )
-    for field in ("setup_row", "setup_class", "duration"):
-        visits[field] = operations[field]
-    visits["earliest"] = _open_time(data, operations["earliest"])
-    visits["least_tail"] = -NEVER
-    if len(data.pins):
-        pinned = operations[data.pins]
-        visits["least_tail"][data.pins] = -_open_time(data, pinned["pinned_start"]) - pinned["duration"]
-    job_sentinels["end"] = _open_time(data, jobs["release"])
-    job_sentinels["due"] = np.where(jobs["weight"] > 0, _open_time(data, jobs["due"]), NEVER)
+    nodes["tail"], nodes["place"], nodes["least_tail"] = -NEVER, OUTSIDE, -NEVER
+    nodes["earliest"][of_operations] = _open_time(data, operations["earliest"])
+    pinned = operations[data.pins]
+    nodes["least_tail"][data.pins] = -_open_time(data, pinned["pinned_start"]) - pinned["shortest"]
+    nodes["end"][of_jobs] = _open_time(data, jobs["release"])
     first_spans = data.closed[units["first_span"]]
     is_down = first_spans["closes"] <= units["ready"]
-    unit_sentinels["end"] = _open_time(data, np.maximum(units["ready"], is_down * first_spans["opens"]))
-    unit_sentinels["setup_row"] = units["setup_row"]
-    _rank(data, nodes)
-    if len(data.links):
-        _mask_routes(data, visits, order)
-    return StaticGraph(nodes)
+    nodes["end"][of_units] = _open_time(data, np.maximum(units["ready"], is_down * first_spans["opens"]))
+    for field in ("foreign_predecessors_from", "predecessors_to", "foreign_successors_from", "successors_to"):
+        traits[field][of_operations] = operations[field]
+    traits["wait"][of_operations] = _open_waits(data, ends)
+    traits["due"][of_jobs] = np.where(jobs["weight"] > 0, _open_time(data, jobs["due"]), NEVER)
+    traits["setup_row"][of_units] = units["setup_row"]
+    traits["least_rank"], traits["greatest_rank"], traits["mark"] = 1, _LAST_RANK, NONE
+    return StaticGraph(nodes, traits, _ranks(data))
 
 
-def with_locked_order(static: StaticGraph, queue: Integers) -> StaticGraph:
-    """The same graph, but with one unit's operations held in the order of `queue`."""
-    nodes = static.nodes.copy()
-    nodes["least_rank"][queue] = nodes["greatest_rank"][queue] = np.arange(1, len(queue) + 1)
-    return StaticGraph(nodes)
+def with_locked_order(static: StaticGraph, options: Integers) -> StaticGraph:
+    """The same graph, but with all the options of one unit held in this order."""
+    ranks = static.ranks.copy()
+    ranks["least"][options] = ranks["greatest"][options] = np.arange(1, len(options) + 1)
+    return static._replace(ranks=ranks)
 
 
 def _open_time(data: ProblemData, times: Integers) -> Integers:
@@ -93,22 +100,18 @@ def _open_time(data: ProblemData, times: Integers) -> Integers:
     return open_time
 
 
-def _rank(data: ProblemData, nodes: Records) -> None:
-    flow, claimed = data.operations["flow"], data.units["claimed"]
-    nodes["least_rank"], nodes["greatest_rank"] = 1, _LAST_RANK
-    nodes["least_rank"][: len(flow)][flow == FOLLOWS] = _LAST_RANK
-    nodes["greatest_rank"][: len(flow)][flow == LEADS] = 1
-    nodes["least_rank"][claimed[claimed != NONE]] = nodes["greatest_rank"][claimed[claimed != NONE]] = 0
+def _open_waits(data: ProblemData, ends: Integers) -> Integers:
+    """The open time that each wait takes on average, for it runs on through closed hours."""
+    lengths, which = np.unique(data.operations["wait"], return_inverse=True)
+    begins = np.sort(ends)[:: 1 + len(ends) // _SAMPLES]
+    taken = _open_time(data, begins + lengths[:, None]) - _open_time(data, begins)
+    waits: Integers = taken.sum(axis=1)[which] // len(begins)
+    return waits
 
 
-def _mask_routes(data: ProblemData, visits: Records, order: Integers) -> None:
-    """Precedence is closed transitively, so that it still holds while the operations between are out."""
-    operations, by_job = data.operations, data.visits[len(order) :]
-    first_visits = data.jobs["visits_from"][operations["job"][by_job]] - len(order)
-    visits["bit"][by_job] = 1 << np.minimum(np.arange(len(order)) - first_visits, _MASK_BITS - 1)
-    reach, links = visits["bit"].tolist(), data.links.tolist()
-    since, until = operations["successors_from"].tolist(), operations["successors_to"].tolist()
-    for index in reversed(order.tolist()):
-        for successor in links[since[index] : until[index]]:
-            reach[index] |= reach[successor]
-    visits["precedes"] = reach ^ visits["bit"]
+def _ranks(data: ProblemData) -> Records:
+    ranks, flow, claimed = np.empty(len(data.options), _RANKS), data.options["flow"], data.units["claimed"]
+    ranks["least"] = np.where(flow == FOLLOWS, _LAST_RANK, 1)
+    ranks["greatest"] = np.where(flow == LEADS, 1, _LAST_RANK)
+    ranks[data.operations["options_from"][claimed[claimed != NONE]]] = 0, 0
+    return ranks

@@ -1,6 +1,7 @@
 """Random moves on a trial order. Each returns the first and last place changed, or NO_MOVE."""
 
-from optimizer.data.records import NONE, ProblemData
+from optimizer.data.options import can_run_at, option_of
+from optimizer.data.records import NONE, ProblemData, signed
 from optimizer.jit.compilation import subroutine
 from optimizer.runtime.rng import Rng, randint, uniform
 from optimizer.search.local_search.sequence import Sequence
@@ -12,8 +13,12 @@ NO_MOVE = (NONE, NONE)
 def _setup(data: ProblemData, unit: int, before: int, after: int) -> int:
     if after == NONE:
         return 0
-    row = data.units[unit].setup_row if before == NONE else data.operations[before].setup_row
-    setup: int = data.setups[row + data.operations[after].setup_class]
+    row = (
+        data.units[unit].setup_row
+        if before == NONE
+        else data.options[option_of(data, before, unit)].setup_row
+    )
+    setup: int = data.setups[row + data.options[option_of(data, after, unit)].setup_class]
     return setup
 
 
@@ -27,16 +32,26 @@ def _detour(data: ProblemData, unit: int, before: int, first: int, last: int, af
 @subroutine
 def _may_run_on(data: ProblemData, index: int, unit: int) -> bool:
     fixed = data.operations[index].fixed_unit
-    return bool((fixed == NONE) | (fixed == unit))
+    return bool(((fixed == NONE) | (fixed == unit)) & can_run_at(data, index, unit))
+
+
+@subroutine
+def _random_station(data: ProblemData, rng: Rng, index: int) -> int:
+    operation = data.operations[index]
+    choices = operation.options_to - operation.options_from
+    return signed(
+        data.options[operation.options_from + (randint(rng, choices) if choices > 1 else 0)].station
+    )
 
 
 @subroutine
 def _station_mate(data: ProblemData, sequence: Sequence, rng: Rng, index: int) -> int:
-    """Mostly a near neighbour on the same unit, and otherwise any operation of the station; or NONE."""
+    """Mostly a near neighbour on the same unit, and otherwise any at one of its stations; or NONE."""
     draw = randint(rng, 32)
     if draw < 10:
-        station = data.stations[data.operations[index].station]
-        mate: int = data.visits[station.visits_from + randint(rng, station.visits_to - station.visits_from)]
+        station = data.stations[_random_station(data, rng, index)]
+        place = station.options_from + randint(rng, station.options_to - station.options_from)
+        mate = signed(data.options[data.station_options[place]].operation)
         return NONE if mate == index else mate
     for _ in range(1 + randint(rng, 1 + draw // 5)):
         if index != NONE:
@@ -140,7 +155,9 @@ def swap_at_station(
     data: ProblemData, sequence: Sequence, rng: Rng, index: int, setup_limit: float
 ) -> tuple[int, int]:
     mate = _station_mate(data, sequence, rng, index)
-    if mate == NONE:
+    if mate == NONE or not can_run_at(data, index, sequence.links[mate].unit):
+        return NO_MOVE
+    if not can_run_at(data, mate, sequence.links[index].unit):
         return NO_MOVE
     if (
         _added_in_place_of(data, sequence, index, mate) + _added_in_place_of(data, sequence, mate, index)
@@ -189,11 +206,13 @@ def exchange_jobs(data: ProblemData, sequence: Sequence, rng: Rng, index: int) -
     if mate == NONE or data.operations[mate].job == data.operations[index].job:
         return NO_MOVE
     one, other = data.jobs[data.operations[index].job], data.jobs[data.operations[mate].job]
-    first, last, visit, other_visit = len(sequence.order), 0, one.visits_from, other.visits_from
-    while visit < one.visits_to and other_visit < other.visits_to:
-        index, mate = data.visits[visit], data.visits[other_visit]
-        station, other_station = data.operations[index].station, data.operations[mate].station
-        if station == other_station and data.operations[index].flow == data.operations[mate].flow:
+    first, last, visit, other_visit = len(sequence.order), 0, one.operations_from, other.operations_from
+    while visit < one.operations_to and other_visit < other.operations_to:
+        index, mate = data.job_operations[visit], data.job_operations[other_visit]
+        option = data.options[data.operations[index].options_from]
+        other_option = data.options[data.operations[mate].options_from]
+        station, other_station = option.station, other_option.station
+        if station == other_station and option.flow == other_option.flow:
             since, until = _swap_with_units(data, sequence, index, mate)
             first, last = min(first, since), max(last, until)
         visit += station <= other_station
@@ -203,7 +222,8 @@ def exchange_jobs(data: ProblemData, sequence: Sequence, rng: Rng, index: int) -
 
 @subroutine
 def change_unit(data: ProblemData, sequence: Sequence, rng: Rng, index: int) -> tuple[int, int]:
-    station, links = data.stations[data.operations[index].station], sequence.links[index]
+    """Move an operation to any unit of any of its stations."""
+    station, links = data.stations[_random_station(data, rng, index)], sequence.links[index]
     unit = station.units_from + randint(rng, station.units_to - station.units_from)
     if unit == links.unit or not _may_run_on(data, index, unit):
         return NO_MOVE

@@ -61,9 +61,10 @@ class Trajectory:
     ) -> float:
         """Anneal by ruin and recreate."""
         self._graph = self._graph or new_graph(static, *self.plan)
-        arrays, pace = (self._graph, self._sequence.state, self.archive, self.rng), self._context.pace
+        arrays, pace = (self._sequence.state, self.archive, self.rng), self._context.pace
+        graph = self._graph._replace(ranks=static.ranks)
         done, score = ruin_and_recreate(
-            self._data, static, *arrays, weights, params, amplitude, math.ceil(work / pace)
+            self._data, graph, *arrays, weights, params, amplitude, math.ceil(work / pace)
         )
         budget.spent += round(done * pace)
         return score

@@ -5,6 +5,8 @@ from enum import Enum, auto
 from itertools import count
 from typing import NamedTuple
 
+import numpy as np
+
 from optimizer.runtime.budget import RunningBudget
 from optimizer.search.archive import points_of
 from optimizer.search.context import SearchContext
@@ -132,9 +134,9 @@ class Worker:
             booking.data, context.new_archive(), 0.0, weights._replace(pin_lateness=0.0), building
         )
         budget.spent += building.spent
-        order = trajectory.plan[0]
+        options = context.data.operations["options_from"][trajectory.plan[0]].astype(np.int64)
         return with_locked_order(
-            context.static, order[context.data.operations["station"][order] == booking.station]
+            context.static, options[context.data.options["station"][options] == booking.station]
         )
 
     def _building(self, budget: RunningBudget) -> RunningBudget:

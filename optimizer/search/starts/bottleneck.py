@@ -7,6 +7,7 @@ import numpy as np
 from optimizer.bounds.setup_path import build_nodes, new_setup_graph, write_costs
 from optimizer.bounds.tour import BANNED, cheapest_tour, new_tour_search
 from optimizer.data.builder import home_units
+from optimizer.data.options import first_stations, has_flexible_work
 from optimizer.data.pins import reserve_pins
 from optimizer.data.records import NEVER, Integers, ProblemData
 from optimizer.decode.decoder import times_of
@@ -34,7 +35,8 @@ def book_bottleneck(
     """
     data, station = context.data, int(context.station_ends.argmax())
     station_data = data.stations[station]
-    if not context.has_setups or len(data.pins) or station_data["units_to"] - station_data["units_from"] > 1:
+    has_choice = station_data["units_to"] - station_data["units_from"] > 1 or has_flexible_work(data, station)
+    if not context.has_setups or len(data.pins) or has_choice:
         return None
     queue = _cheapest_queue(context, station, np.random.default_rng(seed), noise, effort)
     if queue is None:
@@ -67,8 +69,9 @@ def _cheapest_queue(
     for place in range(nodes):
         node = search.successors[node]
         places[node] = place
-    listed = context.ranking[data.operations["station"][context.ranking] == station]
+    listed = context.ranking[first_stations(data)[context.ranking] == station]
     releases = data.jobs["release"][data.operations["job"][listed]]
     is_unclaimed = listed != data.units["claimed"][data.stations["units_from"][station]]
-    queue: Integers = listed[np.lexsort((releases, is_unclaimed, places[graph.visits["node"][listed]]))]
+    listed_nodes = graph.options["node"][data.operations["options_from"][listed]]
+    queue: Integers = listed[np.lexsort((releases, is_unclaimed, places[listed_nodes]))]
     return queue

@@ -11,6 +11,9 @@ from optimizer.search.archive import Archive, offer
 from optimizer.search.cost import CostWeights, measure, scalarise
 from optimizer.search.local_search.sequence import Sequence
 
+# The cost of finding no start, where only the warm start's stations avoid a deadlock with claims.
+_DEADLOCKED = 1e300
+
 
 @subroutine
 def _vary(rng: Rng, value: float, spread: float) -> float:
@@ -52,13 +55,13 @@ def build_starts(
         tried = rule if least == math.inf else _rule_near(rng, rule)
         clear(data, partial)
         done += (12 if data.is_plain else 20) * dispatch(data, partial, tried, ranking, rng)
+        if partial.progress[0].placed < len(partial.order):
+            return work, _DEADLOCKED, rule
         measures = measure(data, partial.state, weights)
         offer(archive, measures, partial.order, partial.units)
         if scalarise(measures, weights) < least:
             least, rule = scalarise(measures, weights), tried
             for index in range(len(partial.order)):
-                sequence.trial[index], sequence.trial_units[index] = (
-                    partial.order[index],
-                    partial.units[index],
-                )
+                sequence.trial[index] = partial.order[index]
+                sequence.trial_units[index] = partial.units[index]
     return done, least, rule

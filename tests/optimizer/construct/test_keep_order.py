@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from optimizer import CycleError, Flow, Job, Operation, Placement, Problem, Station, Unit, keep_order
 from tests.optimizer.brute_force import exact_front
-from tests.optimizer.shops import assert_sound, mixed_problem, one_station
+from tests.optimizer.shops import any_problem, assert_sound, one_station, warm_start_of
 
 
 def warm(*operations):
@@ -71,10 +71,10 @@ def test_each_setup_rule_holds_the_job_as_it_says(rule, starts):
     assert keep_order(problem).start.tolist() == starts
 
 
-@settings(max_examples=300, derandomize=True, deadline=None)
+@settings(max_examples=600, derandomize=True, deadline=None)
 @given(st.integers(0, 10**6))
 def test_it_is_sound_unless_no_schedule_exists_and_keeps_its_own_result(seed):
-    problem = mixed_problem(seed, pins=seed % 2 == 0)
+    problem = any_problem(seed, pins=seed % 2 == 0)
     try:
         schedule = keep_order(problem)
     except CycleError:
@@ -82,5 +82,7 @@ def test_it_is_sound_unless_no_schedule_exists_and_keeps_its_own_result(seed):
         return
     assert_sound(problem, schedule)
     if not schedule.missed_pins:
-        placements = tuple(Placement(index, int(schedule.unit[index])) for index in schedule.order.tolist())
-        assert keep_order(replace(problem, warm_start=placements)).start.tolist() == schedule.start.tolist()
+        assert (
+            keep_order(replace(problem, **warm_start_of(problem, schedule))).start.tolist()
+            == schedule.start.tolist()
+        )

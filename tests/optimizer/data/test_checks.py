@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from optimizer import CycleError, Job, Operation, Placement, ProblemError, Station, Unit, solve
+from optimizer import Alternative, CycleError, Job, Operation, Placement, ProblemError, Station, Unit, solve
 from tests.optimizer.shops import one_station
 
 SETUPS = np.zeros((2, 2), np.int32)
@@ -15,6 +15,13 @@ def first(**fields):
 
 def units(*given):
     return {"stations": (Station(SETUPS, given),)}
+
+
+def second_station(*alternatives, claimed=None):
+    return {
+        "stations": (Station(SETUPS, (Unit(claimed=claimed),)), Station(SETUPS)),
+        "alternatives": alternatives,
+    }
 
 
 @pytest.mark.parametrize(
@@ -34,7 +41,21 @@ def units(*given):
         (units(Unit(claimed=0), Unit(claimed=0)), "claimed twice"),
         ({"stations": (Station(SETUPS - 1),)}, "setups must be from 0"),
         ({"stations": (Station(SETUPS[:1]),)}, "square"),
-        ({"precedence": ((0, 1),)}, "two jobs"),
+        ({"waits": ((2, 1),)}, "waits names operation 2"),
+        ({"waits": ((0, 1), (0, 2))}, "waits lists operation 0 twice"),
+        ({"waits": ((1, -1),)}, "operation 1: wait"),
+        (second_station(Alternative(2, 1, 1)), "alternative 0: operation must"),
+        (second_station(Alternative(0, 2, 1)), "alternative 0: station must"),
+        (second_station(Alternative(0, 1, -1)), "alternative 0: duration"),
+        (second_station(Alternative(0, 1, 1, 2)), "alternative 0: setup_class"),
+        (second_station(Alternative(0, 1, 1, 0, 3)), "alternative 0: flow"),
+        (second_station(Alternative(0, 0, 1)), "alternative 0: operation 0 has station 0 twice"),
+        (second_station(Alternative(0, 1, 1), Alternative(0, 1, 2)), "alternative 1: .* station 1 twice"),
+        (second_station(Alternative(0, 1, 1)) | first(pinned_start=0), "pinned or claimed"),
+        (second_station(Alternative(0, 1, 1)) | first(pinned_unit=0), "pinned or claimed"),
+        (second_station(Alternative(0, 1, 1), claimed=0), "pinned or claimed"),
+        (second_station() | {"warm_start": (Placement(0),), "warm_stations": ((0, 1),)}, "cannot do it"),
+        (second_station(Alternative(0, 1, 1)) | {"warm_stations": ((0, 1),)}, "does not list"),
         ({"precedence": ((0, 7),)}, "does not exist"),
         ({"warm_start": (Placement(0), Placement(0))}, "twice"),
         ({"warm_start": (Placement(0, 1),)}, "unit 1"),

@@ -12,6 +12,7 @@ from optimizer.bounds.estimate import estimate
 from optimizer.construct.repair import repair
 from optimizer.data.builder import build_data
 from optimizer.decode.decoder import decode, plan_of, times_of
+from optimizer.features import Feature, features_of
 from optimizer.jit.compilation import kernel
 from optimizer.runtime.rng import new_rng
 from optimizer.search.context import SearchContext
@@ -21,7 +22,7 @@ from optimizer.search.graph.ruin import ruin
 from optimizer.search.graph.ruin_recreate import ruin_and_recreate
 from optimizer.search.local_search.annealing import anneal
 from optimizer.search.local_search.sequence import new_sequence
-from tests.optimizer.shops import assert_sound, mixed_problem
+from tests.optimizer.shops import any_problem, assert_sound
 
 SEEDS = st.integers(0, 10**6)
 
@@ -30,12 +31,12 @@ class Walk:
     def __init__(self, problem):
         try:
             self.data = build_data(problem)
-            order, units = plan_of(self.data, repair(problem, self.data))
+            kept = repair(problem, self.data)
         except CycleError:
             assume(False)
-        self.context = SearchContext(problem, self.data, estimate(self.data, 1000), order)
+        self.context = SearchContext(problem, self.data, estimate(self.data, 1000), kept.end)
         self.sequence, self.rng = new_sequence(self.data), new_rng(problem.seed)
-        self.sequence.trial[:], self.sequence.trial_units[:] = order, units
+        self.sequence.trial[:], self.sequence.trial_units[:] = plan_of(self.data, kept)
         self.weights, self.params = (
             self.context.weights(0.5),
             self.context.ruin_recreate_params(0.5)._replace(width=12),
@@ -52,26 +53,26 @@ class Walk:
         static = self.context.static
         self.graph = new_graph(static, self.sequence.trial, self.sequence.trial_units)
         arrays = self.context.new_archive(), self.rng, self.weights
-        return ruin_and_recreate(
-            self.data, static, self.graph, self.sequence.state, *arrays, self.params, 3.0, work
-        )[1]
+        return ruin_and_recreate(self.data, self.graph, self.sequence.state, *arrays, self.params, 3.0, work)[
+            1
+        ]
 
 
 def plain_problem(seed):
     """One for which the graph is exact."""
-    problem = mixed_problem(seed, jobs=8, stations=5)
+    problem = any_problem(seed // 2, jobs=8, stations=5)
     stations = [
         s._replace(units=tuple(unit._replace(closed=()) for unit in s.units)) for s in problem.stations
     ]
     problem = replace(problem, stations=tuple(stations), setup_rule=("attached", "anticipatory")[seed % 2])
-    assume(build_data(problem).is_plain)
+    assume(Feature.FLOW_ACROSS_UNITS not in features_of(problem))
     return problem
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=300, derandomize=True, deadline=None)
 @given(SEEDS, st.sampled_from([Walk.anneal, Walk.ruin_and_recreate]))
 def test_a_walk_ends_on_a_sound_schedule_whose_score_it_knows(seed, method):
-    problem = mixed_problem(seed, jobs=9, stations=6, pins=seed % 3 == 0)
+    problem = any_problem(seed, jobs=9, stations=6, pins=seed % 3 == 0)
     assume(method is Walk.anneal or problem.setup_rule != "cumulative")
     walk = Walk(problem)
     score = method(walk, 500_000)
@@ -83,42 +84,48 @@ def longest_overruns(walk):
     """For each operation, the most that a path through it runs past a deadline, by plain recursion."""
     schedule, operations, overruns = walk.schedule(), walk.data.operations, {}
     deadlines = -walk.graph.nodes["tail"][len(operations) :]
-    holds_job, next_in_job, next_on_unit = walk.context.problem.setup_rule == "attached", {}, {}
+    problem, waits = walk.context.problem, dict(walk.context.problem.waits)
+    holds_job, next_in_job, next_on_unit = problem.setup_rule == "attached", {}, {}
     for index in walk.sequence.trial[::-1].tolist():
         job, unit = operations["job"][index], walk.sequence.trial_units[index]
-        paths = [schedule.end[index] - deadlines[job]]
-        for other, holds in ((next_in_job.get(job), holds_job), (next_on_unit.get(unit), True)):
+        wait = waits.get(index, 0)
+        paths = [schedule.end[index] + wait - deadlines[job]]
+        by_job = [next_in_job.get(job), *(after for before, after in problem.precedence if before == index)]
+        for other, holds, lag in [
+            *((other, holds_job, wait) for other in by_job),
+            (next_on_unit.get(unit), True, 0),
+        ]:
             if other is not None:
-                idle = schedule.start[other] - holds * schedule.setup[other] - schedule.end[index]
+                idle = schedule.start[other] - holds * schedule.setup[other] - schedule.end[index] - lag
                 paths.append(overruns[other] - idle)
         overruns[index], next_in_job[job], next_on_unit[unit] = max(paths), index, index
     return overruns
 
 
 @kernel
-def rebuild_once(data, static, graph, rng, weights, params):
+def rebuild_once(data, graph, rng, weights, params):
     """The last operation put back or -1, and the overrun through it and its follower on the unit."""
-    ruin(data, static, graph, rng, weights, params)
+    ruin(data, graph, rng, weights, params)
     for taken in range(graph.window[0].removed):
-        if not insert(data, static, graph, rng, weights, params, taken):
+        if not insert(data, graph, rng, weights, params, taken):
             return -1, 0
     last = graph.removals[graph.window[0].removed - 1].index
     return last, overrun_through(graph, last)
 
 
 @kernel
-def price_where_it_is(data, static, graph, index):
+def price_where_it_is(data, graph, index):
     node = graph.nodes[index]
-    unlink(data, static, graph, index)
-    return price(data, static, graph, index, node.job_before, node.unit_before)
+    unlink(data, graph, index)
+    return price(data, graph, index, node.job_before, node.unit_before)
 
 
 @kernel
-def undo_it(graph):
-    undo(graph)
+def undo_it(data, graph):
+    undo(data, graph)
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=300, derandomize=True, deadline=None)
 @given(SEEDS)
 def test_heads_and_tails_are_exact_after_a_walk(seed):
     walk = Walk(plain_problem(seed))
@@ -136,10 +143,10 @@ def test_an_insertion_knows_its_overrun_and_can_be_undone(seed):
     graph = walk.graph
     before = graph.nodes.tolist(), graph.order.tolist(), graph.units.tolist()
     params = walk.params._replace(jitter=0.0, width=walk.context.size)
-    last, overrun = rebuild_once(walk.data, walk.context.static, graph, walk.rng, walk.weights, params)
+    last, overrun = rebuild_once(walk.data, graph, walk.rng, walk.weights, params)
     if last >= 0:
         assert overrun == longest_overruns(walk)[last]
-    undo_it(graph)
+    undo_it(walk.data, graph)
     assert (graph.nodes.tolist(), graph.order.tolist(), graph.units.tolist()) == before
 
 
@@ -153,6 +160,6 @@ def test_the_price_of_a_place_is_what_taking_it_costs(seed):
     follower = int(graph.nodes["unit_after"][index])
     without = graph.order[graph.order != index]
     setups_without = times_of(walk.data, without, graph.units)[0][0].sum()
-    overrun, added = price_where_it_is(walk.data, walk.context.static, graph, index)
+    overrun, added = price_where_it_is(walk.data, graph, index)
     assert added == schedule.setup.sum() - setups_without
     assert overruns[index] <= overrun <= max(overruns[index], overruns.get(follower, -np.inf))

@@ -12,17 +12,13 @@ from optimizer import Budget, CycleError, Placement, Problem, Unit, keep_order, 
 from optimizer.research.generator import random_problem
 from optimizer.search.portfolio import trajectory
 from tests.optimizer.brute_force import exact_front
-from tests.optimizer.shops import assert_sound, mixed_problem, one_station, points
+from tests.optimizer.shops import any_problem, assert_sound, one_station, points, warm_start_of
 
 SEEDS = st.integers(0, 10**6)
 
 
 def run(problem, iterations, threads=1, **changes):
     return solve(replace(problem, budget=Budget(iterations=iterations), **changes), threads=threads)
-
-
-def warm_start_of(schedule):
-    return tuple(Placement(index, int(schedule.unit[index])) for index in schedule.order.tolist())
 
 
 def kept_or_none(problem):
@@ -56,20 +52,20 @@ def test_work_is_shared_between_units():
     assert run(one_station([3, 3, 2, 2, 2], units=(Unit(), Unit())), 5).best.makespan == 6
 
 
-@settings(max_examples=200, derandomize=True, deadline=None)
+@settings(max_examples=400, derandomize=True, deadline=None)
 @given(SEEDS, st.sampled_from([(3, 2), (2, 3), (6, 1)]))
 def test_a_tiny_front_is_exact_under_every_feature(seed, shape):
-    problem = mixed_problem(seed, *shape, pins=seed % 2 == 0)
+    problem = any_problem(seed, *shape, pins=seed % 2 == 0)
     truth = exact_front(problem)
     assume(truth)
     result = run(problem, 30)
     assert (points(result), result.status, result.best.missed_pins) == (truth, "optimal", ())
 
 
-@settings(max_examples=200, derandomize=True, deadline=None)
+@settings(max_examples=400, derandomize=True, deadline=None)
 @given(SEEDS, st.sampled_from([0, 1, 6]), st.sampled_from([0, 0, 3]))
 def test_every_schedule_is_sound_and_the_front_is_no_worse_than_its_warm_start(seed, iterations, price):
-    problem = mixed_problem(seed, jobs=8, stations=5, pins=seed % 3 == 0)
+    problem = any_problem(seed, jobs=8, stations=5, pins=seed % 3 == 0)
     kept = kept_or_none(problem)
     assume(kept)
     result = run(problem, iterations, change_price=price)
@@ -120,7 +116,7 @@ def test_a_change_must_gain_more_than_its_price(weight, objective, price, order)
 def test_a_high_price_keeps_a_whole_plan():
     problem = random_problem(12, 6)
     kept = keep_order(problem)
-    result = run(problem, 30, warm_start=warm_start_of(kept), change_price=10**5)
+    result = run(problem, 30, change_price=10**5, **warm_start_of(problem, kept))
     assert [queue(problem, result.best, station) for station in range(6)] == [
         queue(problem, kept, station) for station in range(6)
     ]
@@ -161,7 +157,7 @@ def test_no_problem_makes_a_kernel_compile_again_on_the_clock():
     for preference in (0, 1, np.float32(0.3)):
         for price in (0, np.int32(5)):
             problem = random_problem(6, 4)
-            warm_start = warm_start_of(keep_order(problem))[:-4]
+            warm_start = warm_start_of(problem, keep_order(problem))["warm_start"][:-4]
             run(problem, 3, preference=preference, change_price=price, warm_start=warm_start)
     assert [
         len(kernel.signatures)
@@ -176,7 +172,11 @@ def test_no_problem_makes_a_kernel_compile_again_on_the_clock():
 def test_a_new_job_is_inserted_into_a_good_plan():
     problem = random_problem(16, 8)
     good = run(problem, 200, objective="makespan").best
-    warm_start = tuple(each for each in warm_start_of(good) if problem.operations[each.operation].job != 3)
+    warm_start = tuple(
+        each
+        for each in warm_start_of(problem, good)["warm_start"]
+        if problem.operations[each.operation].job != 3
+    )
     warm, cold = (run(problem, 10, objective="makespan", warm_start=start) for start in (warm_start, ()))
     assert warm.best.makespan < cold.best.makespan
 
