@@ -11,8 +11,9 @@ from twin.files.options import ReadOptions
 from twin.files.plans import station_names
 from twin.files.tables import cells
 from twin.files.tables.columns import Column, Layout
+from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import folded
-from twin.files.tables.intake import Intake, Names
+from twin.files.tables.names import Names
 from twin.files.tables.rows import Row
 from twin.files.tables.single import read_table
 from twin.files.vocabulary import JOB, KIND, PRODUCT, QUANTITY, STATION, UNIT
@@ -71,7 +72,7 @@ def read_entries(
     data: bytes, name: str, shop: Shop, options: ReadOptions, oddities: Oddities
 ) -> tuple[list[Entry], Timeline]:
     """A cell that cannot be read is an error. A row that can be read but makes no sense is an oddity."""
-    intake = Intake(options, shop.scenario.time_unit, shop.clock)
+    intake = ReadContext(options, shop.scenario.time_unit, shop.clock)
     rows = read_table(data, name, LOG, intake)
     raise_any(intake.faults)
     instants = [

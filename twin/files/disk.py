@@ -49,7 +49,7 @@ def write_file(path: Path, data: bytes) -> None:
 
 def write_files(contents: Mapping[Path, bytes]) -> None:
     """No file is replaced until all have been written out in full."""
-    drafts: dict[Path, Path] = {}
+    temporaries: dict[Path, Path] = {}
     try:
         for path, data in contents.items():
             with explained(path, "written"):
@@ -59,20 +59,20 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
                     continue
                 target = path.resolve()
                 target.parent.mkdir(parents=True, exist_ok=True)
-                drafts[target] = target.with_name(f".{secrets.token_hex(8)}.part")
-                _write_draft(drafts[target], data, like=target)
-        for target, draft in drafts.items():
+                temporaries[target] = target.with_name(f".{secrets.token_hex(8)}.part")
+                _write_temporary(temporaries[target], data, like=target)
+        for target, temporary in temporaries.items():
             with explained(target, "written"):
-                draft.replace(target)
+                temporary.replace(target)
     finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+        for temporary in temporaries.values():
+            temporary.unlink(missing_ok=True)
 
 
-def _write_draft(draft: Path, data: bytes, like: Path) -> None:
-    with draft.open("xb") as file:
+def _write_temporary(temporary: Path, data: bytes, like: Path) -> None:
+    with temporary.open("xb") as file:
         if like.exists():
-            shutil.copymode(like, draft)
+            shutil.copymode(like, temporary)
         file.write(data)
         file.flush()
         os.fsync(file.fileno())

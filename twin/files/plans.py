@@ -9,7 +9,8 @@ from twin.files.options import ReadOptions
 from twin.files.tables import cells
 from twin.files.tables.book import holds_tables
 from twin.files.tables.columns import Column, Layout
-from twin.files.tables.intake import Intake, Names
+from twin.files.tables.context import ReadContext
+from twin.files.tables.names import Names
 from twin.files.tables.single import read_table
 from twin.files.vocabulary import JOB, STATION, UNIT
 from twin.limits import MAX_UNITS
@@ -40,8 +41,8 @@ def read_plan_document(
 ) -> object:
     if not holds_tables(data, filename):
         return decode_document(data, filename, options)
-    intake = Intake(options or ReadOptions(), scenario.time_unit, scenario.clock)
-    rows = read_table(data, filename, PLAN, intake)
+    context = ReadContext(options or ReadOptions(), scenario.time_unit, scenario.clock)
+    rows = read_table(data, filename, PLAN, context)
     # A job or station that the scenario lacks is the validator's to report, as it is in a JSON plan.
     names = {
         "job": Names("job", (job.id for _, job in jobs_with_places(scenario))),
@@ -51,8 +52,8 @@ def read_plan_document(
         for field in names.keys() & row.values.keys():
             row.values[field] = names[field].find(row.values[field]) or row.values[field]
         if not 1 <= row.values.get("unit", 1) <= MAX_UNITS:
-            row.refuse(intake, "unit", f"must be from 1 to {MAX_UNITS}")
-    raise_any(intake.faults)
+            row.refuse(context, "unit", f"must be from 1 to {MAX_UNITS}")
+    raise_any(context.faults)
     return {"operations": [row.values for row in rows]}
 
 

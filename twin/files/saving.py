@@ -7,9 +7,9 @@ from twin.errors import InputError
 from twin.files.disk import write_file, write_files
 from twin.files.json_form import format_json
 from twin.files.openshop import format_openshop
-from twin.files.tables.archive import pack
 from twin.files.tables.book import csv_files
 from twin.files.tables.output import csv_bytes, local_date, workbook_bytes
+from twin.files.tables.zip_form import pack
 from twin.files.workbook.reading import is_read
 from twin.files.workbook.writing import scenario_sheets
 from twin.scenario import Scenario, dump_scenario

@@ -25,7 +25,7 @@ KIND = Column(
     "jobtype ordertype type direction flow",
     help="Empty means order.",
 )
-UNIT = Column("unit", cells.count, "bench unitno", help="Which of the station's benches, from 1.")
+UNIT = Column("unit", cells.count, "bench unitno", help="Which of the station's units, from 1.")
 QUANTITY = Column(
     "quantity", cells.count, "qty quantities pieces pcs lotsize lot orderqty orderquantity amount count"
 )

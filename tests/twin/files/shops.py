@@ -7,7 +7,7 @@ import pytest
 
 from twin.errors import InputError
 from twin.files import ReadOptions, read_jobs, read_scenario
-from twin.files.tables.archive import pack
+from twin.files.tables.zip_form import pack
 from twin.scenario import parse_scenario
 
 TINY = {

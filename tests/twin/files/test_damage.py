@@ -12,7 +12,7 @@ import twin
 from twin.calibration import calibrate_log
 from twin.errors import InputError
 from twin.files import plan_export, read_plan_document, read_scenario, scenario_bytes, starter_scenario
-from twin.files.tables.archive import pack, unpack
+from twin.files.tables.zip_form import pack, unpack
 from twin.model.plans import Plan
 
 TRIALS = 60

@@ -6,7 +6,7 @@ import pytest
 
 from tests.twin.files.shops import CALENDAR, faults_of, from_tables, tiny, workbook
 from twin.files import limits, read_scenario
-from twin.files.tables.archive import pack, unpack
+from twin.files.tables.zip_form import pack, unpack
 
 SETUPS = {"M2": {"SP1": {"SP2": 75}, "SP2": {"SP1": 130}}}
 SHEETS = {

@@ -10,9 +10,9 @@ from difflib import get_close_matches
 from twin.files.tables import cells
 from twin.files.tables.cells import Conventions
 from twin.files.tables.columns import Column, Header, Heading, Layout
+from twin.files.tables.context import ReadContext
 from twin.files.tables.dates import evident_date_order, serial_day
 from twin.files.tables.grid import Cell, Grid, folded, is_blank, shown
-from twin.files.tables.intake import Intake
 from twin.files.tables.numbers import evident_decimal
 
 DATED = (cells.moment, cells.instant, cells.day, cells.date_and_time)
@@ -43,23 +43,23 @@ def cells_at(rows: Iterable[Sequence[Cell]], position: int) -> list[Cell]:
 
 
 def bind(
-    grid: Grid, header: Header, body: list[Sequence[Cell]], layout: Layout, intake: Intake
+    grid: Grid, header: Header, body: list[Sequence[Cell]], layout: Layout, context: ReadContext
 ) -> list[Bound]:
     rivals: defaultdict[str, list[Heading]] = defaultdict(list)
     for heading in header.headings:
         if heading.column:
             rivals[heading.column.field].append(heading)
-    bound = [_choose(grid, header.row, headings, intake) for headings in rivals.values()]
-    _pass_over(grid, header, body, layout, intake)
-    shared = _table_conventions(grid, body, bound, intake)
+    bound = [_choose(grid, header.row, headings, context) for headings in rivals.values()]
+    _pass_over(grid, header, body, layout, context)
+    shared = _table_conventions(grid, body, bound, context)
     for each in bound:
         each.conventions = replace(shared, stated_unit=each.heading.unit)
-        if each.column.read in DATED and _holds_serial_dates(grid, header.row, body, each, intake):
+        if each.column.read in DATED and _holds_serial_dates(grid, header.row, body, each, context):
             each.conventions = replace(each.conventions, serial_dates=True)
     return bound
 
 
-def _choose(grid: Grid, row: int, headings: list[Heading], intake: Intake) -> Bound:
+def _choose(grid: Grid, row: int, headings: list[Heading], context: ReadContext) -> Bound:
     best, *others = sorted(headings, key=lambda heading: heading.rank)
     assert best.column
     by_ending = {folded(heading.name)[-4:]: heading for heading in headings}
@@ -68,14 +68,14 @@ def _choose(grid: Grid, row: int, headings: list[Heading], intake: Intake) -> Bo
     for other in others:
         place = heading_place(grid, row, other)
         if other.rank == best.rank:
-            intake.refuse(place, f"means the same as the column {shown(best.text)}; remove or rename one")
+            context.refuse(place, f"means the same as the column {shown(best.text)}; remove or rename one")
         else:
-            intake.note(place, f"not read: the column {shown(best.text)} gives the {best.column.field}")
+            context.note(place, f"not read: the column {shown(best.text)} gives the {best.column.field}")
     return Bound(best, best.column, Conventions())
 
 
 def _pass_over(
-    grid: Grid, header: Header, body: list[Sequence[Cell]], layout: Layout, intake: Intake
+    grid: Grid, header: Header, body: list[Sequence[Cell]], layout: Layout, context: ReadContext
 ) -> None:
     """An unknown column is noted, unless it looks like a slip of the pen for a missing one."""
     fields = header.fields
@@ -92,40 +92,40 @@ def _pass_over(
         ]
         if close and word not in absent:
             cause = f"unknown column; did you mean {absent[close[0]].field!r}? If not, rename it"
-            intake.refuse(heading_place(grid, header.row, heading), cause)
+            context.refuse(heading_place(grid, header.row, heading), cause)
         else:
             ignored.append(shown(heading.text))
     if ignored:
-        intake.note(grid.place, f"columns not read: {', '.join(ignored[:20])}")
+        context.note(grid.place, f"columns not read: {', '.join(ignored[:20])}")
 
 
 def _table_conventions(
-    grid: Grid, body: list[Sequence[Cell]], bound: list[Bound], intake: Intake
+    grid: Grid, body: list[Sequence[Cell]], bound: list[Bound], context: ReadContext
 ) -> Conventions:
     def texts(readers: Sequence[cells.CellReader]) -> set[str]:
         positions = [each.heading.position for each in bound if each.column.read in readers]
         return {cell.strip() for at in positions for cell in cells_at(body, at) if isinstance(cell, str)}
 
     try:
-        if not intake.options.date_order:
-            intake.date_order = evident_date_order(texts(DATED)) or intake.date_order
+        if not context.options.date_order:
+            context.date_order = evident_date_order(texts(DATED)) or context.date_order
     except ValueError as error:
-        intake.refuse(grid.place, str(error))
-    decimal = intake.options.decimal or evident_decimal(texts(NUMERIC))
-    return Conventions(intake.unit, intake.clock, decimal, grid.usual_decimal, intake.date_order)
+        context.refuse(grid.place, str(error))
+    decimal = context.options.decimal or evident_decimal(texts(NUMERIC))
+    return Conventions(context.unit, context.clock, decimal, grid.usual_decimal, context.date_order)
 
 
 def _holds_serial_dates(
-    grid: Grid, row: int, body: list[Sequence[Cell]], bound: Bound, intake: Intake
+    grid: Grid, row: int, body: list[Sequence[Cell]], bound: Bound, context: ReadContext
 ) -> bool:
     if bound.heading.remark == "date" or bound.column.read in (cells.day, cells.date_and_time):
         return True
     is_log = bound.column.read is cells.instant
-    if bound.heading.unit or not (is_log or intake.clock):
+    if bound.heading.unit or not (is_log or context.clock):
         return False
     low, high = _LOG_SERIALS
-    if intake.clock and not is_log:
-        low, high = (serial_day(intake.clock.to_datetime(0)) + days for days in _SERIAL_WINDOW)
+    if context.clock and not is_log:
+        low, high = (serial_day(context.clock.to_datetime(0)) + days for days in _SERIAL_WINDOW)
     numbers = []
     for cell in cells_at(body, bound.heading.position):
         with suppress(ValueError):
@@ -137,10 +137,10 @@ def _holds_serial_dates(
         return False
     place, name = heading_place(grid, row, bound.heading), bound.column.field
     if any(number % 1 for number in numbers):
-        intake.note(place, "its numbers were read as a spreadsheet's serial dates")
+        context.note(place, "its numbers were read as a spreadsheet's serial dates")
     elif numbers:
         cause = f"{numbers[0]:g} is ambiguous: head the column '{name} (date)' if it is a date"
-        intake.refuse(place, f"{cause}, or '{name} ({intake.unit})' if it counts from the start")
+        context.refuse(place, f"{cause}, or '{name} ({context.unit})' if it counts from the start")
     return bool(numbers)
 
 

@@ -8,9 +8,9 @@ from twin.errors import InputError
 from twin.files.disk import check_size, explained, read_bytes
 from twin.files.documents import suffix_of
 from twin.files.options import ReadOptions
-from twin.files.tables.archive import is_archive, unpack
 from twin.files.tables.csv_form import parse_csv
 from twin.files.tables.grid import Grid
+from twin.files.tables.zip_form import is_archive, unpack
 from twin.files.text import decode_text
 
 # Each table by its title. It is read when called.

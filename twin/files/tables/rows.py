@@ -7,8 +7,8 @@ from typing import Any
 from twin.files.tables import cells
 from twin.files.tables.binding import DATED, NUMERIC, Bound, bind, heading_place, with_time
 from twin.files.tables.columns import Column, Header, Heading, Layout, filled_rows, find_header, heading_text
+from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import Broken, Cell, Grid, column_letters, folded, is_blank, shown
-from twin.files.tables.intake import Intake
 from twin.files.tables.numbers import UNIT_WORDS
 from twin.files.tables.texts import SPREADSHEET_ERROR, is_total
 
@@ -31,39 +31,41 @@ class Row:
             return self.grid.row_place(self.index)
         return heading_place(self.grid, self.index, self.bound[field].heading)
 
-    def refuse(self, intake: Intake, field: str | None, cause: str) -> None:
+    def refuse(self, context: ReadContext, field: str | None, cause: str) -> None:
         self.is_sound = False
-        intake.refuse(self.place(field), cause)
+        context.refuse(self.place(field), cause)
 
 
-def read_rows(grid: Grid, layout: Layout, intake: Intake, header: Header | None = None) -> list[Row] | None:
-    """None if a required column is missing. Every fault goes to `intake`."""
+def read_rows(
+    grid: Grid, layout: Layout, context: ReadContext, header: Header | None = None
+) -> list[Row] | None:
+    """None if a required column is missing. Every fault goes to `context`."""
     header = header or find_header(grid, layout)
     if header is None:
-        intake.refuse(grid.place, "is empty: it needs at least a row of column names")
+        context.refuse(grid.place, "is empty: it needs at least a row of column names")
         return None
     if missing := header.missing(layout):
         found = ", ".join(shown(heading.text) for heading in header.headings[:12])
         for column in missing:
-            intake.refuse(
+            context.refuse(
                 grid.row_place(header.row), f"needs a column {column.field!r}, but has only {found}"
             )
         return None
     indexes = list(filled_rows(grid, header.row + 1))
     if indexes and (with_units := _with_units(header, grid.rows[indexes[0]])):
         header, indexes = with_units, indexes[1:]
-    indexes = [index for index in indexes if not _is_aside(grid, index, header, intake)]
-    bound = bind(grid, header, [grid.rows[index] for index in indexes], layout, intake)
+    indexes = [index for index in indexes if not _is_aside(grid, index, header, context)]
+    bound = bind(grid, header, [grid.rows[index] for index in indexes], layout, context)
     by_field = {each.column.field: each for each in bound}
-    _check_unheaded(grid, header, indexes, intake)
-    return [_read_row(Row(grid, index, by_field, {}), intake) for index in indexes]
+    _check_unheaded(grid, header, indexes, context)
+    return [_read_row(Row(grid, index, by_field, {}), context) for index in indexes]
 
 
-def read_pair(grid: Grid, index: int, position: int, column: Column, intake: Intake) -> Row:
+def read_pair(grid: Grid, index: int, position: int, column: Column, context: ReadContext) -> Row:
     """One cell, whose name stands beside it and not above it."""
     header = Header(index, [Heading(position, column.field, column, column.field)])
-    (bound,) = bind(grid, header, [grid.rows[index]], Layout(column.field, [column]), intake)
-    return _read_row(Row(grid, index, {column.field: bound}, {}), intake)
+    (bound,) = bind(grid, header, [grid.rows[index]], Layout(column.field, [column]), context)
+    return _read_row(Row(grid, index, {column.field: bound}, {}), context)
 
 
 def _cell(row: Sequence[Cell], position: int) -> Cell:
@@ -84,7 +86,7 @@ def _with_units(header: Header, row: Sequence[Cell]) -> Header | None:
     return Header(header.row, headings)
 
 
-def _is_aside(grid: Grid, index: int, header: Header, intake: Intake) -> bool:
+def _is_aside(grid: Grid, index: int, header: Header, context: ReadContext) -> bool:
     """A repeat of the header, a total, or a comment."""
     row = grid.rows[index]
     if len(header.headings) > 4 and row == grid.rows[header.row]:
@@ -97,11 +99,11 @@ def _is_aside(grid: Grid, index: int, header: Header, intake: Intake) -> bool:
     has_words = sum(isinstance(cell, str) and any(map(str.isalpha, cell)) for cell in row) > 1
     if is_complete and (has_words or not is_total(first)):
         return False
-    intake.note(grid.row_place(index), f"not read: {shown(first)} begins a total or a comment")
+    context.note(grid.row_place(index), f"not read: {shown(first)} begins a total or a comment")
     return True
 
 
-def _check_unheaded(grid: Grid, header: Header, indexes: list[int], intake: Intake) -> None:
+def _check_unheaded(grid: Grid, header: Header, indexes: list[int], context: ReadContext) -> None:
     headed = {heading.position for heading in header.headings}
     last, unheaded = max(headed), set()
     for index in indexes:
@@ -111,26 +113,26 @@ def _check_unheaded(grid: Grid, header: Header, indexes: list[int], intake: Inta
         stray = [at for at, cell in enumerate(row) if at not in headed and not is_blank(cell)]
         if grid.separator and stray and stray[-1] >= len(grid.rows[header.row]):
             cause = f"lies beyond the last column; put quotes around a value that holds {grid.separator!r}"
-            intake.refuse(grid.cell_place(index, stray[-1]), cause)
+            context.refuse(grid.cell_place(index, stray[-1]), cause)
         else:
             unheaded.update(stray)
     if unheaded:
         letters = ", ".join(map(column_letters, sorted(unheaded)[:20]))
-        intake.note(grid.place, f"columns without a name, not read: {letters}")
+        context.note(grid.place, f"columns without a name, not read: {letters}")
 
 
-def _read_row(row: Row, intake: Intake) -> Row:
+def _read_row(row: Row, context: ReadContext) -> Row:
     source = row.grid.rows[row.index]
     for field, bound in row.bound.items():
         try:
             value = _value(source, bound)
         except ValueError as error:
-            row.refuse(intake, field, str(error))
+            row.refuse(context, field, str(error))
             continue
         if value is not None:
-            row.values[field] = _resolved(row, bound, value, intake) if bound.column.refers else value
+            row.values[field] = _resolved(row, bound, value, context) if bound.column.refers else value
         elif bound.column.required and not bound.column.may_be_empty:
-            row.refuse(intake, field, "must not be empty")
+            row.refuse(context, field, "must not be empty")
     return row
 
 
@@ -150,11 +152,11 @@ def _value(source: Sequence[Cell], bound: Bound) -> object:
     return None if read is cells.text and not value else value
 
 
-def _resolved(row: Row, bound: Bound, reference: Any, intake: Intake) -> object:
-    names = intake.names.get(bound.column.refers or "")
+def _resolved(row: Row, bound: Bound, reference: Any, context: ReadContext) -> object:
+    names = context.names.get(bound.column.refers or "")
     if names is None:
         return reference
     found = names.find(reference)
     if found is None:
-        row.refuse(intake, bound.column.field, names.unknown(reference))
+        row.refuse(context, bound.column.field, names.unknown(reference))
     return found or reference

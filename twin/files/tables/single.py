@@ -3,18 +3,18 @@
 from twin.errors import InputError, unknown
 from twin.files.tables.book import Book, open_book
 from twin.files.tables.columns import Layout, find_header
+from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import Grid, folded
-from twin.files.tables.intake import Intake
 from twin.files.tables.rows import Row, read_rows
 
 
-def read_table(data: bytes, name: str, layout: Layout, intake: Intake) -> list[Row]:
-    """The faults of single rows stay in `intake`, for the caller to add its own."""
+def read_table(data: bytes, name: str, layout: Layout, context: ReadContext) -> list[Row]:
+    """The faults of single rows stay in `context`, for the caller to add its own."""
     words = {word for column in layout.columns for word in column.words}
-    book = open_book(data, name, intake.options, words)
-    rows = read_rows(_choose(book, name, layout, intake.options.sheet), layout, intake)
+    book = open_book(data, name, context.options, words)
+    rows = read_rows(_choose(book, name, layout, context.options.sheet), layout, context)
     if rows is None:
-        raise InputError(intake.faults)
+        raise InputError(context.faults)
     return rows
 
 

@@ -12,9 +12,9 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from twin.errors import InputError
 from twin.files.limits import MAX_VALUES
-from twin.files.tables.archive import pack
 from twin.files.tables.grid import Cell, Grid, Padded, column_letters
 from twin.files.tables.xlsx_survey import SheetSurvey, elements, padded_styles
+from twin.files.tables.zip_form import pack
 from twin.time.clock import as_datetime
 
 _BOOK, _LINKS, _STYLES = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/styles.xml"

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from twin.files.tables.intake import Names
+from twin.files.tables.names import Names
 from twin.files.tables.rows import Row
-from twin.files.workbook.draft import Draft
+from twin.files.workbook.builder import ScenarioBuilder
 from twin.scenario import Job
 
 _STATION_PARTS = {"failures": ("mtbf", "mttr"), "noise": ("processing_cv", "setup_cv")}
@@ -19,69 +19,71 @@ _EVENT_FIELDS = {
 }
 
 
-def read_list(name: str, rows: list[Row], draft: Draft) -> None:
-    draft.data[name] = []
+def read_list(name: str, rows: list[Row], builder: ScenarioBuilder) -> None:
+    builder.data[name] = []
     for row in rows:
-        draft.append(draft.data, name, row.values, row)
+        builder.append(builder.data, name, row.values, row)
 
 
-def read_stations(rows: list[Row], draft: Draft) -> None:
-    read_list("stations", rows, draft)
-    draft.refuse_repeats((row, "id") for row in rows)
+def read_stations(rows: list[Row], builder: ScenarioBuilder) -> None:
+    read_list("stations", rows, builder)
+    builder.refuse_repeats((row, "id") for row in rows)
     for index, row in enumerate(rows):
         for part, fields in _STATION_PARTS.items():
             if given := {field: row.values.pop(field) for field in fields if field in row.values}:
                 row.values[part] = given
-                draft.came_from(f"stations[{index}].{part}", row)
+                builder.came_from(f"stations[{index}].{part}", row)
     named = [(row.values.get("name"), row.values["id"]) for row in rows if "id" in row.values]
-    draft.intake.names["station"] = Names("station", (station for _, station in named), named)
+    builder.context.names["station"] = Names("station", (station for _, station in named), named)
 
 
-def read_shifts(rows: list[Row], draft: Draft) -> None:
-    stations = draft.data.get("stations", [])
+def read_shifts(rows: list[Row], builder: ScenarioBuilder) -> None:
+    stations = builder.data.get("stations", [])
     indexes = {station.get("id"): index for index, station in enumerate(stations)}
     for row in rows:
         station = row.values.pop("station", None)
         if station is None or station in indexes:
             path = "shifts" if station is None else f"stations[{indexes[station]}].shifts"
-            draft.came_from(path, row)
-            draft.append(draft.data if station is None else stations[indexes[station]], path, row.values, row)
+            builder.came_from(path, row)
+            builder.append(
+                builder.data if station is None else stations[indexes[station]], path, row.values, row
+            )
 
 
-def read_holidays(rows: list[Row], draft: Draft) -> None:
+def read_holidays(rows: list[Row], builder: ScenarioBuilder) -> None:
     for row in (row for row in rows if row.is_sound):
-        draft.append(draft.data, "holidays", row.values["date"], row, "date")
+        builder.append(builder.data, "holidays", row.values["date"], row, "date")
 
 
-def read_jobs(jobs: list[Row] | None, events: list[Row], draft: Draft) -> None:
+def read_jobs(jobs: list[Row] | None, events: list[Row], builder: ScenarioBuilder) -> None:
     """Jobs come from two sheets, because events add some."""
-    read_list("jobs", jobs or [], draft)
+    read_list("jobs", jobs or [], builder)
     added = [(row, "job") for row in events if row.values.get("type") == "job_added"]
     ids = [*((row, "id") for row in jobs or []), *added]
-    draft.refuse_repeats(ids)
+    builder.refuse_repeats(ids)
     if jobs is not None:
-        draft.intake.names["job"] = Names(
+        builder.context.names["job"] = Names(
             "job", (row.values[field] for row, field in ids if field in row.values)
         )
     for row in (row for row in events if "type" in row.values):
-        path = f"events[{len(draft.data.get('events', []))}]"
-        draft.append(draft.data, "events", _event(row, draft), row)
+        path = f"events[{len(builder.data.get('events', []))}]"
+        builder.append(builder.data, "events", _event(row, builder), row)
         if row.values["type"] == "job_added":
-            draft.came_from(f"{path}.job", row)
-            draft.came_from(f"{path}.job.id", row, "job")
+            builder.came_from(f"{path}.job", row)
+            builder.came_from(f"{path}.job.id", row, "job")
 
 
-def _event(row: Row, draft: Draft) -> dict[str, Any]:
+def _event(row: Row, builder: ScenarioBuilder) -> dict[str, Any]:
     kind = row.values["type"]
     event = {field: row.values[field] for field in ("type", "at", "id") if field in row.values}
     own = {field: row.values[field] for field in _EVENT_FIELDS[kind] if field in row.values}
     for field in row.values.keys() - event.keys() - own.keys():
-        row.refuse(draft.intake, field, f"must be empty for an event of type {kind}")
+        row.refuse(builder.context, field, f"must be empty for an event of type {kind}")
     if kind == "job_added":
         return event | {"job": {"id" if field == "job" else field: value for field, value in own.items()}}
-    if "job" in own and (jobs := draft.intake.names.get("job")):
+    if "job" in own and (jobs := builder.context.names.get("job")):
         if found := jobs.find(own["job"]):
             own["job"] = found
         else:
-            row.refuse(draft.intake, "job", jobs.unknown(own["job"]))
+            row.refuse(builder.context, "job", jobs.unknown(own["job"]))
     return event | ({"due": None} if kind == "due_changed" else {}) | own

@@ -85,7 +85,7 @@ STATIONS = Layout(
             "units",
             cells.count,
             "benches machines capacity count",
-            help="How many identical benches. Empty means 1.",
+            help="How many identical units. Empty means 1.",
         ),
         Column(
             "default_setup",
@@ -93,7 +93,7 @@ STATIONS = Layout(
             "setup setuptime changeover",
             help="Between different families or directions, where the setups sheet has no entry.",
         ),
-        Column("set_up_for", syntax.read_toolings, help="What it last worked on, as SP1 or SP1:return."),
+        Column("set_up_for", syntax.read_setup_states, help="What it last worked on, as SP1 or SP1:return."),
         Column(
             "mtbf", cells.length, "meantimebetweenfailures", help="Mean open time between random breakdowns."
         ),

@@ -8,11 +8,11 @@ from twin.errors import InputError
 from twin.files.options import ReadOptions
 from twin.files.tables.book import Book
 from twin.files.tables.columns import Layout, filled_rows
+from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import Grid, folded
-from twin.files.tables.intake import Intake
 from twin.files.tables.rows import Row, read_rows
 from twin.files.workbook import entries, layouts
-from twin.files.workbook.draft import Draft
+from twin.files.workbook.builder import ScenarioBuilder
 from twin.files.workbook.products import read_precedence, read_products
 from twin.files.workbook.settings import read_settings
 from twin.files.workbook.setups import read_setups
@@ -28,9 +28,9 @@ def is_read(title: str) -> bool:
 class _Sheets:
     """Hands out each sheet once, and knows which were left over."""
 
-    def __init__(self, book: Book, name: str, draft: Draft, needs_jobs: bool) -> None:
+    def __init__(self, book: Book, name: str, builder: ScenarioBuilder, needs_jobs: bool) -> None:
         self._required = [layouts.STATIONS, layouts.PRODUCTS, *([layouts.JOBS] if needs_jobs else [])]
-        self._left, self._name, self._draft = dict(book), name, draft
+        self._left, self._name, self._builder = dict(book), name, builder
         self._absent: list[Layout] = []
 
     def grid(self, layout: Layout) -> Grid | None:
@@ -48,23 +48,23 @@ class _Sheets:
         if grid is None:
             return None
         if layout not in self._required and next(filled_rows(grid), None) is None:
-            self._draft.intake.note(grid.place, f"is empty, so the scenario has no {layout.title}")
+            self._builder.context.note(grid.place, f"is empty, so the scenario has no {layout.title}")
             return None
-        self._draft.sheet_places[layout.title] = grid.place
+        self._builder.sheet_places[layout.title] = grid.place
         return grid
 
     def rows(self, layout: Layout) -> list[Row] | None:
         grid = self.grid(layout)
-        rows = read_rows(grid, layout, self._draft.intake) if grid else None
+        rows = read_rows(grid, layout, self._builder.context) if grid else None
         if grid and rows is None:
-            self._draft.is_whole = False
+            self._builder.is_whole = False
         return rows
 
     def read_station_setups(self) -> None:
-        stations = self._draft.intake.names.get("station")
+        stations = self._builder.context.names.get("station")
         for match in filter(None, map(_STATION_SETUPS.fullmatch, list(self._left))):
             if stations and (station := stations.find(match[1])) and (grid := self._open(match.string)):
-                read_setups(grid, self._draft, station)
+                read_setups(grid, self._builder, station)
             elif stations and match.string in self._left and re.search("[0-9]", match[1]):
                 self._refuse(f"the setups in {match.string!r} are for an {stations.unknown(match[1])}")
 
@@ -74,19 +74,19 @@ class _Sheets:
             if close := get_close_matches(folded(title), absent, n=1, cutoff=0.82):
                 self._refuse(f"unknown sheet {title!r}; did you mean {close[0]!r}? If not, rename it")
         if self._left:
-            self._draft.intake.note(self._name, f"not read: {_listed(self._left)}")
+            self._builder.context.note(self._name, f"not read: {_listed(self._left)}")
 
     def _open(self, title: str) -> Grid | None:
         try:
             return self._left.pop(title)()
         except InputError as error:
-            self._draft.intake.faults += error.faults
-            self._draft.is_whole = False
+            self._builder.context.faults += error.faults
+            self._builder.is_whole = False
             return None
 
     def _refuse(self, cause: str) -> None:
-        self._draft.intake.refuse(self._name, cause)
-        self._draft.is_whole = False
+        self._builder.context.refuse(self._name, cause)
+        self._builder.is_whole = False
 
 
 def _listed(titles: Iterable[str]) -> str:
@@ -95,22 +95,22 @@ def _listed(titles: Iterable[str]) -> str:
 
 def read_workbook(book: Book, name: str, options: ReadOptions, needs_jobs: bool) -> Scenario:
     """Raises InputError with every fault, by sheet, row and column."""
-    draft = Draft(Intake(options))
-    sheets = _Sheets(book, name, draft, needs_jobs)
+    builder = ScenarioBuilder(ReadContext(options))
+    sheets = _Sheets(book, name, builder, needs_jobs)
     if grid := sheets.grid(layouts.SETTINGS):
-        read_settings(grid, draft)
+        read_settings(grid, builder)
     if (stations := sheets.rows(layouts.STATIONS)) is not None:
-        entries.read_stations(stations, draft)
+        entries.read_stations(stations, builder)
     if grid := sheets.grid(layouts.PRODUCTS):
-        read_products(grid, draft)
+        read_products(grid, builder)
     if grid := sheets.grid(layouts.SETUP_LIST):
-        read_setups(grid, draft)
+        read_setups(grid, builder)
     sheets.read_station_setups()
-    entries.read_jobs(sheets.rows(layouts.JOBS), sheets.rows(layouts.EVENTS) or [], draft)
-    entries.read_shifts(sheets.rows(layouts.SHIFTS) or [], draft)
-    entries.read_holidays(sheets.rows(layouts.HOLIDAYS) or [], draft)
+    entries.read_jobs(sheets.rows(layouts.JOBS), sheets.rows(layouts.EVENTS) or [], builder)
+    entries.read_shifts(sheets.rows(layouts.SHIFTS) or [], builder)
+    entries.read_holidays(sheets.rows(layouts.HOLIDAYS) or [], builder)
     for layout in (layouts.MAINTENANCE, layouts.OVERTIME, layouts.PINS):
-        entries.read_list(layout.title, sheets.rows(layout) or [], draft)
-    read_precedence(sheets.rows(layouts.PRECEDENCE) or [], draft)
+        entries.read_list(layout.title, sheets.rows(layout) or [], builder)
+    read_precedence(sheets.rows(layouts.PRECEDENCE) or [], builder)
     sheets.report_the_rest()
-    return draft.finish()
+    return builder.finish()

@@ -7,10 +7,10 @@ from pydantic import TypeAdapter
 from twin.errors import InputError, unknown
 from twin.files.tables import cells
 from twin.files.tables.columns import Column, Layout, filled_rows, find_header, heading_text
+from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import Grid, is_blank
-from twin.files.tables.intake import Intake
 from twin.files.tables.rows import Row, read_pair, read_rows
-from twin.files.workbook.draft import Draft
+from twin.files.workbook.builder import ScenarioBuilder
 from twin.files.workbook.layouts import SETTINGS
 from twin.scenario.explain import read
 from twin.scenario.hours import Timebase
@@ -25,26 +25,30 @@ _PAIRS = Layout(
 )
 
 
-def read_settings(grid: Grid, draft: Draft) -> None:
+def read_settings(grid: Grid, builder: ScenarioBuilder) -> None:
     header = find_header(grid, SETTINGS)
     across = header is not None and len(header.fields) > (
         1 if len(list(filled_rows(grid, header.row))) == 2 else 2
     )
-    rows = read_rows(grid, SETTINGS, draft.intake, header) or [] if across else _rows_down(grid, draft.intake)
+    rows = (
+        read_rows(grid, SETTINGS, builder.context, header) or []
+        if across
+        else _rows_down(grid, builder.context)
+    )
     given: set[str] = set()
     for row in rows:
         for field, value in row.values.items():
             if field in given:
-                row.refuse(draft.intake, field, "is given twice")
+                row.refuse(builder.context, field, "is given twice")
             given.add(field)
             is_noise = field.endswith("_cv")
-            (draft.data.setdefault("noise", {}) if is_noise else draft.data)[field] = value
-            draft.came_from(f"noise.{field}" if is_noise else field, row, field)
+            (builder.data.setdefault("noise", {}) if is_noise else builder.data)[field] = value
+            builder.came_from(f"noise.{field}" if is_noise else field, row, field)
     unread = {field for row in rows if not row.is_sound for field in row.bound if field not in row.values}
-    _set_timebase(draft, is_readable=unread.isdisjoint(Timebase.model_fields))
+    _set_timebase(builder, is_readable=unread.isdisjoint(Timebase.model_fields))
 
 
-def _rows_down(grid: Grid, intake: Intake) -> list[Row]:
+def _rows_down(grid: Grid, context: ReadContext) -> list[Row]:
     """Each setting as a row of its own, whose one column is named by another of its cells."""
     header = find_header(grid, _PAIRS)
     at = {each.column.field: each.position for each in header.headings if each.column} if header else {}
@@ -58,23 +62,23 @@ def _rows_down(grid: Grid, intake: Intake) -> list[Row]:
             continue
         name = heading_text(source[name_at])
         if column := SETTINGS.column(name):
-            rows.append(read_pair(grid, index, value_at, column, intake))
+            rows.append(read_pair(grid, index, value_at, column, context))
         else:
             fields = (each.field for each in SETTINGS.columns)
-            intake.refuse(grid.cell_place(index, name_at), unknown("setting", name[:60], fields))
+            context.refuse(grid.cell_place(index, name_at), unknown("setting", name[:60], fields))
     return rows
 
 
-def _set_timebase(draft: Draft, is_readable: bool) -> None:
-    given = {name: draft.data[name] for name in Timebase.model_fields if name in draft.data}
+def _set_timebase(builder: ScenarioBuilder, is_readable: bool) -> None:
+    given = {name: builder.data[name] for name in Timebase.model_fields if name in builder.data}
     try:
         timebase = read(Timebase, TypeAdapter(Timebase), given)
     except InputError as error:
-        draft.take_faults(error)
+        builder.take_faults(error)
         is_readable = False
     else:
-        draft.intake.unit, draft.intake.clock = timebase.time_unit, timebase.clock
+        builder.context.unit, builder.context.clock = timebase.time_unit, timebase.clock
     if not is_readable:
         # A stand-in that refuses no date or duration, so that the other sheets can still be checked.
-        draft.is_whole = False
-        draft.intake.unit, draft.intake.clock = "ms", Clock(datetime(2000, 1, 1, tzinfo=UTC), UTC, "ms")
+        builder.is_whole = False
+        builder.context.unit, builder.context.clock = "ms", Clock(datetime(2000, 1, 1, tzinfo=UTC), UTC, "ms")

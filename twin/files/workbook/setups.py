@@ -14,17 +14,17 @@ from twin.files.tables.columns import (
     heading_text,
 )
 from twin.files.tables.grid import Grid, is_blank
-from twin.files.tables.intake import Names
+from twin.files.tables.names import Names
 from twin.files.tables.rows import Row, read_rows
 from twin.files.vocabulary import STATION
-from twin.files.workbook.draft import Draft
+from twin.files.workbook.builder import ScenarioBuilder
 from twin.files.workbook.layouts import SETUP_FROM, SETUP_LIST
 from twin.files.workbook.matrices import BY_DATA, columns_named_after, durations, refuse_near_misses
 
 
-def read_setups(grid: Grid, draft: Draft, station: str | None = None) -> None:
+def read_setups(grid: Grid, builder: ScenarioBuilder, station: str | None = None) -> None:
     """`station` is the one that the sheet is named after."""
-    if "label" not in draft.intake.names or "station" not in draft.intake.names:
+    if "label" not in builder.context.names or "station" not in builder.context.names:
         return
     columns = [
         replace(column, required=False) if column is STATION else column for column in SETUP_LIST.columns
@@ -32,32 +32,32 @@ def read_setups(grid: Grid, draft: Draft, station: str | None = None) -> None:
     layout = replace(SETUP_LIST, columns=columns)
     header = find_header(grid, layout)
     if header and (not header.missing(layout) or {"from", "to"} <= header.fields):
-        for row in _rows(grid, layout, header, draft, station):
+        for row in _rows(grid, layout, header, builder, station):
             if {"to", "setup"} <= row.values.keys():
-                _add(draft, row, station, row.values["to"], "setup")
+                _add(builder, row, station, row.values["to"], "setup")
     elif header:
-        _read_matrices(grid, draft, station)
+        _read_matrices(grid, builder, station)
 
 
-def _read_matrices(grid: Grid, draft: Draft, station: str | None) -> None:
-    labels = draft.intake.names["label"]
+def _read_matrices(grid: Grid, builder: ScenarioBuilder, station: str | None) -> None:
+    labels = builder.context.names["label"]
     layout = Layout(
         "setups", [replace(STATION, required=False), SETUP_FROM], by_data=columns_named_after(labels)
     )
     headers = _matrix_headers(grid, layout)
     if not headers:
         cause = "needs the columns station, from, to and setup, or a matrix with products across the top"
-        draft.intake.refuse(grid.place, cause)
-    stations = draft.intake.names["station"]
+        builder.context.refuse(grid.place, cause)
+    stations = builder.context.names["station"]
     for header, following in pairwise([*headers, None]):
         assert header
         end = len(grid.rows) if following is None else _title_row(grid, following, stations) or following.row
         block = replace(grid, rows=grid.rows[:end])
         owner = _named_station(grid, header, stations) or station
-        refuse_near_misses(block, header, labels, draft.intake)
-        for row in _rows(block, layout, header, draft, owner):
+        refuse_near_misses(block, header, labels, builder.context)
+        for row in _rows(block, layout, header, builder, owner):
             for label, _ in durations(row.values):
-                _add(draft, row, owner, label, BY_DATA + label)
+                _add(builder, row, owner, label, BY_DATA + label)
 
 
 def _matrix_headers(grid: Grid, layout: Layout) -> list[Header]:
@@ -101,32 +101,34 @@ def _named_station(grid: Grid, header: Header, stations: Names) -> str | None:
     return next(filter(None, map(stations.find, named)), None)
 
 
-def _rows(grid: Grid, layout: Layout, header: Header, draft: Draft, station: str | None) -> list[Row]:
-    intake = draft.intake
-    rows = read_rows(grid, layout, intake, header) or []
+def _rows(
+    grid: Grid, layout: Layout, header: Header, builder: ScenarioBuilder, station: str | None
+) -> list[Row]:
+    context = builder.context
+    rows = read_rows(grid, layout, context, header) or []
     if rows and station is None and "station" not in header.fields:
         setups = sum(1 if "to" in header.fields else len(row.values) - 1 for row in rows)
-        if setups * len(intake.names["station"].ids) > MAX_SHARED_SETUPS:
+        if setups * len(context.names["station"].ids) > MAX_SHARED_SETUPS:
             cause = (
                 f"names no station, and makes over {MAX_SHARED_SETUPS:,} setups for them all; use families"
             )
-            intake.refuse(grid.place, cause)
+            context.refuse(grid.place, cause)
             return []
-        intake.note(rows[0].place(), "no station is named, so these setups hold at every station")
+        context.note(rows[0].place(), "no station is named, so these setups hold at every station")
     return rows
 
 
-def _add(draft: Draft, row: Row, owner: str | None, after: str, field: str) -> None:
-    intake, named = draft.intake, row.values.get("station", owner)
+def _add(builder: ScenarioBuilder, row: Row, owner: str | None, after: str, field: str) -> None:
+    context, named = builder.context, row.values.get("station", owner)
     if named is None and "station" in row.bound and row.is_sound:
-        row.refuse(intake, "station", "must not be empty")
+        row.refuse(context, "station", "must not be empty")
     if not row.is_sound:
         return
     before = row.values["from"]
-    for station in intake.names["station"].ids if named is None else [named]:
-        setups = draft.data.setdefault("setups", {}).setdefault(station, {}).setdefault(before, {})
+    for station in context.names["station"].ids if named is None else [named]:
+        setups = builder.data.setdefault("setups", {}).setdefault(station, {}).setdefault(before, {})
         if setups.setdefault(after, row.values[field]) != row.values[field]:
             cause = f"the setup from {before} to {after} at {station} was given before, as {setups[after]}"
-            intake.refuse(row.place(field), cause)
+            context.refuse(row.place(field), cause)
         else:
-            draft.came_from(f"setups.{station}.{before}.{after}", row, field)
+            builder.came_from(f"setups.{station}.{before}.{after}", row, field)

@@ -70,7 +70,7 @@ def read_family(cell: Cell, _: Conventions) -> str:
     return Verbatim(family) if str(cell).startswith('"') else family
 
 
-def read_toolings(cell: Cell, _: Conventions) -> object:
+def read_setup_states(cell: Cell, _: Conventions) -> object:
     if not (isinstance(cell, str) and cell.startswith("[")):
         return cells.text(cell)
     try:
@@ -81,5 +81,5 @@ def read_toolings(cell: Cell, _: Conventions) -> object:
         ) from None
 
 
-def toolings_value(setup_states: str | tuple[str | None, ...] | None) -> Value:
+def setup_states_value(setup_states: str | tuple[str | None, ...] | None) -> Value:
     return Verbatim(quoted_json(setup_states)) if isinstance(setup_states, tuple) else setup_states

@@ -9,7 +9,7 @@ from typing import Any
 from twin.files.tables import cells
 from twin.files.tables.columns import Column, Layout
 from twin.files.tables.grid import folded
-from twin.files.tables.intake import loose
+from twin.files.tables.names import loose
 from twin.files.tables.output import Sheet, Value, Verbatim, moment_value
 from twin.files.tables.texts import quoted_json
 from twin.files.vocabulary import KINDS, STATION
@@ -91,7 +91,7 @@ def _or_none(value: Value) -> Value:
 def _stations(scenario: Scenario) -> Iterator[Entry]:
     for station in scenario.stations:
         parts = {name: value for part in (station.failures, station.noise) if part for name, value in part}
-        yield vars(station) | parts | {"set_up_for": syntax.toolings_value(station.set_up_for)}
+        yield vars(station) | parts | {"set_up_for": syntax.setup_states_value(station.set_up_for)}
 
 
 def _products(scenario: Scenario) -> Sheet:

@@ -1,12 +1,10 @@
-"""What the tables of one file share while they are read."""
+"""Ids as tables refer to them."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
 
-from twin.errors import Fault, unknown
-from twin.files.options import ReadOptions
-from twin.time.clock import Clock, TimeUnit
+from twin.errors import unknown
 
 _NUMERIC_ID = re.compile(r"([0-9]+)(\.0+)?")
 _MOST_SUGGESTIONS = 100
@@ -39,22 +37,3 @@ class Names:
             known = self.ids if len(self._causes) < _MOST_SUGGESTIONS else ()
             self._causes[reference] = unknown(self._what, reference[:200], known)
         return self._causes[reference]
-
-
-class Intake:
-    """Gathers every fault, so that all are reported at once."""
-
-    def __init__(self, options: ReadOptions, unit: TimeUnit = "s", clock: Clock | None = None) -> None:
-        self.options = options
-        self.unit = unit
-        self.clock = clock
-        # As the user said, or as the last table showed that had a day over 12.
-        self.date_order = options.date_order
-        self.names: dict[str, Names] = {}
-        self.faults: list[Fault] = []
-
-    def refuse(self, place: str, cause: str) -> None:
-        self.faults.append(Fault(place, cause))
-
-    def note(self, place: str, what: str) -> None:
-        self.options.on_note(f"{place}: {what}")

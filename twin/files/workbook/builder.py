@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from twin.errors import Fault, InputError
-from twin.files.tables.intake import Intake
+from twin.files.tables.context import ReadContext
 from twin.files.tables.rows import Row
 from twin.scenario import Scenario, parse_scenario
 
@@ -13,9 +13,11 @@ _STEP = re.compile(r"[.\[]")
 _ROW_AND_COLUMN = re.compile(r"(.*?)(?:, row ([0-9]+)(?:, column ([A-Z]+).*)?)?", re.DOTALL)
 
 
-class Draft:
-    def __init__(self, intake: Intake) -> None:
-        self.intake = intake
+class ScenarioBuilder:
+    """Collects the data of a scenario, and puts each fault of it back at its cell."""
+
+    def __init__(self, context: ReadContext) -> None:
+        self.context = context
         self.data: dict[str, Any] = {}
         # False once a whole table or the time base is lost: the scenario's own checks would only echo that.
         self.is_whole = True
@@ -39,7 +41,9 @@ class Draft:
         first: dict[str, Row] = {}
         for row, field in rows:
             if field in row.values and (other := first.setdefault(row.values[field], row)) is not row:
-                row.refuse(self.intake, field, f"duplicate id {row.values[field]!r}, also at {other.place()}")
+                row.refuse(
+                    self.context, field, f"duplicate id {row.values[field]!r}, also at {other.place()}"
+                )
 
     def finish(self) -> Scenario:
         """Raises InputError with the tables' faults and the scenario's own, each at its cell."""
@@ -48,14 +52,14 @@ class Draft:
         except InputError as error:
             scenario = None
             self.take_faults(error)
-        if scenario is None or self.intake.faults:
-            raise InputError(in_reading_order(self.intake.faults))
+        if scenario is None or self.context.faults:
+            raise InputError(in_reading_order(self.context.faults))
         return scenario
 
     def take_faults(self, error: InputError) -> None:
-        taken = {fault.place for fault in self.intake.faults}
+        taken = {fault.place for fault in self.context.faults}
         placed = filter(None, map(self._placed, error.faults))
-        self.intake.faults += [fault for fault in placed if fault.place not in taken]
+        self.context.faults += [fault for fault in placed if fault.place not in taken]
 
     def _placed(self, fault: Fault) -> Fault | None:
         """None for a fault that follows from a cell which was refused already."""
