@@ -53,7 +53,7 @@ def flow_line_plan(scenario: Scenario) -> Plan:
     shop, operations, tardiness = Shop(scenario), [], 0
     free, last = dict.fromkeys(STATIONS, 0), None
     for job in scenario.jobs:
-        end, setup_state = 0, shop.setup_state(job.product, job.kind)
+        end, setup_state = 0, shop.routings.setup_state(job.product, job.kind)
         for station, time in shop.products[job.product].times.items():
             setup = shop.setups[station].time(last, setup_state)
             start = max(end, free[station]) + setup

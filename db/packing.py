@@ -36,7 +36,13 @@ def in_chunks(items: Sequence[T], size: int = 2000) -> Iterator[Sequence[T]]:
 
 def to_columns(operations: Sequence[Operation]) -> dict[str, Any]:
     """By column and as differences, which compresses to some ten bytes an operation."""
+    # The names "step" and "wait" were taken, in stored plans, before operations had either.
+    routed: dict[str, list[Any]] = {
+        "step_id": [each.step if each.step != each.station else "" for each in operations],
+        "job_wait": [each.wait for each in operations],
+    }
     return {
+        **{name: column for name, column in routed.items() if any(column)},
         "job": [each.job for each in operations],
         "station": [each.station for each in operations],
         "setup": [each.setup for each in operations],
@@ -50,6 +56,8 @@ def to_columns(operations: Sequence[Operation]) -> dict[str, Any]:
 
 def from_columns(columns: dict[str, Any]) -> tuple[Operation, ...]:
     named = (columns[name] for name in ("job", "station", "setup", "length", "wait", "unit", "pauses"))
+    count = len(columns["job"])
+    routed = columns.get("step_id", [""] * count), columns.get("job_wait", [0] * count)
     return tuple(
         Operation(
             job,
@@ -60,9 +68,11 @@ def from_columns(columns: dict[str, Any]) -> tuple[Operation, ...]:
             start - setup - wait,
             unit,
             tuple(map(tuple, pauses)) if pauses else (),
+            step=step_id,
+            wait=job_wait,
         )
-        for start, job, station, setup, length, wait, unit, pauses in zip(
-            accumulate(columns["step"]), *named, strict=True
+        for start, job, station, setup, length, wait, unit, pauses, step_id, job_wait in zip(
+            accumulate(columns["step"]), *named, *routed, strict=True
         )
     )
 

@@ -64,7 +64,10 @@ def _batches(shop: int, run: "Run") -> Iterator[tuple[Table, list[dict[str, Any]
     for versions in in_chunks(run.plans, _PLANS_AT_ONCE):
         yield plans, [plan_row(shop, version, version.plan) for version in versions]
     for operations in in_chunks(run.actuals, _EVENTS_AT_ONCE):
-        yield actuals, [{"shop": shop, **actual._asdict()} for actual in operations]
+        yield (
+            actuals,
+            [{"shop": shop, **each._asdict(), "step": each.step, "wait": each.wait} for each in operations],
+        )
 
 
 def _discard(connection: Connection, which: ColumnElement[bool]) -> None:

@@ -94,7 +94,7 @@ def read_scenario(connection: Connection, shop: int, scenario_seq: int = 0) -> S
 
 def add_jobs(connection: Connection, shop: int, added: Iterable[Job]) -> None:
     insert_rows(
-        connection, jobs, [{"shop": shop, "job": job.id, "body": as_json(vars(job))} for job in added]
+        connection, jobs, [{"shop": shop, "job": job.id, "body": as_json(job.dump())} for job in added]
     )
 
 
@@ -105,7 +105,7 @@ def remove_jobs(connection: Connection, shop: int, names: Collection[str]) -> No
 
 def find_jobs(connection: Connection, shop: int, names: Collection[str]) -> dict[str, Job]:
     found = (
-        Job.model_construct(**json.loads(body))
+        Job.load(json.loads(body))
         for chunk in in_chunks(list(names))
         for body in connection.scalars(_JOBS, {"shop": shop, "names": chunk})
     )

@@ -94,9 +94,10 @@ actuals = Table(
     metadata,
     _of_shop(),
     Column("job", Text, primary_key=True),
-    Column("station", Text, primary_key=True),
+    Column("step", Text, primary_key=True),
+    *_required(Text, "station"),
     *_required(Integer, "unit"),
-    *_required(BigInteger, "setup_start", "setup", "start", "end"),
+    *_required(BigInteger, "setup_start", "setup", "start", "end", "wait"),
     *_required(JSON, "pauses"),
 )
 jobs = Table("jobs", metadata, Column("job", Text, primary_key=True), _of_shop(), *_required(Text, "body"))

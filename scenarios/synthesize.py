@@ -79,8 +79,8 @@ def workshop() -> Data:
 
 def mean_bottleneck_work(shop: Shop) -> float:
     """A job's processing and setup at the bottleneck, if jobs were taken in the order of their arrival."""
-    shares = {shop.setup_state(model, "order"): (1 - RETURN_SHARE) / len(MODELS) for model in MODELS}
-    shares |= {shop.setup_state(model, "return"): RETURN_SHARE / len(MODELS) for model in MODELS}
+    shares = {shop.routings.setup_state(model, "order"): (1 - RETURN_SHARE) / len(MODELS) for model in MODELS}
+    shares |= {shop.routings.setup_state(model, "return"): RETURN_SHARE / len(MODELS) for model in MODELS}
     table = shop.setups[BOTTLENECK]
     setup = sum(
         shares[before] * shares[after] * table.time(before, after) for before in shares for after in shares

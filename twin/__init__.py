@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from twin.files import save_scenario as save_scenario
     from twin.model.plans import Operation as Operation
     from twin.model.plans import Plan as Plan
+    from twin.planning import PlanSettings as PlanSettings
     from twin.planning import Proposal as Proposal
     from twin.planning import plan as plan
     from twin.policies import PolicySettings as PolicySettings
@@ -37,7 +38,7 @@ _EXPORTS = {
     "twin.analysis.explain.why": ["why_late"],
     "twin.errors": ["InputError"],
     "twin.files": ["load_scenario", "save_scenario"],
-    "twin.planning": ["Proposal", "plan"],
+    "twin.planning": ["PlanSettings", "Proposal", "plan"],
     "twin.model.plans": ["Operation", "Plan"],
     "twin.policies": ["PolicySettings"],
     "twin.scenario": ["Scenario", "dump_scenario", "parse_scenario"],

@@ -7,6 +7,8 @@ MAX_WEIGHT = 10**6
 MAX_NAME_LENGTH = 200
 MAX_STATIONS = 1_000
 MAX_UNITS = 100
+MAX_STEPS = 1_000
+MAX_NOTES = 50
 MAX_JOBS = 100_000
 MAX_OPERATIONS = 1_000_000
 # Summed over the stations: the square of the number of setup states that the jobs at hand can be in.

@@ -50,9 +50,9 @@ def board_of(state: State, events: Iterable[Event], now: int, plan: Plan | None)
         ],
         "outages": list(_outages(state, events, now)),
         "pins": [
-            {"job": job.id, "station": station, **pin._asdict()}
+            {"job": job.id, "step": step, **pin._asdict()}
             for job in state.open_jobs.values()
-            for station, pin in job.pins.items()
+            for step, pin in job.pins.items()
         ],
     }
 

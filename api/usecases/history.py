@@ -37,7 +37,7 @@ def _is_disturbance(state: State, event: Event) -> bool:
     if event.type in PROGRESS or event.type in ("job_added", "shop_updated"):
         return False
     job = state.jobs.get(event.job)
-    return not event.job or (job is not None and (not event.station or event.station in job.route.times))
+    return not event.job or (job is not None and (not event.station or event.station in job.routing.at))
 
 
 def _scripted(state: State, event: Event) -> dict[str, Any]:

@@ -6,9 +6,6 @@ from tests.releases.recordings import RELEASE, assert_as_recorded, read_recordin
 from tests.releases.stored import answers_of, kind_of, read_by_command, restore
 
 RECORDED = read_recording("stored")
-pytestmark = pytest.mark.xfail(
-    raises=KeyError, strict=True, reason="a snapshot's keys have changed, but not SNAPSHOT_VERSION"
-)
 
 
 @pytest.fixture(params=KINDS, scope="module")

@@ -2,6 +2,7 @@
 
 import random
 
+from tests.twin.routings import with_routings
 from twin import parse_scenario
 from twin.model.events import Event
 from twin.model.plans import Operation
@@ -63,8 +64,11 @@ def times(operations):
     return sorted((each.job, each.station, each.setup, each.start, each.end) for each in operations)
 
 
-def random_shop(seed, *, rule=None, disturbed=False, calendars=True, units=True):
-    """A small shop in minutes. Skipped stations, zero times, precedence, lots and weights come by chance."""
+def random_shop(seed, *, rule=None, disturbed=False, calendars=True, units=True, steps=False):
+    """A small shop in minutes. Skipped stations, zero times, precedence, lots and weights come by chance.
+
+    With `steps`, so do repeat visits, alternatives, waits and the rest of a real routing.
+    """
     chance = random.Random(seed)
     rule = rule or chance.choice(["attached", "anticipatory"])
     plain = rule == "cumulative"
@@ -87,6 +91,8 @@ def random_shop(seed, *, rule=None, disturbed=False, calendars=True, units=True)
         _add_calendar(chance, data)
     if disturbed:
         _add_disturbances(chance, data, stations, products)
+    if steps:
+        return with_routings(random.Random(f"steps {seed}"), data)
     return parse_scenario(data)
 
 

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from twin.calibration.history import Downtime, History, Observation
 from twin.model.events import PROGRESS, Event, in_effect
 from twin.model.plans import Operation, in_order
-from twin.model.setups import SetupState
 from twin.model.shop import Shop
 from twin.scenario import Scenario
 from twin.scenario.event_forms import Breakdown
 from twin.scenario.references import jobs_with_places
+from twin.scenario.setup_state import SetupState
 
 
 def history_of(scenario: Scenario, actuals: Iterable[Operation], events: Iterable[Event]) -> History:
@@ -38,13 +38,13 @@ def _observe(history: History, shop: Shop, operations: Sequence[Operation], even
         if job is None or job.product not in shop.products:
             history.oddities.add("unknown_job", actual.label)
             continue
-        setup_state = last[unit] = shop.setup_state(job.product, job.kind)
+        setup_state = last[unit] = shop.routings.setup_state(job.product, job.kind)
         # A time that the twin inferred is the nominal one, and would only confirm itself.
         reported = reports[actual.job, actual.station] if reports else PROGRESS
         if not reported >= {"operation_started", "operation_finished"}:
             history.oddities.add("inferred_time", actual.label)
             continue
-        setup = actual.setup if "setup_started" in reported and shop.setup_rule != "cumulative" else None
+        setup = actual.setup if "setup_started" in reported and not shop.setup_rule.trails else None
         history.observations.append(
             Observation(
                 actual.label,

@@ -93,7 +93,7 @@ def _fit(
         drift += setups.scale(slope) if slope else setups.fit(its, scatter.working_cv(noise.setup_cv))
         if table:
             data.setdefault("setups", {})[at] = table
-        if at in history.watched and shop.setup_rule != "cumulative":
+        if at in history.watched and not shop.setup_rule.trails:
             drift += fit_failures(station, downtimes.get(at, []), history.watched[at])
     drift += fit_noise(scatters, shop, data)
     return parse_scenario(data), drift

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from twin.model.setups import SetupState
+from twin.scenario.setup_state import SetupState
 
 _EXAMPLES_KEPT = 3
 TREATMENTS = {

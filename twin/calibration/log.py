@@ -10,9 +10,9 @@ from twin.calibration.history import Downtime, History, Observation, Oddities
 from twin.calibration.log_rows import Entry, read_entries
 from twin.calibration.timeline import Timeline
 from twin.files.options import ReadOptions
-from twin.model.setups import SetupState
 from twin.model.shop import Shop
 from twin.scenario import Scenario
+from twin.scenario.setup_state import SetupState
 from twin.time.calendar import Calendar
 from twin.time.spans import union
 
@@ -24,7 +24,7 @@ def history_in_log(scenario: Scenario, data: bytes, name: str, options: ReadOpti
     visits = [entry for entry in entries if entry.job is not None]
     for entry, before in _first_visits(visits, shop, history.oddities):
         assert entry.setup_state
-        setup = None if shop.setup_rule == "cumulative" else hours.setup(entry)
+        setup = None if shop.setup_rule.trails else hours.setup(entry)
         processing = hours.worked(entry, entry.start, entry.end)
         history.observations.append(
             Observation(

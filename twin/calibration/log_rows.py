@@ -17,9 +17,9 @@ from twin.files.tables.names import Names
 from twin.files.tables.rows import Row
 from twin.files.tables.single import read_table
 from twin.files.vocabulary import JOB, KIND, PRODUCT, QUANTITY, STATION, UNIT
-from twin.model.setups import SetupState
 from twin.model.shop import Shop
 from twin.scenario.references import jobs_with_places
+from twin.scenario.setup_state import SetupState
 
 _BREAKDOWN_WORDS = ("breakdown", "downtime", "failure")
 LOG = Layout(
@@ -127,7 +127,7 @@ class _Matcher:
             self._oddities.add(f"unknown_{field}", f"{entry.label}: {values[field][:60]!r}")
         return entry._replace(
             job=job.id if job else values["job"],
-            setup_state=shop.setup_state(product, values.get("kind", job.kind if job else "order"))
+            setup_state=shop.routings.setup_state(product, values.get("kind", job.kind if job else "order"))
             if product
             else None,
             quantity=max(0, values.get("quantity", 0)) or (job.quantity if job else 1),

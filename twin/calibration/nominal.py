@@ -1,5 +1,6 @@
 """What a scenario expects of an observation."""
 
+from math import ceil
 from typing import Literal, NamedTuple
 
 from twin.calibration.history import Observation
@@ -15,19 +16,19 @@ class TimeKey(NamedTuple):
 
 
 def time_key(shop: Shop, observation: Observation) -> TimeKey:
-    product, _, kind = observation.setup_state
+    product, _, kind, *_ = observation.setup_state
     has_own = kind == "return" and shop.products[product].return_times
     return TimeKey(observation.station, product, "return_times" if has_own else "times")
 
 
-def time_per_piece(shop: Shop, observation: Observation) -> int | None:
+def time_per_piece(shop: Shop, observation: Observation) -> float | None:
     """None if the product skips the station."""
-    product, _, kind = observation.setup_state
+    product, _, kind, *_ = observation.setup_state
     return shop.products[product].times_for(kind).get(observation.station)
 
 
 def nominal_processing(shop: Shop, observation: Observation) -> int:
-    return (time_per_piece(shop, observation) or 0) * observation.quantity
+    return ceil((time_per_piece(shop, observation) or 0) * observation.quantity)
 
 
 def nominal_setup(shop: Shop, observation: Observation) -> int:

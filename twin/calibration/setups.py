@@ -8,7 +8,7 @@ from typing import Any
 from twin.calibration.estimates import Drift, Evidence, Scatter, common_factor, grouped
 from twin.calibration.history import Observation
 from twin.limits import MAX_DURATION
-from twin.model.setups import SetupState
+from twin.scenario.setup_state import SetupState
 
 # The labels of a table's entry, or None for the station's default.
 Entry = tuple[str, str] | None

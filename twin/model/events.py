@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple, get_args
 
 from pydantic import TypeAdapter
 
-from twin.scenario import Job, Scenario, dump_scenario, parse_scenario
+from twin.scenario import Job, Pin, Scenario, dump_scenario, parse_scenario
 from twin.scenario.event_forms import EventForm, ReportedEvent
 from twin.scenario.explain import read
 from twin.time.clock import Clock
@@ -48,6 +48,7 @@ class Event(NamedTuple):
     event: str = ""
     id: str = ""
     planned_unit: int | None = None
+    step: str = ""
 
     @property
     def order(self) -> tuple[int, int, str]:
@@ -57,6 +58,10 @@ class Event(NamedTuple):
 
 def job_added(job: Job, at: int) -> Event:
     return Event("job_added", at, job.id, added=job)
+
+
+def pinned(pin: Pin, at: int) -> Event:
+    return Event("pinned", at, pin.job, pin.station, pin.unit, start=pin.start, step=pin.step or "")
 
 
 def from_form(form: EventForm) -> Event:
@@ -76,7 +81,7 @@ def dump_event(event: Event) -> dict[str, Any]:
     fields = zip(event._fields, event, strict=True)
     data: dict[str, Any] = {name: value for name, value in fields if value not in (None, "")}
     if event.added:
-        data["job"] = data.pop("added").model_dump(mode="json", exclude_none=True)
+        data["job"] = data.pop("added").dump()
     if event.scenario:
         data["scenario"] = dump_scenario(event.scenario)
     if event.type == "due_changed":
@@ -88,7 +93,7 @@ def load_event(data: Mapping[str, Any]) -> Event:
     """The reverse of `dump_event`, for events that were checked before they were stored."""
     fields = dict(data)
     if data["type"] == "job_added":
-        fields.update(job=data["job"]["id"], added=Job.model_construct(**data["job"]))
+        fields.update(job=data["job"]["id"], added=Job.load(data["job"]))
     if "scenario" in data:
         fields["scenario"] = parse_scenario(data["scenario"])
     return Event(**fields)

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
+from twin.scenario.fields import WEIGHT_SCALE
 from twin.time.clock import Clock
 from twin.time.spans import Span
 
@@ -11,12 +12,13 @@ from twin.time.spans import Span
 Tardiness = int | float
 
 
-class Operation(NamedTuple):
-    """`start` and `end` bound the processing. `setup` is working time: `pauses` are left out of it.
+# What identifies an operation: its job and its step.
+OperationId = tuple[str, str]
+# A station, and the number of one of its units.
+UnitId = tuple[str, int]
 
-    `unit` counts from 1. Only a plan that a user brings may leave it, or `setup_start`, empty.
-    """
 
+class _Fields(NamedTuple):
     job: str
     station: str
     setup: int
@@ -25,6 +27,87 @@ class Operation(NamedTuple):
     setup_start: int | None = None
     unit: int | None = None
     pauses: tuple[Span, ...] = ()
+
+
+class Operation(_Fields):
+    """One step of one job on one unit, as planned or as it happened.
+
+    It is a tuple of its first eight attributes. `step` and `wait` are given and read by name alone.
+
+    Attributes:
+        job: The job's id.
+        station: The station's id.
+        setup: The working time of the changeover, pauses left out.
+        start: When processing starts.
+        end: When processing ends.
+        setup_start: When it first holds its unit. Only an imported plan may leave it empty.
+        unit: Which of the station's units, from 1. Only an imported plan may leave it empty.
+        pauses: The closed hours and outages that it spans.
+        step: The step's id, by default the station's.
+        wait: How long the job rests after `end`.
+    """
+
+    _step = ""
+    wait = 0
+
+    def __new__(
+        cls,
+        job: str,
+        station: str,
+        setup: int,
+        start: int,
+        end: int,
+        setup_start: int | None = None,
+        unit: int | None = None,
+        pauses: tuple[Span, ...] = (),
+        *,
+        step: str = "",
+        wait: int = 0,
+    ) -> Self:
+        operation = tuple.__new__(cls, (job, station, setup, start, end, setup_start, unit, pauses))
+        if step and step != station:
+            operation._step = step
+        if wait:
+            operation.wait = wait
+        return operation
+
+    def _asdict(self) -> dict[str, Any]:
+        named = {"step": self._step, "wait": self.wait}
+        return super()._asdict() | {name: value for name, value in named.items() if value}
+
+    def _replace(self, **changes: Any) -> Self:
+        return type(self)(**self._asdict() | changes)
+
+    __replace__ = _replace
+
+    def __eq__(self, other: object) -> bool:
+        named = not isinstance(other, Operation) or (self._step, self.wait) == (other._step, other.wait)
+        return tuple.__eq__(self, other) is True and named
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
+    def __repr__(self) -> str:
+        return f"Operation({', '.join(f'{name}={value!r}' for name, value in self._asdict().items())})"
+
+    @property
+    def step(self) -> str:
+        return self._step or self.station
+
+    @property
+    def id(self) -> OperationId:
+        return self.job, self._step or self.station
+
+    @property
+    def unit_id(self) -> UnitId:
+        return self.station, self.unit or 1
+
+    @property
+    def completion(self) -> int:
+        """When it is over for its job: after its wait."""
+        return self.end + self.wait
 
     @property
     def begin(self) -> int:
@@ -39,15 +122,19 @@ class Operation(NamedTuple):
 
     @property
     def label(self) -> str:
-        return f"{self.job}@{self.station}"
+        return label_of(self.job, self.station, self.step)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Operations in the order in which their processing starts.
+    """A unit and a start for every operation.
 
-    `at` is when a running shop's plan was made; a plan for a whole scenario has none.
-    `missed_pins` names, as (job, station), the pins that a running shop can no longer keep.
+    Attributes:
+        makespan: When the last job is complete.
+        total_tardiness: The sum of each job's tardiness times its weight.
+        operations: In the order in which their processing starts.
+        at: When a running shop's plan was made. A plan for a whole scenario has none.
+        missed_pins: The pins that a running shop can no longer keep, as (job, station).
     """
 
     makespan: int
@@ -63,17 +150,42 @@ def in_order(operations: Iterable[Operation]) -> tuple[Operation, ...]:
 
 
 def completions(operations: Iterable[Operation]) -> dict[str, int]:
-    """When each job's last operation ends."""
+    """When each job is complete: when its last operation, and any wait after it, is over."""
     ends: dict[str, int] = {}
     for operation in operations:
-        if operation.job not in ends or operation.end > ends[operation.job]:
-            ends[operation.job] = operation.end
+        job, end = operation.job, operation.end + operation.wait
+        if job not in ends or end > ends[job]:
+            ends[job] = end
     return ends
+
+
+def tardiness(completion: int, due: int | None) -> int:
+    """How late a job is, unweighted. Without a due date it never is."""
+    return 0 if due is None else max(0, completion - due)
+
+
+def total_tardiness(jobs: Iterable[tuple[int, float]]) -> Tardiness:
+    """The exact weighted sum, given each job's tardiness and weight."""
+    return from_thousandths(sum(late * round(weight * WEIGHT_SCALE) for late, weight in jobs))
+
+
+def from_thousandths(thousandths: int) -> Tardiness:
+    whole, rest = divmod(thousandths, WEIGHT_SCALE)
+    return thousandths / WEIGHT_SCALE if rest else whole
+
+
+def label_of(job: str, station: str, step: str) -> str:
+    """An operation as messages name it."""
+    return f"{job}@{station}" if step == station else f"{job}@{station} ({step})"
 
 
 def dump_operation(operation: Operation, clock: Clock | None = None) -> dict[str, Any]:
     """With a clock, its times also come as dates in the shop's time zone."""
-    data = {**operation._asdict(), "pauses": [list(pause) for pause in operation.pauses]}
+    data = {
+        **operation._asdict(),
+        "step": operation.step,
+        "pauses": [list(pause) for pause in operation.pauses],
+    }
     if clock:
         for name, time in (
             ("setup_start", operation.begin),
@@ -95,7 +207,7 @@ def dump_plan(plan: Plan, clock: Clock | None = None) -> dict[str, Any]:
 
 def load_operation(data: Mapping[str, Any]) -> Operation:
     """The reverse of `dump_operation`, for the twin's own output."""
-    fields = {name: data[name] for name in Operation._fields}
+    fields = {name: data[name] for name in (*Operation._fields, "step", "wait") if name in data}
     return Operation(**fields)._replace(pauses=tuple((begin, end) for begin, end in data["pauses"]))
 
 

@@ -1,27 +1,14 @@
 """How long a station takes to change over."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from twin.scenario.fields import Kind
+from twin.scenario.setup_state import SetupState
 
 _REMEMBERED = 128
-
-
-class SetupState(NamedTuple):
-    """What a station is set up for. A product without a family is its own."""
-
-    product: str
-    family: str
-    kind: Kind
-
-    def labels(self) -> tuple[str, str, str, str]:
-        """The keys of a setup table that can mean it, the most specific first."""
-        return f"{self.product}:{self.kind}", self.product, f"{self.family}:{self.kind}", self.family
 
 
 class SetupTable:
@@ -33,12 +20,13 @@ class SetupTable:
         self._named = set(entries).union(*entries.values())
         self.longest = max([default, *(max(row.values(), default=0) for row in entries.values())])
         self._times: dict[tuple[SetupState, SetupState], int] = {}
-        self._likeness: dict[SetupState, Hashable] = {}
+        self._named_labels: dict[SetupState, tuple[str, ...]] = {}
         self._remembered: tuple[dict[SetupState, int], NDArray[np.int32]] = {}, np.zeros((0, 0), np.int32)
 
     def time(self, before: SetupState | None, after: SetupState) -> int:
+        """The changeover. A unit that is set up for nothing needs only a step's own setup."""
         if before is None:
-            return 0
+            return after.own_setup or 0
         time = self._times.get((before, after))
         if time is None:
             time = self._times[before, after] = self._look_up(before, after)
@@ -49,19 +37,42 @@ class SetupTable:
             for label in after.labels():
                 if label in row:
                     return row[label]
-        return 0 if (before.family, before.kind) == (after.family, after.kind) else self._default
+        is_same_family = (before.family, before.kind) == (after.family, after.kind)
+        if after.own_setup is None:
+            return 0 if is_same_family else self._default
+        return 0 if is_same_family and before.step == after.step else after.own_setup
 
-    def likeness(self, setup_state: SetupState) -> Hashable:
-        """Equal for setup_states that this station cannot tell apart, which keeps its matrix small."""
-        if setup_state not in self._likeness:
-            named = tuple(label for label in setup_state.labels() if label in self._named)
-            self._likeness[setup_state] = (
-                (named, setup_state.family, setup_state.kind) if self._default else named
-            )
-        return self._likeness[setup_state]
+    def classes(self, states: Collection[SetupState | None]) -> dict[SetupState | None, int]:
+        """A number for each state, equal for those that the station cannot tell apart.
 
-    def matrix(self, setup_states: Sequence[SetupState]) -> NDArray[np.int32]:
-        """`time` for every pair. A running shop asks for nearly the same pairs again and again."""
+        Being set up for nothing (None) gets one only where a step's own setup makes it cost something.
+        """
+        by_step = any(state and state.own_setup is not None for state in states)
+        numbers: dict[Hashable, int] = {}
+        return {
+            state: numbers.setdefault(state and self._likeness(state, by_step), len(numbers))
+            for state in states
+            if state or by_step
+        }
+
+    def _likeness(self, state: SetupState, by_step: bool) -> Hashable:
+        named = self._named_labels.get(state)
+        if named is None:
+            named = self._named_labels[state] = tuple(filter(self._named.__contains__, state.labels()))
+        if by_step:
+            return named, state.family, state.kind, state.step, state.own_setup
+        return (named, state.family, state.kind) if self._default else named
+
+    def matrix(self, states: Sequence[SetupState | None]) -> NDArray[np.int32]:
+        """`time` for every pair. No changeover leads to None."""
+        matrix = self._remembered_matrix([state for state in states if state])
+        if None in states:
+            nothing, first = states.index(None), [self.time(None, each) if each else 0 for each in states]
+            matrix = np.insert(np.insert(matrix, nothing, 0, axis=1), nothing, first, axis=0)
+        return matrix
+
+    def _remembered_matrix(self, setup_states: Sequence[SetupState]) -> NDArray[np.int32]:
+        """A running shop asks for nearly the same pairs again and again."""
         if not setup_states:
             return np.zeros((1, 1), np.int32)
         if len(setup_states) > _REMEMBERED:
@@ -78,11 +89,7 @@ class SetupTable:
 
     def _build(self, setup_states: Sequence[SetupState]) -> NDArray[np.int32]:
         """In work that grows with the table's entries and not with the pairs."""
-        groups: dict[tuple[str, Kind], int] = {}
-        group = np.array([groups.setdefault((item.family, item.kind), len(groups)) for item in setup_states])
-        matrix: NDArray[np.int32] = (group[:, None] != group[None, :]).astype(np.int32) * np.int32(
-            self._default
-        )
+        matrix = self._without_entries(setup_states)
         columns: list[defaultdict[str, list[int]]] = [defaultdict(list) for _ in range(4)]
         for index, setup_state in enumerate(setup_states):
             for by_label, label in zip(columns, reversed(setup_state.labels()), strict=True):
@@ -97,3 +104,18 @@ class SetupTable:
             if found:
                 matrix[index, list(found)] = list(found.values())
         return matrix
+
+    def _without_entries(self, states: Sequence[SetupState]) -> NDArray[np.int32]:
+        matrix = _differ((state.family, state.kind) for state in states) * np.int32(self._default)
+        if own := [index for index, state in enumerate(states) if state.own_setup is not None]:
+            other_step = _differ((state.family, state.kind, state.step) for state in states)
+            matrix[:, own] = other_step[:, own] * [states[index].own_setup for index in own]
+        return matrix
+
+
+def _differ(keys: Iterable[Hashable]) -> NDArray[np.int32]:
+    """1 for each pair of keys that are not equal."""
+    numbers: dict[Hashable, int] = {}
+    number = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+    differ: NDArray[np.int32] = (number[:, None] != number[None, :]).astype(np.int32)
+    return differ

@@ -1,11 +1,15 @@
 """A scenario's workshop, resolved into quick look-ups."""
 
-from twin.model.setups import SetupState, SetupTable
+from twin.model.setup_rule import SETUP_RULES
+from twin.model.setups import SetupTable
 from twin.model.timetable import unit_calendars
-from twin.scenario import Noise, Scenario
+from twin.scenario import Job, Noise, Scenario
 from twin.scenario.fields import Kind
+from twin.scenario.job_checks import job_faults
 from twin.scenario.references import split_label
-from twin.scenario.routing import CyclicRouteError, RouteBook
+from twin.scenario.routing import Routing
+from twin.scenario.routing_book import CyclicRoutingError, RoutingBook
+from twin.scenario.setup_state import SetupState
 
 
 class Shop:
@@ -14,10 +18,10 @@ class Shop:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.clock = scenario.clock
-        self.setup_rule = scenario.setup_rule
+        self.setup_rule = SETUP_RULES[scenario.setup_rule]
         self.stations = {station.id: station for station in scenario.stations}
         self.products = {product.id: product for product in scenario.products}
-        self.routes = RouteBook(scenario)
+        self.routings = RoutingBook(scenario)
         self.calendars = unit_calendars(scenario)
         self.setups = {
             station.id: SetupTable(scenario.setups.get(station.id, {}), station.default_setup)
@@ -28,15 +32,26 @@ class Shop:
         if scenario.flow_rule and len(scenario.stations) > 1:
             self.leading_kind = {scenario.stations[0].id: "order", scenario.stations[-1].id: "return"}
 
-    def can_route(self, product: str, kind: Kind) -> bool:
-        """Whether the product is known, and its precedence pairs leave such a job a way through."""
+    def routing_for(self, job: Job) -> Routing | None:
+        """None if the shop lacks the job's product or stations, or its steps wait for each other."""
         try:
-            return product in self.products and bool(self.routes.of(product, kind))
-        except CyclicRouteError:
-            return False
+            return None if any(job_faults("", job, self.products, self.stations)) else self.routings.of(job)
+        except CyclicRoutingError:
+            return None
 
-    def setup_state(self, product: str, kind: Kind) -> SetupState:
-        return SetupState(product, self.products[product].family or product, kind)
+    def product_routing(self, product: str, kind: Kind) -> Routing | None:
+        """As `routing_for`, for any job of the product that has no steps of its own."""
+        try:
+            return self.routings.of_product(product, kind) if product in self.products else None
+        except CyclicRoutingError:
+            return None
+
+    def setup_state(self, product: str, kind: Kind, station: str) -> SetupState:
+        """What a unit is set up for after a job of which only the product is known: its first step there."""
+        routing = self.product_routing(product, kind)
+        if routing and station in routing.at:
+            return routing.steps[routing.at[station][0]].modes[station].setup_state
+        return self.routings.setup_state(product, kind)
 
     def initial_setup_state(self, station: str, unit: int) -> SetupState | None:
         given = self.stations[station].set_up_for
@@ -44,7 +59,7 @@ class Shop:
         if label is None:
             return None
         product, is_return = split_label(label, self.products)
-        return self.setup_state(product, "return" if is_return else "order")
+        return self.setup_state(product, "return" if is_return else "order", station)
 
     def noise(self, station: str) -> Noise:
         return self.stations[station].noise or self.scenario.noise
@@ -53,4 +68,6 @@ class Shop:
         """What to expect of a breakdown that comes without a duration: the mttr, or one long operation."""
         if failures := self.stations[station].failures:
             return max(1, round(failures.mttr))
-        return max([1, *(product.times.get(station, 0) for product in self.products.values())])
+        routings = (self.routings.of_product(product, "order") for product in self.products)
+        modes = (each.steps[step].modes[station] for each in routings for step in each.at.get(station, ()))
+        return max([1, *(mode.duration(1) for mode in modes)])

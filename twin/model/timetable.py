@@ -95,7 +95,7 @@ def unit_calendars(scenario: Scenario) -> dict[str, tuple[Calendar, ...]]:
     shared: dict[object, Calendar] = {}
 
     def calendar(station: Station, unit: int) -> Calendar:
-        shifts = scenario.shifts if station.shifts is None else station.shifts
+        shifts = shifts_of(scenario, station, unit)
         overtime, maintenance = (
             _spans(each, station, unit) for each in (scenario.overtime, scenario.maintenance)
         )
@@ -109,6 +109,14 @@ def unit_calendars(scenario: Scenario) -> dict[str, tuple[Calendar, ...]]:
         station.id: tuple(calendar(station, unit + 1) for unit in range(station.units))
         for station in scenario.stations
     }
+
+
+def shifts_of(scenario: Scenario, station: Station, unit: int) -> tuple[Shift, ...] | None:
+    """A unit's own shifts, or else its station's, or else the shop's. None if it has none of these."""
+    for owner in (unit, None):
+        if shifts := tuple(shift for shift in station.shifts or () if shift.unit == owner):
+            return shifts
+    return scenario.shifts
 
 
 def _spans(periods: Sequence[Period], station: Station, unit: int) -> tuple[Span, ...]:

@@ -1,7 +1,15 @@
 """From a state to validated plans: the one path that static plans, replays and live shops all take."""
 
 from twin.planning.changes import Changes, compare_plans
-from twin.planning.planner import InvalidPlanError, Proposal, keep_plan, plan, plan_with_due_margin, replan
+from twin.planning.planner import (
+    InvalidPlanError,
+    Proposal,
+    keep_plan,
+    plan,
+    plan_with_due_margin,
+    replan,
+    simulated,
+)
 from twin.planning.settings import PlanSettings
 
 __all__ = [
@@ -14,4 +22,5 @@ __all__ = [
     "plan",
     "plan_with_due_margin",
     "replan",
+    "simulated",
 ]

@@ -4,23 +4,27 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from twin.model.plans import Operation, Plan, completions
+from twin.model.plans import Operation, OperationId, Plan, UnitId, completions
 from twin.state import State
 
 
 class Move(NamedTuple):
-    """An operation whose time or place changed. It is `resequenced` if it follows another job than before."""
+    """An operation whose time or place changed.
+
+    `station` is its new one. It is `resequenced` if it has another unit, or follows other work, than before.
+    """
 
     job: str
     station: str
     old_start: int
     new_start: int
     resequenced: bool
+    step: str
 
 
 @dataclass(frozen=True)
 class Changes:
-    """Only work that has yet to begin counts as moved."""
+    """What a plan changes against the one before. Only work that has yet to begin counts as moved."""
 
     moves: tuple[Move, ...] = ()
     added: int = 0
@@ -53,7 +57,14 @@ def compare_plans(state: State, old: Plan | None, new: Plan) -> Changes:
     before, after = _waiting(state, old.operations if old else ()), _waiting(state, new.operations)
     places_before, places_after = _places(before, after), _places(after, before)
     moves = [
-        Move(*key, before[key].start, after[key].start, places_before[key] != place)
+        Move(
+            key[0],
+            after[key].station,
+            before[key].start,
+            after[key].start,
+            places_before[key] != place,
+            key[1],
+        )
         for key, place in places_after.items()
         if places_before[key] != place or before[key].start != after[key].start
     ]
@@ -67,24 +78,24 @@ def compare_plans(state: State, old: Plan | None, new: Plan) -> Changes:
     )
 
 
-Waiting = dict[tuple[str, str], Operation]
+Waiting = dict[OperationId, Operation]
 
 
 def _waiting(state: State, operations: Iterable[Operation]) -> Waiting:
     jobs = state.jobs
     return {
-        (o.job, o.station): o for o in operations if o.job in jobs and o.station not in jobs[o.job].visits
+        each.id: each for each in operations if each.job in jobs and each.step not in jobs[each.job].visits
     }
 
 
-def _places(plan: Waiting, other: Waiting) -> dict[tuple[str, str], tuple[int | None, str | None]]:
-    """Each operation's unit and the job before it there, among those that both plans have."""
-    last: dict[tuple[str, int | None], str] = {}
+def _places(plan: Waiting, other: Waiting) -> dict[OperationId, tuple[UnitId, OperationId | None]]:
+    """Each operation's unit and the operation before it there, among those that both plans have."""
+    last: dict[UnitId, OperationId] = {}
     places = {}
     for key, operation in plan.items():
         if key in other:
-            places[key] = operation.unit, last.get((operation.station, operation.unit))
-            last[operation.station, operation.unit] = operation.job
+            places[key] = (unit := operation.unit_id), last.get(unit)
+            last[unit] = key
     return places
 
 

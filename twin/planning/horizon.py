@@ -14,15 +14,15 @@ def first_horizon(translation: Translation) -> int:
         return now
     by_station: Counter[str] = Counter()
     by_job: Counter[str] = Counter()
-    for name, station in translation.keys:
-        work = state.jobs[name].duration(station) + state.shop.setups[station].longest
-        by_station[station] += work
-        by_job[name] += work
+    for (name, step), stations in translation.stations.items():
+        works = {at: state.jobs[name].duration(step, at) + state.shop.setups[at].longest for at in stations}
+        by_station.update(works)
+        by_job[name] += max(works.values())
     pins = (pin.start or 0 for job in translation.jobs for pin in job.pins.values())
-    frozen = (operation.end for operation in translation.frozen.values())
+    frozen = (operation.completion for operation in translation.frozen.values())
     begin = max([now, *(job.release for job in translation.jobs), *pins, *frozen])
     longest_job = max(by_job.values(), default=0)
-    end = max(
+    end = max((job.waits_left() for job in translation.jobs), default=0) + max(
         calendar.advance(begin, by_station[unit.station] + longest_job + 1)
         for unit, calendar in translation.calendars.items()
     )

@@ -1,11 +1,12 @@
 """Asking the optimizer, and letting no plan out that the validator has not passed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import optimizer
-from optimizer import Problem, Result, Schedule
+from optimizer import Budget, Flow, Problem, Result, Schedule
 from optimizer.result import Status
 from twin.errors import Fault, InputError
 from twin.model.plans import Plan, Tardiness, dump_plan
@@ -14,11 +15,11 @@ from twin.planning.horizon import covers, first_horizon
 from twin.planning.margin import with_due_margin
 from twin.planning.settings import PlanSettings
 from twin.planning.translation import Translation
-from twin.planning.window import Window
+from twin.planning.window import FrozenWindow
 from twin.scenario import Scenario
 from twin.state import State, opening_state
 from twin.time.clock import Clock
-from twin.validation import check_plan
+from twin.validation import Violation, check_plan, reproduction_violations
 
 
 class InvalidPlanError(RuntimeError):
@@ -32,7 +33,15 @@ class Figures(NamedTuple):
 
 @dataclass(frozen=True)
 class Proposal:
-    """Validated plans, none better than another on both objectives, and bounds that no plan can beat."""
+    """The outcome of planning.
+
+    Attributes:
+        front: Validated plans by makespan, none better than another on both objectives.
+        chosen: The index of `best`, the plan that suits the objective and the preference.
+        bounds: A makespan and a total tardiness that no plan can beat.
+        status: `optimal` if that is proven, and otherwise `feasible`.
+        seconds: How long the search took.
+    """
 
     front: tuple[Plan, ...]
     chosen: int
@@ -63,7 +72,18 @@ class Proposal:
 
 
 def plan(scenario: Scenario, **settings: Any) -> Proposal:
-    """Plan all the jobs of a scenario at once; its events are for replays. Takes `PlanSettings`' fields."""
+    """Plan all the jobs of a scenario at once. Its events are for replays, and play no part.
+
+    Args:
+        scenario: The shop and its jobs.
+        **settings: The fields of `PlanSettings`, such as `time_limit`, `iterations`, `seed` and `objective`.
+
+    Returns:
+        A front of plans. Each has passed the validator, and been reproduced on the SimPy floor.
+
+    Raises:
+        InputError: A setting is out of range, the algorithm lacks a feature, or a pin cannot hold.
+    """
     return replan(opening_state(Shop(scenario)), None, settings=PlanSettings(**settings))
 
 
@@ -86,13 +106,21 @@ def replan(
         return _nothing_left(translation, history)
     result = _within_horizon(translation, previous, lambda problem: _search(problem, translation, settings))
     schedules = result.front if whole_front else (result.best,)
-    front = tuple(_checked(translation, schedule, history) for schedule in schedules)
+    front = tuple(simulated(state, _checked(translation, schedule, history)) for schedule in schedules)
+    if translation.overbinds:
+        result = _within_horizon(translation, None, partial(_with_bounds_of_the_relaxation, result))
     settled = translation.settled_tardiness(history)
     bounds = Figures(
         result.bounds.makespan,
         round(settled + translation.tardiness(result.bounds.total_tardiness), 3),
     )
     return Proposal(front, result.chosen if whole_front else 0, bounds, result.status, result.seconds)
+
+
+def simulated(state: State, plan: Plan) -> Plan:
+    """`plan`, once the SimPy floor has reproduced it from `state`. Raises InvalidPlanError if it does not."""
+    _refuse_any(reproduction_violations(state, plan))
+    return plan
 
 
 def plan_with_due_margin(
@@ -118,7 +146,7 @@ def keep_plan(state: State, at: int, previous: Plan | None, *, history: bool = T
 
 
 def _translate(state: State, at: int | None) -> Translation:
-    if state.shop.setup_rule == "cumulative" and any(unit.earlier for unit in state.all_units()):
+    if state.shop.setup_rule.trails and any(unit.history for unit in state.all_units()):
         cause = "'cumulative' is the paper's static model and cannot be replanned"
         raise InputError.at("setup_rule", f"{cause}; release all jobs at 0, or use 'attached'")
     return Translation(state, None if at is None else max(at, state.floor_time))
@@ -167,6 +195,17 @@ def _kept(problem: Problem) -> Result:
     return Result((keep_order(problem),), 0, optimizer.Bounds(0, 0), "feasible", 0.0)
 
 
+def _with_bounds_of_the_relaxation(result: Result, problem: Problem) -> Result:
+    """`result`, claiming no more than holds without the flow rule."""
+    relaxed = replace(
+        problem,
+        operations=tuple(each._replace(flow=Flow.FREE) for each in problem.operations),
+        alternatives=tuple(each._replace(flow=Flow.FREE) for each in problem.alternatives),
+        budget=Budget(iterations=0),
+    )
+    return replace(result, bounds=optimizer.solve(relaxed, threads=1).bounds, status="feasible")
+
+
 def _search(problem: Problem, translation: Translation, settings: PlanSettings) -> Result:
     problem = replace(
         problem,
@@ -179,7 +218,7 @@ def _search(problem: Problem, translation: Translation, settings: PlanSettings) 
     )
     if not (settings.frozen_window and problem.warm_start):
         return optimizer.solve(problem, settings.algorithm, settings.threads)
-    window = Window(problem, _kept(problem).best, translation.now + settings.frozen_window)
+    window = FrozenWindow(problem, _kept(problem).best, translation.now + settings.frozen_window)
     result = optimizer.solve(window.rest(), settings.algorithm, settings.threads)
     return replace(result, front=tuple(map(window.whole, result.front)))
 
@@ -187,15 +226,21 @@ def _search(problem: Problem, translation: Translation, settings: PlanSettings) 
 def _checked(translation: Translation, schedule: Schedule | None, history: bool) -> Plan:
     made = translation.plan(schedule, history)
     if made.missed_pins and translation.at is None:
-        raise InputError(_pin_fault(translation.state, made, *key) for key in made.missed_pins)
-    if violations := check_plan(translation.state, made):
-        raise InvalidPlanError(f"the optimizer's plan was refused: {violations[0].message}")
+        raise InputError(_pin_faults(translation.state, made))
+    _refuse_any(check_plan(translation.state, made))
     return made
 
 
-def _pin_fault(state: State, made: Plan, job: str, station: str) -> Fault:
-    pins = state.shop.scenario.pins
-    index = next(index for index, pin in enumerate(pins) if (pin.job, pin.station) == (job, station))
-    start = next(each.start for each in made.operations if (each.job, each.station) == (job, station))
-    pin = f"the pin of {job} at {station} to {pins[index].start}"
-    return Fault(f"pins[{index}]", f"{pin} cannot hold: the best plan found starts it at {start}")
+def _refuse_any(violations: Sequence[Violation]) -> None:
+    if violations:
+        raise InvalidPlanError(f"the optimizer's plan was refused: {violations[0].message}")
+
+
+def _pin_faults(state: State, made: Plan) -> Iterator[Fault]:
+    starts = {operation.id: operation.start for operation in made.operations}
+    for index, pin in enumerate(state.shop.scenario.pins):
+        job = state.jobs.get(pin.job)
+        start = job and starts[job.id, pin.step or job.routing.at[pin.station][0]]
+        if job and pin.start not in (None, start):
+            named = f"the pin of {pin.job} at {pin.station} to {pin.start}"
+            yield Fault(f"pins[{index}]", f"{named} cannot hold: the best plan found starts it at {start}")

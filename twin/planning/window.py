@@ -1,71 +1,87 @@
 """The frozen window: work about to begin keeps its order, and only the rest is searched."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
-from optimizer import Flow, Operation, Placement, Problem, Schedule
+from optimizer import Alternative, Flow, Job, Operation, Placement, Problem, Schedule, Station
+from optimizer.features import Feature, refuse_features
+
+# What `FrozenWindow.rest` carries over. A new feature is refused here until it does that too.
+_SUPPORTED = frozenset(
+    {
+        Feature.RELEASES,
+        Feature.PRECEDENCE,
+        Feature.SEVERAL_UNITS,
+        Feature.CLOSED_SPANS,
+        Feature.INITIAL_SETUPS,
+        Feature.PINNED_STARTS,
+        Feature.EARLIEST_STARTS,
+        Feature.WORK_UNDER_WAY,
+        Feature.SETUPS_UNDER_WAY,
+        Feature.CHANGE_PRICE,
+        Feature.PINNED_UNITS,
+        Feature.FLOW_ACROSS_UNITS,
+        Feature.REPEAT_VISITS,
+        Feature.ALTERNATIVES,
+        Feature.WAITS,
+        Feature.PRECEDENCE_BETWEEN_JOBS,
+    }
+)
 
 
-class Window:
+class FrozenWindow:
     """Splits `problem` where `kept`, its warm start's schedule, reaches `until`.
 
     The operations of the warm start that begin before then are frozen, and so is all that they wait for.
+    Raises UnsupportedError for a problem that cannot be split.
     """
 
     def __init__(self, problem: Problem, kept: Schedule, until: int) -> None:
-        self._problem, self._kept = problem, kept
+        refuse_features(problem, "a frozen window", _SUPPORTED)
+        self._problem, self._kept, self._waits = problem, kept, dict(problem.waits)
+        self._options = [[Alternative(index, *each[1:5])] for index, each in enumerate(problem.operations)]
+        for alternative in problem.alternatives:
+            self._options[alternative.operation].append(alternative)
+        self._published = {placement.operation for placement in problem.warm_start}
+        # The stations at which a follower of the flow rule is frozen.
+        self._gated: set[int] = set()
         frozen = self._frozen(until)
         order: list[int] = kept.order.tolist()
         self._head = [index for index in order if index in frozen]
         self._tail = [index for index in order if index not in frozen]
+        self._position = {index: place for place, index in enumerate(self._tail)}
 
     def rest(self) -> Problem:
         """The operations after the window, in a shop that has done those within it."""
-        problem, kept = self._problem, self._kept
-        jobs, units = list(problem.jobs), [list(station.units) for station in problem.stations]
-        gates: dict[int, int] = {}
-        for index in self._head:
-            operation, end, unit = problem.operations[index], int(kept.end[index]), int(kept.unit[index])
-            jobs[operation.job] = jobs[operation.job]._replace(release=end)
-            bench = units[operation.station][unit]
-            units[operation.station][unit] = bench._replace(
-                ready=end, setup_class=operation.setup_class, claimed=None
-            )
-            if operation.flow == Flow.LEADS:
-                gates[operation.station] = max(end, gates.get(operation.station, 0))
-        position = {index: place for place, index in enumerate(self._tail)}
-        claims: dict[int | None, int] = dict(position.items())
-        busy = {
-            job: place
-            for place, job in enumerate(dict.fromkeys(problem.operations[i].job for i in self._tail))
-        }
-        published = {placement.operation for placement in problem.warm_start}
-
-        def moved(operation: Operation) -> Operation:
-            gate = gates.get(operation.station, 0) if operation.flow == Flow.FOLLOWS else 0
-            return operation._replace(job=busy[operation.job], earliest=max(operation.earliest, gate))
-
+        problem, kept, position = self._problem, self._kept, self._position
+        jobs = list(dict.fromkeys(problem.operations[index].job for index in self._tail))
+        operations, alternatives = self._operations({job: place for place, job in enumerate(jobs)})
+        warm, released = [index for index in self._tail if index in self._published], self._jobs()
+        stations = ((position[index], int(kept.station[index])) for index in warm)
         return replace(
             problem,
-            jobs=tuple(jobs[job] for job in busy),
-            stations=tuple(
-                station._replace(units=tuple(u._replace(claimed=claims.get(u.claimed)) for u in each))
-                for station, each in zip(problem.stations, units, strict=True)
-            ),
-            operations=tuple(moved(problem.operations[index]) for index in self._tail),
+            jobs=tuple(released[job] for job in jobs),
+            stations=self._stations(),
+            operations=tuple(operations),
+            alternatives=tuple(alternatives),
+            waits=tuple((position[index], wait) for index, wait in problem.waits if index in position),
             precedence=tuple((position[a], position[b]) for a, b in problem.precedence if a in position),
-            makespan_floor=max([problem.makespan_floor, *(int(kept.end[index]) for index in self._head)]),
-            warm_start=tuple(Placement(position[i], int(kept.unit[i])) for i in self._tail if i in published),
+            makespan_floor=max([problem.makespan_floor, *map(self._completion, self._head)]),
+            warm_start=tuple(Placement(position[index], int(kept.unit[index])) for index in warm),
+            warm_stations=tuple((place, at) for place, at in stations if at != operations[place].station),
         )
 
     def whole(self, rest: Schedule) -> Schedule:
         """The window followed by a schedule of the rest. Its tardiness is still that of the rest."""
         tail = np.array(self._tail, dtype=np.int64)
-        columns = {name: getattr(self._kept, name).copy() for name in ("unit", "setup", "start", "end")}
+        columns = {
+            name: getattr(self._kept, name).copy() for name in ("station", "unit", "setup", "start", "end")
+        }
         for name, column in columns.items():
             column[tail] = getattr(rest, name)
-        missed = [index for index in self._kept.missed_pins if index in self._head]
+        missed = [index for index in self._kept.missed_pins if index not in self._position]
         return replace(
             rest,
             order=np.concatenate([np.array(self._head, dtype=np.int64), tail[rest.order]]),
@@ -73,22 +89,78 @@ class Window:
             **columns,
         )
 
+    def _as_kept(self, index: int) -> Alternative:
+        return next(each for each in self._options[index] if each.station == self._kept.station[index])
+
+    def _completion(self, index: int) -> int:
+        return int(self._kept.end[index]) + self._waits.get(index, 0)
+
+    def _jobs(self) -> list[Job]:
+        """Each released when the frozen work that it has, or waits for, is over."""
+        problem, jobs = self._problem, list(self._problem.jobs)
+        frozen_arcs = (arc for arc in problem.precedence if arc[0] not in self._position)
+        for before, after in [*zip(self._head, self._head, strict=True), *frozen_arcs]:
+            job = problem.operations[after].job
+            jobs[job] = jobs[job]._replace(release=max(jobs[job].release, self._completion(before)))
+        return jobs
+
+    def _stations(self) -> tuple[Station, ...]:
+        claims: dict[int | None, int] = dict(self._position.items())
+        stations = self._problem.stations
+        units = [
+            [unit._replace(claimed=claims.get(unit.claimed)) for unit in each.units] for each in stations
+        ]
+        for index in self._head:
+            _, station, _, setup_class, _ = self._as_kept(index)
+            unit, end = int(self._kept.unit[index]), int(self._kept.end[index])
+            units[station][unit] = units[station][unit]._replace(
+                ready=end, setup_class=setup_class, claimed=None
+            )
+        return tuple(each._replace(units=tuple(own)) for each, own in zip(stations, units, strict=True))
+
+    def _operations(self, job_place: dict[int, int]) -> tuple[list[Operation], list[Alternative]]:
+        leaders_end: defaultdict[int, int] = defaultdict(int)
+        for option in (each for each in map(self._as_kept, self._head) if each.flow == Flow.LEADS):
+            leaders_end[option.station] = max(
+                leaders_end[option.station], int(self._kept.end[option.operation])
+            )
+        operations, alternatives = [], []
+        for place, index in enumerate(self._tail):
+            given = self._problem.operations[index]
+            # No leader can join a station behind a follower that is frozen there.
+            options = [
+                o for o in self._options[index] if o.flow != Flow.LEADS or o.station not in self._gated
+            ]
+            earliest = max(
+                [given.earliest, *(leaders_end[o.station] for o in options if o.flow == Flow.FOLLOWS)]
+            )
+            operations.append(Operation(job_place[given.job], *options[0][1:], earliest, *given[6:]))
+            alternatives += [option._replace(operation=place) for option in options[1:]]
+        return operations, alternatives
+
     def _frozen(self, until: int) -> set[int]:
         problem, kept = self._problem, self._kept
-        published = {placement.operation for placement in problem.warm_start}
+        successors: defaultdict[int, list[int]] = defaultdict(list)
+        for before, after in problem.precedence:
+            successors[before].append(after)
         frozen: set[int] = set()
         jobs: set[int] = set()
         units: set[tuple[int, int]] = set()
-        gated: set[int] = set()
         for index in reversed(kept.order.tolist()):
-            operation = problem.operations[index]
-            unit = operation.station, int(kept.unit[index])
-            is_due = index in published and kept.start[index] - kept.setup[index] < until
-            opens_gate = operation.flow == Flow.LEADS and operation.station in gated
-            if is_due or opens_gate or operation.job in jobs or unit in units:
+            job, option = problem.operations[index].job, self._as_kept(index)
+            unit = option.station, int(kept.unit[index])
+            is_due = index in self._published and kept.start[index] - kept.setup[index] < until
+            opens_gate = option.flow == Flow.LEADS and option.station in self._gated
+            if (
+                is_due
+                or opens_gate
+                or job in jobs
+                or unit in units
+                or not frozen.isdisjoint(successors[index])
+            ):
                 frozen.add(index)
-                jobs.add(operation.job)
+                jobs.add(job)
                 units.add(unit)
-                if operation.flow == Flow.FOLLOWS:
-                    gated.add(operation.station)
+                if option.flow == Flow.FOLLOWS:
+                    self._gated.add(option.station)
         return frozen

@@ -1,23 +1,32 @@
-"""Running the floor by a dispatch rule: no plan, and no unit idle while it could work."""
+"""Running the floor by a dispatch rule: no plan, and no unit idle while it has work that it may do."""
 
 from collections.abc import Iterator, Sequence
 
+from twin.model.plans import OperationId
 from twin.policies.policy import PlanVersion
 from twin.policies.rules import Candidate, Rule
-from twin.simulation.control import FloorView
+from twin.simulation.control import Assignment, FloorView
 from twin.state import JobState, State, UnitState, Visit
-from twin.state.flow import is_bound
+from twin.state.flow import bindings, first_visits, is_bound
 from twin.state.outlook import expected_operation
+from twin.state.readiness import available_at, awaited_jobs, awaited_steps, blockers
+
+# A job and one of its steps.
+Work = tuple[JobState, str]
 
 
 class Dispatcher:
-    """When several units are idle, the station with the most work waiting chooses first."""
+    """A policy that gives each idle unit the waiting operation that a rule ranks first.
+
+    When several units are idle, the station with the most work waiting chooses first. It leaves a step to an
+    idle alternative station that would finish it sooner.
+    """
 
     def __init__(self, state: State, rule: Rule) -> None:
         self.versions: list[PlanVersion] = []
         self._state, self._rule = state, rule
-        self._sets_up_ahead = state.shop.setup_rule == "anticipatory"
-        self._waiting: dict[str, dict[JobState, int]] = {}
+        self._runs_ahead = state.shop.setup_rule.runs_ahead
+        self._waiting: dict[str, dict[Work, int]] = {}
         self._load: dict[str, int] = {}
         self._deadlocked = _deadlocked_setups(state)
 
@@ -26,109 +35,170 @@ class Dispatcher:
 
     def review(self, now: int, triggers: Sequence[str]) -> None:
         self._waiting = {station: {} for station in self._state.units}
+        self._load = dict.fromkeys(self._state.units, 0)
         for job in self._state.open_jobs.values():
-            for station in job.to_do():
-                self._waiting[station][job] = job.duration(station)
-            if job.release > now:
-                self._floor.wake_at(job.release)
-        self._load = {station: sum(jobs.values()) for station, jobs in self._waiting.items()}
+            for step in job.to_do():
+                for station in (stations := job.stations_for(step)):
+                    duration = self._waiting[station][job, step] = job.duration(step, station)
+                    self._load[station] += duration // len(stations)
+            self._floor.has_come(available_at(self._state, job), now)
 
-    def assignments(self, now: int) -> Iterator[tuple[UnitState, JobState]]:
+    def assignments(self, now: int) -> Iterator[Assignment]:
         units = self._state.units
-        stations = [station for station, jobs in self._waiting.items() if jobs]
-        for station in sorted(stations, key=lambda station: -self._load[station] / len(units[station])):
-            idle = [unit for unit in units[station] if self._floor.can_begin(unit, now)]
-            while choice := self._choose(idle, now):
-                idle.remove(choice[0])
-                self._load[station] -= self._waiting[station].pop(choice[1])
-                yield choice
+        stations = [station for station, waiting in self._waiting.items() if waiting]
+        stations.sort(key=lambda station: -self._load[station] / len(units[station]))
+        while stations:
+            self._left_to_others: dict[str, None] = {}
+            began = False
+            for station in stations:
+                while choice := self._choose(station, now):
+                    self._take(*choice[1:])
+                    began = True
+                    yield choice
+            # The other station may have chosen something else.
+            stations = list(self._left_to_others) if began else []
 
-    def may_process(self, job: JobState, station: str, now: int) -> bool:
-        if (
-            self._sets_up_ahead
-            and (job.id, station) not in self._deadlocked
-            and _unfinished_before(job, station)
-        ):
-            return False
-        pin = job.pins.get(station)
-        start = max(job.release, (pin and pin.start) or 0)
-        if start > now:
-            self._floor.wake_at(start)
-        return start <= now
+    def may_process(self, job: JobState, step: str, now: int) -> bool:
+        goes_ahead = not self._runs_ahead or (job.id, step) in self._deadlocked
+        for reason, _, until in blockers(self._state, job, step, now):
+            if until is not None and not self._floor.has_come(until, now):
+                return False
+            if reason in ("step", "job") and not goes_ahead:
+                return False
+        return True
 
     def finished(self, visit: Visit) -> str | None:
         return None
 
-    def _choose(self, idle: Sequence[UnitState], now: int) -> tuple[UnitState, JobState] | None:
-        """The rule's choice of job, on the idle unit that has the shortest setup for it."""
-        if not idle:
+    def _take(self, job: JobState, step: str) -> None:
+        for station in (stations := job.stations_for(step)):
+            self._load[station] -= self._waiting[station].pop((job, step)) // len(stations)
+
+    def _idle(self, station: str, now: int) -> list[UnitState]:
+        return [unit for unit in self._state.units[station] if self._floor.can_begin(unit, now)]
+
+    def _choose(self, station: str, now: int) -> Assignment | None:
+        """The rule's choice of work, on the idle unit that has the shortest setup for it."""
+        if not (idle := self._idle(station, now)):
             return None
-        station = idle[0].station
-        offers: dict[Candidate, UnitState] = {}
-        for job in self._allowed(station, now):
-            fits = [(self._state.setup_for(unit, job), unit.number) for unit in idle]
-            if fits := [fit for fit in fits if self._is_ready(job, station, *fit, now)]:
-                setup, number = min(fits)
-                offers[Candidate(job, setup, self._waiting[station][job])] = self._state.units[station][
-                    number - 1
-                ]
-        if not offers:
-            return None
-        chosen = self._rule(list(offers), now)
-        return offers[chosen], chosen.job
+        offers: dict[Candidate, Assignment] = {}
+        held_back = self._has_leader_due(station, now)
+        for (job, step), duration in self._waiting[station].items():
+            if not self._may_take(job, step, now) or (held_back and self._follows(job, station)):
+                continue
+            if not (fit := self._best_fit(job, step, idle, now)):
+                continue
+            setup, unit = fit
+            if self._is_sooner_elsewhere(job, step, unit, unit.calendar.advance(now, setup + duration), now):
+                self._left_to_others[station] = None
+            else:
+                offers.setdefault(Candidate(job, setup, duration), (unit, job, step))
+        return offers[self._rule(list(offers), now)] if offers else None
 
-    def _allowed(self, station: str, now: int) -> list[JobState]:
-        """The released jobs that precedence and the flow rule let this station take."""
-        released = [job for job in self._waiting[station] if job.release <= now]
-        kind = self._state.shop.leading_kind.get(station)
-        if kind and self._leader_is_due(station, released):
-            released = [job for job in released if job.spec.kind == kind or not is_bound(job, station)]
-        if not self._sets_up_ahead:
-            released = [job for job in released if self._floor.is_free(job)]
-        return [job for job in released if all(map(job.visits.__contains__, job.route.after[station]))]
+    def _may_take(self, job: JobState, step: str, now: int) -> bool:
+        """Whether the job is there for this step, or near enough to be set up for."""
+        if job.release > now or job.free_at > now or not (self._runs_ahead or self._floor.is_free(job)):
+            return False
+        if job.spec.after and (awaited_jobs(self._state, job) or available_at(self._state, job) > now):
+            return False
+        return not job.routing.is_ordered or all(map(job.visits.__contains__, job.routing.ancestors(step)))
 
-    def _leader_is_due(self, station: str, released: Sequence[JobState]) -> bool:
-        kind = self._state.shop.leading_kind[station]
-        under_way = [self._state.jobs[unit.busy.job] for unit in self._state.units[station] if unit.busy]
-        return any(job.spec.kind == kind for job in (*released, *under_way))
+    def _follows(self, job: JobState, station: str) -> bool:
+        return job.spec.kind != self._state.shop.leading_kind[station] and is_bound(job, station)
 
-    def _is_ready(self, job: JobState, station: str, setup: int, number: int, now: int) -> bool:
-        calendar = self._state.units[station][number - 1].calendar
-        if pin := job.pins.get(station):
-            if pin.unit not in (None, number):
-                return False
-            if (begin := calendar.retreat(pin.start or 0, setup)) > now:
-                self._floor.wake_at(begin)
-                return False
-        if not self._sets_up_ahead:
+    def _has_leader_due(self, station: str, now: int) -> bool:
+        """Whether a leader of the flow rule is waiting for its first visit here, or making it."""
+        state, kind = self._state, self._state.shop.leading_kind.get(station)
+        if kind is None:
+            return False
+        for unit in state.units[station]:
+            if (
+                unit.busy
+                and (job := state.jobs[unit.busy.job]).spec.kind == kind
+                and _is_first(job, unit.busy)
+            ):
+                return True
+        leaders = [
+            job
+            for job, _ in self._waiting[station]
+            if job.spec.kind == kind and job.release <= now and first_visits(job, station)
+        ]
+        if leaders and all(job.spec.after or job.routing.is_ordered for job in leaders):
+            followers = (job for job, _ in self._waiting[station] if job.spec.kind != kind)
+            return any(followers) and self._any_binds(leaders, station, now)
+        return bool(leaders)
+
+    def _any_binds(self, leaders: Sequence[JobState], station: str, now: int) -> bool:
+        bound = set(bindings(self._state, now)[station].leaders)
+        return any(job.id in bound for job in leaders)
+
+    def _best_fit(
+        self, job: JobState, step: str, idle: Sequence[UnitState], now: int
+    ) -> tuple[int, UnitState] | None:
+        fits = [(self._state.setup_for(unit, job, step), unit) for unit in idle]
+        fits = [fit for fit in fits if self._is_ready(job, step, *fit, now)]
+        return min(fits, key=lambda fit: fit[0]) if len(fits) > 1 else fits[0] if fits else None
+
+    def _is_sooner_elsewhere(self, job: JobState, step: str, here: UnitState, end: int, now: int) -> bool:
+        for station in job.stations_for(step):
+            if station == here.station or not (idle := self._idle(station, now)):
+                continue
+            if self._has_leader_due(station, now) and self._follows(job, station):
+                continue
+            fit = self._best_fit(job, step, idle, now)
+            if fit and fit[1].calendar.advance(now, fit[0] + job.duration(step, station)) < end:
+                return True
+        return False
+
+    def _is_ready(self, job: JobState, step: str, setup: int, unit: UnitState, now: int) -> bool:
+        if (pin := job.pins.get(step)) and (
+            pin.unit not in (None, unit.number)
+            or not self._floor.has_come(unit.calendar.retreat(pin.start or 0, setup), now)
+        ):
+            return False
+        if not self._runs_ahead:
             return True
         # A setup may run ahead for a job that no other unit awaits, if the job will be free by its end.
-        awaited_at = [visit.station for visit in job.visits.values() if visit.start is None]
-        if not job.route.after[station].isdisjoint(awaited_at):
+        awaiting = [visit.step for visit in job.visits.values() if visit.start is None]
+        if any(job.routing.precedes(each, step) for each in awaiting):
             return False
-        if awaited_at and not any(station in job.route.after.get(each, ()) for each in awaited_at):
+        if awaiting and not any(job.routing.precedes(step, each) for each in awaiting):
             return False
         if job.busy is None:
             return True
-        return bool(setup) and expected_operation(self._state, job.busy, now).end <= calendar.advance(
-            now, setup
-        )
+        free_at = expected_operation(self._state, job.busy, now).completion
+        return bool(setup) and free_at <= unit.calendar.advance(now, setup)
 
 
-def _unfinished_before(job: JobState, station: str) -> list[str]:
-    dropped = job.cancelled_at is not None
-    before = (each for each in job.route.after.get(station, ()) if each in job.visits or not dropped)
-    return [each for each in before if not job.has_finished(each)]
+def _is_first(job: JobState, visit: Visit) -> bool:
+    return not any(
+        other.station == visit.station and other.step != visit.step and other.end is not None
+        for other in job.visits.values()
+    )
 
 
-def _deadlocked_setups(state: State) -> set[tuple[str, str]]:
+def _deadlocked_setups(state: State) -> set[OperationId]:
     """A real floor can set up units that wait for each other's stations. These go ahead regardless."""
     stuck = {unit: unit.busy for unit in state.all_units() if unit.busy and unit.busy.start is None}
 
+    def cannot_run(job: JobState, step: str) -> bool:
+        if visit := job.visits.get(step):
+            return state.unit_of(visit) in stuck and visit.start is None
+        pinned = job.pins[step].unit if step in job.pins else None
+        units = (unit for station in job.stations_for(step) for unit in state.units[station])
+        return all(unit in stuck for unit in units if pinned in (None, unit.number))
+
     def is_blocked(visit: Visit) -> bool:
-        before = _unfinished_before(state.jobs[visit.job], visit.station)
-        return any(unit in stuck for station in before for unit in state.units[station])
+        job = state.jobs[visit.job]
+        awaited = [(job, step) for step in awaited_steps(job, visit.step)]
+        before, seen = awaited_jobs(state, job), set()
+        while before:
+            if (other := before.pop()) not in seen:
+                seen.add(other)
+                awaited += [(other, step) for step in (*other.visits, *other.to_do())]
+                before += awaited_jobs(state, other)
+        return any(cannot_run(*each) for each in awaited)
 
     while free := [unit for unit, visit in stuck.items() if not is_blocked(visit)]:
         del stuck[free[0]]
-    return {(visit.job, visit.station) for visit in stuck.values()}
+    return {visit.id for visit in stuck.values()}

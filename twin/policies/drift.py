@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from twin.model.plans import Operation
-from twin.simulation.follower import Step
+from twin.model.plans import Operation, OperationId
+from twin.simulation.follower import Pending
 from twin.state import State
 
 # How far an operation may end from its plan, in mean operations (with their setups).
@@ -15,21 +15,20 @@ OPERATIONS_PER_TOLERANCE = 1000
 class DriftWatch:
     """Work has drifted if it ends too early, or has not ended by its deadline. Closed hours do not count."""
 
-    def __init__(self, state: State, steps: Mapping[tuple[str, str], Step]) -> None:
-        self._state, self._steps = state, steps
-        self._by_end = sorted((step.planned for step in steps.values()), key=lambda planned: -planned.end)
-        mean = sum(each.setup + each.processing for each in self._by_end) / max(1, len(steps))
-        self._tolerance = 1 + int(mean * max(TOLERANCE, len(steps) / OPERATIONS_PER_TOLERANCE))
+    def __init__(self, state: State, pending: Mapping[OperationId, Pending]) -> None:
+        self._state, self._pending = state, pending
+        self._by_end = sorted((each.planned for each in pending.values()), key=lambda planned: -planned.end)
+        mean = sum(each.setup + each.processing for each in self._by_end) / max(1, len(pending))
+        self._tolerance = 1 + int(mean * max(TOLERANCE, len(pending) / OPERATIONS_PER_TOLERANCE))
 
     def ended_early(self, planned: Operation, end: int) -> bool:
         return self._later_by_tolerance(planned, end) <= planned.end
 
     def deadline(self) -> int | None:
         """When the unfinished operation that should end first will be too late."""
-        while self._by_end and (self._by_end[-1].job, self._by_end[-1].station) not in self._steps:
+        while self._by_end and self._by_end[-1].id not in self._pending:
             self._by_end.pop()
         return self._later_by_tolerance(self._by_end[-1], self._by_end[-1].end) if self._by_end else None
 
     def _later_by_tolerance(self, planned: Operation, time: int) -> int:
-        unit = self._state.units[planned.station][(planned.unit or 1) - 1]
-        return unit.calendar.advance(time, self._tolerance)
+        return self._state.unit_of(planned).calendar.advance(time, self._tolerance)

@@ -6,9 +6,9 @@ from twin.model.plans import Plan
 from twin.planning import Changes, PlanSettings, compare_plans, keep_plan, plan_with_due_margin
 from twin.policies.policy import PlanVersion
 from twin.policies.settings import PolicySettings
-from twin.simulation.control import FloorView
+from twin.simulation.control import Assignment, FloorView
 from twin.simulation.follower import Follower
-from twin.state import JobState, State, UnitState, Visit
+from twin.state import JobState, State, Visit
 
 # Search iterations for each operation left, and the most for one plan.
 OPENING_ITERATIONS, MOST_OPENING_ITERATIONS = 2.0, 1000
@@ -57,11 +57,11 @@ class Hold:
         elif causes and (plan := self._react(self._plan, now, causes)):
             self._adopt(plan, now, ", ".join(causes))
 
-    def assignments(self, now: int) -> Iterator[tuple[UnitState, JobState]]:
+    def assignments(self, now: int) -> Iterator[Assignment]:
         return self._follower.assignments(now)
 
-    def may_process(self, job: JobState, station: str, now: int) -> bool:
-        return self._plan is not None and self._follower.may_process(job, station, now)
+    def may_process(self, job: JobState, step: str, now: int) -> bool:
+        return self._plan is not None and self._follower.may_process(job, step, now)
 
     def finished(self, visit: Visit) -> str | None:
         self._follower.finished(visit)
@@ -79,4 +79,5 @@ class Hold:
         self._follow(plan)
 
     def _follow(self, plan: Plan, keeps_idle_time: bool = False) -> None:
-        self._follower = Follower(self._state, self._floor, plan, keeps_idle_time)
+        self._follower = Follower(self._state, plan, keeps_idle_time)
+        self._follower.take_charge(self._floor)

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from twin.model.plans import Plan
 from twin.policies.drift import DriftWatch
 from twin.policies.hold import Hold, operations_left, searched_plan
-from twin.state import JobState, UnitState, Visit
+from twin.simulation.control import Assignment
+from twin.state import Visit
 
 # Search iterations for each operation left, and the most for one plan.
 REPLAN_ITERATIONS, MOST_REPLAN_ITERATIONS = 0.25, 150
@@ -17,7 +18,7 @@ class Reschedule(Hold):
     Many short searches beat a few long ones, because noise soon undoes a plan's fine timing.
     """
 
-    def assignments(self, now: int) -> Iterator[tuple[UnitState, JobState]]:
+    def assignments(self, now: int) -> Iterator[Assignment]:
         if self._watch and (deadline := self._watch.deadline()) is not None and deadline <= now:
             self.review(now, ["drift"])
         if self._watch and (deadline := self._watch.deadline()) is not None:
@@ -25,12 +26,17 @@ class Reschedule(Hold):
         return super().assignments(now)
 
     def finished(self, visit: Visit) -> str | None:
-        step = self._follower.finished(visit)
+        pending = self._follower.pending.get(visit.id)
+        self._follower.finished(visit)
         assert visit.end is not None
-        return "drift" if step and self._watch and self._watch.ended_early(step.planned, visit.end) else None
+        return (
+            "drift"
+            if pending and self._watch and self._watch.ended_early(pending.planned, visit.end)
+            else None
+        )
 
     def _react(self, plan: Plan, now: int, causes: Sequence[str]) -> Plan | None:
-        if not self._follower.steps and not self._state.open_jobs:
+        if not self._follower.pending and not self._state.open_jobs:
             return None
         iterations = min(2 + REPLAN_ITERATIONS * operations_left(self._state), MOST_REPLAN_ITERATIONS)
         return searched_plan(
@@ -39,5 +45,5 @@ class Reschedule(Hold):
 
     def _follow(self, plan: Plan, keeps_idle_time: bool = False) -> None:
         super()._follow(plan, keeps_idle_time)
-        can_replan = self._state.shop.setup_rule != "cumulative"
-        self._watch = DriftWatch(self._state, self._follower.steps) if can_replan else None
+        can_replan = not self._state.shop.setup_rule.trails
+        self._watch = DriftWatch(self._state, self._follower.pending) if can_replan else None

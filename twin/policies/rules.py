@@ -12,6 +12,8 @@ ATCS_SLACK, ATCS_SETUP = 2.0, 0.3
 
 
 class Candidate(NamedTuple):
+    """An operation that an idle unit could take: its job, and its setup and processing time there."""
+
     job: JobState
     setup: int
     duration: int
@@ -47,12 +49,12 @@ def apparent_tardiness_cost(
     setup_scale: float = ATCS_SETUP,
 ) -> Candidate:
     """ATCS (Lee, Bhaskaran and Pinedo), with the job's whole remaining work in place of one operation's."""
-    left = [max(1, sum(map(each.job.duration, each.job.to_do()))) for each in candidates]
+    left = [max(1, each.job.work_left()) for each in candidates]
     mean_left, mean_setup = fmean(left), fmean(each.setup for each in candidates) or 1
 
     def urgency(index: int) -> tuple[float, int]:
         each = candidates[index]
-        slack = max(0, each.due - left[index] - now) / (slack_scale * mean_left)
+        slack = max(0, each.due - left[index] - each.job.waits_left() - now) / (slack_scale * mean_left)
         worth = log(each.job.spec.weight / left[index]) if each.job.spec.weight else -inf
         return worth - slack - each.setup / (setup_scale * mean_setup), -each.setup
 

@@ -34,4 +34,4 @@ def least_tardiness(case: Scenario) -> int:
     jobs, times = len(case.jobs), {product.id: sum(product.times.values()) for product in case.products}
     holds = sorted(SHORTEST_SETUP * before for before in range(jobs) for _ in case.stations)
     ends = sum(times[job.product] for job in case.jobs) + sum(holds[:-jobs])
-    return max(0, ends - sum(job.due or 0 for job in case.jobs))
+    return max(0, int(ends) - sum(job.due or 0 for job in case.jobs))

@@ -11,7 +11,7 @@ from twin.policies import PolicySettings, make_policy
 from twin.runs.run import Run
 from twin.scenario import Scenario
 from twin.simulation.disturbances import Disturbances
-from twin.simulation.floor import Floor
+from twin.simulation.floor import ShopFloor
 from twin.simulation.script import script_after_opening, script_of
 from twin.state import State, fold
 from twin.state.fold import opening_events
@@ -73,7 +73,7 @@ def _run(
     settings = settings or PolicySettings()
     fold(state, opening)
     policy = make_policy(policy_name, state, settings, plan, keeps_idle_time=bool(opening))
-    floor = Floor(state, now, seed, policy)
+    floor = ShopFloor(state, now, seed, policy)
     floor.events += opening
     disturbances = Disturbances(floor, script, seed)
     done = floor.env.event()

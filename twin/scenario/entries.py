@@ -1,24 +1,30 @@
-"""The entries of a scenario: stations, products, jobs and pins."""
+"""The entries of a scenario: stations, jobs and pins."""
 
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
-from twin.limits import MAX_DURATION, MAX_QUANTITY, MAX_TIME
+from twin.limits import MAX_DURATION, MAX_NOTES, MAX_QUANTITY, MAX_TIME
 from twin.scenario.fields import (
     NUMBER,
     AnyTimestamp,
     Duration,
     Kind,
     Name,
+    Note,
     Record,
     Timestamp,
     UnitNumber,
     Weight,
 )
 from twin.scenario.hours import Shift
+from twin.scenario.products import Step, Steps
 
 Variation = Annotated[float, Field(ge=0, le=10), NUMBER]
+StepName = Annotated[
+    Name | None, Field(description="By default the step under way at the station, or the first open there.")
+]
 
 
 class Noise(Record):
@@ -36,9 +42,11 @@ class Failures(Record):
 
 
 class Station(Record):
+    """A place of work, with one or more units that each do one operation at a time."""
+
     id: Name
     name: Name | None = None
-    units: UnitNumber = Field(1, description="Identical benches, numbered from 1.")
+    units: UnitNumber = Field(1, description="Identical units, numbered from 1.")
     default_setup: Duration = Field(
         0, description="The setup between different families or directions, where `setups` has no entry."
     )
@@ -50,27 +58,11 @@ class Station(Record):
     shifts: tuple[Shift, ...] | None = Field(None, description="Replace the shop's shifts at this station.")
 
 
-class Product(Record):
-    id: Name
-    family: Name | None = Field(None, description="Products of one family share their setups.")
-    times: dict[Name, Duration] = Field(min_length=1, description="Per piece. Other stations are skipped.")
-    return_times: dict[Name, Duration] | None = Field(
-        None, min_length=1, description="Replaces `times` for returns."
-    )
-    precedence: tuple[tuple[Name, Name], ...] = Field((), description="Pairs of stations: before, after.")
-    return_precedence: tuple[tuple[Name, Name], ...] | None = Field(
-        None, description="Replaces `precedence` for returns."
-    )
-
-    def times_for(self, kind: Kind) -> dict[str, int]:
-        return self.return_times if kind == "return" and self.return_times else self.times
-
-    def precedence_for(self, kind: Kind) -> tuple[tuple[str, str], ...]:
-        replaced = kind == "return" and self.return_precedence is not None
-        return (self.return_precedence or ()) if replaced else self.precedence
-
-
 class Job(Record):
+    """An order to build or a return to take apart. With `steps` of its own it needs no `product`."""
+
+    model_config = ConfigDict(json_schema_extra={"required": ["id"]})
+
     id: Name
     kind: Kind = "order"
     product: Name
@@ -81,6 +73,15 @@ class Job(Record):
     known_at: AnyTimestamp | None = Field(
         None, description="When the twin learns of it, if before its release."
     )
+    steps: Steps | None = Field(None, description="Its own routing, in place of its product's.")
+    after: tuple[Name, ...] = Field((), description="The jobs that must be complete before it begins.")
+    notes: dict[Name, Note] = Field({}, max_length=MAX_NOTES, description="The user's own text.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_off_is_its_own_product(cls, data: Any) -> Any:
+        is_one_off = isinstance(data, dict) and data.get("steps") and data.get("product") is None
+        return {**data, "product": data.get("id")} if is_one_off else data
 
     @model_validator(mode="after")
     def _known_by_release(self) -> Self:
@@ -88,17 +89,42 @@ class Job(Record):
             raise ValueError(f"known_at ({self.known_at}) is after the release ({self.release})")
         return self
 
+    def __hash__(self) -> int:
+        return hash(self.id)
+
+    @property
+    def is_one_off(self) -> bool:
+        return bool(self.steps) and self.product == self.id
+
+    def dump(self) -> dict[str, Any]:
+        """The job as events, checkpoints and databases hold it. Empty fields are left out."""
+        data = {name: value for name, value in vars(self).items() if value not in (None, (), {})}
+        if self.steps:
+            data["steps"] = [step.model_dump(mode="json", exclude_defaults=True) for step in self.steps]
+        if self.after:
+            data["after"] = list(self.after)
+        return data
+
+    @classmethod
+    def load(cls, data: Mapping[str, Any]) -> Self:
+        """The reverse of `dump`, for a job that was checked before it was stored."""
+        fields = {"notes": {}, **data, "after": tuple(data.get("after", ()))}
+        if steps := data.get("steps"):
+            fields["steps"] = tuple(map(Step.model_validate, steps))
+        return cls.model_construct(**fields)
+
 
 class Pin(Record):
-    """Fixes when an operation's processing starts, which unit does it, or both."""
+    """Fixes an operation's station and, where given, its unit and when its processing starts."""
 
     job: Name
     station: Name
     start: Timestamp | None = None
     unit: UnitNumber | None = None
+    step: StepName = None
 
     @model_validator(mode="after")
     def _fixes_something(self) -> Self:
-        if self.start is None and self.unit is None:
-            raise ValueError("a pin needs a 'start' or a 'unit'")
+        if self.start is None and self.unit is None and self.step is None:
+            raise ValueError("a pin needs a 'start' or a 'unit', or a 'step' to keep at this station")
         return self

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from twin.scenario.entries import Job, Pin
+from twin.scenario.entries import Job, Pin, StepName
 from twin.scenario.fields import AnyTimestamp, Duration, Name, Record, Timestamp, UnitNumber
 
 
@@ -50,12 +50,14 @@ class Unpinned(EventForm):
     type: Literal["unpinned"]
     job: Name
     station: Name
+    step: StepName = None
 
 
 class Progress(EventForm):
     job: Name
     station: Name
     unit: UnitNumber | None = None
+    step: StepName = None
 
 
 class SetupStarted(Progress):

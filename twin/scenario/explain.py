@@ -54,7 +54,9 @@ def _fault(kind: Any, detail: ErrorDetails, root: str) -> Fault:
 
 
 def _is_internal(step: int | str) -> bool:
-    return isinstance(step, str) and (step == "[key]" or step.startswith(("function-", "tuple[")))
+    return isinstance(step, str) and (
+        step in ("[key]", "[one]", "[by station]") or step.startswith(("function-", "tuple["))
+    )
 
 
 def _cause(detail: ErrorDetails, owner: type[BaseModel] | None) -> str:

@@ -1,58 +1,114 @@
 """Checks that a scenario's rules do not contradict each other."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta
 
 from twin.errors import Fault
-from twin.scenario.entries import Job
-from twin.scenario.event_forms import Breakdown, Repaired
+from twin.scenario.entries import Job, Pin
+from twin.scenario.event_forms import Breakdown, Repaired, Unpinned
 from twin.scenario.hours import Shift
+from twin.scenario.job_checks import ambiguity, lot_faults, repeats, step_faults
 from twin.scenario.model import Scenario
-from twin.scenario.references import jobs_with_places
-from twin.scenario.routing import CyclicRouteError, Route, RouteBook
+from twin.scenario.products import Step
+from twin.scenario.references import jobs_with_places, pins_and_events
+from twin.scenario.routing import Routing
+from twin.scenario.routing_book import CyclicRoutingError, RoutingBook
 from twin.time.clock import UNIT_LENGTH, Clock
 
 
 def feasibility_faults(scenario: Scenario) -> Iterator[Fault]:
-    routes = RouteBook(scenario)
-    cycles = list(_precedence_faults(scenario, routes))
+    routings = RoutingBook(scenario)
+    placed = list(jobs_with_places(scenario))
+    cycles = list(_cycle_faults(scenario, routings, placed))
     yield from cycles
     if not cycles:
-        yield from flow_faults(scenario, routes, (job for _, job in jobs_with_places(scenario)))
+        yield from _operation_faults(scenario, routings, placed)
+        yield from flow_faults(scenario, routings, (job for _, job in placed))
+    yield from _unlisted_predecessors(scenario)
     yield from _calendar_faults(scenario)
     yield from _endless_breakdowns(scenario)
     if scenario.setup_rule == "cumulative":
-        for field in _beyond_the_paper(scenario):
-            yield Fault("setup_rule", f"'cumulative' is the paper's static model and cannot have {field}")
+        for field in dict.fromkeys(_beyond_the_paper(scenario)):
+            yield Fault("setup_rule", not_cumulative(field))
 
 
-def _precedence_faults(scenario: Scenario, routes: RouteBook) -> Iterator[Fault]:
-    returned = {job.product for _, job in jobs_with_places(scenario) if job.kind == "return"}
+def not_cumulative(what: str) -> str:
+    """The cause for something that the setup rule `cumulative` cannot have."""
+    return f"'cumulative' is the paper's static model and cannot have {what}"
+
+
+def _cycle_faults(
+    scenario: Scenario, routings: RoutingBook, placed: Sequence[tuple[str, Job]]
+) -> Iterator[Fault]:
+    returned = {job.product for _, job in placed if job.kind == "return" and not job.steps}
     for index, product in enumerate(scenario.products):
-        field = "precedence"
+        field = "steps" if product.steps else "precedence"
         try:
-            if product.precedence:
-                routes.of(product.id, "order")
-            field = "precedence" if product.return_precedence is None else "return_precedence"
-            if product.return_precedence or (product.precedence and product.id in returned):
-                routes.of(product.id, "return")
-        except CyclicRouteError as cycle:
+            if getattr(product, field):
+                routings.of_product(product.id, "order")
+            own = next((name for name in ("return_steps", "return_precedence") if getattr(product, name)), "")
+            field = own or field
+            if own or (getattr(product, field) and product.id in returned):
+                routings.of_product(product.id, "return")
+        except CyclicRoutingError as cycle:
             yield Fault(f"products[{index}].{field}", str(cycle))
+    for place, job in placed:
+        try:
+            if job.steps:
+                routings.of(job)
+        except CyclicRoutingError as cycle:
+            yield Fault(f"{place}.steps", str(cycle))
 
 
-def flow_faults(scenario: Scenario, routes: RouteBook, jobs: Iterable[Job]) -> Iterator[Fault]:
-    """Why the flow rule cannot bind these jobs together, if it cannot."""
+def _operation_faults(
+    scenario: Scenario, routings: RoutingBook, placed: Sequence[tuple[str, Job]]
+) -> Iterator[Fault]:
+    """Lots that take too long, and pins that name no operation, or more than one, or one a second time."""
+    for place, job in placed:
+        if job.quantity > 1:
+            yield from lot_faults(place, job, routings.of(job))
+    jobs, pinned = {job.id: job for _, job in placed}, []
+    for place, entry in pins_and_events(scenario):
+        if not isinstance(entry, Pin | Unpinned):
+            continue
+        routing = routings.of(jobs[entry.job])
+        if faults := list(step_faults(place, entry.job, routing, entry.station, entry.step)):
+            yield from faults
+        elif not entry.step and entry.station in routing.unordered_stations:
+            yield Fault(f"{place}.step", ambiguity(entry.job, entry.station, routing.at[entry.station]))
+        elif place.startswith("pins"):
+            pinned.append((place, f"{entry.job}@{entry.step or routing.at[entry.station][0]}"))
+    yield from repeats(pinned, field="")
+
+
+def _unlisted_predecessors(scenario: Scenario) -> Iterator[Fault]:
+    listed = {job.id for job in scenario.jobs}
+    for index, job in enumerate(scenario.jobs):
+        for name in job.after:
+            if name not in listed:
+                cause = f"{name} is added by an event, which a plan of the listed jobs would not know of"
+                yield Fault(f"jobs[{index}].after", f"{cause}; list it, with a release")
+
+
+def flow_faults(scenario: Scenario, routings: RoutingBook, jobs: Iterable[Job]) -> Iterator[Fault]:
+    """Why the flow rule cannot bind these jobs together, whichever stations they choose, if it cannot."""
     if not scenario.flow_rule:
         return
     first, last = scenario.stations[0].id, scenario.stations[-1].id
 
-    def is_held_up(route: Route, leads_at: str, follows_at: str) -> bool:
-        return leads_at in route.times and (leads_at == follows_at or follows_at in route.after[leads_at])
+    def is_held_up(routing: Routing, leads_at: str, follows_at: str) -> bool:
+        def only_at(station: str) -> set[str]:
+            return {step for step in routing.at.get(station, ()) if len(routing.steps[step].modes) == 1}
+
+        leading, following = routing.first_visits(leads_at), only_at(follows_at)
+        return bool(only_at(leads_at)) and (
+            leads_at == follows_at or not any(following.isdisjoint(routing.ancestors(s)) for s in leading)
+        )
 
     stuck = {}
     for job in jobs:
         leads_at, follows_at = (first, last) if job.kind == "order" else (last, first)
-        if job.kind not in stuck and is_held_up(routes.of(job.product, job.kind), leads_at, follows_at):
+        if job.kind not in stuck and is_held_up(routings.of(job), leads_at, follows_at):
             stuck[job.kind] = job.id
     if len(stuck) == 2:
         why = (
@@ -77,7 +133,9 @@ def _calendar_faults(scenario: Scenario) -> Iterator[Fault]:
             continue
         if not clock:
             yield Fault(place, "shifts need the scenario to have a 'start'")
-        elif not any(shift.days and shift.working_minutes() for shift in shifts):
+        elif not shifts or {shift.unit for shift in shifts} != {
+            shift.unit for shift in shifts if shift.days and shift.working_minutes()
+        }:
             yield Fault(place, "this calendar never opens; leave out 'shifts' for one that never closes")
         else:
             yield from _edges_between_units(place, shifts, clock)
@@ -128,3 +186,24 @@ def _beyond_the_paper(scenario: Scenario) -> Iterator[str]:
             yield f"{field} at a station"
     if any(station.units > 1 for station in scenario.stations):
         yield "several units at a station"
+    for product in scenario.products:
+        yield from _steps_beyond_the_paper((*(product.steps or ()), *(product.return_steps or ())))
+    for job in scenario.jobs:
+        yield from job_beyond_the_paper(job)
+
+
+def job_beyond_the_paper(job: Job) -> Iterator[str]:
+    """What a job has that the setup rule `cumulative` cannot."""
+    if job.after:
+        yield "jobs that wait for jobs"
+    yield from _steps_beyond_the_paper(job.steps or ())
+
+
+def _steps_beyond_the_paper(steps: Iterable[Step]) -> Iterator[str]:
+    for step in steps:
+        has = {
+            "alternative stations": len(step.times) > 1,
+            "waits": step.wait,
+            "a step's own setup": step.setup is not None,
+        }
+        yield from (name for name, is_there in has.items() if is_there)

@@ -5,7 +5,15 @@ import re
 from datetime import date
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidationInfo,
+)
 
 from twin.limits import MAX_CALENDAR_YEARS, MAX_DURATION, MAX_NAME_LENGTH, MAX_TIME, MAX_UNITS, MAX_WEIGHT
 from twin.time.clock import Clock
@@ -70,12 +78,31 @@ def _thousandths(weight: float) -> float:
     return round(weight, 3)
 
 
+def _whole_if_it_can_be(time: float) -> float:
+    return int(time) if time.is_integer() else time
+
+
+def _note(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value) if isinstance(value, int | float | date) else value
+
+
 NUMBER = BeforeValidator(_not_truth_value)
 DATE_OR_NUMBER = BeforeValidator(_moment, json_schema_input_type=int | str)
 
 Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH), BeforeValidator(_name)]
 Text = Annotated[str, Field(max_length=10_000), BeforeValidator(_text)]
 Duration = Annotated[int, Field(ge=0, le=MAX_DURATION), NUMBER]
+# A time per piece or per lot. It may have decimals, and is written without them where it has none.
+WorkTime = Annotated[
+    float,
+    Field(ge=0, le=MAX_DURATION),
+    NUMBER,
+    AfterValidator(_whole_if_it_can_be),
+    PlainSerializer(lambda time: time),
+]
+Note = Annotated[Text, BeforeValidator(_note)]
 UnitNumber = Annotated[int, Field(ge=1, le=MAX_UNITS), NUMBER]
 Weight = Annotated[float, Field(ge=0, le=MAX_WEIGHT), NUMBER, AfterValidator(_thousandths)]
 Timestamp = Annotated[int, Field(ge=0, le=MAX_TIME), DATE_OR_NUMBER, AfterValidator(_on_the_calendar)]

@@ -26,9 +26,11 @@ def _day(value: object) -> object:
 
 def _time_of_day(value: object) -> str:
     text = value.isoformat() if isinstance(value, time) else str(value).strip()
-    match = re.fullmatch(r"([0-9]{1,2}):([0-5][0-9])(:00)?", text)
+    match = re.fullmatch(r"([0-9]{1,2}):([0-5][0-9])(:[0-5][0-9](?:\.[0-9]+)?)?", text)
     if not match or int(match[1]) * 60 + int(match[2]) > DAY_MINUTES:
         raise ValueError(f"{value!r} is not a time of day from 00:00 to 24:00")
+    if match[3] and float(match[3][1:]):
+        raise ValueError(f"{text!r} has seconds, and shifts need whole minutes: write 17:00 for 16:59:59")
     return f"{int(match[1]):02}:{match[2]}"
 
 
@@ -84,6 +86,7 @@ class Shift(DailySpan):
 
     days: tuple[Annotated[Day, BeforeValidator(_day)], ...] = DAYS
     breaks: tuple[DailySpan, ...] = ()
+    unit: UnitNumber | None = Field(None, description="In a station's shifts: the one unit that works it.")
 
     @model_validator(mode="after")
     def _holds_its_breaks(self) -> Self:

@@ -7,18 +7,19 @@ from pydantic import Field
 
 from optimizer.problem import SetupRule
 from twin.limits import MAX_JOBS, MAX_STATIONS
-from twin.scenario.entries import Job, Noise, Pin, Product, Station
+from twin.scenario.entries import Job, Noise, Pin, Station
 from twin.scenario.event_forms import ScriptedEvent
 from twin.scenario.fields import Duration, Name, Text
 from twin.scenario.hours import Period, Shift, Timebase
+from twin.scenario.products import Product
 
-Routes = Literal["open", "end-to-end"]
+Routes = Literal["open", "end-to-end", "in-order"]
 
 
 class Scenario(Timebase):
     """A workshop, its jobs and its disturbances. Once read, every time in it is an integer."""
 
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     name: Name = "scenario"
     description: Text = ""
     setup_rule: SetupRule = "attached"
@@ -28,7 +29,7 @@ class Scenario(Timebase):
     routes: Routes = Field(
         "open",
         description="With `end-to-end`, orders start at the first station and end at the last, "
-        "and returns go the other way.",
+        "and with `in-order` they take their steps as listed. Returns go the other way.",
     )
     shifts: tuple[Shift, ...] | None = Field(None, description="Without shifts the shop never closes.")
     holidays: tuple[date, ...] = ()

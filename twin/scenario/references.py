@@ -3,24 +3,27 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from twin.errors import Fault, unknown
-from twin.limits import MAX_OPERATIONS, MAX_TIME
-from twin.scenario.entries import Job, Pin, Product, Station
-from twin.scenario.event_forms import Breakdown, Disturbance, JobAdded, Pinned, Repaired, Unpinned
+from twin.limits import MAX_OPERATIONS
+from twin.scenario.entries import Job, Pin, Station
+from twin.scenario.event_forms import Breakdown, Disturbance, JobAdded, Repaired, Unpinned
+from twin.scenario.job_checks import job_faults, job_order_faults, repeats, steps_faults
 from twin.scenario.model import Scenario
+from twin.scenario.products import Product
 
 
 def reference_faults(scenario: Scenario) -> Iterator[Fault]:
     stations = {station.id: station for station in scenario.stations}
     products = {product.id: product for product in scenario.products}
     placed_jobs = list(jobs_with_places(scenario))
-    yield from _repeats((f"stations[{i}]", station.id) for i, station in enumerate(scenario.stations))
-    yield from _repeats((f"products[{i}]", product.id) for i, product in enumerate(scenario.products))
-    yield from _repeats((place, job.id) for place, job in placed_jobs)
+    yield from repeats((f"stations[{i}]", station.id) for i, station in enumerate(scenario.stations))
+    yield from repeats((f"products[{i}]", product.id) for i, product in enumerate(scenario.products))
+    yield from repeats((place, job.id) for place, job in placed_jobs)
     for index, product in enumerate(scenario.products):
         yield from _product_faults(f"products[{index}]", product, stations)
     for place, job in placed_jobs:
-        yield from job_faults(place, job, products)
+        yield from job_faults(place, job, products, stations)
     yield from _size_faults((job for _, job in placed_jobs), products)
+    yield from _shift_faults(scenario, stations)
     yield from _setup_faults(scenario, stations)
     yield from _initial_setup_faults(scenario, products)
     for field, periods in (("maintenance", scenario.maintenance), ("overtime", scenario.overtime)):
@@ -28,11 +31,15 @@ def reference_faults(scenario: Scenario) -> Iterator[Fault]:
             if period.station:
                 yield from station_faults(f"{field}[{index}]", period.station, period.unit, stations)
     jobs = {job.id: job for _, job in placed_jobs}
-    yield from _repeats((f"pins[{i}]", f"{pin.job}@{pin.station}") for i, pin in enumerate(scenario.pins))
-    for index, pin in enumerate(scenario.pins):
-        yield from _operation_faults(f"pins[{index}]", pin, jobs, products, stations)
-    for index, event in enumerate(scenario.events):
-        yield from _event_faults(f"events[{index}]", event, jobs, products, stations)
+    yield from job_order_faults(placed_jobs, jobs)
+    for place, entry in pins_and_events(scenario):
+        yield from _entry_faults(place, entry, jobs, stations)
+
+
+def pins_and_events(scenario: Scenario) -> Iterator[tuple[str, Pin | Disturbance]]:
+    """Each with its place in the scenario."""
+    yield from ((f"pins[{index}]", pin) for index, pin in enumerate(scenario.pins))
+    yield from ((f"events[{index}]", event) for index, event in enumerate(scenario.events))
 
 
 def jobs_with_places(scenario: Scenario) -> Iterator[tuple[str, Job]]:
@@ -44,15 +51,6 @@ def jobs_with_places(scenario: Scenario) -> Iterator[tuple[str, Job]]:
             yield f"events[{index}].job", event.job
 
 
-def job_faults(place: str, job: Job, products: Mapping[str, Product]) -> Iterator[Fault]:
-    if job.product not in products:
-        yield Fault(f"{place}.product", unknown("product", job.product, products))
-    elif (
-        job.quantity > 1 and job.quantity * max(products[job.product].times_for(job.kind).values()) > MAX_TIME
-    ):
-        yield Fault(f"{place}.quantity", f"makes an operation longer than the limit of {MAX_TIME:,}")
-
-
 def station_faults(
     place: str, station: str, unit: int | None, stations: Mapping[str, Station]
 ) -> Iterator[Fault]:
@@ -62,15 +60,9 @@ def station_faults(
         yield Fault(f"{place}.unit", f"{station} has no unit {unit}: it has {stations[station].units}")
 
 
-def _repeats(placed_ids: Iterable[tuple[str, str]]) -> Iterator[Fault]:
-    first_place: dict[str, str] = {}
-    for place, name in placed_ids:
-        if first_place.setdefault(name, place) != place:
-            field = place if place.startswith("pins") else f"{place}.id"
-            yield Fault(field, f"duplicate id {name!r}, also at {first_place[name]}")
-
-
 def _product_faults(place: str, product: Product, stations: Mapping[str, Station]) -> Iterator[Fault]:
+    for field in ("steps", "return_steps"):
+        yield from steps_faults(f"{place}.{field}", getattr(product, field) or (), stations)
     for field in ("times", "return_times"):
         for station in getattr(product, field) or ():
             if station not in stations:
@@ -83,9 +75,23 @@ def _product_faults(place: str, product: Product, stations: Mapping[str, Station
 
 
 def _size_faults(jobs: Iterable[Job], products: Mapping[str, Product]) -> Iterator[Fault]:
-    count = sum(len(products[job.product].times_for(job.kind)) for job in jobs if job.product in products)
-    if count > MAX_OPERATIONS:
+    def length(job: Job) -> int:
+        product = products.get(job.product)
+        return len(
+            job.steps or (product and (product.steps_for(job.kind) or product.times_for(job.kind))) or ()
+        )
+
+    if (count := sum(map(length, jobs))) > MAX_OPERATIONS:
         yield Fault("jobs", f"{count:,} operations are more than the limit of {MAX_OPERATIONS:,}")
+
+
+def _shift_faults(scenario: Scenario, stations: Mapping[str, Station]) -> Iterator[Fault]:
+    for index, shift in enumerate(scenario.shifts or ()):
+        if shift.unit:
+            yield Fault(f"shifts[{index}].unit", "a unit's shift belongs in the shifts of its station")
+    for number, station in enumerate(scenario.stations):
+        for index, shift in enumerate(station.shifts or ()):
+            yield from station_faults(f"stations[{number}].shifts[{index}]", station.id, shift.unit, stations)
 
 
 def _setup_faults(scenario: Scenario, stations: Mapping[str, Station]) -> Iterator[Fault]:
@@ -122,33 +128,10 @@ def split_label(label: str, products: Mapping[str, Product]) -> tuple[str, bool]
     )
 
 
-def _operation_faults(
-    place: str,
-    pin: Pin | Unpinned,
-    jobs: Mapping[str, Job],
-    products: Mapping[str, Product],
-    stations: Mapping[str, Station],
+def _entry_faults(
+    place: str, entry: Pin | Disturbance, jobs: Mapping[str, Job], stations: Mapping[str, Station]
 ) -> Iterator[Fault]:
-    yield from station_faults(place, pin.station, getattr(pin, "unit", None), stations)
-    job = jobs.get(pin.job)
-    if job is None:
-        yield Fault(f"{place}.job", unknown("job", pin.job, jobs))
-    elif job.product in products and pin.station in stations.keys() - products[job.product].times_for(
-        job.kind
-    ):
-        yield Fault(f"{place}.station", f"{job.id} does not visit {pin.station}")
-
-
-def _event_faults(
-    place: str,
-    event: Disturbance,
-    jobs: Mapping[str, Job],
-    products: Mapping[str, Product],
-    stations: Mapping[str, Station],
-) -> Iterator[Fault]:
-    if isinstance(event, Pinned | Unpinned):
-        yield from _operation_faults(place, event, jobs, products, stations)
-    elif isinstance(event, Breakdown | Repaired):
-        yield from station_faults(place, event.station, event.unit, stations)
-    elif not isinstance(event, JobAdded) and event.job not in jobs:
-        yield Fault(f"{place}.job", unknown("job", event.job, jobs))
+    if isinstance(entry, Pin | Unpinned | Breakdown | Repaired):
+        yield from station_faults(place, entry.station, getattr(entry, "unit", None), stations)
+    if not isinstance(entry, JobAdded | Breakdown | Repaired) and entry.job not in jobs:
+        yield Fault(f"{place}.job", unknown("job", entry.job, jobs))

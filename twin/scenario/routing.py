@@ -1,67 +1,87 @@
-"""Which stations a job visits, and which of them must come first."""
+"""A job's routing: its steps, the stations that can do each, and which steps must come first."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from graphlib import CycleError, TopologicalSorter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
+from itertools import pairwise
+from math import ceil
 from typing import NamedTuple
 
-from twin.scenario.fields import Kind
-from twin.scenario.model import Scenario
+from twin.scenario.setup_state import SetupState
 
-_NOTHING: frozenset[str] = frozenset()
-
-
-class CyclicRouteError(ValueError):
-    """A product's precedence pairs form a cycle."""
+# Spreadsheets keep 15 digits, so 700 pieces at 3600/700 s each must not come to 3601 s.
+_PRECISION = 1e-14
 
 
-class Route(NamedTuple):
-    """Times per piece, in station order. `after[station]` holds every station that must precede it."""
+class Mode(NamedTuple):
+    """A step as one station does it."""
 
-    times: Mapping[str, int]
-    after: Mapping[str, frozenset[str]]
+    time: float
+    fixed: float
+    setup_state: SetupState
 
-
-class RouteBook:
-    """The routes of a scenario's products, each worked out when first asked for."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        self._products = {product.id: product for product in scenario.products}
-        self._stations = [station.id for station in scenario.stations]
-        self._end_to_end = scenario.routes == "end-to-end"
-        self._routes: dict[tuple[str, Kind], Route] = {}
-
-    def of(self, product: str, kind: Kind) -> Route:
-        route = self._routes.get((product, kind))
-        if route is None:
-            route = self._routes[product, kind] = self._work_out(product, kind)
-        return route
-
-    def _work_out(self, product: str, kind: Kind) -> Route:
-        given = self._products[product].times_for(kind)
-        times = {station: given[station] for station in self._stations if station in given}
-        pairs = list(self._products[product].precedence_for(kind))
-        if self._end_to_end:
-            entry, leave = (self._stations[0], self._stations[-1])[:: 1 if kind == "order" else -1]
-            pairs += [(entry, station) for station in times if station != entry and entry in times]
-            pairs += [(station, leave) for station in times if station != leave and leave in times]
-        try:
-            ancestors = _ancestors(pairs)
-        except CycleError as cycle:
-            why = " with routes 'end-to-end'" if self._end_to_end else ""
-            path = " → ".join(cycle.args[1])
-            raise CyclicRouteError(f"cyclic precedence for {product} {kind}s{why}: {path}") from None
-        # A pair that passes through a skipped station still orders the stations on either side of it.
-        after = {station: ancestors[station].intersection(times) for station in times if station in ancestors}
-        return Route(times, {station: after.get(station, _NOTHING) for station in times})
+    def duration(self, quantity: int) -> int:
+        """The processing time of a lot, rounded up once."""
+        exact = self.fixed + quantity * self.time
+        return exact if isinstance(exact, int) else ceil(exact * (1 - _PRECISION))
 
 
-def _ancestors(pairs: Iterable[tuple[str, str]]) -> dict[str, frozenset[str]]:
-    direct: defaultdict[str, list[str]] = defaultdict(list)
-    for before, after in pairs:
-        direct[after].append(before)
-    ancestors: dict[str, frozenset[str]] = {}
-    for station in TopologicalSorter(direct).static_order():
-        befores = direct.get(station, [])
-        ancestors[station] = frozenset(befores).union(*(ancestors[before] for before in befores))
-    return ancestors
+class RoutingStep(NamedTuple):
+    """`modes` go by station, and `after` holds the steps directly before it."""
+
+    modes: Mapping[str, Mode]
+    after: tuple[str, ...]
+    wait: int
+
+
+class Routing:
+    """`steps` go by id. `order` lists each after all that it waits for, and `at` does so for each station."""
+
+    def __init__(self, steps: Mapping[str, RoutingStep], order: Iterable[str]) -> None:
+        self.steps = steps
+        self.order = tuple(order)
+        self.at: dict[str, tuple[str, ...]] = {}
+        for step in self.order:
+            for station in steps[step].modes:
+                self.at[station] = (*self.at.get(station, ()), step)
+        self.is_by_station = all(step.modes.keys() == {name} for name, step in steps.items())
+        self.is_ordered = any(step.after for step in steps.values())
+        self._first_visits: dict[str, tuple[str, ...]] = {}
+
+    def ancestors(self, step: str, through: Callable[[str], bool] | None = None) -> Iterator[str]:
+        """The steps that must come before `step`, each once, looking only past those `through` allows."""
+        pending = list(self.steps[step].after) if step in self.steps else []
+        seen = set(pending)
+        while pending:
+            yield (before := pending.pop())
+            if through is None or through(before):
+                for earlier in self.steps[before].after:
+                    if earlier not in seen:
+                        seen.add(earlier)
+                        pending.append(earlier)
+
+    def precedes(self, before: str, after: str) -> bool:
+        return before in self.ancestors(after)
+
+    def first_visits(self, station: str) -> tuple[str, ...]:
+        """The steps that can be the job's first visit to `station`."""
+        if station not in self._first_visits:
+            steps = self.at.get(station, ())
+            certain = {step for step in steps if len(self.steps[step].modes) == 1}
+            firsts = (step for step in steps if len(steps) == 1 or certain.isdisjoint(self.ancestors(step)))
+            self._first_visits[station] = tuple(firsts)
+        return self._first_visits[station]
+
+    def foremost(self, steps: Iterable[str]) -> list[str]:
+        """Those of `steps` that wait for none of the others, in their given order."""
+        steps = list(steps)
+        among = set(steps)
+        return [step for step in steps if len(steps) == 1 or among.isdisjoint(self.ancestors(step))]
+
+    @cached_property
+    def unordered_stations(self) -> frozenset[str]:
+        """The stations with steps in no fixed order, where naming the station may not name the step."""
+        return frozenset(
+            station
+            for station, steps in self.at.items()
+            if not all(self.precedes(before, after) for before, after in pairwise(steps))
+        )

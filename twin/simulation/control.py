@@ -5,6 +5,9 @@ from typing import Protocol
 
 from twin.state import JobState, UnitState, Visit
 
+# A unit, and the job and step that it is to begin.
+Assignment = tuple[UnitState, JobState, str]
+
 
 class FloorView(Protocol):
     """What a controller may ask of the floor."""
@@ -18,6 +21,9 @@ class FloorView(Protocol):
     def wake_at(self, time: int) -> None:
         """Ask the controller again at `time`."""
 
+    def has_come(self, time: int, now: int) -> bool:
+        """Whether `time` has been reached. If not, the controller is asked again then."""
+
 
 class Controller(Protocol):
     """Decides what each unit of the floor does next."""
@@ -27,10 +33,10 @@ class Controller(Protocol):
     def review(self, now: int, triggers: Sequence[str]) -> None:
         """React to this instant's disturbances, named by their event types."""
 
-    def assignments(self, now: int) -> Iterator[tuple[UnitState, JobState]]:
+    def assignments(self, now: int) -> Iterator[Assignment]:
         """The work to begin now. Each one has begun before the next is asked for."""
 
-    def may_process(self, job: JobState, station: str, now: int) -> bool:
+    def may_process(self, job: JobState, step: str, now: int) -> bool:
         """Whether an operation that is set up may start."""
 
     def finished(self, visit: Visit) -> str | None:

@@ -5,28 +5,30 @@ from collections.abc import Sequence
 from twin.model.events import Event
 from twin.scenario.entries import Failures
 from twin.simulation.draws import breakdowns
-from twin.simulation.floor import Floor
+from twin.simulation.floor import ShopFloor
 from twin.simulation.phases import DISTURB, REPAIR, PhasedTimeout
-from twin.simulation.resources import SimulatedUnit, Steps
+from twin.simulation.resources import SimPyProcess, SimulatedUnit
 from twin.simulation.script import self_repairing
-from twin.state.outlook import expected_outages
+from twin.state.downtime import expected_length, expected_outages
 
 
 class Disturbances:
-    def __init__(self, floor: Floor, script: Sequence[Event], seed: int) -> None:
+    """Plays a script of events on a floor, and breaks its units down at random."""
+
+    def __init__(self, floor: ShopFloor, script: Sequence[Event], seed: int) -> None:
         self._floor, self._env, self._shop = floor, floor.env, floor.state.shop
         self.arrivals_left = sum(event.type == "job_added" for event in script)
         self._env.process(self._play(script))
-        for bench in floor.units.values():
-            self._carry_over_outage(bench)
-            if failures := self._shop.stations[bench.state.station].failures:
-                self._env.process(self._fail_at_random(bench, failures, seed))
+        for unit in floor.units.values():
+            self._carry_over_outage(unit)
+            if failures := self._shop.stations[unit.state.station].failures:
+                self._env.process(self._fail_at_random(unit, failures, seed))
 
     @property
     def _now(self) -> int:
         return int(self._env.now)
 
-    def _play(self, script: Sequence[Event]) -> Steps:
+    def _play(self, script: Sequence[Event]) -> SimPyProcess:
         timed = self_repairing(script)
         for position, event in enumerate(script):
             yield PhasedTimeout(
@@ -35,8 +37,8 @@ class Disturbances:
             self.arrivals_left -= event.type == "job_added"
             event = event._replace(at=self._now)
             if event.type == "repaired":
-                for bench in self._units_named(event):
-                    self._repair(bench, None)
+                for unit in self._units_named(event):
+                    self._repair(unit, None)
             elif event.type == "breakdown":
                 self._scripted_breakdown(event, position in timed)
             else:
@@ -48,47 +50,47 @@ class Disturbances:
         return [self._floor.units[unit] for unit in units if event.unit in (None, unit.number)]
 
     def _scripted_breakdown(self, event: Event, lasts_as_expected: bool) -> None:
-        duration = self._shop.usual_repair(event.station) if event.duration is None else event.duration
+        duration = expected_length(self._shop, event)
         self._floor.disturb(event._replace(duration=duration))
-        for bench in self._units_named(event) if duration else ():
+        for unit in self._units_named(event) if duration else ():
             if lasts_as_expected:
-                self._env.process(self._stay_down(bench, self._break(bench), duration))
+                self._env.process(self._stay_down(unit, self._break(unit), duration))
             else:
-                self._break(bench)
+                self._break(unit)
 
-    def _carry_over_outage(self, bench: SimulatedUnit) -> None:
+    def _carry_over_outage(self, unit: SimulatedUnit) -> None:
         """A forked floor inherits the outages that its state knows of, which last as expected."""
-        for begin, end in expected_outages(bench.state, self._now):
+        for begin, end in expected_outages(unit.state, self._now):
             if begin > self._now:
-                self._env.process(self._go_down_later(bench, begin, end))
-            elif end > self._now or bench.state.is_down:
-                self._env.process(self._stay_down(bench, self._break(bench), max(0, end - self._now)))
+                self._env.process(self._go_down_later(unit, begin, end))
+            elif end > self._now or unit.state.is_down:
+                self._env.process(self._stay_down(unit, self._break(unit), max(0, end - self._now)))
 
-    def _go_down_later(self, bench: SimulatedUnit, begin: int, end: int) -> Steps:
+    def _go_down_later(self, unit: SimulatedUnit, begin: int, end: int) -> SimPyProcess:
         yield PhasedTimeout(self._env, begin - self._now, DISTURB)
-        yield from self._stay_down(bench, self._break(bench), end - begin)
+        yield from self._stay_down(unit, self._break(unit), end - begin)
 
-    def _fail_at_random(self, bench: SimulatedUnit, failures: Failures, seed: int) -> Steps:
-        station, clock = bench.state.station, self._shop.clock
-        for running, repair in breakdowns(failures, seed, station, bench.state.number):
+    def _fail_at_random(self, unit: SimulatedUnit, failures: Failures, seed: int) -> SimPyProcess:
+        station, clock = unit.state.station, self._shop.clock
+        for running, repair in breakdowns(failures, seed, station, unit.state.number):
             while running:
                 # In steps, so that a very rare fault does not unroll a century of shifts.
                 step = min(running, max(1, clock.last_time // 10_000)) if clock else running
                 running -= step
-                yield PhasedTimeout(self._env, bench.calendar.advance(self._now, step) - self._now, DISTURB)
+                yield PhasedTimeout(self._env, unit.calendar.advance(self._now, step) - self._now, DISTURB)
             expected = self._shop.usual_repair(station)
-            self._floor.disturb(Event("breakdown", self._now, "", station, bench.number, duration=expected))
-            yield from self._stay_down(bench, self._break(bench), repair)
+            self._floor.disturb(Event("breakdown", self._now, "", station, unit.number, duration=expected))
+            yield from self._stay_down(unit, self._break(unit), repair)
 
-    def _break(self, bench: SimulatedUnit) -> object:
+    def _break(self, unit: SimulatedUnit) -> object:
         fault = object()
-        bench.break_down(fault)
+        unit.break_down(fault)
         return fault
 
-    def _stay_down(self, bench: SimulatedUnit, fault: object, duration: int) -> Steps:
+    def _stay_down(self, unit: SimulatedUnit, fault: object, duration: int) -> SimPyProcess:
         yield PhasedTimeout(self._env, duration, REPAIR)
-        self._repair(bench, fault)
+        self._repair(unit, fault)
 
-    def _repair(self, bench: SimulatedUnit, fault: object | None) -> None:
-        if bench.repair(fault):
-            self._floor.disturb(Event("repaired", self._now, "", bench.state.station, bench.number))
+    def _repair(self, unit: SimulatedUnit, fault: object | None) -> None:
+        if unit.repair(fault):
+            self._floor.disturb(Event("repaired", self._now, "", unit.state.station, unit.number))

@@ -22,24 +22,24 @@ def _uniform(key: str) -> float:
 
 
 class Lognormal:
-    """True durations around a stated mean, for one kind of work at one station."""
+    """True durations around a stated mean. An operation draws the same quantile at any of its stations."""
 
     def __init__(self, cv: float, *owner: object) -> None:
         self._sigma = sqrt(log1p(cv * cv))
         self._shift = -(self._sigma**2) / 2
-        self._owner = "\0".join(map(str, owner)) + "\0"
+        self._owner = "\0".join(map(str, owner))
 
-    def duration(self, job: str, mean: int) -> int:
+    def duration(self, job: str, step: str, mean: int) -> int:
         if not (self._sigma and mean):
             return mean
-        return self._quantile(_uniform(self._owner + job), mean)
+        return self._quantile(_uniform(f"{self._owner}\0{step}\0{job}"), mean)
 
-    def remaining(self, job: str, mean: int, worked: int) -> int:
+    def remaining(self, job: str, step: str, mean: int, worked: int) -> int:
         """What is left of a duration that is known to have lasted `worked` already."""
-        duration = self.duration(job, mean)
+        duration = self.duration(job, step, mean)
         if duration < worked and self._sigma and mean:
             ruled_out = _NORMAL.cdf((log(worked / mean) - self._shift) / self._sigma)
-            share = ruled_out + (1 - ruled_out) * uniform(self._owner, job, "again")
+            share = ruled_out + (1 - ruled_out) * uniform(self._owner, step, "", job, "again")
             duration = self._quantile(min(share, 1 - 1e-12), mean)
         return max(0, duration - worked)
 
@@ -47,11 +47,11 @@ class Lognormal:
         return round(mean * exp(self._shift + self._sigma * _NORMAL.inv_cdf(share))) or 1
 
 
-def noises(noise: Noise, seed: int, station: str) -> tuple[Lognormal, Lognormal]:
-    """A station's setups, and its processing."""
+def noises(noise: Noise, seed: int) -> tuple[Lognormal, Lognormal]:
+    """The draws of setups, and those of processing."""
     return (
-        Lognormal(noise.setup_cv, seed, "setup", station),
-        Lognormal(noise.processing_cv, seed, "processing", station),
+        Lognormal(noise.setup_cv, seed, "setup"),
+        Lognormal(noise.processing_cv, seed, "processing"),
     )
 
 

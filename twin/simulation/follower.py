@@ -1,110 +1,137 @@
 """Keeping to a plan's order on a floor whose times differ from the plan's."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 
-from twin.model.plans import Operation, Plan
-from twin.simulation.control import FloorView
+from twin.model.plans import Operation, OperationId, Plan, completions
+from twin.simulation.control import Assignment, FloorView
 from twin.state import JobState, State, UnitState, Visit
 from twin.state.flow import Binding, bindings
+from twin.state.readiness import available_at, awaited_jobs
 
 
 @dataclass(slots=True, eq=False)
-class Step:
-    """A planned operation. It waits for its job's previous step and, by the flow rule, for its `leaders`."""
+class Pending:
+    """A planned operation that has not ended.
+
+    It waits for its job's previous one and, by the flow rule, for its `leaders`. One that `goes_ahead` was
+    begun by a real floor before the jobs that it should have waited for, and is planned as it stands.
+    """
 
     planned: Operation
     job: JobState
     not_before: int
+    goes_ahead: bool = False
     awaits_job: bool = False
-    next_of_job: "Step | None" = None
-    leaders: Set[str] = frozenset()
+    next_of_job: "Pending | None" = None
+    leaders: Set[OperationId] = frozenset()
 
 
 class Follower:
-    """Each unit and each job takes its operations in the planned order, as early as it can.
+    """A controller: each unit and each job takes its operations in the planned order, as early as it can.
 
     A setup that runs ahead of its job waits for its planned time, so as not to tie up a unit for nothing.
+    With `keeps_idle_time`, nothing starts before its planned time.
     """
 
-    def __init__(self, state: State, floor: FloorView, plan: Plan, keeps_idle_time: bool = False) -> None:
-        self._state, self._floor, self._keeps_idle_time = state, floor, keeps_idle_time
-        self._sets_up_ahead = state.shop.setup_rule == "anticipatory"
-        self._leading_setups = state.shop.setup_rule != "cumulative"
-        self.steps: dict[tuple[str, str], Step] = {}
-        self._queues: defaultdict[UnitState, deque[Step]] = defaultdict(deque)
-        self._lay_out(plan)
-        self._leaders: dict[str, set[str]] = {}
+    def __init__(self, state: State, plan: Plan, keeps_idle_time: bool = False) -> None:
+        self._state, self._rule = state, state.shop.setup_rule
+        self.pending: dict[OperationId, Pending] = {}
+        self._queues: defaultdict[UnitState, deque[Pending]] = defaultdict(deque)
+        self._lay_out(plan, keeps_idle_time)
+        self._leaders: dict[str, set[OperationId]] = {}
         for station, binding in bindings(state, plan.at).items():
             self._bind(station, binding)
         self._idle = {unit: queue for unit, queue in self._queues.items() if not unit.busy}
 
-    def _lay_out(self, plan: Plan) -> None:
-        last_of_job: dict[str, Step] = {}
-        for planned in plan.operations:
-            job = self._state.open_jobs.get(planned.job)
-            visit = job.visits.get(planned.station) if job else None
-            if job is None or (visit.end is not None if visit else job.cancelled_at is not None):
-                continue
-            pin = job.pins.get(planned.station)
-            not_before = (
-                planned.start if self._keeps_idle_time else max(job.release, (pin and pin.start) or 0)
-            )
-            step = self.steps[planned.job, planned.station] = Step(planned, job, not_before)
-            if before := last_of_job.get(planned.job):
-                before.next_of_job, step.awaits_job = step, True
-            last_of_job[planned.job] = step
-            if visit is None:
-                self._queues[self._state.units[planned.station][(planned.unit or 1) - 1]].append(step)
+    def take_charge(self, floor: FloorView) -> None:
+        self._floor = floor
 
-    def _bind(self, station: str, binding: Binding) -> None:
-        """A plan made earlier may have bound fewer jobs: only what it put first is waited for."""
-        leaders, followers = (
-            [self.steps[j, station] for j in jobs if (j, station) in self.steps] for jobs in binding
-        )
-        first_start = min((step.planned.start for step in followers), default=0)
-        self._leaders[station] = {step.planned.job for step in leaders if step.planned.end <= first_start}
-        for step in followers:
-            step.leaders = self._leaders[station]
+    def review(self, now: int, triggers: Sequence[str]) -> None:
+        """It keeps to its plan, whatever happens."""
 
-    def assignments(self, now: int) -> Iterator[tuple[UnitState, JobState]]:
-        ahead = self._sets_up_ahead
+    def assignments(self, now: int) -> Iterator[Assignment]:
+        ahead = self._rule.runs_ahead
         for unit, queue in [each for each in self._idle.items() if ahead or not each[1][0].awaits_job]:
             if self._may_begin(unit, queue[0], now) and self._floor.can_begin(unit, now):
                 del self._idle[unit]
-                yield unit, queue.popleft().job
+                pending = queue.popleft()
+                yield unit, pending.job, pending.planned.step
 
-    def may_process(self, job: JobState, station: str, now: int) -> bool:
-        step = self.steps.get((job.spec.id, station))
-        if step is None:
+    def may_process(self, job: JobState, step: str, now: int) -> bool:
+        pending = self.pending.get((job.spec.id, step))
+        if pending is None:
             return True
-        return not (step.awaits_job or step.leaders) and self._has_come(step.not_before, now)
+        if pending.awaits_job or pending.leaders or (available := self._available_at(pending)) is None:
+            return False
+        return self._floor.has_come(max(available, pending.not_before), now)
 
-    def finished(self, visit: Visit) -> Step | None:
-        unit = self._state.unit_of(visit)
+    def finished(self, visit: Visit) -> None:
+        unit, key = self._state.unit_of(visit), (visit.job, visit.step)
         if queue := self._queues.get(unit):
             self._idle[unit] = queue
-        step = self.steps.pop((visit.job, visit.station), None)
-        if step and step.next_of_job:
-            step.next_of_job.awaits_job = False
+        pending = self.pending.pop(key, None)
+        if pending and pending.next_of_job:
+            pending.next_of_job.awaits_job = False
         if visit.station in self._leaders:
-            self._leaders[visit.station].discard(visit.job)
-        return step
+            self._leaders[visit.station].discard(key)
 
-    def _may_begin(self, unit: UnitState, step: Step, now: int) -> bool:
-        job_is_there = not step.awaits_job and self._floor.is_free(step.job)
-        if job_is_there and not step.leaders and step.not_before <= now:
+    def _lay_out(self, plan: Plan, keeps_idle_time: bool) -> None:
+        last_of_job: dict[str, Pending] = {}
+        for planned in plan.operations:
+            job, step = self._state.open_jobs.get(planned.job), planned.step
+            visit = job.visits.get(step) if job else None
+            if job is None or (visit.end is not None if visit else job.cancelled_at is not None):
+                continue
+            not_before = planned.start if keeps_idle_time else max(job.release, job.pinned_start(step))
+            pending = self.pending[planned.job, step] = Pending(planned, job, not_before)
+            if before := last_of_job.get(planned.job):
+                before.next_of_job, pending.awaits_job = pending, True
+            last_of_job[planned.job] = pending
+            if visit is None:
+                self._queues[self._state.unit_of(planned)].append(pending)
+            else:
+                pending.goes_ahead = job.busy is visit or _is_ahead_of(planned, job.spec.after, plan)
+
+    def _bind(self, station: str, binding: Binding) -> None:
+        """A plan made earlier may have bound fewer jobs: only what it put first is waited for."""
+        first_visit: dict[str, Pending] = {}
+        for pending in self.pending.values():
+            if pending.planned.station == station:
+                first_visit.setdefault(pending.planned.job, pending)
+        leaders, followers = ([first_visit[job] for job in jobs if job in first_visit] for jobs in binding)
+        first_start = min((each.planned.start for each in followers), default=0)
+        self._leaders[station] = {each.planned.id for each in leaders if each.planned.end <= first_start}
+        for pending in followers:
+            pending.leaders = self._leaders[station]
+
+    def _available_at(self, pending: Pending) -> int | None:
+        """When its job can be taken. None while the job waits for another that has work left."""
+        job = pending.job
+        if pending.goes_ahead:
+            return job.free_at
+        return None if job.spec.after and awaited_jobs(self._state, job) else available_at(self._state, job)
+
+    def _may_begin(self, unit: UnitState, pending: Pending, now: int) -> bool:
+        floor, rule = self._floor, self._rule
+        available = (
+            None if pending.awaits_job or not floor.is_free(pending.job) else self._available_at(pending)
+        )
+        start = None if available is None or pending.leaders else max(available, pending.not_before)
+        if start is not None and start <= now:
             return True
-        if not self._leading_setups or not (setup := self._state.setup_for(unit, step.job)):
-            return job_is_there and not step.leaders and self._has_come(step.not_before, now)
-        if not self._sets_up_ahead and not (job_is_there and self._has_come(step.job.release, now)):
+        if not (setup := rule.lead(self._state.setup_for(unit, pending.job, pending.planned.step))):
+            return start is not None and floor.has_come(start, now)
+        if rule.needs_job and (available is None or not floor.has_come(available, now)):
             return False
-        if job_is_there and not step.leaders:
-            return self._has_come(unit.calendar.retreat(step.not_before, setup), now)
-        return self._has_come(step.planned.begin, now)
+        return floor.has_come(
+            pending.planned.begin if start is None else unit.calendar.retreat(start, setup), now
+        )
 
-    def _has_come(self, time: int, now: int) -> bool:
-        if time > now:
-            self._floor.wake_at(time)
-        return time <= now
+
+def _is_ahead_of(planned: Operation, jobs: Sequence[str], plan: Plan) -> bool:
+    return bool(jobs) and any(
+        end > planned.start
+        for end in completions(each for each in plan.operations if each.job in jobs).values()
+    )

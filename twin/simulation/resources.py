@@ -9,13 +9,14 @@ from collections.abc import Generator
 from simpy import Environment, Event, Interrupt, Process
 from simpy.events import EventPriority
 
+from twin.scenario import Noise
 from twin.simulation.draws import noises
 from twin.simulation.phases import PROCEED, PhasedTimeout
 from twin.state import JobState, State, UnitState
 
-Steps = Generator[Event, None, None]
+SimPyProcess = Generator[Event, None, None]
 # A job, its setup, what is left of that (None once processing has started), and the processing left.
-Task = tuple[JobState, int, int | None, int]
+Work = tuple[JobState, int, int | None, int]
 
 
 class Resource:
@@ -46,24 +47,25 @@ class Resource:
 class SimulatedUnit:
     """One unit of a station, held by one job at a time. A fault pre-empts the work until its repair."""
 
-    def __init__(self, env: Environment, state: State, unit: UnitState, seed: int) -> None:
+    def __init__(self, env: Environment, state: State, unit: UnitState, seed: int | None) -> None:
         self._env = env
         self.state = unit
         self.calendar = unit.calendar
         self.number = unit.number if len(state.units[unit.station]) > 1 else None
-        self.setup_noise, self.processing_noise = noises(state.shop.noise(unit.station), seed, unit.station)
+        noise = Noise() if seed is None else state.shop.noise(unit.station)
+        self.setup_noise, self.processing_noise = noises(noise, seed or 0)
         self.faults: set[object] = set()
         self._repaired = Event(env)
-        self.task: Task | None = None
+        self.task: Work | None = None
         self._worker: Process | None = None
         self._called: Event | None = None
 
     def call(self) -> Event:
-        """What an idle bench's process waits for."""
+        """What an idle unit's process waits for."""
         self._called = Event(self._env)
         return self._called
 
-    def assign(self, task: Task) -> None:
+    def assign(self, task: Work) -> None:
         self.task = task
         if self._called:
             self._called.succeed()
@@ -93,7 +95,7 @@ class SimulatedUnit:
             self._worker = None
 
     def repair(self, fault: object | None) -> bool:
-        """Mend one fault, or all with None. Says whether that brought the bench back."""
+        """Mend one fault, or all with None. Says whether that brought the unit back."""
         was_down = bool(self.faults)
         self.faults = set() if fault is None else self.faults - {fault}
         if self.faults or not was_down:

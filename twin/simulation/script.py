@@ -1,16 +1,28 @@
 """What a scenario makes happen, in the order in which the twin learns of it."""
 
 from collections.abc import Sequence
+from graphlib import TopologicalSorter
 
-from twin.model.events import RANK, Event, from_form, job_added
+from twin.model.events import RANK, Event, from_form, job_added, pinned
 from twin.scenario import Job, Scenario
 
 
 def script_of(scenario: Scenario) -> list[Event]:
     events = [job_added(job, _known_at(job)) for job in scenario.jobs] + list(map(from_form, scenario.events))
-    known = {event.job: event.at for event in events if event.added}
-    events += [Event("pinned", known[p.job], p.job, p.station, p.unit, start=p.start) for p in scenario.pins]
+    known = _known_with_predecessors(events)
+    events = [event._replace(at=known[event.job]) if event.added else event for event in events]
+    events += [pinned(pin, known[pin.job]) for pin in scenario.pins]
     return sorted(events, key=lambda event: (event.at, RANK[event.type]))
+
+
+def _known_with_predecessors(events: Sequence[Event]) -> dict[str, int]:
+    """The twin cannot place a job before it knows those that the job waits for, so it learns of it then."""
+    known = {event.job: event.at for event in events if event.added}
+    waiting = {event.job: event.added.after for event in events if event.added and event.added.after}
+    for name in TopologicalSorter(waiting).static_order():
+        if name in waiting:
+            known[name] = max(known.get(each, 0) for each in (name, *waiting[name]))
+    return known
 
 
 def script_after_opening(scenario: Scenario) -> list[Event]:

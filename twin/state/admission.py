@@ -6,22 +6,28 @@ from twin.errors import Fault, unknown
 from twin.model.events import Event
 from twin.model.shop import Shop
 from twin.scenario import Job, Scenario
-from twin.scenario.references import job_faults, station_faults
-from twin.scenario.routing import CyclicRouteError
+from twin.scenario.feasibility import job_beyond_the_paper, not_cumulative
+from twin.scenario.job_checks import ambiguity, job_faults, job_order_faults, lot_faults, step_faults
+from twin.scenario.references import station_faults
+from twin.scenario.routing_book import CyclicRoutingError
+from twin.state.attribution import steps_meant
+from twin.state.records import State
 
 
 def event_faults(
     shop: Shop, events: Sequence[tuple[int, Event]], jobs: Mapping[str, Job], was_updated: bool = False
 ) -> Iterator[Fault]:
-    """Faults of new events, each given with its index. `jobs` holds the earlier jobs that they name.
+    """Faults of new events, each given with its index.
 
-    In a shop that `was_updated`, a report may be of a station that has since left the job's route.
+    `jobs` holds the earlier jobs that they name, and all that the added ones wait for, directly or not.
+    In a shop that `was_updated`, a report may be of work that has since left the job's routing.
     """
-    known = dict(jobs)
-    for index, event in events:
-        if event.added:
-            yield from _added_job_faults(shop, f"events[{index}].job", event.added, known)
-            known.setdefault(event.job, event.added)
+    known, added = dict(jobs), [(f"events[{index}].job", e.added) for index, e in events if e.added]
+    for place, new in added:
+        yield from _added_job_faults(shop, place, new, known)
+        known.setdefault(new.id, new)
+    if any(new.after for _, new in added):
+        yield from job_order_faults(added, known)
     for index, event in events:
         place, job = f"events[{index}]", known.get(event.job)
         if event.station:
@@ -30,26 +36,38 @@ def event_faults(
             yield Fault(f"{place}.job", unknown("job", event.job, known))
         elif (
             job
-            and not was_updated
             and event.station in shop.stations
-            and not _visits(shop, job, event.station)
+            and (job.steps or not was_updated)
+            and (routing := shop.routing_for(job))
         ):
-            yield Fault(f"{place}.station", f"{job.id} does not visit {event.station}")
+            yield from step_faults(place, job.id, routing, event.station, event.step)
 
 
-def _visits(shop: Shop, job: Job, station: str) -> bool:
-    return job.product not in shop.products or station in shop.products[job.product].times_for(job.kind)
+def may_be_ambiguous(shop: Shop, job: Job, event: Event) -> bool:
+    """Whether it takes the state to tell if an event could mean two steps."""
+    if event.step or not event.station:
+        return False
+    routing = shop.routing_for(job)
+    return routing is not None and event.station in routing.unordered_stations
+
+
+def ambiguity_faults(state: State, place: str, event: Event) -> Iterator[Fault]:
+    """A fault if the event could mean two steps in `state`, the shop just before it."""
+    job = state.jobs.get(event.job)
+    if job and len(steps := steps_meant(state, job, event)) > 1:
+        yield Fault(f"{place}.step", ambiguity(job.id, event.station, steps))
 
 
 def _added_job_faults(shop: Shop, place: str, job: Job, known: Mapping[str, Job]) -> Iterator[Fault]:
     if job.id in known:
         yield Fault(f"{place}.id", f"duplicate id {job.id!r}")
-    yield from job_faults(place, job, shop.products)
+    if shop.setup_rule.trails:
+        yield from (Fault(place, not_cumulative(what)) for what in job_beyond_the_paper(job))
+    faults = list(job_faults(place, job, shop.products, shop.stations))
     try:
-        if job.product in shop.products:
-            shop.routes.of(job.product, job.kind)
-    except CyclicRouteError as cycle:
-        yield Fault(f"{place}.kind", str(cycle))
+        yield from faults or lot_faults(place, job, shop.routings.of(job))
+    except CyclicRoutingError as cycle:
+        yield Fault(f"{place}.{'steps' if job.steps else 'kind'}", str(cycle))
 
 
 def update_faults(shop: Shop, update: Scenario) -> Iterator[Fault]:
@@ -66,6 +84,5 @@ def update_faults(shop: Shop, update: Scenario) -> Iterator[Fault]:
     for product in shop.products:
         if product not in updated.products:
             yield Fault("products", f"{product} must stay, because the shop's history may refer to it")
-            continue
-        if shop.can_route(product, "return") and not updated.can_route(product, "return"):
+        elif shop.product_routing(product, "return") and not updated.product_routing(product, "return"):
             yield Fault("products", f"the precedence of {product} would be cyclic for its returns")

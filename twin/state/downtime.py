@@ -1,41 +1,97 @@
-"""When each unit was broken down."""
+"""When a unit is down: how breakdowns, repairs and work on it make its outages, and how long these last."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from twin.model.events import PROGRESS, Event
+from twin.model.plans import UnitId
 from twin.model.shop import Shop
-from twin.state import State
-from twin.state.outlook import expected_outages
+from twin.state.records import Outage, State, UnitState
+from twin.time.calendar import Calendar
 from twin.time.spans import Span, union
 
-Bench = tuple[str, int]
-Downtime = Mapping[Bench, list[Span]]
+Downtime = Mapping[UnitId, list[Span]]
+# A repair that is overdue is given this share of its expected length again.
+OVERDUE_REPAIR_SHARE = 0.25
+
+
+def expected_length(shop: Shop, breakdown: Event) -> int:
+    return shop.usual_repair(breakdown.station) if breakdown.duration is None else breakdown.duration
+
+
+def note_breakdown(shop: Shop, outages: list[Outage], event: Event) -> None:
+    length = expected_length(shop, event)
+    outages.append(Outage(event.at, event.at + length, None if length else event.at))
+
+
+def note_repair(outages: Iterable[Outage], at: int) -> None:
+    for outage in outages:
+        if outage.end is None:
+            outage.end = at
+
+
+def note_running(outages: Iterable[Outage], at: int) -> None:
+    """Work on a unit shows that it was repaired, though nobody said so."""
+    for outage in outages:
+        if outage.end is None and outage.begin <= at:
+            outage.end = min(at, outage.expected_end)
+
+
+def forget_outages(unit: UnitState, keep: int = 8) -> None:
+    """Past outages matter only to the operation under way, and to inferring the next one's start."""
+    ended = [outage for outage in unit.outages if outage.end is not None and outage.end > unit.free_at]
+    unit.outages = ended[-keep:] + [outage for outage in unit.outages if outage.end is None]
+
+
+def working_calendar(unit: UnitState) -> Calendar:
+    """The unit's calendar, less its outages as they ended or were announced to."""
+    return unit.calendar.without(list(map(_span, unit.outages))) if unit.outages else unit.calendar
+
+
+def expected_outages(unit: UnitState, now: int) -> list[Span]:
+    """The unit's outages as seen at `now`, when an overdue repair is given more time."""
+    spans = []
+    for outage in unit.outages:
+        begin, end = _span(outage)
+        if outage.end is None and end < now:
+            end = now + max(1, round((end - begin) * OVERDUE_REPAIR_SHARE))
+        spans.append((begin, end))
+    return spans
+
+
+def expected_calendar(unit: UnitState, now: int) -> Calendar:
+    return unit.calendar.without(expected_outages(unit, now))
 
 
 def known_outages(state: State, now: int) -> Downtime:
     """Those that the state remembers, with their expected ends if they are not over."""
-    return {(u.station, u.number): expected_outages(u, now) for u in state.all_units() if u.outages}
+    return {unit.id: expected_outages(unit, now) for unit in state.all_units() if unit.outages}
 
 
 def downtime(shop: Shop, events: Iterable[Event], known: Downtime) -> Downtime:
     """The outages that `events` report, with those `known` besides. One never repaired lasts as expected."""
-    spans: defaultdict[Bench, list[Span]] = defaultdict(list, {b: list(each) for b, each in known.items()})
-    unrepaired: dict[Bench, list[Span]] = {}
+    spans: defaultdict[UnitId, list[Span]] = defaultdict(list, {u: list(each) for u, each in known.items()})
+    unrepaired: dict[UnitId, list[Outage]] = {}
     for event in events:
         if event.type == "breakdown" and event.duration != 0:
-            expected = event.at, event.at + (event.duration or shop.usual_repair(event.station))
-            for bench in _benches(shop, event):
-                unrepaired.setdefault(bench, []).append(expected)
+            for unit in _units_named(shop, event):
+                note_breakdown(shop, unrepaired.setdefault(unit, []), event)
         elif unrepaired and event.type == "repaired":
-            for bench in _benches(shop, event):
-                spans[bench] += [(begin, event.at) for begin, _ in unrepaired.pop(bench, ())]
-        elif unrepaired and event.type in PROGRESS and len(named := _benches(shop, event)) == 1:
-            # Work on a unit shows that it was repaired, though nobody said so.
-            spans[named[0]] += [(begin, min(end, event.at)) for begin, end in unrepaired.pop(named[0], ())]
-    return {bench: union([*spans[bench], *unrepaired.get(bench, ())]) for bench in [*spans, *unrepaired]}
+            for unit in _units_named(shop, event):
+                note_repair(outages := unrepaired.pop(unit, []), event.at)
+                spans[unit] += map(_span, outages)
+        elif unrepaired and event.type in PROGRESS and len(named := _units_named(shop, event)) == 1:
+            note_running(outages := unrepaired.pop(named[0], []), event.at)
+            spans[named[0]] += map(_span, outages)
+    for unit, outages in unrepaired.items():
+        spans[unit] += map(_span, outages)
+    return {unit: union(each) for unit, each in spans.items()}
 
 
-def _benches(shop: Shop, event: Event) -> list[Bench]:
+def _span(outage: Outage) -> Span:
+    return outage.begin, outage.expected_end if outage.end is None else outage.end
+
+
+def _units_named(shop: Shop, event: Event) -> list[UnitId]:
     numbers = range(1, shop.stations[event.station].units + 1)
     return [(event.station, number) for number in numbers if event.unit in (None, number)]

@@ -1,5 +1,7 @@
-"""Which operations the flow rule binds in a plan."""
+"""The flow rule: whose first visit to the first or the last station it binds."""
 
+from collections.abc import Iterable, Mapping, Set
+from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 from twin.state.records import JobState, State
@@ -9,47 +11,110 @@ PATIENCE = 8
 
 
 class Binding(NamedTuple):
-    """At one station, no job of `followers` starts before every job of `leaders` has ended."""
+    """At one station, no job of `followers` starts before the first visit of every leader has ended.
+
+    A job that takes another station for all its steps there is neither held nor waited for.
+    """
 
     leaders: tuple[str, ...]
     followers: tuple[str, ...]
 
 
 def bindings(state: State, at: int | None) -> dict[str, Binding]:
-    """For a plan made at `at`, or for a plan of the whole scenario if that is None."""
+    """By station, for a plan made at `at`, or for a plan of the whole scenario if that is None.
+
+    The rule gives way for leaders that would wait for the very jobs that wait for them.
+    """
     leading_kind = state.shop.leading_kind
     if not leading_kind:
         return {}
     jobs = [job for job in state.open_jobs.values() if at is None or job.release <= at]
-    bound = {station: [job for job in jobs if is_bound(job, station)] for station in leading_kind}
-    held_up = {
-        station: [
-            job for job in bound[station] if job.spec.kind == kind and _follows_first(state, job, station)
-        ]
-        for station, kind in leading_kind.items()
-    }
-    # Routes that contradict the rule are refused in a scenario, but can meet in a live shop.
-    excused = {job for each in held_up.values() for job in each} if all(held_up.values()) else set()
+    leaders: dict[str, list[JobState]] = {station: [] for station in leading_kind}
+    followers: dict[str, dict[str, None]] = {station: {} for station in leading_kind}
+    for station, kind in leading_kind.items():
+        for job in (job for job in jobs if is_bound(job, station)):
+            if job.spec.kind == kind:
+                leaders[station].append(job)
+            else:
+                followers[station][job.id] = None
+    excused = _excused(state, leaders, followers)
     return {
         station: Binding(
-            tuple(job.id for job in bound[station] if job.spec.kind == kind and job not in excused),
-            tuple(job.id for job in bound[station] if job.spec.kind != kind),
+            tuple(job.id for job in leaders[station] if job not in excused[station]),
+            tuple(followers[station]),
         )
-        for station, kind in leading_kind.items()
+        for station in leading_kind
     }
+
+
+def first_visits(job: JobState, station: str) -> list[str]:
+    """The steps that can still be the job's first visit to `station`."""
+    if job.cancelled_at is not None or job.has_visited(station):
+        return []
+    return [
+        step
+        for step in job.routing.first_visits(station)
+        if step not in job.visits and station in job.stations_for(step)
+    ]
 
 
 def is_bound(job: JobState, station: str) -> bool:
-    if station in job.visits or station not in job.route.times or job.cancelled_at is not None:
-        return False
-    if job.passed.get(station, 0) >= PATIENCE:
+    """Whether the rule has a hold on the job at `station`, as a leader or as a follower."""
+    if not first_visits(job, station) or job.passed.get(station, 0) >= PATIENCE:
         return False
     # A unit that is set up and waits for this operation must not wait for the rule as well.
-    after = job.route.after
-    return not any(v.start is None and station in after.get(v.station, ()) for v in job.visits.values())
+    awaiting = (visit.step for visit in job.visits.values() if visit.start is None)
+    return not any(
+        job.routing.precedes(step, later) for later in awaiting for step in job.routing.at[station]
+    )
 
 
-def _follows_first(state: State, job: JobState, station: str) -> bool:
-    return any(
-        other in job.route.after[station] and other not in job.visits for other in state.shop.leading_kind
+def count_passing(state: State, job: JobState, station: str) -> None:
+    """Take note that `job` begins its first visit to `station`, ahead of earlier jobs of the other kind."""
+    if not job.release or state.shop.leading_kind.get(station) != job.spec.kind:
+        return
+    for other in state.open_jobs.values():
+        if other.release < job.release and other.spec.kind != job.spec.kind:
+            waits = any(step not in other.visits for step in other.routing.at.get(station, ()))
+            if waits and not other.has_visited(station):
+                other.passed[station] = min(other.passed.get(station, 0) + 1, PATIENCE)
+
+
+def _excused(
+    state: State, leaders: Mapping[str, list[JobState]], followers: Mapping[str, Mapping[str, None]]
+) -> dict[str, Set[JobState]]:
+    """A leader that must wait for a follower of its own station closes a cycle by itself.
+
+    One that must wait for a follower of the other station does so only with its like there.
+    """
+    upstream = _follows_upstream(state, followers)
+    cyclic: dict[str, set[JobState]] = {station: set() for station in leaders}
+    held_up: dict[str, set[JobState]] = {station: set() for station in leaders}
+    for station, other in zip(leaders, reversed(list(leaders)), strict=True):
+        for job in leaders[station]:
+            if station in upstream.get(job.id, ()):
+                cyclic[station].add(job)
+            elif other in upstream.get(job.id, ()) or _may_come_from(job, other, station):
+                held_up[station].add(job)
+    meet = all(held_up.values())
+    return {station: cyclic[station] | held_up[station] if meet else cyclic[station] for station in leaders}
+
+
+def _follows_upstream(state: State, followers: Mapping[str, Iterable[str]]) -> dict[str, set[str]]:
+    """For each job that waits for others, the stations at which any of those is a follower."""
+    jobs = state.open_jobs
+    waiting = {name: [b for b in job.spec.after if b in jobs] for name, job in jobs.items() if job.spec.after}
+    upstream: dict[str, set[str]] = {}
+    for name in TopologicalSorter(waiting).static_order() if waiting else ():
+        upstream[name] = set()
+        for before in waiting.get(name, ()):
+            upstream[name] |= upstream[before] | {s for s, names in followers.items() if before in names}
+    return upstream
+
+
+def _may_come_from(job: JobState, other: str, station: str) -> bool:
+    """Whether a first visit to `other` may have to come before the one to `station`."""
+    earlier = set(first_visits(job, other))
+    return bool(earlier) and any(
+        not earlier.isdisjoint(job.routing.ancestors(step)) for step in first_visits(job, station)
     )

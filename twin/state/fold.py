@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Iterable
 
-from twin.model.events import Event, job_added
+from twin.model.events import Event, job_added, pinned
 from twin.model.shop import Shop
 from twin.scenario import Scenario
+from twin.scenario.setup_state import SetupState
 from twin.state import progress
-from twin.state.records import Deviation, Fixed, JobState, Outage, State, UnitState
+from twin.state.attribution import step_meant
+from twin.state.downtime import forget_outages, note_breakdown, note_repair
+from twin.state.records import Deviation, Fixed, JobState, State, UnitState
 
 # A unit's state stays small even if a faulty terminal reports it down again and again.
 _MOST_OUTAGES = 200
@@ -19,9 +22,7 @@ def opening_state(shop: Shop) -> State:
 
 def opening_events(scenario: Scenario) -> list[Event]:
     added = [job_added(job, 0) for job in scenario.jobs]
-    return added + [
-        Event("pinned", 0, pin.job, pin.station, pin.unit, start=pin.start) for pin in scenario.pins
-    ]
+    return added + [pinned(pin, 0) for pin in scenario.pins]
 
 
 def fold(state: State, events: Iterable[Event]) -> State:
@@ -48,13 +49,12 @@ def _add_job(state: State, event: Event) -> None:
     if spec.id in state.jobs:
         state.deviations.append(Deviation("ignored", event.at, spec.id, "", f"{spec.id} was added twice"))
         return
-    if not state.shop.can_route(spec.product, spec.kind):
+    routing = state.shop.routing_for(spec)
+    if routing is None:
         # It is dated before the update that brings its product, and waits for that.
         state.early_events.setdefault(spec.id, []).append(event)
         return
-    route = state.shop.routes.of(spec.product, spec.kind)
-    setup_state = state.shop.setup_state(spec.product, spec.kind)
-    job = JobState(spec, route, setup_state, max(spec.release, event.at), spec.due, len(route.times))
+    job = JobState(spec, routing, max(spec.release, event.at), spec.due, len(routing.steps))
     state.jobs[spec.id] = state.open_jobs[spec.id] = job
     for early in state.early_events.pop(spec.id, ()):
         apply(state, early._replace(at=event.at))
@@ -71,12 +71,14 @@ def _change_due(state: State, job: JobState, event: Event) -> None:
 
 
 def _pin(state: State, job: JobState, event: Event) -> None:
-    exists = event.unit is None or event.unit <= len(state.units.get(event.station, ()))
-    job.pins[event.station] = Fixed(event.start, event.unit if exists else None)
+    step = step_meant(state, job, event)
+    if step and job.can_do(step, event.station):
+        exists = event.unit is None or event.unit <= len(state.units[event.station])
+        job.pins[step] = Fixed(event.start, event.unit if exists else None, event.station)
 
 
 def _unpin(state: State, job: JobState, event: Event) -> None:
-    job.pins.pop(event.station, None)
+    job.pins.pop(step_meant(state, job, event) or "", None)
 
 
 def _units_named(state: State, event: Event) -> list[UnitState]:
@@ -85,8 +87,7 @@ def _units_named(state: State, event: Event) -> list[UnitState]:
 
 def _break_down(state: State, event: Event) -> None:
     for unit in _units_named(state, event):
-        duration = state.shop.usual_repair(event.station) if event.duration is None else event.duration
-        unit.outages.append(Outage(event.at, event.at + duration, None if duration else event.at))
+        note_breakdown(state.shop, unit.outages, event)
         if len(unit.outages) > _MOST_OUTAGES:
             first, second = unit.outages.pop(0), unit.outages[0]
             if first.end is None and second.end is None:
@@ -95,11 +96,9 @@ def _break_down(state: State, event: Event) -> None:
 
 def _repair(state: State, event: Event) -> None:
     for unit in _units_named(state, event):
-        for outage in unit.outages:
-            if outage.end is None:
-                outage.end = event.at
+        note_repair(unit.outages, event.at)
         if not unit.busy:
-            progress.forget_outages(unit)
+            forget_outages(unit)
 
 
 def _update_shop(state: State, event: Event) -> None:
@@ -107,16 +106,18 @@ def _update_shop(state: State, event: Event) -> None:
     state.shop = Shop(event.scenario)
     state.fit_units()
     for unit in state.all_units():
-        if unit.setup_state:
-            unit.setup_state = state.shop.setup_state(unit.setup_state.product, unit.setup_state.kind)
+        unit.history = tuple(_in_new_family(state.shop, each) for each in unit.history)
     for job in state.jobs.values():
-        job.route = state.shop.routes.of(job.spec.product, job.spec.kind)
-        job.setup_state = state.shop.setup_state(job.spec.product, job.spec.kind)
+        job.reroute(state.shop.routing_for(job.spec) or job.routing)
         if job.id in state.open_jobs:
             progress.recount(state, job)
     for added in [each for waiting in state.early_events.values() for each in waiting if each.added]:
         state.early_events[added.job].remove(added)
         _add_job(state, added._replace(at=event.at))
+
+
+def _in_new_family(shop: Shop, set_up_for: SetupState) -> SetupState:
+    return set_up_for._replace(family=shop.routings.setup_state(set_up_for.product, set_up_for.kind).family)
 
 
 _JOB_HANDLERS: dict[str, Callable[[State, JobState, Event], None]] = {

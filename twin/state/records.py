@@ -1,16 +1,25 @@
 """What a state holds. Only `fold` changes it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from twin.model.events import Event
-from twin.model.plans import Operation, Tardiness, completions, in_order
-from twin.model.setups import SetupState
+from twin.model.plans import (
+    Operation,
+    OperationId,
+    Tardiness,
+    UnitId,
+    completions,
+    in_order,
+    tardiness,
+    total_tardiness,
+)
+from twin.model.setup_rule import SetupHistory
 from twin.model.shop import Shop
 from twin.scenario import Job
-from twin.scenario.fields import WEIGHT_SCALE
-from twin.scenario.routing import Route
+from twin.scenario.routing import Routing
+from twin.scenario.setup_state import SetupState
 from twin.time.calendar import Calendar
 from twin.time.spans import Span
 
@@ -30,10 +39,13 @@ class Fixed(NamedTuple):
 
     start: int | None
     unit: int | None
+    station: str
 
 
 @dataclass(slots=True)
 class Outage:
+    """A breakdown of one unit. It has no `end` until it is repaired."""
+
     begin: int
     expected_end: int
     end: int | None = None
@@ -41,16 +53,18 @@ class Outage:
 
 @dataclass(slots=True)
 class Visit:
-    """An operation that has begun. Until it starts, `setup` is the expected one.
+    """The record of an operation that has begun. Until it starts, `setup` is the expected one.
 
-    An inferred time was not reported, and gives way to a report.
+    An inferred time was not reported, and gives way to a report. A `repeat` does a finished step again.
     """
 
     job: str
+    step: str
     station: str
     unit: int
     setup_start: int
     setup: int
+    wait: int = 0
     start: int | None = None
     end: int | None = None
     pauses: tuple[Span, ...] = ()
@@ -59,26 +73,49 @@ class Visit:
     inferred_end: bool = False
     repeat: bool = False
 
+    @property
+    def id(self) -> OperationId:
+        return self.job, self.step
+
     def actual(self) -> Operation:
         assert self.start is not None
         assert self.end is not None
+        return self.as_operation(self.start, self.end, self.pauses)
+
+    def as_operation(self, start: int, end: int, pauses: tuple[Span, ...]) -> Operation:
         return Operation(
-            self.job, self.station, self.setup, self.start, self.end, self.setup_start, self.unit, self.pauses
+            self.job,
+            self.station,
+            self.setup,
+            start,
+            end,
+            self.setup_start,
+            self.unit,
+            pauses,
+            step=self.step,
+            wait=self.wait,
         )
 
 
 @dataclass(slots=True, eq=False)
 class UnitState:
-    """`earlier` is kept under the cumulative rule alone, where every earlier job adds to a setup."""
+    """One unit of a station: what it is set up for, what holds it, and when it was down."""
 
     station: str
     number: int
     calendar: Calendar
-    setup_state: SetupState | None
+    history: SetupHistory
     busy: Visit | None = None
     free_at: int = 0
     outages: list[Outage] = field(default_factory=list)
-    earlier: list[SetupState] = field(default_factory=list)
+
+    @property
+    def id(self) -> UnitId:
+        return self.station, self.number
+
+    @property
+    def setup_state(self) -> SetupState | None:
+        return self.history[-1] if self.history else None
 
     @property
     def is_down(self) -> bool:
@@ -87,11 +124,18 @@ class UnitState:
 
 @dataclass(slots=True, eq=False)
 class JobState:
-    """`passed` counts, at the flow rule's stations, the later arrivals that the rule put ahead of it."""
+    """A job and its progress.
+
+    Attributes:
+        unfinished: How many of its operations are under way or yet to begin.
+        busy: The visit that holds it.
+        free_at: When its finished work, and any wait after that, is over. For a closed job, its completion.
+        visits: By step, as are its `pins`.
+        passed: By station of the flow rule, how many later arrivals the rule has put ahead of it.
+    """
 
     spec: Job
-    route: Route
-    setup_state: SetupState
+    routing: Routing
     release: int
     due: int | None
     unfinished: int
@@ -106,27 +150,73 @@ class JobState:
     def id(self) -> str:
         return self.spec.id
 
-    def duration(self, station: str) -> int:
-        """Nominal. 0 at a station that an update took off the route after work there had begun."""
-        return self.route.times.get(station, 0) * self.spec.quantity
+    def can_do(self, step: str, station: str) -> bool:
+        """Whether its routing has this step at this station."""
+        return step in self.routing.steps and station in self.routing.steps[step].modes
+
+    def duration(self, step: str, station: str) -> int:
+        """Nominal. 0 for work that an update took off the routing after it had begun."""
+        try:
+            return self.routing.steps[step].modes[station].duration(self.spec.quantity)
+        except KeyError:
+            return 0
+
+    def setup_state(self, step: str, station: str) -> SetupState:
+        return self.routing.steps[step].modes[station].setup_state
+
+    def stations_for(self, step: str) -> Collection[str]:
+        """Where a step may be done: at its pinned station, or at any of its own."""
+        pin = self.pins.get(step)
+        return (pin.station,) if pin else self.routing.steps[step].modes
+
+    def pinned_start(self, step: str) -> int:
+        """0 if it has none."""
+        return (self.pins[step].start or 0) if step in self.pins else 0
 
     def to_do(self) -> list[str]:
-        """The stations where its work has yet to begin."""
+        """The steps that have yet to begin."""
         if self.cancelled_at is not None:
             return []
-        return [station for station in self.route.times if station not in self.visits]
+        return [step for step in self.routing.steps if step not in self.visits]
 
-    def has_finished(self, station: str) -> bool:
-        visit = self.visits.get(station)
-        return visit is not None and visit.end is not None
+    def work_left(self) -> int:
+        """The processing that has yet to begin, each step at its quickest station."""
+        return sum(min(self.duration(step, at) for at in self.stations_for(step)) for step in self.to_do())
+
+    def waits_left(self) -> int:
+        return sum(step.wait for name, step in self.routing.steps.items() if name not in self.visits)
+
+    def has_visited(self, station: str) -> bool:
+        """Whether any of its work has begun there."""
+        if self.routing.is_by_station:
+            return station in self.visits
+        return any(visit.station == station for visit in self.visits.values())
 
     def tardiness(self, completion: int) -> int:
-        """How late it is, unweighted. A cancelled job is never late."""
-        return 0 if self.due is None or self.cancelled_at is not None else max(0, completion - self.due)
+        """Unweighted. A cancelled job is never late."""
+        return tardiness(completion, self.due if self.cancelled_at is None else None)
+
+    def reroute(self, routing: Routing) -> None:
+        """Take an updated routing. Work and pins on a step that it lacks go to another at their station."""
+        self.routing = routing
+        lost = [visit for step, visit in self.visits.items() if step not in routing.steps]
+        for visit in sorted(lost, key=lambda visit: visit.setup_start):
+            if step := self._heir(visit.station, self.visits):
+                self.visits[step], visit.step = self.visits.pop(visit.step), step
+        for old, pin in [each for each in self.pins.items() if not self.can_do(each[0], each[1].station)]:
+            del self.pins[old]
+            if old not in routing.steps and (step := self._heir(pin.station, self.visits | self.pins)):
+                self.pins[step] = pin
+
+    def _heir(self, station: str, taken: Collection[str]) -> str | None:
+        return next((step for step in self.routing.at.get(station, ()) if step not in taken), None)
 
 
 class State:
-    """`open_jobs` have work left. `floor_time` is the last report of work, before which no plan can start."""
+    """A shop at one moment.
+
+    `open_jobs` have work left. `floor_time` is the last report of work, before which no plan can start.
+    """
 
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
@@ -146,23 +236,20 @@ class State:
             units = self.units[station] = known.get(station, [])
             for number, calendar in enumerate(calendars, start=1):
                 if number > len(units):
-                    units.append(
-                        UnitState(station, number, calendar, self.shop.initial_setup_state(station, number))
-                    )
+                    set_up_for = self.shop.initial_setup_state(station, number)
+                    units.append(UnitState(station, number, calendar, (set_up_for,) if set_up_for else ()))
                 units[number - 1].calendar = calendar
 
     def all_units(self) -> Iterator[UnitState]:
         return (unit for units in self.units.values() for unit in units)
 
-    def unit_of(self, visit: Visit) -> UnitState:
-        return self.units[visit.station][visit.unit - 1]
+    def unit_of(self, work: Visit | Operation) -> UnitState:
+        return self.units[work.station][(work.unit or 1) - 1]
 
-    def setup_for(self, unit: UnitState, job: JobState) -> int:
-        """The nominal setup if `job` came next on `unit`."""
-        table = self.shop.setups[unit.station]
-        if unit.earlier:
-            return sum(table.time(before, job.setup_state) for before in unit.earlier)
-        return table.time(unit.setup_state, job.setup_state)
+    def setup_for(self, unit: UnitState, job: JobState, step: str) -> int:
+        """The nominal setup if this step of `job` came next on `unit`."""
+        shop, station = self.shop, unit.station
+        return shop.setup_rule.setup(shop.setups[station], unit.history, job.setup_state(step, station))
 
     def actuals(self) -> tuple[Operation, ...]:
         """Every finished operation."""
@@ -172,22 +259,15 @@ class State:
     def score(self, operations: Iterable[Operation]) -> tuple[int, Tardiness]:
         """The makespan and the total weighted tardiness of these operations of its jobs."""
         ends = completions(operations)
-        thousandths = sum(
-            round(self.jobs[job].spec.weight * WEIGHT_SCALE) * self.jobs[job].tardiness(end)
-            for job, end in ends.items()
-        )
-        return max(ends.values(), default=0), from_thousandths(thousandths)
+        late = ((self.jobs[job].tardiness(end), self.jobs[job].spec.weight) for job, end in ends.items())
+        return max(ends.values(), default=0), total_tardiness(late)
 
-    def forget_closed_jobs(self, keep_operations: int) -> None:
-        """Drop all but the latest closed jobs, so that a long history does not slow the shop down."""
-        kept = self.open_jobs.keys() | {unit.busy.job for unit in self.all_units() if unit.busy}
-        closed = [job for job in self.jobs.values() if job.id not in kept]
-        for job in sorted(closed, key=lambda job: max(job.free_at, job.cancelled_at or 0), reverse=True):
-            keep_operations -= max(1, len(job.visits))
-            if keep_operations < 0:
-                del self.jobs[job.id]
+    def needed_jobs(self) -> set[str]:
+        """The jobs that the future depends on: those that are open, hold a unit, or are waited for."""
+        held = {unit.busy.job for unit in self.all_units() if unit.busy}
+        return held.union(self.open_jobs, *(job.spec.after for job in self.open_jobs.values()))
 
-
-def from_thousandths(thousandths: int) -> Tardiness:
-    whole, rest = divmod(thousandths, WEIGHT_SCALE)
-    return thousandths / WEIGHT_SCALE if rest else whole
+    def forget_closed_jobs(self, keep: Collection[str] = ()) -> None:
+        """Drop the jobs that are neither needed nor in `keep`."""
+        needed = self.needed_jobs()
+        self.jobs = {name: job for name, job in self.jobs.items() if name in needed or name in keep}

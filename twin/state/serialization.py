@@ -1,16 +1,17 @@
 """A state as plain data, to checkpoint a long history or to fork a what-if."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from copy import copy
 from typing import Any
 
 from twin.model.events import dump_event, load_event
-from twin.model.setups import SetupState
 from twin.model.shop import Shop
 from twin.scenario import Job
+from twin.scenario.setup_state import SetupState
 from twin.state.records import Deviation, Fixed, JobState, Outage, State, UnitState, Visit
 
 # A checkpoint of another version is thrown away and folded again from the events.
-SNAPSHOT_VERSION = 1
+SNAPSHOT_VERSION = 2
 
 
 def dump_state(state: State) -> dict[str, Any]:
@@ -40,7 +41,12 @@ def load_state(shop: Shop, data: Mapping[str, Any]) -> State:
     return state
 
 
-def copy_state(state: State) -> State:
+def copy_state(state: State, keep: Collection[str] | None = None) -> State:
+    """With `keep`, the copy has no deviations, and of the closed jobs only those and the needed ones."""
+    if keep is not None:
+        state = copy(state)
+        state.deviations = []
+        state.forget_closed_jobs(keep)
     return load_state(state.shop, dump_state(state))
 
 
@@ -56,7 +62,7 @@ def _load_visit(values: list[Any]) -> Visit:
 
 def dump_job(job: JobState) -> dict[str, Any]:
     return {
-        "spec": dict(vars(job.spec)),
+        "spec": job.spec.dump(),
         "times": [job.release, job.due, job.unfinished, job.cancelled_at],
         "free_at": job.free_at,
         "visits": [_dump_visit(visit) for visit in job.visits.values()],
@@ -66,13 +72,14 @@ def dump_job(job: JobState) -> dict[str, Any]:
 
 
 def load_job(shop: Shop, entry: Mapping[str, Any]) -> JobState:
-    spec = Job.model_construct(**entry["spec"])
-    route = shop.routes.of(spec.product, spec.kind)
-    job = JobState(spec, route, shop.setup_state(spec.product, spec.kind), *entry["times"])
+    spec = Job.load(entry["spec"])
+    job = JobState(spec, shop.routings.of(spec), *entry["times"])
     job.free_at = entry["free_at"]
-    job.visits = {visit.station: visit for visit in map(_load_visit, entry["visits"])}
-    job.pins = {station: Fixed(*pin) for station, pin in entry["pins"].items()}
+    job.visits = {visit.step: visit for visit in map(_load_visit, entry["visits"])}
+    job.pins = {step: Fixed(*pin) for step, pin in entry["pins"].items()}
     job.passed = dict(entry["passed"])
+    if job.visits or job.pins:
+        job.reroute(job.routing)
     return job
 
 
@@ -80,23 +87,22 @@ def _dump_unit(unit: UnitState) -> dict[str, Any]:
     return {
         "station": unit.station,
         "number": unit.number,
-        "setup_state": unit.setup_state,
+        "history": unit.history,
         "busy": unit.busy and _dump_visit(unit.busy),
         "free_at": unit.free_at,
         "outages": [[outage.begin, outage.expected_end, outage.end] for outage in unit.outages],
-        "earlier": list(unit.earlier),
     }
 
 
 def _load_unit(state: State, entry: Mapping[str, Any]) -> None:
     unit = state.units[entry["station"]][entry["number"] - 1]
-    unit.setup_state = entry["setup_state"] and SetupState(*entry["setup_state"])
+    unit.history = tuple(SetupState(*each) for each in entry["history"])
     unit.free_at = entry["free_at"]
     unit.outages = [Outage(*outage) for outage in entry["outages"]]
-    unit.earlier = [SetupState(*setup_state) for setup_state in entry["earlier"]]
     if entry["busy"]:
         visit = _load_visit(entry["busy"])
         job = state.jobs[visit.job]
-        unit.busy = visit if visit.repeat else job.visits[visit.station]
-        if visit.start is not None or state.shop.setup_rule == "attached":
+        own = (v for v in job.visits.values() if v.end is None and state.unit_of(v) is unit)
+        unit.busy = visit if visit.repeat else next(own)
+        if visit.start is not None or state.shop.setup_rule.needs_job:
             job.busy = unit.busy

@@ -4,12 +4,12 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 
 from twin.collector import collector_paused
-from twin.model.plans import Operation
-from twin.state import State
+from twin.model.plans import Operation, in_order
+from twin.state import JobState, State
 from twin.state.flow import PATIENCE
 from twin.validation.coverage import cover
-from twin.validation.sequence import flow_violation, precedence_violations
-from twin.validation.sweep import IntervalSweep, book
+from twin.validation.sequence import flow_violation, job_order_violations, precedence_violations
+from twin.validation.sweep import book, overlap_violations
 from twin.validation.violations import Violation, broken_by
 
 
@@ -17,16 +17,17 @@ from twin.validation.violations import Violation, broken_by
 def audit(state: State, plan_times: Sequence[int]) -> list[Violation]:
     """The rules that a finished run broke. `plan_times` are when its plans came into force, in order."""
     operations, violations = cover(state, state.actuals())
-    rule = state.shop.setup_rule
+    rule = state.shop.setup_rule.name
     bookings = [book(rule, actual, actual.begin, has_begun=True) for actual in operations.values()]
-    for booking in bookings:
-        actual, job = booking.operation, state.jobs[booking.operation.job]
-        if booking.job_from < job.release:
-            violations.append(broken_by("release", actual, f"began before its release at {job.release}"))
-        if state.units[actual.station][booking.unit - 1].calendar.next_open(actual.start) != actual.start:
+    out_of_order = precedence_violations(state, operations)
+    for actual, _, job_from, *_ in bookings:
+        if job_from < (release := state.jobs[actual.job].release):
+            violations.append(broken_by("release", actual, f"began before its release at {release}"))
+        if state.unit_of(actual).calendar.next_open(actual.start) != actual.start:
             violations.append(broken_by("closed", actual, "started while its station was closed"))
-        violations += precedence_violations(state, actual, operations)
-    return violations + IntervalSweep(state).run(bookings) + list(flow_breaches(state, plan_times))
+        violations += out_of_order.get(actual.id, ())
+    violations += job_order_violations(state, operations, bookings)
+    return [*violations, *overlap_violations(state, bookings), *flow_breaches(state, plan_times)]
 
 
 def flow_breaches(state: State, plan_times: Sequence[int]) -> Iterator[Violation]:
@@ -34,20 +35,43 @@ def flow_breaches(state: State, plan_times: Sequence[int]) -> Iterator[Violation
 
     Where no plan was in force, as under a dispatch rule, each is judged at the moment that it began.
     """
+    excusable = _may_be_excused(state)
     for station, kind in state.shop.leading_kind.items():
-        done = [job for job in state.jobs.values() if job.has_finished(station)]
-        leaders = sorted((job for job in done if job.spec.kind == kind), key=lambda job: -job.release)
-        followers = [job.visits[station].actual() for job in done if job.spec.kind != kind]
+        done = {job: actual for job in state.jobs.values() if (actual := _first_visit(job, station))}
+        leaders = [job for job in done if job.spec.kind == kind and job not in excusable]
+        leaders.sort(key=lambda job: -job.release)
+        followers = [actual for job, actual in done.items() if job.spec.kind != kind]
         waiting: list[Operation] = []
         for at, follower in sorted((_judged_at(each, plan_times), each) for each in followers):
             while leaders and leaders[-1].release <= at:
-                waiting.append(leaders.pop().visits[station].actual())
+                waiting.append(done[leaders.pop()])
             waiting = [leader for leader in waiting if leader.begin >= at]
             if _was_bound(state, follower, at):
                 ahead = [
                     each for each in waiting if each.end > follower.start and _was_bound(state, each, at)
                 ]
                 yield from (flow_violation(state, follower, leader) for leader in ahead[:1])
+
+
+def _first_visit(job: JobState, station: str) -> Operation | None:
+    done = [
+        visit.actual() for visit in job.visits.values() if visit.station == station and visit.end is not None
+    ]
+    return in_order(done)[0] if done else None
+
+
+def _may_be_excused(state: State) -> set[JobState]:
+    """The jobs for which the rule may have given way. Whether it did, the actuals no longer tell."""
+    held_up: dict[str, set[JobState]] = {station: set() for station in state.shop.leading_kind}
+    for (station, kind), other in zip(state.shop.leading_kind.items(), reversed(list(held_up)), strict=True):
+        for job in (job for job in state.jobs.values() if job.spec.kind == kind):
+            routing, earlier = job.routing, set(job.routing.first_visits(other))
+            if job.spec.after or any(
+                earlier.intersection(routing.ancestors(s)) for s in routing.first_visits(station)
+            ):
+                held_up[station].add(job)
+    meet = all(held_up.values())
+    return {job for jobs in held_up.values() for job in jobs if meet or job.spec.after}
 
 
 def _judged_at(actual: Operation, plan_times: Sequence[int]) -> int:
@@ -59,6 +83,8 @@ def _was_bound(state: State, actual: Operation, at: int) -> bool:
     job, station = state.jobs[actual.job], actual.station
     if job.release > at or actual.begin < at or job.passed.get(station, 0) >= PATIENCE:
         return False
-    # A later station of the job that was already being set up for it frees it from the rule.
-    later = (visit for visit in job.visits.values() if station in job.route.after.get(visit.station, ()))
-    return not any(visit.setup_start <= at for visit in later)
+    # A later step of the job that was already being set up for frees it from the rule.
+    begun = (visit.step for visit in job.visits.values() if visit.setup_start <= at)
+    return not any(
+        job.routing.precedes(step, later) for later in begun for step in job.routing.at.get(station, ())
+    )

@@ -1,14 +1,15 @@
-"""The whole check of one plan against one state."""
+"""Checking one plan against one state, rule by rule."""
 
 from collections.abc import Iterable, Iterator
 
 from twin.collector import collector_paused
 from twin.model.plans import Plan, Tardiness
 from twin.state import State
-from twin.state.outlook import expected_calendar, expected_operation
+from twin.state.downtime import expected_calendar
+from twin.state.outlook import expected_operation
 from twin.validation.coverage import Operations, cover
-from twin.validation.sequence import flow_violations, precedence_violations
-from twin.validation.sweep import Booking, IntervalSweep, book
+from twin.validation.sequence import flow_violations, job_order_violations, precedence_violations
+from twin.validation.sweep import Booking, book, overlap_violations
 from twin.validation.timing import frozen_violations, pin_violations, timing_violations
 from twin.validation.violations import Violation, broken
 
@@ -24,27 +25,26 @@ def check_plan(state: State, plan: Plan) -> list[Violation]:
 def operation_violations(
     state: State, operations: Operations, at: int | None, missed_pins: Iterable[tuple[str, str]] = ()
 ) -> list[Violation]:
-    now, rule, excused = at or 0, state.shop.setup_rule, set(missed_pins)
-    calendars = {(unit.station, unit.number): expected_calendar(unit, now) for unit in state.all_units()}
+    now, rule, excused = at or 0, state.shop.setup_rule.name, set(missed_pins)
+    calendars = {unit.id: expected_calendar(unit, now) for unit in state.all_units()}
     violations: list[Violation] = []
-    bookings = list(_repeat_visits(state, now))
+    bookings, out_of_order = list(_repeat_visits(state, now)), precedence_violations(state, operations)
     for key, operation in operations.items():
-        job, calendar = state.jobs[operation.job], calendars[operation.station, operation.unit or 1]
-        if visit := job.visits.get(operation.station):
+        job, calendar = state.jobs[operation.job], calendars[operation.unit_id]
+        if visit := job.visits.get(key[1]):
             violations += frozen_violations(job, visit, operation, calendar, now)
             if visit.end is None:
                 bookings.append(
                     book(rule, operation, min(visit.setup_start, operation.start), has_begun=True)
                 )
             continue
-        booking = book(rule, operation, calendar.retreat(operation.start, operation.setup))
-        bookings.append(booking)
-        violations += timing_violations(job, booking, calendar, now)
-        if job.route.after[operation.station]:
-            violations += precedence_violations(state, operation, operations)
-        if operation.station in job.pins:
-            violations += pin_violations(job, operation, may_be_late=key in excused)
-    violations += IntervalSweep(state).run(bookings)
+        bookings.append(book(rule, operation, calendar.retreat(operation.start, operation.setup)))
+        violations += timing_violations(job, bookings[-1], calendar, now)
+        violations += out_of_order.get(key, ())
+        if key[1] in job.pins:
+            violations += pin_violations(job, operation, may_be_late=(job.id, operation.station) in excused)
+    violations += job_order_violations(state, operations, (each for each in bookings if not each.has_begun))
+    violations += overlap_violations(state, bookings)
     violations += flow_violations(state, at, operations)
     return sorted(violations, key=lambda violation: violation.time or 0)
 
@@ -66,4 +66,4 @@ def _repeat_visits(state: State, now: int) -> Iterator[Booking]:
     for unit in state.all_units():
         if unit.busy and unit.busy.repeat and state.jobs[unit.busy.job].busy is unit.busy:
             operation = expected_operation(state, unit.busy, now)
-            yield book(state.shop.setup_rule, operation, operation.begin, has_begun=True)
+            yield book(state.shop.setup_rule.name, operation, operation.begin, has_begun=True)

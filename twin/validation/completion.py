@@ -1,15 +1,17 @@
-"""Filling in what a brought plan may leave out: units and setups."""
+"""Filling in what an imported plan may leave out: steps, units and setups."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from twin.model.plans import Operation
-from twin.model.setups import SetupState
+from twin.scenario.setup_state import SetupState
 from twin.state import State, UnitState
+from twin.validation.attribution import with_steps
+from twin.validation.coverage import why_unknown
 from twin.validation.imported import ImportedPlan
 
-# Each unit's last setup_state and when it is free.
+# Each unit's last setup state and when it is free.
 Loading = tuple[tuple[SetupState | None, int], ...]
 # Ways of sharing out a station's operations that are followed at once.
 _BEAM = 200
@@ -24,12 +26,10 @@ class Unplaced(NamedTuple):
 
 
 def completed(state: State, plan: ImportedPlan) -> list[Operation]:
-    operations = list(plan.operations)
+    operations = with_steps(state, plan)
     by_station: defaultdict[str, list[int]] = defaultdict(list)
     for index, operation in enumerate(operations):
-        if operation.job in state.jobs and (operation.unit or 1) <= len(
-            state.units.get(operation.station, ())
-        ):
+        if not why_unknown(state, operation):
             by_station[operation.station].append(index)
     earliest: dict[int, int] = {}
     for station, indices in by_station.items():
@@ -47,30 +47,30 @@ def completed(state: State, plan: ImportedPlan) -> list[Operation]:
 
 
 def _earliest_setups(state: State, operations: Sequence[Operation]) -> dict[int, int]:
-    """By position. An attached setup needs its job released, and back from its last station."""
+    """By position. A setup that needs its job waits until that is released, back and rested."""
     free = {name: job.release for name, job in state.jobs.items()}
     earliest = {}
     for index, operation in sorted(enumerate(operations), key=lambda each: (each[1].start, each[1].end)):
-        earliest[index] = free.get(operation.job, 0) if state.shop.setup_rule == "attached" else 0
-        free[operation.job] = operation.end
+        if job := state.jobs.get(operation.job):
+            needs_job = state.shop.setup_rule.needs_job
+            earliest[index] = max(free[name] for name in (job.id, *job.spec.after)) if needs_job else 0
+            step = job.routing.steps.get(operation.step)
+            free[job.id] = operation.end + (step.wait if step else 0)
     return earliest
 
 
 def _fill_setups(
     state: State, station: str, operations: list[Operation], indices: list[int], unstated: frozenset[int]
 ) -> None:
-    earlier = {unit.number: [unit.setup_state] for unit in state.units[station]}
+    rule, histories = state.shop.setup_rule, {unit.id: unit.history for unit in state.units[station]}
     for index in indices:
-        setup_state, before = (
-            state.jobs[operations[index].job].setup_state,
-            earlier[operations[index].unit or 1],
-        )
+        operation, history = operations[index], histories[operations[index].unit_id]
+        wanted = state.jobs[operation.job].setup_state(operation.step, station)
         if index in unstated:
-            setup = sum(state.shop.setups[station].time(each, setup_state) for each in before)
-            operations[index] = operations[index]._replace(setup=setup)
-        if state.shop.setup_rule != "cumulative":
-            before.clear()
-        before.append(setup_state)
+            operations[index] = operation._replace(
+                setup=rule.setup(state.shop.setups[station], history, wanted)
+            )
+        histories[operation.unit_id] = rule.history_after(history, wanted)
 
 
 Trail = tuple[int, "Trail | None"]
@@ -83,7 +83,7 @@ def _likeliest_units(state: State, units: list[UnitState], listed: Sequence[Unpl
     }
     for unplaced in listed:
         operation = unplaced.operation
-        setup_state = state.jobs[operation.job].setup_state
+        setup_state = state.jobs[operation.job].setup_state(operation.step, operation.station)
         further: dict[Loading, tuple[int, Trail | None]] = {}
         for loading, (faults, trail) in ways.items():
             for place, unit in enumerate(units):
@@ -104,12 +104,15 @@ def _likeliest_units(state: State, units: list[UnitState], listed: Sequence[Unpl
 def _misfits(state: State, unit: UnitState, load: tuple[SetupState | None, int], unplaced: Unplaced) -> int:
     operation, any_setup, not_before = unplaced
     job = state.jobs[operation.job]
-    setup = state.shop.setups[unit.station].time(load[0], job.setup_state)
-    pin = job.pins.get(unit.station)
+    setup = state.shop.setups[unit.station].time(load[0], job.setup_state(operation.step, unit.station))
+    pin = job.pins.get(operation.step)
     return (
         (not any_setup and setup != operation.setup)
         + (unit.calendar.retreat(operation.start, setup) < max(load[1], not_before))
         + (unit.calendar.next_open(operation.start) != operation.start)
-        + (unit.calendar.advance(operation.start, job.duration(unit.station)) != operation.end)
+        + (
+            unit.calendar.advance(operation.start, job.duration(operation.step, unit.station))
+            != operation.end
+        )
         + (pin is not None and pin.unit not in (None, unit.number))
     )

@@ -24,6 +24,7 @@ class OperationForm(Record):
     start: _Time
     end: _Time
     unit: UnitNumber | None = None
+    step: Name | None = None
 
 
 class PlanForm(Record):
@@ -40,23 +41,29 @@ class Matrices(Record):
 
 
 class ImportedPlan(NamedTuple):
-    """`unstated_setups` holds the positions of the operations that leave their setup to be worked out."""
+    """A plan from outside the twin, which may leave out what can be worked out.
+
+    The `unstated` sets hold positions of operations. `place` is where it stands in its file.
+    """
 
     operations: tuple[Operation, ...]
     makespan: int | None = None
     total_tardiness: Tardiness | None = None
     unstated_setups: frozenset[int] = frozenset()
+    unstated_steps: frozenset[int] = frozenset()
+    place: str = ""
 
 
 _PLAN, _MATRICES = TypeAdapter(PlanForm), TypeAdapter(Matrices)
 # These follow from the rest, and go stale when someone moves an operation by hand.
-_DERIVED = frozenset({"setup_start", "pauses", "setup_start_date", "start_date", "end_date"})
+_DERIVED = frozenset({"setup_start", "pauses", "wait", "setup_start_date", "start_date", "end_date"})
 
 
 def parse_plans(data: object, clock: Clock | None) -> list[ImportedPlan | Matrices]:
     """Raises InputError if `data` is none of the forms of a plan."""
     if isinstance(data, Plan):
-        return [ImportedPlan(data.operations, data.makespan, data.total_tardiness)]
+        unnamed = frozenset(index for index, each in enumerate(data.operations) if each.step == each.station)
+        return [ImportedPlan(data.operations, data.makespan, data.total_tardiness, unstated_steps=unnamed)]
     if isinstance(data, Mapping) and "front" in data:
         if not isinstance(data["front"], list) or not data["front"]:
             raise InputError.at("front", "must be a list of at least one plan")
@@ -76,13 +83,22 @@ def _one_plan(data: object, clock: Clock | None, root: str) -> ImportedPlan | Ma
         fields["operations"] = list(map(_stated, fields["operations"]))
     form = read(PlanForm, _PLAN, fields, clock, root)
     operations = (
-        Operation(o.job, o.station, o.setup or 0, o.start, o.end, unit=o.unit) for o in form.operations
+        Operation(o.job, o.station, o.setup or 0, o.start, o.end, unit=o.unit, step=o.step or "")
+        for o in form.operations
     )
-    unstated = frozenset(index for index, each in enumerate(form.operations) if each.setup is None)
+    setups, steps = (
+        frozenset(index for index, each in enumerate(form.operations) if getattr(each, name) is None)
+        for name in ("setup", "step")
+    )
     tardiness = form.total_tardiness
     whole = tardiness is not None and tardiness.is_integer()
     return ImportedPlan(
-        tuple(operations), form.makespan, int(tardiness or 0) if whole else tardiness, unstated
+        tuple(operations),
+        form.makespan,
+        int(tardiness or 0) if whole else tardiness,
+        setups,
+        steps,
+        root and f"{root}.",
     )
 
 

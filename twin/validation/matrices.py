@@ -20,6 +20,14 @@ def run_matrices(state: State, matrices: Matrices) -> tuple[list[Operation], lis
     """Each operation as early as its two orders allow; or, with none timed, why they cannot be followed."""
     if several := [station for station, units in state.units.items() if len(units) > 1]:
         raise InputError.at("sequences", f"matrices cannot say which unit of {several[0]} does what")
+    for job in state.jobs.values():
+        if job.spec.after or not len(job.routing.steps) == len(job.routing.at) == sum(
+            map(len, job.routing.at.values())
+        ):
+            what = "waits for another job" if job.spec.after else "repeats or chooses a station"
+            raise InputError.at(
+                "routes", f"matrices cannot describe {job.id}, which {what}; list the operations"
+            )
     routes = _rows("routes", matrices.routes, ("job", state.jobs), ("station", state.units))
     sequences = _rows("sequences", matrices.sequences, ("station", state.units), ("job", state.jobs))
     chains = [[(job, station) for station in route] for job, route in routes.items()]
@@ -60,14 +68,14 @@ def _rows(
 def _miscounts(state: State, chains: list[list[Node]], field: str) -> Iterator[Violation]:
     seen: set[Node] = set()
     for job, station in (node for chain in chains for node in chain):
-        if station not in state.jobs[job].route.times:
+        if station not in state.jobs[job].routing.at:
             yield broken(
                 "unknown", f"{job}@{station} is in the {field}, but {job} skips {station}", job, station
             )
         elif (job, station) in seen:
             yield broken("duplicate", f"{job}@{station} is in the {field} twice", job, station)
         seen.add((job, station))
-    for job, station in ((each.id, stop) for each in state.jobs.values() for stop in each.route.times):
+    for job, station in ((each.id, stop) for each in state.jobs.values() for stop in each.routing.at):
         if (job, station) not in seen:
             yield broken("missing", f"{job}@{station} is missing from the {field}", job, station)
 
@@ -85,17 +93,16 @@ def _earliest(state: State, order: Iterator[Node]) -> Iterator[Operation]:
     rule = state.shop.setup_rule
     job_free = {name: job.release for name, job in state.jobs.items()}
     unit_free = dict.fromkeys(state.units, 0)
-    earlier = {station: [units[0].setup_state] for station, units in state.units.items()}
+    histories = {station: units[0].history for station, units in state.units.items()}
     for name, station in order:
         job, calendar = state.jobs[name], state.units[station][0].calendar
-        setup = sum(state.shop.setups[station].time(before, job.setup_state) for before in earlier[station])
-        earlier[station] = [*earlier[station], job.setup_state] if rule == "cumulative" else [job.setup_state]
-        set_up_from = (
-            unit_free[station] if rule == "anticipatory" else max(unit_free[station], job_free[name])
-        )
-        ready = set_up_from if rule == "cumulative" else calendar.advance(set_up_from, setup)
-        pinned = job.pins[station].start if station in job.pins else None
-        start = calendar.next_open(max(ready, job_free[name], pinned or 0))
-        end = calendar.advance(start, job.duration(station))
-        job_free[name] = unit_free[station] = end + setup if rule == "cumulative" else end
-        yield Operation(name, station, setup, start, end, unit=1)
+        (step,) = job.routing.at[station]
+        setup = rule.setup(state.shop.setups[station], histories[station], job.setup_state(step, station))
+        histories[station] = rule.history_after(histories[station], job.setup_state(step, station))
+        after_unit = rule.start_after_unit(calendar, unit_free[station], setup)
+        after_job = rule.start_after_job(calendar, job_free[name], setup)
+        start = calendar.next_open(max(after_unit, after_job, job.pinned_start(step)))
+        end, wait = calendar.advance(start, job.duration(step, station)), job.routing.steps[step].wait
+        operation = Operation(name, station, setup, start, end, unit=1, step=step, wait=wait)
+        unit_free[station], job_free[name] = rule.frees_unit_at(operation), rule.frees_job_at(operation)
+        yield operation

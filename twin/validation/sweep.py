@@ -1,23 +1,22 @@
-"""Running operations through SimPy at their stated times, to see who finds a unit or a job taken."""
+"""Sweeping over the operations' holds in time order, to see who finds a unit or a job taken."""
 
-from collections import defaultdict
-from collections.abc import Iterable
-from functools import partial
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from simpy import Environment, Event
-
-from twin.model.plans import Operation
-from twin.simulation.phases import DISTURB, FINISH, PROCEED, PhasedTimeout
+from twin.model.plans import Operation, UnitId
+from twin.model.setup_rule import SetupHistory
 from twin.state import State
 from twin.validation.violations import Violation, broken_by
 
 
 class Booking(NamedTuple):
-    """An operation's hold on its unit and its job. Its setup is checked unless it `has_begun`."""
+    """An operation's holds: both end at `until`, and its job's then lasts through its wait.
+
+    Its setup is checked unless it `has_begun`.
+    """
 
     operation: Operation
-    unit: int
     unit_from: int
     job_from: int
     until: int
@@ -25,88 +24,73 @@ class Booking(NamedTuple):
 
 
 def book(rule: str, operation: Operation, setup_start: int, has_begun: bool = False) -> Booking:
-    """The holds that a setup rule gives an operation."""
-    unit, start, end = operation.unit or 1, operation.start, operation.end
+    """The holds that a setup rule gives an operation. The validator keeps its own account of the rules."""
+    start, end = operation.start, max(operation.start, operation.end)
     if rule == "cumulative":
-        return Booking(operation, unit, start, start, max(start, end) + operation.setup, has_begun)
-    job_from = setup_start if rule == "attached" else start
-    return Booking(operation, unit, setup_start, job_from, max(start, end), has_begun)
+        return Booking(operation, start, start, end + operation.setup, has_begun)
+    return Booking(operation, setup_start, setup_start if rule == "attached" else start, end, has_begun)
 
 
-class IntervalSweep:
-    """A booking that meets another goes ahead all the same, so that one fault hides no other."""
+class _Hold(NamedTuple):
+    """Of a unit, or of a job, which is named by its id alone."""
 
-    def __init__(self, state: State) -> None:
-        self._state = state
-        self._cumulative = state.shop.setup_rule == "cumulative"
-        self._on_unit: defaultdict[tuple[str, int], list[Booking]] = defaultdict(list)
-        self._on_job: defaultdict[str, list[Booking]] = defaultdict(list)
-        self._setup_states = {
-            (u.station, u.number): [u.setup_state] if u.setup_state else [] for u in state.all_units()
-        }
-        self._violations: list[Violation] = []
+    what: UnitId | str
+    since: int
+    until: int
+    booking: Booking
 
-    def run(self, bookings: Iterable[Booking]) -> list[Violation]:
-        bookings = list(bookings)
-        began = min((booking.unit_from for booking in bookings), default=0)
-        env = Environment(began)
-        for booking in bookings:
-            at_once = booking.job_from == booking.unit_from
-            holds = [(booking.unit_from, True, at_once)] + (
-                [] if at_once else [(booking.job_from, False, True)]
-            )
-            for since, unit, job in holds:
-                # What takes no time slips in between the holds that end at an instant and those that begin.
-                arrival = PhasedTimeout(env, since - began, PROCEED if booking.until > since else DISTURB)
-                arrival.callbacks.append(partial(self._hold, booking, since, unit, job))
-        env.run()
-        return self._violations
 
-    def _hold(self, booking: Booking, since: int, unit: bool, job: bool, arrival: Event) -> None:
-        taken = [self._take_unit(booking, since)] if unit else []
-        if job:
-            taken.append(self._take_job(booking, since))
+def overlap_violations(state: State, bookings: Iterable[Booking]) -> Iterator[Violation]:
+    """Units and jobs that are held twice, and setups that do not fit a unit's order.
 
-        def release(_: Event) -> None:
-            for holders in taken:
-                holders.remove(booking)
+    A booking that meets another goes ahead all the same, so that one fault hides no other.
+    """
+    holds = []
+    for booking in bookings:
+        operation, unit_from, job_from, until, _ = booking
+        holds.append(_Hold(operation.unit_id, unit_from, until, booking))
+        holds.append(_Hold(operation.job, job_from, until + operation.wait, booking))
+    # What takes no time slips in between the holds that end at an instant and those that begin.
+    holds.sort(key=lambda hold: (hold.since, hold.until > hold.since))
+    on: defaultdict[UnitId | str, deque[_Hold]] = defaultdict(deque)
+    earlier = {unit.id: unit.history[-1:] for unit in state.all_units()}
+    for hold in holds:
+        what, since, _, booking = hold
+        others = on[what]
+        while others and others[0].until <= since:
+            others.popleft()
+        if others:
+            overlap = _job_violation if isinstance(what, str) else _unit_violation
+            yield overlap(booking.operation, others[0].booking, since)
+        if not (isinstance(what, str) or booking.has_begun):
+            yield from _change_over(state, earlier, booking.operation, since)
+        others.append(hold)
 
-        PhasedTimeout(arrival.env, booking.until - since, FINISH).callbacks.append(release)
 
-    def _take_unit(self, booking: Booking, now: int) -> list[Booking]:
-        operation = booking.operation
-        holders = self._on_unit[operation.station, booking.unit]
-        if holders:
-            other = holders[0]
-            what = f"needs the station at {now}, but {other.operation.job} holds it until {other.until}"
-            self._violations.append(broken_by("station_overlap", operation, what, now))
-        if not booking.has_begun:
-            self._change_over(booking, now)
-        holders.append(booking)
-        return holders
-
-    def _take_job(self, booking: Booking, now: int) -> list[Booking]:
-        holders = self._on_job[booking.operation.job]
-        if holders:
-            other = holders[0]
-            what = f"needs the job at {now}, but {other.operation.station} holds it until {other.until}"
-            self._violations.append(broken_by("job_overlap", booking.operation, what, now))
-        holders.append(booking)
-        return holders
-
-    def _change_over(self, booking: Booking, now: int) -> None:
-        operation = booking.operation
-        table, setup_state = (
-            self._state.shop.setups[operation.station],
-            self._state.jobs[operation.job].setup_state,
+def _change_over(
+    state: State, histories: dict[UnitId, SetupHistory], operation: Operation, since: int
+) -> Iterator[Violation]:
+    table, earlier = state.shop.setups[operation.station], histories[operation.unit_id]
+    is_cumulative = state.shop.setup_rule.name == "cumulative"
+    wanted = state.jobs[operation.job].setup_state(operation.step, operation.station)
+    histories[operation.unit_id] = (*earlier, wanted) if is_cumulative else (wanted,)
+    needed = sum([table.time(before, wanted) for before in earlier or (None,)])
+    if operation.setup != needed:
+        after = f"after {earlier[-1].product} ({earlier[-1].kind})" if earlier else "as the first there"
+        after = "after all earlier jobs" if is_cumulative and earlier else after
+        yield broken_by(
+            "setup", operation, f"has a setup of {operation.setup}, but needs {needed} {after}", since
         )
-        earlier = self._setup_states[operation.station, booking.unit]
-        needed = sum([table.time(before, setup_state) for before in earlier])
-        if operation.setup != needed:
-            after = f"after {earlier[-1].product} ({earlier[-1].kind})" if earlier else "as the first there"
-            after = "after all earlier jobs" if self._cumulative and earlier else after
-            what = f"has a setup of {operation.setup}, but needs {needed} {after}"
-            self._violations.append(broken_by("setup", operation, what, now))
-        if not self._cumulative:
-            earlier.clear()
-        earlier.append(setup_state)
+
+
+def _unit_violation(operation: Operation, other: Booking, since: int) -> Violation:
+    what = f"needs the station at {since}, but {other.operation.job} holds it until {other.until}"
+    return broken_by("station_overlap", operation, what, since)
+
+
+def _job_violation(operation: Operation, other: Booking, since: int) -> Violation:
+    if since < other.until:
+        what = f"needs the job at {since}, but {other.operation.station} holds it until {other.until}"
+        return broken_by("job_overlap", operation, what, since)
+    rests = f"it rests after {other.operation.step} until {other.until + other.operation.wait}"
+    return broken_by("wait", operation, f"needs the job at {since}, but {rests}", since)

@@ -17,11 +17,17 @@ def timing_violations(job: JobState, booking: Booking, calendar: Calendar, now: 
     elif booking.job_from < job.release:
         what = f"takes the job at {booking.job_from}, before its release at {job.release}"
         yield broken_by("release", operation, what, booking.job_from)
+    elif booking.job_from < job.free_at:
+        what = f"takes the job at {booking.job_from}, but it rests until {job.free_at}"
+        yield broken_by("wait", operation, what, booking.job_from)
     yield from _processing_violations(job, operation, calendar)
 
 
 def pin_violations(job: JobState, operation: Operation, may_be_late: bool) -> Iterator[Violation]:
-    start, unit = job.pins[operation.station]
+    start, unit, station = job.pins[operation.step]
+    if operation.station != station:
+        yield broken_by("pin", operation, f"is pinned to {station}")
+        return
     if start is not None and operation.start != start and not (may_be_late and operation.start > start):
         yield broken_by("pin", operation, f"starts at {operation.start}, but is pinned to {start}")
     if unit is not None and (operation.unit or 1) != unit:
@@ -32,7 +38,13 @@ def frozen_violations(
     job: JobState, visit: Visit, operation: Operation, calendar: Calendar, now: int
 ) -> Iterator[Violation]:
     """For an operation that has begun: the plan must leave it as it is."""
-    facts = {"unit": visit.unit, "setup": visit.setup, "start": visit.start, "end": visit.end}
+    facts = {
+        "station": visit.station,
+        "unit": visit.unit,
+        "setup": visit.setup,
+        "start": visit.start,
+        "end": visit.end,
+    }
     for name, fact in facts.items():
         if fact is not None and getattr(operation, name) != fact:
             what = f"has begun with {name} {fact}, but the plan says {getattr(operation, name)}"
@@ -43,9 +55,13 @@ def frozen_violations(
             yield broken_by(
                 "frozen", operation, f"starts at {operation.start}, but is not set up until {ready}"
             )
+        elif operation.start < job.free_at:
+            yield broken_by(
+                "wait", operation, f"starts at {operation.start}, but its job rests until {job.free_at}"
+            )
         yield from _processing_violations(job, operation, calendar)
     elif visit.end is None:
-        soonest = max(now, calendar.advance(visit.start, job.duration(visit.station)))
+        soonest = max(now, calendar.advance(visit.start, job.duration(visit.step, visit.station)))
         if operation.end < soonest:
             yield broken_by(
                 "duration", operation, f"ends at {operation.end}, but cannot end before {soonest}"
@@ -53,7 +69,7 @@ def frozen_violations(
 
 
 def _processing_violations(job: JobState, operation: Operation, calendar: Calendar) -> Iterator[Violation]:
-    duration, start = job.duration(operation.station), operation.start
+    duration, start = job.duration(operation.step, operation.station), operation.start
     if (opens := calendar.next_open(start)) != start:
         yield broken_by(
             "closed", operation, f"starts at {start}, but its station is closed or down until {opens}"

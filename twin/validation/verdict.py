@@ -13,12 +13,19 @@ from twin.validation.check import figure_violations, operation_violations
 from twin.validation.completion import completed
 from twin.validation.coverage import cover
 from twin.validation.imported import ImportedPlan, Matrices, parse_plans
+from twin.validation.reproduction import reproduction_violations
 from twin.validation.violations import Violation
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """`plans` are those checked, with units, setups and true figures filled in."""
+    """What the validator found.
+
+    Attributes:
+        violations: Every way in which a plan cannot be run.
+        plans: Those checked, with steps, units, setups and true figures filled in.
+        chosen: Which of them `makespan` and `total_tardiness` are of.
+    """
 
     violations: tuple[Violation, ...]
     plans: tuple[Plan, ...]
@@ -47,9 +54,14 @@ class Verdict:
 
 @collector_paused()
 def validate(scenario: Scenario, plan: object) -> Verdict:
-    """Run a plan through the shop at nominal times.
+    """Check a plan against every rule of the shop, then run it on the SimPy floor at nominal times.
 
-    `plan` is a Plan, or the data of a plan file: one plan, a whole front, or route and sequence matrices.
+    Args:
+        scenario: The shop, and the jobs that the plan must cover.
+        plan: A Plan, or the data of a plan file: one plan, a whole front, or route and sequence matrices.
+
+    Raises:
+        InputError: `plan` is none of these, or one of its operations could mean two steps.
     """
     state = opening_state(Shop(scenario))
     judged = [_judge(state, each) for each in parse_plans(plan, scenario.clock)]
@@ -83,12 +95,12 @@ def _judge(state: State, plan: ImportedPlan | Matrices) -> tuple[Plan, list[Viol
     violations += operation_violations(state, operations, None)
     violations += figure_violations(state, operations, plan.makespan, plan.total_tardiness)
     filled = in_order(_with_derived(state, operation) for operation in operations.values())
-    return Plan(*state.score(filled), filled), violations
+    whole = Plan(*state.score(filled), filled)
+    return whole, violations or reproduction_violations(state, whole)
 
 
 def _with_derived(state: State, operation: Operation) -> Operation:
-    unit = state.units[operation.station][(operation.unit or 1) - 1]
-    leads = state.shop.setup_rule != "cumulative"
-    begin = unit.calendar.retreat(operation.start, operation.setup if leads else 0)
+    unit = state.unit_of(operation)
+    begin = state.shop.setup_rule.setup_start(unit.calendar, operation.start, operation.setup)
     pauses = tuple(unit.calendar.closed_between(begin, operation.end))
     return operation._replace(setup_start=begin, unit=unit.number, pauses=pauses)

@@ -13,6 +13,7 @@ EQUATIONS: dict[str, tuple[int, ...]] = {
     "flow_last": (5,),
     "job_overlap": (6, 7, 11),
     "precedence": (6, 7),
+    "wait": (6, 7),
     "station_overlap": (8, 9, 10),
     "setup": (6, 7, 8, 9),
     "deadlock": (6, 7, 8, 9, 10, 11),
@@ -23,10 +24,22 @@ EQUATIONS: dict[str, tuple[int, ...]] = {
     "release": (13,),
     "pin": (13,),
     "frozen": (13,),
+    "simulation": (3, 6, 7, 8, 9),
 }
 
 
 class Violation(NamedTuple):
+    """One way in which a plan cannot be run.
+
+    Attributes:
+        rule: The name of the rule that is broken.
+        equations: The equations of the paper's MILP that the rule stands for.
+        job: The job at fault, if it is one job's.
+        station: The station at fault, if it is one station's.
+        message: What is wrong, with the step where the station does not name it.
+        time: When it goes wrong.
+    """
+
     rule: str
     equations: tuple[int, ...]
     job: str | None

@@ -31,7 +31,7 @@ def test_a_breakdown_moves_the_work_and_the_versions_say_so(server, shop):
     assert (times(plan)["J2@M2"], times(plan)["J1@M2"]) == ((0, 780), (910, 1110))
     assert plan["changes"]["newly_late"] == ["J1"]
     move = {"job": "J1", "station": "M2", "old_start": 310, "new_start": 910, "resequenced": False}
-    assert move in plan["changes"]["moves"]
+    assert {**move, "step": "M2"} in plan["changes"]["moves"]
     listed = server.get(f"{shop}/plans")["plans"]
     assert [(each["version"], each["at"], each["makespan"]) for each in listed] == [
         (1, 0, 510),

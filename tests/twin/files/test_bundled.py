@@ -53,7 +53,7 @@ def test_synthetic_scenarios_match_their_script_and_their_description(name):
     scenario = load_bundled(name)
     assert scenario == draw(), "run python -m scenarios.synthesize"
     shop = Shop(scenario)
-    setup_states = [shop.setup_state(job.product, job.kind) for job in scenario.jobs]
+    setup_states = [shop.routings.setup_state(job.product, job.kind) for job in scenario.jobs]
     work = {
         station: sum(shop.products[each.product].times[station] for each in setup_states)
         + sum(map(table.time, setup_states, setup_states[1:]))

@@ -119,7 +119,7 @@ def test_a_high_price_on_change_keeps_the_published_order():
 
 @for_seeds(40)
 def test_whatever_the_floor_reports_the_next_plan_has_all_the_work_once(seed):
-    chance, scenario = random.Random(seed), random_shop(seed)
+    chance, scenario = random.Random(seed), random_shop(seed, steps=seed % 3)
     state, at, plan = opening_state(Shop(scenario)), 0, None
     reports = ["setup_started", "operation_started", "operation_finished"] * 3 + ["breakdown", "repaired"]
     for _ in range(6):
@@ -128,6 +128,6 @@ def test_whatever_the_floor_reports_the_next_plan_has_all_the_work_once(seed):
             job, station = chance.choice(scenario.jobs).id, chance.choice(scenario.stations).id
             apply(state, Event(chance.choice(reports), at, job, station))
         plan = replanned(state, at, plan, PlanSettings(iterations=1, threads=1, frozen_window=seed % 3 * 40))
-        expected = sorted((job.id, station) for job in state.jobs.values() for station in job.route.times)
-        assert sorted((each.job, each.station) for each in plan.operations) == expected
+        expected = sorted((job.id, step) for job in state.jobs.values() for step in job.routing.steps)
+        assert sorted(each.id for each in plan.operations) == expected
         assert set(state.actuals()) <= set(plan.operations)

@@ -21,7 +21,7 @@ def test_one_station_with_poisson_arrivals_waits_as_pollaczek_and_khinchine_say(
 
 
 def test_noise_has_the_stated_mean_and_variation():
-    durations = [Lognormal(0.3, "any").duration(f"J{number}", 1000) for number in range(20_000)]
+    durations = [Lognormal(0.3, "any").duration(f"J{number}", "M", 1000) for number in range(20_000)]
     assert fmean(durations) == pytest.approx(1000, rel=0.01)
     assert stdev(durations) == pytest.approx(300, rel=0.03)
 
@@ -29,8 +29,8 @@ def test_noise_has_the_stated_mean_and_variation():
 def test_what_is_left_of_an_operation_is_conditional_on_its_having_lasted():
     noise = Lognormal(0.5, "any")
     names = [f"J{number}" for number in range(20_000)]
-    survivors = [duration - 1500 for name in names if (duration := noise.duration(name, 1000)) > 1500]
-    assert fmean(noise.remaining(name, 1000, 1500) for name in names) == pytest.approx(
+    survivors = [duration - 1500 for name in names if (duration := noise.duration(name, "M", 1000)) > 1500]
+    assert fmean(noise.remaining(name, "M", 1000, 1500) for name in names) == pytest.approx(
         fmean(survivors), rel=0.06
     )
 

@@ -38,7 +38,7 @@ def changed(data, path, value):
         (["jobs", 0, "known_at"], 5, "jobs[0]: known_at (5) is after the release (0)"),
         (["jobs", 0, "id"], "a\0b", "jobs[0].id: 'a\\x00b' holds a control character"),
         (["products", 0, "times", "M1"], float("nan"), "products[0].times.M1: must be a finite number"),
-        (["products", 0, "times", "M1"], 1.5, "products[0].times.M1: must be a whole number, but is 1.5"),
+        (["jobs", 0, "quantity"], 1.5, "jobs[0].quantity: must be a whole number, but is 1.5"),
         (["products", 0, "times", "M1"], 10**30, "products[0].times.M1: must be less than or equal to"),
         (["products", 0, "times", "M9"], 1, "products[0].times.M9: unknown station 'M9'"),
         (
@@ -69,7 +69,7 @@ def changed(data, path, value):
             "Europe/Berlim",
             "timezone: unknown time zone 'Europe/Berlim'; did you mean 'Europe/Berlin'?",
         ),
-        (["format"], 2, "format: this file is from a newer shoptwin"),
+        (["format"], 3, "format: this file is from a newer shoptwin"),
     ],
 )
 def test_a_fault_is_named_by_its_place_and_cause(path, value, message):
@@ -108,9 +108,14 @@ def test_the_cumulative_rule_is_for_static_shops():
 def test_end_to_end_routes_and_pairs_through_a_skipped_station():
     stations = [{"id": name} for name in "ABCDE"]
     product = {"id": "P", "times": dict.fromkeys("ABDE", 1), "precedence": [["D", "C"], ["C", "B"]]}
-    routes = Shop(tiny(stations=stations, products=[product], setups={}, jobs=[], routes="end-to-end")).routes
-    assert routes.of("P", "order").after == {"A": set(), "D": {"A"}, "B": {"A", "D"}, "E": {"A", "B", "D"}}
-    assert routes.of("P", "return").after == {"E": set(), "D": {"E"}, "B": {"E", "D"}, "A": {"E", "B", "D"}}
+    shop = Shop(tiny(stations=stations, products=[product], setups={}, jobs=[], routes="end-to-end"))
+
+    def after(kind):
+        routing = shop.routings.of_product("P", kind)
+        return {step: set(routing.ancestors(step)) for step in routing.steps}
+
+    assert after("order") == {"A": set(), "D": {"A"}, "B": {"A", "D"}, "E": {"A", "B", "D"}}
+    assert after("return") == {"E": set(), "D": {"E"}, "B": {"E", "D"}, "A": {"E", "B", "D"}}
 
 
 @pytest.mark.parametrize(

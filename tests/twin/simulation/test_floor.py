@@ -93,9 +93,9 @@ def test_a_given_plan_must_be_valid():
 
 
 @pytest.mark.parametrize("rule", ["attached", "anticipatory", "cumulative"])
-@for_seeds(30)
+@for_seeds(40)
 def test_a_static_plan_without_noise_gives_exactly_the_planned_times(rule, seed):
-    scenario = random_shop(seed, rule=rule)
+    scenario = random_shop(seed, rule=rule, steps=seed % 3)
     planned = plan(scenario, iterations=1, threads=1).best
     run = replay(scenario, plan=planned)
     assert (sorted(run.actuals), run.reschedules) == (sorted(planned.operations), 0)
@@ -109,7 +109,7 @@ def test_a_static_plan_without_noise_gives_exactly_the_planned_times(rule, seed)
 @pytest.mark.parametrize("policy", POLICIES)
 @for_seeds(25)
 def test_a_disturbed_run_breaks_no_rule_and_is_reproducible(policy, seed):
-    scenario = random_shop(seed, disturbed=True)
+    scenario = random_shop(seed, disturbed=True, steps=seed % 3)
     run = replay(scenario, policy, seed, QUICK)
     assert (run.violations, run.state.deviations, run.state.open_jobs) == ([], [], {})
     assert replay(scenario, policy, seed, QUICK).events == run.events
@@ -117,7 +117,7 @@ def test_a_disturbed_run_breaks_no_rule_and_is_reproducible(policy, seed):
 
 @for_seeds(40)
 def test_a_run_can_be_forked_at_any_moment(seed):
-    scenario, chance = random_shop(seed, disturbed=True), random.Random(seed)
+    scenario, chance = random_shop(seed, disturbed=True, steps=seed % 3), random.Random(seed)
     run = replay(scenario, "hold", seed, QUICK)
     at = chance.choice(run.events).at
     then = fold(State(Shop(scenario)), [event for event in run.events if event.at <= at])

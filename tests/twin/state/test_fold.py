@@ -136,10 +136,10 @@ def test_meaningless_events_are_named_by_their_index():
     assert [fault.place for fault in faults] == ["events[2].job.id", "events[3].job", "events[4].unit"]
 
 
-def test_forgetting_keeps_the_latest_closed_jobs_and_all_open_ones():
+def test_forgetting_keeps_the_named_closed_jobs_and_all_open_ones():
     finishes = [("operation_finished", 100 * number, f"J{number}", "M") for number in (1, 2, 3)]
     state = state_after(one_station([{}] * 4), *finishes)
-    state.forget_closed_jobs(keep_operations=1)
+    state.forget_closed_jobs(keep={"J3"})
     assert list(state.jobs) == ["J3", "J4"]
 
 

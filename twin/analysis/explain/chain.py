@@ -9,8 +9,8 @@ from typing import Literal, NamedTuple
 import networkx as nx
 
 from twin.model.plans import Operation, in_order
+from twin.model.plans import UnitId as Bench
 from twin.state import State
-from twin.state.downtime import Bench
 from twin.time.calendar import Calendar
 
 Hold = Literal["job", "station", "flow_rule", "release", "pin"]
@@ -36,7 +36,7 @@ class Precedence:
     """Operations in each job's and each unit's order. An edge says when it let its head start."""
 
     def __init__(self, state: State, operations: Sequence[Operation]) -> None:
-        self.state, self._rule = state, state.shop.setup_rule
+        self.state, self._rule = state, state.shop.setup_rule.name
         self.by_job: defaultdict[str, list[Operation]] = defaultdict(list)
         self.by_bench: defaultdict[Bench, list[Operation]] = defaultdict(list)
         self._leaders: defaultdict[str, list[Operation]] = defaultdict(list)

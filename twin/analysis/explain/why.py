@@ -142,7 +142,7 @@ def explain(
     lateness = {
         name: state.jobs[name].tardiness(max(each.end for each in route))
         for name, route in precedence.by_job.items()
-        if name not in state.open_jobs or state.jobs[name].route.times.keys() <= {o.station for o in route}
+        if name not in state.open_jobs or state.jobs[name].routing.steps.keys() <= {o.step for o in route}
     }
     if job is not None and job not in lateness:
         raise InputError.at("job", _why_not(state, job))

@@ -100,7 +100,8 @@ def _shares(shop: Shop, worked: Worked, outages: Downtime, now: int, makespan: i
 def worked_since(state: State, now: int) -> Worked:
     busy, setups = dict.fromkeys(state.units, 0), dict.fromkeys(state.units, 0)
     for job in state.jobs.values():
-        for station, visit in job.visits.items():
+        for visit in job.visits.values():
+            station = visit.station
             if visit.start is None or visit.end is None or visit.end < now:
                 continue
             if visit.pauses or visit.setup_start < now:

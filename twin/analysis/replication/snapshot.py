@@ -42,9 +42,8 @@ class Outset:
     @classmethod
     def at(cls, state: State, now: int, plan: Plan | None = None, script: Iterable[Event] = ()) -> "Outset":
         """Any moment of a run or a live shop. `state` is left as it is, and `plan` may be out of date."""
-        fork = copy_state(state)
-        fork.forget_closed_jobs(0)
-        fork.deviations.clear()
+        # A job that is yet to come may have to wait for one that still rests.
+        fork = copy_state(state, keep={name for name, job in state.jobs.items() if job.free_at > now})
         shop = state.shop.scenario.model_copy(update={"jobs": (), "pins": (), "events": ()})
         return cls(shop, dump_state(fork), max(now, state.floor_time), plan, ()).with_events(script)
 

@@ -30,8 +30,8 @@ class Trial:
 
     def cost(self) -> int:
         """Roughly, of one replication, in simulated operations."""
-        routes, jobs = Shop(self.outset.scenario).routes, list(self.outset.jobs())
-        operations = sum(len(routes.of(job.product, job.kind).times) for job in jobs)
+        routes, jobs = Shop(self.outset.scenario).routings, list(self.outset.jobs())
+        operations = sum(len(routes.of(job).steps) for job in jobs)
         if self.policy == "hold" and is_undisturbed(self.outset, self.outset.state()):
             return 10 + operations // _UNDISTURBED_SPEEDUP
         drifts = operations // 10 if self.policy == "reschedule" else 0
@@ -86,8 +86,8 @@ def simulated(
     outset, now = trial.outset, trial.outset.now
     state = outset.state(shop)
     known = known_outages(state, now)
-    reworked = {u.busy.job for u in state.all_units() if u.busy} - state.open_jobs.keys()
+    closed = state.jobs.keys() - state.open_jobs.keys()
     run = simulate(state, outset.script, now, trial.policy, seed, trial.settings, outset.plan, progress)
-    # Rework on a closed job holds its unit, but the job counts in no figure.
-    state.jobs = {name: job for name, job in state.jobs.items() if name not in reworked}
+    # A closed job may hold a unit or be waited for, but counts in no figure.
+    state.jobs = {name: job for name, job in state.jobs.items() if name not in closed}
     return measure(state, now, worked_since(state, now), downtime(shop, run.events, known), with_finishes)

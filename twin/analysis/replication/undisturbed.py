@@ -14,7 +14,7 @@ from twin.state import JobState, State
 
 class Step(NamedTuple):
     job: JobState
-    name: str
+    id: tuple[str, str]
     station: str
     bench: tuple[str, int | None]
     setup: int
@@ -24,11 +24,13 @@ class Step(NamedTuple):
 def is_undisturbed(outset: Outset, state: State) -> bool:
     shop = state.shop
     return (
-        shop.setup_rule == "attached"
+        shop.setup_rule.needs_job
         and not outset.script
         and not any(station.failures for station in shop.stations.values())
         and all(unit.calendar.always_open and not (unit.busy or unit.outages) for unit in state.all_units())
-        and not any(job.pins or job.visits for job in state.jobs.values())
+        and not any(
+            job.pins or job.visits or job.spec.after or job.waits_left() for job in state.jobs.values()
+        )
         # On a single unit, the plan's order is all that the flow rule asks for.
         and all(len(state.units[station]) == 1 for station in shop.leading_kind)
     )
@@ -41,7 +43,12 @@ class UndisturbedFloor:
         self._state, self._now = state, outset.now
         self._steps = [
             Step(
-                job, each.job, each.station, (each.station, each.unit), each.setup, job.duration(each.station)
+                job,
+                each.id,
+                each.station,
+                (each.station, each.unit),
+                each.setup,
+                job.duration(each.step, each.station),
             )
             for each in (outset.plan.operations if outset.plan else ())
             if (job := state.open_jobs.get(each.job))
@@ -49,15 +56,15 @@ class UndisturbedFloor:
 
     def run(self, seed: int, with_finishes: bool) -> Outcome:
         state, now = self._state, self._now
-        noise = {station: noises(state.shop.noise(station), seed, station) for station in state.units}
+        noise = {station: noises(state.shop.noise(station), seed) for station in state.units}
         worked = Worked(dict.fromkeys(state.units, 0), dict.fromkeys(state.units, 0))
         free_at: dict[tuple[str, int | None], int] = {}
         for job in state.jobs.values():
             job.free_at = max(now, job.release)
-        for job, name, station, bench, nominal_setup, nominal_duration in self._steps:
+        for job, key, station, bench, nominal_setup, nominal_duration in self._steps:
             of_setups, of_processing = noise[station]
-            setup = of_setups.duration(name, nominal_setup)
-            duration = of_processing.duration(name, nominal_duration)
+            setup = of_setups.duration(*key, nominal_setup)
+            duration = of_processing.duration(*key, nominal_duration)
             job.free_at = free_at[bench] = max(job.free_at, free_at.get(bench, now)) + setup + duration
             worked.setups[station] += setup
             worked.processing[station] += duration

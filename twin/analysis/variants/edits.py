@@ -24,8 +24,9 @@ from twin.model.events import Event, job_added
 from twin.model.shop import Shop
 from twin.scenario import Job, Scenario, dump_scenario, parse_scenario
 from twin.scenario.feasibility import flow_faults
-from twin.scenario.references import job_faults, station_faults
-from twin.scenario.routing import CyclicRouteError
+from twin.scenario.job_checks import job_faults
+from twin.scenario.references import station_faults
+from twin.scenario.routing_book import CyclicRoutingError
 
 
 def changed(outset: Outset, change: Change, seed: int, place: str) -> Outset:
@@ -52,14 +53,17 @@ def new_job(outset: Outset, order: NewOrder, usual_id: str, place: str) -> Job:
         raise InputError.at(f"{place}.id", f"duplicate id {order.id!r}")
     release = coming_time(order.at, scenario, outset.now, f"{place}.at")
     job = Job(id=name, release=release, **order.model_dump(include={"product", "kind", "quantity", "weight"}))
-    raise_any(job_faults(place, job, shop.products))
+    raise_any(job_faults(place, job, shop.products, shop.stations))
     try:
-        route = shop.routes.of(job.product, job.kind)
-    except CyclicRouteError as cycle:
+        route = shop.routings.of(job)
+    except CyclicRoutingError as cycle:
         raise InputError.at(f"{place}.kind", str(cycle)) from None
     due = release
-    for station, time in route.times.items():
-        due = shop.calendars[station][0].advance(due, time * job.quantity)
+    for step in route.steps.values():
+        ends = (
+            shop.calendars[at][0].advance(due, mode.duration(job.quantity)) for at, mode in step.modes.items()
+        )
+        due = min(ends) + step.wait
     if order.due is not None:
         due = time_of(order.due, scenario, outset.now, f"{place}.due")
     return job.model_copy(update={"due": due})
@@ -99,7 +103,7 @@ def _rebuilt(outset: Outset, change: ExtraBench | Overtime | Speed | FlowRule, p
     try:
         scenario = parse_scenario(data)
         if isinstance(change, FlowRule):
-            raise_any(flow_faults(scenario, Shop(scenario).routes, outset.jobs()))
+            raise_any(flow_faults(scenario, Shop(scenario).routings, outset.jobs()))
     except InputError as error:
         raise InputError([Fault(place, f"gives a shop that cannot be: {error.faults[0]}")]) from None
     return scenario

@@ -58,7 +58,9 @@ def _sheet(layout: Layout, entries: Iterable[Entry], clock: Clock | None = None)
     )
 
 
-def _matrix(layout: Layout, across: Sequence[str], rows: Sequence[tuple[Entry, Mapping[str, int]]]) -> Sheet:
+def _matrix(
+    layout: Layout, across: Sequence[str], rows: Sequence[tuple[Entry, Mapping[str, float]]]
+) -> Sheet:
     sheet = _sheet(layout, (entry for entry, _ in rows))
     filled = [[*left, *map(times.get, across)] for left, (_, times) in zip(sheet.rows, rows, strict=True)]
     return replace(sheet, header=[*sheet.header, *across], rows=filled)

@@ -1,0 +1,70 @@
+"""Running a plan on the SimPy floor with every time as stated: no noise, and no outage that is not known."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+from itertools import groupby, pairwise
+
+from twin.model.plans import Operation, OperationId, Plan, in_order
+from twin.simulation.floor import ShopFloor
+from twin.simulation.follower import Follower
+from twin.state import Deviation, State
+from twin.state.downtime import expected_calendar
+from twin.state.serialization import copy_state
+
+
+def run_at_nominal_times(state: State, plan: Plan) -> tuple[dict[OperationId, Operation], list[Deviation]]:
+    """What the floor does when it follows `plan` from `state`, which is left as it is.
+
+    Returns:
+        The actuals of the jobs that were open, and what the floor did against the rules on the way.
+        Work that the floor never got to is absent.
+    """
+    now = plan.at or 0
+    fork = copy_state(state, keep=())
+    for unit in fork.all_units():
+        unit.calendar, unit.outages = expected_calendar(unit, now), []
+        if unit.busy and unit.busy.repeat and fork.jobs[unit.busy.job].busy is not unit.busy:
+            unit.busy = None  # A plan does not count on rework that has only been set up for.
+    ordered = replace(plan, operations=tuple(_in_running_order(state, plan.operations)))
+    floor = ShopFloor(fork, now, None, Follower(fork, ordered, keeps_idle_time=True))
+    floor.wake_at(now)
+    floor.env.run()
+    return {actual.id: actual for actual in fork.actuals()}, fork.deviations
+
+
+def _in_running_order(state: State, operations: Sequence[Operation]) -> Iterator[Operation]:
+    for (start, end), group in groupby(in_order(operations), key=lambda each: (each.start, each.end)):
+        tied = list(group)
+        yield from _untied(state, tied) if start == end and len(tied) > 1 else tied
+
+
+def _untied(state: State, tied: list[Operation]) -> list[Operation]:
+    """Operations that take no time and share an instant, in an order that their holds and routings allow."""
+    rule = state.shop.setup_rule
+    sorter: TopologicalSorter[Operation] = TopologicalSorter(dict.fromkeys(tied, ()))
+    of_unit: defaultdict[object, list[Operation]] = defaultdict(list)
+    of_job: defaultdict[str, list[Operation]] = defaultdict(list)
+    for operation in sorted(tied, key=lambda each: (not rule.lead(each.setup), rule.frees_unit_at(each))):
+        of_unit[operation.unit_id].append(operation)
+        of_job[operation.job].append(operation)
+    for queue in of_unit.values():
+        for before, after in pairwise(queue):
+            sorter.add(after, before)
+    for name, own in of_job.items():
+        job = state.jobs[name]
+        for operation in own:
+            is_last = rule.frees_job_at(operation) > operation.end
+            for other in (other for other in own if other is not operation):
+                if (
+                    is_last
+                    or (rule.needs_job and other.setup)
+                    or job.routing.precedes(other.step, operation.step)
+                ):
+                    sorter.add(operation, other)
+            sorter.add(operation, *(other for before in job.spec.after for other in of_job.get(before, ())))
+    try:
+        return list(sorter.static_order())
+    except CycleError:
+        return tied
