@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 from optimizer.errors import UnsupportedError
 from optimizer.exact.cp_model import ShopModel
 from optimizer.exact.run import ExactRun
-from optimizer.exact.sweep import Attempt, Step, value_of
+from optimizer.exact.sweep import Attempt, Subproblem, value_of
 from optimizer.features import Feature, refuse_features
 from optimizer.problem import Problem
 from optimizer.result import Result
@@ -31,6 +31,9 @@ SUPPORTED = SUPPORTED_WHEN_CUMULATIVE | {
     Feature.SETUPS_UNDER_WAY,
     Feature.PINNED_UNITS,
     Feature.FLOW_ACROSS_UNITS,
+    Feature.ALTERNATIVES,
+    Feature.WAITS,
+    Feature.PRECEDENCE_BETWEEN_JOBS,
 }
 
 # With fewer workers CP-SAT leaves out some of its strategies.
@@ -53,7 +56,10 @@ IMPROVING = """
 
 
 def solve(problem: Problem, threads: int | None = None) -> Result:
-    """`threads` is the number of CP-SAT workers."""
+    """The complete front, or the points on a grid of `problem.intervals`, with `threads` CP-SAT workers.
+
+    Raises UnsupportedError for a feature that it lacks, pins that cannot hold, or too large a problem.
+    """
     if problem.setup_rule == "cumulative":
         refuse_features(problem, "cpsat under the cumulative rule", SUPPORTED_WHEN_CUMULATIVE)
     refuse_features(problem, "cpsat", SUPPORTED)
@@ -61,6 +67,8 @@ def solve(problem: Problem, threads: int | None = None) -> Result:
 
 
 class CpSatRun(ExactRun):
+    """A sweep that builds the model once, and solves a copy of it for each subproblem."""
+
     name = "cpsat"
     most_pairs = 1_000_000
     longest_horizon = 2**40
@@ -77,10 +85,10 @@ class CpSatRun(ExactRun):
         self.build_seconds = self.budget.elapsed() - began
         return shop
 
-    def minimize(self, step: Step) -> Attempt:
+    def minimize(self, subproblem: Subproblem) -> Attempt:
         shop = self.shop
-        model = self._aimed(step)
-        solver = self._solver(step)
+        model = self._with_goal(subproblem)
+        solver = self._solver(subproblem)
         status = self.budget.supervise(partial(solver.solve, model), solver.stop_search)
         if status == cp_model.MODEL_INVALID:
             raise UnsupportedError(
@@ -92,33 +100,33 @@ class CpSatRun(ExactRun):
             )
         if status == cp_model.UNKNOWN:
             return Attempt([], 0)
-        return Attempt([self.schedule(shop.placements(solver))], round(solver.best_objective_bound))
+        return Attempt([self.schedule(shop.assignments(solver))], round(solver.best_objective_bound))
 
-    def _aimed(self, step: Step) -> cp_model.CpModel:
+    def _with_goal(self, subproblem: Subproblem) -> cp_model.CpModel:
         shop, model = self.shop, self.shop.model.clone()
-        goal = shop.makespan if step.goal == "makespan" else shop.total_tardiness
+        goal = shop.makespan if subproblem.goal == "makespan" else shop.total_tardiness
         model.minimize(goal)
         model.add(shop.makespan >= self.bounds.makespan)
-        if step.makespan_cap is not None:
-            model.add(shop.makespan <= step.makespan_cap)
-        if step.tardiness_cap is not None:
-            model.add(shop.total_tardiness <= step.tardiness_cap)
-        if not step.hint.missed_pins:
-            model.add(goal <= value_of(step.hint, step.goal))
-            hint = shop.hint(step.hint)
+        if subproblem.makespan_cap is not None:
+            model.add(shop.makespan <= subproblem.makespan_cap)
+        if subproblem.tardiness_cap is not None:
+            model.add(shop.total_tardiness <= subproblem.tardiness_cap)
+        if not subproblem.hint.missed_pins:
+            model.add(goal <= value_of(subproblem.hint, subproblem.goal))
+            hint = shop.hint(subproblem.hint)
             model.proto.solution_hint.vars.extend(hint.keys())
             model.proto.solution_hint.values.extend(hint.values())
         return model
 
-    def _solver(self, step: Step) -> cp_model.CpSolver:
+    def _solver(self, subproblem: Subproblem) -> cp_model.CpSolver:
         solver, budget = cp_model.CpSolver(), self.problem.budget
         is_hard = len(self.problem.operations) > PROVABLE_OPERATIONS and self.data.longest_setup > 0
-        improves = is_hard and step.goal == "tardiness"
+        improves = is_hard and subproblem.goal == "tardiness"
         parameters = solver.parameters
         parameters.num_workers = self.workers or max(FULL_PORTFOLIO if improves else 2, os.cpu_count() or 1)
         parameters.random_seed = self.problem.seed % 2**31
         parameters.catch_sigint_signal = False
-        parameters.max_time_in_seconds = self.solver_seconds(step.share, self.build_seconds / 2)
+        parameters.max_time_in_seconds = self.solver_seconds(subproblem.share, self.build_seconds / 2)
         if budget.iterations is not None:
             parameters.max_deterministic_time = budget.iterations * WORK_PER_ITERATION
         if budget.seconds is None:

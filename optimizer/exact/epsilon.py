@@ -6,14 +6,14 @@ from graphlib import TopologicalSorter
 
 from ortools.linear_solver import pywraplp
 
-from optimizer.exact.layout import latest_ends
+from optimizer.exact.layout import Assignment, horizon
 from optimizer.exact.milp import MOST_PAIRS, SUPPORTED, Milp
 from optimizer.exact.milp_check import Timing, tardiness_by_job, values_of
 from optimizer.exact.milp_export import by_rows
 from optimizer.exact.run import ExactRun
-from optimizer.exact.sweep import Attempt, Step
+from optimizer.exact.sweep import Attempt, Subproblem
 from optimizer.features import refuse_features
-from optimizer.problem import Placement, Problem
+from optimizer.problem import Problem
 from optimizer.result import Result, Schedule
 
 SCIP_SETTINGS = {
@@ -26,25 +26,32 @@ BOUND_TOLERANCE = 0.01
 
 
 def solve(problem: Problem, threads: int | None = None) -> Result:
-    """The complete front, or the points on a grid of `problem.intervals`. SCIP uses one core."""
+    """The complete front, or the points on a grid of `problem.intervals`. SCIP uses one core.
+
+    Raises UnsupportedError for a feature that the paper's MILP lacks, or a problem that is too large.
+    """
     refuse_features(problem, "epsilon", SUPPORTED)
     return EpsilonRun(problem).result()
 
 
 class EpsilonRun(ExactRun):
+    """A sweep whose subproblems are MILPs."""
+
     name = "epsilon"
     most_pairs = MOST_PAIRS
     # Beyond this, the solver's tolerance times a big-M is more than a unit of time.
     longest_horizon = 10**8
 
-    def minimize(self, step: Step) -> Attempt:
-        """The model is built anew for each step, since the step's caps make its big-M smaller."""
+    def minimize(self, subproblem: Subproblem) -> Attempt:
+        """Build the MILP anew, since the caps make its big-M smaller, and solve it."""
         began = self.budget.elapsed()
-        milp = Milp(self.problem, latest_ends(self.problem, step), partial(self.check_in_building, began))
-        milp.aim(step.goal, step.makespan_cap, step.tardiness_cap)
+        milp = Milp(
+            self.problem, _latest_ends(self.problem, subproblem), partial(self.check_in_building, began)
+        )
+        milp.set_goal(subproblem.goal, subproblem.makespan_cap, subproblem.tardiness_cap)
         milp.makespan.lower_bound = self.bounds.makespan
-        solver = self._solver(milp, step.hint)
-        seconds = self.solver_seconds(step.share, (self.budget.elapsed() - began) / 4)
+        solver = self._solver(milp, subproblem.hint)
+        seconds = self.solver_seconds(subproblem.share, (self.budget.elapsed() - began) / 4)
         solver.SetTimeLimit(math.ceil(1000 * min(seconds, 1e9)))
         parameters = pywraplp.MPSolverParameters()
         parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0)
@@ -83,4 +90,20 @@ class EpsilonRun(ExactRun):
         for (first, second), is_before in (milp.x | milp.y).items():
             if solver.LookupVariable(is_before.name).solution_value() > 0.5:
                 waits_for[second].append(first)
-        return self.schedule([Placement(index) for index in TopologicalSorter(waits_for).static_order()])
+        order = TopologicalSorter(waits_for).static_order()
+        return self.schedule([Assignment(index, self.problem.operations[index].station) for index in order])
+
+
+def _latest_ends(problem: Problem, subproblem: Subproblem) -> list[int]:
+    """For each job, when it ends at the latest in any schedule within the caps and as good as the hint."""
+    makespan = subproblem.hint.makespan if subproblem.goal == "makespan" else subproblem.makespan_cap
+    tardiness = (
+        subproblem.hint.total_tardiness if subproblem.goal == "tardiness" else subproblem.tardiness_cap
+    )
+    limit = horizon(problem) if makespan is None else makespan
+    return [
+        limit
+        if tardiness is None or job.due is None or job.weight == 0
+        else min(limit, job.due + tardiness // job.weight)
+        for job in problem.jobs
+    ]

@@ -1,30 +1,57 @@
 """What both exact models need to know of a problem: who shares a resource, and how late anything can be."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from optimizer.errors import UnsupportedError
-from optimizer.exact.sweep import Step
-from optimizer.problem import Flow, Problem
+from optimizer.problem import Alternative, Operation, Problem
+
+
+class Assignment(NamedTuple):
+    """An operation, with the station and the unit of it that run it."""
+
+    operation: int
+    station: int
+    unit: int = 0
 
 
 def by_job(problem: Problem) -> list[list[int]]:
+    """Each job's operations."""
     groups: list[list[int]] = [[] for _ in problem.jobs]
     for index, operation in enumerate(problem.operations):
         groups[operation.job].append(index)
     return groups
 
 
-def by_station(problem: Problem) -> list[list[int]]:
-    groups: list[list[int]] = [[] for _ in problem.stations]
-    for index, operation in enumerate(problem.operations):
-        groups[operation.station].append(index)
+def options_of(problem: Problem) -> list[list[Alternative]]:
+    """Each operation's options: its own station first, and then its alternatives."""
+    options = [
+        [Alternative(index, operation.station, operation.duration, operation.setup_class, operation.flow)]
+        for index, operation in enumerate(problem.operations)
+    ]
+    for alternative in problem.alternatives:
+        options[alternative.operation].append(alternative)
+    return options
+
+
+def options_by_station(problem: Problem) -> list[list[Alternative]]:
+    """All that each station can do."""
+    groups: list[list[Alternative]] = [[] for _ in problem.stations]
+    for options in options_of(problem):
+        for option in options:
+            groups[option.station].append(option)
     return groups
 
 
+def by_station(problem: Problem) -> list[list[int]]:
+    """The operations that each station can do."""
+    return [[option.operation for option in options] for options in options_by_station(problem)]
+
+
 def refuse_more_pairs(problem: Problem, algorithm: str, most: int) -> None:
-    """An exact model's size grows with the pairs of operations that share a station or a job."""
-    visits = zip(problem.stations, by_station(problem), strict=True)
-    pairs = sum(len(station.units) * len(here) * (len(here) - 1) for station, here in visits)
+    """Raise UnsupportedError past `most` pairs of operations that share a unit or a job: a model's size."""
+    stations = zip(problem.stations, by_station(problem), strict=True)
+    pairs = sum(len(station.units) * len(here) * (len(here) - 1) for station, here in stations)
     pairs += sum(len(route) * (len(route) - 1) for route in by_job(problem))
     if pairs > most:
         raise UnsupportedError(
@@ -33,33 +60,31 @@ def refuse_more_pairs(problem: Problem, algorithm: str, most: int) -> None:
         )
 
 
-def changeover(problem: Problem, before: int, after: int) -> int:
-    """The setup between two operations of one station."""
-    first, second = problem.operations[before], problem.operations[after]
-    return int(problem.stations[second.station].setups[first.setup_class, second.setup_class])
+def changeover(problem: Problem, before: Operation | Alternative, after: Operation | Alternative) -> int:
+    """The setup between two operations at one station."""
+    return int(problem.stations[after.station].setups[before.setup_class, after.setup_class])
 
 
-def may_precede(problem: Problem, before: int, after: int) -> bool:
-    """Whether the flow rule lets these two operations of one station run in this order."""
-    return (problem.operations[before].flow, problem.operations[after].flow) != (Flow.FOLLOWS, Flow.LEADS)
+def longest_setups_at(problem: Problem, station: int, options: Sequence[Alternative]) -> list[int]:
+    """For each of all a station's options, a setup that it cannot exceed in any order."""
+    setups, units = problem.stations[station]
+    classes = [option.setup_class for option in options]
+    into = setups[classes + [unit.setup_class for unit in units if unit.setup_class is not None]][:, classes]
+    worst = into.sum(axis=0) if problem.setup_rule == "cumulative" else into.max(axis=0, initial=0)
+    return [int(setup) for setup in worst]
 
 
 def longest_setups(problem: Problem) -> list[int]:
-    """For each operation, a setup that it cannot exceed in any order."""
+    """For each operation, a setup that it cannot exceed at any station and in any order."""
     longest = [0] * len(problem.operations)
-    for station, visits in zip(problem.stations, by_station(problem), strict=True):
-        classes = [problem.operations[index].setup_class for index in visits]
-        sources = classes + [unit.setup_class for unit in station.units if unit.setup_class is not None]
-        if visits:
-            into = station.setups[sources][:, classes]
-            worst = into.sum(axis=0) if problem.setup_rule == "cumulative" else into.max(axis=0)
-            for index, setup in zip(visits, worst.tolist(), strict=True):
-                longest[index] = setup
+    for station, options in enumerate(options_by_station(problem)):
+        for option, setup in zip(options, longest_setups_at(problem, station, options), strict=True):
+            longest[option.operation] = max(longest[option.operation], setup)
     return longest
 
 
 def horizon(problem: Problem) -> int:
-    """No schedule without needless waiting ends later: it is all the work in a row, once all is available."""
+    """The end of all work, setups and waits in a row. No schedule without needless idle time ends later."""
     units = [unit for station in problem.stations for unit in station.units]
     available = max(
         problem.makespan_floor,
@@ -68,19 +93,5 @@ def horizon(problem: Problem) -> int:
         *(max(operation.earliest, operation.pinned_start or 0) for operation in problem.operations),
         *(max(unit.ready, unit.closed[-1][1] if unit.closed else 0) for unit in units),
     )
-    return (
-        available + sum(operation.duration for operation in problem.operations) + sum(longest_setups(problem))
-    )
-
-
-def latest_ends(problem: Problem, step: Step) -> Sequence[int]:
-    """For each job, when it ends at the latest in any schedule within the caps and as good as the hint."""
-    makespan = step.hint.makespan if step.goal == "makespan" else step.makespan_cap
-    tardiness = step.hint.total_tardiness if step.goal == "tardiness" else step.tardiness_cap
-    limit = horizon(problem) if makespan is None else makespan
-    return [
-        limit
-        if tardiness is None or job.due is None or job.weight == 0
-        else min(limit, job.due + tardiness // job.weight)
-        for job in problem.jobs
-    ]
+    work = sum(max(option.duration for option in options) for options in options_of(problem))
+    return available + work + sum(longest_setups(problem)) + sum(length for _, length in problem.waits)

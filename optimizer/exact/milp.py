@@ -20,7 +20,7 @@ MOST_PAIRS = 100_000
 
 
 class Row(NamedTuple):
-    """`operations` are those that the row constrains, the one that has to wait last."""
+    """One constraint of the MILP. `operations` are those that it constrains, the one that waits last."""
 
     equation: int
     what: str
@@ -29,7 +29,13 @@ class Row(NamedTuple):
 
 
 class Milp:
-    """`latest` bounds each job's end, and with it each big-M. `check_in` may raise to end a long build."""
+    """A problem as the paper's MILP, without an objective until `set_goal` gives it one.
+
+    `latest` bounds each job's end, and with it each big-M. `check_in` may raise to end a long build.
+    x orders two operations of a station, and y two of a job. z says that two of a station are adjacent.
+
+    Raises UnsupportedError for a feature that is not in `SUPPORTED`, or a problem that is too large.
+    """
 
     def __init__(
         self,
@@ -50,20 +56,20 @@ class Milp:
         self._check_in = check_in
         self._longest_setup = longest_setups(problem)
         self._add_times()
-        for station, visits in enumerate(by_station(problem)):
-            self._add_sequence(visits)
-            self._add_flow_rule(visits, equation=4 if station == 0 else 5)
-        for visits in by_job(problem):
-            self._add_route(visits)
+        for station, indices in enumerate(by_station(problem)):
+            self._add_sequence(indices)
+            self._add_flow_rule(indices, equation=4 if station == 0 else 5)
+        for indices in by_job(problem):
+            self._add_route(indices)
         for before, after in dict.fromkeys(problem.precedence):
             self._row(6, "precedence", (before, after), self.start[after] >= self.end[before])
             self._settled.append((11, (before, after), self.y[before, after]))
         self._add_ranks()
         self.total_tardiness = mathopt.fast_sum(
-            problem.jobs[j].weight * late for j, late in self.late.items()
+            problem.jobs[j].weight * tardiness for j, tardiness in self.tardiness.items()
         )
 
-    def aim(self, goal: Goal, makespan_cap: int | None, tardiness_cap: int | None) -> None:
+    def set_goal(self, goal: Goal, makespan_cap: int | None, tardiness_cap: int | None) -> None:
         """Equation 1, one objective at a time, with ε-constraints on either."""
         self.model.minimize(self.makespan if goal == "makespan" else self.total_tardiness)
         # The flow rule and precedence settle these orders; saying so spares the solver finding it out.
@@ -78,7 +84,7 @@ class Milp:
         """Equations 2, 3 and 12, over the variables of equation 13."""
         problem, everything = self.problem, range(len(self.problem.operations))
         self.makespan = self.model.add_variable(lb=0, name="cmax")
-        self.late = {
+        self.tardiness = {
             index: self.model.add_variable(lb=0, name=f"T_J{index + 1}")
             for index, job in enumerate(problem.jobs)
             if job.due is not None
@@ -91,58 +97,63 @@ class Milp:
         for index, operation in enumerate(problem.operations):
             job, finish = problem.jobs[operation.job], self.start[index] + operation.duration
             if job.due is not None:
-                self._row(2, "tardiness", (index,), finish - job.due <= self.late[operation.job])
+                self._row(2, "tardiness", (index,), finish - job.due <= self.tardiness[operation.job])
             self._row(3, "completion", (index,), finish <= self.end[index])
             self._row(12, "makespan", (index,), self.makespan >= self.end[index])
             if job.release > 0:
                 self._row(13, "release", (index,), self._takes(index, "job") >= job.release)
 
-    def _add_flow_rule(self, visits: list[int], equation: int) -> None:
+    def _add_flow_rule(self, indices: list[int], equation: int) -> None:
         operations = self.problem.operations
-        for lead, follow in permutations(visits, 2):
+        for lead, follow in permutations(indices, 2):
             if (operations[lead].flow, operations[follow].flow) == (Flow.LEADS, Flow.FOLLOWS):
                 self._row(equation, "flow", (lead, follow), self.start[follow] >= self.end[lead])
                 self._settled.append((equation, (lead, follow), self.x[lead, follow]))
 
-    def _add_route(self, visits: list[int]) -> None:
+    def _add_route(self, indices: list[int]) -> None:
         """Equations 6, 7 and 11."""
-        self.y |= self._binaries("y", visits)
-        for first, second in combinations(visits, 2):
+        self.y |= self._binaries("y", indices)
+        for first, second in combinations(indices, 2):
             self._keep_apart(6, "job", first, second, 1 - self.y[first, second])
             self._keep_apart(7, "job", second, first, self.y[first, second])
             self._row(11, "route", (first, second), self.y[first, second] + self.y[second, first] == 1)
 
-    def _add_sequence(self, visits: list[int]) -> None:
+    def _add_sequence(self, indices: list[int]) -> None:
         """Equations 8, 9 and 10."""
-        self.x |= self._binaries("x", visits)
-        for first, second in combinations(visits, 2):
+        self.x |= self._binaries("x", indices)
+        for first, second in combinations(indices, 2):
             self._keep_apart(8, "station", first, second, 1 - self.x[first, second])
             self._keep_apart(9, "station", second, first, self.x[first, second])
             self._row(10, "sequence", (first, second), self.x[first, second] + self.x[second, first] == 1)
-        if self.problem.setup_rule != "cumulative" and visits:
-            self._add_neighbours(visits)
+        if self.problem.setup_rule != "cumulative" and indices:
+            self._add_neighbours(indices)
+        operations = self.problem.operations
         before = self.x if self.problem.setup_rule == "cumulative" else self.z
-        for index in visits:
-            setups = (changeover(self.problem, o, index) * before[o, index] for o in visits if o != index)
+        for index in indices:
+            setups = (
+                changeover(self.problem, operations[o], operations[index]) * before[o, index]
+                for o in indices
+                if o != index
+            )
             self._row(8, "setup", (index,), self.setup[index] == mathopt.fast_sum(setups))
 
-    def _add_neighbours(self, visits: list[int]) -> None:
+    def _add_neighbours(self, indices: list[int]) -> None:
         """z is one path through the station's operations that agrees with x."""
-        arcs = self._binaries("z", visits)
+        arcs = self._binaries("z", indices)
         self.z |= arcs
         for pair, arc in arcs.items():
             self._row(10, "direct", pair, arc <= self.x[pair])
-        for index in visits:
-            others = [other for other in visits if other != index]
+        for index in indices:
+            others = [other for other in indices if other != index]
             self._row(10, "into", (index,), mathopt.fast_sum(arcs[o, index] for o in others) <= 1)
             self._row(10, "out", (index,), mathopt.fast_sum(arcs[index, o] for o in others) <= 1)
-        self._row(10, "path", (visits[0],), mathopt.fast_sum(arcs.values()) == len(visits) - 1)
+        self._row(10, "path", (indices[0],), mathopt.fast_sum(arcs.values()) == len(indices) - 1)
         # Implied by the rest, but it gives the relaxation a useful bound.
-        load = mathopt.fast_sum(self.setup[o] + self.problem.operations[o].duration for o in visits)
-        self._row(12, "load", (visits[0],), self.makespan >= load)
+        load = mathopt.fast_sum(self.setup[o] + self.problem.operations[o].duration for o in indices)
+        self._row(12, "load", (indices[0],), self.makespan >= load)
 
     def _add_ranks(self) -> None:
-        """Operations that take no time could wait for each other in a ring, which time alone allows."""
+        """Rank the operations that take no time, so that they cannot wait for each other in a ring."""
         instants = [
             index for index, operation in enumerate(self.problem.operations) if operation.duration == 0
         ]
@@ -174,11 +185,11 @@ class Milp:
     def _latest(self, index: int) -> int:
         return self.latest[self.problem.operations[index].job]
 
-    def _binaries(self, letter: str, visits: list[int]) -> dict[tuple[int, int], mathopt.Variable]:
+    def _binaries(self, letter: str, indices: list[int]) -> dict[tuple[int, int], mathopt.Variable]:
         self._check_in()
         return {
             pair: self.model.add_binary_variable(name=self._name(letter, pair))
-            for pair in permutations(visits, 2)
+            for pair in permutations(indices, 2)
         }
 
     def _row(
@@ -192,7 +203,7 @@ class Milp:
 
     def _name(self, prefix: str, operations: Iterable[int]) -> str:
         """Jobs and stations are numbered from 1, as in the paper: `x_J1_J2_M3`, `y_J1_M2_M3`."""
-        visits = [self.problem.operations[index] for index in operations]
-        jobs = dict.fromkeys(f"J{visit.job + 1}" for visit in visits)
-        stations = dict.fromkeys(f"M{visit.station + 1}" for visit in visits)
+        named = [self.problem.operations[index] for index in operations]
+        jobs = dict.fromkeys(f"J{operation.job + 1}" for operation in named)
+        stations = dict.fromkeys(f"M{operation.station + 1}" for operation in named)
         return "_".join([prefix, *jobs, *stations])

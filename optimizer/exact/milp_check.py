@@ -25,6 +25,8 @@ class Timing(NamedTuple):
 
 
 class BrokenRow(NamedTuple):
+    """A row that is past its limit by `excess`, or that has slack where it must be tight."""
+
     name: str
     equation: int
     what: str
@@ -33,12 +35,14 @@ class BrokenRow(NamedTuple):
 
 
 def broken_rows(problem: Problem, timing: Timing) -> list[BrokenRow]:
-    """The big-M is fitted to the plan, so that no plan fails only for having idle time.
+    """The rows that a plan breaks. The big-M is fitted to the plan, so that idle time breaks none.
 
     Equations 3 and 12 are inequalities that minimising makes tight. A plan states its ends and its makespan
-    as facts, so here they must be tight as well.
+    as facts, so here they must be tight as well. Raises UnsupportedError for what the MILP lacks.
     """
-    finishes = (timing.start[index] + visit.duration for index, visit in enumerate(problem.operations))
+    finishes = (
+        start + operation.duration for start, operation in zip(timing.start, problem.operations, strict=True)
+    )
     milp = Milp(problem, [max([0, *finishes, *timing.end])] * len(problem.jobs))
     excesses = _excesses(milp, values_of(milp, timing))
     closest = max((excess for row, excess in excesses if row.what == "makespan"), default=0)
@@ -63,16 +67,17 @@ def _excesses(milp: Milp, values: Values) -> list[tuple[Row, int]]:
 
 
 def values_of(milp: Milp, timing: Timing) -> Values:
+    """The value of every variable in a plan."""
     place = {index: position for position, index in enumerate(timing.order)}
     neighbours = {
         pair
-        for visits in by_station(milp.problem)
-        for pair in pairwise(sorted(visits, key=place.__getitem__))
+        for indices in by_station(milp.problem)
+        for pair in pairwise(sorted(indices, key=place.__getitem__))
     }
     values: Values = {milp.makespan: timing.makespan}
     for variables, stated in ((milp.setup, timing.setup), (milp.start, timing.start), (milp.end, timing.end)):
         values.update(zip(variables, stated, strict=True))
-    values.update((late, timing.tardiness[job]) for job, late in milp.late.items())
+    values.update((variable, timing.tardiness[job]) for job, variable in milp.tardiness.items())
     values.update((flag, int(place[a] < place[b])) for (a, b), flag in (milp.x | milp.y).items())
     values.update((flag, int(pair in neighbours)) for pair, flag in milp.z.items())
     values.update(
@@ -82,9 +87,10 @@ def values_of(milp: Milp, timing: Timing) -> Values:
 
 
 def tardiness_by_job(problem: Problem, end: Sequence[int]) -> list[int]:
+    """Each job's unweighted tardiness, from the ends of the operations."""
     return [
-        0 if job.due is None else max([0, *(end[index] - job.due for index in visits)])
-        for job, visits in zip(problem.jobs, by_job(problem), strict=True)
+        0 if job.due is None else max([0, *(end[index] - job.due for index in indices)])
+        for job, indices in zip(problem.jobs, by_job(problem), strict=True)
     ]
 
 

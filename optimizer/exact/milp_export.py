@@ -18,9 +18,12 @@ _SIGNS = {"E": "=", "L": "<=", "G": ">="}
 def export(
     problem: Problem, file_format: FileFormat, goal: Goal = "makespan", epsilon: int | None = None
 ) -> str:
-    """The model that minimises `goal`, with the other objective at most `epsilon` if that is given."""
+    """The model that minimises `goal`, with the other objective at most `epsilon` if that is given.
+
+    Raises UnsupportedError for what the MILP lacks.
+    """
     milp = Milp(problem)
-    milp.aim(goal, *((None, epsilon) if goal == "makespan" else (epsilon, None)))
+    milp.set_goal(goal, *((None, epsilon) if goal == "makespan" else (epsilon, None)))
     lines = _lp_lines if file_format == "lp" else _mps_lines
     return "\n".join(lines(by_rows(milp))) + "\n"
 

@@ -8,14 +8,13 @@ import numpy as np
 
 from optimizer.bounds import lower_bounds
 from optimizer.data.builder import build_data
-from optimizer.data.options import first_stations
 from optimizer.decode.decoder import decode
 from optimizer.errors import ProblemError, UnsupportedError
 from optimizer.exact.first_schedules import first_schedules
-from optimizer.exact.layout import horizon, refuse_more_pairs
-from optimizer.exact.sweep import Attempt, Step, Sweep
+from optimizer.exact.layout import Assignment, horizon, refuse_more_pairs
+from optimizer.exact.sweep import Attempt, Subproblem, Sweep
 from optimizer.front import build_result
-from optimizer.problem import Placement, Problem
+from optimizer.problem import Problem
 from optimizer.research.generator import random_problem
 from optimizer.result import Result, Schedule
 from optimizer.runtime.budget import OutOfTimeError, RunningBudget
@@ -25,7 +24,11 @@ BUILD_SHARE = 0.5
 
 
 class ExactRun(ABC):
-    """`most_pairs` limits the pairs of operations that share a station, and with them the model's memory."""
+    """One solve of a problem by an exact model, which a subclass supplies in `minimize`.
+
+    `most_pairs` limits the pairs of operations that share a unit or a job, and with them the model's memory.
+    `longest_horizon` limits the times, to what the solver can tell apart.
+    """
 
     name: str
     most_pairs: int
@@ -42,42 +45,44 @@ class ExactRun(ABC):
         self._has_given_up = False
 
     @abstractmethod
-    def minimize(self, step: Step) -> Attempt:
-        """May raise OutOfTimeError."""
+    def minimize(self, subproblem: Subproblem) -> Attempt:
+        """Solve one subproblem. It may raise OutOfTimeError, which ends the sweep."""
 
     def result(self) -> Result:
+        """Sweep the front, starting from dispatched schedules."""
         first = list(first_schedules(self.problem, self.data, self.budget.is_over))
         found = [schedule for schedule in first if not schedule.missed_pins]
-        found = found or self._attempt(Step("makespan", None, None, first[0], share=0.5)).schedules
+        found = found or self._attempt(Subproblem("makespan", None, None, first[0], share=0.5)).schedules
         if not found:
             return build_result(self.problem, first[:1], self.bounds, self.budget.elapsed())
         sweep = Sweep(self._attempt, lambda: self._has_given_up or self.budget.is_over(), found, self.bounds)
         proven = sweep.run(self.problem.objective, self.problem.intervals)
         return build_result(self.problem, sweep.found, sweep.bounds, self.budget.elapsed(), proven=proven)
 
-    def schedule(self, placements: Sequence[Placement]) -> Schedule:
+    def schedule(self, assignments: Sequence[Assignment]) -> Schedule:
         """The solver's order, with every operation as early as it can be."""
-        order, numbers = np.array(placements, np.int64).T
-        units = self.data.stations["units_from"][first_stations(self.data)].astype(np.int64)
-        units[order] += numbers
+        order, stations, numbers = np.array(assignments, np.int64).T
+        units = np.empty_like(order)
+        units[order] = self.data.stations["units_from"][stations] + numbers
         return decode(self.data, order, units)
 
     def check_in_building(self, began: float) -> None:
+        """Raise OutOfTimeError if a model, begun at `began`, takes too much of the budget."""
         spent = self.budget.elapsed() - began
         if spent > BUILD_SHARE * (spent + self.budget.seconds_left()):
             raise OutOfTimeError
         self.budget.check_in()
 
     def solver_seconds(self, share: float, overrun: float) -> float:
-        """A solver takes about `overrun` to load its model and to leave, and cannot be stopped meanwhile."""
+        """A solver's time limit: `share` of what is left, less its `overrun` in loading and leaving."""
         left = self.budget.seconds_left() - overrun
         if left <= 0:
             raise OutOfTimeError
         return share * left
 
-    def _attempt(self, step: Step) -> Attempt:
+    def _attempt(self, subproblem: Subproblem) -> Attempt:
         try:
-            return self.minimize(step)
+            return self.minimize(subproblem)
         except OutOfTimeError:
             self._has_given_up = True
             return Attempt([], 0)

@@ -14,8 +14,8 @@ Goal = Literal["makespan", "tardiness"]
 FALLBACK_INTERVALS = 3
 
 
-class Step(NamedTuple):
-    """Minimise `goal` within the caps, from `hint`, with `share` of the time that is left."""
+class Subproblem(NamedTuple):
+    """One solve: minimise `goal` within the caps, from `hint`, with `share` of the time that is left."""
 
     goal: Goal
     makespan_cap: int | None
@@ -25,7 +25,7 @@ class Step(NamedTuple):
 
 
 class Attempt(NamedTuple):
-    """What a step found, and a value of its goal that nothing within its caps can beat."""
+    """What one solve found, and a value of its goal that nothing within its caps can beat."""
 
     schedules: list[Schedule]
     bound: int
@@ -37,9 +37,12 @@ def value_of(schedule: Schedule, goal: Goal) -> int:
 
 @dataclass
 class Sweep:
-    """`found` holds every schedule met so far, and must begin with at least one."""
+    """A walk along the front, one subproblem at a time.
 
-    minimize: Callable[[Step], Attempt]
+    `found` holds every schedule met so far, and must begin with at least one. `bounds` rise as it goes.
+    """
+
+    minimize: Callable[[Subproblem], Attempt]
     is_over: Callable[[], bool]
     found: list[Schedule]
     bounds: Bounds
@@ -56,7 +59,8 @@ class Sweep:
         return self._walk()
 
     def _end(self, goal: Goal, share: float) -> bool:
-        bound = self._step(goal, None, None, share)
+        """Minimise one objective without caps. True if its optimum is proven."""
+        bound = self._solve(goal, None, None, share)
         self.bounds = self.bounds._replace(**{"makespan" if goal == "makespan" else "total_tardiness": bound})
         return bound >= value_of(self._best(goal), goal)
 
@@ -73,7 +77,7 @@ class Sweep:
         return False
 
     def _grid(self, intervals: int) -> bool:
-        """True if the grid happens to prove the front: every point settled, and no cap passed over."""
+        """Solve at evenly spaced caps. True if every point is settled and no cap is passed over."""
         settled = self._settle(None, share=1 / (2 * intervals + 1))
         least, most = self._best("tardiness").total_tardiness, self._best("makespan").total_tardiness
         reached = most
@@ -87,19 +91,19 @@ class Sweep:
     def _settle(self, tardiness_cap: int | None, share: float) -> bool:
         """Find the least makespan under the cap, and then the least tardiness at that makespan."""
         is_end = tardiness_cap is None
-        bound = self.bounds.makespan if is_end else self._step("makespan", None, tardiness_cap, share)
+        bound = self.bounds.makespan if is_end else self._solve("makespan", None, tardiness_cap, share)
         point = self._best("makespan", None, tardiness_cap)
-        least_tardiness = self._step("tardiness", point.makespan, None, share)
+        least_tardiness = self._solve("tardiness", point.makespan, None, share)
         point = self._best("tardiness", point.makespan)
         return bound >= point.makespan and least_tardiness >= point.total_tardiness
 
-    def _step(self, goal: Goal, makespan_cap: int | None, tardiness_cap: int | None, share: float) -> int:
+    def _solve(self, goal: Goal, makespan_cap: int | None, tardiness_cap: int | None, share: float) -> int:
         """The bound on `goal` within the caps, after trying to reach it."""
         bound = self.bounds.makespan if goal == "makespan" else self.bounds.total_tardiness
         hint = self._best(goal, makespan_cap, tardiness_cap)
         if value_of(hint, goal) <= bound or self.is_over():
             return bound
-        attempt = self.minimize(Step(goal, makespan_cap, tardiness_cap, hint, share))
+        attempt = self.minimize(Subproblem(goal, makespan_cap, tardiness_cap, hint, share))
         self.found += attempt.schedules
         return max(bound, attempt.bound)
 

@@ -104,9 +104,9 @@ def test_nothing_to_plan(algorithm):
 
 def test_what_cannot_be_modelled_is_named():
     problem = three_on_one_station("attached")
-    benches = (problem.stations[0]._replace(units=(Unit(), Unit(closed=((1, 2),)))),)
+    units = (problem.stations[0]._replace(units=(Unit(), Unit(closed=((1, 2),)))),)
     with pytest.raises(UnsupportedError, match="epsilon cannot model several units at a station, shifts"):
-        solved(problem, "epsilon", stations=benches)
+        solved(problem, "epsilon", stations=units)
     with pytest.raises(UnsupportedError, match="a price on changes"):
         solved(problem, "cpsat", warm_start=(Placement(0),), change_price=1)
     with pytest.raises(UnsupportedError, match="this large"):
