@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import ColumnElement, Connection, Row, Table, delete, insert, select
 
-from db.bulk import insert_rows
-from db.database import Database
 from db.errors import StorageError
-from db.events import event_rows
-from db.packing import as_json, in_chunks
-from db.plans import plan_row
-from db.shops import UNFINISHED, add_shop, change_shop
+from db.eventlog.events import event_rows
+from db.queries.plans import plan_row
+from db.queries.shops import UNFINISHED, add_shop, change_shop
+from db.storage.bulk import insert_rows
+from db.storage.database import Database
+from db.storage.packing import as_json, in_chunks
 from db.tables import actuals, events, plans, runs, scenarios, shops
 
 if TYPE_CHECKING:

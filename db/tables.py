@@ -60,7 +60,7 @@ runs = Table(
     *_required(BigInteger, "seed", "makespan"),
     *_required(JSON, "settings", "versions"),
 )
-# `seq` is the order of arrival. `place` is the order of effect: see `db.places`.
+# `seq` is the order of arrival. `sort_key` is the order of effect: see `db.eventlog.sort_keys`.
 events = Table(
     "events",
     metadata,
@@ -70,11 +70,11 @@ events = Table(
     *_required(BigInteger, "at"),
     Column("job", Text),
     Column("id", Text),
-    Column("place", LargeBinary),
+    Column("place", LargeBinary, key="sort_key"),
     *_required(Boolean, "voided", server_default=false()),
     _partial_index("events_by_id", "id", "shop", present="id", unique=True),
-    _partial_index("events_in_order", "shop", "place", present="place"),
-    _partial_index("events_by_job", "job", "shop", "place", present="job place"),
+    _partial_index("events_in_order", "shop", "sort_key", present="place"),
+    _partial_index("events_by_job", "job", "shop", "sort_key", present="job place"),
 )
 # `plan` holds the jobs that were open, and `finished` the work of closed ones that was returned with it.
 plans = Table(
@@ -105,13 +105,13 @@ checkpoints = Table(
     "checkpoints",
     metadata,
     _of_shop(),
-    Column("cut", LargeBinary, primary_key=True),
+    Column("cut", LargeBinary, key="last_key", primary_key=True),
     *_required(Boolean, "stale"),
     *_required(BigInteger, "scenario_seq"),
     *_required(Integer, "job_count"),
     *_required(LargeBinary, "state"),
     Column("deviations", LargeBinary),
-    Index("checkpoints_by_staleness", "shop", "stale", "cut"),
+    Index("checkpoints_by_staleness", "shop", "stale", "last_key"),
 )
 # A live shop's closed jobs, with their actuals, as they stood at the checkpoint that let go of them.
 closed_jobs = Table(
@@ -119,11 +119,11 @@ closed_jobs = Table(
     metadata,
     Column("job", Text, primary_key=True),
     _of_shop(),
-    Column("cut", LargeBinary, primary_key=True),
+    Column("cut", LargeBinary, key="last_key", primary_key=True),
     Column("ended", BigInteger),
     *_required(Integer, "operations"),
     *_required(Text, "body"),
-    Index("closed_jobs_by_cut", "cut", "shop"),
+    Index("closed_jobs_by_cut", "last_key", "shop"),
     Index("closed_jobs_by_end", "shop", "ended"),
 )
 drafts = _numbered(

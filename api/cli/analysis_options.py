@@ -79,19 +79,19 @@ def outset_of(
 
 
 def _stored_outset(source: str, at: str | None, db: str | None) -> "Outset":
-    from api.usecases.moments import moment
+    from api.usecases.reading.shop_at import shop_at
     from db import open_database
     from twin import Outset
     from twin.analysis.variants.amounts import time_of
 
     with open_database(db, create=False) as database:
         is_relative = at is not None and at.startswith("+")
-        then = moment(database, source, None if is_relative else at)
+        then = shop_at(database, source, None if is_relative else at)
         origin = then.at if then.row.live else 0
         if at and is_relative:
-            then = moment(database, source, time_of(at, then.state.shop.scenario, origin, "at"))
+            then = shop_at(database, source, time_of(at, then.state.shop.scenario, origin, "at"))
         elif at is None and not then.row.live:
-            then = moment(database, source, origin)
+            then = shop_at(database, source, origin)
     return Outset.at(then.state, then.at, then.plan, then.script)
 
 

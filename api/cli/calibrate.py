@@ -78,11 +78,11 @@ def _from_database(
     url: str | None, source: str, scenario: "Scenario | None", holdout: float
 ) -> "Calibration":
     import twin.calibration
-    from api.usecases.records import record
+    from api.usecases.reading.history import read_history
     from db import open_database
 
     with open_database(url, create=False) as database:
-        stored = record(database, source)
+        stored = read_history(database, source)
         scenario = scenario or stored.scenario
         if scenario.time_unit != stored.scenario.time_unit:
             raise InputError.at("time_unit", f"must be {stored.scenario.time_unit}, as in the run")

@@ -177,7 +177,7 @@ def ensure_compiled() -> None:
 
 
 def database_file(db: str | None) -> Path | None:
-    from db.engines import file_of, parse_url
+    from db.storage.engines import file_of, parse_url
 
     return file_of(parse_url(db))
 

@@ -63,7 +63,7 @@ def replay(
 ) -> None:
     """Run a scenario through the twin, and store its events, plans and actuals."""
     import twin
-    from api.usecases.runs import store_run
+    from api.usecases.studies.runs import store_run
     from db import open_database
     from twin.files import load_plan_document
     from twin.policies import check_policy
@@ -110,7 +110,7 @@ def report(
     as_json: common.JsonOption = False,
 ) -> None:
     """Compare a stored run's actuals with its first plan and with the plans in force."""
-    from api.usecases.runs import dump_versions, load_run, run_summary
+    from api.usecases.studies.runs import dump_versions, load_run, run_summary
     from db import open_database
     from twin.files import export_form, variance_export, write_file
 
@@ -143,7 +143,7 @@ def runs(
     as_json: common.JsonOption = False,
 ) -> None:
     """List the stored runs, newest first."""
-    from api.usecases.runs import list_runs
+    from api.usecases.studies.runs import list_runs
     from db import open_database
 
     with open_database(db, create=False) as database:
@@ -161,7 +161,7 @@ def runs(
 
 
 def _variance(run: "Run") -> "Variance":
-    from api.usecases.comparison import variance_of
+    from twin.live.variance import variance_of
 
     return variance_of(run.state, run.plans)
 

@@ -6,7 +6,7 @@ import typer
 
 from api.cli import common
 from api.cli.common import note, print_json, print_table, say
-from api.usecases.limits import Limits
+from api.usecases.common.limits import Limits
 
 commands = typer.Typer()
 _tokens = typer.Typer(
@@ -64,7 +64,7 @@ def create(
     as_json: common.JsonOption = False,
 ) -> None:
     """Make a token. From the first one on, every request needs one."""
-    from api.usecases.tokens import create_token
+    from api.usecases.admin.tokens import create_token
     from db import open_database
 
     with open_database(db) as database:
@@ -79,7 +79,7 @@ def create(
 @_tokens.command("list")
 def list_(db: common.DatabaseOption = None, as_json: common.JsonOption = False) -> None:
     """List the tokens."""
-    from api.usecases.tokens import list_tokens
+    from api.usecases.admin.tokens import list_tokens
     from db import open_database
 
     with open_database(db, create=False) as database:
@@ -99,7 +99,7 @@ def revoke(
     as_json: common.JsonOption = False,
 ) -> None:
     """Revoke a token. Running servers refuse it at once."""
-    from api.usecases.tokens import revoke_token
+    from api.usecases.admin.tokens import revoke_token
     from db import open_database
 
     with open_database(db, create=False) as database:
@@ -117,9 +117,9 @@ def backup(
     as_json: common.JsonOption = False,
 ) -> None:
     """Copy the database as it is at this instant, while it is in use. This also restores and moves one."""
-    from api.usecases.backup import back_up
+    from api.usecases.admin.backup import back_up
     from db import open_database
-    from db.engines import file_of
+    from db.storage.engines import file_of
     from twin.errors import InputError
 
     with open_database(db, create=False) as database, common.progress("Copying") as advance:

@@ -65,7 +65,7 @@ def whatif(
 ) -> None:
     """Compare the shop with variants of it, on the same random numbers. The answer is stored and drawn."""
     from api.cli.analysis_tables import show_comparison
-    from api.usecases.whatifs import store_whatif
+    from api.usecases.studies.whatifs import store_whatif
     from db import open_database
     from twin import what_if
     from twin.policies import check_policy
@@ -116,7 +116,7 @@ def whatifs(
     as_json: common.JsonOption = False,
 ) -> None:
     """List the stored what-ifs, newest first, or show one again."""
-    from api.usecases.whatifs import list_whatifs, load_whatif
+    from api.usecases.studies.whatifs import list_whatifs, load_whatif
     from db import open_database
     from twin import parse_scenario
 

@@ -64,12 +64,12 @@ def why(
 
 
 def _of_stored(source: str, job: str | None, at: str | None, db: str | None) -> "Explanation":
-    from api.usecases.moments import moment_of_job
+    from api.usecases.reading.shop_at import shop_at_with_job
     from db import open_database
     from twin.analysis.explain.why import explain
 
     with open_database(db, create=False) as database:
-        then = moment_of_job(database, source, job, at)
+        then = shop_at_with_job(database, source, job, at)
     if then.state.open_jobs:
         common.ensure_compiled()
     return explain(then.state, then.operations(), job, then.outages, then.at)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from starlette.datastructures import Headers
 
 from api.http.service import Service
-from api.usecases.tokens import TRUSTED_SECONDS, Caller, Role, identify
+from api.usecases.admin.tokens import TRUSTED_SECONDS, Caller, Role, identify
 
 _READS = ("GET", "HEAD", "OPTIONS")
 _EVENT_INTAKE = re.compile(r"/v1/shops/[^/]+/events")
@@ -20,7 +20,9 @@ class DeniedError(Exception):
         self.status, self.reason = status, reason
 
 
-class Knock(NamedTuple):
+class RequestHead(NamedTuple):
+    """A request without its body."""
+
     method: str
     path: str
     headers: Headers
@@ -33,16 +35,16 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
-async def admit(service: Service, knock: Knock) -> Caller | None:
+async def admit(service: Service, head: RequestHead) -> Caller | None:
     """The caller, or None where no token is needed: for the page, the docs and the health check."""
-    role = _role_needed(knock)
-    if role is None and (not service.on_loopback or _names_loopback(knock)):
+    role = _role_needed(head)
+    if role is None and (not service.on_loopback or _names_loopback(head)):
         return None
-    scheme, _, secret = knock.headers.get("authorization", "").partition(" ")
+    scheme, _, secret = head.headers.get("authorization", "").partition(" ")
     bearer = secret.strip() if scheme.lower() == "bearer" else None
     caller = await _identified(service, bearer)
     if caller and caller.name is None:
-        _check_without_tokens(service, knock)
+        _check_without_tokens(service, head)
     elif role and caller is None:
         raise DeniedError(401, "this needs a valid token, sent as 'Authorization: Bearer TOKEN'")
     elif role and caller and not caller.may(role):
@@ -56,29 +58,29 @@ async def _identified(service: Service, bearer: str | None) -> Caller | None:
         del service.callers[secret]
     if bearer in service.callers:
         return service.callers[bearer][1]
-    if caller := await service.promptly(lambda: identify(service.database, bearer)):
+    if caller := await service.in_intake_pool(lambda: identify(service.database, bearer)):
         service.callers[bearer] = now + TRUSTED_SECONDS, caller
     return caller
 
 
-def _role_needed(knock: Knock) -> Role | None:
-    if knock.method not in _READS:
-        return "floor" if knock.method == "POST" and _EVENT_INTAKE.fullmatch(knock.path) else "planner"
-    return "read" if knock.path.startswith(("/v1", "/metrics")) else None
+def _role_needed(head: RequestHead) -> Role | None:
+    if head.method not in _READS:
+        return "floor" if head.method == "POST" and _EVENT_INTAKE.fullmatch(head.path) else "planner"
+    return "read" if head.path.startswith(("/v1", "/metrics")) else None
 
 
-def _names_loopback(knock: Knock) -> bool:
-    host = _HOST.fullmatch(knock.headers.get("host", "").lower())
+def _names_loopback(head: RequestHead) -> bool:
+    host = _HOST.fullmatch(head.headers.get("host", "").lower())
     return bool(host and is_loopback(host[1] or host[2]))
 
 
-def _check_without_tokens(service: Service, knock: Knock) -> None:
+def _check_without_tokens(service: Service, head: RequestHead) -> None:
     """A web page in the planner's browser can reach loopback too, under its own name or ours."""
     if not service.on_loopback:
         raise DeniedError(401, "there are no tokens; make one with `shoptwin token create`")
-    if not _names_loopback(knock):
+    if not _names_loopback(head):
         raise DeniedError(403, "without tokens, the Host header must be localhost or a loopback address")
-    origin, site = knock.headers.get("origin"), knock.headers.get("sec-fetch-site")
-    is_foreign = origin is not None and origin.lower() != f"http://{knock.headers['host'].lower()}"
-    if knock.method not in _READS and (is_foreign or site in ("cross-site", "same-site")):
+    origin, site = head.headers.get("origin"), head.headers.get("sec-fetch-site")
+    is_foreign = origin is not None and origin.lower() != f"http://{head.headers['host'].lower()}"
+    if head.method not in _READS and (is_foreign or site in ("cross-site", "same-site")):
         raise DeniedError(403, "without tokens, a page from another origin may not write")

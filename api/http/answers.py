@@ -5,7 +5,7 @@ from typing import Any
 
 from fastapi import Response
 
-from db.packing import as_json
+from db.storage.packing import as_json
 from twin.files import MEDIA_TYPES
 
 PROBLEM_TYPE = "application/problem+json"

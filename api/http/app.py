@@ -14,9 +14,9 @@ from api.http.gate import Gate, explain_refusal
 from api.http.openapi import DESCRIPTION, complete_openapi
 from api.http.routes import ROUTERS
 from api.http.service import Service
-from api.usecases.autoplan import replan_when_due
-from api.usecases.runs import software_versions
-from api.usecases.tasks.foreman import Foreman
+from api.usecases.live.autoplan import replan_when_due
+from api.usecases.studies.runs import software_versions
+from api.usecases.tasks.supervisor import WorkerSupervisor
 from api.web.serving import mount_page
 
 
@@ -26,7 +26,9 @@ def create_app(service: Service, workers: int) -> FastAPI:
         database, stopping = service.database, service.stopping
         threads = [threading.Thread(target=replan_when_due, args=(database, stopping), name="autoplan")]
         threads += [
-            threading.Thread(target=Foreman(database, service.limits, stopping).run, name="foreman")
+            threading.Thread(
+                target=WorkerSupervisor(database, service.limits, stopping).run, name="supervisor"
+            )
             for _ in range(workers)
         ]
         for thread in threads:

@@ -10,10 +10,10 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from api.http.access import DeniedError, Knock, admit
+from api.http.access import DeniedError, RequestHead, admit
 from api.http.answers import refusal
 from api.http.service import Service
-from api.usecases.errors import problem, problem_of
+from api.usecases.common.errors import problem, problem_of
 from db import StorageError
 from twin.errors import Fault, InputError
 
@@ -42,7 +42,7 @@ class Gate:
         pairs = scope["query_string"].split(b"&")
         scope["query_string"] = b"&".join(pair for pair in pairs if pair.partition(b"=")[2])
         try:
-            scope["caller"] = await admit(self._service, knock_of(scope))
+            scope["caller"] = await admit(self._service, head_of(scope))
             await self._app(scope, receive, noting)
         except Exception as error:
             response = _response_to(error)
@@ -61,8 +61,8 @@ class Gate:
         _log.info("request", extra={"fields": {**fields, "token": caller and caller.name}})
 
 
-def knock_of(scope: Scope) -> Knock:
-    return Knock(scope["method"], scope["path"], Headers(scope=scope))
+def head_of(scope: Scope) -> RequestHead:
+    return RequestHead(scope["method"], scope["path"], Headers(scope=scope))
 
 
 def _response_to(error: Exception) -> Response:

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 from fastapi import Depends, Path, Query, Request
 
 from api.http.service import TheService
-from api.usecases.errors import TooLargeError
-from api.usecases.limits import Limits
+from api.usecases.common.errors import TooLargeError
+from api.usecases.common.limits import Limits
 from twin.files import ReadOptions, decode_document, read_scenario
 from twin.files.options import DateOrder, DecimalMark
 from twin.scenario import Scenario

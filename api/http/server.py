@@ -16,8 +16,8 @@ from api.http.app import create_app
 from api.http.examples import EVENTS, SCENARIO
 from api.http.logs import json_logs
 from api.http.service import Service
-from api.usecases.limits import Limits
-from api.usecases.tokens import list_tokens
+from api.usecases.admin.tokens import list_tokens
+from api.usecases.common.limits import Limits
 from db import Database
 from optimizer.jit.compilation import compile_kernels
 from twin.errors import InputError

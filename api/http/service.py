@@ -9,8 +9,8 @@ from anyio import CapacityLimiter, to_thread
 from fastapi import Depends, Request
 
 from api.http.metrics import Metrics
-from api.usecases.limits import Limits
-from api.usecases.tokens import Caller
+from api.usecases.admin.tokens import Caller
+from api.usecases.common.limits import Limits
 from db import Database
 
 T = TypeVar("T")
@@ -30,10 +30,10 @@ class Service:
     _intake_threads: CapacityLimiter = field(default_factory=lambda: CapacityLimiter(8))
     _solver_threads: CapacityLimiter = field(default_factory=lambda: CapacityLimiter(4))
 
-    async def promptly(self, work: Callable[[], T]) -> T:
+    async def in_intake_pool(self, work: Callable[[], T]) -> T:
         return await to_thread.run_sync(work, limiter=self._intake_threads)
 
-    async def solving(self, work: Callable[[], T]) -> T:
+    async def in_solver_pool(self, work: Callable[[], T]) -> T:
         return await to_thread.run_sync(work, limiter=self._solver_threads)
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from api.reports.board import board_of, timebase_of
 from api.reports.document import document, drawing
-from api.usecases.comparison import variance_of
+from twin.live.board import board_of, timebase_of
+from twin.live.variance import variance_of
 from twin.model.shop import Shop
 from twin.planning import Proposal
 from twin.runs import Run

@@ -6,8 +6,8 @@ from alembic.migration import MigrationContext
 from sqlalchemy import MetaData
 
 from db import Database, StorageError, open_database
-from db.engines import parse_url
-from db.migrate import REVISIONS, migrate
+from db.storage.engines import parse_url
+from db.storage.migrate import REVISIONS, migrate
 from db.tables import metadata
 from tests.releases.command import shoptwin
 from tests.releases.recordings import RELEASE, assert_as_recorded, read_recording

@@ -5,18 +5,19 @@ from sqlalchemy import func, select
 
 import twin
 from api.http.examples import EVENTS, SCENARIO
-from api.usecases.backup import back_up
-from api.usecases.errors import NotFoundError, problem_of
-from api.usecases.forms import Rescheduling
-from api.usecases.intake import take_events
-from api.usecases.plans import show_plan
-from api.usecases.records import list_events
-from api.usecases.rescheduling import reschedule
-from api.usecases.runs import load_run, run_summary, store_run
-from api.usecases.shops import open_shop
-from api.usecases.tokens import create_token, identify
-from db import StorageError, open_database, runs, tasks
-from db.packing import from_columns, pack, to_columns, unpack
+from api.usecases.admin.backup import back_up
+from api.usecases.admin.tokens import create_token, identify
+from api.usecases.common.errors import NotFoundError, problem_of
+from api.usecases.common.forms import Rescheduling
+from api.usecases.live.ingestion import take_events
+from api.usecases.live.rescheduling import reschedule
+from api.usecases.live.shops import open_shop
+from api.usecases.reading.history import list_events
+from api.usecases.reading.plans import show_plan
+from api.usecases.studies.runs import load_run, run_summary, store_run
+from db import StorageError, open_database, runs
+from db.queries import tasks
+from db.storage.packing import from_columns, pack, to_columns, unpack
 from db.tables import actuals, metadata
 from tests.databases import empty_database
 

@@ -1,15 +1,15 @@
 """The routes. Each is thin: it reads its input, and calls one use case."""
 
-from api.http.routes import analysis, planning, records, runs, scenarios, shops, stream, system, tasks
+from api.http.routes import analysis, planning, reading, runs, scenarios, shops, stream, system, tasks
 
 ROUTERS = (
     shops.router,
     planning.router,
     stream.router,
-    records.router_for("shop"),
+    reading.router_for("shop"),
     analysis.router_for("shop"),
     runs.router,
-    records.router_for("run"),
+    reading.router_for("run"),
     analysis.router_for("run"),
     analysis.router,
     tasks.router,

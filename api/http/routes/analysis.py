@@ -16,9 +16,9 @@ from api.http.service import TheService
 from api.http.shapes.common import page_of
 from api.http.shapes.review import Explanation, StoredWhatIf, WhatIfSummary
 from api.reports import whatif_report
-from api.usecases import whatifs
-from api.usecases.lookup import Kind
-from api.usecases.moments import moment_of_job
+from api.usecases.common.lookup import Kind
+from api.usecases.reading.shop_at import shop_at_with_job
+from api.usecases.studies import whatifs
 from api.usecases.tasks import forms
 from twin.analysis.explain.why import explain
 from twin.scenario import parse_scenario
@@ -67,7 +67,7 @@ def why_late(
     at: At = None,
 ) -> Response:
     """What held a job, where its time went, and the shop's bottleneck."""
-    then = moment_of_job(service.database, id, job, at)
+    then = shop_at_with_job(service.database, id, job, at)
     return answer(explain(then.state, then.operations(), job, then.outages, then.at).dump())
 
 

@@ -10,11 +10,12 @@ from api.http.inputs import MAX_CURSOR, Body, Id, Limit, document_in
 from api.http.openapi import takes
 from api.http.routes.tasks import AS_TASK, start
 from api.http.service import Service, TheService
-from api.http.shapes.floor import WhatNext
+from api.http.shapes.board import WhatNext
 from api.http.shapes.plans import Draft, DraftPlan, Plan
 from api.http.shapes.service import Task
-from api.usecases import drafts, floor, rescheduling
-from api.usecases.forms import Publishing, Rescheduling, read_form
+from api.usecases.common.forms import Publishing, Rescheduling, read_form
+from api.usecases.live import drafts, rescheduling
+from api.usecases.reading.board import show_station
 from api.usecases.tasks.forms import Choosing
 
 router = APIRouter(prefix="/v1/shops/{id}", tags=["Planning"])
@@ -33,7 +34,7 @@ async def reschedule(
     prefer: Annotated[str, Header(description="`respond-async` is the same as `background`.")] = "",
 ) -> Response:
     """Plan the work that is left, validate the plan and publish it. With `draft`, nothing is published."""
-    return await service.solving(lambda: _reschedule(service, id, body, "respond-async" in prefer))
+    return await service.in_solver_pool(lambda: _reschedule(service, id, body, "respond-async" in prefer))
 
 
 def _reschedule(service: Service, shop: str, body: bytes, in_background: bool) -> Response:
@@ -83,4 +84,4 @@ def what_next(
     service: TheService, id: Id, station: Annotated[str, Path(examples=["M2"])], limit: Limit = 10
 ) -> Response:
     """The work under way at a station, and what the current plan has next."""
-    return answer(floor.what_next(service.database, id, station, limit))
+    return answer(show_station(service.database, id, station, limit))

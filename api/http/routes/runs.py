@@ -12,7 +12,7 @@ from api.http.service import TheService
 from api.http.shapes.common import page_of
 from api.http.shapes.plans import Run, RunSummary
 from api.reports import run_report
-from api.usecases import runs
+from api.usecases.studies import runs
 from api.usecases.tasks.forms import Replaying
 
 router = APIRouter(prefix="/v1/runs", tags=["Runs"])

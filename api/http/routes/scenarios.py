@@ -11,8 +11,8 @@ from api.http.inputs import Body, ScenarioForm, Uploaded, document_in
 from api.http.openapi import gives_files, takes, takes_file
 from api.http.shapes.plans import Verdict
 from api.http.shapes.service import BundledScenarios, ReadScenario
-from api.usecases.forms import read_form
-from api.usecases.lookup import missing
+from api.usecases.common.forms import read_form
+from api.usecases.common.lookup import missing
 from api.usecases.tasks.forms import Validating
 from twin.files import bundled_names, load_bundled, scenario_bytes, starter_scenario
 from twin.scenario import dump_scenario

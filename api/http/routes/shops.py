@@ -12,10 +12,13 @@ from api.http.service import TheService
 from api.http.shapes.common import page_of
 from api.http.shapes.review import Deviation
 from api.http.shapes.service import Receipt, Shop
-from api.usecases import history, intake, review, shops
-from api.usecases.forms import ShopSettings
+from api.usecases.live import ingestion, shops
+from api.usecases.reading import variance
+from api.usecases.reading.history import read_history
 from twin.errors import InputError
 from twin.files import load_bundled, scenario_bytes
+from twin.live.history import history_scenario
+from twin.live.settings import ShopSettings
 from twin.scenario import Scenario
 from twin.scenario.event_forms import ReportedEvent
 
@@ -51,8 +54,8 @@ def open_shop(
 async def send_events(service: TheService, id: Id, body: Body) -> Response:
     """All are stored, or none. One sent twice counts once; the same id with other content is a 409."""
     most = service.limits.batch_events
-    receipt = await service.promptly(
-        lambda: intake.take_events(service.database, id, document_in(body), most)
+    receipt = await service.in_intake_pool(
+        lambda: ingestion.take_events(service.database, id, document_in(body), most)
     )
     for outcome in ("stored", "duplicates"):
         service.metrics.events.labels(outcome).inc(receipt[outcome])
@@ -88,10 +91,11 @@ def change_settings(service: TheService, id: Id, body: Body) -> Response:
 @router.get("/{id}/deviations", response_model=page_of("deviations", Deviation))
 def list_deviations(service: TheService, id: Id, after: After = 0, limit: Limit = 100) -> Response:
     """What the floor did against the plan or the rules, newest first."""
-    return answer(review.list_deviations(service.database, id, after, page_size(limit)))
+    return answer(variance.list_deviations(service.database, id, after, page_size(limit)))
 
 
 @router.get("/{id}/history", responses=gives_files("json", "yaml", "xlsx", "zip"))
 def export_history(service: TheService, id: Id, form: ScenarioForm = "json") -> Response:
     """As a scenario, in which jobs arrive and disturbances strike when they did."""
-    return download(scenario_bytes(history.history_scenario(service.database, id), form), "history", form)
+    scenario = history_scenario(read_history(service.database, id, "shop"))
+    return download(scenario_bytes(scenario, form), "history", form)

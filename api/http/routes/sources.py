@@ -4,7 +4,7 @@ from fastapi import APIRouter, Depends
 
 from api.http.inputs import Id
 from api.http.service import TheService
-from api.usecases.lookup import Kind, look_up
+from api.usecases.common.lookup import Kind, look_up
 
 
 def shared_router(kind: Kind, tag: str) -> APIRouter:

@@ -9,13 +9,13 @@ import anyio
 from fastapi import APIRouter, Header, Request
 from fastapi.responses import StreamingResponse
 
-from api.http.access import DeniedError, Knock, admit
-from api.http.gate import knock_of
+from api.http.access import DeniedError, RequestHead, admit
+from api.http.gate import head_of
 from api.http.inputs import Id
 from api.http.service import Service, TheService
-from api.usecases.feed import Change, Position, changes_after, position_of
+from api.usecases.live.feed import Change, Position, changes_after, position_of
 from db import StorageError
-from db.packing import as_json
+from db.storage.packing import as_json
 
 router = APIRouter(prefix="/v1/shops/{id}", tags=["Shops"])
 # The database is asked, and not this process, because another server may have taken the change.
@@ -36,11 +36,11 @@ def stream_changes(
 ) -> _EventStream:
     """First `ready`, then an `event` for each event and a `plan` for each version that is published."""
     position = position_of(service.database, id, last_event_id)
-    messages = _messages(service, knock_of(request.scope), id, position)
+    messages = _messages(service, head_of(request.scope), id, position)
     return _EventStream(messages, headers={"Cache-Control": "no-store", "X-Accel-Buffering": "no"})
 
 
-async def _messages(service: Service, knock: Knock, shop: str, position: Position) -> AsyncIterator[str]:
+async def _messages(service: Service, head: RequestHead, shop: str, position: Position) -> AsyncIterator[str]:
     """It ends if the token is revoked or the database is away. The listener then connects again."""
     yield "retry: 1000\n" + _message(Change(position, "ready", position._asdict()))
     pulsed = time.monotonic()
@@ -49,7 +49,7 @@ async def _messages(service: Service, knock: Knock, shop: str, position: Positio
             changes = await anyio.to_thread.run_sync(changes_after, service.database, shop, position)
             is_due = time.monotonic() - pulsed > _PULSE_SECONDS
             if changes or is_due:
-                await admit(service, knock)
+                await admit(service, head)
                 yield "".join(map(_message, changes)) or ": still here\n\n"
                 pulsed = time.monotonic()
             if changes:

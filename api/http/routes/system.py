@@ -20,7 +20,7 @@ router = APIRouter(tags=["Service"])
 @router.get("/health", response_model=Health)
 async def health(service: TheService) -> Response:
     """A 503 while the database cannot be read. It needs no token."""
-    await service.promptly(lambda: count_tasks(service.database))
+    await service.in_intake_pool(lambda: count_tasks(service.database))
     return answer({"status": "ok"})
 
 

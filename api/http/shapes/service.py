@@ -5,8 +5,8 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from api.http.shapes.common import Violation
-from api.usecases.limits import Limits
-from api.usecases.tokens import Role
+from api.usecases.admin.tokens import Role
+from api.usecases.common.limits import Limits
 from twin.model.events import EventType
 
 

@@ -4,10 +4,11 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from api.usecases.forms import Count, Seed, Share, When
+from api.usecases.common.forms import Count, Seed, When
 from twin.analysis.variants.forms import MAX_VARIANTS, NewOrder, Variant
 from twin.errors import InputError
 from twin.files import load_bundled
+from twin.live.settings import Share
 from twin.policies import PolicySettings
 from twin.scenario import Scenario, parse_scenario
 from twin.scenario.fields import NUMBER, Duration, Name, Record

@@ -7,17 +7,16 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
-from api.usecases.drafts import make_draft, proposal_of
-from api.usecases.forms import Rescheduling, read_form
-from api.usecases.history import history_scenario
-from api.usecases.limits import Limits
-from api.usecases.lookup import look_up
-from api.usecases.moments import moment
-from api.usecases.records import latest_scenario, record
-from api.usecases.rescheduling import reschedule
-from api.usecases.runs import software_versions
+from api.usecases.common.forms import Rescheduling, read_form
+from api.usecases.common.limits import Limits
+from api.usecases.common.lookup import look_up
+from api.usecases.live.drafts import make_draft, proposal_of
+from api.usecases.live.rescheduling import reschedule
+from api.usecases.reading.history import latest_scenario, read_history
+from api.usecases.reading.shop_at import shop_at
+from api.usecases.studies.runs import software_versions
+from api.usecases.studies.whatifs import keep_whatif
 from api.usecases.tasks import forms
-from api.usecases.whatifs import keep_whatif
 from db import Database
 from db.runs import adding_run
 from twin.analysis.questions.choice import choose_by_simulation
@@ -29,6 +28,7 @@ from twin.analysis.variants.expansion import entries
 from twin.calibration import calibrate, calibrate_log
 from twin.errors import InputError, unknown
 from twin.files import ReadOptions
+from twin.live.history import history_scenario
 from twin.policies import check_policy
 from twin.runs import replay
 
@@ -65,7 +65,10 @@ def _replay(database: Database, request: Request, limits: Limits) -> Work:
 
     @contextmanager
     def work(progress: Progress) -> Iterator[Ending]:
-        scenario, settings = given or history_scenario(database, shop), asked.settings.resolved()
+        scenario, settings = (
+            given or history_scenario(read_history(database, shop)),
+            asked.settings.resolved(),
+        )
         run = replay(scenario, asked.policy, asked.seed, settings, None, lambda _, *jobs: progress(*jobs))
         figures = {name: getattr(run, name) for name in ("makespan", "total_tardiness", "reschedules")}
         with adding_run(database, run, software_versions()) as (connection, number):
@@ -147,7 +150,7 @@ def _calibration(database: Database, request: Request, limits: Limits) -> Work:
             )
             fitted = calibrate_log(scenario, *log, holdout=body["holdout"])
         else:
-            past = record(database, request.source)
+            past = read_history(database, request.source)
             fitted = calibrate(past.scenario, past.state.actuals(), past.events, holdout=body["holdout"])
         return {**fitted.dump(), "notes": notes}
 
@@ -157,7 +160,7 @@ def _calibration(database: Database, request: Request, limits: Limits) -> Work:
 def _outset(database: Database, source: str, at: int | str | None) -> Outset:
     """At a run's end nothing is left to ask about, so a run is taken from its start."""
     is_live = look_up(database, source)[0].live
-    then = moment(database, source, 0 if at is None and not is_live else at)
+    then = shop_at(database, source, 0 if at is None and not is_live else at)
     return Outset.at(then.state, then.at, then.plan, then.script)
 
 

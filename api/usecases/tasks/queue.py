@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from api.usecases.errors import QueueFullError
-from api.usecases.limits import Limits
-from api.usecases.lookup import missing, number_of, paged
+from api.usecases.common.errors import QueueFullError
+from api.usecases.common.limits import Limits
+from api.usecases.common.lookup import missing, number_of, paged
 from api.usecases.tasks.kinds import KINDS, Request
 from db import Database
-from db import tasks as stored
+from db.queries import tasks as stored
 
 
 def submit(database: Database, kind: str, request: Request, limits: Limits) -> dict[str, Any]:

@@ -12,12 +12,12 @@ from typing import Any
 
 from sqlalchemy import URL, Connection
 
-from api.usecases.errors import problem, problem_of
-from api.usecases.limits import Limits
+from api.usecases.common.errors import problem, problem_of
+from api.usecases.common.limits import Limits
 from api.usecases.tasks.kinds import KINDS, Progress, Request
 from db import Database, StorageError
-from db.packing import pack
-from db.tasks import Claim, change_task
+from db.queries.tasks import Claim, change_task
+from db.storage.packing import pack
 from twin.errors import CancelledError, InputError
 
 _NICENESS = 10

@@ -6,8 +6,8 @@ import pytest
 import twin
 from api.cli.change_flags import flag_variants
 from api.cli.main import main
-from api.usecases.intake import take_events
-from api.usecases.shops import open_shop
+from api.usecases.live.ingestion import take_events
+from api.usecases.live.shops import open_shop
 from db import open_database
 from twin.analysis.variants.expansion import parse_variants
 

@@ -6,8 +6,8 @@ from api.http.app import create_app
 from api.http.examples import EVENTS, SCENARIO
 from api.http.server import bind
 from api.http.service import Service
-from api.usecases.limits import Limits
-from api.usecases.tokens import create_token, revoke_token
+from api.usecases.admin.tokens import create_token, revoke_token
+from api.usecases.common.limits import Limits
 from db import open_database
 from db.tables import tokens
 from twin import InputError

@@ -6,7 +6,7 @@ from jsonschema import Draft202012Validator
 from prometheus_client.parser import text_string_to_metric_families
 
 from api.http import examples
-from tests.api.http.floor import QUICK
+from tests.api.http.shorthand import QUICK
 from tests.api.servers import Server, wait_for
 
 

@@ -15,7 +15,7 @@ from sqlalchemy import make_url
 
 from api.http.examples import SCENARIO
 from db import open_database
-from tests.api.http.floor import QUICK, event
+from tests.api.http.shorthand import QUICK, event
 from tests.api.servers import Server, wait_for
 from tests.databases import empty_database
 

@@ -1,7 +1,7 @@
 import pytest
 
 from api.http.examples import SCENARIO
-from tests.api.http.floor import QUICK, event, finished, places, started, times
+from tests.api.http.shorthand import QUICK, event, finished, places, started, times
 
 
 def test_an_event_sent_twice_counts_once_and_other_content_is_a_conflict(server, shop):

@@ -8,7 +8,7 @@ import pytest
 
 import twin
 from api.http.examples import SCENARIO
-from tests.api.http.floor import QUICK, event, finished, places, started, times
+from tests.api.http.shorthand import QUICK, event, finished, places, started, times
 from tests.api.servers import wait_for
 
 
@@ -30,7 +30,14 @@ def test_a_breakdown_moves_the_work_and_the_versions_say_so(server, shop):
     plan = server.post(f"{shop}/reschedule", {"at": 100, "time_limit": 0})
     assert (times(plan)["J2@M2"], times(plan)["J1@M2"]) == ((0, 780), (910, 1110))
     assert plan["changes"]["newly_late"] == ["J1"]
-    move = {"job": "J1", "station": "M2", "old_start": 310, "new_start": 910, "resequenced": False}
+    move = {
+        "job": "J1",
+        "station": "M2",
+        "old_start": 310,
+        "new_start": 910,
+        "resequenced": False,
+        "step": "M2",
+    }
     assert {**move, "step": "M2"} in plan["changes"]["moves"]
     listed = server.get(f"{shop}/plans")["plans"]
     assert [(each["version"], each["at"], each["makespan"]) for each in listed] == [

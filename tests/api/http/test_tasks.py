@@ -6,7 +6,7 @@ import pytest
 import twin
 from api.http import examples
 from api.http.examples import SCENARIO
-from tests.api.http.floor import QUICK, event, finished, places, started
+from tests.api.http.shorthand import QUICK, event, finished, places, started
 from tests.api.servers import wait_for
 from twin.analysis.questions.whatif import what_if
 

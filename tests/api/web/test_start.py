@@ -79,7 +79,7 @@ def test_the_page_may_load_nothing_but_its_own_files(server):
 
 
 def test_with_tokens_it_asks_for_one_and_offers_only_what_that_may_do(page, refused, tmp_path):
-    from api.usecases.tokens import create_token, revoke_token
+    from api.usecases.admin.tokens import create_token, revoke_token
     from db import open_database
 
     url = f"sqlite:///{tmp_path}/tokens.db"

@@ -1,0 +1,1 @@
+"""Looking after a service: tokens and backups."""

@@ -1,0 +1,98 @@
+"""A reschedule as a draft: look at its front, then publish one plan of it."""
+
+from typing import Any
+
+from api.usecases.common.errors import ConflictError
+from api.usecases.common.forms import Publishing, Rescheduling
+from api.usecases.common.lookup import look_up, missing, number_of
+from api.usecases.live.rescheduling import Stop, publish, search, shop_to_plan
+from api.usecases.reading.plans import dump_changes
+from db import Database
+from db.queries.plans import Draft, add_draft, read_draft
+from twin.live.publishing import retimed
+from twin.live.shop_at import ShopAt
+from twin.model.plans import Plan, completions, dump_plan, in_order
+from twin.model.shop import Shop
+from twin.planning import Changes, Proposal, compare_plans
+from twin.planning.planner import Figures
+from twin.validation import check_plan
+
+
+def make_draft(database: Database, shop_id: str, asked: Rescheduling, stop: Stop) -> dict[str, Any]:
+    shop = shop_to_plan(database, shop_id, asked.base_version)
+    proposal = search(shop, asked, stop, whole_front=True)
+    front = [(plan, compare_plans(shop.state, shop.plan, plan)) for plan in proposal.front]
+    finished = shop.finished_besides(proposal.best)
+    ended, tardiness = shop.state.score(finished)
+
+    def figures(makespan: int, total_tardiness: float) -> dict[str, float]:
+        return {"makespan": max(ended, makespan), "total_tardiness": round(tardiness + total_tardiness, 3)}
+
+    summary = {
+        "base_version": shop.row.version,
+        "at": proposal.best.at,
+        "chosen": proposal.chosen,
+        "bounds": figures(*proposal.bounds),
+        "front": [
+            {**figures(plan.makespan, plan.total_tardiness), **_consequences(shop, plan, changes)}
+            for plan, changes in front
+        ],
+    }
+    with database.writing() as connection:
+        number = add_draft(connection, shop.row.id, Draft(summary, front, tuple(finished)))
+    return {"draft": str(number), **summary}
+
+
+def show_draft(database: Database, shop_id: str, draft_id: str) -> dict[str, Any]:
+    return {"draft": draft_id, **_find(database, shop_id, draft_id)[1].summary}
+
+
+def show_draft_plan(database: Database, shop_id: str, draft_id: str, index: int) -> dict[str, Any]:
+    shop, draft = _find(database, shop_id, draft_id)
+    plan, changes = _entry(draft, index)
+    listed, operations = draft.summary["front"][index], in_order([*draft.finished, *plan.operations])
+    whole = Plan(listed["makespan"], listed["total_tardiness"], operations, plan.at, plan.missed_pins)
+    return {"changes": dump_changes(changes), **dump_plan(whole, shop.clock)}
+
+
+def proposal_of(database: Database, shop_id: str, draft_id: str) -> Proposal:
+    draft = _find(database, shop_id, draft_id)[1]
+    front = tuple(plan for plan, _ in draft.front)
+    return Proposal(front, draft.summary["chosen"], Figures(**draft.summary["bounds"]), "feasible", 0.0)
+
+
+def publish_draft(database: Database, shop_id: str, draft_id: str, asked: Publishing) -> dict[str, Any]:
+    """Publish one plan of a draft, once it is validated again against the floor as it is now."""
+    draft = _find(database, shop_id, draft_id)[1]
+    plan = _entry(draft, draft.summary["chosen"] if asked.index is None else asked.index)[0]
+    while True:
+        shop = shop_to_plan(database, shop_id, draft.summary["base_version"])
+        if violations := check_plan(shop.state, plan):
+            if not asked.retime:
+                error = ConflictError.at("draft", f"events have overtaken it: {violations[0].message}")
+                error.violations = violations
+                raise error
+            plan = retimed(shop, plan, shop.at)
+        if published := publish(database, shop, plan, "draft"):
+            return published
+
+
+def _consequences(shop: ShopAt, plan: Plan, changes: Changes) -> dict[str, Any]:
+    ends = completions(plan.operations)
+    late = [job for job, end in ends.items() if shop.state.jobs[job].tardiness(end)]
+    return {"changes": changes.summary(), "late": late}
+
+
+def _find(database: Database, shop_id: str, draft_id: str) -> tuple[Shop, Draft]:
+    row, shop = look_up(database, shop_id, "shop")
+    with database.connected() as connection:
+        draft = read_draft(connection, row.id, number_of(draft_id))
+    if draft is None:
+        raise missing("draft", draft_id)
+    return shop, draft
+
+
+def _entry(draft: Draft, index: int) -> tuple[Plan, Changes]:
+    if index >= len(draft.front):
+        raise missing("plan of this draft with the index", index)
+    return draft.front[index]

@@ -1,0 +1,1 @@
+"""Reading a live shop or a stored run. Nothing here changes either."""

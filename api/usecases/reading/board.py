@@ -1,0 +1,31 @@
+"""The floor as people see it: the whole board, and what is next at one station."""
+
+from typing import Any
+
+from api.usecases.common.errors import NotFoundError
+from api.usecases.common.lookup import look_up
+from api.usecases.reading.plans import whole_version
+from api.usecases.reading.shop_at import shop_at
+from db import Database
+from db.eventlog.states import NO_LOOKBACK, read_live_shop
+from twin.errors import unknown
+from twin.live.board import live_board
+from twin.live.station import what_next
+from twin.model.plans import dump_plan
+
+
+def show_board(database: Database, source: str, at: int | str | None) -> dict[str, Any]:
+    shop, shown = shop_at(database, source, at), None
+    if shop.version:
+        whole = whole_version(database, source, shop.version)
+        heading = {"version": shop.version, "trigger": whole.trigger, "changes": whole.changes.summary()}
+        shown = {**heading, **dump_plan(whole.plan)}
+    stored = {"id": str(shop.row.id), "live": shop.row.live, "seq": shop.row.last_seq}
+    return {**stored, **live_board(shop), "plan": shown}
+
+
+def show_station(database: Database, shop_id: str, station: str, limit: int) -> dict[str, Any]:
+    shop = read_live_shop(database, look_up(database, shop_id, "shop")[0].id, None, NO_LOOKBACK)
+    if station not in shop.state.units:
+        raise NotFoundError.at("", unknown("station", station, shop.state.units))
+    return what_next(shop, station, limit)

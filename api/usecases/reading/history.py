@@ -1,0 +1,47 @@
+"""The history of a stored run or a live shop: its events, its scenario, and all of it at once."""
+
+from typing import Any
+
+from api.usecases.common.lookup import Kind, look_up, paged, row_of
+from db import Database
+from db.eventlog.events import StoredEvent, all_events, page_of_events
+from db.queries.shops import shop_of
+from twin.live.history import History
+from twin.model.events import in_effect
+from twin.scenario import Scenario
+from twin.state import State, fold, opening_state
+
+
+def read_history(database: Database, source: str, kind: Kind | None = None) -> History:
+    """The whole history, however long."""
+    with database.reading() as connection:
+        row = row_of(connection, source, kind)
+        opening, events = shop_of(connection, row.id, 0), list(all_events(connection, row.id))
+    if row.live:
+        events = in_effect(events)
+    state = fold(opening_state(opening) if row.live else State(opening), events)
+    scenario = _with_opening_jobs(opening.scenario, state.shop.scenario)
+    if row.live:
+        scenario = scenario.model_copy(update={"events": ()})
+    return History(scenario, state, events)
+
+
+def latest_scenario(database: Database, source: str) -> Scenario:
+    row, shop = look_up(database, source)
+    with database.connected() as connection:
+        return _with_opening_jobs(shop_of(connection, row.id, 0).scenario, shop.scenario)
+
+
+def _with_opening_jobs(opening: Scenario, latest: Scenario) -> Scenario:
+    return latest.model_copy(update={"jobs": opening.jobs})
+
+
+def list_events(database: Database, source: str, after: int, limit: int) -> dict[str, Any]:
+    """In order of arrival."""
+    with database.connected() as connection:
+        stored = page_of_events(connection, row_of(connection, source).id, after, limit + 1)
+    return paged("events", list(map(dump_stored, stored)), limit, lambda event: event["seq"])
+
+
+def dump_stored(stored: StoredEvent) -> dict[str, Any]:
+    return {**stored.document, "seq": stored.seq, **({"voided": True} if stored.voided else {})}

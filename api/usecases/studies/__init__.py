@@ -1,0 +1,1 @@
+"""Stored replays and what-ifs."""

@@ -1,0 +1,1 @@
+"""A live shop's events, and the checkpoints from which its state is folded."""

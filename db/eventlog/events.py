@@ -1,0 +1,158 @@
+"""The event log. Nothing is ever taken out of it: a voided event is marked, and loses its sort key."""
+
+import json
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, bindparam, case, func, literal, select, tuple_, update
+
+from db.eventlog.sort_keys import DUE_PARTITION, FOLD_PARTITION, end_of, sort_key_of
+from db.storage.bulk import insert_rows
+from db.storage.packing import as_json, in_chunks
+from db.tables import events, jobs
+from twin.model.events import Event, dump_event, load_event
+
+
+class StoredEvent(NamedTuple):
+    seq: int
+    sort_key: bytes | None
+    voided: bool
+    document: dict[str, Any]
+
+
+class SortedEvent(NamedTuple):
+    seq: int
+    sort_key: bytes
+    event: Event
+
+
+# PostgreSQL's statistics lag behind a fast-growing log. So these leave it only one index to choose:
+# `shop + 0` matches none, and only one is sorted by job.
+_STORED = select(events.c.seq, events.c.sort_key, events.c.voided, events.c.body)
+_BY_ID = _STORED.where(events.c.id.in_(bindparam("ids")), events.c.shop + 0 == bindparam("shop"))
+_BY_JOB = events.c.job, events.c.shop, events.c.sort_key
+_NAMES_A_JOB = events.c.job.is_not(None) & events.c.sort_key.is_not(None)
+_PAGE = _STORED.where(events.c.shop == bindparam("shop"), events.c.seq > bindparam("after"))
+_MOVE = update(events).where(events.c.shop == bindparam("of"), events.c.id == bindparam("named"))
+
+
+def event_rows(shop: int, last_seq: int, new: Sequence[Event], *, live: bool) -> list[dict[str, Any]]:
+    """The rows of new events. A run's are folded in the order stored, and need neither id nor sort key."""
+    return [
+        {
+            "shop": shop,
+            "seq": seq,
+            "type": event.type,
+            "at": event.at,
+            "job": event.job or None,
+            "body": as_json(dump_event(event)),
+            "id": event.id if live else None,
+            "sort_key": sort_key_of(event) if live and event.type != "voided" else None,
+        }
+        for seq, event in enumerate(new, start=last_seq + 1)
+    ]
+
+
+def append_events(connection: Connection, shop: int, last_seq: int, new: Sequence[Event]) -> None:
+    insert_rows(connection, events, event_rows(shop, last_seq, new, live=True))
+
+
+def void_events(connection: Connection, shop: int, voids: Iterable[tuple[str, Event]]) -> None:
+    """Mark events as voided. Each void, given by its id, takes its target's sort key, and so is as late."""
+    rows: list[dict[str, object]] = []
+    for void, target in voids:
+        rows.append({"of": shop, "named": target.id, "sort_key": None, "voided": True})
+        rows.append({"of": shop, "named": void, "sort_key": sort_key_of(target), "voided": False})
+    if rows:
+        connection.execute(_MOVE, rows)
+
+
+def find_events(connection: Connection, shop: int, ids: Collection[str]) -> dict[str, StoredEvent]:
+    found = (
+        StoredEvent(seq, sort_key, voided, json.loads(body))
+        for chunk in in_chunks(list(ids))
+        for seq, sort_key, voided, body in connection.execute(_BY_ID, {"shop": shop, "ids": chunk})
+    )
+    return {stored.document["id"]: stored for stored in found}
+
+
+def page_of_events(connection: Connection, shop: int, after: int, limit: int) -> list[StoredEvent]:
+    rows = connection.execute(_PAGE.order_by(events.c.seq).limit(limit), {"shop": shop, "after": after})
+    return [StoredEvent(seq, sort_key, voided, json.loads(body)) for seq, sort_key, voided, body in rows]
+
+
+def all_events(connection: Connection, shop: int, types: Collection[str] = ()) -> Iterator[Event]:
+    """In order of arrival. With `types`, only those."""
+    query = select(events.c.body).where(events.c.shop == shop).order_by(events.c.seq)
+    bodies = connection.scalars(query.where(events.c.type.in_(types)) if types else query)
+    return (load_event(json.loads(body)) for body in bodies)
+
+
+def _between(shop: int, after: bytes, until: bytes) -> ColumnElement[bool]:
+    return (events.c.shop == shop) & (events.c.sort_key > after) & (events.c.sort_key <= until)
+
+
+def events_between(
+    connection: Connection, shop: int, after: bytes, until: bytes, limit: int | None = None
+) -> list[SortedEvent]:
+    """The events between two sort keys, in order of effect. Voids among them are not to be folded."""
+    query = select(events.c.seq, events.c.sort_key, events.c.body).where(_between(shop, after, until))
+    rows = connection.execute(query.order_by(events.c.sort_key).limit(limit))
+    return [SortedEvent(seq, sort_key, load_event(json.loads(body))) for seq, sort_key, body in rows]
+
+
+def count_between(connection: Connection, shop: int, after: bytes, until: bytes, at_most: int) -> int:
+    some = (
+        select(events.c.sort_key)
+        .where(_between(shop, after, until))
+        .order_by(events.c.sort_key)
+        .limit(at_most)
+    )
+    return connection.execute(select(func.count()).select_from(some.subquery())).scalar_one()
+
+
+def outage_events(connection: Connection, shop: int, since: int, until: int, most: int) -> list[Event]:
+    """The latest `most` breakdowns and repairs between two times, in order."""
+    after = end_of(FOLD_PARTITION, since - 1) if since > 0 else FOLD_PARTITION
+    query = select(events.c.body).where(_between(shop, after, end_of(FOLD_PARTITION, until)))
+    query = query.where(events.c.type.in_(("breakdown", "repaired"))).order_by(events.c.sort_key.desc())
+    return [load_event(json.loads(body)) for body in connection.scalars(query.limit(most))][::-1]
+
+
+def sort_keys_after_seq(connection: Connection, shop: int, seq: int) -> list[bytes]:
+    """The sort keys of the events to be folded that arrived after `seq`."""
+    query = select(events.c.sort_key).where(events.c.shop == shop, events.c.seq > seq)
+    return [sort_key for sort_key in connection.scalars(query) if sort_key and sort_key > FOLD_PARTITION]
+
+
+def latest_time(connection: Connection, shop: int) -> int:
+    """The date of the latest event in effect."""
+    query = select(events.c.at).where(events.c.type != "voided").order_by(events.c.sort_key.desc()).limit(1)
+    partitions = (
+        _between(shop, partition, end_of(partition, None)) for partition in (DUE_PARTITION, FOLD_PARTITION)
+    )
+    return max(connection.scalar(query.where(partition)) or 0 for partition in partitions)
+
+
+def next_mention(connection: Connection, shop: int, job: str, after: bytes) -> bytes | None:
+    """The sort key of the first event after `after` that names the job."""
+    query = select(*_BY_JOB).where(_NAMES_A_JOB, tuple_(*_BY_JOB) > (job, shop, after))
+    row = connection.execute(query.order_by(*_BY_JOB).limit(1)).first()
+    return bytes(row[2]) if row and row[:2] == (job, shop) else None
+
+
+def changed_dues(
+    connection: Connection, shop: int, names: Collection[str], at: int | None
+) -> dict[str, int | None]:
+    """The due date at `at`, for those of the jobs whose date had been changed by then."""
+    until = tuple_(jobs.c.job, jobs.c.shop, literal(end_of(DUE_PARTITION, at)))
+    body_if_its_own = case(((events.c.job == jobs.c.job) & (events.c.shop == shop), events.c.body))
+    last = select(body_if_its_own).where(_NAMES_A_JOB, tuple_(*_BY_JOB) <= until)
+    last = last.order_by(*(column.desc() for column in _BY_JOB)).limit(1)
+    query = select(jobs.c.job, last.scalar_subquery()).where(jobs.c.shop == shop)
+    return {
+        job: json.loads(body)["due"]
+        for chunk in in_chunks(list(names))
+        for job, body in connection.execute(query.where(jobs.c.job.in_(chunk)))
+        if body
+    }

@@ -1,0 +1,103 @@
+"""All that a Gantt chart shows of a shop beside its plan: its hours, outages, jobs, pins and actuals."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from twin.live.shop_at import ShopAt
+from twin.model.events import Event
+from twin.model.plans import Plan, completions, dump_operation
+from twin.scenario import Scenario
+from twin.state import JobState, State, UnitState
+from twin.state.downtime import downtime, known_outages
+from twin.state.outlook import expected_operation
+from twin.validation import check_plan
+
+
+def timebase_of(scenario: Scenario) -> dict[str, Any]:
+    clock = scenario.clock
+    return {
+        "time_unit": scenario.time_unit,
+        "clock": clock and {"origin": clock.origin.isoformat(), "timezone": scenario.timezone},
+    }
+
+
+def live_board(shop: ShopAt) -> dict[str, Any]:
+    """The board, with how the plan in force stands to the floor."""
+    state, plan = shop.state, shop.plan
+    planned = {operation.job for operation in plan.operations} if plan else set()
+    return {
+        "realtime": shop.realtime,
+        "version": shop.version,
+        **board_of(state, shop.outages, shop.at, plan),
+        "stale": bool(plan and state.open_jobs and check_plan(state, plan)),
+        "unplanned": [job for job in state.open_jobs if job not in planned],
+    }
+
+
+def board_of(state: State, events: Iterable[Event], now: int, plan: Plan | None) -> dict[str, Any]:
+    """The board of `state` at `now`. The `events` in effect, in their order, give its past outages."""
+    actuals, planned = state.actuals(), plan.operations if plan else ()
+    visits = [unit.busy for unit in state.all_units() if unit.busy and unit.busy.job in state.jobs]
+    under_way = [expected_operation(state, visit, now) for visit in visits]
+    drawn = [*actuals, *planned, *under_way]
+    begin = min([now, *(operation.begin for operation in drawn)])
+    end = max([now, *(operation.end for operation in drawn)])
+    # A draft may reach past the plan in force, and is drawn on the same hours.
+    end += (end - now) // 2
+    done, expected = completions(actuals), completions(planned)
+    return {
+        "name": state.shop.scenario.name,
+        "now": now,
+        **timebase_of(state.shop.scenario),
+        "stations": [
+            {"id": id_, "name": station.name, "units": [_unit(each, begin, end) for each in state.units[id_]]}
+            for id_, station in state.shop.stations.items()
+        ],
+        "products": list(state.shop.products),
+        "jobs": [
+            _job(job, is_open := job.id in state.open_jobs, (expected if is_open else done).get(job.id))
+            for job in state.jobs.values()
+        ],
+        "actuals": list(map(dump_operation, actuals)),
+        "under_way": [
+            {**dump_operation(operation), "phase": "setup" if visit.start is None else "processing"}
+            for visit, operation in zip(visits, under_way, strict=True)
+        ],
+        "outages": list(_outages(state, events, now)),
+        "pins": [
+            {"job": job.id, "step": step, **pin._asdict()}
+            for job in state.open_jobs.values()
+            for step, pin in job.pins.items()
+        ],
+    }
+
+
+def _unit(unit: UnitState, begin: int, end: int) -> dict[str, Any]:
+    return {
+        "unit": unit.number,
+        "set_up_for": unit.setup_state and unit.setup_state.product,
+        "down": unit.is_down,
+        "closed": unit.calendar.closed_between(begin, end),
+    }
+
+
+def _job(job: JobState, is_open: bool, completion: int | None) -> dict[str, Any]:
+    status = "done" if not is_open else "in_progress" if job.visits else "waiting"
+    return {
+        **{name: getattr(job.spec, name) for name in ("id", "kind", "product", "quantity", "weight")},
+        "release": job.release,
+        "due": job.due,
+        "status": status if job.cancelled_at is None else "cancelled",
+        "completion": completion,
+        "late": completion is not None and job.tardiness(completion) > 0,
+    }
+
+
+def _outages(state: State, events: Iterable[Event], now: int) -> Iterator[dict[str, Any]]:
+    """A state forgets the outages that are over, so those are read from the events."""
+    spans = downtime(state.shop, (event for event in events if event.at <= now), known_outages(state, now))
+    for unit in state.all_units():
+        own = spans.get((unit.station, unit.number), [])
+        for begin, end in own:
+            ongoing = unit.is_down and end == own[-1][1]
+            yield {"station": unit.station, "unit": unit.number, "from": begin, "to": end, "ongoing": ongoing}

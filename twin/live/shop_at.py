@@ -1,0 +1,55 @@
+"""A shop at one moment, with the plan then in force."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from twin.live.settings import ShopSettings
+from twin.model.events import Event
+from twin.model.plans import Operation, Plan
+from twin.planning import keep_plan
+from twin.policies import PlanVersion
+from twin.state import State
+
+
+@dataclass(frozen=True)
+class ShopAt:
+    """A live shop or a run at the time `at`.
+
+    Attributes:
+        state: It may lack jobs that closed long before.
+        in_force: The latest plan as it was published. Events may have overtaken it.
+        realtime: Whether `at` is the wall clock's time.
+        closed: The closed jobs whose work is listed with a new plan, oldest first.
+        outages: The breakdowns and repairs so far.
+        script: What a run's scenario has yet to bring.
+    """
+
+    state: State
+    at: int
+    in_force: PlanVersion | None = None
+    settings: ShopSettings = field(default_factory=ShopSettings.model_construct)
+    realtime: bool = False
+    closed: Sequence[str] = ()
+    outages: Sequence[Event] = ()
+    script: Sequence[Event] = ()
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.in_force.plan if self.in_force else None
+
+    @property
+    def version(self) -> int:
+        """Of the plan in force, or 0."""
+        return self.in_force.version if self.in_force else 0
+
+    def operations(self) -> Sequence[Operation]:
+        """The actuals, and the work that is left in the order of the plan in force, with fresh times."""
+        if not self.state.open_jobs:
+            return self.state.actuals()
+        return keep_plan(self.state, self.at, self.plan).operations
+
+    def finished_besides(self, plan: Plan) -> list[Operation]:
+        """The work of the `closed` jobs that `plan` leaves out."""
+        listed = {operation.job for operation in plan.operations}
+        jobs = (self.state.jobs[name] for name in self.closed if name not in listed)
+        return [visit.actual() for job in jobs for visit in job.visits.values()]

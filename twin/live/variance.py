@@ -1,0 +1,29 @@
+"""A state's actuals against the plans that were published for it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from twin.analysis.variance.report import Published, Variance, variance
+from twin.policies import PlanVersion
+from twin.state import Deviation, State
+from twin.validation import flow_breaches
+
+
+def variance_of(state: State, plans: Iterable[PlanVersion]) -> Variance:
+    return variance(
+        state.actuals(),
+        (Published(each.version, each.at, each.plan.operations) for each in plans),
+        {name: job.due for name, job in state.jobs.items()},
+        open_jobs=state.open_jobs,
+        cancelled=[name for name, job in state.jobs.items() if job.cancelled_at is not None],
+        stations=state.units,
+    )
+
+
+def plan_deviations(state: State, compared: Variance, plan_times: Sequence[int]) -> Iterator[Deviation]:
+    """Finished work that went against the order of a plan. `plan_times` are when each came into force."""
+    for each in compared.operations:
+        if each.ahead_of:
+            message = f"{each.job} at {each.station} went ahead of {each.ahead_of}, against the plan"
+            yield Deviation("out_of_sequence", each.start, each.job, each.station, message)
+    for breach in flow_breaches(state, plan_times):
+        yield Deviation("flow_rule", breach.time or 0, breach.job or "", breach.station or "", breach.message)
