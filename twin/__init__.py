@@ -12,6 +12,10 @@ if TYPE_CHECKING:
     from twin.analysis.questions.risk import risk as risk
     from twin.analysis.questions.whatif import what_if as what_if
     from twin.analysis.replication.snapshot import Outset as Outset
+    from twin.analysis.replication.snapshot import Snapshot as Snapshot
+    from twin.analysis.replication.study import Study as Study
+    from twin.calibration import calibrate as calibrate
+    from twin.calibration import calibrate_log as calibrate_log
     from twin.errors import InputError as InputError
     from twin.files import load_scenario as load_scenario
     from twin.files import save_scenario as save_scenario
@@ -31,7 +35,9 @@ if TYPE_CHECKING:
     from twin.validation import validate as validate
 
 _EXPORTS = {
-    "twin.analysis.replication.snapshot": ["Outset"],
+    "twin.analysis.replication.snapshot": ["Outset", "Snapshot"],
+    "twin.analysis.replication.study": ["Study"],
+    "twin.calibration": ["calibrate", "calibrate_log"],
     "twin.analysis.questions.quote": ["quote"],
     "twin.analysis.questions.risk": ["risk"],
     "twin.analysis.questions.whatif": ["what_if"],

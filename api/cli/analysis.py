@@ -38,11 +38,11 @@ def risk(
     from api.cli.analysis_tables import show_risk
 
     reading = common.read_options(date_order, decimal, encoding, sheet)
-    outset = options.outset_of(scenario, at, db, plan, jobs, reading)
+    snapshot = options.snapshot_of(scenario, at, db, plan, jobs, reading)
     policy = policy or ("hold" if plan else "reschedule")
     options.prepare_planning([policy])
     with options.study(replications, seed, noise, effort, workers, cluster) as study:
-        answer = twin.risk(outset, policy, **study)
+        answer = twin.risk(snapshot, policy, **study)
     if as_json:
         print_json(answer.dump())
     else:
@@ -86,7 +86,7 @@ def quote(
     from api.cli.analysis_tables import show_quote
 
     reading = common.read_options(date_order, decimal, encoding, sheet)
-    outset = options.outset_of(scenario, at, db, None, jobs, reading)
+    snapshot = options.snapshot_of(scenario, at, db, None, jobs, reading)
     order = {
         "product": product,
         "quantity": quantity,
@@ -97,7 +97,7 @@ def quote(
     }
     options.prepare_planning([policy])
     with options.study(replications, seed, noise, effort, workers, cluster) as study:
-        answer = twin.quote(outset, order, confidence, policy, **study)
+        answer = twin.quote(snapshot, order, confidence, policy, **study)
     if as_json:
         print_json(answer.dump())
     else:

@@ -11,7 +11,7 @@ from api.cli import common
 from twin.errors import InputError
 
 if TYPE_CHECKING:
-    from twin import Outset
+    from twin import Snapshot
     from twin.files import ReadOptions
 
 _RUNNING = "Replications"
@@ -65,23 +65,23 @@ def refuse_misplaced(source: str, at: str | None, plan: Path | None, jobs: Path 
         )
 
 
-def outset_of(
+def snapshot_of(
     source: str, at: str | None, db: str | None, plan: Path | None, jobs: Path | None, reading: "ReadOptions"
-) -> "Outset":
-    from twin import Outset, load_scenario
+) -> "Snapshot":
+    from twin import Snapshot, load_scenario
     from twin.files import load_plan_document
 
     refuse_misplaced(source, at, plan, jobs)
     if is_stored(source):
-        return _stored_outset(source, at, db)
+        return _stored_snapshot(source, at, db)
     scenario = load_scenario(source, reading, jobs)
-    return Outset.of(scenario, plan and load_plan_document(plan, scenario, reading))
+    return Snapshot.of(scenario, plan and load_plan_document(plan, scenario, reading))
 
 
-def _stored_outset(source: str, at: str | None, db: str | None) -> "Outset":
+def _stored_snapshot(source: str, at: str | None, db: str | None) -> "Snapshot":
     from api.usecases.reading.shop_at import shop_at
     from db import open_database
-    from twin import Outset
+    from twin import Snapshot
     from twin.analysis.variants.amounts import time_of
 
     with open_database(db, create=False) as database:
@@ -92,7 +92,7 @@ def _stored_outset(source: str, at: str | None, db: str | None) -> "Outset":
             then = shop_at(database, source, time_of(at, then.state.shop.scenario, origin, "at"))
         elif at is None and not then.row.live:
             then = shop_at(database, source, origin)
-    return Outset.at(then.state, then.at, then.plan, then.script)
+    return Snapshot.at(then.state, then.at, then.plan, then.script)
 
 
 @contextmanager

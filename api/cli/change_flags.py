@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
-from twin.analysis.replication.snapshot import Outset
+from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.variants.edits import changed
 from twin.analysis.variants.forms import CHANGE, Change
 from twin.errors import Fault, InputError
@@ -37,14 +37,16 @@ GRAMMARS = {
 }
 
 
-def flag_variants(flags: Iterable[tuple[str, str]], together: bool, outset: Outset) -> list[dict[str, Any]]:
+def flag_variants(
+    flags: Iterable[tuple[str, str]], together: bool, snapshot: Snapshot
+) -> list[dict[str, Any]]:
     """One variant for each flag, or one for them all `together`."""
-    scenario = outset.scenario
+    scenario = snapshot.scenario
     names = {*(station.id for station in scenario.stations), *(product.id for product in scenario.products)}
     changes = []
     for flag, text in flags:
         fields = _fields(GRAMMARS[flag], text, names, f"{flag} {text}")
-        _check(fields, outset, f"{flag} {text}")
+        _check(fields, snapshot, f"{flag} {text}")
         changes.append(fields)
     return list(map(_variant, [changes] if together and changes else [[each] for each in changes]))
 
@@ -73,12 +75,12 @@ def _subject(grammar: Grammar, text: str, names: Collection[str]) -> str | None:
     return match[1] if match and match[1] not in (grammar.subject, grammar.value, *grammar.fields) else None
 
 
-def _check(fields: dict[str, list[str]], outset: Outset, place: str) -> None:
+def _check(fields: dict[str, list[str]], snapshot: Snapshot, place: str) -> None:
     """Try the change now, while a fault can still be put down to its flag."""
     first = {name: values[0] for name, values in fields.items()}
     try:
         for data in [first, *({**first, name: v} for name, values in fields.items() for v in values[1:])]:
-            changed(outset, read(Change, CHANGE, data), 0, "")
+            changed(snapshot, read(Change, CHANGE, data), 0, "")
     except InputError as error:
         faults = (Fault(place, str(Fault(each.place.lstrip("."), each.cause))) for each in error.faults)
         raise InputError(faults) from None

@@ -28,7 +28,7 @@ def chosen_by_simulation(
 ) -> "Choice":
     from twin.analysis.questions.choice import choose_by_simulation
 
-    if study.outset(scenario).is_deterministic:
+    if study.snapshot(scenario).is_deterministic:
         common.note("with no noise or random failures each plan fares as planned; --noise adds some")
     with common.progress("Simulating") as progress:
         return choose_by_simulation(scenario, proposal, preference, **{**vars(study), "progress": progress})

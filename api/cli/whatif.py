@@ -12,7 +12,7 @@ from api.cli.runs import HtmlOption
 from twin.errors import Fault, InputError
 
 if TYPE_CHECKING:
-    from twin import Outset, Scenario
+    from twin import Scenario, Snapshot
     from twin.analysis.variants.forms import Variant
 
 commands = typer.Typer()
@@ -32,7 +32,7 @@ def whatif(
     ] = None,
     rush: Annotated[Flags, _change("PRODUCT[=N]", "A rush order: SP3, or SP3=5,at=+1h,due=+3h.")] = None,
     down: Annotated[Flags, _change("STATION=TIME", "A station down: M2=2h, or M2=2h,at=+30min.")] = None,
-    bench: Annotated[Flags, _change("STATION[=N]", "Another bench: M2, or M2=2.")] = None,
+    bench: Annotated[Flags, _change("STATION[=N]", "Another unit: M2, or M2=2.")] = None,
     overtime: Annotated[Flags, _change("[STATION=]TIME", "After each day: 2h, or M2=2h,days=3.")] = None,
     demand: Annotated[Flags, _change("FACTOR", "More or fewer orders: 1.2, or +20%.")] = None,
     returns: Annotated[Flags, _change("FACTOR", "More or fewer returns.")] = None,
@@ -82,8 +82,8 @@ def whatif(
         "--no-flow-rule": ["false"] if no_flow_rule else None,
     }
     reading = common.read_options(date_order, decimal, encoding, sheet)
-    outset, policies = options.outset_of(scenario, at, db, None, jobs, reading), policy or ["reschedule"]
-    variants = _variants(changes or [], flags, together, outset)
+    snapshot, policies = options.snapshot_of(scenario, at, db, None, jobs, reading), policy or ["reschedule"]
+    variants = _variants(changes or [], flags, together, snapshot)
     common.spare_inputs([report], [scenario, jobs, common.database_file(db), *(changes or ())])
     for name in policies:
         check_policy(name)
@@ -92,19 +92,19 @@ def whatif(
         options.study(replications, seed, noise, effort, workers, cluster) as study,
         open_database(db) as database,
     ):
-        comparison = what_if(outset, variants, policies, **study)
+        comparison = what_if(snapshot, variants, policies, **study)
         result = comparison.dump()
         asked = [each.model_dump(mode="json", exclude_none=True) for each in variants]
         request = {"variants": asked, "policies": policies, "at": at, "noise": noise, "effort": effort}
         source = scenario if options.is_stored(scenario) else None
-        stored = store_whatif(database, outset.scenario, request, result, source)
+        stored = store_whatif(database, snapshot.scenario, request, result, source)
     if as_json:
         print_json({"whatif": stored, **result})
     else:
         show_comparison(comparison)
         say(f"\nStored as what-if {stored}.")
     if report or not as_json:
-        _write_report(stored, result, outset.scenario, report, as_json)
+        _write_report(stored, result, snapshot.scenario, report, as_json)
 
 
 @commands.command()
@@ -150,10 +150,10 @@ def _write_report(
 
 
 def _variants(
-    files: list[Path], flags: dict[str, Flags], together: bool, outset: "Outset"
+    files: list[Path], flags: dict[str, Flags], together: bool, snapshot: "Snapshot"
 ) -> "list[Variant]":
     from api.cli.change_flags import flag_variants
-    from twin.analysis.variants.expansion import entries, parse_variants
+    from twin.analysis.variants.expansion import comparison_rows, parse_variants
     from twin.files import decode_document
     from twin.files.disk import read_bytes
 
@@ -162,8 +162,8 @@ def _variants(
         data = decode_document(read_bytes(path), str(path))
         try:
             variants += (own := parse_variants(data))
-            entries(outset, own, ["hold"], 0)
+            comparison_rows(snapshot, own, ["hold"], 0)
         except InputError as error:
             raise InputError(Fault(str(path), str(fault)) for fault in error.faults) from None
     given = [(flag, text) for flag, texts in flags.items() for text in texts or ()]
-    return variants + parse_variants(flag_variants(given, together, outset))
+    return variants + parse_variants(flag_variants(given, together, snapshot))

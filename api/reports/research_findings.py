@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from optimizer.research.metrics import Point
-from twin.research.comparison import Comparison, Run
-from twin.research.study import DEFAULT, PUBLISHED, RIVALS, Case, Study
+from twin.research.comparison import AlgorithmRun, Comparison
+from twin.research.study import DEFAULT, PUBLISHED, RIVALS, Case, Reproduction
 from twin.research.table7 import SHORTEST_SETUP, TABLE_7
 
 
-def findings(study: Study) -> Iterator[str]:
+def findings(study: Reproduction) -> Iterator[str]:
     yield _published_against_rivals(study.shapes.among((PUBLISHED, *RIVALS)))
     shapes = study.shapes.scenarios
     behind = [name for name in shapes if DEFAULT not in study.shapes.leaders(name)]
@@ -56,7 +56,7 @@ def _draws_won(case: Case) -> int:
     return wins(case.default, TABLE_7[case.name].movdo[0])
 
 
-def wins(runs: Sequence[Run], printed: Point) -> int:
+def wins(runs: Sequence[AlgorithmRun], printed: Point) -> int:
     return sum(
         any(makespan < printed[0] and late < printed[1] for makespan, late in run.front) for run in runs
     )

@@ -10,7 +10,7 @@ from api.reports.research_results import TITLE, study_parts
 from api.reports.research_tables import Heading, Part, Table, comparison_parts, tuning_parts
 from optimizer.research.taguchi import LEVELS, SYMBOLS
 from twin.research.comparison import Comparison
-from twin.research.study import Study
+from twin.research.study import Reproduction
 from twin.research.tuning import Tuning
 
 _MARKERS = (
@@ -35,7 +35,7 @@ def tuning_report(tuning: Tuning, subtitle: str) -> str:
     )
 
 
-def study_report(study: Study) -> str:
+def study_report(study: Reproduction) -> str:
     parts = (part.replace("`", "") if isinstance(part, str) else part for part in study_parts(study))
     return document(
         TITLE,

@@ -16,25 +16,25 @@ from api.reports.research_tables import (
     tuning_parts,
 )
 from optimizer.published.movdo import TUNED
-from twin.research.comparison import METRICS, Comparison, Run
-from twin.research.study import DEFAULT, EXACT, FULL, PUBLISHED, RIVALS, SMALL_JOBS, Study
+from twin.research.comparison import METRICS, AlgorithmRun, Comparison
+from twin.research.study import DEFAULT, EXACT, FULL, PUBLISHED, RIVALS, SMALL_JOBS, Reproduction
 from twin.research.table7 import LONGEST_SETUP, SHORTEST_SETUP, TABLE_7
 
 TITLE = "The paper's experiments, run again"
 
 
-def markdown(study: Study) -> str:
+def markdown(study: Reproduction) -> str:
     return "\n\n".join([f"# {TITLE}", *map(_markdown, study_parts(study))]) + "\n"
 
 
-def study_parts(study: Study) -> Iterator[Part]:
+def study_parts(study: Reproduction) -> Iterator[Part]:
     yield Heading("Findings")
     yield from findings(study)
     for section in (_method, _table_4, _table_6, _table_7, _table_3):
         yield from section(study)
 
 
-def _method(study: Study) -> Iterator[Part]:
+def _method(study: Reproduction) -> Iterator[Part]:
     conditions, quick = study.conditions, "" if study.design == FULL else " --quick"
     yield Heading("Method")
     yield (
@@ -50,7 +50,7 @@ def _method(study: Study) -> Iterator[Part]:
     )
 
 
-def _table_4(study: Study) -> Iterator[Part]:
+def _table_4(study: Reproduction) -> Iterator[Part]:
     design, examples = study.design, study.examples
     yield Heading("Exact methods against MOVDO (Table 4)")
     yield (
@@ -82,7 +82,7 @@ def _table_4(study: Study) -> Iterator[Part]:
     )
 
 
-def _table_6(study: Study) -> Iterator[Part]:
+def _table_6(study: Reproduction) -> Iterator[Part]:
     design, shapes = study.design, study.shapes
     four = shapes.among((PUBLISHED, *RIVALS))
     yield Heading("The algorithms at equal time (Tables 5 and 6)")
@@ -118,7 +118,7 @@ def _means(comparison: Comparison, algorithm: str) -> list[object]:
     return row
 
 
-def _table_7(study: Study) -> Iterator[Part]:
+def _table_7(study: Reproduction) -> Iterator[Part]:
     design = study.design
     yield Heading("The six cases (Table 7)")
     yield (
@@ -148,7 +148,7 @@ def _table_7(study: Study) -> Iterator[Part]:
     yield "Two printed due dates look like misprints and are kept: 544 in case 4 and 344 in case 5."
 
 
-def _table_3(study: Study) -> Iterator[Part]:
+def _table_3(study: Reproduction) -> Iterator[Part]:
     design = study.design
     yield Heading("Tuning (Table 3)")
     yield (
@@ -160,7 +160,7 @@ def _table_3(study: Study) -> Iterator[Part]:
     yield from tuning_parts(study.tuning)
 
 
-def _ends(run: Run) -> str:
+def _ends(run: AlgorithmRun) -> str:
     outcome = f"{run.seconds:.1f} s" if run.is_proven else f"unproven, gap {run.gap:.0%}"
     return f"{run.front[0][0]:,} / {run.front[-1][1]:,}" + (f" ({outcome})" if run.algorithm in EXACT else "")
 

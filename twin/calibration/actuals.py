@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from twin.calibration.history import Downtime, History, Observation
+from twin.calibration.history import History, Observation, ObservedOutage
 from twin.model.events import PROGRESS, Event, in_effect
 from twin.model.plans import Operation, in_order
 from twin.model.shop import Shop
@@ -19,7 +19,7 @@ def history_of(scenario: Scenario, actuals: Iterable[Operation], events: Iterabl
     _observe(history, shop, operations, happened)
     if happened and operations:
         begin, end = min(each.begin for each in operations), max(each.end for each in operations)
-        history.downtimes = list(_downtimes(shop, [event for event in happened if event.at >= begin], end))
+        history.outages = list(_outages(shop, [event for event in happened if event.at >= begin], end))
         history.watched = {
             station: sum(calendar.open_between(begin, end) for calendar in calendars)
             for station, calendars in shop.calendars.items()
@@ -36,13 +36,13 @@ def _observe(history: History, shop: Shop, operations: Sequence[Operation], even
         job, unit = jobs.get(actual.job), (actual.station, actual.unit)
         before, last[unit] = last.get(unit), None
         if job is None or job.product not in shop.products:
-            history.oddities.add("unknown_job", actual.label)
+            history.anomalies.add("unknown_job", actual.label)
             continue
         setup_state = last[unit] = shop.routings.setup_state(job.product, job.kind)
         # A time that the twin inferred is the nominal one, and would only confirm itself.
         reported = reports[actual.job, actual.station] if reports else PROGRESS
         if not reported >= {"operation_started", "operation_finished"}:
-            history.oddities.add("inferred_time", actual.label)
+            history.anomalies.add("inferred_time", actual.label)
             continue
         setup = actual.setup if "setup_started" in reported and not shop.setup_rule.trails else None
         history.observations.append(
@@ -68,15 +68,15 @@ def _reports(events: Iterable[Event]) -> defaultdict[tuple[str, str], set[str]]:
     return reports
 
 
-def _downtimes(shop: Shop, events: Sequence[Event], end: int) -> Iterator[Downtime]:
+def _outages(shop: Shop, events: Sequence[Event], end: int) -> Iterator[ObservedOutage]:
     """Scripted breakdowns stay in the scenario, so they must not raise its failure rates as well."""
     scripted = {(each.at, each.station) for each in shop.scenario.events if isinstance(each, Breakdown)}
     down: dict[tuple[str, int], Event] = {}
 
-    def ended(unit: tuple[str, int], at: int | None) -> Downtime:
+    def ended(unit: tuple[str, int], at: int | None) -> ObservedOutage:
         fault = down.pop(unit)
         lost = shop.calendars[unit[0]][unit[1]].open_between(fault.at, end if at is None else min(at, end))
-        return Downtime(unit[0], None if at is None else at - fault.at, lost)
+        return ObservedOutage(unit[0], None if at is None else at - fault.at, lost)
 
     for event in (event for event in events if event.type in ("breakdown", "repaired")):
         indexes = range(len(shop.calendars.get(event.station, ())))

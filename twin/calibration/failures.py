@@ -6,19 +6,21 @@ from statistics import fmean
 from typing import Any
 
 from twin.calibration.estimates import PRIOR_SAMPLES, Drift, Evidence
-from twin.calibration.history import Downtime
+from twin.calibration.history import ObservedOutage
 from twin.limits import MAX_DURATION, MAX_TIME
 
 
-def fit_failures(station: dict[str, Any], downtimes: Sequence[Downtime], watched: float) -> Iterator[Drift]:
+def fit_failures(
+    station: dict[str, Any], outages: Sequence[ObservedOutage], watched: float
+) -> Iterator[Drift]:
     """Writes into the station's plain data. One without failures gets them only after a few breakdowns."""
-    repairs = [each.repair for each in downtimes if each.repair]
+    repairs = [each.repair for each in outages if each.repair]
     if "failures" not in station and len(repairs) < PRIOR_SAMPLES:
         return
     failures = station.setdefault("failures", {})
-    running = max(1.0, watched - sum(each.lost for each in downtimes))
-    if downtimes:
-        yield from _set(station, "mtbf", _exponential(len(downtimes), running / len(downtimes)), 1, MAX_TIME)
+    running = max(1.0, watched - sum(each.lost for each in outages))
+    if outages:
+        yield from _set(station, "mtbf", _exponential(len(outages), running / len(outages)), 1, MAX_TIME)
     elif running > failures["mtbf"]:
         # The next breakdown has yet to come, so all that is known is that it took at least this long.
         yield from _set(station, "mtbf", _exponential(1, running), 1, MAX_TIME)

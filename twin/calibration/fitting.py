@@ -32,9 +32,16 @@ def calibrate(
     *,
     holdout: float = HOLDOUT,
 ) -> Calibration:
-    """Fit to a run's or a live shop's actuals. Its `events` give the breakdowns and the later jobs.
+    """Fit a scenario's times, setups, noise and failure rates to the actuals of a run or a live shop.
 
-    `holdout` is the share of the operations, the latest, on which the forecast error is measured.
+    Args:
+        scenario: What is believed now. It is left as it is.
+        actuals: The finished operations.
+        events: They give the breakdowns, the jobs that came later, and which times were reported.
+        holdout: The share of the operations, the latest, on which the forecast error is measured.
+
+    Raises:
+        InputError: No operation can be fitted, or `holdout` is not from 0 to 0.9.
     """
     return _calibrate(scenario, history_of(scenario, actuals, events), holdout, "actuals")
 
@@ -47,7 +54,18 @@ def calibrate_log(
     *,
     holdout: float = HOLDOUT,
 ) -> Calibration:
-    """Fit to a CSV or .xlsx log with job, station, start and end columns."""
+    """Fit a scenario to a production log.
+
+    Args:
+        scenario: What is believed now. It is left as it is.
+        data: A CSV or .xlsx table with job, station, start and end columns.
+        filename: Its name, for its form and for errors.
+        options: How to read its dates and numbers.
+        holdout: As for `calibrate`.
+
+    Raises:
+        InputError: A cell cannot be read, no row can be fitted, or `holdout` is out of range.
+    """
     return _calibrate(
         scenario, history_in_log(scenario, data, filename, options or ReadOptions()), holdout, filename
     )
@@ -58,17 +76,17 @@ def _calibrate(scenario: Scenario, history: History, holdout: float, source: str
         raise InputError.at("holdout", f"must be from 0 to 0.9, but is {holdout}")
     shop = Shop(scenario)
     observations, is_inside = screen(history, shop)
-    oddities = history.oddities.listed()
+    anomalies = history.anomalies.listed()
     if not observations:
         why = (
             Fault(source, f"{each.count:,} × {each.kind} ({each.examples[0]}): {each.treatment}")
-            for each in oddities
+            for each in anomalies
         )
         raise InputError([Fault(source, "has no finished operation that can be fitted"), *why])
     updated, drift = _fit(shop, observations, is_inside, history)
     drift.sort(key=lambda each: (not each.significant, -abs(1 if each.change is None else each.change)))
     return Calibration(
-        updated, len(observations), drift, oddities, _try_out(shop, observations, is_inside, holdout)
+        updated, len(observations), drift, anomalies, _try_out(shop, observations, is_inside, holdout)
     )
 
 
@@ -78,9 +96,9 @@ def _fit(
     data, drift = dump_scenario(shop.scenario), list[Drift]()
     products = {product["id"]: product for product in data["products"]}
     scatters: dict[str, dict[str, Scatter]] = {"processing_cv": {}, "setup_cv": {}}
-    seen, downtimes = (
+    seen, outages = (
         grouped(observations, lambda each: each.station),
-        grouped(history.downtimes, lambda each: each.station),
+        grouped(history.outages, lambda each: each.station),
     )
     for station in data["stations"]:
         at, table = station["id"], data.get("setups", {}).get(station["id"], {})
@@ -94,7 +112,7 @@ def _fit(
         if table:
             data.setdefault("setups", {})[at] = table
         if at in history.watched and not shop.setup_rule.trails:
-            drift += fit_failures(station, downtimes.get(at, []), history.watched[at])
+            drift += fit_failures(station, outages.get(at, []), history.watched[at])
     drift += fit_noise(scatters, shop, data)
     return parse_scenario(data), drift
 

@@ -39,8 +39,8 @@ class Observation(NamedTuple):
     setup: float | None = None
 
 
-class Downtime(NamedTuple):
-    """`repair` is empty while the unit is still down. `lost` is the open time that it took."""
+class ObservedOutage(NamedTuple):
+    """One breakdown: how long its `repair` took, if that is known, and the open time that was `lost`."""
 
     station: str
     repair: float | None
@@ -48,14 +48,18 @@ class Downtime(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Oddity:
+class Anomaly:
+    """One kind of odd record: how often it came, and what was done with it."""
+
     kind: str
     count: int
     treatment: str
     examples: list[str]
 
 
-class Oddities:
+class Anomalies:
+    """A count of the odd records, with a few examples of each kind."""
+
     def __init__(self) -> None:
         self._counts: Counter[str] = Counter()
         self._examples: defaultdict[str, list[str]] = defaultdict(list)
@@ -65,22 +69,24 @@ class Oddities:
         if len(self._examples[kind]) < _EXAMPLES_KEPT:
             self._examples[kind].append(example)
 
-    def listed(self) -> list[Oddity]:
+    def listed(self) -> list[Anomaly]:
         return [
-            Oddity(kind, count, TREATMENTS[kind], self._examples[kind])
+            Anomaly(kind, count, TREATMENTS[kind], self._examples[kind])
             for kind, count in self._counts.most_common()
         ]
 
 
 @dataclass
 class History:
-    """`watched` is each station's open time, summed over its units, during which breakdowns were recorded.
+    """All that was observed.
 
-    With `may_hide_setups`, the source gives no setups, and they may lie within its durations.
+    Attributes:
+        watched: Each station's open time, summed over its units, during which breakdowns were recorded.
+        may_hide_setups: The source gives no setups, and they may lie within its durations.
     """
 
     observations: list[Observation] = field(default_factory=list)
-    downtimes: list[Downtime] = field(default_factory=list)
+    outages: list[ObservedOutage] = field(default_factory=list)
     watched: dict[str, float] = field(default_factory=dict)
-    oddities: Oddities = field(default_factory=Oddities)
+    anomalies: Anomalies = field(default_factory=Anomalies)
     may_hide_setups: bool = False

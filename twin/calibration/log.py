@@ -1,4 +1,4 @@
-"""A history from a production log, with all the oddities that real ones have."""
+"""A history from a production log, with all the anomalies that real ones have."""
 
 import math
 from bisect import bisect_left
@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from operator import itemgetter
 
-from twin.calibration.history import Downtime, History, Observation, Oddities
-from twin.calibration.log_rows import Entry, read_entries
-from twin.calibration.timeline import Timeline
+from twin.calibration.history import Anomalies, History, Observation, ObservedOutage
+from twin.calibration.log_rows import Booking, read_bookings
+from twin.calibration.time_axis import TimeAxis
 from twin.files.options import ReadOptions
 from twin.model.shop import Shop
 from twin.scenario import Scenario
@@ -19,95 +19,95 @@ from twin.time.spans import union
 
 def history_in_log(scenario: Scenario, data: bytes, name: str, options: ReadOptions) -> History:
     shop, history = Shop(scenario), History()
-    entries, timeline = read_entries(data, name, shop, options, history.oddities)
-    hours = _Hours(timeline, [entry for entry in entries if entry.job is None])
-    visits = [entry for entry in entries if entry.job is not None]
-    for entry, before in _first_visits(visits, shop, history.oddities):
-        assert entry.setup_state
-        setup = None if shop.setup_rule.trails else hours.setup(entry)
-        processing = hours.worked(entry, entry.start, entry.end)
+    bookings, axis = read_bookings(data, name, shop, options, history.anomalies)
+    hours = _Hours(axis, [booking for booking in bookings if booking.job is None])
+    visits = [booking for booking in bookings if booking.job is not None]
+    for booking, before in _first_visits(visits, shop, history.anomalies):
+        assert booking.setup_state
+        setup = None if shop.setup_rule.trails else hours.setup(booking)
+        processing = hours.worked(booking, booking.start, booking.end)
         history.observations.append(
             Observation(
-                entry.label,
-                entry.station,
-                entry.setup_state,
-                entry.quantity,
-                entry.start,
+                booking.label,
+                booking.station,
+                booking.setup_state,
+                booking.quantity,
+                booking.start,
                 processing,
                 before,
                 setup,
             )
         )
-    history.may_hide_setups = all(entry.setup is None and entry.setup_start is None for entry in visits)
-    history.downtimes = list(hours.downtimes())
+    history.may_hide_setups = all(booking.setup is None and booking.setup_start is None for booking in visits)
+    history.outages = list(hours.outages())
     # A log without a single breakdown probably does not record them.
-    if history.downtimes:
-        begin, end = entries[0].start, max(entry.end for entry in entries)
+    if history.outages:
+        begin, end = bookings[0].start, max(booking.end for booking in bookings)
         history.watched = {
-            station: sum(timeline.open_time(calendar, begin, end) for calendar in calendars)
-            for station, calendars in timeline.calendars.items()
+            station: sum(axis.open_time(calendar, begin, end) for calendar in calendars)
+            for station, calendars in axis.calendars.items()
         }
     return history
 
 
 def _first_visits(
-    visits: list[Entry], shop: Shop, oddities: Oddities
-) -> Iterator[tuple[Entry, SetupState | None]]:
+    visits: list[Booking], shop: Shop, anomalies: Anomalies
+) -> Iterator[tuple[Booking, SetupState | None]]:
     """Each with what its unit did before, where the log shows that."""
     running: defaultdict[str, list[float]] = defaultdict(list)
-    last: dict[tuple[str, int | None], Entry] = {}
+    last: dict[tuple[str, int | None], Booking] = {}
     job_ends: dict[str | None, float] = {}
     visited = set()
-    for entry in visits:
-        previous = last.get((entry.station, entry.unit)) if entry.unit else None
-        units = shop.stations[entry.station].units
-        others = [end for end in running[entry.station] if end > entry.start]
-        running[entry.station] = sorted([*others, entry.end])[-units:]
-        if len(others) >= units or (previous and previous.end > entry.start):
-            oddities.add("station_overlap", entry.label)
+    for booking in visits:
+        previous = last.get((booking.station, booking.unit)) if booking.unit else None
+        units = shop.stations[booking.station].units
+        others = [end for end in running[booking.station] if end > booking.start]
+        running[booking.station] = sorted([*others, booking.end])[-units:]
+        if len(others) >= units or (previous and previous.end > booking.start):
+            anomalies.add("station_overlap", booking.label)
             previous = None
-        if job_ends.get(entry.job, -math.inf) > entry.start:
-            oddities.add("job_overlap", entry.label)
-        last[entry.station, entry.unit] = entry
-        job_ends[entry.job] = max(entry.end, job_ends.get(entry.job, -math.inf))
-        if (entry.job, entry.station) in visited and entry.end > entry.start:
-            oddities.add("repeat_visit", entry.label)
-        elif entry.setup_state:
-            yield entry, previous.setup_state if previous else None
+        if job_ends.get(booking.job, -math.inf) > booking.start:
+            anomalies.add("job_overlap", booking.label)
+        last[booking.station, booking.unit] = booking
+        job_ends[booking.job] = max(booking.end, job_ends.get(booking.job, -math.inf))
+        if (booking.job, booking.station) in visited and booking.end > booking.start:
+            anomalies.add("repeat_visit", booking.label)
+        elif booking.setup_state:
+            yield booking, previous.setup_state if previous else None
         # A stray scan of no length must not make the real visit a repeat.
-        if entry.end > entry.start:
-            visited.add((entry.job, entry.station))
+        if booking.end > booking.start:
+            visited.add((booking.job, booking.station))
 
 
 class _Hours:
     """Working time: without closed hours, and without the log's own breakdowns."""
 
-    def __init__(self, timeline: Timeline, breakdowns: list[Entry]) -> None:
-        self._timeline = timeline
+    def __init__(self, axis: TimeAxis, breakdowns: list[Booking]) -> None:
+        self._axis = axis
         spans = defaultdict(list)
-        for entry in breakdowns:
-            count = len(timeline.calendars[entry.station])
-            for unit in [entry.unit] if entry.unit else range(1, count + 1):
-                spans[entry.station, unit].append((round(entry.start), round(entry.end)))
+        for booking in breakdowns:
+            count = len(axis.calendars[booking.station])
+            for unit in [booking.unit] if booking.unit else range(1, count + 1):
+                spans[booking.station, unit].append((round(booking.start), round(booking.end)))
         self._outages = {unit: union(each) for unit, each in spans.items()}
 
     def _calendar(self, station: str, unit: int) -> Calendar:
-        return self._timeline.calendars[station][unit - 1]
+        return self._axis.calendars[station][unit - 1]
 
-    def worked(self, entry: Entry, begin: float, end: float) -> float:
-        outages = self._outages.get((entry.station, entry.unit or 1), [])
+    def worked(self, booking: Booking, begin: float, end: float) -> float:
+        outages = self._outages.get((booking.station, booking.unit or 1), [])
         near = outages[
             bisect_left(outages, begin, key=itemgetter(1)) : bisect_left(outages, end, key=itemgetter(0))
         ]
-        return self._timeline.worked(self._calendar(entry.station, entry.unit or 1).without(near), begin, end)
+        return self._axis.worked(self._calendar(booking.station, booking.unit or 1).without(near), begin, end)
 
-    def setup(self, entry: Entry) -> float | None:
-        if entry.setup is None and entry.setup_start is not None and entry.setup_start <= entry.start:
-            return self.worked(entry, entry.setup_start, entry.start)
-        return entry.setup if entry.setup is not None and entry.setup >= 0 else None
+    def setup(self, booking: Booking) -> float | None:
+        if booking.setup is None and booking.setup_start is not None and booking.setup_start <= booking.start:
+            return self.worked(booking, booking.setup_start, booking.start)
+        return booking.setup if booking.setup is not None and booking.setup >= 0 else None
 
-    def downtimes(self) -> Iterator[Downtime]:
+    def outages(self) -> Iterator[ObservedOutage]:
         for (station, unit), outages in self._outages.items():
             for begin, end in outages:
-                lost = self._timeline.open_time(self._calendar(station, unit), begin, end)
-                yield Downtime(station, (end - begin) / self._timeline.unit_length, lost)
+                lost = self._axis.open_time(self._calendar(station, unit), begin, end)
+                yield ObservedOutage(station, (end - begin) / self._axis.unit_length, lost)

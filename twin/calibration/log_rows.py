@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from twin.calibration.history import Oddities
-from twin.calibration.timeline import Timeline
+from twin.calibration.history import Anomalies
+from twin.calibration.time_axis import TimeAxis
 from twin.errors import raise_any
 from twin.files.options import ReadOptions
 from twin.files.plans import station_names
@@ -53,8 +53,8 @@ LOG = Layout(
 )
 
 
-class Entry(NamedTuple):
-    """A row on the log's timeline. A breakdown has no job, and an unknown job no setup_state."""
+class Booking(NamedTuple):
+    """A row on the log's time axis. A breakdown has no job, and an unknown job no setup_state."""
 
     start: float
     end: float
@@ -68,45 +68,45 @@ class Entry(NamedTuple):
     setup_start: float | None = None
 
 
-def read_entries(
-    data: bytes, name: str, shop: Shop, options: ReadOptions, oddities: Oddities
-) -> tuple[list[Entry], Timeline]:
-    """A cell that cannot be read is an error. A row that can be read but makes no sense is an oddity."""
+def read_bookings(
+    data: bytes, name: str, shop: Shop, options: ReadOptions, anomalies: Anomalies
+) -> tuple[list[Booking], TimeAxis]:
+    """A cell that cannot be read is an error. A row that can be read but makes no sense is an anomaly."""
     intake = ReadContext(options, shop.scenario.time_unit, shop.clock)
     rows = read_table(data, name, LOG, intake)
     raise_any(intake.faults)
     instants = [
         row.values[field] for row in rows for field in ("start", "end", "setup_start") if field in row.values
     ]
-    timeline = Timeline(shop.scenario, instants, name)
-    entries = _Matcher(shop, timeline, oddities).entries(rows)
-    return sorted(entries, key=lambda entry: (entry.start, entry.end)), timeline
+    axis = TimeAxis(shop.scenario, instants, name)
+    bookings = _Matcher(shop, axis, anomalies).bookings(rows)
+    return sorted(bookings, key=lambda booking: (booking.start, booking.end)), axis
 
 
 class _Matcher:
-    def __init__(self, shop: Shop, timeline: Timeline, oddities: Oddities) -> None:
-        self._shop, self._timeline, self._oddities = shop, timeline, oddities
+    def __init__(self, shop: Shop, axis: TimeAxis, anomalies: Anomalies) -> None:
+        self._shop, self._axis, self._anomalies = shop, axis, anomalies
         self._jobs = {job.id: job for _, job in jobs_with_places(shop.scenario)}
         self._job_names = Names("job", self._jobs)
         self._products = Names("product", shop.products)
         self._stations = station_names(shop.scenario)
 
-    def entries(self, rows: list[Row]) -> Iterator[Entry]:
+    def bookings(self, rows: list[Row]) -> Iterator[Booking]:
         seen = set()
         for row in rows:
             values, label = row.values, f"row {row.index + 1}"
-            start, end = (self._timeline.place(values.get(field)) for field in ("start", "end"))
+            start, end = (self._axis.place(values.get(field)) for field in ("start", "end"))
             key = values.get("job"), values.get("station"), values.get("unit"), start, end
             if start is None or end is None or None in key[:2]:
-                self._oddities.add("incomplete_row", label)
+                self._anomalies.add("incomplete_row", label)
             elif key in seen:
-                self._oddities.add("duplicate_row", label)
+                self._anomalies.add("duplicate_row", label)
             elif (station := self._stations.find(values["station"])) is None:
-                self._oddities.add("unknown_station", f"{label}: {values['station'][:60]!r}")
+                self._anomalies.add("unknown_station", f"{label}: {values['station'][:60]!r}")
             elif end < start:
-                self._oddities.add("negative_duration", label)
+                self._anomalies.add("negative_duration", label)
             else:
-                yield self._with_job(Entry(start, end, label, station, self._unit(station, row)), row)
+                yield self._with_job(Booking(start, end, label, station, self._unit(station, row)), row)
             seen.add(key)
 
     def _unit(self, station: str, row: Row) -> int | None:
@@ -114,23 +114,23 @@ class _Matcher:
         unit: int = 1 if units == 1 else row.values.get("unit", 0)
         return unit if 1 <= unit <= units else None
 
-    def _with_job(self, entry: Entry, row: Row) -> Entry:
+    def _with_job(self, booking: Booking, row: Row) -> Booking:
         values, shop = row.values, self._shop
         job = self._jobs.get(self._job_names.find(values["job"]) or "")
         if job is None and folded(values["job"]) in _BREAKDOWN_WORDS:
-            return entry
+            return booking
         product = self._products.find(values.get("product", "")) or (job and job.product)
         if not product and len(shop.products) == 1 and "product" not in values:
             (product,) = shop.products
         if not product:
             field = "product" if "product" in values else "job"
-            self._oddities.add(f"unknown_{field}", f"{entry.label}: {values[field][:60]!r}")
-        return entry._replace(
+            self._anomalies.add(f"unknown_{field}", f"{booking.label}: {values[field][:60]!r}")
+        return booking._replace(
             job=job.id if job else values["job"],
             setup_state=shop.routings.setup_state(product, values.get("kind", job.kind if job else "order"))
             if product
             else None,
             quantity=max(0, values.get("quantity", 0)) or (job.quantity if job else 1),
             setup=values.get("setup"),
-            setup_start=self._timeline.place(values.get("setup_start")),
+            setup_start=self._axis.place(values.get("setup_start")),
         )

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
 from twin.calibration.estimates import Drift
-from twin.calibration.history import Oddity
+from twin.calibration.history import Anomaly
 from twin.scenario import Scenario, dump_scenario
 
 
@@ -26,12 +26,12 @@ class Holdout(NamedTuple):
 
 @dataclass(frozen=True)
 class Calibration:
-    """`scenario` is fitted to all the `operations`. `drift` begins with the largest significant change."""
+    """A `scenario` fitted to so many `operations`. `drift` begins with the largest significant change."""
 
     scenario: Scenario
     operations: int
     drift: list[Drift]
-    oddities: list[Oddity]
+    oddities: list[Anomaly]
     holdout: Holdout | None
 
     def dump(self) -> dict[str, Any]:

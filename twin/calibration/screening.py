@@ -6,7 +6,7 @@ from statistics import median
 
 from twin.calibration.estimates import grouped
 from twin.calibration.hidden_setups import are_setups_inside
-from twin.calibration.history import History, Observation, Oddities
+from twin.calibration.history import Anomalies, History, Observation
 from twin.calibration.nominal import nominal_processing, nominal_setup, time_key, time_per_piece
 from twin.model.shop import Shop
 
@@ -19,26 +19,26 @@ _DEVIATIONS_PER_MEDIAN = 1.4826
 
 def screen(history: History, shop: Shop) -> tuple[list[Observation], bool]:
     """The observations to fit, oldest first, and whether each one's `processing` includes its setup."""
-    oddities = history.oddities
-    usable = list(_possible(history.observations, shop, oddities))
+    anomalies = history.anomalies
+    usable = list(_possible(history.observations, shop, anomalies))
     is_inside = history.may_hide_setups and are_setups_inside(usable, shop)
     for each in usable if history.may_hide_setups else ():
-        oddities.add("setups_inside" if is_inside else "no_setup_times", each.label)
+        anomalies.add("setups_inside" if is_inside else "no_setup_times", each.label)
     kept = [
         each
         for station in grouped(usable, lambda each: each.station).values()
-        for each in _without_wild_setups(_without_outliers(station, shop, is_inside, oddities), oddities)
+        for each in _without_wild_setups(_without_outliers(station, shop, is_inside, anomalies), anomalies)
     ]
     return sorted(kept, key=lambda each: each.start), is_inside
 
 
-def _possible(observations: list[Observation], shop: Shop, oddities: Oddities) -> Iterator[Observation]:
+def _possible(observations: list[Observation], shop: Shop, anomalies: Anomalies) -> Iterator[Observation]:
     for each in observations:
         time = time_per_piece(shop, each)
         if time is None:
-            oddities.add("off_route", each.label)
+            anomalies.add("off_route", each.label)
         elif each.processing <= 0 < time:
-            oddities.add("zero_duration", each.label)
+            anomalies.add("zero_duration", each.label)
         else:
             yield each
 
@@ -57,7 +57,7 @@ def _far_out(groups: list[list[tuple[Observation, float]]]) -> set[int]:
 
 
 def _without_outliers(
-    station: list[Observation], shop: Shop, is_inside: bool, oddities: Oddities
+    station: list[Observation], shop: Shop, is_inside: bool, anomalies: Anomalies
 ) -> list[Observation]:
     def setup(each: Observation) -> int:
         return nominal_setup(shop, each) if is_inside else 0
@@ -70,15 +70,15 @@ def _without_outliers(
         ]
     )
     for each in (each for each in station if id(each) in far):
-        oddities.add("outlier", each.label)
+        anomalies.add("outlier", each.label)
     return [each for each in station if id(each) not in far]
 
 
-def _without_wild_setups(station: list[Observation], oddities: Oddities) -> Iterator[Observation]:
+def _without_wild_setups(station: list[Observation], anomalies: Anomalies) -> Iterator[Observation]:
     timed = (each for each in station if each.setup and each.before)
     groups = grouped(timed, lambda each: (each.before, each.setup_state)).values()
     far = _far_out([[(each, each.setup or 0) for each in group] for group in groups])
     for each in station:
         if id(each) in far:
-            oddities.add("outlier", f"{each.label} (setup)")
+            anomalies.add("outlier", f"{each.label} (setup)")
         yield each._replace(setup=None) if id(each) in far else each

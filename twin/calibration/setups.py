@@ -11,7 +11,7 @@ from twin.limits import MAX_DURATION
 from twin.scenario.setup_state import SetupState
 
 # The labels of a table's entry, or None for the station's default.
-Entry = tuple[str, str] | None
+SetupKey = tuple[str, str] | None
 _LEAST_FOR_OWN_ENTRY = 10
 
 
@@ -32,7 +32,7 @@ class StationSetups:
 
     def __init__(self, station: dict[str, Any], table: dict[str, dict[str, int]]) -> None:
         self._station, self._table = station, table
-        self._current: dict[Entry, int] = {None: station.get("default_setup", 0)}
+        self._current: dict[SetupKey, int] = {None: station.get("default_setup", 0)}
         self._current |= {
             (before, after): time for before, row in table.items() for after, time in row.items()
         }
@@ -70,7 +70,7 @@ class StationSetups:
                 entry, found[entry].shrunk_toward(prior) if entry in found else prior, found.get(entry)
             )
 
-    def _entry(self, before: SetupState, after: SetupState) -> Entry:
+    def _entry(self, before: SetupState, after: SetupState) -> SetupKey:
         """The entry that gives this pair its setup, or that would have to be added."""
         for row in filter(self._table.__contains__, before.labels()):
             for column in filter(self._table[row].__contains__, after.labels()):
@@ -79,7 +79,7 @@ class StationSetups:
             _own_entry(before, after) if (before.family, before.kind) == (after.family, after.kind) else None
         )
 
-    def _set(self, entry: Entry, value: float, evidence: Evidence | None) -> Iterator[Drift]:
+    def _set(self, entry: SetupKey, value: float, evidence: Evidence | None) -> Iterator[Drift]:
         current, time = self._current.get(entry, 0), min(MAX_DURATION, round(value))
         if entry is None:
             self._station["default_setup"] = time

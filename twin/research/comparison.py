@@ -16,7 +16,7 @@ from twin.planning.settings import MAX_SEED
 from twin.scenario import Scenario
 from twin.state import opening_state
 
-Progress = Callable[[float, float], None]
+ProgressReport = Callable[[float, float], None]
 
 METRICS = (*Metrics._fields, "seconds")
 MORE_IS_BETTER = frozenset({"nps", "dm", "hypervolume"})
@@ -25,8 +25,8 @@ MORE_IS_BETTER = frozenset({"nps", "dm", "hypervolume"})
 ENOUGH_BLOCKS = 10
 
 
-class Run(NamedTuple):
-    """`gap` is the share of the least makespan that the run's bound leaves open."""
+class AlgorithmRun(NamedTuple):
+    """One algorithm on one scenario. `gap` is the share of the least makespan that its bound leaves open."""
 
     scenario: str
     algorithm: str
@@ -41,13 +41,13 @@ def points_of(proposal: Proposal) -> tuple[Point, ...]:
     return tuple((plan.makespan, plan.total_tardiness) for plan in proposal.front)
 
 
-def run_once(scenario: Scenario, settings: PlanSettings) -> Run:
+def run_once(scenario: Scenario, settings: PlanSettings) -> AlgorithmRun:
     try:
         proposal = replan(opening_state(Shop(scenario)), None, settings=settings)
     except InputError as error:
         raise InputError(Fault(scenario.name, fault.cause) for fault in error.faults) from None
     outcome = points_of(proposal), proposal.seconds, proposal.status == "optimal", proposal.gaps()["makespan"]
-    return Run(scenario.name, settings.algorithm, settings.seed, *outcome)
+    return AlgorithmRun(scenario.name, settings.algorithm, settings.seed, *outcome)
 
 
 def seeds(first: int, repeats: int) -> list[int]:
@@ -56,9 +56,9 @@ def seeds(first: int, repeats: int) -> list[int]:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Each scenario has its own scale, which spans all the runs on it."""
+    """Runs of several algorithms. Each scenario has its own scale, which spans all the runs on it."""
 
-    runs: tuple[Run, ...]
+    runs: tuple[AlgorithmRun, ...]
 
     @cached_property
     def scenarios(self) -> list[str]:
@@ -69,7 +69,7 @@ class Comparison:
         return list(dict.fromkeys(run.algorithm for run in self.runs))
 
     @cached_property
-    def metrics(self) -> dict[Run, dict[str, float | None]]:
+    def metrics(self) -> dict[AlgorithmRun, dict[str, float | None]]:
         scales = {
             name: Scale.over(run.front for run in self.runs if run.scenario == name)
             for name in self.scenarios
@@ -83,7 +83,7 @@ class Comparison:
         kept = set(algorithms)
         return Comparison(tuple(run for run in self.runs if run.algorithm in kept))
 
-    def runs_of(self, scenario: str, algorithm: str) -> list[Run]:
+    def runs_of(self, scenario: str, algorithm: str) -> list[AlgorithmRun]:
         return [run for run in self.runs if (run.scenario, run.algorithm) == (scenario, algorithm)]
 
     def values(self, scenario: str, algorithm: str, metric: str) -> list[float]:
@@ -94,7 +94,7 @@ class Comparison:
         values = self.values(scenario, algorithm, metric)
         return median(values) if values else None
 
-    def typical_run(self, scenario: str, algorithm: str) -> Run:
+    def typical_run(self, scenario: str, algorithm: str) -> AlgorithmRun:
         """The run of median hypervolume."""
         runs = sorted(
             self.runs_of(scenario, algorithm), key=lambda run: self.metrics[run]["hypervolume"] or 0
@@ -145,7 +145,7 @@ def compare(
     repeats: int = 5,
     seed: int = 0,
     threads: int = 1,
-    progress: Progress = lambda done, total: None,
+    progress: ProgressReport = lambda done, total: None,
 ) -> Comparison:
     """The algorithms take turns, so that a machine that slows down does so for all of them."""
     entries = [PlanSettings(seconds, algorithm=name, threads=threads) for name in dict.fromkeys(algorithms)]

@@ -12,7 +12,7 @@ from twin.state import opening_state
 
 
 def translate(scenario: Scenario, tool: str) -> Translation:
-    """Its `problem(0)` is the whole problem, since no station ever closes."""
+    """The scenario for `tool`. No station may close, so that `problem(0)` is the whole problem."""
     translation = Translation(opening_state(Shop(scenario)), None)
     if not all(calendar.always_open for calendar in translation.calendars.values()):
         raise InputError.at(scenario.name, f"{tool} cannot model shifts or outages")

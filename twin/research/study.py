@@ -12,7 +12,7 @@ from optimizer import Budget
 from optimizer.research.generator import TABLE_4, TABLE_5, Shape
 from twin.files import load_bundled
 from twin.planning import PlanSettings
-from twin.research.comparison import Comparison, Progress, Run, compare, run_once
+from twin.research.comparison import AlgorithmRun, Comparison, ProgressReport, compare, run_once
 from twin.research.instances import generated, with_drawn_setups
 from twin.research.table7 import LONGEST_SETUP, SHORTEST_SETUP, TABLE_7, least_tardiness
 from twin.research.tuning import Tuning, tune
@@ -60,8 +60,8 @@ class Case(NamedTuple):
 
     name: str
     least_tardiness: int
-    default: list[Run]
-    published: list[Run]
+    default: list[AlgorithmRun]
+    published: list[AlgorithmRun]
 
 
 class Conditions(NamedTuple):
@@ -73,7 +73,9 @@ class Conditions(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Study:
+class Reproduction:
+    """The results of all the experiments."""
+
     design: Design
     seed: int
     examples: Comparison
@@ -92,7 +94,9 @@ class Study:
         }
 
 
-def run_study(design: Design = FULL, seed: int = 0, progress: Progress = lambda done, total: None) -> Study:
+def run_study(
+    design: Design = FULL, seed: int = 0, progress: ProgressReport = lambda done, total: None
+) -> Reproduction:
     """Every run has one thread, so that the study takes one core."""
     began, began_processor = time.perf_counter(), time.process_time()
     steps = len(design.examples) + len(design.shapes) + len(TABLE_7) * design.draws + 1
@@ -101,11 +105,11 @@ def run_study(design: Design = FULL, seed: int = 0, progress: Progress = lambda 
     def step() -> None:
         progress(next(done), steps)
 
-    examples: list[Run] = []
+    examples: list[AlgorithmRun] = []
     for shape in design.examples:
         examples += _example_runs(design, shape, seed)
         step()
-    shapes: list[Run] = []
+    shapes: list[AlgorithmRun] = []
     for shape in design.shapes:
         entrants = (DEFAULT, PUBLISHED, *RIVALS)
         shapes += compare(
@@ -118,12 +122,12 @@ def run_study(design: Design = FULL, seed: int = 0, progress: Progress = lambda 
     step()
     elapsed = time.perf_counter() - began
     conditions = Conditions(_machine(), elapsed / 60, (time.process_time() - began_processor) / elapsed)
-    return Study(
+    return Reproduction(
         design, seed, Comparison(tuple(examples)), Comparison(tuple(shapes)), cases, tuning, conditions
     )
 
 
-def _example_runs(design: Design, shape: Shape, seed: int) -> list[Run]:
+def _example_runs(design: Design, shape: Shape, seed: int) -> list[AlgorithmRun]:
     scenario = generated(shape, seed, "cumulative")
     budgets = dict.fromkeys(EXACT, design.exact_seconds) | dict.fromkeys(
         (PUBLISHED, DEFAULT), design.example_seconds
@@ -143,7 +147,7 @@ def _case(design: Design, name: str, seed: int, step: Callable[[], None]) -> Cas
     return case
 
 
-def _run(scenario: Scenario, algorithm: str, seconds: float, seed: int) -> Run:
+def _run(scenario: Scenario, algorithm: str, seconds: float, seed: int) -> AlgorithmRun:
     return run_once(scenario, PlanSettings(seconds, seed=seed, algorithm=algorithm, threads=1))
 
 

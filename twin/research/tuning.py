@@ -11,13 +11,13 @@ from optimizer.research import taguchi
 from optimizer.research.metrics import Point, Scale
 from twin.planning import InvalidPlanError
 from twin.planning.translation import Translation
-from twin.research.comparison import Progress, seeds
+from twin.research.comparison import ProgressReport, seeds
 from twin.research.static import refusals_explained, translate
 from twin.scenario import Scenario
 from twin.validation import check_plan
 
 
-class Trial(NamedTuple):
+class TaguchiRow(NamedTuple):
     """One row of the L9 array, with its mean distance from the ideal point and its S/N ratio in decibels."""
 
     parameters: dict[str, int]
@@ -27,7 +27,7 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Tuning:
-    trials: tuple[Trial, ...]
+    trials: tuple[TaguchiRow, ...]
 
     @property
     def effects(self) -> dict[str, list[float]]:
@@ -47,7 +47,7 @@ def tune(
     budget: Budget,
     repeats: int = 3,
     seed: int = 0,
-    progress: Progress = lambda done, total: None,
+    progress: ProgressReport = lambda done, total: None,
 ) -> Tuning:
     """All nine trials meet the same seeds, and are measured on one scale for each scenario."""
     trials = taguchi.trials()
@@ -64,7 +64,7 @@ def tune(
             measured += [scale.measure(front).mid for front in repeated]
     rows = zip(trials, distances, strict=True)
     return Tuning(
-        tuple(Trial(parameters, mean(mids), taguchi.signal_to_noise(mids)) for parameters, mids in rows)
+        tuple(TaguchiRow(parameters, mean(mids), taguchi.signal_to_noise(mids)) for parameters, mids in rows)
     )
 
 

@@ -23,8 +23,8 @@ from twin.analysis.questions.choice import choose_by_simulation
 from twin.analysis.questions.quote import quote
 from twin.analysis.questions.risk import risk
 from twin.analysis.questions.whatif import what_if
-from twin.analysis.replication.snapshot import Outset
-from twin.analysis.variants.expansion import entries
+from twin.analysis.replication.snapshot import Snapshot
+from twin.analysis.variants.expansion import comparison_rows
 from twin.calibration import calibrate, calibrate_log
 from twin.errors import InputError, unknown
 from twin.files import ReadOptions
@@ -91,9 +91,9 @@ def _what_if(database: Database, request: Request, limits: Limits) -> Work:
         scenario = outset.scenario
     else:
         asked = read_form(forms.ScenarioWhatIf, request.body)
-        outset = Outset.of(scenario := asked.given_scenario())
+        outset = Snapshot.of(scenario := asked.given_scenario())
     study = _study(asked, limits, *asked.policies)
-    entries(outset, asked.variants, asked.policies, asked.seed)
+    comparison_rows(outset, asked.variants, asked.policies, asked.seed)
 
     @contextmanager
     def work(progress: Progress) -> Iterator[Ending]:
@@ -157,11 +157,11 @@ def _calibration(database: Database, request: Request, limits: Limits) -> Work:
     return _answering(database, answer)
 
 
-def _outset(database: Database, source: str, at: int | str | None) -> Outset:
+def _outset(database: Database, source: str, at: int | str | None) -> Snapshot:
     """At a run's end nothing is left to ask about, so a run is taken from its start."""
     is_live = look_up(database, source)[0].live
     then = shop_at(database, source, 0 if at is None and not is_live else at)
-    return Outset.at(then.state, then.at, then.plan, then.script)
+    return Snapshot.at(then.state, then.at, then.plan, then.script)
 
 
 def _study(asked: forms.Studying, limits: Limits, *policies: str) -> dict[str, Any]:

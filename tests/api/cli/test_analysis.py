@@ -54,8 +54,8 @@ def shoptwin(tmp_path, monkeypatch, capsys):
     ],
 )
 def test_a_flag_reads_as_a_variant(flag, text, title, sweep):
-    outset = twin.Outset.of(twin.parse_scenario(SHOP))
-    (variant,) = parse_variants(flag_variants([(flag, text)], False, outset))
+    snapshot = twin.Snapshot.of(twin.parse_scenario(SHOP))
+    (variant,) = parse_variants(flag_variants([(flag, text)], False, snapshot))
     assert (variant.title, variant.sweep and (variant.sweep.field, variant.sweep.values)) == (title, sweep)
 
 

@@ -5,7 +5,7 @@ from statistics import NormalDist
 import pytest
 
 import twin
-from twin import InputError, Outset, quote, risk
+from twin import InputError, Snapshot, quote, risk
 from twin.analysis.questions.choice import choose_by_simulation
 from twin.model.plans import Operation, Plan
 from twin.planning import Proposal
@@ -40,7 +40,7 @@ def test_risk_follows_changed_dates_and_leaves_out_cancelled_jobs(one_station):
 
 def test_the_risk_of_a_given_plan_keeps_its_order(pair):
     given = Plan(160, 40, (Operation("J1", "M1", 0, 0, 100), Operation("J2", "M1", 10, 110, 160)))
-    assert [job.on_time for job in risk(Outset.of(pair, given), "hold").jobs] == [0, 1]
+    assert [job.on_time for job in risk(Snapshot.of(pair, given), "hold").jobs] == [0, 1]
     assert [job.on_time for job in risk(pair, "hold").jobs] == [1, 1]
 
 

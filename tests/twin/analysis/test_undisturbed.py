@@ -2,7 +2,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import twin
-from twin import Outset, PolicySettings
+from twin import PolicySettings, Snapshot
 from twin.analysis.replication.trial import Trial, simulated
 from twin.analysis.replication.undisturbed import UndisturbedFloor, is_undisturbed
 from twin.model.shop import Shop
@@ -48,10 +48,10 @@ def calm_shops(draw):
 @settings(max_examples=150, deadline=None, derandomize=True)
 @given(calm_shops(), st.sampled_from([0, 50]))
 def test_one_pass_over_the_plan_gives_what_the_simulated_floor_gives(scenario, now):
-    trial = Trial(Outset.at(opening_state(Shop(scenario)), now), "hold", PolicySettings(effort=0)).planned()
-    state = trial.outset.state()
-    assert is_undisturbed(trial.outset, state)
-    floor = UndisturbedFloor(trial.outset, state)
+    trial = Trial(Snapshot.at(opening_state(Shop(scenario)), now), "hold", PolicySettings(effort=0)).planned()
+    state = trial.snapshot.state()
+    assert is_undisturbed(trial.snapshot, state)
+    floor = UndisturbedFloor(trial.snapshot, state)
     for seed in (1, 2):
         quick, full = floor.run(seed, True), simulated(trial, state.shop, seed, True)
         assert (quick.row.tolist(), quick.finishes) == (full.row.tolist(), full.finishes)

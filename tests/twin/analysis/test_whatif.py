@@ -7,8 +7,8 @@ from math import sqrt
 import pytest
 
 import twin
-from twin import InputError, Outset, PolicySettings, what_if
-from twin.analysis.variants.expansion import entries
+from twin import InputError, PolicySettings, Snapshot, what_if
+from twin.analysis.variants.expansion import comparison_rows
 from twin.errors import CancelledError
 from twin.model.shop import Shop
 from twin.simulation import script_of
@@ -30,7 +30,7 @@ def fork(scenario, run, now):
     state = fold(State(Shop(scenario)), (event for event in run.events if event.at <= now))
     plans = [version.plan for version in run.plans if version.at <= now]
     script = [event for event in script_of(scenario) if event.at > now]
-    return Outset.at(state, now, plans[-1] if plans else None, script)
+    return Snapshot.at(state, now, plans[-1] if plans else None, script)
 
 
 def test_the_figures_of_a_shop_worked_by_hand(pair):
@@ -98,9 +98,11 @@ def test_demand_scales_its_own_kind_of_job_and_keeps_their_lead_times(one_statio
     jobs = [
         {"id": f"J{n}", "product": "AB"[n % 2], "release": 90 * n, "due": 90 * n + 500} for n in range(10)
     ]
-    outset = Outset.of(one_station([*jobs, {"id": "R", "kind": "return", "product": "A"}]))
+    snapshot = Snapshot.of(one_station([*jobs, {"id": "R", "kind": "return", "product": "A"}]))
     sweep = {"changes": [{"type": "demand"}], "sweep": {"field": "factor", "values": [0.5, 1.2, 2.5]}}
-    fewer, more, most = (list(row.outset.jobs()) for row in entries(outset, [sweep], ["fifo"], 1)[1:])
+    fewer, more, most = (
+        list(row.snapshot.jobs()) for row in comparison_rows(snapshot, [sweep], ["fifo"], 1)[1:]
+    )
     assert [len(each) for each in (fewer, more, most)] == [6, 13, 26]
     assert set(more) < set(most)
     assert {job.due - job.release for job in most if job.kind == "order"} == {500}
@@ -180,9 +182,9 @@ def test_the_down_share_is_that_of_the_failure_rates(one_station):
 def test_a_fork_in_mid_operation_counts_only_what_is_left(one_station, policy):
     jobs = [{"id": "J1", "product": "A"}, {"id": "J2", "product": "B", "release": 20, "due": 120}]
     scenario = one_station(jobs, events=[{"type": "breakdown", "at": 50, "station": "M1", "duration": 20}])
-    outset = pickle.loads(pickle.dumps(fork(scenario, twin.replay(scenario, policy), 60)))
+    snapshot = pickle.loads(pickle.dumps(fork(scenario, twin.replay(scenario, policy), 60)))
     baseline, bench = what_if(
-        outset, [{"changes": [{"type": "extra_bench", "station": "M1"}]}], [policy]
+        snapshot, [{"changes": [{"type": "extra_bench", "station": "M1"}]}], [policy]
     ).variants
     assert (baseline.makespan.mean, baseline.total_tardiness.mean) == (180, 60)
     shares = [share.mean * 120 for share in baseline.stations["M1"].values()]
@@ -193,8 +195,8 @@ def test_a_fork_in_mid_operation_counts_only_what_is_left(one_station, policy):
 @pytest.mark.parametrize("policy", ["edd", "hold"])
 def test_a_busy_day_can_be_forked_and_changed_in_every_way_at_once(policy):
     scenario = twin.load_scenario("alarm-panel-day")
-    outset = fork(scenario, twin.replay(scenario, "edd"), 22_000)
-    before = pickle.dumps(outset)
+    snapshot = fork(scenario, twin.replay(scenario, "edd"), 22_000)
+    before = pickle.dumps(snapshot)
     changes = [
         {"type": "rush_order", "product": "SP1", "kind": "return"},
         {"type": "station_down", "station": "M2", "duration": "10min"},
@@ -204,11 +206,11 @@ def test_a_busy_day_can_be_forked_and_changed_in_every_way_at_once(policy):
         {"type": "processing", "factor": 1.1},
         {"type": "flow_rule"},
     ]
-    result = variant(outset, *changes, policy=policy, replications=2, settings=QUICK)
+    result = variant(snapshot, *changes, policy=policy, replications=2, settings=QUICK)
     for shares in result.stations.values():
         assert sum(share.mean for share in shares.values()) == pytest.approx(1, abs=1e-5)
     assert result.stations["M2"]["down"].mean > 0
-    assert pickle.dumps(outset) == before
+    assert pickle.dumps(snapshot) == before
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import pytest
 import twin
 from optimizer.research.generator import TABLE_5, generate
 from tests.optimizer.brute_force import exact_front
-from twin.research.comparison import Comparison, Run, compare
+from twin.research.comparison import AlgorithmRun, Comparison, compare
 from twin.research.instances import generated, shapes_named, with_drawn_setups
 from twin.research.static import translate
 from twin.research.table7 import least_tardiness
@@ -39,7 +39,7 @@ def test_the_bound_that_refutes_printed_figures():
 def test_medians_leaders_and_ranks():
     fronts = {"near": [(0, 0), (0, 0), (10, 10)], "far": [(5, 5), (5, 5), (0, 0)]}
     runs = [
-        Run("s", name, seed, (point,), 1, False, 0)
+        AlgorithmRun("s", name, seed, (point,), 1, False, 0)
         for name, points in fronts.items()
         for seed, point in enumerate(points)
     ]

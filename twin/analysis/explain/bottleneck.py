@@ -3,14 +3,16 @@
 from collections import Counter
 from typing import NamedTuple
 
-from twin.analysis.explain.chain import Precedence
+from twin.analysis.explain.chain import PrecedenceGraph
 from twin.state.downtime import Downtime
 
 
 class StationLoad(NamedTuple):
-    """`load` is the share of its available hours that `work` and `setups` took.
+    """How much a station is used.
 
-    `critical` is its share of the working time on the chain that ends with the shop's last operation.
+    Attributes:
+        load: The share of its available hours that `work` and `setups` took.
+        critical: Its share of the working time on the shop's critical path.
     """
 
     station: str
@@ -20,22 +22,20 @@ class StationLoad(NamedTuple):
     critical: float
 
 
-def station_loads(precedence: Precedence, outages: Downtime) -> list[StationLoad]:
-    """From the first operation's beginning to the last one's end, the most loaded first."""
-    operations = [operation for queue in precedence.by_bench.values() for operation in queue]
+def station_loads(graph: PrecedenceGraph, outages: Downtime) -> list[StationLoad]:
+    """Each station's load, the highest first, from the first operation's beginning to the last's end."""
+    operations = [operation for queue in graph.by_unit.values() for operation in queue]
     if not operations:
         return []
-    begin, end = min(each.begin for each in operations), max(map(precedence.frees_at, operations))
-    chain = {
-        (link.job, link.station) for link in precedence.chain(max(operations, key=lambda each: each.end))
-    }
+    begin, end = min(each.begin for each in operations), max(map(graph.frees_at, operations))
+    chain = {(link.job, link.station) for link in graph.chain(max(operations, key=lambda each: each.end))}
     work, setups, critical = Counter[str](), Counter[str](), Counter[str]()
     for each in operations:
         work[each.station] += each.processing
         setups[each.station] += each.setup
         critical[each.station] += each.processing + each.setup if (each.job, each.station) in chain else 0
     loads = []
-    for station, units in precedence.state.units.items():
+    for station, units in graph.state.units.items():
         calendars = (unit.calendar.without(outages.get((station, unit.number), ())) for unit in units)
         used = work[station] + setups[station]
         load = used / max(1, used, sum(calendar.open_between(begin, end) for calendar in calendars))

@@ -13,10 +13,10 @@ from twin.model.plans import UnitId as Bench
 from twin.state import State
 from twin.time.calendar import Calendar
 
-Hold = Literal["job", "station", "flow_rule", "release", "pin"]
+Constraint = Literal["job", "station", "flow_rule", "release", "pin"]
 
 
-class Link(NamedTuple):
+class CriticalOperation(NamedTuple):
     """`held_by` is the last thing that it waited for. But for the first link, that is the link before."""
 
     job: str
@@ -25,27 +25,27 @@ class Link(NamedTuple):
     setup: int
     start: int
     end: int
-    held_by: Hold
+    held_by: Constraint
 
 
 def bench_of(operation: Operation) -> Bench:
     return operation.station, operation.unit or 1
 
 
-class Precedence:
+class PrecedenceGraph:
     """Operations in each job's and each unit's order. An edge says when it let its head start."""
 
     def __init__(self, state: State, operations: Sequence[Operation]) -> None:
         self.state, self._rule = state, state.shop.setup_rule.name
         self.by_job: defaultdict[str, list[Operation]] = defaultdict(list)
-        self.by_bench: defaultdict[Bench, list[Operation]] = defaultdict(list)
+        self.by_unit: defaultdict[Bench, list[Operation]] = defaultdict(list)
         self._leaders: defaultdict[str, list[Operation]] = defaultdict(list)
         self._graph: nx.DiGraph[Operation] = nx.DiGraph()
         self._rank = {operation: rank for rank, operation in enumerate(in_order(operations))}
         for operation in self._rank:
             self._graph.add_node(operation)
             self.by_job[operation.job].append(operation)
-            self.by_bench[bench_of(operation)].append(operation)
+            self.by_unit[bench_of(operation)].append(operation)
             if self._leads(operation):
                 self._leaders[operation.station].append(operation)
         for leaders in self._leaders.values():
@@ -67,14 +67,14 @@ class Precedence:
         first, last = (bisect_right(leaders, t, key=lambda o: o.end) for t in (release, operation.start))
         return leaders[first:last]
 
-    def chain(self, last: Operation) -> list[Link]:
+    def chain(self, last: Operation) -> list[CriticalOperation]:
         """Back from `last`, always by the edge that bound, as far as a release or a pin."""
-        links: list[Link] = []
+        links: list[CriticalOperation] = []
         current: Operation | None = last
         while current:
             before, hold = self._binding(current)
             job, station, setup, start, end, *_ = current
-            links.append(Link(job, station, current.unit or 1, setup, start, end, hold))
+            links.append(CriticalOperation(job, station, current.unit or 1, setup, start, end, hold))
             current = before
         return links[::-1]
 
@@ -86,7 +86,7 @@ class Precedence:
             for leader in self.leaders(operation)[-1:]:
                 if self._rank[leader] < self._rank[operation]:
                     self._graph.add_edge(leader, operation, hold="flow_rule", ready=leader.end)
-        for queue in self.by_bench.values():
+        for queue in self.by_unit.values():
             for before, after in pairwise(queue):
                 ready = self._ready(after, self.frees_at(before), self._rule != "cumulative")
                 self._graph.add_edge(before, after, hold="station", ready=ready)
@@ -98,7 +98,7 @@ class Precedence:
     def _ready(self, operation: Operation, time: int, before_setup: bool) -> int:
         return self.calendar(operation).advance(time, operation.setup) if before_setup else time
 
-    def _binding(self, operation: Operation) -> tuple[Operation | None, Hold]:
+    def _binding(self, operation: Operation) -> tuple[Operation | None, Constraint]:
         job, edges = self.state.jobs[operation.job], self._graph.pred[operation]
         pin = job.pins.get(operation.station)
         before = max(edges, key=lambda each: (edges[each]["ready"], each.job == job.id), default=None)

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
-from twin.analysis.explain.chain import Precedence, bench_of
+from twin.analysis.explain.chain import PrecedenceGraph, bench_of
 from twin.model.plans import Operation
 from twin.state.downtime import Downtime
 from twin.time.calendar import Calendar
@@ -14,7 +14,7 @@ Part = Literal["work", "setups", "waiting", "outages", "closed"]
 Reason = Literal["busy", "flow_rule", "reserved", "pinned", "idle"]
 
 
-class Stretch(NamedTuple):
+class Segment(NamedTuple):
     """Time at, or on the way to, a station. Only waiting has a `reason`:
 
     the unit was `busy` with the job that this one is `behind`, or stood `reserved` for it; the `flow_rule`
@@ -29,54 +29,54 @@ class Stretch(NamedTuple):
     reason: Reason | None = None
 
 
-def timeline(precedence: Precedence, outages: Downtime, job: str) -> list[Stretch]:
-    """It begins at the release, or earlier if the floor did."""
-    route = precedence.by_job[job]
-    reached = min(precedence.state.jobs[job].release, route[0].start)
-    stretches: list[Stretch] = []
+def lead_time(graph: PrecedenceGraph, outages: Downtime, job: str) -> list[Segment]:
+    """A job's time in the shop, in order. It begins at the release, or earlier if the floor did."""
+    route = graph.by_job[job]
+    reached = min(graph.state.jobs[job].release, route[0].start)
+    segments: list[Segment] = []
     for before, operation in zip([None, *route], route, strict=False):
-        claims = _claims(precedence, outages, before, operation, reached)
-        stretches += _shared_out((reached, operation.end), claims)
+        claims = _claims(graph, outages, before, operation, reached)
+        segments += _shared_out((reached, operation.end), claims)
         reached = max(reached, operation.end)
-    return list(_joined(sorted(stretches, key=lambda each: each.begin)))
+    return list(_joined(sorted(segments, key=lambda each: each.begin)))
 
 
 def _claims(
-    precedence: Precedence, outages: Downtime, before: Operation | None, operation: Operation, since: int
-) -> Iterator[Stretch]:
+    graph: PrecedenceGraph, outages: Downtime, before: Operation | None, operation: Operation, since: int
+) -> Iterator[Segment]:
     """All that could account for the time up to the operation's end, the best reasons first."""
     station, start, end = operation.station, operation.start, operation.end
 
-    def stretches(spans: Iterable[Span], part: Part) -> Iterator[Stretch]:
-        return (Stretch(*span, part, station) for span in spans)
+    def segments(spans: Iterable[Span], part: Part) -> Iterator[Segment]:
+        return (Segment(*span, part, station) for span in spans)
 
-    yield from stretches(gaps(operation.pauses, start, end), "work")
+    yield from segments(gaps(operation.pauses, start, end), "work")
     if before:
-        yield Stretch(before.end, precedence.frees_at(before), "setups", before.station)
+        yield Segment(before.end, graph.frees_at(before), "setups", before.station)
     set_up = min(start, Calendar(None, operation.pauses).advance(operation.begin, operation.setup))
-    yield from stretches(gaps(operation.pauses, operation.begin, set_up), "setups")
-    yield from stretches([(since, 0), *precedence.calendar(operation).closed_between(since, end)], "closed")
-    yield from stretches([*operation.pauses, *outages.get(bench_of(operation), ())], "outages")
-    yield from _waits(precedence, operation, since)
+    yield from segments(gaps(operation.pauses, operation.begin, set_up), "setups")
+    yield from segments([(since, 0), *graph.calendar(operation).closed_between(since, end)], "closed")
+    yield from segments([*operation.pauses, *outages.get(bench_of(operation), ())], "outages")
+    yield from _waits(graph, operation, since)
 
 
-def _waits(precedence: Precedence, operation: Operation, since: int) -> Iterator[Stretch]:
-    station, jobs = operation.station, precedence.state.jobs
-    queue = precedence.by_bench[bench_of(operation)]
+def _waits(graph: PrecedenceGraph, operation: Operation, since: int) -> Iterator[Segment]:
+    station, jobs = operation.station, graph.state.jobs
+    queue = graph.by_unit[bench_of(operation)]
     first = max(0, bisect_right(queue, since, key=lambda each: each.start) - 1)
     ahead = queue[min(first, position := queue.index(operation)) : position]
     for other in ahead:
-        yield Stretch(other.begin, precedence.frees_at(other), "waiting", station, other.job, "busy")
-    for other in precedence.leaders(operation):
-        yield Stretch(jobs[other.job].release, other.end, "waiting", station, other.job, "flow_rule")
+        yield Segment(other.begin, graph.frees_at(other), "waiting", station, other.job, "busy")
+    for other in graph.leaders(operation):
+        yield Segment(jobs[other.job].release, other.end, "waiting", station, other.job, "flow_rule")
     for other in ahead:
-        yield Stretch(jobs[other.job].release, other.begin, "waiting", station, other.job, "reserved")
+        yield Segment(jobs[other.job].release, other.begin, "waiting", station, other.job, "reserved")
     if (pin := jobs[operation.job].pins.get(station)) and pin.start:
-        yield Stretch(since, pin.start, "waiting", station, None, "pinned")
-    yield Stretch(since, operation.end, "waiting", station, None, "idle")
+        yield Segment(since, pin.start, "waiting", station, None, "pinned")
+    yield Segment(since, operation.end, "waiting", station, None, "idle")
 
 
-def _shared_out(whole: Span, claims: Iterable[Stretch]) -> Iterator[Stretch]:
+def _shared_out(whole: Span, claims: Iterable[Segment]) -> Iterator[Segment]:
     """Each moment of `whole` goes to the first claim that covers it."""
     left = gaps((), *whole)
     for claim in claims:
@@ -90,14 +90,14 @@ def _shared_out(whole: Span, claims: Iterable[Stretch]) -> Iterator[Stretch]:
         left = [rest for span in left for rest in gaps([(claim.begin, claim.end)], *span)]
 
 
-def _joined(stretches: Iterable[Stretch]) -> Iterator[Stretch]:
-    current: Stretch | None = None
-    for stretch in stretches:
-        if current and current._replace(begin=stretch.begin, end=stretch.end) == stretch:
-            current = current._replace(end=stretch.end)
+def _joined(segments: Iterable[Segment]) -> Iterator[Segment]:
+    current: Segment | None = None
+    for segment in segments:
+        if current and current._replace(begin=segment.begin, end=segment.end) == segment:
+            current = current._replace(end=segment.end)
             continue
         if current:
             yield current
-        current = stretch
+        current = segment
     if current:
         yield current

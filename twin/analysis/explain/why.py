@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, get_args
 
 from twin.analysis.explain.bottleneck import StationLoad, station_loads
-from twin.analysis.explain.chain import Link, Precedence
-from twin.analysis.explain.lead_time import Part, Reason, Stretch, timeline
+from twin.analysis.explain.chain import CriticalOperation, PrecedenceGraph
+from twin.analysis.explain.lead_time import Part, Reason, Segment, lead_time
 from twin.analysis.wording import dated, lasting, listed
 from twin.errors import InputError, unknown
 from twin.model.events import Event
@@ -24,6 +24,8 @@ _PART_NAMES = {"closed": "closed hours"}
 
 
 class Wait(NamedTuple):
+    """How long a job queued at a station, behind one job or for one reason."""
+
     station: str
     behind: str | None
     reason: Reason | None
@@ -32,7 +34,7 @@ class Wait(NamedTuple):
 
 @dataclass(frozen=True)
 class JobExplanation:
-    """The `parts` add up to `end` less `release`, and the `waits` to the part that is waiting."""
+    """One job's lead time. `parts` add up to `end` less `release`, and `waits` to the part `waiting`."""
 
     job: str
     release: int
@@ -41,13 +43,13 @@ class JobExplanation:
     lateness: int
     parts: dict[Part, int]
     waits: tuple[Wait, ...]
-    timeline: tuple[Stretch, ...]
-    chain: tuple[Link, ...]
+    timeline: tuple[Segment, ...]
+    chain: tuple[CriticalOperation, ...]
 
 
 @dataclass(frozen=True)
 class Explanation:
-    """The most loaded of the `stations` come first."""
+    """Why jobs are late, and the load of the `stations`, the highest first."""
 
     scenario: Scenario
     late_jobs: int
@@ -121,7 +123,16 @@ class Explanation:
 
 
 def why_late(source: Run | Scenario, job: str | None = None, plan: object = None) -> Explanation:
-    """Explain a run's actuals, or a scenario's `plan`. Without a `job`, the ten that are most late."""
+    """Explain where late jobs spent their time, what held them up, and which station is the bottleneck.
+
+    Args:
+        source: A run, whose actuals are explained, or a scenario.
+        job: The job to explain. By default, the ten that are most late.
+        plan: With a scenario, the plan to explain, as `validate` takes it.
+
+    Raises:
+        InputError: The job is unknown, or the plan is missing, not wanted or against the rules.
+    """
     if isinstance(source, Run) == (plan is not None):
         raise InputError.at("plan", "is needed with a scenario, and only with a scenario")
     if isinstance(source, Run):
@@ -136,23 +147,19 @@ def explain(
     events: Iterable[Event] = (),
     now: int | None = None,
 ) -> Explanation:
-    """`operations` are actuals, or a plan with its finished work. `events` tell of past outages."""
-    precedence = Precedence(state, [each for each in operations if each.job in state.jobs])
+    """`why_late` for any state and its actuals, or its plan with the finished work. `events` give outages."""
+    graph = PrecedenceGraph(state, [each for each in operations if each.job in state.jobs])
     outages = downtime(state.shop, events, known_outages(state, state.floor_time if now is None else now))
     lateness = {
         name: state.jobs[name].tardiness(max(each.end for each in route))
-        for name, route in precedence.by_job.items()
+        for name, route in graph.by_job.items()
         if name not in state.open_jobs or state.jobs[name].routing.steps.keys() <= {o.step for o in route}
     }
     if job is not None and job not in lateness:
         raise InputError.at("job", _why_not(state, job))
     late = sorted((name for name in lateness if lateness[name]), key=lambda name: -lateness[name])
-    explained = (
-        _job(precedence, outages, name) for name in (late[:MOST_EXPLAINED] if job is None else [job])
-    )
-    return Explanation(
-        state.shop.scenario, len(late), tuple(station_loads(precedence, outages)), tuple(explained)
-    )
+    explained = (_job(graph, outages, name) for name in (late[:MOST_EXPLAINED] if job is None else [job]))
+    return Explanation(state.shop.scenario, len(late), tuple(station_loads(graph, outages)), tuple(explained))
 
 
 def _why_not(state: State, job: str) -> str:
@@ -161,23 +168,23 @@ def _why_not(state: State, job: str) -> str:
     return f"{job} was cancelled" if state.jobs[job].cancelled_at is not None else f"{job} is not planned yet"
 
 
-def _job(precedence: Precedence, outages: Downtime, name: str) -> JobExplanation:
-    job, last = precedence.state.jobs[name], max(reversed(precedence.by_job[name]), key=lambda o: o.end)
-    stretches = timeline(precedence, outages, name)
+def _job(graph: PrecedenceGraph, outages: Downtime, name: str) -> JobExplanation:
+    job, last = graph.state.jobs[name], max(reversed(graph.by_job[name]), key=lambda o: o.end)
+    segments = lead_time(graph, outages, name)
     parts: dict[Part, int] = dict.fromkeys(get_args(Part), 0)
     waits = Counter[tuple[str, str | None, Reason | None]]()
-    for begin, end, part, station, behind, reason in stretches:
+    for begin, end, part, station, behind, reason in segments:
         parts[part] += end - begin
         if part == "waiting":
             waits[station, behind, reason] += end - begin
     return JobExplanation(
         name,
-        stretches[0].begin if stretches else last.end,
+        segments[0].begin if segments else last.end,
         job.due,
         last.end,
         job.tardiness(last.end),
         parts,
         tuple(Wait(*key, time) for key, time in waits.most_common()),
-        tuple(stretches),
-        tuple(precedence.chain(last)),
+        tuple(segments),
+        tuple(graph.chain(last)),
     )

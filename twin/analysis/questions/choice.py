@@ -7,8 +7,8 @@ import numpy as np
 
 from optimizer.front import choose
 from twin.analysis.replication.estimates import Interval, Tally
-from twin.analysis.replication.runner import crew_for
-from twin.analysis.replication.snapshot import Outset
+from twin.analysis.replication.runner import runner_for
+from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.replication.study import Study
 from twin.analysis.replication.trial import Trial
 from twin.model.shop import Shop
@@ -21,7 +21,7 @@ MOST_TRIED = 20
 
 
 class Simulated(NamedTuple):
-    """`plan` is its index in the front."""
+    """How one plan fares on the simulated floor. `plan` is its index in the front."""
 
     plan: int
     makespan: Interval
@@ -40,20 +40,22 @@ class Choice(NamedTuple):
 
 
 def choose_by_simulation(
-    source: Scenario | Outset, proposal: Proposal, preference: float = 0.5, **study: Any
+    source: Scenario | Snapshot, proposal: Proposal, preference: float = 0.5, **study: Any
 ) -> Choice:
-    """Hold each plan's order through the same noise and random failures, and choose by the means.
+    """Constraint each plan's order through the same noise and random failures, and choose by the means.
 
     A scenario's events are left out, as they are from the plans. Takes `Study`'s fields.
     """
     how = Study(**study)
-    outset = how.outset(source if isinstance(source, Outset) else Outset.at(opening_state(Shop(source)), 0))
+    snapshot = how.snapshot(
+        source if isinstance(source, Snapshot) else Snapshot.at(opening_state(Shop(source)), 0)
+    )
     spread = np.linspace(0, len(proposal.front) - 1, MOST_TRIED - 1).round().astype(int).tolist()
     tried = sorted({proposal.chosen, *spread})
-    trials = [Trial(replace(outset, plan=proposal.front[index]), "hold", how.settings) for index in tried]
-    basis, tallies = how.basis(outset, ["hold"]), [Tally(3) for _ in trials]
-    with crew_for(trials, how, basis) as crew:
-        for outcomes in crew.replicate(trials):
+    trials = [Trial(replace(snapshot, plan=proposal.front[index]), "hold", how.settings) for index in tried]
+    basis, tallies = how.basis(snapshot, ["hold"]), [Tally(3) for _ in trials]
+    with runner_for(trials, how, basis) as runner:
+        for outcomes in runner.replicate(trials):
             for tally, outcome in zip(tallies, outcomes, strict=True):
                 figures = outcome.figures
                 tally.add(np.array([figures.makespan, figures.total_tardiness, figures.on_time_share]))

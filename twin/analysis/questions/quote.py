@@ -9,8 +9,8 @@ import numpy as np
 
 from twin.analysis.replication.estimates import Interval, Tally, nth_least, percentile
 from twin.analysis.replication.measures import Finish
-from twin.analysis.replication.runner import crew_for
-from twin.analysis.replication.snapshot import Outset
+from twin.analysis.replication.runner import runner_for
+from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.replication.study import Basis, Study
 from twin.analysis.replication.trial import Trial
 from twin.analysis.variants.edits import new_job
@@ -25,7 +25,7 @@ from twin.scenario.explain import read
 MAX_CONFIDENCE = 0.999
 
 
-class Hurt(NamedTuple):
+class DelayedJob(NamedTuple):
     """An accepted job that the new one makes later, by more than noise."""
 
     job: str
@@ -37,10 +37,14 @@ class Hurt(NamedTuple):
 
 @dataclass(frozen=True)
 class Quote:
-    """The `promise` holds if the order is planned with the date `due`: a later one would be used up.
+    """What can be promised for a new order.
 
-    `on_time` is the chance of meeting the date that was asked for, if one was.
-    `unhurried` is what can be promised if the order is planned with no due date at all.
+    Attributes:
+        promise: Holds with the given `confidence`, if the order is planned with the date `due`.
+        p50: Its median completion.
+        on_time: The chance of meeting the date that was asked for, if one was.
+        unhurried: The promise if the order is planned with no due date at all.
+        hurt: The accepted jobs that it delays, the worst first.
     """
 
     basis: Basis
@@ -52,7 +56,7 @@ class Quote:
     due: int
     on_time: float | None
     unhurried: int
-    hurt: tuple[Hurt, ...]
+    hurt: tuple[DelayedJob, ...]
 
     @property
     def sentence(self) -> str:
@@ -78,28 +82,42 @@ class Quote:
 
 
 def quote(
-    source: Scenario | Outset,
+    source: Scenario | Snapshot,
     order: NewOrder | Mapping[str, Any],
     confidence: float = 0.9,
     policy: str = "reschedule",
     **study: Any,
 ) -> Quote:
-    """Simulate the shop with and without the order, on the same random numbers. Takes `Study`'s fields."""
+    """Find the date that can be promised for a new order, by simulating the shop with and without it.
+
+    Args:
+        source: A scenario from its start, or a snapshot of any moment.
+        order: Its `product`, and at will `quantity`, `kind`, `at`, `due`, `weight` and `id`.
+        confidence: The chance that the promise holds, from 0.01 to 0.999.
+        policy: What runs the floor.
+        **study: The fields of `twin.Study`, such as `replications`, `seed` and `noise`.
+
+    Raises:
+        InputError: The order or the policy is faulty, or the replications are too few for the confidence.
+    """
     how = Study(**study)
     check_policy(policy)
-    outset, order = how.outset(source), read(NewOrder, NEW_ORDER, order, root="order")
-    basis = _enough_for(confidence, how.basis(outset, [policy]), how.replications is None)
-    job = new_job(outset, order, "NEW", "order")
+    snapshot, order = how.snapshot(source), read(NewOrder, NEW_ORDER, order, root="order")
+    basis = _enough_for(confidence, how.basis(snapshot, [policy]), how.replications is None)
+    job = new_job(snapshot, order, "NEW", "order")
     assert job.due is not None
     forms = job, job.model_copy(update={"due": None})
-    outsets = outset, *(outset.with_events([job_added(each, outset.now)]) for each in forms)
-    trials = [Trial(each, policy, how.settings) for each in outsets]
-    harm, ends = _Harm(_accepted(outset, job.release)), []
-    with crew_for(trials, how, basis) as crew:
+    snapshots = snapshot, *(snapshot.with_events([job_added(each, snapshot.now)]) for each in forms)
+    trials = [Trial(each, policy, how.settings) for each in snapshots]
+    delays, ends = _Delays(_accepted(snapshot, job.release)), []
+    with runner_for(trials, how, basis) as runner:
         without = trials[0].planned(afresh=True)
-        planned = [without, *(trial.planned(afresh=True, rival=without.outset.plan) for trial in trials[1:])]
-        for before, after, at_leisure in crew.replicate(planned, with_finishes=True):
-            harm.add(before.finishes, after.finishes)
+        planned = [
+            without,
+            *(trial.planned(afresh=True, rival=without.snapshot.plan) for trial in trials[1:]),
+        ]
+        for before, after, at_leisure in runner.replicate(planned, with_finishes=True):
+            delays.add(before.finishes, after.finishes)
             ends.append((after.finishes[job.id].end, at_leisure.finishes[job.id].end))
     hurried, unhurried = np.array(ends).T
     # One more day like these n ends by the k-th earliest of them with a chance of k / (n + 1).
@@ -114,7 +132,7 @@ def quote(
         due=job.due,
         on_time=None if order.due is None else float((hurried <= job.due).mean()),
         unhurried=nth_least(unhurried, rank),
-        hurt=harm.hurt(),
+        hurt=delays.hurt(),
     )
 
 
@@ -129,11 +147,11 @@ def _enough_for(confidence: float, basis: Basis, may_add: bool) -> Basis:
     return basis._replace(replications=least)
 
 
-def _accepted(outset: Outset, by: int) -> list[str]:
-    return [*outset.state().open_jobs, *(e.job for e in outset.script if e.added and e.at <= by)]
+def _accepted(snapshot: Snapshot, by: int) -> list[str]:
+    return [*snapshot.state().open_jobs, *(e.job for e in snapshot.script if e.added and e.at <= by)]
 
 
-class _Harm:
+class _Delays:
     """For each accepted job: whether it is on time without the order and with it, and how much later."""
 
     def __init__(self, jobs: Sequence[str]) -> None:
@@ -149,10 +167,10 @@ class _Harm:
                 self._dues[job] = after[job].due
         self._tally.add(np.array(row, np.float64))
 
-    def hurt(self) -> tuple[Hurt, ...]:
+    def hurt(self) -> tuple[DelayedJob, ...]:
         figures = iter(self._tally.intervals())
         found = [
-            Hurt(job, self._dues[job], before.mean, after.mean, added)
+            DelayedJob(job, self._dues[job], before.mean, after.mean, added)
             for job, before, after, added in zip(self._jobs, figures, figures, figures, strict=True)
             if added.low > 0
         ]

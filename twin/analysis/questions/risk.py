@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from twin.analysis.replication.estimates import chance, percentile
 from twin.analysis.replication.finish_log import FinishLog
-from twin.analysis.replication.runner import crew_for
-from twin.analysis.replication.snapshot import Outset
+from twin.analysis.replication.runner import runner_for
+from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.replication.study import Basis, Study
 from twin.analysis.replication.trial import Trial
 from twin.analysis.wording import dated, listed, when
@@ -21,7 +21,7 @@ SAFE = 0.9
 
 
 class JobRisk(NamedTuple):
-    """The chance `on_time`, with its confidence interval, is empty for a job without a due date."""
+    """One job's chance `on_time`, with an interval. Both need a due date."""
 
     job: str
     kind: str
@@ -42,7 +42,7 @@ class Percentiles(NamedTuple):
 
 @dataclass(frozen=True)
 class Risk:
-    """The riskiest of the `jobs` come first."""
+    """Each job's chance of being on time, the riskiest first, and the spread of the makespan."""
 
     basis: Basis
     policy: str
@@ -73,16 +73,25 @@ class Risk:
         }
 
 
-def risk(source: Scenario | Outset, policy: str = "reschedule", **study: Any) -> Risk:
-    """Simulate the open jobs and those yet to come. Takes `Study`'s fields."""
+def risk(source: Scenario | Snapshot, policy: str = "reschedule", **study: Any) -> Risk:
+    """Estimate each job's chance of being on time, for the open jobs and those yet to come.
+
+    Args:
+        source: A scenario from its start, or a snapshot of any moment.
+        policy: What runs the floor. `hold` keeps the order of a snapshot's plan.
+        **study: The fields of `twin.Study`, such as `replications`, `seed` and `noise`.
+
+    Raises:
+        InputError: The policy is unknown, or a keyword is out of range.
+    """
     how = Study(**study)
     check_policy(policy)
-    outset = how.outset(source)
-    basis, trial = how.basis(outset, [policy]), Trial(outset, policy, how.settings)
-    jobs = list(outset.jobs())
+    snapshot = how.snapshot(source)
+    basis, trial = how.basis(snapshot, [policy]), Trial(snapshot, policy, how.settings)
+    jobs = list(snapshot.jobs())
     log, makespans = FinishLog(len(jobs), basis), []
-    with crew_for([trial], how, basis) as crew:
-        for (outcome,) in crew.replicate([trial.planned()], with_finishes=True):
+    with runner_for([trial], how, basis) as runner:
+        for (outcome,) in runner.replicate([trial.planned()], with_finishes=True):
             log.add(outcome.finishes)
             makespans.append(int(outcome.figures.makespan))
     risks = [_job_risk(job, log, basis) for job in jobs if job.id in log.dues]

@@ -12,7 +12,7 @@ from twin.analysis.wording import lasting, listed
 from twin.scenario import Scenario
 
 FORMAT = 1
-Verdict = Literal["better", "worse", "higher", "lower", "noise", "same", "unknown"]
+Finding = Literal["better", "worse", "higher", "lower", "noise", "same", "unknown"]
 
 
 class Difference(NamedTuple):
@@ -21,10 +21,12 @@ class Difference(NamedTuple):
     mean: float
     low: float
     high: float
-    verdict: Verdict
+    verdict: Finding
 
 
 class Estimate(NamedTuple):
+    """A figure's mean with its confidence interval, and its difference from the baseline's."""
+
     mean: float
     low: float
     high: float
@@ -36,7 +38,7 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class VariantResult:
-    """Its differences are from the variant at index `against`. `jobs` counts those open or to come."""
+    """One variant's figures, set against those at index `against`. `jobs` counts those open or to come."""
 
     name: str
     policy: str
@@ -59,6 +61,8 @@ class VariantResult:
 
 @dataclass(frozen=True)
 class Comparison:
+    """A what-if's answer: the baseline under each policy, then the variants."""
+
     basis: Basis
     variants: tuple[VariantResult, ...]
 
@@ -95,7 +99,7 @@ class Comparison:
         }
 
 
-def judged(difference: Interval, basis: Basis, falls: Verdict, rises: Verdict) -> Difference:
+def judged(difference: Interval, basis: Basis, falls: Finding, rises: Finding) -> Difference:
     verdict = falls if difference.mean < 0 else rises
     if not any(difference):
         verdict = "same"

@@ -12,6 +12,8 @@ _DIGITS = 6
 
 
 class Interval(NamedTuple):
+    """A mean with its confidence interval."""
+
     mean: float
     low: float
     high: float

@@ -15,7 +15,7 @@ MAX_FINISHES = 50_000_000
 
 
 class FinishLog:
-    """A job counts in the replications in which it was not cancelled."""
+    """Each job's completions, over the replications in which it was not cancelled."""
 
     def __init__(self, jobs: int, basis: Basis) -> None:
         if not basis.deterministic and jobs * basis.replications > MAX_FINISHES:

@@ -1,4 +1,4 @@
-"""The figures of one replication. They count the jobs that were open at the outset or came later."""
+"""The figures of one replication. They count the jobs that were open at the snapshot or came later."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -13,8 +13,8 @@ from twin.state.downtime import Downtime
 from twin.time.calendar import Calendar
 
 
-class Figures(NamedTuple):
-    """`work_in_progress` is the mean number of jobs in the shop, from the outset to the makespan."""
+class Performance(NamedTuple):
+    """The shop's figures. `work_in_progress` is the mean number of jobs in it, up to the makespan."""
 
     makespan: float
     total_tardiness: float
@@ -23,8 +23,8 @@ class Figures(NamedTuple):
     work_in_progress: float
 
 
-class Shares(NamedTuple):
-    """Of a station's open hours, from the outset to the makespan."""
+class StationShares(NamedTuple):
+    """How a station's open hours were spent, from the snapshot to the makespan."""
 
     busy: float
     setup: float
@@ -33,6 +33,8 @@ class Shares(NamedTuple):
 
 
 class Finish(NamedTuple):
+    """A job's completion and its due date."""
+
     end: int
     due: int | None
 
@@ -42,39 +44,41 @@ class Finish(NamedTuple):
 
 
 class Worked(NamedTuple):
-    """Each station's working time since the outset."""
+    """Each station's working time since the snapshot."""
 
     processing: dict[str, int]
     setups: dict[str, int]
 
 
-class Outcome(NamedTuple):
-    """`row` holds the Figures, then each station's Shares. Cancelled jobs have no `finishes`."""
+class Replication(NamedTuple):
+    """One simulated day: `row` is its Performance, then each station's shares; `finishes` go by job."""
 
     row: NDArray[np.float64]
     finishes: dict[str, Finish]
 
     @property
-    def figures(self) -> Figures:
-        return Figures(*self.row[: len(Figures._fields)].tolist())
+    def figures(self) -> Performance:
+        return Performance(*self.row[: len(Performance._fields)].tolist())
 
 
-def measure(state: State, now: int, worked: Worked, outages: Downtime, with_finishes: bool) -> Outcome:
+def measure(state: State, now: int, worked: Worked, outages: Downtime, with_finishes: bool) -> Replication:
     """`state` is the shop at the end of a replication that began at `now`."""
     overall = _figures(state, now)
     by_station = _shares(state.shop, worked, outages, now, int(overall.makespan))
     row = np.array([*overall, *(share for shares in by_station for share in shares)], np.float64)
     jobs = state.jobs.values() if with_finishes else ()
-    return Outcome(row, {job.id: Finish(job.free_at, job.due) for job in jobs if job.cancelled_at is None})
+    return Replication(
+        row, {job.id: Finish(job.free_at, job.due) for job in jobs if job.cancelled_at is None}
+    )
 
 
-def _figures(state: State, now: int) -> Figures:
+def _figures(state: State, now: int) -> Performance:
     jobs = state.jobs.values()
     done = [job for job in jobs if job.cancelled_at is None]
     makespan = max([now, *(job.free_at for job in jobs)])
     lateness = [(job.tardiness(job.free_at), job.spec.weight) for job in done if job.due is not None]
     in_shop = sum(max(0, max(job.free_at, job.cancelled_at or 0) - max(job.release, now)) for job in jobs)
-    return Figures(
+    return Performance(
         makespan,
         sum(late * round(weight * WEIGHT_SCALE) for late, weight in lateness) / WEIGHT_SCALE,
         sum(not late for late, _ in lateness) / len(lateness) if lateness else 1,
@@ -83,7 +87,9 @@ def _figures(state: State, now: int) -> Figures:
     )
 
 
-def _shares(shop: Shop, worked: Worked, outages: Downtime, now: int, makespan: int) -> Iterator[Shares]:
+def _shares(
+    shop: Shop, worked: Worked, outages: Downtime, now: int, makespan: int
+) -> Iterator[StationShares]:
     busy, setups = worked
     for station, calendars in shop.calendars.items():
         down = sum(
@@ -94,7 +100,7 @@ def _shares(shop: Shop, worked: Worked, outages: Downtime, now: int, makespan: i
         used = busy[station] + setups[station] + down
         # Under the cumulative rule, a station's last setup may trail past the makespan.
         hours = max(1, used, sum(calendar.open_between(now, makespan) for calendar in calendars))
-        yield Shares(busy[station] / hours, setups[station] / hours, down / hours, 1 - used / hours)
+        yield StationShares(busy[station] / hours, setups[station] / hours, down / hours, 1 - used / hours)
 
 
 def worked_since(state: State, now: int) -> Worked:

@@ -18,10 +18,17 @@ _STOPPAGES = ("breakdown", "repaired")
 
 
 @dataclass(frozen=True)
-class Outset:
-    """A shop's state at `now`, the plan in force, and the `script` of what is yet to happen.
+class Snapshot:
+    """A shop at one moment, from which its future is simulated. Make one with `of` or `at`.
 
-    It is plain data that can be sent to another process. Jobs that were closed by `now` are no part of it.
+    It is plain data that can be sent to another process.
+
+    Attributes:
+        scenario: The workshop, without its jobs, pins and events.
+        snapshot: The dumped state. Of the closed jobs it holds only those that the future depends on.
+        now: The moment.
+        plan: The plan in force, if there is one.
+        script: The events that are yet to happen, in order.
     """
 
     scenario: Scenario
@@ -31,8 +38,16 @@ class Outset:
     script: tuple[Event, ...]
 
     @classmethod
-    def of(cls, scenario: Scenario, plan: object = None) -> "Outset":
-        """The start of a scenario. A `plan` for all its jobs makes them known from the start."""
+    def of(cls, scenario: Scenario, plan: object = None) -> "Snapshot":
+        """The start of a scenario.
+
+        Args:
+            scenario: Its arrivals and events become the script.
+            plan: A plan for all its jobs, as `validate` takes it. They are then known from the start.
+
+        Raises:
+            InputError: The plan breaks the rules.
+        """
         if plan is None:
             return cls.at(State(Shop(scenario)), 0, None, script_of(scenario))
         return cls.at(
@@ -40,19 +55,26 @@ class Outset:
         )
 
     @classmethod
-    def at(cls, state: State, now: int, plan: Plan | None = None, script: Iterable[Event] = ()) -> "Outset":
-        """Any moment of a run or a live shop. `state` is left as it is, and `plan` may be out of date."""
+    def at(cls, state: State, now: int, plan: Plan | None = None, script: Iterable[Event] = ()) -> "Snapshot":
+        """Any moment of a run or a live shop.
+
+        Args:
+            state: Such as a run's `state`. It is left as it is.
+            now: The moment. One before the last report of work is moved up to it.
+            plan: The plan in force, which may be out of date.
+            script: The events that are yet to happen.
+        """
         # A job that is yet to come may have to wait for one that still rests.
         fork = copy_state(state, keep={name for name, job in state.jobs.items() if job.free_at > now})
         shop = state.shop.scenario.model_copy(update={"jobs": (), "pins": (), "events": ()})
         return cls(shop, dump_state(fork), max(now, state.floor_time), plan, ()).with_events(script)
 
     def state(self, shop: Shop | None = None) -> State:
-        """A fresh copy. Passing its `shop` saves working that out again."""
+        """A fresh copy of its state. Passing its `shop` saves working that out again."""
         return load_state(shop or Shop(self.scenario), self.snapshot)
 
-    def with_events(self, events: Iterable[Event]) -> "Outset":
-        """Those that are due by `now` take effect at once, and the others join the script."""
+    def with_events(self, events: Iterable[Event]) -> "Snapshot":
+        """With more events: those due by `now` take effect at once, and the others join the script."""
         state, script = self.state(), list(self.script)
         for event in events:
             if event.at <= self.now and event.type not in _STOPPAGES:
@@ -76,7 +98,7 @@ class Outset:
                 yield event.added.model_copy(update={"release": max(event.added.release, event.at)})
 
     def free_id(self, wanted: str) -> str:
-        """`wanted`, or the like of it that no job has."""
+        """An id that no job has: `wanted`, with a number if that is taken."""
         taken = {*self.state().jobs, *(event.job for event in self.script)}
         names = (f"{wanted}-{number}" if number > 1 else wanted for number in range(1, len(taken) + 2))
         return next(name for name in names if name not in taken)
@@ -84,3 +106,7 @@ class Outset:
     @property
     def is_deterministic(self) -> bool:
         return self.scenario.is_deterministic
+
+
+# Its name in release 0.1.
+Outset = Snapshot

@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from twin.analysis.replication.snapshot import Outset
+from twin.analysis.replication.snapshot import Snapshot
 from twin.errors import Fault, raise_any
 from twin.planning.settings import MAX_SEED
 from twin.policies import PolicySettings
@@ -34,10 +34,19 @@ class Basis(NamedTuple):
 
 @dataclass(frozen=True)
 class Study:
-    """How a question is answered. Only `replications`, `seed`, `noise` and `settings` affect the answer.
+    """How a question is answered. Its fields are the keywords of `what_if`, `risk` and `quote`.
 
-    `noise` replaces every coefficient of variation in the shop. Without `workers` or an `executor`, large
-    work runs on all cores. `progress` is told the replications done and their total, and may raise to stop.
+    Attributes:
+        replications: How many days to simulate. By default 20 under `reschedule`, otherwise 100.
+        seed: The first replication meets the day of `replay` with this seed.
+        noise: Replaces every coefficient of variation in the shop.
+        settings: Those of the policies that plan.
+        workers: How many processes to use. By default all cores, if the work repays starting them.
+        executor: Runs the replications in their place. Neither affects the answer.
+        progress: Is told the replications done and their total. It may raise to stop the work.
+
+    Raises:
+        InputError: A number is out of range.
     """
 
     replications: int | None = None
@@ -61,17 +70,19 @@ class Study:
             if (value := getattr(self, name)) is not None and not least <= value <= most
         )
 
-    def outset(self, source: Scenario | Outset) -> Outset:
-        outset = source if isinstance(source, Outset) else Outset.of(source)
-        return outset if self.noise is None else _with_noise(outset, self.noise)
+    def snapshot(self, source: Scenario | Snapshot) -> Snapshot:
+        snapshot = source if isinstance(source, Snapshot) else Snapshot.of(source)
+        return snapshot if self.noise is None else _with_noise(snapshot, self.noise)
 
-    def basis(self, outset: Outset, policies: Iterable[str]) -> Basis:
+    def basis(self, snapshot: Snapshot, policies: Iterable[str]) -> Basis:
         replications = self.replications or (20 if "reschedule" in policies else 100)
-        return Basis(outset.scenario, outset.now, self.seed, replications, outset.is_deterministic)
+        return Basis(snapshot.scenario, snapshot.now, self.seed, replications, snapshot.is_deterministic)
 
 
-def _with_noise(outset: Outset, cv: float) -> Outset:
-    data = dump_scenario(outset.scenario)
+def _with_noise(snapshot: Snapshot, cv: float) -> Snapshot:
+    data = dump_scenario(snapshot.scenario)
     for station in data["stations"]:
         station.pop("noise", None)
-    return replace(outset, scenario=parse_scenario({**data, "noise": {"processing_cv": cv, "setup_cv": cv}}))
+    return replace(
+        snapshot, scenario=parse_scenario({**data, "noise": {"processing_cv": cv, "setup_cv": cv}})
+    )

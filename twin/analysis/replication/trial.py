@@ -1,10 +1,10 @@
-"""One outset under one policy, ready to be run again and again."""
+"""One snapshot under one policy, ready to be run again and again."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from twin.analysis.replication.measures import Outcome, measure, worked_since
-from twin.analysis.replication.snapshot import Outset
+from twin.analysis.replication.measures import Replication, measure, worked_since
+from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.replication.undisturbed import UndisturbedFloor, is_undisturbed
 from twin.model.plans import Plan
 from twin.model.shop import Shop
@@ -24,18 +24,20 @@ _UNDISTURBED_SPEEDUP = 5
 
 @dataclass(frozen=True)
 class Trial:
-    outset: Outset
+    """A snapshot under one policy."""
+
+    snapshot: Snapshot
     policy: str
     settings: PolicySettings
 
     def cost(self) -> int:
-        """Roughly, of one replication, in simulated operations."""
-        routes, jobs = Shop(self.outset.scenario).routings, list(self.outset.jobs())
+        """The rough work of one replication, in simulated operations."""
+        routes, jobs = Shop(self.snapshot.scenario).routings, list(self.snapshot.jobs())
         operations = sum(len(routes.of(job).steps) for job in jobs)
-        if self.policy == "hold" and is_undisturbed(self.outset, self.outset.state()):
+        if self.policy == "hold" and is_undisturbed(self.snapshot, self.snapshot.state()):
             return 10 + operations // _UNDISTURBED_SPEEDUP
         drifts = operations // 10 if self.policy == "reschedule" else 0
-        return 10 + operations + (len(self.outset.script) + drifts) * _PLAN_COST.get(self.policy, 0)
+        return 10 + operations + (len(self.snapshot.script) + drifts) * _PLAN_COST.get(self.policy, 0)
 
     def planned(self, afresh: bool = False, rival: Plan | None = None) -> "Trial":
         """With the plan that all its replications begin with. Planning sees no seed and no future.
@@ -43,7 +45,7 @@ class Trial:
         `hold` keeps a plan in force unless told to plan `afresh`. The order of a `rival` plan is taken
         where it does as well, so that a search's bad luck is not put down to a change in the shop.
         """
-        state, now, in_force = self.outset.known_state(), self.outset.now, self.outset.plan
+        state, now, in_force = self.snapshot.known_state(), self.snapshot.now, self.snapshot.plan
         if self.policy in RULES or not state.open_jobs:
             plan = None
         elif in_force and self.policy == "hold" and not afresh:
@@ -52,7 +54,7 @@ class Trial:
             plan = opening_plan(state, now, replace(self.settings, threads=None), in_force)
             if rival and _is_as_good(kept := keep_plan(state, now, rival, history=False), plan):
                 plan = kept
-        return replace(self, outset=replace(self.outset, plan=plan))
+        return replace(self, snapshot=replace(self.snapshot, plan=plan))
 
 
 def _is_as_good(one: Plan, other: Plan) -> bool:
@@ -70,24 +72,25 @@ def replication_seed(seed: int, number: int) -> int:
 
 def run_replications(
     trial: Trial, seed: int, numbers: Iterable[int], with_finishes: bool, progress: Progress | None = None
-) -> list[Outcome]:
-    """This is what a worker runs."""
-    outset, seeds = trial.outset, (replication_seed(seed, number) for number in numbers)
-    state = outset.state()
-    if trial.policy == "hold" and is_undisturbed(outset, state):
-        floor = UndisturbedFloor(outset, state)
+) -> list[Replication]:
+    """Run one batch of a trial's replications. This is what a worker does."""
+    snapshot, seeds = trial.snapshot, (replication_seed(seed, number) for number in numbers)
+    state = snapshot.state()
+    if trial.policy == "hold" and is_undisturbed(snapshot, state):
+        floor = UndisturbedFloor(snapshot, state)
         return [floor.run(each, with_finishes) for each in seeds]
     return [simulated(trial, state.shop, each, with_finishes, progress) for each in seeds]
 
 
 def simulated(
     trial: Trial, shop: Shop, seed: int, with_finishes: bool, progress: Progress | None = None
-) -> Outcome:
-    outset, now = trial.outset, trial.outset.now
-    state = outset.state(shop)
+) -> Replication:
+    """One replication on the SimPy floor."""
+    snapshot, now = trial.snapshot, trial.snapshot.now
+    state = snapshot.state(shop)
     known = known_outages(state, now)
     closed = state.jobs.keys() - state.open_jobs.keys()
-    run = simulate(state, outset.script, now, trial.policy, seed, trial.settings, outset.plan, progress)
+    run = simulate(state, snapshot.script, now, trial.policy, seed, trial.settings, snapshot.plan, progress)
     # A closed job may hold a unit or be waited for, but counts in no figure.
     state.jobs = {name: job for name, job in state.jobs.items() if name not in closed}
     return measure(state, now, worked_since(state, now), downtime(shop, run.events, known), with_finishes)

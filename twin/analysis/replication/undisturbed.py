@@ -6,8 +6,8 @@ times that the SimPy floor would, several times sooner. A property test holds th
 
 from typing import NamedTuple
 
-from twin.analysis.replication.measures import Outcome, Worked, measure
-from twin.analysis.replication.snapshot import Outset
+from twin.analysis.replication.measures import Replication, Worked, measure
+from twin.analysis.replication.snapshot import Snapshot
 from twin.simulation.draws import noises
 from twin.state import JobState, State
 
@@ -21,11 +21,11 @@ class Step(NamedTuple):
     duration: int
 
 
-def is_undisturbed(outset: Outset, state: State) -> bool:
+def is_undisturbed(snapshot: Snapshot, state: State) -> bool:
     shop = state.shop
     return (
         shop.setup_rule.needs_job
-        and not outset.script
+        and not snapshot.script
         and not any(station.failures for station in shop.stations.values())
         and all(unit.calendar.always_open and not (unit.busy or unit.outages) for unit in state.all_units())
         and not any(
@@ -39,8 +39,8 @@ def is_undisturbed(outset: Outset, state: State) -> bool:
 class UndisturbedFloor:
     """It uses up `state`, where it notes when each job ends."""
 
-    def __init__(self, outset: Outset, state: State) -> None:
-        self._state, self._now = state, outset.now
+    def __init__(self, snapshot: Snapshot, state: State) -> None:
+        self._state, self._now = state, snapshot.now
         self._steps = [
             Step(
                 job,
@@ -50,11 +50,11 @@ class UndisturbedFloor:
                 each.setup,
                 job.duration(each.step, each.station),
             )
-            for each in (outset.plan.operations if outset.plan else ())
+            for each in (snapshot.plan.operations if snapshot.plan else ())
             if (job := state.open_jobs.get(each.job))
         ]
 
-    def run(self, seed: int, with_finishes: bool) -> Outcome:
+    def run(self, seed: int, with_finishes: bool) -> Replication:
         state, now = self._state, self._now
         noise = {station: noises(state.shop.noise(station), seed) for station in state.units}
         worked = Worked(dict.fromkeys(state.units, 0), dict.fromkeys(state.units, 0))

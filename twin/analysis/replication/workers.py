@@ -19,7 +19,7 @@ _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 
 def cores() -> int:
-    """Those that this process may start workers on."""
+    """How many cores this process may start workers on."""
     from loky import cpu_count
 
     return 1 if current_process().daemon else int(cpu_count())
@@ -27,7 +27,7 @@ def cores() -> int:
 
 @contextmanager
 def pool(workers: int) -> Iterator[Executor]:
-    """Its processes start at once, while the caller plans.
+    """A pool of worker processes. They start at once, while the caller plans.
 
     Unlike the standard pool's, they neither fork a threaded server nor run the caller's script again.
     """

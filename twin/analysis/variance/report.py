@@ -27,7 +27,7 @@ class Difference(NamedTuple):
 
 
 class OperationVariance(NamedTuple):
-    """`ahead_of` is a job that the plan in force had put before it on its unit, but that came later."""
+    """An actual against its plans. It passed the job `ahead_of`, which the plan in force put first."""
 
     job: str
     station: str
@@ -53,7 +53,7 @@ class JobVariance(NamedTuple):
 
 
 class Drift(NamedTuple):
-    """Means over the `planned` operations, and empty without any. A ratio is actual over planned work."""
+    """How closely the `planned` operations kept to plan. A ratio is actual over planned work."""
 
     operations: int
     planned: int
@@ -68,7 +68,7 @@ class Drift(NamedTuple):
 
 @dataclass(frozen=True)
 class Variance:
-    """An operation adheres to a plan if it starts within `tolerance` of it."""
+    """Plan against actual. An operation adheres to a plan if it starts within `tolerance` of it."""
 
     tolerance: int
     summary: Drift

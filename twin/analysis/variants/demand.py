@@ -6,7 +6,7 @@ from itertools import count, islice, pairwise
 from math import ceil, floor
 from statistics import median
 
-from twin.analysis.replication.snapshot import Outset
+from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.variants.forms import Demand
 from twin.errors import InputError
 from twin.limits import MAX_JOBS
@@ -15,9 +15,9 @@ from twin.scenario import Job
 from twin.simulation.draws import uniform
 
 
-def scaled_demand(outset: Outset, change: Demand, seed: int, place: str) -> Outset:
+def scaled_demand(snapshot: Snapshot, change: Demand, seed: int, place: str) -> Snapshot:
     kind = "order" if change.type == "demand" else "return"
-    everything = list(outset.jobs())
+    everything = list(snapshot.jobs())
     jobs = [job for job in everything if job.kind == kind]
     if not jobs:
         raise InputError.at(place, f"the shop has no {kind}s, open or to come, to scale")
@@ -27,25 +27,25 @@ def scaled_demand(outset: Outset, change: Demand, seed: int, place: str) -> Outs
     if len(everything) + extra > MAX_JOBS:
         raise InputError.at(f"{place}.factor", f"gives more than the limit of {MAX_JOBS:,} jobs")
     if extra < 0:
-        return _without(outset, _shuffled(jobs, seed, "dropped"), -extra)
-    taken = {*outset.state().jobs, *(job.id for job in everything)}
+        return _without(snapshot, _shuffled(jobs, seed, "dropped"), -extra)
+    taken = {*snapshot.state().jobs, *(job.id for job in everything)}
     names = (name for number in count(1) if (name := f"extra-{kind}-{number}") not in taken)
-    arrivals = islice(_arrivals(jobs, outset.now, seed, names), extra)
-    return outset.with_events(arrivals)
+    arrivals = islice(_arrivals(jobs, snapshot.now, seed, names), extra)
+    return snapshot.with_events(arrivals)
 
 
 def _shuffled(jobs: Sequence[Job], *owner: object) -> list[Job]:
     return sorted(jobs, key=lambda job: uniform(*owner, job.id))
 
 
-def _without(outset: Outset, jobs: Sequence[Job], how_many: int) -> Outset:
+def _without(snapshot: Snapshot, jobs: Sequence[Job], how_many: int) -> Snapshot:
     """Jobs whose work has begun stay."""
-    known = outset.state().jobs
+    known = snapshot.state().jobs
     dropped = [job.id for job in jobs if not (job.id in known and known[job.id].visits)][:how_many]
     gone = set(dropped)
-    script = tuple(event for event in outset.script if event.job not in gone)
-    cancellations = [Event("job_cancelled", outset.now, job) for job in dropped if job in known]
-    return replace(outset, script=script).with_events(cancellations)
+    script = tuple(event for event in snapshot.script if event.job not in gone)
+    cancellations = [Event("job_cancelled", snapshot.now, job) for job in dropped if job in known]
+    return replace(snapshot, script=script).with_events(cancellations)
 
 
 def _arrivals(jobs: Sequence[Job], now: int, seed: int, names: Iterator[str]) -> Iterator[Event]:

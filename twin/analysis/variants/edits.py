@@ -1,16 +1,16 @@
-"""Making a variant's changes to an outset. Faults name the change's field."""
+"""Making a variant's changes to a snapshot. Faults name the change's field."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from twin.analysis.replication.snapshot import Outset
+from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.variants.amounts import coming_time, duration_of, time_of
 from twin.analysis.variants.demand import scaled_demand
 from twin.analysis.variants.forms import (
     Change,
     Demand,
-    ExtraBench,
+    ExtraUnit,
     FlowRule,
     NewOrder,
     Overtime,
@@ -29,29 +29,29 @@ from twin.scenario.references import station_faults
 from twin.scenario.routing_book import CyclicRoutingError
 
 
-def changed(outset: Outset, change: Change, seed: int, place: str) -> Outset:
-    """`seed` chooses the jobs that a change in demand adds or drops."""
+def changed(snapshot: Snapshot, change: Change, seed: int, place: str) -> Snapshot:
+    """The snapshot with one change made. `seed` chooses the jobs that a change in demand adds or drops."""
     if station := getattr(change, "station", None):
-        stations = {each.id: each for each in outset.scenario.stations}
+        stations = {each.id: each for each in snapshot.scenario.stations}
         raise_any(station_faults(place, station, getattr(change, "unit", None), stations))
     match change:
         case RushOrder():
-            job = new_job(outset, change, "RUSH", place)
-            return outset.with_events([job_added(job, job.release)])
+            job = new_job(snapshot, change, "RUSH", place)
+            return snapshot.with_events([job_added(job, job.release)])
         case StationDown():
-            return outset.with_events(list(_breakdowns(outset, change, place)))
+            return snapshot.with_events(list(_breakdowns(snapshot, change, place)))
         case Demand():
-            return scaled_demand(outset, change, seed, place)
+            return scaled_demand(snapshot, change, seed, place)
         case _:
-            return replace(outset, scenario=_rebuilt(outset, change, place))
+            return replace(snapshot, scenario=_rebuilt(snapshot, change, place))
 
 
-def new_job(outset: Outset, order: NewOrder, usual_id: str, place: str) -> Job:
-    """Without a due date it is due as soon as its own work allows, which makes it urgent."""
-    scenario, shop, name = outset.scenario, Shop(outset.scenario), outset.free_id(order.id or usual_id)
+def new_job(snapshot: Snapshot, order: NewOrder, usual_id: str, place: str) -> Job:
+    """The job for a new order. Without a due date it is due as soon as its own work allows."""
+    scenario, shop, name = snapshot.scenario, Shop(snapshot.scenario), snapshot.free_id(order.id or usual_id)
     if order.id and name != order.id:
         raise InputError.at(f"{place}.id", f"duplicate id {order.id!r}")
-    release = coming_time(order.at, scenario, outset.now, f"{place}.at")
+    release = coming_time(order.at, scenario, snapshot.now, f"{place}.at")
     job = Job(id=name, release=release, **order.model_dump(include={"product", "kind", "quantity", "weight"}))
     raise_any(job_faults(place, job, shop.products, shop.stations))
     try:
@@ -65,18 +65,18 @@ def new_job(outset: Outset, order: NewOrder, usual_id: str, place: str) -> Job:
         )
         due = min(ends) + step.wait
     if order.due is not None:
-        due = time_of(order.due, scenario, outset.now, f"{place}.due")
+        due = time_of(order.due, scenario, snapshot.now, f"{place}.due")
     return job.model_copy(update={"due": due})
 
 
-def _breakdowns(outset: Outset, down: StationDown, place: str) -> Iterator[Event]:
-    if outset.scenario.setup_rule == "cumulative":
+def _breakdowns(snapshot: Snapshot, down: StationDown, place: str) -> Iterator[Event]:
+    if snapshot.scenario.setup_rule == "cumulative":
         raise InputError.at(place, "'cumulative' is the paper's static model and cannot have breakdowns")
-    begin = coming_time(down.at, outset.scenario, outset.now, f"{place}.at")
-    end = begin + duration_of(down.duration, outset.scenario, f"{place}.duration")
+    begin = coming_time(down.at, snapshot.scenario, snapshot.now, f"{place}.at")
+    end = begin + duration_of(down.duration, snapshot.scenario, f"{place}.duration")
     later = [
         event
-        for event in outset.script
+        for event in snapshot.script
         if event.type in ("breakdown", "repaired") and event.station == down.station and event.at > begin
         if event.unit == down.unit or None in (event.unit, down.unit)
     ]
@@ -87,13 +87,13 @@ def _breakdowns(outset: Outset, down: StationDown, place: str) -> Iterator[Event
         yield Event("breakdown", at, "", down.station, down.unit, duration=end - at)
 
 
-def _rebuilt(outset: Outset, change: ExtraBench | Overtime | Speed | FlowRule, place: str) -> Scenario:
-    data = dump_scenario(outset.scenario)
+def _rebuilt(snapshot: Snapshot, change: ExtraUnit | Overtime | Speed | FlowRule, place: str) -> Scenario:
+    data = dump_scenario(snapshot.scenario)
     match change:
-        case ExtraBench():
-            _add_benches(next(each for each in data["stations"] if each["id"] == change.station), change)
+        case ExtraUnit():
+            _add_units(next(each for each in data["stations"] if each["id"] == change.station), change)
         case Overtime():
-            data["overtime"] = [*data.get("overtime", ()), *overtime_periods(outset, change, place)]
+            data["overtime"] = [*data.get("overtime", ()), *overtime_periods(snapshot, change, place)]
         case Speed(type="setups"):
             _scale_setups(data, change)
         case Speed():
@@ -103,13 +103,13 @@ def _rebuilt(outset: Outset, change: ExtraBench | Overtime | Speed | FlowRule, p
     try:
         scenario = parse_scenario(data)
         if isinstance(change, FlowRule):
-            raise_any(flow_faults(scenario, Shop(scenario).routings, outset.jobs()))
+            raise_any(flow_faults(scenario, Shop(scenario).routings, snapshot.jobs()))
     except InputError as error:
         raise InputError([Fault(place, f"gives a shop that cannot be: {error.faults[0]}")]) from None
     return scenario
 
 
-def _add_benches(station: dict[str, Any], change: ExtraBench) -> None:
+def _add_units(station: dict[str, Any], change: ExtraUnit) -> None:
     station["units"] = station.get("units", 1) + change.count
     if isinstance(station.get("set_up_for"), list):
         station["set_up_for"] += [None] * change.count

@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from twin.analysis.replication.snapshot import Outset
+from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.variants.edits import changed
 from twin.analysis.variants.forms import (
     CHANGE,
     MAX_VARIANTS,
     VARIANT,
     Change,
-    ExtraBench,
+    ExtraUnit,
     FlowRule,
     RushOrder,
     Variant,
@@ -30,7 +30,7 @@ class SweepPoint(NamedTuple):
     value: object
 
 
-class Entry(NamedTuple):
+class ComparisonRow(NamedTuple):
     """One row of a comparison. `against` is the index of the row that it is compared with."""
 
     name: str
@@ -38,12 +38,12 @@ class Entry(NamedTuple):
     changes: tuple[Change, ...]
     sweep: SweepPoint | None
     against: int | None
-    outset: Outset
+    snapshot: Snapshot
 
     @property
     def needs_new_plan(self) -> bool:
         """Whether keeping the plan in force would defeat a change."""
-        return any(isinstance(change, ExtraBench | FlowRule | RushOrder) for change in self.changes)
+        return any(isinstance(change, ExtraUnit | FlowRule | RushOrder) for change in self.changes)
 
 
 def parse_variants(data: object) -> list[Variant]:
@@ -55,11 +55,14 @@ def parse_variants(data: object) -> list[Variant]:
     return [read(Variant, VARIANT, each, root=f"variants[{index}]") for index, each in enumerate(data)]
 
 
-def entries(
-    outset: Outset, variants: Iterable[Variant | Mapping[str, Any]], policies: Sequence[str], seed: int
-) -> list[Entry]:
+def comparison_rows(
+    snapshot: Snapshot, variants: Iterable[Variant | Mapping[str, Any]], policies: Sequence[str], seed: int
+) -> list[ComparisonRow]:
     """The baseline under each policy, then each variant under each, set against that policy's baseline."""
-    rows = [Entry(BASELINE, policy, (), None, 0 if i else None, outset) for i, policy in enumerate(policies)]
+    rows = [
+        ComparisonRow(BASELINE, policy, (), None, 0 if i else None, snapshot)
+        for i, policy in enumerate(policies)
+    ]
     points = [
         (f"variants[{index}]", *point)
         for index, variant in enumerate(parse_variants(list(variants)))
@@ -71,24 +74,24 @@ def entries(
     taken = {BASELINE}
     for place, variant, sweep in points:
         try:
-            own = _outset_of(variant, outset, seed, place)
+            own = _snapshot_of(variant, snapshot, seed, place)
         except InputError as error:
             faults += error.faults
             continue
         name = _unused(variant.title, taken)
         for policy in [variant.policy] if variant.policy else policies:
             against = policies.index(policy) if policy in policies else 0
-            rows.append(Entry(name, policy, variant.changes, sweep, against, own))
+            rows.append(ComparisonRow(name, policy, variant.changes, sweep, against, own))
     raise_any(dict.fromkeys(faults))
     return rows
 
 
-def _outset_of(variant: Variant, outset: Outset, seed: int, place: str) -> Outset:
+def _snapshot_of(variant: Variant, snapshot: Snapshot, seed: int, place: str) -> Snapshot:
     if variant.policy:
         check_policy(variant.policy, f"{place}.policy")
     for index, change in enumerate(variant.changes):
-        outset = changed(outset, change, seed, f"{place}.changes[{index}]")
-    return outset
+        snapshot = changed(snapshot, change, seed, f"{place}.changes[{index}]")
+    return snapshot
 
 
 def _unused(title: str, taken: set[str]) -> str:

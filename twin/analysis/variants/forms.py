@@ -41,7 +41,7 @@ class StationDown(Record):
         return f"{self.station}{_said('unit', self.unit)} down for {self.duration}{_said('at', self.at)}"
 
 
-class ExtraBench(Record):
+class ExtraUnit(Record):
     type: Literal["extra_bench"]
     station: Name
     count: UnitNumber = 1
@@ -105,7 +105,7 @@ class FlowRule(Record):
 
 
 Change = Annotated[
-    RushOrder | StationDown | ExtraBench | Overtime | Demand | Speed | FlowRule, Field(discriminator="type")
+    RushOrder | StationDown | ExtraUnit | Overtime | Demand | Speed | FlowRule, Field(discriminator="type")
 ]
 
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 from itertools import islice
 from typing import Any
 
-from twin.analysis.replication.snapshot import Outset
+from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.variants.amounts import duration_of, time_of
 from twin.analysis.variants.forms import Overtime
 from twin.errors import InputError
@@ -16,9 +16,9 @@ _RUN_OUT = timedelta(days=366)
 _DAY = timedelta(days=1)
 
 
-def overtime_periods(outset: Outset, change: Overtime, place: str) -> list[dict[str, Any]]:
-    """None of them opens the past, which would count as work done on what is under way."""
-    scenario, now = outset.scenario, outset.now
+def overtime_periods(snapshot: Snapshot, change: Overtime, place: str) -> list[dict[str, Any]]:
+    """The periods that a change adds. None opens the past, which would count as work already done."""
+    scenario, now = snapshot.scenario, snapshot.now
     stations = [station for station in scenario.stations if change.station in (None, station.id)]
     hours: dict[str | None, Sequence[Shift] | None] = {change.station: scenario.shifts}
     if any(station.shifts for station in stations):
@@ -37,18 +37,18 @@ def overtime_periods(outset: Outset, change: Overtime, place: str) -> list[dict[
         {"from": max(now, end), "to": end + duration, "station": station}
         for station, shifts in hours.items()
         if shifts
-        for end in islice((end for end in _day_ends(outset, shifts) if end + duration > now), change.days)
+        for end in islice((end for end in _day_ends(snapshot, shifts) if end + duration > now), change.days)
     ]
 
 
-def _day_ends(outset: Outset, shifts: Sequence[Shift]) -> Iterator[int]:
+def _day_ends(snapshot: Snapshot, shifts: Sequence[Shift]) -> Iterator[int]:
     """When each working day's last shift ends."""
-    clock = outset.scenario.clock
+    clock = snapshot.scenario.clock
     assert clock
-    last_arrival = max([outset.now, *(job.release for job in outset.jobs())])
-    day = clock.to_datetime(outset.now).date() - _DAY
+    last_arrival = max([snapshot.now, *(job.release for job in snapshot.jobs())])
+    day = clock.to_datetime(snapshot.now).date() - _DAY
     while day <= clock.to_datetime(last_arrival).date() + _RUN_OUT:
         ends = [shift.minutes()[1] for shift in shifts if DAYS[day.weekday()] in shift.days]
-        if ends and day not in outset.scenario.holidays and (end := clock.wall_time(day, max(ends))) > 0:
+        if ends and day not in snapshot.scenario.holidays and (end := clock.wall_time(day, max(ends))) > 0:
             yield end
         day += _DAY

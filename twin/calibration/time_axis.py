@@ -20,8 +20,8 @@ _SECOND = timedelta(seconds=1)
 _FARTHEST_YEARS = 20
 
 
-class Timeline:
-    """With dates it counts seconds from the log's first day, for a log is usually older than its scenario."""
+class TimeAxis:
+    """A log's times as numbers. Dates count seconds from its first day, which may precede the scenario."""
 
     def __init__(self, scenario: Scenario, instants: Sequence[Instant], name: str) -> None:
         self._clock, self._zone = scenario.clock, ZoneInfo(scenario.timezone)
