@@ -185,21 +185,17 @@ def _show_proposal(scenario: "Scenario", proposal: "Proposal") -> None:
 
 
 def _show_late_jobs(scenario: "Scenario", chosen: "Plan") -> None:
-    from twin.model.plans import completions
+    from twin.model.plans import completions, tardiness
 
     ends = completions(chosen.operations)
-    late = [
-        (ends[job.id] - job.due, job)
-        for job in scenario.jobs
-        if job.due is not None and ends[job.id] > job.due
-    ]
+    late = [(by, job) for job in scenario.jobs if (by := tardiness(ends[job.id], job.due))]
     if not late:
         say("No job is late in the chosen plan.")
         return
     late.sort(key=lambda each: -each[0])
     rows = [
-        (job.id, job.kind, job.product, moment(scenario, job.due), moment(scenario, ends[job.id]), lateness)
-        for lateness, job in late[:_ROWS_SHOWN]
+        (job.id, job.kind, job.product, moment(scenario, job.due), moment(scenario, ends[job.id]), by)
+        for by, job in late[:_ROWS_SHOWN]
     ]
     title = f"Late in the chosen plan: {len(late):,} of {len(scenario.jobs):,} jobs"
     print_table(["job", "kind", "product", "due", "done", f"late by ({scenario.time_unit})"], rows, title)

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from twin.calibration.history import History, Observation, ObservedOutage
 from twin.model.events import PROGRESS, Event, in_effect
-from twin.model.plans import Operation, in_order
+from twin.model.plans import Operation, UnitId, in_order
 from twin.model.shop import Shop
 from twin.scenario import Scenario
 from twin.scenario.event_forms import Breakdown
 from twin.scenario.references import jobs_with_places
 from twin.scenario.setup_state import SetupState
+from twin.state.downtime import reported_outages
 
 
 def history_of(scenario: Scenario, actuals: Iterable[Operation], events: Iterable[Event]) -> History:
@@ -31,9 +32,9 @@ def _observe(history: History, shop: Shop, operations: Sequence[Operation], even
     jobs = {job.id: job for _, job in jobs_with_places(shop.scenario)}
     jobs |= {event.job: event.added for event in events if event.added}
     reports = _reports(events)
-    last: dict[tuple[str, int | None], SetupState | None] = {}
+    last: dict[UnitId, SetupState | None] = {}
     for actual in operations:
-        job, unit = jobs.get(actual.job), (actual.station, actual.unit)
+        job, unit = jobs.get(actual.job), actual.unit_id
         before, last[unit] = last.get(unit), None
         if job is None or job.product not in shop.products:
             history.anomalies.add("unknown_job", actual.label)
@@ -69,24 +70,20 @@ def _reports(events: Iterable[Event]) -> defaultdict[tuple[str, str], set[str]]:
 
 
 def _outages(shop: Shop, events: Sequence[Event], end: int) -> Iterator[ObservedOutage]:
-    """Scripted breakdowns stay in the scenario, so they must not raise its failure rates as well."""
+    """The breakdowns up to `end`. Scripted ones stay in the scenario, so they must not count again."""
     scripted = {(each.at, each.station) for each in shop.scenario.events if isinstance(each, Breakdown)}
-    down: dict[tuple[str, int], Event] = {}
-
-    def ended(unit: tuple[str, int], at: int | None) -> ObservedOutage:
-        fault = down.pop(unit)
-        lost = shop.calendars[unit[0]][unit[1]].open_between(fault.at, end if at is None else min(at, end))
-        return ObservedOutage(unit[0], None if at is None else at - fault.at, lost)
-
-    for event in (event for event in events if event.type in ("breakdown", "repaired")):
-        indexes = range(len(shop.calendars.get(event.station, ())))
-        for unit in ((event.station, index) for index in indexes if event.unit in (None, index + 1)):
-            if unit in down and event.type == "repaired":
-                yield ended(unit, event.at)
-            elif event.type == "breakdown" and event.at <= end and (event.at, event.station) not in scripted:
-                if unit in down:
-                    yield ended(unit, min(event.at, down[unit].at + (down[unit].duration or 0)))
-                down[unit] = event
-    for unit, fault in list(down.items()):
-        is_over = fault.duration is not None and fault.at + fault.duration <= end
-        yield ended(unit, fault.at + (fault.duration or 0) if is_over else None)
+    at_stations = (each for each in events if each.station in shop.stations)
+    own = [
+        each for each in at_stations if each.type != "breakdown" or (each.at, each.station) not in scripted
+    ]
+    # Without a duration, the expected end comes from the very mttr that is to be fitted.
+    guessed = {(each.at, each.station) for each in own if each.type == "breakdown" and each.duration is None}
+    repairs = {(each.at, each.station) for each in own if each.type == "repaired"}
+    for (station, unit), outages in reported_outages(shop, own).items():
+        for outage, following in zip(outages, [*outages[1:], None], strict=True):
+            over = outage.expected_end if outage.end is None else outage.end
+            over = min(over, following.begin) if following else over
+            is_known = (over, station) in repairs or (over <= end and (outage.begin, station) not in guessed)
+            lost = shop.calendars[station][unit - 1].open_between(outage.begin, min(over, end))
+            if outage.begin <= end:
+                yield ObservedOutage(station, over - outage.begin if is_known else None, lost)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from optimizer import Problem
 from optimizer.exact.milp_check import BrokenRow, Timing, broken_rows, tardiness_by_job
 from twin.model.plans import Operation
+from twin.model.setup_rule import SetupRule
 from twin.planning.translation import Translation
 from twin.research.static import refusals_explained, translate
 from twin.scenario import Scenario
@@ -42,11 +43,12 @@ def _check(translation: Translation, problem: Problem, plan: ImportedPlan | Matr
             RULE, faults[0].equations, None, None, "the plan does not give each variable one value"
         )
         return
-    listed = sorted(by_key.values(), key=lambda operation: _place(operation, problem))
+    rule = translation.state.shop.setup_rule
+    listed = sorted(by_key.values(), key=lambda operation: _place(operation, rule))
     stated = [by_key[key] for key in translation.keys]
     ends = [operation.end for operation in stated]
     timing = Timing(
-        order=[translation.index[operation.job, operation.station] for operation in listed],
+        order=[translation.index[operation.id] for operation in listed],
         setup=[operation.setup for operation in stated],
         start=[operation.start for operation in stated],
         end=ends,
@@ -63,9 +65,9 @@ def _check(translation: Translation, problem: Problem, plan: ImportedPlan | Matr
         )
 
 
-def _place(operation: Operation, problem: Problem) -> tuple[int, int, int]:
+def _place(operation: Operation, rule: SetupRule) -> tuple[int, int, int]:
     """Of operations that take no time at one instant, the one with a setup is on the setup's side."""
-    setup_side = 1 if problem.setup_rule == "cumulative" else -1
+    setup_side = 1 if rule.trails else -1
     return operation.start, operation.end, setup_side * operation.setup
 
 

@@ -70,22 +70,26 @@ def known_outages(state: State, now: int) -> Downtime:
 
 def downtime(shop: Shop, events: Iterable[Event], known: Downtime) -> Downtime:
     """The outages that `events` report, with those `known` besides. One never repaired lasts as expected."""
-    spans: defaultdict[UnitId, list[Span]] = defaultdict(list, {u: list(each) for u, each in known.items()})
+    reported = reported_outages(shop, events)
+    units = dict.fromkeys([*known, *reported])
+    return {unit: union([*known.get(unit, ()), *map(_span, reported.get(unit, ()))]) for unit in units}
+
+
+def reported_outages(shop: Shop, events: Iterable[Event]) -> dict[UnitId, list[Outage]]:
+    """Each unit's outages, one for each breakdown among `events`, in order."""
+    outages: defaultdict[UnitId, list[Outage]] = defaultdict(list)
     unrepaired: dict[UnitId, list[Outage]] = {}
     for event in events:
         if event.type == "breakdown" and event.duration != 0:
             for unit in _units_named(shop, event):
-                note_breakdown(shop, unrepaired.setdefault(unit, []), event)
+                note_breakdown(shop, outages[unit], event)
+                unrepaired.setdefault(unit, []).append(outages[unit][-1])
         elif unrepaired and event.type == "repaired":
             for unit in _units_named(shop, event):
-                note_repair(outages := unrepaired.pop(unit, []), event.at)
-                spans[unit] += map(_span, outages)
+                note_repair(unrepaired.pop(unit, []), event.at)
         elif unrepaired and event.type in PROGRESS and len(named := _units_named(shop, event)) == 1:
-            note_running(outages := unrepaired.pop(named[0], []), event.at)
-            spans[named[0]] += map(_span, outages)
-    for unit, outages in unrepaired.items():
-        spans[unit] += map(_span, outages)
-    return {unit: union(each) for unit, each in spans.items()}
+            note_running(unrepaired.pop(named[0], []), event.at)
+    return outages
 
 
 def _span(outage: Outage) -> Span:

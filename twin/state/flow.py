@@ -1,9 +1,11 @@
 """The flow rule: whose first visit to the first or the last station it binds."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Set
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
+from twin.model.plans import Operation, OperationId
 from twin.state.records import JobState, State
 
 # After this many later arrivals have gone ahead of a job, the rule lets go of it, or it could starve.
@@ -78,6 +80,36 @@ def count_passing(state: State, job: JobState, station: str) -> None:
             waits = any(step not in other.visits for step in other.routing.at.get(station, ()))
             if waits and not other.has_visited(station):
                 other.passed[station] = min(other.passed.get(station, 0) + 1, PATIENCE)
+
+
+class FlowInHindsight:
+    """Which of some operations, planned or done and given in order, the rule put ahead of which."""
+
+    def __init__(self, state: State, operations: Iterable[Operation]) -> None:
+        self._jobs, kinds, bound = state.jobs, state.shop.leading_kind, bindings(state, None)
+        self._leaders: dict[str, list[Operation]] = {station: [] for station in kinds}
+        self._followers: set[OperationId] = set()
+        visits = [each for each in operations if each.station in kinds]
+        leading = {station: set(binding.leaders) for station, binding in bound.items()}
+        for first in reversed({(each.job, each.station): each for each in reversed(visits)}.values()):
+            job, station = state.jobs[first.job], first.station
+            if job.spec.kind != kinds[station]:
+                self._followers.add(first.id)
+            elif job.id in leading[station] or job.has_visited(station):
+                self._leaders[station].append(first)
+        for leaders in self._leaders.values():
+            leaders.sort(key=lambda leader: leader.end)
+
+    def leaders_of(self, operation: Operation) -> list[Operation]:
+        """Those that it had to let go first while its job was in the shop, by their ends."""
+        if operation.id not in self._followers:
+            return []
+        job, leaders = self._jobs[operation.job], self._leaders[operation.station]
+        first, last = (bisect_right(leaders, t, key=lambda o: o.end) for t in (job.release, operation.start))
+        if job.passed.get(operation.station, 0) >= PATIENCE:
+            later = [at for at in range(first, last) if self._jobs[leaders[at].job].release > job.release]
+            last = later[PATIENCE - 1] + 1 if len(later) >= PATIENCE else last
+        return leaders[first:last]
 
 
 def _excused(

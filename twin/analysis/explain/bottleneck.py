@@ -27,8 +27,10 @@ def station_loads(graph: PrecedenceGraph, outages: Downtime) -> list[StationLoad
     operations = [operation for queue in graph.by_unit.values() for operation in queue]
     if not operations:
         return []
-    begin, end = min(each.begin for each in operations), max(map(graph.frees_at, operations))
-    chain = {(link.job, link.station) for link in graph.chain(max(operations, key=lambda each: each.end))}
+    begin, end = min(each.begin for each in operations), max(map(graph.rule.frees_unit_at, operations))
+    chain = {
+        (link.job, link.station) for link in graph.critical_path(max(operations, key=lambda each: each.end))
+    }
     work, setups, critical = Counter[str](), Counter[str](), Counter[str]()
     for each in operations:
         work[each.station] += each.processing
@@ -36,7 +38,7 @@ def station_loads(graph: PrecedenceGraph, outages: Downtime) -> list[StationLoad
         critical[each.station] += each.processing + each.setup if (each.job, each.station) in chain else 0
     loads = []
     for station, units in graph.state.units.items():
-        calendars = (unit.calendar.without(outages.get((station, unit.number), ())) for unit in units)
+        calendars = (unit.calendar.without(outages.get(unit.id, ())) for unit in units)
         used = work[station] + setups[station]
         load = used / max(1, used, sum(calendar.open_between(begin, end) for calendar in calendars))
         share = critical[station] / max(1, critical.total())

@@ -1,6 +1,5 @@
 """The precedence graph of a plan or of actuals, and the chain of operations that held one up."""
 
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
@@ -8,16 +7,16 @@ from typing import Literal, NamedTuple
 
 import networkx as nx
 
-from twin.model.plans import Operation, in_order
-from twin.model.plans import UnitId as Bench
+from twin.model.plans import Operation, UnitId, in_order
 from twin.state import State
+from twin.state.flow import FlowInHindsight
 from twin.time.calendar import Calendar
 
 Constraint = Literal["job", "station", "flow_rule", "release", "pin"]
 
 
 class CriticalOperation(NamedTuple):
-    """`held_by` is the last thing that it waited for. But for the first link, that is the link before."""
+    """An operation on a critical path. `held_by` is the last thing that it waited for."""
 
     job: str
     station: str
@@ -28,85 +27,66 @@ class CriticalOperation(NamedTuple):
     held_by: Constraint
 
 
-def bench_of(operation: Operation) -> Bench:
-    return operation.station, operation.unit or 1
-
-
 class PrecedenceGraph:
     """Operations in each job's and each unit's order. An edge says when it let its head start."""
 
     def __init__(self, state: State, operations: Sequence[Operation]) -> None:
-        self.state, self._rule = state, state.shop.setup_rule.name
+        self.state, self.rule = state, state.shop.setup_rule
         self.by_job: defaultdict[str, list[Operation]] = defaultdict(list)
-        self.by_unit: defaultdict[Bench, list[Operation]] = defaultdict(list)
-        self._leaders: defaultdict[str, list[Operation]] = defaultdict(list)
+        self.by_unit: defaultdict[UnitId, list[Operation]] = defaultdict(list)
         self._graph: nx.DiGraph[Operation] = nx.DiGraph()
         self._rank = {operation: rank for rank, operation in enumerate(in_order(operations))}
+        self.flow = FlowInHindsight(state, self._rank)
         for operation in self._rank:
             self._graph.add_node(operation)
             self.by_job[operation.job].append(operation)
-            self.by_unit[bench_of(operation)].append(operation)
-            if self._leads(operation):
-                self._leaders[operation.station].append(operation)
-        for leaders in self._leaders.values():
-            leaders.sort(key=lambda leader: leader.end)
+            self.by_unit[operation.unit_id].append(operation)
         self._add_edges()
 
     def calendar(self, operation: Operation) -> Calendar:
-        return self.state.units[operation.station][(operation.unit or 1) - 1].calendar
+        return self.state.unit_of(operation).calendar
 
-    def frees_at(self, operation: Operation) -> int:
-        """When it lets go of its job and its unit."""
-        return operation.end + (operation.setup if self._rule == "cumulative" else 0)
-
-    def leaders(self, operation: Operation) -> list[Operation]:
-        """Those that the flow rule put ahead of it while its job was in the shop, by their ends."""
-        if operation.station not in self._leaders or self._leads(operation):
-            return []
-        leaders, release = self._leaders[operation.station], self.state.jobs[operation.job].release
-        first, last = (bisect_right(leaders, t, key=lambda o: o.end) for t in (release, operation.start))
-        return leaders[first:last]
-
-    def chain(self, last: Operation) -> list[CriticalOperation]:
+    def critical_path(self, last: Operation) -> list[CriticalOperation]:
         """Back from `last`, always by the edge that bound, as far as a release or a pin."""
-        links: list[CriticalOperation] = []
+        path: list[CriticalOperation] = []
         current: Operation | None = last
         while current:
-            before, hold = self._binding(current)
-            job, station, setup, start, end, *_ = current
-            links.append(CriticalOperation(job, station, current.unit or 1, setup, start, end, hold))
+            before, held_by = self._binding(current)
+            times = current.setup, current.start, current.end
+            path.append(CriticalOperation(current.job, *current.unit_id, *times, held_by))
             current = before
-        return links[::-1]
-
-    def _leads(self, operation: Operation) -> bool:
-        return self.state.shop.leading_kind.get(operation.station) == self.state.jobs[operation.job].spec.kind
+        return path[::-1]
 
     def _add_edges(self) -> None:
+        rule = self.rule
         for operation in self._rank:
-            for leader in self.leaders(operation)[-1:]:
-                if self._rank[leader] < self._rank[operation]:
-                    self._graph.add_edge(leader, operation, hold="flow_rule", ready=leader.end)
+            for leader in self.flow.leaders_of(operation)[-1:]:
+                self._add_edge(leader, operation, "flow_rule", leader.end)
         for queue in self.by_unit.values():
             for before, after in pairwise(queue):
-                ready = self._ready(after, self.frees_at(before), self._rule != "cumulative")
-                self._graph.add_edge(before, after, hold="station", ready=ready)
+                ready = rule.start_after_unit(self.calendar(after), rule.frees_unit_at(before), after.setup)
+                self._add_edge(before, after, "station", ready)
         for route in self.by_job.values():
             for before, after in pairwise(route):
-                ready = self._ready(after, self.frees_at(before), self._rule == "attached")
-                self._graph.add_edge(before, after, hold="job", ready=ready)
+                self._add_edge(before, after, "job", self._start_after(after, rule.frees_job_at(before)))
 
-    def _ready(self, operation: Operation, time: int, before_setup: bool) -> int:
-        return self.calendar(operation).advance(time, operation.setup) if before_setup else time
+    def _add_edge(self, before: Operation, after: Operation, held_by: Constraint, ready: int) -> None:
+        """Of two edges between one pair the later stays. None runs backwards, so there is no cycle."""
+        known = self._graph.get_edge_data(before, after)
+        if self._rank[before] < self._rank[after] and (not known or known["ready"] <= ready):
+            self._graph.add_edge(before, after, held_by=held_by, ready=ready)
+
+    def _start_after(self, operation: Operation, job_free: int) -> int:
+        return self.rule.start_after_job(self.calendar(operation), job_free, operation.setup)
 
     def _binding(self, operation: Operation) -> tuple[Operation | None, Constraint]:
         job, edges = self.state.jobs[operation.job], self._graph.pred[operation]
-        pin = job.pins.get(operation.station)
         before = max(edges, key=lambda each: (edges[each]["ready"], each.job == job.id), default=None)
         ready = edges[before]["ready"] if before else -1
-        released = self._ready(operation, max(0, job.release), self._rule == "attached")
-        if pin and pin.start is not None and max(ready, released) < pin.start <= operation.start:
+        released = self._start_after(operation, max(0, job.release))
+        if max(ready, released) < job.pinned_start(operation.step) <= operation.start:
             return None, "pin"
         is_first = operation is self.by_job[job.id][0]
         if before is None or (is_first and released > ready):
             return None, "release"
-        return before, edges[before]["hold"]
+        return before, edges[before]["held_by"]

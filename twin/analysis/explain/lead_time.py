@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
-from twin.analysis.explain.chain import PrecedenceGraph, bench_of
+from twin.analysis.explain.chain import PrecedenceGraph
 from twin.model.plans import Operation
 from twin.state.downtime import Downtime
 from twin.time.calendar import Calendar
@@ -52,27 +52,26 @@ def _claims(
 
     yield from segments(gaps(operation.pauses, start, end), "work")
     if before:
-        yield Segment(before.end, graph.frees_at(before), "setups", before.station)
+        yield Segment(before.end, graph.rule.frees_unit_at(before), "setups", before.station)
     set_up = min(start, Calendar(None, operation.pauses).advance(operation.begin, operation.setup))
     yield from segments(gaps(operation.pauses, operation.begin, set_up), "setups")
     yield from segments([(since, 0), *graph.calendar(operation).closed_between(since, end)], "closed")
-    yield from segments([*operation.pauses, *outages.get(bench_of(operation), ())], "outages")
+    yield from segments([*operation.pauses, *outages.get(operation.unit_id, ())], "outages")
     yield from _waits(graph, operation, since)
 
 
 def _waits(graph: PrecedenceGraph, operation: Operation, since: int) -> Iterator[Segment]:
     station, jobs = operation.station, graph.state.jobs
-    queue = graph.by_unit[bench_of(operation)]
+    queue = graph.by_unit[operation.unit_id]
     first = max(0, bisect_right(queue, since, key=lambda each: each.start) - 1)
     ahead = queue[min(first, position := queue.index(operation)) : position]
     for other in ahead:
-        yield Segment(other.begin, graph.frees_at(other), "waiting", station, other.job, "busy")
-    for other in graph.leaders(operation):
+        yield Segment(other.begin, graph.rule.frees_unit_at(other), "waiting", station, other.job, "busy")
+    for other in graph.flow.leaders_of(operation):
         yield Segment(jobs[other.job].release, other.end, "waiting", station, other.job, "flow_rule")
     for other in ahead:
         yield Segment(jobs[other.job].release, other.begin, "waiting", station, other.job, "reserved")
-    if (pin := jobs[operation.job].pins.get(station)) and pin.start:
-        yield Segment(since, pin.start, "waiting", station, None, "pinned")
+    yield Segment(since, jobs[operation.job].pinned_start(operation.step), "waiting", station, None, "pinned")
     yield Segment(since, operation.end, "waiting", station, None, "idle")
 
 

@@ -186,5 +186,5 @@ def _job(graph: PrecedenceGraph, outages: Downtime, name: str) -> JobExplanation
         parts,
         tuple(Wait(*key, time) for key, time in waits.most_common()),
         tuple(segments),
-        tuple(graph.chain(last)),
+        tuple(graph.critical_path(last)),
     )

@@ -107,6 +107,6 @@ def _job_risk(job: Job, log: FinishLog, basis: Basis) -> JobRisk:
     ends, due = log.ends(job.id), log.dues[job.id]
     if due is None:
         return JobRisk(job.id, job.kind, job.product, None, None, None, None, *_percentiles(ends), 0)
-    on_time = chance(int((ends <= due).sum()), len(ends), basis.deterministic)
-    lateness = round(float(np.maximum(ends - due, 0).mean()), 3)
-    return JobRisk(job.id, job.kind, job.product, due, *on_time, *_percentiles(ends), lateness)
+    on_time = chance(len(ends) - log.times_late[job.id], len(ends), basis.deterministic)
+    tardiness = round(log.tardiness[job.id] / len(ends), 3)
+    return JobRisk(job.id, job.kind, job.product, due, *on_time, *_percentiles(ends), tardiness)

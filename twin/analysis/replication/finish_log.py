@@ -1,7 +1,7 @@
 """When each job finished, replication by replication."""
 
 from array import array
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,11 +22,15 @@ class FinishLog:
             raise InputError.at("replications", f"must be at most {MAX_FINISHES // jobs:,} for {jobs:,} jobs")
         self._ends: defaultdict[str, array[int]] = defaultdict(lambda: array("q"))
         self.dues: dict[str, int | None] = {}
+        self.times_late, self.tardiness = Counter[str](), Counter[str]()
 
     def add(self, finishes: dict[str, Finish]) -> None:
-        for job, (end, due) in finishes.items():
-            self._ends[job].append(end)
-            self.dues[job] = due
+        for job, finish in finishes.items():
+            self._ends[job].append(finish.end)
+            self.dues[job] = finish.due
+            if late := finish.tardiness:
+                self.times_late[job] += 1
+                self.tardiness[job] += late
 
     def ends(self, job: str) -> NDArray[np.int64]:
         return np.frombuffer(self._ends[job], np.int64)

@@ -1,14 +1,14 @@
 """The figures of one replication. They count the jobs that were open at the snapshot or came later."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from twin.model.plans import tardiness, total_tardiness
 from twin.model.shop import Shop
-from twin.scenario.fields import WEIGHT_SCALE
-from twin.state import State, Visit
+from twin.state import JobState, Visit
 from twin.state.downtime import Downtime
 from twin.time.calendar import Calendar
 
@@ -40,7 +40,7 @@ class Finish(NamedTuple):
 
     @property
     def tardiness(self) -> int:
-        return 0 if self.due is None else max(0, self.end - self.due)
+        return tardiness(self.end, self.due)
 
 
 class Worked(NamedTuple):
@@ -61,27 +61,26 @@ class Replication(NamedTuple):
         return Performance(*self.row[: len(Performance._fields)].tolist())
 
 
-def measure(state: State, now: int, worked: Worked, outages: Downtime, with_finishes: bool) -> Replication:
-    """`state` is the shop at the end of a replication that began at `now`."""
-    overall = _figures(state, now)
-    by_station = _shares(state.shop, worked, outages, now, int(overall.makespan))
+def measure(
+    shop: Shop, jobs: Collection[JobState], now: int, worked: Worked, outages: Downtime, with_finishes: bool
+) -> Replication:
+    """The figures of a replication that began at `now`, from its `jobs` as they are at the end."""
+    overall = _performance(jobs, now)
+    by_station = _shares(shop, worked, outages, now, int(overall.makespan))
     row = np.array([*overall, *(share for shares in by_station for share in shares)], np.float64)
-    jobs = state.jobs.values() if with_finishes else ()
-    return Replication(
-        row, {job.id: Finish(job.free_at, job.due) for job in jobs if job.cancelled_at is None}
-    )
+    done = (job for job in jobs if with_finishes and job.cancelled_at is None)
+    return Replication(row, {job.id: Finish(job.free_at, job.due) for job in done})
 
 
-def _figures(state: State, now: int) -> Performance:
-    jobs = state.jobs.values()
+def _performance(jobs: Collection[JobState], now: int) -> Performance:
     done = [job for job in jobs if job.cancelled_at is None]
     makespan = max([now, *(job.free_at for job in jobs)])
-    lateness = [(job.tardiness(job.free_at), job.spec.weight) for job in done if job.due is not None]
+    dated = [(job.tardiness(job.free_at), job.spec.weight) for job in done if job.due is not None]
     in_shop = sum(max(0, max(job.free_at, job.cancelled_at or 0) - max(job.release, now)) for job in jobs)
     return Performance(
         makespan,
-        sum(late * round(weight * WEIGHT_SCALE) for late, weight in lateness) / WEIGHT_SCALE,
-        sum(not late for late, _ in lateness) / len(lateness) if lateness else 1,
+        total_tardiness(dated),
+        sum(not late for late, _ in dated) / len(dated) if dated else 1,
         sum(job.free_at - job.release for job in done) / max(1, len(done)),
         in_shop / max(1, makespan - now),
     )
@@ -103,9 +102,9 @@ def _shares(
         yield StationShares(busy[station] / hours, setups[station] / hours, down / hours, 1 - used / hours)
 
 
-def worked_since(state: State, now: int) -> Worked:
-    busy, setups = dict.fromkeys(state.units, 0), dict.fromkeys(state.units, 0)
-    for job in state.jobs.values():
+def worked_since(shop: Shop, jobs: Collection[JobState], now: int) -> Worked:
+    busy, setups = dict.fromkeys(shop.stations, 0), dict.fromkeys(shop.stations, 0)
+    for job in jobs:
         for visit in job.visits.values():
             station = visit.station
             if visit.start is None or visit.end is None or visit.end < now:

@@ -92,5 +92,6 @@ def simulated(
     closed = state.jobs.keys() - state.open_jobs.keys()
     run = simulate(state, snapshot.script, now, trial.policy, seed, trial.settings, snapshot.plan, progress)
     # A closed job may hold a unit or be waited for, but counts in no figure.
-    state.jobs = {name: job for name, job in state.jobs.items() if name not in closed}
-    return measure(state, now, worked_since(state, now), downtime(shop, run.events, known), with_finishes)
+    jobs = [job for name, job in state.jobs.items() if name not in closed]
+    outages = downtime(shop, run.events, known)
+    return measure(shop, jobs, now, worked_since(shop, jobs, now), outages, with_finishes)

@@ -4,9 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from math import inf
 from typing import NamedTuple
 
-from twin.model.plans import Operation, completions
-
-Key = tuple[str, str]
+from twin.model.plans import Operation, OperationId, UnitId, completions
 
 
 class Published(NamedTuple):
@@ -36,22 +34,22 @@ def match(
     actuals: Sequence[Operation], plans: Iterable[Published], cancelled: Collection[str]
 ) -> list[Match]:
     """`plans` come oldest first, and are read once."""
-    done = {(actual.job, actual.station): actual for actual in actuals}
-    first: dict[Key, Expectation] = {}
-    in_force: dict[Key, Expectation] = {}
+    done = {actual.id: actual for actual in actuals}
+    first: dict[OperationId, Expectation] = {}
+    in_force: dict[OperationId, Expectation] = {}
     for version, at, operations in plans:
         ends = completions(operations)
-        latest: dict[tuple[str, int | None], tuple[float, str]] = {}
+        latest: dict[UnitId, tuple[float, str]] = {}
         for planned in operations:
-            key, bench = (planned.job, planned.station), (planned.station, planned.unit)
+            key, unit = planned.id, planned.unit_id
             actual = done.get(key)
             if actual is None:
                 if planned.job not in cancelled:
-                    latest[bench] = inf, planned.job
+                    latest[unit] = inf, planned.job
                 continue
-            began, job = latest.get(bench, (-inf, ""))
+            began, job = latest.get(unit, (-inf, ""))
             if began <= actual.begin:
-                latest[bench] = actual.begin, planned.job
+                latest[unit] = actual.begin, planned.job
             # An unreported setup is inferred backwards, and may seem to precede the only plan that held it.
             if at <= (actual.begin if key in first else actual.start):
                 passed = job if began > actual.begin else None

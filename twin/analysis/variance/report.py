@@ -7,7 +7,7 @@ from heapq import nlargest
 from typing import Any, NamedTuple
 
 from twin.analysis.variance.matching import Expectation, Match, Published, match
-from twin.model.plans import Operation
+from twin.model.plans import Operation, tardiness
 
 __all__ = ["Published", "Variance", "variance"]
 
@@ -158,7 +158,7 @@ def _job(matches: Sequence[Match], due: int | None) -> JobVariance:
         last.actual.job,
         due,
         end,
-        0 if due is None else max(0, end - due),
+        tardiness(end, due),
         first,
         None if first is None else end - first,
         in_force,

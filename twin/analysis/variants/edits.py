@@ -70,7 +70,7 @@ def new_job(snapshot: Snapshot, order: NewOrder, usual_id: str, place: str) -> J
 
 
 def _breakdowns(snapshot: Snapshot, down: StationDown, place: str) -> Iterator[Event]:
-    if snapshot.scenario.setup_rule == "cumulative":
+    if Shop(snapshot.scenario).setup_rule.trails:
         raise InputError.at(place, "'cumulative' is the paper's static model and cannot have breakdowns")
     begin = coming_time(down.at, snapshot.scenario, snapshot.now, f"{place}.at")
     end = begin + duration_of(down.duration, snapshot.scenario, f"{place}.duration")
