@@ -55,11 +55,13 @@ class ShopModel:
             for index in self._order.solved(solver)
         ]
 
-    def hint(self, schedule: Schedule) -> dict[int, int]:
+    def hint(self, schedule: Schedule, with_calendars: bool = True) -> dict[int, int]:
         """Values by variable index. A complete hint is a first solution that costs the solver no search."""
         values: Hint = [(self.makespan, schedule.makespan)]
         for operation in self._operations:
             values += operation.hint(schedule)
+            if with_calendars:
+                values += operation.calendar_hint(schedule)
         for job, indices in enumerate(by_job(self.problem)):
             if job in self._tardiness:
                 completion = max(int(schedule.end[index]) + self._operations[index].wait for index in indices)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExpr
 
+from optimizer.exact.cp_calendar import OpenTime
 from optimizer.problem import Alternative, Problem, Unit
 from optimizer.result import Schedule
 
@@ -45,9 +46,11 @@ class OperationVariables:
         self.end = self._place_end()
         self.begin: Expression = self.start
         self.leave: Expression = self.end
+        self._open_time: OpenTime | None = None
         self._place_setup(data.longest_setup)
-        self._held = self._holding_time()
-        self.takes_job = self.start if problem.setup_rule == "anticipatory" else self.begin
+        self._held = self._job_length = self._holding_time()
+        self._anticipates = problem.setup_rule == "anticipatory"
+        self.takes_job = self.start if self._anticipates else self.begin
         self.frees_job = self.leave + self.wait
         self._keep_to_its_times()
 
@@ -71,29 +74,42 @@ class OperationVariables:
 
     def job_interval(self) -> IntervalVar:
         """The time for which it holds its job, the wait included."""
-        length = self._held
-        if self._problem.setup_rule == "anticipatory":
-            length = self._length(self.start, self.end) if self._may_pause else self.duration
-        return self._model.new_interval_var(self.takes_job, length + self.wait, self.frees_job, "")
+        if self._anticipates:
+            self._job_length = self._length(self.start, self.end) if self._may_pause else self.duration
+        return self._model.new_interval_var(self.takes_job, self._job_length + self.wait, self.frees_job, "")
 
     def hint(self, schedule: Schedule) -> Hint:
-        """Its variables' values in `schedule`, except those of closed hours, which the solver works out."""
-        columns = schedule.station, schedule.unit, schedule.setup, schedule.start, schedule.end
-        station, unit, setup, start, end = (int(column[self.index]) for column in columns)
+        """Its variables' values in `schedule`, but for those of `calendar_hint`."""
+        key, setup, start, end = self._in(schedule)
         values: Hint = [(self.setup, setup), (self.start, start)]
-        values += [(is_on, int(key == (station, unit))) for key, is_on in self.on.items()]
+        values += [(is_on, int(other == key)) for other, is_on in self.on.items()]
         if self.at:
-            values += [(is_at, int(other == station)) for other, is_at in self.at.items()]
-            values += [(self.duration, self.options[station].duration), (self.end, end)]
+            values += [(is_at, int(station == key[0])) for station, is_at in self.at.items()]
+            values += [(self.duration, self.options[key[0]].duration), (self.end, end)]
         if self._problem.setup_rule == "cumulative":
             return [*values, (self.leave, end + setup)]
         if self._may_pause:
             return values
-        return [
-            *values,
-            (self.begin, start - setup),
-            *([(self._held, end - start + setup)] if self.at else []),
+        held = [(self._held, end - start + setup)] if self.at else []
+        return [*values, (self.begin, start - setup), *held]
+
+    def calendar_hint(self, schedule: Schedule) -> Hint:
+        """The values in `schedule` of the variables that depend on closed hours."""
+        if self._open_time is None:
+            return []
+        key, setup, start, end = self._in(schedule)
+        begin, values = self._open_time.hint(self._unit(key), start, setup)
+        lengths = [
+            (self._held, end - begin),
+            (self._job_length, end - start if self._anticipates else end - begin),
         ]
+        return [*values, *lengths, (self.begin, begin), (self.end, end)]
+
+    def _in(self, schedule: Schedule) -> tuple[UnitKey, int, int, int]:
+        """Its unit, setup, start and end."""
+        columns = schedule.station, schedule.unit, schedule.setup, schedule.start, schedule.end
+        station, unit, setup, start, end = (int(column[self.index]) for column in columns)
+        return (station, unit), setup, start, end
 
     def _unit(self, key: UnitKey) -> Unit:
         return self._problem.stations[key[0]].units[key[1]]
@@ -142,7 +158,7 @@ class OperationVariables:
             self.leave = self._model.new_int_var(0, self._horizon + longest_setup, "")
         elif self._may_pause:
             self.begin = self._time()
-            self._follow_calendars()
+            self._open_time = self._follow_calendars()
         elif longest_setup > 0:
             self.begin = self._time()
 
@@ -169,27 +185,15 @@ class OperationVariables:
         for key, is_on in self.on.items():
             self._model.add(self.begin >= self._unit(key).ready).only_enforce_if(is_on)
 
-    def _follow_calendars(self) -> None:
+    def _follow_calendars(self) -> OpenTime:
         """Count the unit's open time, in which nothing pauses, and read the three instants off the clock."""
-        model, worked = self._model, self._time()
+        model, open_time = self._model, OpenTime(self._model, self._time(), self.setup)
         for key, is_on in self.on.items():
-            unit, duration = self._unit(key), self.options[key[0]].duration
-            start = self._clock(worked, unit)
-            end = self._clock(worked + duration - 1, unit) + 1 if duration else start
-            model.add(self.begin == self._clock(worked - self.setup, unit)).only_enforce_if(is_on)
+            begin, start, end = open_time.instants(self._unit(key), self.options[key[0]].duration)
+            model.add(self.begin == begin).only_enforce_if(is_on)
             model.add(self.start == start).only_enforce_if(is_on)
             model.add(self.end == end).only_enforce_if(is_on)
-
-    def _clock(self, worked: LinearExpr, unit: Unit) -> LinearExpr:
-        """The open instant at which the unit has been open for `worked`."""
-        clock, closed_so_far = worked, 0
-        for since, until in unit.closed:
-            is_past = self._model.new_bool_var("")
-            self._model.add(worked >= since - closed_so_far).only_enforce_if(is_past)
-            self._model.add(worked < since - closed_so_far).only_enforce_if(~is_past)
-            clock = clock + (until - since) * is_past
-            closed_so_far += until - since
-        return clock
+        return open_time
 
     def _time(self) -> IntVar:
         return self._model.new_int_var(0, self._horizon, "")

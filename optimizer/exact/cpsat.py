@@ -9,7 +9,7 @@ from optimizer.errors import UnsupportedError
 from optimizer.exact.cp_model import ShopModel
 from optimizer.exact.run import ExactRun
 from optimizer.exact.sweep import Attempt, Subproblem, value_of
-from optimizer.features import Feature, refuse_features
+from optimizer.features import ROUTINGS, Feature, features_of, refuse_features
 from optimizer.problem import Problem
 from optimizer.result import Result
 
@@ -113,10 +113,14 @@ class CpSatRun(ExactRun):
             model.add(shop.total_tardiness <= subproblem.tardiness_cap)
         if not subproblem.hint.missed_pins:
             model.add(goal <= value_of(subproblem.hint, subproblem.goal))
-            hint = shop.hint(subproblem.hint)
+            hint = shop.hint(subproblem.hint, self._hints_calendars())
             model.proto.solution_hint.vars.extend(hint.keys())
             model.proto.solution_hint.values.extend(hint.values())
         return model
+
+    def _hints_calendars(self) -> bool:
+        """The full hint is better, but would change seeded results that release 0.1.0 could give."""
+        return self.problem.budget.seconds is not None or bool(features_of(self.problem) & ROUTINGS)
 
     def _solver(self, subproblem: Subproblem) -> cp_model.CpSolver:
         solver, budget = cp_model.CpSolver(), self.problem.budget

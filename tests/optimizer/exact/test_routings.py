@@ -143,6 +143,12 @@ WORKED_BY_HAND = {
         [(11, 20)],
         [(11, 20)],
     ),
+    # It opens at 3, however long it has been closed.
+    "closed hours before time 0 do not count": (
+        Problem((Job(),), (with_units(PLAIN, Unit(closed=((-20, -9), (-5, 3)))),), (Operation(0, 0, 2),)),
+        [(5, 0)],
+        [(5, 0)],
+    ),
     # Dispatching starts the long job at once; the best plan waits for the urgent one and ends long before 50.
     "a station that is left unused does not bound the makespan": (
         Problem(
@@ -207,7 +213,7 @@ def test_routed_problems_against_brute_force(problem):
 
 @settings(max_examples=60, derandomize=True, deadline=None)
 @given(routed_problems())
-def test_a_hint_is_a_solution_and_is_complete_without_calendars(problem):
+def test_a_hint_is_a_complete_solution(problem):
     try:
         schedule = solve(replace(problem, budget=Budget(iterations=1)), threads=1).best
     except CycleError:
@@ -215,9 +221,8 @@ def test_a_hint_is_a_solution_and_is_complete_without_calendars(problem):
     assume(not schedule.missed_pins)
     shop, sat = model_of(problem), solver()
     hint = shop.hint(schedule)
-    if not any(unit.closed for station in problem.stations for unit in station.units):
-        domains = (set(variable.domain) for variable in shop.model.proto.variables)
-        assert {index for index, domain in enumerate(domains) if len(domain) > 1} <= hint.keys()
+    domains = (set(variable.domain) for variable in shop.model.proto.variables)
+    assert {index for index, domain in enumerate(domains) if len(domain) > 1} <= hint.keys()
     for index, value in hint.items():
         shop.model.add(shop.model.get_int_var_from_proto_index(index) == value)
     assert sat.solve(shop.model) == cp_model.OPTIMAL
