@@ -9,4 +9,4 @@ def scenario_schema() -> dict[str, Any]:
     schema = Scenario.model_json_schema()
     schema["properties"]["$schema"] = {"type": "string"}
     schema["description"] = "A workshop, its jobs and its disturbances."
-    return {"$schema": "https://json-schema.org/builder/2020-12/schema", **schema}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
