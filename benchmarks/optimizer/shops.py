@@ -5,7 +5,7 @@ import numpy as np
 from optimizer.problem import SetupRule
 from optimizer.research.generator import shape_of
 from twin import Scenario, dump_scenario, load_scenario, parse_scenario
-from twin.files.openshop import parse_openshop
+from twin.files import read_scenario
 from twin.research.instances import generated, with_drawn_setups
 
 
@@ -48,4 +48,4 @@ def balanced_shop(size: int, seed: int, load: int = 1000) -> Scenario:
         times[jobs, stations] -= shifted
         times[jobs, stations[::-1]] += shifted
     text = "\n".join(" ".join(map(str, row)) for row in [(size, size), *times.tolist()])
-    return parse_scenario(parse_openshop(text, f"balanced-{size}-{seed}"))
+    return read_scenario(text.encode(), f"balanced-{size}-{seed}.osp")

@@ -1,4 +1,4 @@
-"""Scenarios, plans and logs as files: JSON, YAML, workbooks, CSV and the classic open-shop text."""
+"""Scenarios, plans and logs as files: JSON, YAML, workbooks, CSV and the classic text files."""
 
 from twin.files.bundled import bundled_names, load_bundled
 from twin.files.disk import write_file

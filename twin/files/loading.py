@@ -5,9 +5,10 @@ from pathlib import Path
 
 from twin.errors import InputError, unknown
 from twin.files.bundled import bundled_names, load_bundled
+from twin.files.classic.instance import is_classic
+from twin.files.classic.reading import FORM_BY_SUFFIX, read_classic
 from twin.files.disk import read_bytes
 from twin.files.documents import DOCUMENT_SUFFIXES, parse_document, suffix_of
-from twin.files.openshop import is_openshop, parse_openshop
 from twin.files.options import ReadOptions
 from twin.files.tables.book import CSV_SUFFIXES, holds_tables, open_book, open_folder
 from twin.files.text import decode_text
@@ -20,9 +21,15 @@ from twin.scenario import Scenario, parse_scenario
 def load_scenario(
     source: str | Path, options: ReadOptions | None = None, jobs: Path | None = None
 ) -> Scenario:
-    """The scenario in a file or a folder of CSV files, or else the bundled one of that name.
+    """Read a scenario, in any of its forms.
 
-    The table `jobs` replaces its jobs, which it then need not have. Raises InputError with every fault found.
+    Args:
+        source: A file, a folder of CSV files, or else the name of a bundled scenario.
+        options: What settles an ambiguous file, and who hears the readers' notes.
+        jobs: An order list that replaces the scenario's jobs, which it then need not have.
+
+    Raises:
+        InputError: It names every fault that was found.
     """
     options = options or ReadOptions()
     scenario = _load(str(source), options, needs_jobs=jobs is None)
@@ -61,9 +68,11 @@ def _read(data: bytes, name: str, options: ReadOptions, needs_jobs: bool) -> Sce
     if holds_tables(data, name):
         return read_workbook(open_book(data, name, options, HEADER_WORDS), name, options, needs_jobs)
     text = decode_text(data, name, options)
-    if suffix_of(name) not in DOCUMENT_SUFFIXES and is_openshop(text):
-        return parse_scenario(parse_openshop(text, name))
+    if suffix_of(name) in FORM_BY_SUFFIX or (suffix_of(name) not in DOCUMENT_SUFFIXES and is_classic(text)):
+        return read_classic(text, name, options)
     document = parse_document(text, name)
-    if isinstance(document, dict) and not needs_jobs:
+    if not isinstance(document, dict):
+        raise InputError.at(name, "must be a mapping with stations, products and jobs")
+    if not needs_jobs:
         document.setdefault("jobs", [])
     return parse_scenario(document)

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from twin.errors import InputError
+from twin.files.classic.writing import format_open_shop
 from twin.files.disk import write_file, write_files
 from twin.files.json_form import format_json
-from twin.files.openshop import format_openshop
 from twin.files.tables.book import csv_files
 from twin.files.tables.output import csv_bytes, local_date, workbook_bytes
 from twin.files.tables.zip_form import pack
@@ -45,7 +45,7 @@ def scenario_bytes(scenario: Scenario, form: str) -> bytes:
         case "zip":
             return pack(_csv_tables(scenario))
         case "txt":
-            return format_openshop(scenario).encode()
+            return format_open_shop(scenario).encode()
     forms = ".json, .yaml, .xlsx, .zip or .txt, or as a folder of CSV files by a name without an ending"
     raise InputError.at("", f"a scenario cannot be written as .{form}, but as {forms}")
 
