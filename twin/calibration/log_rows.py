@@ -8,7 +8,6 @@ from twin.calibration.history import Anomalies
 from twin.calibration.time_axis import TimeAxis
 from twin.errors import raise_any
 from twin.files.options import ReadOptions
-from twin.files.plans import station_names
 from twin.files.tables import cells
 from twin.files.tables.columns import Column, Layout
 from twin.files.tables.context import ReadContext
@@ -16,7 +15,7 @@ from twin.files.tables.grid import folded
 from twin.files.tables.names import Names
 from twin.files.tables.rows import Row
 from twin.files.tables.single import read_table
-from twin.files.vocabulary import JOB, KIND, PRODUCT, QUANTITY, STATION, UNIT
+from twin.files.vocabulary import JOB, KIND, PRODUCT, QUANTITY, STATION, UNIT, station_names
 from twin.model.shop import Shop
 from twin.scenario.references import jobs_with_places
 from twin.scenario.setup_state import SetupState

@@ -12,10 +12,12 @@ from twin.files.tables.columns import Column, Layout
 from twin.files.tables.context import ReadContext
 from twin.files.tables.names import Names
 from twin.files.tables.single import read_table
-from twin.files.vocabulary import JOB, STATION, UNIT
+from twin.files.vocabulary import JOB, STATION, STEP, UNIT, station_names, step_named
+from twin.files.workbook.notes import note_column
 from twin.limits import MAX_UNITS
 from twin.scenario import Scenario
 from twin.scenario.references import jobs_with_places
+from twin.scenario.routing_book import RoutingBook
 
 PLAN = Layout(
     "plan",
@@ -23,11 +25,13 @@ PLAN = Layout(
         JOB,
         STATION,
         UNIT,
+        STEP,
         Column("setup", cells.duration, "setuptime changeover"),
         Column("start", cells.moment, "starttime startdate begin plannedstart", required=True),
         Column("end", cells.moment, "endtime enddate finish plannedend", required=True),
     ),
-    passed_over="kind product quantity setupstart due position stationname",
+    passed_over="kind product quantity setupstart due position stationname wait notes",
+    by_data=note_column,
 )
 
 
@@ -44,20 +48,19 @@ def read_plan_document(
     context = ReadContext(options or ReadOptions(), scenario.time_unit, scenario.clock)
     rows = read_table(data, filename, PLAN, context)
     # A job or station that the scenario lacks is the validator's to report, as it is in a JSON plan.
+    jobs = {job.id: job for _, job in jobs_with_places(scenario)}
     names = {
-        "job": Names("job", (job.id for _, job in jobs_with_places(scenario))),
+        "job": Names("job", jobs),
         "station": station_names(scenario),
     }
+    routings = RoutingBook(scenario)
     for row in rows:
+        row.values = {field: value for field, value in row.values.items() if not field.startswith("notes.")}
         for field in names.keys() & row.values.keys():
             row.values[field] = names[field].find(row.values[field]) or row.values[field]
+        if "step" in row.values and (job := jobs.get(row.values.get("job", ""))):
+            row.values["step"] = step_named(row.values["step"], routings.of(job).steps)
         if not 1 <= row.values.get("unit", 1) <= MAX_UNITS:
             row.refuse(context, "unit", f"must be from 1 to {MAX_UNITS}")
     raise_any(context.faults)
     return {"operations": [row.values for row in rows]}
-
-
-def station_names(scenario: Scenario) -> Names:
-    """A station goes by its id or its name."""
-    stations = scenario.stations
-    return Names("station", (each.id for each in stations), ((each.name, each.id) for each in stations))

@@ -11,20 +11,31 @@ from twin.files.tables.book import csv_files
 from twin.files.tables.output import csv_bytes, local_date, workbook_bytes
 from twin.files.tables.zip_form import pack
 from twin.files.workbook.reading import is_read
-from twin.files.workbook.writing import scenario_sheets
+from twin.files.workbook.writing import routing_sheet, scenario_sheets
 from twin.scenario import Scenario, dump_scenario
 from twin.time.clock import Clock
 
+_ROUTINGS = "routings.csv"
 _MOMENTS = frozenset({"release", "due", "known_at", "at", "start", "from", "to"})
 
 
 def save_scenario(scenario: Scenario, path: str | Path) -> None:
-    """The ending chooses the form; a path without one is a folder of CSV files. A failure changes nothing."""
+    """Write a scenario. A failure changes nothing.
+
+    Args:
+        scenario: What to write.
+        path: Its ending chooses the form. Without one it is a folder of CSV files.
+
+    Raises:
+        InputError: The form is unknown or cannot hold the scenario, or the path cannot be written.
+    """
     path = Path(path)
     if path.suffix and not path.is_dir():
         write_file(path, scenario_bytes(scenario, path.suffix[1:].lower()))
         return
     tables = _csv_tables(scenario)
+    if (path / _ROUTINGS).is_file():
+        tables.setdefault(_ROUTINGS, csv_bytes(routing_sheet([])))
     for other in csv_files(path) if path.is_dir() else ():
         if other.name not in tables and is_read(other.stem):
             raise InputError.at(str(other), "would be read as part of the scenario; choose another folder")
@@ -69,7 +80,7 @@ def _with_dates(data: dict[str, Any], clock: Clock | None) -> dict[str, Any]:
     """YAML is for people, so its times are dates where the shop has a calendar."""
 
     def dated(name: str, value: Any) -> Any:
-        if isinstance(value, dict):
+        if isinstance(value, dict) and name != "notes":
             return {field: dated(field, part) for field, part in value.items()}
         moment = local_date(value, clock) if clock and name in _MOMENTS and value is not None else None
         return value if moment is None else moment.isoformat(" ")

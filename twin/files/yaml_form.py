@@ -29,6 +29,9 @@ _TEXT_FIELDS = frozenset(
         "job",
         "station",
         "event",
+        "step",
+        "after",
+        "notes",
         "set_up_for",
         "precedence",
         "return_precedence",
@@ -63,7 +66,8 @@ class _Builder:
         if getattr(event, "tag", None) and event.tag not in _CORE_TAGS:
             raise ValueError(f"the tag {event.tag!r} is not supported")
         parent = self._open[-1]
-        field = parent.field if isinstance(parent.value, list) else parent.key
+        # Every entry of a list, and of the notes, is of its parent's field.
+        field = parent.field if isinstance(parent.value, list) or parent.field == "notes" else parent.key
         if isinstance(event, yaml.ScalarEvent):
             is_key = isinstance(parent.value, dict) and parent.key is None
             self._add(_Node(_key(event) if is_key else _scalar(event, field), anchor=event.anchor))

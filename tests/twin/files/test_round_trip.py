@@ -1,4 +1,5 @@
 from datetime import date
+from tempfile import TemporaryDirectory
 
 import pytest
 from hypothesis import HealthCheck, Phase, example, given, settings
@@ -6,6 +7,7 @@ from hypothesis import strategies as st
 
 from tests.twin.files.shops import CALENDAR, faults_of, tiny
 from twin.files import (
+    ReadOptions,
     load_bundled,
     load_scenario,
     read_scenario,
@@ -14,7 +16,8 @@ from twin.files import (
     starter_scenario,
 )
 from twin.scenario import Job, Pin, Product, Scenario, Station, parse_scenario
-from twin.scenario.hours import DAYS
+from twin.scenario.hours import DAYS, Shift
+from twin.scenario.products import Step
 
 FORMS = ["json", "yaml", "xlsx", "zip"]
 AWKWARD = [
@@ -22,6 +25,7 @@ AWKWARD = [
     *("no", "true", "null", "~", "16:00", "2026-03-04", "#N/A", "# note", "Total", "[1]", "a,b", "a;b;c;d"),
     *("id", "from", "to", "time", "station", "value", "e\u0301", "é", "_x0041_", "<<", "<r>a</r>", "M1 (s)"),
 ]
+AWKWARD_FOR_STEPS = ["step", "after", "notes", "due", "wait", "rate", "none", "a, A", "10", "010", "job"]
 plain = st.from_regex(r"[A-Z][a-z]?[0-9]{1,2}", fullmatch=True)
 printable = st.text(st.characters(exclude_categories=["Cc", "Cs", "Cn"]), min_size=1, max_size=5)
 durations = st.integers(0, 500)
@@ -40,10 +44,68 @@ shifts = st.lists(
 )
 
 
+work_times = durations | st.sampled_from([0.5, 1.234, 1e-05, 3600 / 700, 0.1 + 0.2, 1234.567])
+
+
 def some(required, **optional):
     return st.fixed_dictionaries(
         {name: st.just(value) for name, value in required.items()}, optional=optional
     )
+
+
+@st.composite
+def routings(draw, names, station_ids):
+    """The first step can always be pinned to the first station."""
+    ids = draw(st.lists(names | st.sampled_from(["10", "20", "Op 5"]), min_size=1, max_size=4, unique=True))
+    is_chain, steps = draw(st.booleans()), []
+    for index, name in enumerate(ids):
+        times = draw(st.dictionaries(st.sampled_from(station_ids), work_times, min_size=1, max_size=3))
+        times |= {} if index else {station_ids[0]: 1}
+        # A figure that is the same at every station is read back as one number.
+        uneven = st.just({next(iter(times)): 7} if len(times) > 1 else 1)
+        earlier = st.lists(st.sampled_from(ids[:index]), max_size=2) if index else st.just([])
+        step = {"id": name, "times": times, "after": ids[:index][-1:] if is_chain else draw(earlier)}
+        steps.append(draw(some(step, fixed=work_times | uneven, setup=durations | uneven, wait=durations)))
+    return steps
+
+
+@st.composite
+def format_2_scenarios(draw):
+    names = draw(st.sampled_from([plain, st.sampled_from([*AWKWARD, *AWKWARD_FOR_STEPS]), printable]))
+    station_ids, product_ids, job_ids = (
+        draw(st.lists(names, min_size=2, max_size=4, unique=True)) for _ in range(3)
+    )
+    steps = routings(names, station_ids)
+    times = st.dictionaries(st.sampled_from(station_ids), work_times, min_size=1)
+    notes = st.dictionaries(names, names | st.sampled_from(["", "1.10", "two\nlines", "{}"]), max_size=2)
+
+    def a_product(name):
+        routing = draw(st.fixed_dictionaries({"steps": steps}) | st.fixed_dictionaries({"times": times}))
+        returns = draw(st.sampled_from([{"return_steps": steps}, {"return_times": times}]))
+        return some({"id": name} | routing, family=names, **returns)
+
+    def a_job(index):
+        product, earlier = st.sampled_from(product_ids), st.lists(st.sampled_from(job_ids[:index] or [""]))
+        own = {"steps": draw(steps)} if not index or draw(st.booleans()) else {"product": draw(product)}
+        more = {"product": product} if "steps" in own else {}
+        more |= {"after": earlier} if index else {}
+        return draw(some({"id": job_ids[index]} | own, kind=st.just("return"), notes=notes, **more))
+
+    *jobs, added = map(a_job, range(len(job_ids)))
+    pin = {"job": job_ids[0], "station": station_ids[0], "step": jobs[0]["steps"][0]["id"]}
+    own_shifts = [{"from": "06:00", "to": "14:00"}, {"from": "14:00", "to": "22:00", "unit": 2}]
+    events = [{"type": "job_added", "job": added}, {"type": "pinned"} | pin, {"type": "unpinned"} | pin]
+    data = {
+        **CALENDAR,
+        "flow_rule": False,
+        "stations": [
+            draw(some({"id": name, "units": 2}, shifts=st.just(own_shifts))) for name in station_ids
+        ],
+        "products": [draw(a_product(name)) for name in product_ids],
+        "jobs": jobs,
+        "events": [event | {"at": 60} for event in events if draw(st.booleans())],
+    }
+    return parse_scenario(draw(some(data, routes=st.just("in-order"), pins=st.just([pin]))))
 
 
 @st.composite
@@ -137,7 +199,7 @@ def scenarios(draw):
     )
 
 
-@settings(
+drawn = settings(
     max_examples=60,
     phases=[Phase.explicit, Phase.generate],
     derandomize=True,
@@ -145,15 +207,35 @@ def scenarios(draw):
     database=None,
     suppress_health_check=list(HealthCheck),
 )
+
+
+def assert_survives_every_form(scenario):
+    for form in FORMS:
+        notes = []
+        read = read_scenario(
+            scenario_bytes(scenario, form), f"shop.{form}", ReadOptions(on_note=notes.append)
+        )
+        assert (read.model_dump(), notes) == (scenario.model_dump(), []), form
+
+
+@drawn
+@given(format_2_scenarios())
+def test_every_scenario_with_steps_survives_every_form(scenario):
+    assert scenario.format == 2
+    assert_survives_every_form(scenario)
+    with TemporaryDirectory() as folder:
+        save_scenario(scenario, folder)
+        assert load_scenario(folder) == scenario
+
+
+@drawn
 @given(scenarios())
 @example(starter_scenario())
 @example(tiny(jobs=[]))
 @example(tiny(stations=[{"id": "<<"}], products=[{"id": "SP1", "times": {"<<": 1}}]))
 @example(tiny(jobs=[{"id": "J1", "product": "SP1", "due": 46100}], **CALENDAR))
 def test_every_scenario_survives_every_form(scenario):
-    for form in FORMS:
-        read = read_scenario(scenario_bytes(scenario, form), f"shop.{form}")
-        assert read.model_dump() == scenario.model_dump(), form
+    assert_survives_every_form(scenario)
 
 
 def test_a_new_field_cannot_be_added_without_a_place_in_the_workbook():
@@ -166,9 +248,11 @@ def test_a_new_field_cannot_be_added_without_a_place_in_the_workbook():
     assert set(Scenario.model_fields) - sheets - fields(layouts.SETTINGS) == {"noise"}
     assert set(Station.model_fields) - fields(layouts.STATIONS) == {"failures", "noise", "shifts"}
     assert set(Product.model_fields) - fields(layouts.PRODUCTS) == {
-        *("times", "return_times", "precedence", "return_precedence")
+        *("times", "return_times", "precedence", "return_precedence", "steps", "return_steps")
     }
-    assert set(Job.model_fields) == fields(layouts.JOBS)
+    assert set(Step.model_fields) - fields(layouts.ROUTINGS) == {"id", "times"}
+    assert set(Shift.model_fields) - fields(layouts.SHIFTS) == {"begin"}
+    assert set(Job.model_fields) == fields(layouts.JOBS) | {"steps"}
     assert set(Pin.model_fields) == fields(layouts.PINS)
 
 

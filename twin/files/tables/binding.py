@@ -16,7 +16,15 @@ from twin.files.tables.grid import Cell, Grid, folded, is_blank, shown
 from twin.files.tables.numbers import evident_decimal
 
 DATED = (cells.moment, cells.instant, cells.day, cells.date_and_time)
-NUMERIC = (cells.number, cells.count, cells.length, cells.duration, cells.moment, cells.instant)
+NUMERIC = (
+    cells.number,
+    cells.count,
+    cells.length,
+    cells.work_time,
+    cells.duration,
+    cells.moment,
+    cells.instant,
+)
 # Numbers this near to the start's serial number, in days, may be dates that have lost their format.
 _SERIAL_WINDOW = (-60, 400)
 # A log may be of any time from 2000 to 2050, but its dates have times of day.
@@ -82,10 +90,10 @@ def _pass_over(
     absent = {
         word: column for column in layout.columns if column.field not in fields for word in column.words
     }
-    ignored = []
+    ignored, passed_over = [], layout.passed_over.split()
     for heading in header.headings:
         word = folded(heading.name)
-        if heading.column or word in layout.passed_over.split() or not cells_at(body, heading.position):
+        if heading.column or word in passed_over or not cells_at(body, heading.position):
             continue
         close = [
             each for each in get_close_matches(word, absent, cutoff=0.82) if abs(len(each) - len(word)) < 2

@@ -101,10 +101,28 @@ def length(cell: Cell, conventions: Conventions) -> float:
     return found
 
 
+def whole_if_nearly(amount: float) -> float:
+    """Without the error that a spreadsheet's arithmetic leaves on a whole number."""
+    whole = exact_whole(amount)
+    return amount if whole is None else whole
+
+
+def work_time(cell: Cell, conventions: Conventions) -> float:
+    """A time per piece, which may have decimals."""
+    return whole_if_nearly(length(cell, conventions))
+
+
+def between_units(cell: Cell, unit: TimeUnit) -> str:
+    """The cause for a duration or a time that must be whole and is not."""
+    return f"{shown(cell)} is not a whole number of {unit}" + (
+        "" if unit == "ms" else "; use a finer time_unit"
+    )
+
+
 def _whole_units(amount: float, cell: Cell, conventions: Conventions) -> int:
     whole = exact_whole(amount)
     if whole is None:
-        raise ValueError(f"{shown(cell)} is not a whole number of {conventions.unit}; use a finer time_unit")
+        raise ValueError(between_units(cell, conventions.unit))
     return whole
 
 
@@ -167,9 +185,12 @@ def time_of_day(cell: Cell, conventions: Conventions) -> str:
         seconds = None if found is None else found.total_seconds()
     else:
         seconds = _seconds(cell, conventions)
-    minutes = None if seconds is None else exact_whole(seconds / 60)
-    if minutes is None:
+    if seconds is None:
         raise ValueError(f"must be a time of day such as 08:00, but is {shown(cell)}")
+    if (minutes := exact_whole(seconds / 60)) is None:
+        raise ValueError(
+            f"{shown(cell)} has seconds, and shifts need whole minutes: write 17:00 for 16:59:59"
+        )
     return f"{minutes // 60:02}:{minutes % 60:02}"
 
 

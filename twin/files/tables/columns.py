@@ -19,7 +19,11 @@ _MASS_WORDS = ("kg", "g", "lb", "lbs", "t")
 
 @dataclass(frozen=True)
 class Column:
-    """`synonyms` are folded, parted by spaces, the best first. `refers` is the kind of id that it holds."""
+    """One field of a table, and how its cells are read.
+
+    `synonyms` are folded, parted by spaces, the best first; before them go `best_word` and the field's
+    name. `refers` is the kind of id that it holds. `since` is the first scenario format that has it.
+    """
 
     field: str
     read: cells.CellReader
@@ -28,10 +32,12 @@ class Column:
     refers: str | None = None
     help: str = ""
     may_be_empty: bool = False
+    best_word: str = ""
+    since: int = 1
 
     @cached_property
     def words(self) -> list[str]:
-        return [folded(self.field), *self.synonyms.split()]
+        return [*self.best_word.split(), folded(self.field), *self.synonyms.split()]
 
 
 @dataclass(frozen=True)

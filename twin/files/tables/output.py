@@ -113,7 +113,8 @@ def _free_title(wanted: str, taken: set[str]) -> str:
 
 
 def _write(page: Any, row: int, column: int, value: Value, styles: Mapping[str, Any]) -> None:
-    if isinstance(value, str | bool):
+    # The writer keeps 16 digits of a number, and some need 17.
+    if isinstance(value, str | bool) or (isinstance(value, float) and float(f"{value:.16G}") != value):
         if len(text := _as_text(value)) > _EXCEL_CHARACTERS:
             raise InputError.at(f"{page.name}, row {row + 1}", "a text is too long for a workbook's cell")
         page.write_string(row, column, text)

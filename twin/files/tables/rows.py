@@ -31,6 +31,11 @@ class Row:
             return self.grid.row_place(self.index)
         return heading_place(self.grid, self.index, self.bound[field].heading)
 
+    def cell(self, field: str) -> Cell:
+        """As the file has it. Empty if the table has no such column."""
+        bound = self.bound.get(field)
+        return _cell(self.grid.rows[self.index], bound.heading.position) if bound else ""
+
     def refuse(self, context: ReadContext, field: str | None, cause: str) -> None:
         self.is_sound = False
         context.refuse(self.place(field), cause)

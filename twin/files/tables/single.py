@@ -11,7 +11,11 @@ from twin.files.tables.rows import Row, read_rows
 def read_table(data: bytes, name: str, layout: Layout, context: ReadContext) -> list[Row]:
     """The faults of single rows stay in `context`, for the caller to add its own."""
     words = {word for column in layout.columns for word in column.words}
-    book = open_book(data, name, context.options, words)
+    return rows_in(open_book(data, name, context.options, words), name, layout, context)
+
+
+def rows_in(book: Book, name: str, layout: Layout, context: ReadContext) -> list[Row]:
+    """As `read_table`, in a file that is open already."""
     rows = read_rows(_choose(book, name, layout, context.options.sheet), layout, context)
     if rows is None:
         raise InputError(context.faults)

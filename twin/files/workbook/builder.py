@@ -22,11 +22,18 @@ class ScenarioBuilder:
         # False once a whole table or the time base is lost: the scenario's own checks would only echo that.
         self.is_whole = True
         self.sheet_places: dict[str, str] = {}
+        self._noted: set[str] = set()
         self._origins: dict[str, tuple[Row, str | None]] = {}
 
     def came_from(self, path: str, row: Row, field: str | None = None) -> None:
         """Without a `field`, the parts of `path` are the row's cells of the same names."""
         self._origins[path] = row, field
+
+    def note_once(self, place: str, what: str) -> None:
+        """Say what was assumed at the first place where it was."""
+        if what not in self._noted:
+            self._noted.add(what)
+            self.context.note(place, what)
 
     def append(
         self, owner: dict[str, Any], path: str, entry: object, row: Row, field: str | None = None

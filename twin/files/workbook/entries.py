@@ -5,6 +5,8 @@ from typing import Any
 from twin.files.tables.names import Names
 from twin.files.tables.rows import Row
 from twin.files.workbook.builder import ScenarioBuilder
+from twin.files.workbook.jobs import resolve_after
+from twin.files.workbook.notes import gather_notes
 from twin.scenario import Job
 
 _STATION_PARTS = {"failures": ("mtbf", "mttr"), "noise": ("processing_cv", "setup_cv")}
@@ -14,8 +16,8 @@ _EVENT_FIELDS = {
     "due_changed": ("job", "due"),
     "breakdown": ("station", "unit", "duration"),
     "repaired": ("station", "unit"),
-    "pinned": ("job", "station", "start", "unit"),
-    "unpinned": ("job", "station"),
+    "pinned": ("job", "station", "start", "unit", "step"),
+    "unpinned": ("job", "station", "step"),
 }
 
 
@@ -57,6 +59,7 @@ def read_holidays(rows: list[Row], builder: ScenarioBuilder) -> None:
 
 def read_jobs(jobs: list[Row] | None, events: list[Row], builder: ScenarioBuilder) -> None:
     """Jobs come from two sheets, because events add some."""
+    gather_notes([*(jobs or []), *events], builder.context)
     read_list("jobs", jobs or [], builder)
     added = [(row, "job") for row in events if row.values.get("type") == "job_added"]
     ids = [*((row, "id") for row in jobs or []), *added]
@@ -65,6 +68,8 @@ def read_jobs(jobs: list[Row] | None, events: list[Row], builder: ScenarioBuilde
         builder.context.names["job"] = Names(
             "job", (row.values[field] for row, field in ids if field in row.values)
         )
+    known = builder.context.names.get("job") or Names("job", ())
+    resolve_after([row for row, _ in ids], known, builder)
     for row in (row for row in events if "type" in row.values):
         path = f"events[{len(builder.data.get('events', []))}]"
         builder.append(builder.data, "events", _event(row, builder), row)

@@ -1,5 +1,6 @@
 """The sheets of a scenario's workbook, and the names that their columns go by."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import get_args
 
@@ -17,18 +18,17 @@ from twin.files.vocabulary import (
     QUANTITY,
     STATION,
     STATION_WORDS,
+    STEP,
     UNIT,
 )
-from twin.files.workbook import syntax
+from twin.files.workbook import notes, syntax
 from twin.scenario.model import Routes
 
 EVENT_TYPES = ("job_added", "job_cancelled", "due_changed", "breakdown", "repaired", "pinned", "unpinned")
 _DURATION = "In the time_unit of the settings, or as 0:01:30, or as 1.5 min."
 _MOMENT = "A date and time, or a count of the time_unit from the start."
 _EVENT_WORDS = {name: name for name in EVENT_TYPES} | {"job_canceled": "job_cancelled", "repair": "repaired"}
-_TRUTH_WORDS = dict.fromkeys(("true", "yes", "y", "on", "1", "wahr"), True) | dict.fromkeys(
-    ("false", "no", "n", "off", "0", "falsch"), False
-)
+_AFTER_WORDS = "predecessor predecessors dependson waitsfor follows"
 _CVS = (
     Column("processing_cv", cells.number, help="How much true processing times vary: 0.1 is 10%."),
     Column("setup_cv", cells.number, help="How much true setups vary: 0.1 is 10%."),
@@ -57,7 +57,7 @@ SETTING_COLUMNS = (
     ),
     Column(
         "flow_rule",
-        cells.one_of("answer", _TRUTH_WORDS),
+        cells.one_of("answer", syntax.TRUTH_WORDS),
         help="true: orders go before returns on the first station, and after them on the last.",
     ),
     Column(
@@ -114,7 +114,7 @@ PRODUCTS = Layout(
         ),
         Column(
             "family",
-            syntax.read_family,
+            syntax.read_spelling,
             "productfamily setupfamily group",
             help="Products of one family share their setups.",
         ),
@@ -127,9 +127,81 @@ PRODUCT_LIST = replace(
     columns=(
         *PRODUCTS.columns,
         STATION,
-        Column("time", cells.duration, "processingtime processing duration cycletime runtime", required=True),
+        Column(
+            "time", cells.work_time, "processingtime processing duration cycletime runtime", required=True
+        ),
     ),
 )
+ROUTED_PRODUCT = Column(
+    "product",
+    cells.text,
+    f"{PRODUCT_WORDS} productno productnumber itemnumber itemid partid articleno articlenumber material "
+    "materialno materialnumber artikel routingno routing id",
+    help="Whose routing this row belongs to. Leave it empty for a job's own steps.",
+)
+ROUTINGS = Layout(
+    "routings",
+    (
+        ROUTED_PRODUCT,
+        replace(KIND, help="Rows with kind return give the product's returns a routing of their own."),
+        Column(
+            "job",
+            cells.text,
+            "jobid jobno jobnumber orderid orderno ordernumber ordernr workorder",
+            help="For a job's own steps, in place of its product's.",
+        ),
+        Column(
+            "sequence",
+            cells.number,
+            "seq sequenceno seqno sequencenumber sequenceid operationno opno operationnumber "
+            "opnumber operationnr opnr operationsequence operationseq opseq oprseq stepno "
+            "stepnumber stepnr steporder position pos reihenfolge",
+            help="A step waits for those with lower numbers.",
+        ),
+        Column(
+            "step",
+            syntax.read_spelling,
+            "stepid stepname operation operationid operationcode operationname op opcode opname "
+            "task activity process processstep operationactivity vorgang arbeitsgang",
+            help="Rows of one step are alternatives: it is done at any one of their stations.",
+        ),
+        replace(
+            STATION,
+            synonyms=f"{STATION_WORDS} machineno machinecode workcenterno workcentreno workcenterid "
+            "workcentreid workcentercode workcentrecode resourceid wc workctr machinecenter "
+            "equipment arbeitsplatz maschine",
+            may_be_empty=True,
+        ),
+        Column("time", cells.length, help=f"For one piece; it may have decimals. {_DURATION}"),
+        Column("fixed", cells.length, help="For the whole lot, whatever its quantity."),
+        Column("setup", cells.length, help="From anything else, where the setups sheet has no entry."),
+        Column("wait", cells.length, help="How long the job rests afterwards, through closed hours too."),
+        Column(
+            "after",
+            syntax.read_ids,
+            f"{_AFTER_WORDS} afterstep aftersteps previous previousstep previousoperation "
+            "previousoperationno blockedby",
+            help="The steps that it waits for, as 'cut, drill', in place of its sequence number.",
+        ),
+    ),
+    "routing routes route steps operations routingsheet routinglines routingsteps routingoperations",
+)
+_read_time_unit = cells.one_of("time unit", UNIT_WORDS)
+# Read on a routing sheet, but never written.
+ROUTING_EXTRAS = (
+    PRODUCTS.columns[1],
+    Column("rate", cells.number),
+    Column("move", cells.length),
+    Column("is_fixed", cells.one_of("answer", syntax.TRUTH_WORDS), "isfixedtime"),
+    Column("per", syntax.read_basis, "basis timebasis timeper basequantity baseqty perquantity perqty"),
+    Column("time_unit", _read_time_unit, "unit uom timeuom unitoftime zeiteinheit"),
+    *(
+        Column(f"{field}_time_unit", _read_time_unit, f"{field}unit {field}timeuom {field}timeunitofmeascode")
+        for field in ("setup", "run", "wait", "move")
+    ),
+)
+# The fields whose headers are read word by word, with their units.
+FIGURES = frozenset({"time", "rate", "fixed", "setup", "wait", "move"})
 PRECEDENCE = Layout(
     "precedence",
     (
@@ -188,12 +260,29 @@ _JOB_DETAILS = (
         help="Multiplies the job's tardiness. Empty means 1.",
     ),
     Column("known_at", cells.moment, "known", help="When the job becomes known, if before its release."),
+    Column(
+        "after",
+        syntax.read_ids,
+        f"{_AFTER_WORDS} afterjob afterjobs",
+        help="The jobs that must be complete before it begins, as 'J1, J2'.",
+        since=2,
+    ),
+    Column("notes", notes.read_notes, "note", since=2),
 )
 JOBS = Layout(
     "jobs",
     (Column("id", cells.text, f"job {JOB_WORDS} no number", required=True), KIND, PRODUCT, *_JOB_DETAILS),
     "job orders orderlist joblist workorders",
+    by_data=notes.note_column,
 )
+
+
+def jobs_layout(has_own_steps: bool) -> Layout:
+    """Where some jobs have steps of their own, a job need not have a product."""
+    product = replace(PRODUCT, required=not has_own_steps)
+    return replace(JOBS, columns=[product if column is PRODUCT else column for column in JOBS.columns])
+
+
 SHIFTS = Layout(
     "shifts",
     (
@@ -213,6 +302,7 @@ SHIFTS = Layout(
             help="A time before 'from' lies on the next day.",
         ),
         Column("breaks", syntax.read_breaks, "break", help="Such as 12:00-12:30, 15:00-15:10."),
+        replace(UNIT, help="For a shift that only this unit of the station works.", since=2),
     ),
     "shift calendar workinghours hours",
 )
@@ -228,7 +318,7 @@ OVERTIME = Layout("overtime", _PERIOD)
 _PIN_START = Column(
     "start", cells.moment, "starttime", help="When a pinned operation's processing must start."
 )
-PINS = Layout("pins", (JOB, STATION, _PIN_START, UNIT), "pin")
+PINS = Layout("pins", (JOB, STATION, _PIN_START, UNIT, STEP), "pin")
 EVENTS = Layout(
     "events",
     (
@@ -242,15 +332,18 @@ EVENTS = Layout(
         replace(PRODUCT, required=False),
         *_JOB_DETAILS,
         _PIN_START,
+        STEP,
         Column("id", cells.text, "eventid"),
     ),
     "event disturbances",
+    by_data=notes.note_column,
 )
 
 SHEETS = (
     SETTINGS,
     STATIONS,
     PRODUCTS,
+    ROUTINGS,
     SETUP_LIST,
     JOBS,
     SHIFTS,
@@ -261,7 +354,13 @@ SHEETS = (
     PRECEDENCE,
     PINS,
 )
-HEADER_WORDS = frozenset(
-    {"setting", "value"}
-    | {word for layout in (*SHEETS, PRODUCT_LIST) for column in layout.columns for word in column.words}
-)
+
+
+def _words(layouts: Iterable[Layout], newest: int) -> frozenset[str]:
+    columns = (column for layout in layouts for column in layout.columns if column.since <= newest)
+    return frozenset({"setting", "value", *(word for column in columns for word in column.words)})
+
+
+HEADER_WORDS = _words((*SHEETS, PRODUCT_LIST), newest=2)
+# Stations and products of these names cannot head a matrix, for they would pass for the columns of a list.
+LIST_WORDS = _words((PRODUCT_LIST, *(layout for layout in SHEETS if layout is not ROUTINGS)), newest=1)

@@ -15,10 +15,12 @@ from twin.files.tables.names import Names
 BY_DATA = "@"
 
 
-def columns_named_after(names: Names) -> Callable[[str], Column | None]:
+def columns_named_after(
+    names: Names, read: cells.CellReader = cells.duration
+) -> Callable[[str], Column | None]:
     def column(heading: str) -> Column | None:
         name = names.find(heading)
-        return Column(BY_DATA + name, cells.duration) if name else None
+        return Column(BY_DATA + name, read) if name else None
 
     return column
 

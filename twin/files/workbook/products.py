@@ -1,77 +1,126 @@
-"""The products sheet: a row of times for each product, or a list of product, station and time."""
+"""Products, from the products sheet and the routing sheet, and the precedence between their stations."""
 
-from dataclasses import replace
+from collections import defaultdict
 from typing import Any
 
-from twin.files.tables.columns import find_header
 from twin.files.tables.grid import Grid
-from twin.files.tables.names import Names, loose
-from twin.files.tables.output import Verbatim
-from twin.files.tables.rows import Row, read_rows
+from twin.files.tables.names import Names
+from twin.files.tables.rows import Row
 from twin.files.workbook.builder import ScenarioBuilder
-from twin.files.workbook.layouts import PRODUCT_LIST, PRODUCTS
-from twin.files.workbook.matrices import BY_DATA, columns_named_after, durations, refuse_near_misses
+from twin.files.workbook.matrices import BY_DATA, durations
+from twin.files.workbook.product_rows import product_rows, routing_rows
+from twin.files.workbook.routings.steps import read_steps
+from twin.files.workbook.syntax import unify_spellings
+
+_STEP_FIELDS = frozenset({"step", "sequence", "after", "fixed", "setup", "wait"})
 
 
-def read_products(grid: Grid, builder: ScenarioBuilder) -> None:
-    rows = _rows(grid, builder)
-    if rows is None:
-        builder.is_whole = False
-        return
+def read_products(products: Grid | None, routings: Grid | None, builder: ScenarioBuilder) -> list[Row]:
+    """Returns the rows that give jobs their own steps."""
+    listed = product_rows(products, builder) if products else []
+    routed = routing_rows(routings, builder) if routings else []
+    of_jobs = [row for row in (*listed, *routed) if "job" in row.values]
+    listed, routed = ([row for row in rows if "job" not in row.values] for rows in (listed, routed))
+    if not (listed or routed or builder.is_whole):
+        return of_jobs
+    _match_products(listed, routed, builder)
+    unify_spellings([*listed, *routed], "family")
+    by_product: defaultdict[str, list[Row]] = defaultdict(list)
+    for row in (*listed, *routed):
+        by_product[row.values["product"]].append(row)
     builder.data["products"] = []
-    indexes: dict[str, int] = {}
-    first_rows: dict[tuple[str, str, str | None], Row] = {}
-    _unify_families(rows)
-    for row in (row for row in rows if "id" in row.values):
-        name = row.values["id"]
-        if name not in indexes:
-            indexes[name] = len(indexes)
-            builder.append(builder.data, "products", {"id": name, "times": {}}, row)
-        key = name, row.values.get("kind", "order"), row.values.get("station")
-        if (first := first_rows.setdefault(key, row)) is row:
-            _add_times(builder, indexes[name], row)
-        elif row.is_sound:
-            row.refuse(builder.context, "id", f"duplicate id {name!r}, also at {first.place()}")
+    for name, rows in by_product.items():
+        _add_product(name, rows, routings, builder)
     _name_products(builder, builder.data["products"])
+    return of_jobs
 
 
-def _rows(grid: Grid, builder: ScenarioBuilder) -> list[Row] | None:
-    header = find_header(grid, PRODUCT_LIST)
-    if header and not header.missing(PRODUCT_LIST):
-        return read_rows(grid, PRODUCT_LIST, builder.context, header)
-    stations = builder.context.names.get("station", Names("station", ()))
-    layout = replace(PRODUCTS, by_data=columns_named_after(stations))
-    if header := find_header(grid, layout):
-        refuse_near_misses(grid, header, stations, builder.context)
-    return read_rows(grid, layout, builder.context, header)
+def _has_work(row: Row) -> bool:
+    return "time" in row.values or any(True for _ in durations(row.values))
 
 
-def _unify_families(rows: list[Row]) -> None:
-    spellings: dict[str, str] = {}
-    for values in (row.values for row in rows if "family" in row.values):
-        family = values["family"]
-        values["family"] = (
-            str(family) if isinstance(family, Verbatim) else spellings.setdefault(loose(family), family)
-        )
+def _match_products(listed: list[Row], routed: list[Row], builder: ScenarioBuilder) -> None:
+    """Beside a bare list of products, a name that it lacks is a slip that would cost a routing a step."""
+    if not listed:
+        unify_spellings(routed, "product")
+        return
+    names = Names("product", (row.values["product"] for row in listed))
+    is_catalogue = not any(map(_has_work, listed))
+    for row in routed:
+        if found := names.find(row.values["product"]):
+            row.values["product"] = found
+        elif is_catalogue:
+            row.refuse(builder.context, "product", names.unknown(row.values["product"]))
+        else:
+            builder.note_once(row.place("product"), "products that the products sheet lacks were added")
+    unify_spellings([row for row in routed if row.values["product"] not in names.ids], "product")
 
 
-def _add_times(builder: ScenarioBuilder, index: int, row: Row) -> None:
-    product, values = builder.data["products"][index], row.values
-    field = "return_times" if values.get("kind") == "return" else "times"
-    times, path = product.setdefault(field, {}), f"products[{index}].{field}"
-    builder.came_from(path, row)
-    if "station" in values and "time" in values:
-        times[values["station"]] = values["time"]
-        builder.came_from(f"{path}.{values['station']}", row, "time" if row.is_sound else "station")
-    for station, time in durations(values):
-        times[station] = time
-        builder.came_from(f"{path}.{station}", row, BY_DATA + station)
-    if not times and row.is_sound and builder.is_whole:
-        row.refuse(
-            builder.context, None, f"{product['id']} needs a time in the column of at least one station"
-        )
-    if "family" in values and product.setdefault("family", values["family"]) != values["family"]:
-        row.refuse(builder.context, "family", f"differs from {product['family']!r} in an earlier row")
+def _add_product(name: str, rows: list[Row], routings: Grid | None, builder: ScenarioBuilder) -> None:
+    product: dict[str, Any] = {"id": name}
+    path, context = f"products[{len(builder.data['products'])}]", builder.context
+    builder.append(builder.data, "products", product, rows[0])
+    builder.came_from(f"{path}.id", rows[0], "product")
+    for row in (row for row in rows if "family" in row.values):
+        builder.came_from(f"{path}.family", row, "family")
+        if product.setdefault("family", row.values["family"]) != row.values["family"]:
+            row.refuse(context, "family", f"differs from {product['family']!r} in an earlier row")
+    for kind, prefix in (("order", ""), ("return", "return_")):
+        own = [row for row in rows if row.values.get("kind", "order") == kind]
+        if not (working := _working_rows(own, builder)):
+            if own and own[0].is_sound and builder.is_whole:
+                where = "rows in the routings, or " if routings else ""
+                own[0].refuse(
+                    context, None, f"{name} needs {where}a time in the column of at least one station"
+                )
+        elif working[0].grid is routings or _needs_steps(working, builder):
+            product[f"{prefix}steps"] = read_steps(working, f"{path}.{prefix}steps", builder)
+        else:
+            product[f"{prefix}times"] = _times(working, f"{path}.{prefix}times", builder)
+
+
+def _working_rows(rows: list[Row], builder: ScenarioBuilder) -> list[Row]:
+    """Those that give the routing of one product and kind, which must be on one sheet."""
+    for row in [row for row in rows if "station" not in row.bound][1:]:
+        if row.is_sound:
+            cause = f"duplicate id {row.values['product']!r}, also at {rows[0].place()}"
+            row.refuse(builder.context, "product", cause)
+    working = list(filter(_has_work, rows))
+    for row in rows:
+        if working and row.grid is working[0].grid and "station" in row.bound and not _has_work(row):
+            row.refuse(builder.context, "station", "must not be empty: a step needs a station")
+    if other := next((row for row in working if row.grid is not working[0].grid), None):
+        cause = f"{other.values['product']} has times at {working[0].place()} too; keep them on one sheet"
+        other.refuse(builder.context, "product", cause)
+    return [row for row in working if row.grid is working[0].grid]
+
+
+def _needs_steps(rows: list[Row], builder: ScenarioBuilder) -> bool:
+    """Whether the rows say more than a time for each station."""
+    if "station" not in rows[0].bound:
+        return False
+    stations = [row.values["station"] for row in rows if "station" in row.values]
+    if len(set(stations)) < len(stations) or any(_STEP_FIELDS & row.values.keys() for row in rows):
+        return True
+    if builder.data.get("routes") != "in-order":
+        return False
+    listed = (station.get("id") for station in builder.data.get("stations", ()))
+    return stations != [station for station in listed if station in stations]
+
+
+def _times(rows: list[Row], path: str, builder: ScenarioBuilder) -> dict[str, object]:
+    times: dict[str, object] = {}
+    builder.came_from(path, rows[0])
+    for row in rows:
+        if "station" in row.values and row.is_sound:
+            times[row.values["station"]] = row.values["time"]
+            builder.came_from(
+                f"{path}.{row.values['station']}", row, "rate" if "rate" in row.values else "time"
+            )
+        for station, time in durations(row.values):
+            times[station] = time
+            builder.came_from(f"{path}.{station}", row, BY_DATA + station)
+    return times
 
 
 def _name_products(builder: ScenarioBuilder, products: list[dict[str, Any]]) -> None:
@@ -79,19 +128,3 @@ def _name_products(builder: ScenarioBuilder, products: list[dict[str, Any]]) -> 
     names = [*ids, *(product["family"] for product in products if "family" in product)]
     labels = [name + suffix for suffix in ("", ":order", ":return") for name in names]
     builder.context.names.update(product=Names("product", ids), label=Names("product or family", labels))
-
-
-def read_precedence(rows: list[Row], builder: ScenarioBuilder) -> None:
-    products = builder.data.get("products", [])
-    indexes = {product["id"]: index for index, product in enumerate(products)}
-    for row in (row for row in rows if row.is_sound and row.values["product"] in indexes):
-        index = indexes[row.values["product"]]
-        field = "return_precedence" if row.values.get("kind") == "return" else "precedence"
-        pair = [row.values[side] for side in ("before", "after") if side in row.values]
-        builder.came_from(f"products[{index}].{field}", row)
-        # A return's row without a pair frees it from the order's pairs.
-        products[index].setdefault(field, [])
-        if len(pair) == 2:
-            builder.append(products[index], f"products[{index}].{field}", pair, row)
-        elif pair or field == "precedence":
-            row.refuse(builder.context, None, "needs a station under both 'before' and 'after'")

@@ -13,7 +13,10 @@ from twin.files.tables.grid import Grid, folded
 from twin.files.tables.rows import Row, read_rows
 from twin.files.workbook import entries, layouts
 from twin.files.workbook.builder import ScenarioBuilder
-from twin.files.workbook.products import read_precedence, read_products
+from twin.files.workbook.jobs import add_jobs_of, add_own_steps, refuse_missing_products
+from twin.files.workbook.precedence import read_precedence
+from twin.files.workbook.product_rows import is_routing
+from twin.files.workbook.products import read_products
 from twin.files.workbook.settings import read_settings
 from twin.files.workbook.setups import read_setups
 from twin.scenario import Scenario
@@ -28,33 +31,40 @@ def is_read(title: str) -> bool:
 class _Sheets:
     """Hands out each sheet once, and knows which were left over."""
 
-    def __init__(self, book: Book, name: str, builder: ScenarioBuilder, needs_jobs: bool) -> None:
-        self._required = [layouts.STATIONS, layouts.PRODUCTS, *([layouts.JOBS] if needs_jobs else [])]
+    def __init__(self, book: Book, name: str, builder: ScenarioBuilder) -> None:
         self._left, self._name, self._builder = dict(book), name, builder
         self._absent: list[Layout] = []
 
-    def grid(self, layout: Layout) -> Grid | None:
+    def grid(self, layout: Layout, required: bool = False) -> Grid | None:
         titles = [title for title in self._left if layout.is_titled(title)]
         titles = [title for title in titles if folded(title) == layout.title] or titles
         if len(titles) > 1:
             self._refuse(f"{_listed(titles)} could each be the {layout.title}; rename all but one")
         elif not titles:
             self._absent.append(layout)
-            if layout in self._required:
+            if required:
                 self._refuse(
                     f"needs a sheet or CSV file named {layout.title!r}; `shoptwin init` writes an example"
                 )
         grid = self._open(titles[0]) if titles else None
         if grid is None:
             return None
-        if layout not in self._required and next(filled_rows(grid), None) is None:
+        if not required and next(filled_rows(grid), None) is None:
             self._builder.context.note(grid.place, f"is empty, so the scenario has no {layout.title}")
             return None
         self._builder.sheet_places[layout.title] = grid.place
         return grid
 
-    def rows(self, layout: Layout) -> list[Row] | None:
-        grid = self.grid(layout)
+    def product_grids(self) -> tuple[Grid | None, Grid | None]:
+        """The products and the routings, of which either will do. A sheet "Steps" may be a user's notes."""
+        routings = self.grid(layouts.ROUTINGS)
+        if routings and not is_routing(routings):
+            self._builder.context.note(routings.place, "not read: it has none of a routing's columns")
+            routings = None
+        return self.grid(layouts.PRODUCTS, required=routings is None), routings
+
+    def rows(self, layout: Layout, required: bool = False) -> list[Row] | None:
+        grid = self.grid(layout, required)
         rows = read_rows(grid, layout, self._builder.context) if grid else None
         if grid and rows is None:
             self._builder.is_whole = False
@@ -96,17 +106,16 @@ def _listed(titles: Iterable[str]) -> str:
 def read_workbook(book: Book, name: str, options: ReadOptions, needs_jobs: bool) -> Scenario:
     """Raises InputError with every fault, by sheet, row and column."""
     builder = ScenarioBuilder(ReadContext(options))
-    sheets = _Sheets(book, name, builder, needs_jobs)
+    sheets = _Sheets(book, name, builder)
     if grid := sheets.grid(layouts.SETTINGS):
         read_settings(grid, builder)
-    if (stations := sheets.rows(layouts.STATIONS)) is not None:
+    if (stations := sheets.rows(layouts.STATIONS, required=True)) is not None:
         entries.read_stations(stations, builder)
-    if grid := sheets.grid(layouts.PRODUCTS):
-        read_products(grid, builder)
+    step_rows = read_products(*sheets.product_grids(), builder)
     if grid := sheets.grid(layouts.SETUP_LIST):
         read_setups(grid, builder)
     sheets.read_station_setups()
-    entries.read_jobs(sheets.rows(layouts.JOBS), sheets.rows(layouts.EVENTS) or [], builder)
+    _read_jobs(sheets, step_rows, builder, needs_jobs)
     entries.read_shifts(sheets.rows(layouts.SHIFTS) or [], builder)
     entries.read_holidays(sheets.rows(layouts.HOLIDAYS) or [], builder)
     for layout in (layouts.MAINTENANCE, layouts.OVERTIME, layouts.PINS):
@@ -114,3 +123,13 @@ def read_workbook(book: Book, name: str, options: ReadOptions, needs_jobs: bool)
     read_precedence(sheets.rows(layouts.PRECEDENCE) or [], builder)
     sheets.report_the_rest()
     return builder.finish()
+
+
+def _read_jobs(sheets: _Sheets, step_rows: list[Row], builder: ScenarioBuilder, needs_jobs: bool) -> None:
+    jobs = sheets.rows(layouts.jobs_layout(has_own_steps=bool(step_rows) or not builder.is_whole), needs_jobs)
+    entries.read_jobs(jobs, sheets.rows(layouts.EVENTS) or [], builder)
+    if jobs is None:
+        add_jobs_of(step_rows, builder)
+    add_own_steps(step_rows, builder)
+    if builder.is_whole:
+        refuse_missing_products(jobs or [], builder)

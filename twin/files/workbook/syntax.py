@@ -1,16 +1,25 @@
-"""Cells with a syntax of their own: days, breaks, families, and what a station's units are set up for."""
+"""Cells with a syntax of their own: days, breaks, names, lists of ids, and what units are set up for."""
 
 import json
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 from twin.files.tables import cells
 from twin.files.tables.cells import Conventions
+from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import Cell, shown
+from twin.files.tables.names import Names, loose
 from twin.files.tables.output import Value, Verbatim
-from twin.files.tables.texts import quoted_json
+from twin.files.tables.rows import Row
+from twin.files.tables.texts import literal, quoted_json
+from twin.files.workbook.routings.measures import LOT_WORDS, PIECE_WORDS, words_of
 from twin.scenario.hours import DAYS, DailySpan
 
+TRUTH_WORDS = dict.fromkeys(("true", "yes", "y", "on", "1", "wahr"), True) | dict.fromkeys(
+    ("false", "no", "n", "off", "0", "falsch"), False
+)
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_SETS = {
     "weekdays": DAYS[:5],
@@ -64,10 +73,69 @@ def breaks_value(breaks: Sequence[DailySpan]) -> str | None:
     return ", ".join(f"{pause.begin}-{pause.to}" for pause in breaks) or None
 
 
-def read_family(cell: Cell, _: Conventions) -> str:
-    """One in quotes is meant to the letter. Others are one family if they differ only in case or spacing."""
-    family = cells.text(cell)
-    return Verbatim(family) if str(cell).startswith('"') else family
+def read_spelling(cell: Cell, _: Conventions) -> str:
+    """A name that the table itself defines. One in quotes is meant to the letter."""
+    name = cells.text(cell)
+    return Verbatim(name) if str(cell).startswith('"') else name
+
+
+def unify_spellings(rows: Iterable[Row], field: str) -> None:
+    """Names that differ only in case or spacing are one, unless they are in quotes."""
+    spellings: dict[str, str] = {}
+    for values in (row.values for row in rows if field in row.values):
+        name = values[field]
+        values[field] = str(name) if isinstance(name, Verbatim) else spellings.setdefault(loose(name), name)
+
+
+def exact_spellings(names: Iterable[str]) -> dict[str, str]:
+    """The cell for each name, in quotes if it would be unified with another."""
+    names = set(names)
+    alike = Counter(map(loose, names))
+    return {name: Verbatim(quoted_json(name)) if alike[loose(name)] > 1 else name for name in names}
+
+
+def read_ids(cell: Cell, _: Conventions) -> str | list[str]:
+    """Ids as a JSON list, or a text for `resolve_ids` to take apart once the ids are known."""
+    if isinstance(cell, str) and cell.startswith("["):
+        with suppress(ValueError, RecursionError):
+            return list(map(str, json.loads(cell)))
+    return cells.text(cell)
+
+
+def resolve_ids(row: Row, field: str, names: Names, context: ReadContext) -> list[str]:
+    """The ids in a cell that `read_ids` read. An id may itself hold a separator or a space."""
+    given = row.values[field]
+    readings = [given] if isinstance(given, list) else _list_readings(given)
+    for parts in readings:
+        found = [name for part in parts if (name := names.find(part))]
+        if len(found) == len(parts):
+            return found
+    row.refuse(context, field, names.unknown(next(part for part in readings[0] if not names.find(part))))
+    return []
+
+
+def _list_readings(text: str) -> list[list[str]]:
+    parts = [part.strip() for part in re.split(r"[,;|\n]", text) if part.strip()]
+    words = [word for word in re.split(r"[\s,;|+&/]+", text) if word not in ("", "and")]
+    return [parts, [text], [] if text.lower() in ("-", "–", "—", "none") else words or [text]]
+
+
+def ids_value(ids: Sequence[str]) -> Value:
+    is_plain = all(re.fullmatch(r"\w([\w .-]*\w)?", name) and literal(name) == name for name in ids)
+    return (", ".join(ids) or None) if is_plain else Verbatim(quoted_json(ids))
+
+
+def read_basis(cell: Cell, conventions: Conventions) -> str | float:
+    """What a row's time is for: `lot`, or a number of pieces."""
+    words = [word for word in words_of(cells.text(cell)) if word != "per"]
+    if len(words) == 1 and words[0] in LOT_WORDS | {"fixed"}:
+        return "lot"
+    if len(words) == 1 and words[0] in PIECE_WORDS | {"variable"}:
+        return 1
+    pieces = cells.plain_number(cell, conventions)
+    if pieces is None or pieces <= 0:
+        raise ValueError(f"must be piece, lot or a number of pieces, but is {shown(cell)}")
+    return pieces
 
 
 def read_setup_states(cell: Cell, _: Conventions) -> object:

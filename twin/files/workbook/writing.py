@@ -1,7 +1,6 @@
 """From a scenario to the tables that read back as the same scenario."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,23 +8,27 @@ from typing import Any
 from twin.files.tables import cells
 from twin.files.tables.columns import Column, Layout
 from twin.files.tables.grid import folded
-from twin.files.tables.names import loose
-from twin.files.tables.output import Sheet, Value, Verbatim, moment_value
-from twin.files.tables.texts import quoted_json
+from twin.files.tables.output import Sheet, Value, moment_value
 from twin.files.vocabulary import KINDS, STATION
 from twin.files.workbook import layouts, syntax
+from twin.files.workbook.notes import note_columns
+from twin.files.workbook.routings.writing import routing_entries
 from twin.scenario import Job, Scenario
+from twin.scenario.versions import format_of
 from twin.time.clock import Clock, as_datetime
 
 _WIDEST_MATRIX = 200
 _CHOICES = {"kind": KINDS, "type": layouts.EVENT_TYPES}
+_TEXT_READERS = (cells.text, syntax.read_spelling, syntax.read_ids)
 Entry = Mapping[str, Any]
 
 
 def scenario_sheets(scenario: Scenario) -> list[Sheet]:
+    """A scenario of format 1 has only that format's sheets and columns."""
+    version = format_of(scenario)
     entries: dict[str, Iterable[Entry]] = {
         "stations": _stations(scenario),
-        "jobs": map(vars, scenario.jobs),
+        "jobs": map(_job, scenario.jobs),
         "shifts": _shifts(scenario),
         "holidays": ({"date": day if day.year > 1904 else day.isoformat()} for day in scenario.holidays),
         "maintenance": (period.model_dump() for period in scenario.maintenance),
@@ -34,11 +37,32 @@ def scenario_sheets(scenario: Scenario) -> list[Sheet]:
         "precedence": _precedence(scenario),
         "pins": map(vars, scenario.pins),
     }
-    shaped = {"settings": _settings(scenario), "products": _products(scenario), "setups": _setups(scenario)}
-    clock = scenario.clock
+    shaped = {
+        "settings": _settings(scenario, version),
+        "products": _products(scenario),
+        "routings": routing_sheet(routing_entries(scenario)),
+        "setups": _setups(scenario),
+    }
     return [
-        shaped.get(layout.title) or _sheet(layout, entries[layout.title], clock) for layout in layouts.SHEETS
+        shaped.get(layout.title) or _entry_sheet(layout, list(entries[layout.title]), scenario.clock, version)
+        for layout in layouts.SHEETS
+        if version > 1 or layout is not layouts.ROUTINGS
     ]
+
+
+def routing_sheet(entries: Iterable[Entry]) -> Sheet:
+    """A column `fixed` that holds only 1s could be read as ticks, so it is headed in full."""
+    sheet, headers = _sheet(layouts.ROUTINGS, entries), {"fixed": "time_per_lot"}
+    helps = {headers.get(name, name): text for name, text in sheet.help.items()}
+    return replace(sheet, header=[headers.get(name, name) for name in sheet.header], help=helps)
+
+
+def _entry_sheet(layout: Layout, entries: list[Entry], clock: Clock | None, version: int) -> Sheet:
+    columns = [column for column in layout.columns if column.since <= version and column.field != "notes"]
+    sheet = _sheet(replace(layout, columns=columns), entries, clock)
+    header, notes = note_columns([entry.get("notes", {}) for entry in entries])
+    rows = [[*row, *more] for row, more in zip(sheet.rows, notes, strict=True)]
+    return replace(sheet, header=[*sheet.header, *header], rows=rows, id_columns=[*sheet.id_columns, *header])
 
 
 def _sheet(layout: Layout, entries: Iterable[Entry], clock: Clock | None = None) -> Sheet:
@@ -52,9 +76,7 @@ def _sheet(layout: Layout, entries: Iterable[Entry], clock: Clock | None = None)
         [[value(entry, column) for column in layout.columns] for entry in entries],
         help={column.field: column.help for column in layout.columns if column.help},
         choices=_CHOICES,
-        id_columns=[
-            column.field for column in layout.columns if column.read in (cells.text, syntax.read_family)
-        ],
+        id_columns=[column.field for column in layout.columns if column.read in _TEXT_READERS],
     )
 
 
@@ -69,12 +91,12 @@ def _matrix(
 def _can_head_columns(names: Iterable[str]) -> bool:
     """Whether no name could be taken for another kind of heading, or for a time in the matrix."""
     return all(
-        re.fullmatch(r"[^\W\d][\w:. -]*", name) and folded(name) not in layouts.HEADER_WORDS for name in names
+        re.fullmatch(r"[^\W\d][\w:. -]*", name) and folded(name) not in layouts.LIST_WORDS for name in names
     )
 
 
-def _settings(scenario: Scenario) -> Sheet:
-    values = vars(scenario) | vars(scenario.noise)
+def _settings(scenario: Scenario, version: int) -> Sheet:
+    values = vars(scenario) | vars(scenario.noise) | {"format": version}
     if scenario.start:
         start = as_datetime(scenario.start)
         is_plain = start.tzinfo is None and not start.microsecond and start.year > 1904
@@ -97,22 +119,25 @@ def _stations(scenario: Scenario) -> Iterator[Entry]:
 
 
 def _products(scenario: Scenario) -> Sheet:
-    families = {product.family for product in scenario.products if product.family}
-    alike = Counter(map(loose, families))
-    quoted: dict[str | None, str] = {
-        name: Verbatim(quoted_json(name)) for name in families if alike[loose(name)] > 1
-    }
+    """Every product, in order. One with steps has no times here."""
+    families = syntax.exact_spellings(product.family for product in scenario.products if product.family)
     rows = [
-        ({"id": product.id, "family": quoted.get(product.family, product.family), "kind": kind}, times)
+        ({"id": product.id, "family": families.get(product.family or ""), "kind": kind}, times or {})
         for product in scenario.products
         for kind, times in ((None, product.times), ("return", product.return_times))
-        if times
+        if times or not kind
     ]
     stations = [station.id for station in scenario.stations]
     aliases = [station.name for station in scenario.stations if station.name]
-    if _can_head_columns(stations) and layouts.HEADER_WORDS.isdisjoint(map(folded, aliases)):
+    if not any(times for _, times in rows) and rows:
+        return _matrix(layouts.PRODUCTS, [], rows)
+    if _can_head_columns(stations) and layouts.LIST_WORDS.isdisjoint(map(folded, aliases)):
         return _matrix(layouts.PRODUCTS, stations, rows)
-    listed = (entry | {"station": at, "time": time} for entry, times in rows for at, time in times.items())
+    if scenario.routes == "in-order":
+        rows = [(entry, {at: times[at] for at in stations if at in times}) for entry, times in rows]
+    listed: list[Entry] = []
+    for entry, times in rows:
+        listed += [entry | {"station": at, "time": time} for at, time in times.items()] or [entry]
     return _sheet(layouts.PRODUCT_LIST, listed)
 
 
@@ -136,13 +161,27 @@ def _shifts(scenario: Scenario) -> Iterator[Entry]:
     for station, shifts in [(None, scenario.shifts), *((each.id, each.shifts) for each in scenario.stations)]:
         for shift in shifts or ():
             days, breaks = syntax.days_value(shift.days), syntax.breaks_value(shift.breaks)
-            yield {"station": station, "days": days, "from": shift.begin, "to": shift.to, "breaks": breaks}
+            yield {
+                "station": station,
+                "days": days,
+                "from": shift.begin,
+                "to": shift.to,
+                "breaks": breaks,
+                "unit": shift.unit,
+            }
+
+
+def _job(job: Job) -> dict[str, Any]:
+    return vars(job) | {
+        "product": None if job.is_one_off else job.product,
+        "after": syntax.ids_value(job.after),
+    }
 
 
 def _events(scenario: Scenario) -> Iterator[Entry]:
     for event in map(vars, scenario.events):
         job = event.get("job")
-        yield vars(job) | event | {"job": job.id} if isinstance(job, Job) else event
+        yield _job(job) | event | {"job": job.id} if isinstance(job, Job) else event
 
 
 def _precedence(scenario: Scenario) -> Iterator[Entry]:

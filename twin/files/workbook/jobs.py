@@ -1,0 +1,71 @@
+"""What jobs have beyond their own row's plain cells: steps, jobs to wait for, and notes."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from twin.files.tables.grid import is_blank
+from twin.files.tables.names import Names
+from twin.files.tables.rows import Row
+from twin.files.workbook.builder import ScenarioBuilder
+from twin.files.workbook.routings.steps import read_steps
+from twin.files.workbook.syntax import resolve_ids
+
+Entry = dict[str, Any]
+
+
+def placed_jobs(builder: ScenarioBuilder) -> Iterator[tuple[str, Entry]]:
+    """Every job so far with its path, those that events add included."""
+    for index, job in enumerate(builder.data.get("jobs", ())):
+        yield f"jobs[{index}]", job
+    for index, event in enumerate(builder.data.get("events", ())):
+        if event["type"] == "job_added":
+            yield f"events[{index}].job", event["job"]
+
+
+def resolve_after(rows: list[Row], names: Names, builder: ScenarioBuilder) -> None:
+    for row in (row for row in rows if "after" in row.values):
+        row.values["after"] = resolve_ids(row, "after", names, builder.context)
+
+
+def add_jobs_of(rows: list[Row], builder: ScenarioBuilder) -> None:
+    """Without a jobs sheet, a routing's rows make their jobs, so that an order list finds their steps."""
+    known = {job.get("id") for _, job in placed_jobs(builder)}
+    for name, row in {row.values["job"]: row for row in reversed(rows)}.items():
+        if name not in known:
+            stated = {field: row.values[field] for field in ("product", "kind") if field in row.values}
+            builder.append(builder.data, "jobs", {"id": name} | stated, row)
+
+
+def add_own_steps(rows: list[Row], builder: ScenarioBuilder) -> None:
+    """`rows` are those of a routing that name a job."""
+    jobs = {job["id"]: (path, job) for path, job in placed_jobs(builder) if "id" in job}
+    names = Names("job", jobs if rows else ())
+    by_job: defaultdict[str, list[Row]] = defaultdict(list)
+    for row in rows:
+        if found := names.find(row.values["job"]):
+            by_job[found].append(row)
+            _refuse_contradictions(row, jobs[found][1], builder)
+        else:
+            row.refuse(builder.context, "job", names.unknown(row.values["job"]))
+    for name, own in by_job.items():
+        path, job = jobs[name]
+        job["steps"] = read_steps(own, f"{path}.steps", builder)
+
+
+def _refuse_contradictions(row: Row, job: Entry, builder: ScenarioBuilder) -> None:
+    stated = {"product": job.get("product", job["id"]), "kind": job.get("kind", "order")}
+    for field, value in stated.items():
+        if field in row.values and not Names(field, [value]).find(row.values[field]):
+            row.refuse(
+                builder.context, field, f"must be empty or {value!r}, as it is for the job {job['id']}"
+            )
+    if "family" in row.values and "product" not in row.values:
+        row.refuse(builder.context, "family", "must be empty: only a product has a family")
+
+
+def refuse_missing_products(rows: list[Row], builder: ScenarioBuilder) -> None:
+    """`rows` are those of a list of jobs, each of which needs a product or steps of its own."""
+    for row in rows:
+        if row.values.keys().isdisjoint(("product", "steps")) and is_blank(row.cell("product")):
+            row.refuse(builder.context, "product", "must not be empty")

@@ -1,0 +1,194 @@
+"""Which column of a routing is which, and whether one that is left over can be done without."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from twin.files.tables.binding import cells_at, heading_place
+from twin.files.tables.columns import Column, Header, Heading, Layout, find_header, heading_text
+from twin.files.tables.context import ReadContext
+from twin.files.tables.grid import Cell, Grid, folded, shown
+from twin.files.tables.names import Names
+from twin.files.tables.numbers import UNIT_WORDS
+from twin.files.workbook.layouts import FIGURES, ROUTING_EXTRAS, ROUTINGS
+from twin.files.workbook.routings.measures import LOT_WORDS, PIECE_WORDS, measure_of, word_set, words_of
+from twin.files.workbook.syntax import TRUTH_WORDS
+
+_COLUMNS = {column.field: column for column in (*ROUTINGS.columns, *ROUTING_EXTRAS)}
+# A header with one of these words is for people or for accounts, whatever stands under it.
+_ASIDES = word_set(
+    "description desc text note notes comment comments remark remarks instruction instructions drawing "
+    "document cost costs price wage $ € £ eur usd gbp created modified changed updated author owner "
+    "bezeichnung beschreibung bemerkung"
+)
+_ASIDE_HEADERS = frozenset({"hourrate", "hourlyrate", "id", "rev", "revision"})
+# A header with one of these says something about the plan, whatever stands under it.
+_PLAN_WORDS = word_set(
+    "time times duration hours minutes seconds rate speed setup teardown wait queue lead overlap transfer "
+    "lot batch basis base per yield scrap efficiency capacity alt alternate alternative alternatives "
+    "parallel optional sequence seq order route routing next previous before after predecessor successor "
+    "status active valid version variant operator operators crew worker workers skill tool tools tooling "
+    "fixture mould mold subcontract subcontracted outsourced external"
+)
+_PLAN_CELLS = frozenset(
+    {*UNIT_WORDS, *TRUTH_WORDS, *LOT_WORDS, *PIECE_WORDS, "x", "fixed", "variable", "per"}
+)
+_COUNTED = re.compile(r"[-+.,]?[0-9]")
+_NUMBER = re.compile(r"[0-9]+([.,][0-9]+)?")
+# Headers under which a 1 changes nothing, as a 0 does under any.
+_FACTOR_WORDS = frozenset({"size", "capacity", "capacities", "factor", "yield", "efficiency"})
+_ORDER_HEADERS = frozenset({"sequence", "route", "routing", "steps", "after", "precedence"})
+_FLAG_HEADERS = frozenset({"fixed", "fixedtime"})
+
+
+class RoutingHeader(NamedTuple):
+    """`layout` passes over the columns that are left. The column of times is for so many `pieces`."""
+
+    header: Header
+    layout: Layout
+    pieces: int
+
+
+def _measured_column(text: str) -> Column | None:
+    measure = measure_of(text)
+    return _COLUMNS[measure.figure] if measure else None
+
+
+def find_routing_header(grid: Grid, product: Column) -> tuple[Header, Layout] | None:
+    """`product` is the column that names the product, which goes by other words on the products sheet."""
+    columns = list((_COLUMNS | {"product": product}).values())
+    named = Layout("routings", columns)
+    layout = replace(named, by_data=lambda text: named.column(text) or _measured_column(text))
+    header = find_header(grid, layout)
+    return None if header is None else (header, layout)
+
+
+def speaks_of_steps(text: str) -> bool:
+    """Whether a header gives an order, a setup, a wait or a time per lot, which only a routing can hold."""
+    if text.startswith("#"):
+        return False
+    measure = measure_of(text)
+    return measure.figure != "time" if measure else folded(text) in _ORDER_HEADERS
+
+
+def settle(grid: Grid, header: Header, layout: Layout, context: ReadContext) -> RoutingHeader:
+    """Give each heading its meaning, and refuse those without one that could change the plan."""
+    body = grid.rows[header.row + 1 :]
+    texts = {each.position: _texts(body, each.position) for each in header.headings}
+    headings = [_by_content(_measured(each), texts[each.position]) for each in header.headings]
+    headings = _without_rivals(_with_sequence(headings, texts), texts)
+    steps = {text for each in headings if _field(each) == "step" for text in texts[each.position]}
+    names = Names("name", [*context.names.get("station", Names("station", ())).ids, *steps])
+    left = [each for each in headings if not each.column and texts[each.position]]
+    for heading in headings:
+        if cause := _doubt(heading, texts[heading.position], headings, texts, names):
+            context.refuse(heading_place(grid, header.row, heading), cause)
+    _refuse_unheaded(grid, header, names, context)
+    if left:
+        context.note(grid.place, f"columns not read: {', '.join(shown(each.text) for each in left[:20])}")
+    times = [measure_of(each.text) for each in headings if _field(each) == "time"]
+    return RoutingHeader(
+        Header(header.row, headings),
+        replace(layout, passed_over=" ".join(folded(each.name) for each in left)),
+        times[0].pieces if times and times[0] else 1,
+    )
+
+
+def _field(heading: Heading) -> str | None:
+    return heading.column.field if heading.column else None
+
+
+def _texts(body: Sequence[Sequence[Cell]], position: int) -> list[str]:
+    texts = (heading_text(cell).lower() for cell in cells_at(body, position))
+    return [text for text in texts if text not in ("-", "–", "—")]
+
+
+def _measured(heading: Heading) -> Heading:
+    """A figure's header counts in full: `time (per lot)` is no time with a remark."""
+    if _field(heading) not in FIGURES:
+        return heading
+    measure = measure_of(heading.text)
+    if measure is None:
+        return heading._replace(column=None, name=heading.text)
+    return heading._replace(column=_COLUMNS[measure.figure], name=heading.text, remark=measure.unit or "")
+
+
+def _by_content(heading: Heading, texts: list[str]) -> Heading:
+    """A column `fixed time` may hold yes or no, and a column `unit` may count pieces rather than time."""
+    is_flag = all(text in TRUTH_WORDS for text in texts) and not all(map(str.isdigit, texts))
+    if _field(heading) == "fixed" and is_flag:
+        return heading._replace(column=_COLUMNS["is_fixed"])
+    if _field(heading) == "time_unit" and texts and all(text in PIECE_WORDS for text in texts):
+        return heading._replace(column=_COLUMNS["per"], name=heading.text)
+    return heading
+
+
+def _with_sequence(headings: list[Heading], texts: dict[int, list[str]]) -> list[Heading]:
+    """Of `Step` with 10, 20 beside `Operation` with Cut, Weld, the first is the sequence."""
+    steps = [each for each in headings if _field(each) == "step" and texts[each.position]]
+    numbered = [each for each in steps if all(map(_NUMBER.fullmatch, texts[each.position]))]
+    if len(steps) < 2 or len(numbered) != 1 or "sequence" in map(_field, headings):
+        return headings
+    return [each._replace(column=_COLUMNS["sequence"]) if each is numbered[0] else each for each in headings]
+
+
+def _without_rivals(headings: list[Heading], texts: dict[int, list[str]]) -> list[Heading]:
+    """Of several headings for one field, the best that has cells keeps it."""
+    best: dict[str | None, Heading] = {}
+    for heading in sorted(headings, key=lambda each: (not texts[each.position], _rank(each))):
+        best.setdefault(_field(heading), heading)
+    return [each if best[_field(each)] is each else each._replace(column=None) for each in headings]
+
+
+def _rank(heading: Heading) -> int:
+    return 0 if _field(heading) in FIGURES else heading.rank
+
+
+def _doubt(
+    heading: Heading, own: list[str], headings: list[Heading], texts: dict[int, list[str]], names: Names
+) -> str | None:
+    """Why the routing cannot be read with this column as it is headed."""
+    field = _field(heading)
+    if field == "rate" and own and not heading.unit:
+        return "needs its unit, as in 'pieces per hour'; if it is money, call it 'cost rate'"
+    if field == "fixed" and folded(heading.text) in _FLAG_HEADERS and {"1"} <= set(own) <= {"0", "1"}:
+        return "could be a time or a tick: write yes and no, or head it 'time per lot'"
+    is_copy = any(each.column and texts[each.position] == own for each in headings)
+    if field or is_copy or not _could_change_the_plan(heading.text, own, names):
+        return None
+    return (
+        "is not understood, and could change the plan; head it as a column that the routing lacks "
+        "(step, sequence, after, time, time per lot, pieces per hour, setup, wait), "
+        "or begin its header with # to leave it out"
+    )
+
+
+def _could_change_the_plan(header: str, texts: list[str], names: Names) -> bool:
+    """By its header, or because it holds numbers, ticks, units, or `names` of stations and steps."""
+    words = set(words_of(header))
+    if header.startswith("#") or words & _ASIDES or folded(header) in _ASIDE_HEADERS:
+        return False
+    neutral = r"0*[.,]?0*|0:00(:00)?" + (r"|1([.,]0*)?|100 ?%" if words & _FACTOR_WORDS else "")
+    texts = [text for text in set(texts) if not re.fullmatch(neutral, text)]
+    if not texts:
+        return bool(words & {"active", "valid", "enabled"})
+    if words & _PLAN_WORDS:
+        return True
+    return "name" not in words and any(_is_plan_cell(text, names) for text in texts)
+
+
+def _is_plan_cell(text: str, names: Names) -> bool:
+    words = set(words_of(text))
+    is_named = any(names.find(part.strip()) for part in re.split("[,;|/>]", text))
+    return bool(_COUNTED.match(text)) or is_named or (bool(words) and words <= _PLAN_CELLS)
+
+
+def _refuse_unheaded(grid: Grid, header: Header, names: Names, context: ReadContext) -> None:
+    """A first column without a header numbers the rows."""
+    body, headed = grid.rows[header.row + 1 :], {heading.position for heading in header.headings}
+    width = len(grid.rows[header.row]) if grid.separator else max(map(len, body), default=0)
+    for position in range(min(headed), width):
+        if position not in headed and _could_change_the_plan("", _texts(body, position), names):
+            place = grid.cell_place(header.row, position)
+            context.refuse(place, "has no header, and could change the plan; head it, with # to leave it out")

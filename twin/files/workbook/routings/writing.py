@@ -1,0 +1,37 @@
+"""From a scenario's steps to the rows of its routing sheet."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+from twin.files.tables.output import Verbatim
+from twin.files.tables.texts import quoted_json
+from twin.files.workbook import syntax
+from twin.files.workbook.routings.grouping import is_numbered
+from twin.scenario import Scenario
+from twin.scenario.products import Step
+from twin.scenario.references import jobs_with_places
+
+Entry = dict[str, Any]
+
+
+def routing_entries(scenario: Scenario) -> Iterator[Entry]:
+    for product in scenario.products:
+        for kind, steps in ((None, product.steps), ("return", product.return_steps)):
+            yield from _entries({"product": product.id, "kind": kind}, steps or ())
+    for _, job in jobs_with_places(scenario):
+        yield from _entries({"job": job.id}, job.steps or ())
+
+
+def _entries(owner: Entry, steps: Sequence[Step]) -> Iterator[Entry]:
+    """A plain chain is numbered, as planners write it. Any other order goes under `after`."""
+    is_chain = all(step.after == (before.id,) for before, step in pairwise(steps))
+    names = syntax.exact_spellings(step.id for step in steps)
+    if not any(step.after for step in steps):
+        names |= {step.id: Verbatim(quoted_json(step.id)) for step in steps if is_numbered(step.id)}
+    for number, step in enumerate(steps, start=1):
+        order = {"sequence": 10 * number} if is_chain else {"after": syntax.ids_value(step.after)}
+        shared = owner | order | {"step": names[step.id], "wait": step.wait or None}
+        for station, time in step.times.items():
+            fixed = step.fixed.get(station) if isinstance(step.fixed, dict) else step.fixed or None
+            yield shared | {"station": station, "time": time, "fixed": fixed, "setup": step.setup_at(station)}
