@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from benchmarks.optimizer import classic, departures, features, peer, replanning, scale
+from benchmarks.optimizer import classic, departures, features, peer, release, replanning, scale
 from benchmarks.optimizer.report import Options, Row, print_header, print_row
 from optimizer.jit.compilation import compile_kernels
 
@@ -19,6 +19,7 @@ ROWS: dict[str, Callable[[Options], Iterator[Row]]] = {
     "taillard": classic.taillard,
     "hard": classic.hard,
     "departures": departures.gains,
+    "release": release.side_by_side,
     "peer": peer.against_cpsat,
 }
 
@@ -29,12 +30,16 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=5, help="instances and runs of each kind")
     parser.add_argument("--first-seed", type=int, default=100)
     parser.add_argument("--taillard", type=Path, help="a folder of Taillard's files and their optima.csv")
+    parser.add_argument("--fjsp", type=Path, help="a folder of flexible job shops and their best.csv")
+    parser.add_argument("--release", type=Path, help="a Python interpreter that has a release installed")
     parser.add_argument("--threads", type=int, default=2, help="for movdo")
     parser.add_argument("--workers", type=int, nargs="+", default=[2, 8], help="CP-SAT runs once with each")
     parser.add_argument("--peer-seconds", type=float, default=30.0, help="for each CP-SAT run")
     given = parser.parse_args()
     seeds = range(given.first_seed, given.first_seed + given.seeds)
-    options = Options(seeds, given.threads, given.workers, given.peer_seconds, given.taillard)
+    options = Options(
+        seeds, given.threads, given.workers, given.peer_seconds, given.taillard, given.fjsp, given.release
+    )
     compile_kernels()
     print_header()
     rows = [print_row(row) for name in ROWS if name in given.rows for row in ROWS[name](options)]

@@ -12,6 +12,8 @@ class Options(NamedTuple):
     workers: Sequence[int]
     peer_seconds: float
     taillard: Path | None
+    fjsp: Path | None
+    release: Path | None
 
 
 class Row(NamedTuple):
