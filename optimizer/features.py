@@ -42,7 +42,9 @@ def features_of(problem: Problem) -> frozenset[Feature]:
     units = [unit for station in problem.stations for unit in station.units]
     shared = {index for index, station in enumerate(problem.stations) if len(station.units) > 1}
     operations, releases = problem.operations, {index: job.release for index, job in enumerate(problem.jobs)}
-    job_of = {index: operation.job for index, operation in enumerate(operations)}
+    job_of = (
+        {i: o.job for i, o in enumerate(operations)} if problem.precedence or problem.alternatives else {}
+    )
     options: tuple[Operation | Alternative, ...] = (*operations, *problem.alternatives)
     roles = {(o.station, o.flow) for o in options if o.station in shared}
     visits = {o[:2] for o in operations} | {(job_of.get(a[0]), a.station) for a in problem.alternatives}

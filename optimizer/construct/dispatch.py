@@ -10,7 +10,8 @@ from optimizer.construct.partial_schedule import (
     open_claim,
     threatened_pin,
 )
-from optimizer.data.records import LEADS, NEVER, NONE, Integers, ProblemData, signed
+from optimizer.data.options import has_routings, operation_of, without_routings
+from optimizer.data.records import LEADS, NEVER, NONE, Integers, ProblemData, signed, unsigned
 from optimizer.decode.timing import timing
 from optimizer.jit.compilation import kernel, subroutine
 from optimizer.runtime.rng import Rng, uniform
@@ -59,10 +60,11 @@ def _withdraw(data: ProblemData, partial: PartialSchedule, option: int) -> None:
     station = partial.stations[withdrawn.station]
     close_option(data, partial, option)
     if partial.operations[withdrawn.operation].waits_for == 0:
-        place, carried = station.queue_from, partial.queues[station.queue_from]
-        while carried != option:
+        place = station.queue_from
+        while partial.queues[unsigned(place)] != option:
             place += 1
-            carried, partial.queues[place] = partial.queues[place], carried
+        for moved in range(place, station.queue_from, -1):
+            partial.queues[unsigned(moved)] = partial.queues[unsigned(moved - 1)]
         station.queue_from += 1
     if withdrawn.flow == LEADS and station.leads_left == 0:
         _wake_station(data, partial, withdrawn.station)
@@ -122,8 +124,8 @@ def _choose(
     claimed = open_claim(data, partial, unit)
     best, best_begin, least_cost, tried = NONE, 0, 1e300, 0
     for place in range(station.queue_from, station.queue_to):
-        option = partial.queues[place]
-        index = signed(data.options[option].operation)
+        option = unsigned(partial.queues[unsigned(place)])
+        index = operation_of(data, option)
         operation = data.operations[index]
         bound_to = (
             operation.home_unit if operation.pinned_start < NEVER and heeds_pins else operation.fixed_unit
@@ -132,14 +134,15 @@ def _choose(
         if is_elsewhere | ((claimed != NONE) & (claimed != index)) | is_held_by_flow(data, partial, option):
             continue
         setup, start, end = timing(data, partial.state, index, unit)
-        start += data.options[option].duration - operation.shortest
+        if data.has_alternatives:
+            start += data.options[option].duration - operation.shortest
         cost = max(0, start - now) + rule.setup * setup + _job_cost(data, partial, rule, index, now, horizon)
         if cost < least_cost:
             cost += rule.noise * uniform(rng)
             if cost < least_cost and not (
                 heeds_pins and threatened_pin(data, partial, index, unit, end) != NONE
             ):
-                best, best_begin, least_cost = index, start - setup, cost
+                best, best_begin, least_cost = signed(index), start - setup, cost
         tried += 1
         if tried >= rule.window and best != NONE and best_begin <= now + data.longest_setup:
             break
@@ -209,7 +212,10 @@ def dispatch(
             heeds_pins = False
             _wake(partial, 0, len(data.units))
             continue
-        index, begin, tried = _choose(data, partial, rule, rng, unit, horizon, heeds_pins)
+        turn = partial, rule, rng, unit, horizon, heeds_pins
+        index, begin, tried = (
+            _choose(data, *turn) if has_routings(data) else _choose(without_routings(data), *turn)
+        )
         weighed += tried + 4
         if index == NONE:
             partial.clocks[unit] = NEVER

@@ -86,6 +86,11 @@ def option_of(data: ProblemData, index: int, unit: int) -> int:
 
 
 @subroutine
+def operation_of(data: ProblemData, option: int) -> int:
+    return unsigned(data.options[option].operation if data.has_alternatives else option)
+
+
+@subroutine
 def must_lead(data: ProblemData, units: Integers, one: int, other: int) -> bool:
     """Whether the flow rule puts `one` before `other`, in the options that `units` gives them."""
     later = data.options[option_of(data, other, units[other])]
@@ -93,3 +98,17 @@ def must_lead(data: ProblemData, units: Integers, one: int, other: int) -> bool:
         return False
     earlier = data.options[option_of(data, one, units[one])]
     return bool(earlier.flow == LEADS and earlier.station == later.station)
+
+
+@subroutine
+def has_routings(data: ProblemData) -> bool:
+    return data.has_alternatives or data.has_lags
+
+
+@subroutine
+def without_routings(data: ProblemData) -> ProblemData:
+    """`data` itself, unless it `has_routings`, but with those two flags as constants.
+
+    A kernel that branches on this gets a copy of its code from which the compiler has removed their tests.
+    """
+    return ProblemData(*data[:-2], False, False)

@@ -102,5 +102,5 @@ class ProblemData(NamedTuple):
     is_plain: bool
     is_constrained: bool  # some orders are ruled out
     has_warm_start: bool
-    has_alternatives: bool
+    has_alternatives: bool  # `without_routings` expects these two last
     has_lags: bool  # waits, or arcs between jobs

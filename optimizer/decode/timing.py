@@ -108,7 +108,7 @@ def timing(data: ProblemData, state: DecoderState, index: int, unit: int) -> tup
         return _plain_timing(data, state, index, unit)
     operation, option = data.operations[index], data.options[option_of(data, index, unit)]
     free, unit_state = state.jobs[operation.job].free, state.units[unit]
-    if operation.arc_slot != NONE:
+    if data.has_lags and operation.arc_slot != NONE:
         free = max(free, state.arcs_free[operation.arc_slot])
     if data.setup_rule == CUMULATIVE:
         summed = state.cumulative_setup[data.units[unit].cumulative_from + option.setup_class]
@@ -132,7 +132,7 @@ def _plain_occupy(
     """`occupy`, where `data.is_plain`."""
     operation, option = data.operations[index], data.options[option_of(data, index, unit)]
     job, unit_state = state.jobs[operation.job], state.units[unit]
-    job.free = job.end = end + operation.wait
+    job.free = job.end = end + operation.wait if data.has_lags else end
     unit_state.ready, unit_state.setup_row = end, option.setup_row
     unit_state.setup_time += setup
     if data.has_alternatives:
@@ -158,7 +158,7 @@ def occupy(
         unit_state.span += 1
     if option.flow == LEADS:
         state.leads_end[option.station] = max(state.leads_end[option.station], end)
-    for link in range(operation.foreign_successors_from, operation.successors_to):
+    for link in range(operation.foreign_successors_from, operation.successors_to if data.has_lags else 0):
         slot = data.operations[data.links[link]].arc_slot
         state.arcs_free[slot] = max(state.arcs_free[slot], end + operation.wait)
     if data.setup_rule == CUMULATIVE:

@@ -13,6 +13,7 @@ from optimizer.data.records import CUMULATIVE, NEVER, Integers, ProblemData
 from optimizer.features import features_of
 from optimizer.front import usual_weight_of
 from optimizer.problem import Problem
+from optimizer.result import Schedule
 from optimizer.search.archive import Archive, new_archive
 from optimizer.search.cost import CostWeights
 from optimizer.search.graph.disjunctive_graph import MOST_REMOVED
@@ -35,13 +36,13 @@ class SearchContext:
     A `tardiness_weight` runs from 0, all for makespan, to 1, all for tardiness.
     """
 
-    def __init__(self, problem: Problem, data: ProblemData, estimate: Estimate, ends: Integers) -> None:
+    def __init__(self, problem: Problem, data: ProblemData, estimate: Estimate, first: Schedule) -> None:
         self.problem, self.data = problem, data
         self.bounds, self.station_ends, self._station_prices = estimate
         self.size = len(data.operations)
         self.has_new_work = 0 < len(problem.warm_start) < self.size
         self.features = features_of(problem)
-        self.static = new_static_graph(data, ends) if self.features <= GRAPH else None
+        self.static = new_static_graph(data, first) if self.features <= GRAPH else None
         duration = float(data.operations["shortest"].sum()) / self.size
         self.typical_setup = _typical_setup(data)
         self.time_scale = max(1.0, duration + self.typical_setup / 2)

@@ -32,7 +32,7 @@ def solve(problem: Problem, threads: int | None = None) -> Result:
     known = estimate(data, int(min(FULL_EFFORT, max(budget.expected_work() / 10, _LEAST_BOUND_EFFORT))))
     if not problem.operations or budget.progress() >= 1:
         return build_result(problem, [kept], known.bounds, budget.elapsed())
-    context = SearchContext(problem, data, known, kept.end)
+    context = SearchContext(problem, data, known, kept)
     pool = WorkerPool(context, threads or usable_cores(), plan_of(data, kept))
     pool.search(budget)
     schedules = _schedules(problem, data, pool.archive, kept)

@@ -24,7 +24,8 @@ def run_every_kernel() -> None:
         operations=(Operation(0, 0, 1, 0), Operation(1, 0, 1, 1)),
     )
     data = build_data(problem)
-    plan, partial = plan_of(data, repair(problem, data)), new_partial_schedule(data)
+    first = repair(problem, data)
+    plan, partial = plan_of(data, first), new_partial_schedule(data)
     clear(data, partial)
     evaluate(data, partial.state, *plan)
     estimate(build_data(replace(problem, setup_rule="cumulative")), 1000)
@@ -32,7 +33,7 @@ def run_every_kernel() -> None:
         build_data(replace(problem, stations=problem.stations * 2, alternatives=(Alternative(0, 1, 1),))),
         1000,
     )
-    context = SearchContext(problem, data, estimate(data, 1000), plan[0])
+    context = SearchContext(problem, data, estimate(data, 1000), first)
     worker, archive = Worker(context, 0), context.new_archive()
     worker.make_run(
         AnnealingRun(0.5, Origin.DENSE, is_last=True), plan, RunningBudget.of(Budget(iterations=1))

@@ -14,6 +14,7 @@ import numpy as np
 from optimizer.data.options import must_lead, option_of
 from optimizer.data.records import (
     ATTACHED,
+    NONE,
     Integers,
     ProblemData,
     Records,
@@ -52,19 +53,26 @@ class DisjunctiveGraph(NamedTuple):
 
 
 def new_graph(static: StaticGraph, order: Integers, units: Integers) -> DisjunctiveGraph:
-    entries = len(order) + 8 * MOST_REMOVED + 1
+    nodes, entries = _aligned_nodes(len(static.nodes)), len(order) + 8 * MOST_REMOVED + 1
+    nodes[:] = static.nodes
     return DisjunctiveGraph(
         order,
         units,
-        static.nodes.copy(),
+        nodes,
         static.traits.copy(),
         static.ranks,
         np.zeros(1, _WINDOW),
         np.empty(MOST_REMOVED, _REMOVAL),
-        np.empty(entries, NODE),
+        _aligned_nodes(entries),
         np.empty(entries, np.int64),
         np.empty(len(order), np.int64),
     )
+
+
+def _aligned_nodes(count: int) -> Records:
+    """Nodes that each lie in one cache line."""
+    memory = np.empty((count + 1) * NODE.itemsize, np.uint8)
+    return np.frombuffer(memory.data, NODE, count, -memory.ctypes.data % NODE.itemsize)
 
 
 @subroutine
@@ -84,13 +92,20 @@ def setup_between(data: ProblemData, graph: DisjunctiveGraph, before: int, after
 
 
 @subroutine
-def assign(data: ProblemData, graph: DisjunctiveGraph, index: int, unit: int) -> None:
-    """Give an operation a unit, and the option that goes with it."""
-    number, traits = option_of(data, index, unit), graph.traits[index]
+def _take_option(data: ProblemData, graph: DisjunctiveGraph, index: int) -> None:
+    number, traits = option_of(data, index, graph.units[index]), graph.traits[index]
     option, ranks = data.options[number], graph.ranks[number]
-    graph.units[index], graph.nodes[index].duration = unit, option.duration
+    graph.nodes[index].duration = option.duration
     traits.setup_row, traits.setup_class = option.setup_row, option.setup_class
     traits.least_rank, traits.greatest_rank = ranks.least, ranks.greatest
+
+
+@subroutine
+def assign(data: ProblemData, graph: DisjunctiveGraph, index: int, unit: int) -> None:
+    """Give an operation a unit, and the option that goes with it."""
+    graph.units[index] = unit
+    if data.has_alternatives:
+        _take_option(data, graph, index)
 
 
 @subroutine
@@ -120,7 +135,7 @@ def link_all(data: ProblemData, graph: DisjunctiveGraph) -> None:
         node = nodes[sentinel]
         node.job_before = node.job_after = node.unit_before = node.unit_after = sentinel
     for index in graph.order:
-        assign(data, graph, index, graph.units[index])
+        _take_option(data, graph, index)
         job, unit = job_node(data, data.operations[index].job), unit_node(data, graph.units[index])
         link(data, graph, index, nodes[job].job_before, nodes[unit].unit_before)
 
@@ -139,15 +154,22 @@ def job_free(data: ProblemData, graph: DisjunctiveGraph, index: int, job_before:
 
 
 @subroutine
-def job_tail(data: ProblemData, graph: DisjunctiveGraph, index: int, job_after: int) -> int:
-    """The tail from an operation's end by way of its job and its arcs, if `job_after` follows it."""
-    holds_job = -signed(data.setup_rule == ATTACHED)
-    tail: int = graph.nodes[job_after].tail + (graph.nodes[job_after].setup & holds_job)
+def job_tail(
+    data: ProblemData, graph: DisjunctiveGraph, index: int, job_after: int, changed: int, setup: int
+) -> int:
+    """The tail from an operation's end by way of its job and its arcs, if `job_after` follows it.
+
+    Node `changed`, which may be NONE, is taken to have this `setup`.
+    """
+    holds_job, after = -signed(data.setup_rule == ATTACHED), graph.nodes[job_after]
+    tail: int = after.tail + ((setup if job_after == changed else after.setup) & holds_job)
     if data.has_lags:
         for link in range(graph.traits[index].foreign_successors_from, graph.traits[index].successors_to):
-            other = graph.nodes[data.links[link]]
-            if other.place != REMOVED:
-                tail = max(tail, other.tail + (other.setup & holds_job))
+            after = graph.nodes[data.links[link]]
+            if after.place != REMOVED:
+                tail = max(
+                    tail, after.tail + ((setup if data.links[link] == changed else after.setup) & holds_job)
+                )
         tail += graph.traits[index].wait
     return tail
 
@@ -169,7 +191,7 @@ def update_tails(data: ProblemData, graph: DisjunctiveGraph, since: int, until: 
         index = unsigned(graph.order[unsigned(place)])
         node = graph.nodes[index]
         on_unit = graph.nodes[node.unit_after]
-        by_job = max(job_tail(data, graph, index, node.job_after), node.least_tail)
+        by_job = max(job_tail(data, graph, index, node.job_after, NONE, 0), node.least_tail)
         node.tail = max(on_unit.tail + on_unit.setup, by_job) + node.duration
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimizer.data.options import has_routings
 from optimizer.data.records import ATTACHED, NONE, ProblemData, signed, unsigned
 from optimizer.jit.compilation import subroutine
 from optimizer.runtime.rng import Rng, randint, uniform
@@ -51,12 +52,11 @@ def price(
     by_job = max(job_free(data, graph, index, job_before) + (setup & holds_job), node.earliest)
     end = max(nodes[unit_before].end + setup, by_job) + node.duration
     # The follower on the unit may follow in the job too, or by an arc, and would have its new setup there.
-    old_setup, on_unit.setup = on_unit.setup, next_setup
-    along_job = end + max(job_tail(data, graph, index, nodes[job_before].job_after), node.least_tail)
-    on_unit.setup = old_setup
+    beyond = job_tail(data, graph, index, nodes[job_before].job_after, unit_after, next_setup)
+    along_job = end + max(beyond, node.least_tail)
     follower_free = job_free(data, graph, unit_after, on_unit.job_before) & holds_job
     along_unit = max(end, follower_free) + next_setup + on_unit.tail
-    return max(along_job, along_unit), setup + next_setup - old_setup
+    return max(along_job, along_unit), setup + next_setup - on_unit.setup
 
 
 @subroutine
@@ -113,39 +113,28 @@ def _best_cut(
             least = np.inf if is_too_early else least
         if nodes[job_after].place == next_place:
             job_before = job_after
-            least = np.inf if graph.traits[job_after].mark == graph.window[0].stamp else least
-    least += params.work_value * weights.work_prices[unit] * nodes[index].duration
+            is_predecessor = own.is_in_order or graph.traits[job_after].mark == graph.window[0].stamp
+            least = np.inf if is_predecessor else least
+    if data.has_alternatives:
+        least += params.work_value * weights.work_prices[unit] * nodes[index].duration
     return Cut(least, unit, signed(best_in_job), signed(best_on_unit))
 
 
 @subroutine
-def _is_premature(graph: DisjunctiveGraph, index: int, cut: Cut) -> bool:
-    """Whether the sweep was stopped while something that must come first still lay ahead."""
+def _is_premature(graph: DisjunctiveGraph, index: int, cut: Cut, ready: int) -> bool:
+    """Whether the sweep was stopped while something that must come first still lay ahead.
+
+    `ready` is the first place behind all the operation's predecessors.
+    """
     nodes, own, window = graph.nodes, graph.traits[index], graph.window[0]
-    ahead = nodes[cut.job_before].job_after
-    while nodes[ahead].place < window.filled:
-        if graph.traits[ahead].mark == window.stamp:
-            return True
-        ahead = nodes[ahead].job_after
+    if nodes[nodes[cut.job_before].job_after].place < ready:
+        return True
     ahead = nodes[cut.unit_before].unit_after
     while own.least_rank > 1 and nodes[ahead].place < window.filled:
         if graph.traits[ahead].greatest_rank < own.least_rank:
             return True
         ahead = nodes[ahead].unit_after
     return False
-
-
-@subroutine
-def _arc_limits(data: ProblemData, graph: DisjunctiveGraph, index: int) -> tuple[int, int]:
-    """The places to sweep, as far as precedence goes.
-
-    Without routings a sweep begins before the job's predecessors, which are marked for it to pass. Skipping
-    them is quicker, but draws other random numbers and so would change the seeded results of such problems.
-    """
-    skips = data.has_alternatives or data.has_lags
-    last = nearest_by_arcs(data, graph, index, True, False)
-    first = nearest_by_arcs(data, graph, index, False, not skips)
-    return first if skips else graph.window[0].since, last
 
 
 @subroutine
@@ -172,6 +161,18 @@ def _splice(
 
 
 @subroutine
+def _last_before_window(data: ProblemData, graph: DisjunctiveGraph, unit: int) -> int:
+    """A unit's last node before the window. It is sought along the unit and back along the order, in turn."""
+    nodes, since, node = graph.nodes, graph.window[0].since, unit_node(data, unit)
+    place = since - 1
+    while nodes[nodes[node].unit_after].place < since:
+        if graph.units[graph.order[place]] == unit:
+            return signed(graph.order[place])
+        node, place = nodes[node].unit_after, place - 1
+    return node
+
+
+@subroutine
 def insert(
     data: ProblemData,
     graph: DisjunctiveGraph,
@@ -183,7 +184,15 @@ def insert(
     """Put back one removal, at any of its stations. False means that earlier ones left it no place."""
     nodes, removal, window = graph.nodes, graph.removals[taken], graph.window[0]
     index, operation = removal.index, data.operations[removal.index]
-    since, until = _arc_limits(data, graph, index) if len(data.links) else (window.since, window.filled)
+    ready, until = window.since, window.filled
+    if len(data.links):
+        until = nearest_by_arcs(data, graph, index, True, False)
+        ready = nearest_by_arcs(
+            data, graph, index, False, not (has_routings(data) or graph.traits[index].is_in_order)
+        )
+    # Without routings a sweep begins before the predecessors, which are marked for it to pass. To skip them
+    # is quicker, but draws other random numbers, and so would change the seeded results of such problems.
+    since = ready if has_routings(data) else window.since
     job_before = job_node(data, operation.job)
     while nodes[nodes[job_before].job_after].place < since:
         job_before = nodes[job_before].job_after
@@ -198,9 +207,7 @@ def insert(
         for unit in range(station.units_from, station.units_to):
             if first > last or (operation.fixed_unit != NONE and operation.fixed_unit != unit):
                 continue
-            anchor = removal.unit_anchor if unit == removal.unit else unit_node(data, unit)
-            while nodes[nodes[anchor].unit_after].place < window.since:
-                anchor = nodes[anchor].unit_after
+            anchor = removal.unit_anchor if unit == removal.unit else _last_before_window(data, graph, unit)
             start = Cut(np.inf, unit, job_before, anchor)
             cut = _best_cut(data, graph, rng, weights, params, index, start, first, last)
             if cut.cost < best.cost:
@@ -208,7 +215,7 @@ def insert(
     if best.cost == np.inf:
         return False
     assign(data, graph, index, best.unit)
-    if data.is_constrained and _is_premature(graph, index, best):
+    if data.is_constrained and _is_premature(graph, index, best, ready):
         return False
     _splice(data, graph, rng, index, best, best_first, best_last)
     return True

@@ -176,10 +176,11 @@ def ruin(
     sentinel = job_node(data, data.operations[centre].job)
     remember(graph, sentinel)
     nodes[sentinel].tail += int(params.jitter * (2 * uniform(rng) - 1))
-    filled = window.since
+    filled = intact = window.since
     for place in range(window.since, window.until):
         index = graph.order[filled] = graph.order[place]
         filled += nodes[index].place != REMOVED
+        intact += filled > place
     window.filled = filled
-    update_heads(data, graph, window.since, filled)
+    update_heads(data, graph, intact, filled)
     update_tails(data, graph, window.since, filled)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from optimizer.data.options import has_routings, without_routings
 from optimizer.data.records import ProblemData
 from optimizer.decode.timing import DecoderState, reset, run_order
 from optimizer.jit.compilation import kernel, subroutine
@@ -58,8 +59,8 @@ def _settle(
     sort_order(data, graph, params.head_share)
 
 
-@kernel
-def ruin_and_recreate(
+@subroutine
+def _search(
     data: ProblemData,
     graph: DisjunctiveGraph,
     state: DecoderState,
@@ -70,10 +71,9 @@ def ruin_and_recreate(
     amplitude: float,
     work: int,
 ) -> tuple[int, float]:
-    """Search on from `graph.order` for about `work` nanoseconds. Returns the work done and the score."""
     link_all(data, graph)
     window, count = graph.window[0], len(graph.order)
-    window.since = 0
+    window.since, alternatives_work = 0, 70 * (len(data.options) - count) // count
     done, current, threshold, is_new, late_pins = 0, np.inf, 0.0, True, 0
     while True:
         is_accepted = False
@@ -97,4 +97,23 @@ def ruin_and_recreate(
         margin = params.margin + params.margin_per_threshold * threshold + late_pins
         is_new, inserted = _recreate(data, graph, rng, weights, params, margin)
         width = window.until - window.since
-        done += 350 + 6 * width + inserted * (130 + 3 * width)
+        done += 350 + 6 * width + inserted * (130 + 3 * width + alternatives_work)
+
+
+@kernel
+def ruin_and_recreate(
+    data: ProblemData,
+    graph: DisjunctiveGraph,
+    state: DecoderState,
+    archive: Archive,
+    rng: Rng,
+    weights: CostWeights,
+    params: RuinRecreateParams,
+    amplitude: float,
+    work: int,
+) -> tuple[int, float]:
+    """Search on from `graph.order` for about `work` nanoseconds. Returns the work done and the score."""
+    arguments = graph, state, archive, rng, weights, params, amplitude, work
+    if has_routings(data):
+        return _search(data, *arguments)
+    return _search(without_routings(data), *arguments)

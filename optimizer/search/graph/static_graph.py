@@ -8,8 +8,10 @@ several units.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optimizer.data.records import FOLLOWS, LEADS, NEVER, NONE, Integers, ProblemData, Records, record
+from optimizer.result import Schedule
 
 OUTSIDE = 2**30  # the place of the sentinels
 _LAST_RANK = 2**30
@@ -37,6 +39,7 @@ _TRAITS = record(
     greatest_rank="i4",
     wait="i8",  # the lag on every arc to a later operation of its job, or to a successor
     due="i8",
+    is_in_order="i8",  # precedence leaves its job a single route
     mark="i8",  # see `precedence.py`
     foreign_predecessors_from="u4",
     predecessors_to="u4",
@@ -54,8 +57,8 @@ class StaticGraph(NamedTuple):
     ranks: Records
 
 
-def new_static_graph(data: ProblemData, ends: Integers) -> StaticGraph:
-    """`ends` are those of any schedule. They show at what times of day waits begin."""
+def new_static_graph(data: ProblemData, schedule: Schedule) -> StaticGraph:
+    """Any `schedule` will do. It gives an order that respects precedence, and times at which waits begin."""
     operations, jobs, units = data.operations, data.jobs, data.units
     count = len(operations) + len(jobs) + len(units)
     nodes, traits = np.zeros(count, NODE), np.zeros(count, _TRAITS)
@@ -74,7 +77,8 @@ def new_static_graph(data: ProblemData, ends: Integers) -> StaticGraph:
     nodes["end"][of_units] = _open_time(data, np.maximum(units["ready"], is_down * first_spans["opens"]))
     for field in ("foreign_predecessors_from", "predecessors_to", "foreign_successors_from", "successors_to"):
         traits[field][of_operations] = operations[field]
-    traits["wait"][of_operations] = _open_waits(data, ends)
+    traits["wait"][of_operations] = _open_waits(data, schedule.end)
+    traits["is_in_order"][of_operations] = _is_in_order(data, schedule.order)
     traits["due"][of_jobs] = np.where(jobs["weight"] > 0, _open_time(data, jobs["due"]), NEVER)
     traits["setup_row"][of_units] = units["setup_row"]
     traits["least_rank"], traits["greatest_rank"], traits["mark"] = 1, _LAST_RANK, NONE
@@ -107,6 +111,19 @@ def _open_waits(data: ProblemData, ends: Integers) -> Integers:
     taken = _open_time(data, begins + lengths[:, None]) - _open_time(data, begins)
     waits: Integers = taken.sum(axis=1)[which] // len(begins)
     return waits
+
+
+def _is_in_order(data: ProblemData, order: Integers) -> NDArray[np.bool_]:
+    """By operation, whether an arc joins every two neighbours in its job."""
+    operations, job = data.operations, data.operations["job"]
+    listed, following = order[np.argsort(job[order], kind="stable")], np.full(len(order), NONE)
+    following[listed[:-1]] = np.where(job[listed[:-1]] == job[listed[1:]], listed[1:], NONE)
+    before = np.repeat(np.arange(len(order)), operations["successors_to"] - operations["successors_from"])
+    is_joined = following[before] == data.links[len(before) :]
+    is_in_order: NDArray[np.bool_] = np.bincount(
+        job[before[is_joined]], minlength=job.max() + 1
+    ) + 1 == np.bincount(job)
+    return is_in_order[job]
 
 
 def _ranks(data: ProblemData) -> Records:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimizer.data.options import has_routings, without_routings
 from optimizer.data.records import NONE, Integers, ProblemData, Records, record
 from optimizer.decode.timing import (
     DecoderState,
@@ -55,7 +56,11 @@ def run_trial(data: ProblemData, sequence: Sequence, first: int) -> int:
     """Decode into `sequence.state` a trial that differs from place `first` on. Returns the places run."""
     save = first // sequence.stride
     restore_state(sequence.state, sequence.saves, save)
-    run_order(data, sequence.state, sequence.trial, sequence.trial_units, save * sequence.stride)
+    trial = sequence.state, sequence.trial, sequence.trial_units, save * sequence.stride
+    if has_routings(data):
+        run_order(data, *trial)
+    else:
+        run_order(without_routings(data), *trial)
     return len(sequence.order) - save * sequence.stride
 
 

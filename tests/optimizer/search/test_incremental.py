@@ -34,7 +34,7 @@ class Walk:
             kept = repair(problem, self.data)
         except CycleError:
             assume(False)
-        self.context = SearchContext(problem, self.data, estimate(self.data, 1000), kept.end)
+        self.context = SearchContext(problem, self.data, estimate(self.data, 1000), kept)
         self.sequence, self.rng = new_sequence(self.data), new_rng(problem.seed)
         self.sequence.trial[:], self.sequence.trial_units[:] = plan_of(self.data, kept)
         self.weights, self.params = (
