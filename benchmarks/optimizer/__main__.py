@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from benchmarks.optimizer import classic, departures, features, peer, release, replanning, scale
+from benchmarks.optimizer import classic, departures, features, flexible, peer, release, replanning, scale
 from benchmarks.optimizer.report import Options, Row, print_header, print_row
 from optimizer.jit.compilation import compile_kernels
 
@@ -17,6 +17,7 @@ ROWS: dict[str, Callable[[Options], Iterator[Row]]] = {
     "limits": features.time_limits,
     "features": features.cost_of_features,
     "taillard": classic.taillard,
+    "fjsp": flexible.against_best_known,
     "hard": classic.hard,
     "departures": departures.gains,
     "release": release.side_by_side,

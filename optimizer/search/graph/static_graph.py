@@ -120,10 +120,8 @@ def _is_in_order(data: ProblemData, order: Integers) -> NDArray[np.bool_]:
     following[listed[:-1]] = np.where(job[listed[:-1]] == job[listed[1:]], listed[1:], NONE)
     before = np.repeat(np.arange(len(order)), operations["successors_to"] - operations["successors_from"])
     is_joined = following[before] == data.links[len(before) :]
-    is_in_order: NDArray[np.bool_] = np.bincount(
-        job[before[is_joined]], minlength=job.max() + 1
-    ) + 1 == np.bincount(job)
-    return is_in_order[job]
+    gaps = np.bincount(job) - 1 - np.bincount(job[before[is_joined]], minlength=job.max() + 1)
+    return np.array(gaps[job] == 0, np.bool_)
 
 
 def _ranks(data: ProblemData) -> Records:
