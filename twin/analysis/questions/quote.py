@@ -17,7 +17,6 @@ from twin.analysis.variants.edits import new_job
 from twin.analysis.variants.forms import NEW_ORDER, NewOrder
 from twin.analysis.wording import dated, listed, when
 from twin.errors import InputError
-from twin.model.events import job_added
 from twin.policies import check_policy
 from twin.scenario import Scenario
 from twin.scenario.explain import read
@@ -92,7 +91,7 @@ def quote(
 
     Args:
         source: A scenario from its start, or a snapshot of any moment.
-        order: Its `product`, and at will `quantity`, `kind`, `at`, `due`, `weight` and `id`.
+        order: Its `product`, and any of `quantity`, `kind`, `at`, `due`, `weight`, `id`, `steps` and `after`.
         confidence: The chance that the promise holds, from 0.01 to 0.999.
         policy: What runs the floor.
         **study: The fields of `twin.Study`, such as `replications`, `seed` and `noise`.
@@ -107,7 +106,7 @@ def quote(
     job = new_job(snapshot, order, "NEW", "order")
     assert job.due is not None
     forms = job, job.model_copy(update={"due": None})
-    snapshots = snapshot, *(snapshot.with_events([job_added(each, snapshot.now)]) for each in forms)
+    snapshots = snapshot, *(snapshot.with_arrivals([(each, snapshot.now)]) for each in forms)
     trials = [Trial(each, policy, how.settings) for each in snapshots]
     delays, ends = _Delays(_accepted(snapshot, job.release)), []
     with runner_for(trials, how, basis) as runner:

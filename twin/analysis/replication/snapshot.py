@@ -1,10 +1,10 @@
 """The moment from which a shop's future is simulated."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from twin.model.events import Event
+from twin.model.events import Event, job_added
 from twin.model.plans import Plan
 from twin.model.shop import Shop
 from twin.scenario import Job, Scenario
@@ -84,6 +84,23 @@ class Snapshot:
         script.sort(key=lambda event: event.order[:2])
         return replace(self, snapshot=dump_state(state), script=tuple(script))
 
+    def with_arrivals(self, arrivals: Iterable[tuple[Job, int]]) -> "Snapshot":
+        """With more jobs, each known from the given time, or once the jobs that it waits for are."""
+        known = {event.job: event.at for event in self.script if event.added}
+        return self.with_events(
+            job_added(job, max([at, *(known.get(name, 0) for name in job.after)])) for job, at in arrivals
+        )
+
+    def with_each_job(self, change: Callable[[Job], Job]) -> "Snapshot":
+        """With every job changed, in the shop or yet to come. Each must keep its id and its steps' ids."""
+        state = self.state()
+        for job in state.jobs.values():
+            job.spec = change(job.spec)
+        script = (
+            event._replace(added=change(event.added)) if event.added else event for event in self.script
+        )
+        return replace(self, snapshot=dump_state(state), script=tuple(script))
+
     def known_state(self) -> State:
         """The state as a planner sees it at `now`: with this very moment's breakdowns, but nothing later."""
         return fold(self.state(), (event for event in self.script if event.at <= self.now))
@@ -97,9 +114,14 @@ class Snapshot:
             if event.added:
                 yield event.added.model_copy(update={"release": max(event.added.release, event.at)})
 
+    def ids_in_use(self) -> set[str]:
+        """Those of its jobs, and of any job that one of them waits for."""
+        named = (event.job for event in self.script)
+        return {*self.state().jobs, *named, *(name for job in self.jobs() for name in job.after)}
+
     def free_id(self, wanted: str) -> str:
         """An id that no job has: `wanted`, with a number if that is taken."""
-        taken = {*self.state().jobs, *(event.job for event in self.script)}
+        taken = self.ids_in_use()
         names = (f"{wanted}-{number}" if number > 1 else wanted for number in range(1, len(taken) + 2))
         return next(name for name in names if name not in taken)
 

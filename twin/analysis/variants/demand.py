@@ -10,7 +10,7 @@ from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.variants.forms import Demand
 from twin.errors import InputError
 from twin.limits import MAX_JOBS
-from twin.model.events import Event, job_added
+from twin.model.events import Event
 from twin.scenario import Job
 from twin.simulation.draws import uniform
 
@@ -28,10 +28,10 @@ def scaled_demand(snapshot: Snapshot, change: Demand, seed: int, place: str) -> 
         raise InputError.at(f"{place}.factor", f"gives more than the limit of {MAX_JOBS:,} jobs")
     if extra < 0:
         return _without(snapshot, _shuffled(jobs, seed, "dropped"), -extra)
-    taken = {*snapshot.state().jobs, *(job.id for job in everything)}
+    taken = snapshot.ids_in_use()
     names = (name for number in count(1) if (name := f"extra-{kind}-{number}") not in taken)
     arrivals = islice(_arrivals(jobs, snapshot.now, seed, names), extra)
-    return snapshot.with_events(arrivals)
+    return snapshot.with_arrivals(arrivals)
 
 
 def _shuffled(jobs: Sequence[Job], *owner: object) -> list[Job]:
@@ -39,7 +39,7 @@ def _shuffled(jobs: Sequence[Job], *owner: object) -> list[Job]:
 
 
 def _without(snapshot: Snapshot, jobs: Sequence[Job], how_many: int) -> Snapshot:
-    """Jobs whose work has begun stay."""
+    """The snapshot less the first so many of `jobs` that have not begun. Nothing waits for those any more."""
     known = snapshot.state().jobs
     dropped = [job.id for job in jobs if not (job.id in known and known[job.id].visits)][:how_many]
     gone = set(dropped)
@@ -48,10 +48,11 @@ def _without(snapshot: Snapshot, jobs: Sequence[Job], how_many: int) -> Snapshot
     return replace(snapshot, script=script).with_events(cancellations)
 
 
-def _arrivals(jobs: Sequence[Job], now: int, seed: int, names: Iterator[str]) -> Iterator[Event]:
-    """Each comes soon after one job, with its notice and its lead time, and is another job's product.
+def _arrivals(jobs: Sequence[Job], now: int, seed: int, names: Iterator[str]) -> Iterator[tuple[Job, int]]:
+    """New jobs without end, each with the time at which it becomes known.
 
-    So the shop's rhythm and its mix are kept, and no twin of a job arrives to share its setups.
+    Each comes soon after one job, with its notice, its lead time and the jobs that it waits for, and is
+    another job's work. So the shop's rhythm and its mix are kept, and no copy shares a job's setups.
     """
     releases = sorted({max(now, job.release) for job in jobs})
     gaps = {release: following - release for release, following in pairwise(releases)}
@@ -63,5 +64,9 @@ def _arrivals(jobs: Sequence[Job], now: int, seed: int, names: Iterator[str]) ->
             release = after + int(uniform(seed, "arrival", name) * min(gaps.get(after, 0), usual_gap))
             due = None if timing.due is None else timing.due + release - timing.release
             notice = 0 if timing.known_at is None else timing.release - timing.known_at
-            job = content.model_copy(update={"id": name, "release": release, "due": due, "known_at": None})
-            yield job_added(job, max(now, release - notice))
+            when = {"release": release, "due": due, "known_at": None, "after": timing.after}
+            product = name if content.is_one_off else content.product
+            yield (
+                content.model_copy(update={"id": name, "product": product, **when}),
+                max(now, release - notice),
+            )

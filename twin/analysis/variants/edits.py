@@ -1,6 +1,6 @@
 """Making a variant's changes to a snapshot. Faults name the change's field."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -19,14 +19,18 @@ from twin.analysis.variants.forms import (
     StationDown,
 )
 from twin.analysis.variants.overtime import overtime_periods
-from twin.errors import Fault, InputError, raise_any
-from twin.model.events import Event, job_added
+from twin.analysis.variants.scaling import scaled_times
+from twin.errors import Fault, InputError, raise_any, unknown
+from twin.model.events import Event
 from twin.model.shop import Shop
-from twin.scenario import Job, Scenario, dump_scenario, parse_scenario
+from twin.model.timetable import shifts_of
+from twin.scenario import Job, dump_scenario, parse_scenario
 from twin.scenario.feasibility import flow_faults
-from twin.scenario.job_checks import job_faults
+from twin.scenario.job_checks import job_faults, lot_faults
 from twin.scenario.references import station_faults
+from twin.scenario.routing import Routing
 from twin.scenario.routing_book import CyclicRoutingError
+from twin.time.calendar import Calendar
 
 
 def changed(snapshot: Snapshot, change: Change, seed: int, place: str) -> Snapshot:
@@ -37,13 +41,13 @@ def changed(snapshot: Snapshot, change: Change, seed: int, place: str) -> Snapsh
     match change:
         case RushOrder():
             job = new_job(snapshot, change, "RUSH", place)
-            return snapshot.with_events([job_added(job, job.release)])
+            return snapshot.with_arrivals([(job, job.release)])
         case StationDown():
             return snapshot.with_events(list(_breakdowns(snapshot, change, place)))
         case Demand():
             return scaled_demand(snapshot, change, seed, place)
         case _:
-            return replace(snapshot, scenario=_rebuilt(snapshot, change, place))
+            return _rebuilt(snapshot, change, place)
 
 
 def new_job(snapshot: Snapshot, order: NewOrder, usual_id: str, place: str) -> Job:
@@ -52,21 +56,44 @@ def new_job(snapshot: Snapshot, order: NewOrder, usual_id: str, place: str) -> J
     if order.id and name != order.id:
         raise InputError.at(f"{place}.id", f"duplicate id {order.id!r}")
     release = coming_time(order.at, scenario, snapshot.now, f"{place}.at")
-    job = Job(id=name, release=release, **order.model_dump(include={"product", "kind", "quantity", "weight"}))
-    raise_any(job_faults(place, job, shop.products, shop.stations))
+    given = order.model_dump(
+        include={"product", "kind", "quantity", "weight", "steps", "after"}, exclude_none=True
+    )
+    job = Job(id=name, release=release, **given)
+    raise_any([*job_faults(place, job, shop.products, shop.stations), *_unknown_jobs(snapshot, job, place)])
     try:
-        route = shop.routings.of(job)
+        routing = shop.routings.of(job)
     except CyclicRoutingError as cycle:
-        raise InputError.at(f"{place}.kind", str(cycle)) from None
-    due = release
-    for step in route.steps.values():
-        ends = (
-            shop.calendars[at][0].advance(due, mode.duration(job.quantity)) for at, mode in step.modes.items()
+        raise InputError.at(f"{place}.{'steps' if job.steps else 'kind'}", str(cycle)) from None
+    raise_any(lot_faults(place, job, routing))
+    if order.due is None:
+        return job.model_copy(update={"due": _soonest_completion(shop, job, routing)})
+    return job.model_copy(update={"due": time_of(order.due, scenario, snapshot.now, f"{place}.due")})
+
+
+def _unknown_jobs(snapshot: Snapshot, job: Job, place: str) -> Iterator[Fault]:
+    known = [*snapshot.state().jobs, *(event.job for event in snapshot.script if event.added)]
+    for name in (name for name in job.after if name not in known):
+        yield Fault(f"{place}.after", f"must be open or yet to come: {unknown('job', name, known)}")
+
+
+def _soonest_completion(shop: Shop, job: Job, routing: Routing) -> int:
+    """With the shop to itself and no setups, each step at the station that ends it first."""
+    time = job.release
+    for name in routing.steps if routing.is_by_station else routing.order:
+        modes, _, wait = routing.steps[name]
+        time = wait + min(
+            calendar.advance(time, mode.duration(job.quantity))
+            for station, mode in modes.items()
+            for calendar in _working_hours(shop, station)
         )
-        due = min(ends) + step.wait
-    if order.due is not None:
-        due = time_of(order.due, scenario, snapshot.now, f"{place}.due")
-    return job.model_copy(update={"due": due})
+    return time
+
+
+def _working_hours(shop: Shop, station: str) -> Iterable[Calendar]:
+    """The calendar of the first unit on each set of shifts."""
+    units = reversed(list(enumerate(shop.calendars[station], start=1)))
+    return {shifts_of(shop.scenario, shop.stations[station], unit): each for unit, each in units}.values()
 
 
 def _breakdowns(snapshot: Snapshot, down: StationDown, place: str) -> Iterator[Event]:
@@ -87,49 +114,32 @@ def _breakdowns(snapshot: Snapshot, down: StationDown, place: str) -> Iterator[E
         yield Event("breakdown", at, "", down.station, down.unit, duration=end - at)
 
 
-def _rebuilt(snapshot: Snapshot, change: ExtraUnit | Overtime | Speed | FlowRule, place: str) -> Scenario:
+def _rebuilt(snapshot: Snapshot, change: ExtraUnit | Overtime | Speed | FlowRule, place: str) -> Snapshot:
     data = dump_scenario(snapshot.scenario)
     match change:
         case ExtraUnit():
-            _add_units(next(each for each in data["stations"] if each["id"] == change.station), change)
+            _add_units(next(each for each in data["stations"] if each["id"] == change.station), change.count)
         case Overtime():
             data["overtime"] = [*data.get("overtime", ()), *overtime_periods(snapshot, change, place)]
-        case Speed(type="setups"):
-            _scale_setups(data, change)
-        case Speed():
-            _scale_processing(data, change)
         case FlowRule():
             data["flow_rule"] = change.enabled
     try:
+        if isinstance(change, Speed):
+            return scaled_times(snapshot, change)
         scenario = parse_scenario(data)
         if isinstance(change, FlowRule):
             raise_any(flow_faults(scenario, Shop(scenario).routings, snapshot.jobs()))
     except InputError as error:
-        raise InputError([Fault(place, f"gives a shop that cannot be: {error.faults[0]}")]) from None
-    return scenario
+        raise InputError.at(place, f"gives a shop that cannot be: {error.faults[0]}") from None
+    return replace(snapshot, scenario=scenario)
 
 
-def _add_units(station: dict[str, Any], change: ExtraUnit) -> None:
-    station["units"] = station.get("units", 1) + change.count
+def _add_units(station: dict[str, Any], count: int) -> None:
+    """They work the station's usual hours, or unit 1's where every unit has shifts of its own."""
+    units, shifts = station.get("units", 1), station.get("shifts", [])
+    station["units"] = units + count
     if isinstance(station.get("set_up_for"), list):
-        station["set_up_for"] += [None] * change.count
-
-
-def _scale_setups(data: dict[str, Any], change: Speed) -> None:
-    for station in data["stations"]:
-        if change.station in (None, station["id"]):
-            station["default_setup"] = _scaled(station.get("default_setup", 0), change.factor)
-            for row in data.get("setups", {}).get(station["id"], {}).values():
-                row.update({label: _scaled(time, change.factor) for label, time in row.items()})
-
-
-def _scale_processing(data: dict[str, Any], change: Speed) -> None:
-    for product in data["products"]:
-        for times in (product["times"], product.get("return_times", {})):
-            for station in times if change.station is None else times.keys() & {change.station}:
-                times[station] = _scaled(times[station], change.factor)
-
-
-def _scaled(time: int, factor: float) -> int:
-    """Rounding alone never makes work vanish."""
-    return max(1, round(time * factor)) if time and factor else 0
+        station["set_up_for"] += [None] * count
+    if {shift.get("unit") for shift in shifts} == set(range(1, units + 1)):
+        first = [shift for shift in shifts if shift["unit"] == 1]
+        shifts += [{**shift, "unit": units + number} for number in range(1, count + 1) for shift in first]

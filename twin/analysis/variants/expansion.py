@@ -89,7 +89,10 @@ def comparison_rows(
 def _snapshot_of(variant: Variant, snapshot: Snapshot, seed: int, place: str) -> Snapshot:
     if variant.policy:
         check_policy(variant.policy, f"{place}.policy")
-    for index, change in enumerate(variant.changes):
+    # Units are added first, so that overtime is theirs too.
+    for index, change in sorted(
+        enumerate(variant.changes), key=lambda each: not isinstance(each[1], ExtraUnit)
+    ):
         snapshot = changed(snapshot, change, seed, f"{place}.changes[{index}]")
     return snapshot
 

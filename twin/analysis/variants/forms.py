@@ -7,12 +7,15 @@ from pydantic import Field, TypeAdapter, model_validator
 from twin.analysis.variants.amounts import Factor, Lasting, When
 from twin.limits import MAX_QUANTITY
 from twin.scenario.fields import NUMBER, Kind, Name, Record, UnitNumber, Weight
+from twin.scenario.products import Steps
 
 MAX_VARIANTS = 100
 MAX_CHANGES = 100
 
 
 class NewOrder(Record):
+    """A job to add. With `steps` of its own and an `id`, it needs no `product`."""
+
     product: Name
     quantity: Annotated[int, Field(ge=1, le=MAX_QUANTITY), NUMBER] = 1
     kind: Kind = "order"
@@ -20,6 +23,16 @@ class NewOrder(Record):
     due: When | None = Field(None, description="When it is wanted. By default, as soon as it can be made.")
     weight: Weight = 1
     id: Name | None = None
+    steps: Steps | None = Field(None, description="Its own routing, in place of its product's.")
+    after: tuple[Name, ...] | None = Field(
+        None, description="The jobs that must be complete before it begins."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_off_is_its_own_product(cls, data: Any) -> Any:
+        is_one_off = isinstance(data, dict) and data.get("steps") and data.get("id")
+        return {"product": data["id"], **data} if is_one_off else data
 
 
 class RushOrder(NewOrder):

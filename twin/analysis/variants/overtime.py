@@ -9,6 +9,8 @@ from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.variants.amounts import duration_of, time_of
 from twin.analysis.variants.forms import Overtime
 from twin.errors import InputError
+from twin.model.timetable import shifts_of
+from twin.scenario import Scenario
 from twin.scenario.hours import DAYS, Shift
 
 # Daily overtime goes on for this long after the last job has arrived.
@@ -19,10 +21,7 @@ _DAY = timedelta(days=1)
 def overtime_periods(snapshot: Snapshot, change: Overtime, place: str) -> list[dict[str, Any]]:
     """The periods that a change adds. None opens the past, which would count as work already done."""
     scenario, now = snapshot.scenario, snapshot.now
-    stations = [station for station in scenario.stations if change.station in (None, station.id)]
-    hours: dict[str | None, Sequence[Shift] | None] = {change.station: scenario.shifts}
-    if any(station.shifts for station in stations):
-        hours = {station.id: station.shifts or scenario.shifts for station in stations}
+    hours = _hours(scenario, change.station)
     if not any(hours.values()) and (change.duration or not scenario.holidays):
         raise InputError.at(place, f"{change.station or 'the shop'} has no shifts, so it is never closed")
     if change.duration is None:
@@ -34,11 +33,24 @@ def overtime_periods(snapshot: Snapshot, change: Overtime, place: str) -> list[d
         return [{"from": begin, "to": end, "station": change.station}]
     duration = duration_of(change.duration, scenario, f"{place}.duration")
     return [
-        {"from": max(now, end), "to": end + duration, "station": station}
-        for station, shifts in hours.items()
+        {"from": max(now, end), "to": end + duration, "station": station, "unit": unit}
+        for (station, unit), shifts in hours.items()
         if shifts
         for end in islice((end for end in _day_ends(snapshot, shifts) if end + duration > now), change.days)
     ]
+
+
+def _hours(scenario: Scenario, at: str | None) -> dict[tuple[str | None, int | None], Sequence[Shift] | None]:
+    """The shifts of the shop or of one station, by station and by unit only where these have their own."""
+    stations = [station for station in scenario.stations if at in (None, station.id)]
+    if not any(station.shifts for station in stations):
+        return {(at, None): scenario.shifts}
+    hours: dict[tuple[str | None, int | None], Sequence[Shift] | None] = {}
+    for station in stations:
+        by_unit = any(shift.unit for shift in station.shifts or ())
+        for unit in range(1, station.units + 1):
+            hours[station.id, unit if by_unit else None] = shifts_of(scenario, station, unit)
+    return hours
 
 
 def _day_ends(snapshot: Snapshot, shifts: Sequence[Shift]) -> Iterator[int]:
