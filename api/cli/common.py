@@ -115,6 +115,15 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title:
     console().print(table)
 
 
+def print_operations(headers: Sequence[str], rows: Sequence[Sequence[object]], title: str) -> None:
+    """A table with the columns `step` and `station`. Steps are left out if they only repeat the stations."""
+    step, station = headers.index("step"), headers.index("station")
+    if all(row[step] == row[station] for row in rows):
+        headers = [*headers[:step], *headers[step + 1 :]]
+        rows = [[*row[:step], *row[step + 1 :]] for row in rows]
+    print_table(headers, rows, title)
+
+
 def figure(value: object) -> str:
     if isinstance(value, float):
         return f"{value:,.3f}".rstrip("0").rstrip(".")

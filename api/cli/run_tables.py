@@ -3,7 +3,7 @@
 from heapq import nlargest
 from typing import TYPE_CHECKING
 
-from api.cli.common import figure, moment, print_table, say
+from api.cli.common import figure, moment, print_operations, print_table, say
 
 if TYPE_CHECKING:
     from twin import Run
@@ -39,6 +39,7 @@ def show_largest(run: "Run", variance: "Variance") -> None:
     rows = [
         (
             each.job,
+            each.step,
             each.station,
             moment(run.scenario, each.end),
             each.first and each.first.end_delta,
@@ -48,11 +49,24 @@ def show_largest(run: "Run", variance: "Variance") -> None:
     ]
     if rows:
         title = f"Largest differences, plan against actual ({run.scenario.time_unit}; positive is late)"
-        print_table(["job", "station", "actual end", "from first plan", "from plan in force"], rows, title)
+        print_operations(
+            ["job", "step", "station", "actual end", "from first plan", "from plan in force"], rows, title
+        )
     elif run.plans:
         say("\nEvery operation ended exactly when it was first planned to.")
     else:
         say("\nNo plan was made, so there is none to compare the actuals with.")
+
+
+def show_other_stations(run: "Run", variance: "Variance") -> None:
+    rows = [
+        (each.job, each.step, each.in_force.planned_station, each.station, moment(run.scenario, each.start))
+        for each in variance.operations
+        if each.at_other_station and each.in_force
+    ]
+    if rows:
+        title = f"Done at another station than planned ({len(rows[:_ROWS_SHOWN])} of {len(rows):,})"
+        print_table(["job", "step", "planned at", "done at", "start"], rows[:_ROWS_SHOWN], title)
 
 
 def show_stations(run: "Run", variance: "Variance") -> None:
@@ -83,7 +97,7 @@ def show_jobs(run: "Run", variance: "Variance") -> None:
         for job in worst
     ]
     title = f"By job, the latest first ({len(rows)} of {len(variance.jobs):,}; {run.scenario.time_unit})"
-    print_table(["job", "actual end", "late by", "from first plan", "from plan in force"], rows, title)
+    print_table(["job", "complete", "late by", "from first plan", "from plan in force"], rows, title)
 
 
 def _percent(share: float | None) -> int | None:

@@ -7,7 +7,7 @@ import typer
 
 from api.cli import common
 from api.cli.common import print_json, print_table, say
-from api.cli.run_tables import show_jobs, show_largest, show_outcome, show_stations
+from api.cli.run_tables import show_jobs, show_largest, show_other_stations, show_outcome, show_stations
 from twin.errors import InputError
 
 if TYPE_CHECKING:
@@ -132,6 +132,7 @@ def report(
         show_stations(loaded, compared)
         show_jobs(loaded, compared)
         show_largest(loaded, compared)
+        show_other_stations(loaded, compared)
     if html:
         _write_report(summary["run"], loaded, html, as_json)
 

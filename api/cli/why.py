@@ -7,7 +7,7 @@ import typer
 
 from api.cli import analysis_options as options
 from api.cli import common
-from api.cli.common import moment, print_json, print_table, say
+from api.cli.common import moment, print_json, print_operations, print_table, say
 
 if TYPE_CHECKING:
     from twin.analysis.explain.why import Explanation, JobExplanation
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 _WAITS_SHOWN = 10
-_LINKS_SHOWN = 15
+_CHAIN_SHOWN = 15
 _REASONS = {
     "busy": "busy with {}",
     "reserved": "kept free for {}",
@@ -23,8 +23,10 @@ _REASONS = {
     "pinned": "idle until the pinned start",
     "idle": "idle",
 }
-_HOLDS = {
+_CONSTRAINTS = {
     "job": "its job",
+    "wait": "its job's rest",
+    "other_job": "another job",
     "station": "its station",
     "flow_rule": "the flow rule",
     "release": "its release",
@@ -106,8 +108,14 @@ def _show(explanation: "Explanation", in_detail: bool) -> None:
         count = explanation.late_jobs
         say(f"{count:,} jobs are late." if count > 1 else f"{'One' if count else 'No'} job is late.")
     if jobs:
-        rows = [(job.job, job.lateness, job.end - job.release, *job.parts.values()) for job in jobs]
-        print_table(["job", f"late by ({unit})", "in the shop", *jobs[0].parts], rows)
+        parts = dict.fromkeys(part for job in jobs for part in job.parts)
+        rows = [
+            (job.job, job.lateness, job.end - job.release, *(job.parts.get(part, 0) for part in parts))
+            for job in jobs
+        ]
+        print_table(
+            ["job", f"late by ({unit})", "in the shop", *(part.replace("_", " ") for part in parts)], rows
+        )
     if in_detail:
         _show_details(explanation, jobs[0])
     say()
@@ -119,23 +127,28 @@ def _show(explanation: "Explanation", in_detail: bool) -> None:
 def _show_details(explanation: "Explanation", job: "JobExplanation") -> None:
     scenario = explanation.scenario
     waits = [
-        (wait.station, _REASONS[wait.reason or "idle"].format(wait.behind), wait.time)
+        (wait.step, wait.station, _REASONS[wait.reason or "idle"].format(wait.behind), wait.time)
         for wait in job.waits[:_WAITS_SHOWN]
     ]
     if waits:
-        print_table(["for", "which was", f"time ({scenario.time_unit})"], waits, "Its longest waits")
-    links = [
+        print_operations(
+            ["step", "station", "which was", f"time ({scenario.time_unit})"], waits, "Its longest waits"
+        )
+    chain = [
         (
             each.job,
+            each.step,
             each.station,
             each.setup,
             moment(scenario, each.start),
             moment(scenario, each.end),
-            _HOLDS[each.held_by],
+            _CONSTRAINTS[each.held_by],
         )
-        for each in job.chain[-_LINKS_SHOWN:]
+        for each in job.chain[-_CHAIN_SHOWN:]
     ]
-    part = f" (the last {len(links)} of {len(job.chain):,} operations)" if len(links) < len(job.chain) else ""
-    print_table(
-        ["job", "station", "setup", "start", "end", "waited for"], links, f"The chain that held it{part}"
+    part = f" (the last {len(chain)} of {len(job.chain):,} operations)" if len(chain) < len(job.chain) else ""
+    print_operations(
+        ["job", "step", "station", "setup", "start", "end", "waited for"],
+        chain,
+        f"The chain that held it{part}",
     )

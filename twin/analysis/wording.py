@@ -27,6 +27,11 @@ def when(time: int, scenario: Scenario) -> str:
     return f"time {time:,} {scenario.time_unit}"
 
 
+def step_at(station: str, step: str) -> str:
+    """`coat at Booth`, or only the station for a step that is named after it."""
+    return station if step == station else f"{step} at {station}"
+
+
 def listed(items: Sequence[str], most: int = 5) -> str:
     shown = [*items[: most - 1], f"{len(items) - most + 1} more"] if len(items) > most else items
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

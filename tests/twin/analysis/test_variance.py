@@ -1,5 +1,8 @@
 import json
 
+import twin
+from tests.twin.properties import for_seeds
+from tests.twin.shops import random_shop
 from twin.analysis.variance.report import Published, variance
 from twin.model.plans import Operation
 
@@ -38,3 +41,44 @@ def test_work_that_a_plan_merely_records_was_not_planned():
     result = variance(ACTUALS[:1], [SECOND], {}, open_jobs=["A"])
     assert (result.summary.planned, result.jobs) == (0, ())
     assert json.loads(json.dumps(result.dump(), allow_nan=False))["operations"][0]["first"] is None
+
+
+def step(job, name, station, start, end, wait=0):
+    return Operation(job, station, 0, start, end, start, 1, step=name, wait=wait)
+
+
+def test_two_visits_to_a_station_are_matched_by_step_and_a_wait_counts():
+    plan = Published(1, 0, [step("A", "test1", "M1", 0, 10), step("A", "test2", "M1", 10, 30, wait=60)])
+    actuals = [step("A", "test1", "M1", 0, 12), step("A", "test2", "M1", 12, 37, wait=60)]
+    result = variance(actuals, [plan], {"A": 90})
+    assert [(each.step, each.first.processing_delta) for each in result.operations] == [
+        ("test1", 2),
+        ("test2", 5),
+    ]
+    assert result.jobs == (("A", 90, 97, 7, 90, 7, 90, 7),)
+
+
+def test_work_at_another_station_is_said_to_be_and_is_neither_slow_nor_passed():
+    plan = Published(1, 0, [step("A", "solder", "Wave", 0, 10), step("B", "solder", "Wave", 10, 20)])
+    result = variance([step("B", "solder", "Wave", 0, 10), step("A", "solder", "Hand", 5, 45)], [plan], {})
+    b, a = result.dump()["operations"]
+    assert (a["at_other_station"], a["station"], a["in_force"]["planned_station"]) == (True, "Hand", "Wave")
+    assert (b["at_other_station"], result.summary.out_of_sequence, result.summary.processing_ratio) == (
+        False,
+        0,
+        1,
+    )
+
+
+@for_seeds(30)
+def test_a_plan_that_is_kept_to_has_no_variance(seed):
+    scenario = random_shop(seed, steps=True)
+    plan = twin.plan(scenario, iterations=0, threads=1).best
+    actuals = twin.replay(scenario, "hold", plan=plan).actuals
+    result = variance(actuals, [Published(1, 0, plan.operations)], {job.id: job.due for job in scenario.jobs})
+    assert (result.summary.planned, result.largest()) == (len(plan.operations), [])
+    assert not any(each.at_other_station for each in result.operations)
+    assert (max(job.end for job in result.jobs), {job.first_delta for job in result.jobs}) == (
+        plan.makespan,
+        {0},
+    )

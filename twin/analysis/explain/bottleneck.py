@@ -28,14 +28,13 @@ def station_loads(graph: PrecedenceGraph, outages: Downtime) -> list[StationLoad
     if not operations:
         return []
     begin, end = min(each.begin for each in operations), max(map(graph.rule.frees_unit_at, operations))
-    chain = {
-        (link.job, link.station) for link in graph.critical_path(max(operations, key=lambda each: each.end))
-    }
+    last = max(operations, key=lambda each: each.completion)
+    path = {(each.job, each.step) for each in graph.critical_path(last)}
     work, setups, critical = Counter[str](), Counter[str](), Counter[str]()
     for each in operations:
         work[each.station] += each.processing
         setups[each.station] += each.setup
-        critical[each.station] += each.processing + each.setup if (each.job, each.station) in chain else 0
+        critical[each.station] += each.processing + each.setup if each.id in path else 0
     loads = []
     for station, units in graph.state.units.items():
         calendars = (unit.calendar.without(outages.get(unit.id, ())) for unit in units)

@@ -7,17 +7,16 @@ from typing import Literal, NamedTuple
 
 import networkx as nx
 
+from twin.analysis.explain.of_step import OfStep
 from twin.model.plans import Operation, UnitId, in_order
 from twin.state import State
 from twin.state.flow import FlowInHindsight
 from twin.time.calendar import Calendar
 
-Constraint = Literal["job", "station", "flow_rule", "release", "pin"]
+Constraint = Literal["job", "wait", "other_job", "station", "flow_rule", "release", "pin"]
 
 
-class CriticalOperation(NamedTuple):
-    """An operation on a critical path. `held_by` is the last thing that it waited for."""
-
+class _CriticalOperation(NamedTuple):
     job: str
     station: str
     unit: int
@@ -25,6 +24,15 @@ class CriticalOperation(NamedTuple):
     start: int
     end: int
     held_by: Constraint
+
+
+class CriticalOperation(OfStep, _CriticalOperation):
+    """An operation on a critical path. `held_by` is the last thing that it waited for."""
+
+
+def last_of(operations: Sequence[Operation]) -> Operation:
+    """The one that is over last, with its wait. Of several, the last listed."""
+    return max(reversed(operations), key=lambda each: each.completion)
 
 
 class PrecedenceGraph:
@@ -35,7 +43,9 @@ class PrecedenceGraph:
         self.by_job: defaultdict[str, list[Operation]] = defaultdict(list)
         self.by_unit: defaultdict[UnitId, list[Operation]] = defaultdict(list)
         self._graph: nx.DiGraph[Operation] = nx.DiGraph()
-        self._rank = {operation: rank for rank, operation in enumerate(in_order(operations))}
+        # Of a job's operations that take no time at one instant, one with a wait must have been the last.
+        ordered = in_order(sorted(operations, key=lambda each: each.wait))
+        self._rank = {operation: rank for rank, operation in enumerate(ordered)}
         self.flow = FlowInHindsight(state, self._rank)
         for operation in self._rank:
             self._graph.add_node(operation)
@@ -46,14 +56,24 @@ class PrecedenceGraph:
     def calendar(self, operation: Operation) -> Calendar:
         return self.state.unit_of(operation).calendar
 
+    def awaited(self, job: str) -> dict[str, int]:
+        """The jobs that `job` waits for, and when each is complete or cancelled."""
+        over = {}
+        for other in filter(None, map(self.state.jobs.get, self.state.jobs[job].spec.after)):
+            ends = (operation.completion for operation in self.by_job.get(other.id, ()))
+            over[other.id] = max(other.free_at, other.cancelled_at or 0, *ends)
+        return over
+
     def critical_path(self, last: Operation) -> list[CriticalOperation]:
-        """Back from `last`, always by the edge that bound, as far as a release or a pin."""
+        """Back from `last`, always by the edge that bound, as far as something that is no operation."""
         path: list[CriticalOperation] = []
         current: Operation | None = last
         while current:
             before, held_by = self._binding(current)
             times = current.setup, current.start, current.end
-            path.append(CriticalOperation(current.job, *current.unit_id, *times, held_by))
+            path.append(
+                CriticalOperation(current.job, *current.unit_id, *times, held_by).of_step(current.step)
+            )
             current = before
         return path[::-1]
 
@@ -68,7 +88,11 @@ class PrecedenceGraph:
                 self._add_edge(before, after, "station", ready)
         for route in self.by_job.values():
             for before, after in pairwise(route):
-                self._add_edge(before, after, "job", self._start_after(after, rule.frees_job_at(before)))
+                ready = self._start_after(after, rule.frees_job_at(before))
+                self._add_edge(before, after, "wait" if before.wait else "job", ready)
+            for name, over in self.awaited(route[0].job).items():
+                if name in self.by_job and (last := last_of(self.by_job[name])).completion == over:
+                    self._add_edge(last, route[0], "other_job", self._start_after(route[0], over))
 
     def _add_edge(self, before: Operation, after: Operation, held_by: Constraint, ready: int) -> None:
         """Of two edges between one pair the later stays. None runs backwards, so there is no cycle."""
@@ -83,10 +107,11 @@ class PrecedenceGraph:
         job, edges = self.state.jobs[operation.job], self._graph.pred[operation]
         before = max(edges, key=lambda each: (edges[each]["ready"], each.job == job.id), default=None)
         ready = edges[before]["ready"] if before else -1
-        released = self._start_after(operation, max(0, job.release))
+        is_first = operation is self.by_job[job.id][0]
+        cleared = max(self.awaited(job.id).values(), default=0) if is_first else 0
+        released = self._start_after(operation, max(0, job.release, cleared))
         if max(ready, released) < job.pinned_start(operation.step) <= operation.start:
             return None, "pin"
-        is_first = operation is self.by_job[job.id][0]
         if before is None or (is_first and released > ready):
-            return None, "release"
+            return None, "other_job" if cleared > max(0, job.release) else "release"
         return before, edges[before]["held_by"]

@@ -4,23 +4,18 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
-from twin.analysis.explain.chain import PrecedenceGraph
+from twin.analysis.explain.chain import PrecedenceGraph, last_of
+from twin.analysis.explain.of_step import OfStep
 from twin.model.plans import Operation
 from twin.state.downtime import Downtime
 from twin.time.calendar import Calendar
 from twin.time.spans import Span, gaps
 
-Part = Literal["work", "setups", "waiting", "outages", "closed"]
+Part = Literal["work", "setups", "waiting", "outages", "closed", "resting", "other_jobs"]
 Reason = Literal["busy", "flow_rule", "reserved", "pinned", "idle"]
 
 
-class Segment(NamedTuple):
-    """Time at, or on the way to, a station. Only waiting has a `reason`:
-
-    the unit was `busy` with the job that this one is `behind`, or stood `reserved` for it; the `flow_rule`
-    put that job first; the operation was `pinned` to a later start; or the unit simply stood `idle`.
-    """
-
+class _Claim(NamedTuple):
     begin: int
     end: int
     part: Part
@@ -29,53 +24,73 @@ class Segment(NamedTuple):
     reason: Reason | None = None
 
 
+class Segment(OfStep, _Claim):
+    """A piece of a job's lead time: at a step, on the way to it, or resting after it.
+
+    Attributes:
+        behind: The job that it was kept waiting for.
+        reason: Why it was `waiting`. The unit was `busy` with that job, or stood `reserved` for it; the
+            `flow_rule` put that job first; the operation was `pinned` to a later start; or the unit stood
+            `idle`.
+    """
+
+
 def lead_time(graph: PrecedenceGraph, outages: Downtime, job: str) -> list[Segment]:
     """A job's time in the shop, in order. It begins at the release, or earlier if the floor did."""
     route = graph.by_job[job]
     reached = min(graph.state.jobs[job].release, route[0].start)
     segments: list[Segment] = []
-    for before, operation in zip([None, *route], route, strict=False):
-        claims = _claims(graph, outages, before, operation, reached)
-        segments += _shared_out((reached, operation.end), claims)
-        reached = max(reached, operation.end)
-    return list(_joined(sorted(segments, key=lambda each: each.begin)))
+    for operation, following in zip(route, [*route[1:], None], strict=True):
+        # A real floor may go on before a wait is over.
+        until = (
+            min(graph.rule.frees_job_at(operation), following.start)
+            if following
+            else last_of(route).completion
+        )
+        until = max(reached, operation.end, until)
+        spans = _shared_out((reached, until), _claims(graph, outages, operation, reached, until))
+        segments += (Segment(*span).of_step(operation.step) for span in _joined(sorted(spans)))
+        reached = until
+    return segments
 
 
 def _claims(
-    graph: PrecedenceGraph, outages: Downtime, before: Operation | None, operation: Operation, since: int
-) -> Iterator[Segment]:
-    """All that could account for the time up to the operation's end, the best reasons first."""
+    graph: PrecedenceGraph, outages: Downtime, operation: Operation, since: int, until: int
+) -> Iterator[_Claim]:
+    """All that could account for the time from `since` to `until`, the best reasons first."""
     station, start, end = operation.station, operation.start, operation.end
 
-    def segments(spans: Iterable[Span], part: Part) -> Iterator[Segment]:
-        return (Segment(*span, part, station) for span in spans)
+    def claims(spans: Iterable[Span], part: Part) -> Iterator[_Claim]:
+        return (_Claim(*span, part, station) for span in spans)
 
-    yield from segments(gaps(operation.pauses, start, end), "work")
-    if before:
-        yield Segment(before.end, graph.rule.frees_unit_at(before), "setups", before.station)
+    yield from claims(gaps(operation.pauses, start, end), "work")
+    yield _Claim(end, graph.rule.frees_unit_at(operation), "setups", station)
+    yield _Claim(end, until, "resting", station)
+    for job, over in sorted(graph.awaited(operation.job).items(), key=lambda each: each[1]):
+        yield _Claim(since, over, "other_jobs", station, job)
     set_up = min(start, Calendar(None, operation.pauses).advance(operation.begin, operation.setup))
-    yield from segments(gaps(operation.pauses, operation.begin, set_up), "setups")
-    yield from segments([(since, 0), *graph.calendar(operation).closed_between(since, end)], "closed")
-    yield from segments([*operation.pauses, *outages.get(operation.unit_id, ())], "outages")
+    yield from claims(gaps(operation.pauses, operation.begin, set_up), "setups")
+    yield from claims([(since, 0), *graph.calendar(operation).closed_between(since, end)], "closed")
+    yield from claims([*operation.pauses, *outages.get(operation.unit_id, ())], "outages")
     yield from _waits(graph, operation, since)
 
 
-def _waits(graph: PrecedenceGraph, operation: Operation, since: int) -> Iterator[Segment]:
+def _waits(graph: PrecedenceGraph, operation: Operation, since: int) -> Iterator[_Claim]:
     station, jobs = operation.station, graph.state.jobs
     queue = graph.by_unit[operation.unit_id]
     first = max(0, bisect_right(queue, since, key=lambda each: each.start) - 1)
     ahead = queue[min(first, position := queue.index(operation)) : position]
     for other in ahead:
-        yield Segment(other.begin, graph.rule.frees_unit_at(other), "waiting", station, other.job, "busy")
+        yield _Claim(other.begin, graph.rule.frees_unit_at(other), "waiting", station, other.job, "busy")
     for other in graph.flow.leaders_of(operation):
-        yield Segment(jobs[other.job].release, other.end, "waiting", station, other.job, "flow_rule")
+        yield _Claim(jobs[other.job].release, other.end, "waiting", station, other.job, "flow_rule")
     for other in ahead:
-        yield Segment(jobs[other.job].release, other.begin, "waiting", station, other.job, "reserved")
-    yield Segment(since, jobs[operation.job].pinned_start(operation.step), "waiting", station, None, "pinned")
-    yield Segment(since, operation.end, "waiting", station, None, "idle")
+        yield _Claim(jobs[other.job].release, other.begin, "waiting", station, other.job, "reserved")
+    yield _Claim(since, jobs[operation.job].pinned_start(operation.step), "waiting", station, None, "pinned")
+    yield _Claim(since, operation.end, "waiting", station, None, "idle")
 
 
-def _shared_out(whole: Span, claims: Iterable[Segment]) -> Iterator[Segment]:
+def _shared_out(whole: Span, claims: Iterable[_Claim]) -> Iterator[_Claim]:
     """Each moment of `whole` goes to the first claim that covers it."""
     left = gaps((), *whole)
     for claim in claims:
@@ -89,14 +104,14 @@ def _shared_out(whole: Span, claims: Iterable[Segment]) -> Iterator[Segment]:
         left = [rest for span in left for rest in gaps([(claim.begin, claim.end)], *span)]
 
 
-def _joined(segments: Iterable[Segment]) -> Iterator[Segment]:
-    current: Segment | None = None
-    for segment in segments:
-        if current and current._replace(begin=segment.begin, end=segment.end) == segment:
-            current = current._replace(end=segment.end)
+def _joined(claims: Iterable[_Claim]) -> Iterator[_Claim]:
+    current: _Claim | None = None
+    for claim in claims:
+        if current and current._replace(begin=claim.begin, end=claim.end) == claim:
+            current = current._replace(end=claim.end)
             continue
         if current:
             yield current
-        current = segment
+        current = claim
     if current:
         yield current

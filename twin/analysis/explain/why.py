@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 from twin.analysis.explain.bottleneck import StationLoad, station_loads
-from twin.analysis.explain.chain import CriticalOperation, PrecedenceGraph
+from twin.analysis.explain.chain import CriticalOperation, PrecedenceGraph, last_of
 from twin.analysis.explain.lead_time import Part, Reason, Segment, lead_time
-from twin.analysis.wording import dated, lasting, listed
+from twin.analysis.explain.of_step import OfStep
+from twin.analysis.wording import dated, lasting, listed, step_at
 from twin.errors import InputError, unknown
 from twin.model.events import Event
 from twin.model.plans import Operation
@@ -20,16 +21,20 @@ from twin.state.downtime import Downtime, downtime, known_outages
 from twin.validation import valid_plan
 
 MOST_EXPLAINED = 10
-_PART_NAMES = {"closed": "closed hours"}
+# A job has the other parts only if it spent time in them.
+_USUAL_PARTS: tuple[Part, ...] = ("work", "setups", "waiting", "outages", "closed")
+_PART_NAMES = {"closed": "closed hours", "other_jobs": "waiting for other jobs"}
 
 
-class Wait(NamedTuple):
-    """How long a job queued at a station, behind one job or for one reason."""
-
+class _Wait(NamedTuple):
     station: str
     behind: str | None
     reason: Reason | None
     time: int
+
+
+class Wait(OfStep, _Wait):
+    """How long a job queued for a step, behind one job or for one reason."""
 
 
 @dataclass(frozen=True)
@@ -75,11 +80,14 @@ class Explanation:
             for part, time in sorted(job.parts.items(), key=lambda each: -each[1])
             if time
         ]
-        in_shop = f"Its {lasting(job.end - job.release, self.scenario)} in the shop: {listed(parts)}."
+        in_shop = (
+            f"Its {lasting(job.end - job.release, self.scenario)} in the shop: {listed(parts, len(parts))}."
+        )
         return " ".join(
             [
                 f"{job.job} is {verdict}.",
                 *([in_shop] if parts else []),
+                *self._rests_and_other_jobs(job),
                 *self._longest_wait(job),
                 *self._outages(job),
             ]
@@ -100,24 +108,26 @@ class Explanation:
         }
 
     def _longest_wait(self, job: JobExplanation) -> Iterator[str]:
-        by_station = Counter[str]()
+        by_step = Counter[tuple[str, str]]()
         for wait in job.waits:
-            by_station[wait.station] += wait.time
-        for station, time in by_station.most_common(1):
-            ahead = dict.fromkeys(
-                wait.behind for wait in job.waits if wait.station == station and wait.behind
-            )
+            by_step[wait.station, wait.step] += wait.time
+        for (station, step), time in by_step.most_common(1):
+            ahead = dict.fromkeys(wait.behind for wait in job.waits if wait.step == step and wait.behind)
             behind = f", behind {listed(list(ahead), 4)}" if ahead else ""
-            yield f"It waited longest for {station} ({lasting(time, self.scenario)}){behind}."
+            yield f"It waited longest for {step_at(station, step)} ({lasting(time, self.scenario)}){behind}."
+
+    def _rests_and_other_jobs(self, job: JobExplanation) -> Iterator[str]:
+        if awaited := [each.behind for each in job.timeline if each.part == "other_jobs" and each.behind]:
+            yield f"It could not begin before {listed(list(dict.fromkeys(awaited)))}."
+        if steps := [each.step for each in job.timeline if each.part == "resting"]:
+            yield f"It had to rest after {listed(steps)}."
 
     def _outages(self, job: JobExplanation) -> Iterator[str]:
         if stations := dict.fromkeys(each.station for each in job.timeline if each.part == "outages"):
             yield f"It was held up by a breakdown of {listed(list(stations))}."
 
     def _dump_job(self, job: JobExplanation) -> dict[str, Any]:
-        lists = {
-            name: [row._asdict() for row in getattr(job, name)] for name in ("waits", "timeline", "chain")
-        }
+        lists = {name: [row.dump() for row in getattr(job, name)] for name in ("waits", "timeline", "chain")}
         data = {**vars(job), **lists, "sentence": self.sentence(job)}
         return dated(data, self.scenario, "release", "due", "end")
 
@@ -150,14 +160,14 @@ def explain(
     """`why_late` for any state and its actuals, or its plan with the finished work. `events` give outages."""
     graph = PrecedenceGraph(state, [each for each in operations if each.job in state.jobs])
     outages = downtime(state.shop, events, known_outages(state, state.floor_time if now is None else now))
-    lateness = {
-        name: state.jobs[name].tardiness(max(each.end for each in route))
+    tardiness = {
+        name: state.jobs[name].tardiness(last_of(route).completion)
         for name, route in graph.by_job.items()
         if name not in state.open_jobs or state.jobs[name].routing.steps.keys() <= {o.step for o in route}
     }
-    if job is not None and job not in lateness:
+    if job is not None and job not in tardiness:
         raise InputError.at("job", _why_not(state, job))
-    late = sorted((name for name in lateness if lateness[name]), key=lambda name: -lateness[name])
+    late = sorted((name for name in tardiness if tardiness[name]), key=lambda name: -tardiness[name])
     explained = (_job(graph, outages, name) for name in (late[:MOST_EXPLAINED] if job is None else [job]))
     return Explanation(state.shop.scenario, len(late), tuple(station_loads(graph, outages)), tuple(explained))
 
@@ -169,22 +179,25 @@ def _why_not(state: State, job: str) -> str:
 
 
 def _job(graph: PrecedenceGraph, outages: Downtime, name: str) -> JobExplanation:
-    job, last = graph.state.jobs[name], max(reversed(graph.by_job[name]), key=lambda o: o.end)
+    job, last = graph.state.jobs[name], last_of(graph.by_job[name])
     segments = lead_time(graph, outages, name)
-    parts: dict[Part, int] = dict.fromkeys(get_args(Part), 0)
-    waits = Counter[tuple[str, str | None, Reason | None]]()
-    for begin, end, part, station, behind, reason in segments:
-        parts[part] += end - begin
-        if part == "waiting":
-            waits[station, behind, reason] += end - begin
+    parts: dict[Part, int] = dict.fromkeys(_USUAL_PARTS, 0)
+    waits = Counter[tuple[str, str, str | None, Reason | None]]()
+    for each in segments:
+        parts[each.part] = parts.get(each.part, 0) + each.end - each.begin
+        if each.part == "waiting":
+            waits[each.step, each.station, each.behind, each.reason] += each.end - each.begin
     return JobExplanation(
         name,
-        segments[0].begin if segments else last.end,
+        segments[0].begin if segments else last.completion,
         job.due,
-        last.end,
-        job.tardiness(last.end),
+        last.completion,
+        job.tardiness(last.completion),
         parts,
-        tuple(Wait(*key, time) for key, time in waits.most_common()),
+        tuple(
+            Wait(station, behind, reason, time).of_step(step)
+            for (step, station, behind, reason), time in waits.most_common()
+        ),
         tuple(segments),
         tuple(graph.critical_path(last)),
     )

@@ -47,12 +47,14 @@ def match(
                 if planned.job not in cancelled:
                     latest[unit] = inf, planned.job
                 continue
+            # Done at another station, it has no place in this unit's order.
+            is_here = actual.station == planned.station
             began, job = latest.get(unit, (-inf, ""))
-            if began <= actual.begin:
+            if is_here and began <= actual.begin:
                 latest[unit] = actual.begin, planned.job
             # An unreported setup is inferred backwards, and may seem to precede the only plan that held it.
             if at <= (actual.begin if key in first else actual.start):
-                passed = job if began > actual.begin else None
+                passed = job if is_here and began > actual.begin else None
                 in_force[key] = Expectation(version, planned, ends[planned.job], passed)
                 first.setdefault(key, in_force[key])
     return [Match(actual, first.get(key), in_force.get(key)) for key, actual in done.items()]

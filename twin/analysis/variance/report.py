@@ -24,10 +24,16 @@ class Difference(NamedTuple):
     end_delta: int
     setup_delta: int
     processing_delta: int
+    planned_station: str
 
 
 class OperationVariance(NamedTuple):
-    """An actual against its plans. It passed the job `ahead_of`, which the plan in force put first."""
+    """An actual against the first plan that held it and against the plan in force.
+
+    Attributes:
+        ahead_of: A job that the plan in force had put before it on its unit, but that came later.
+        at_other_station: It was not done at the station that the plan in force gave it.
+    """
 
     job: str
     station: str
@@ -37,10 +43,12 @@ class OperationVariance(NamedTuple):
     in_force: Difference | None
     out_of_sequence: bool
     ahead_of: str | None
+    step: str
+    at_other_station: bool
 
 
 class JobVariance(NamedTuple):
-    """A finished job. The plan in force is that of the moment when its last operation began."""
+    """A finished job's completion. The plan in force is that of the moment when its last operation began."""
 
     job: str
     due: int | None
@@ -137,6 +145,7 @@ def _difference(actual: Operation, expected: Expectation | None) -> Difference |
         actual.end - planned.end,
         actual.setup - planned.setup,
         actual.processing - planned.processing,
+        planned.station,
     )
 
 
@@ -144,14 +153,24 @@ def _operation(matched: Match) -> OperationVariance:
     actual, first, in_force = matched
     passed = in_force.passed if in_force else None
     against = _difference(actual, first), _difference(actual, in_force)
+    is_elsewhere = in_force is not None and in_force.operation.station != actual.station
     return OperationVariance(
-        actual.job, actual.station, actual.start, actual.end, *against, passed is not None, passed
+        actual.job,
+        actual.station,
+        actual.start,
+        actual.end,
+        *against,
+        passed is not None,
+        passed,
+        actual.step,
+        is_elsewhere,
     )
 
 
 def _job(matches: Sequence[Match], due: int | None) -> JobVariance:
     last = max(matches, key=lambda each: each.actual.end)
-    end, firsts = last.actual.end, [each.first for each in matches if each.first]
+    end = max(each.actual.completion for each in matches)
+    firsts = [each.first for each in matches if each.first]
     first = min(firsts, key=lambda each: each.version).job_end if firsts else None
     in_force = last.in_force.job_end if last.in_force else None
     return JobVariance(
@@ -169,6 +188,8 @@ def _job(matches: Sequence[Match], due: int | None) -> JobVariance:
 def _drift(matches: Sequence[Match], tolerance: int) -> Drift:
     planned = [(a, first.operation, last.operation) for a, first, last in matches if first and last]
     count = len(planned)
+    # Another station has other times, which says nothing of how fast the work went.
+    alike = [(a, last) for a, _, last in planned if a.station == last.station]
     return Drift(
         len(matches),
         count,
@@ -177,8 +198,8 @@ def _drift(matches: Sequence[Match], tolerance: int) -> Drift:
         sum(each.in_force.passed is not None for each in matches if each.in_force),
         _ratio(sum(a.end - first.end for a, first, _ in planned), count),
         _ratio(sum(a.end - last.end for a, _, last in planned), count),
-        _ratio(sum(a.processing for a, _, _ in planned), sum(last.processing for _, _, last in planned)),
-        _ratio(sum(a.setup for a, _, _ in planned), sum(last.setup for _, _, last in planned)),
+        _ratio(sum(a.processing for a, _ in alike), sum(last.processing for _, last in alike)),
+        _ratio(sum(a.setup for a, _ in alike), sum(last.setup for _, last in alike)),
     )
 
 
