@@ -76,11 +76,11 @@ class Scatter(NamedTuple):
     freedom: int = 0
 
     @classmethod
-    def within(cls, groups: Iterable[Sequence[tuple[float, int]]]) -> "Scatter":
-        """Each sample is a duration and the number of pieces that it was for."""
+    def within(cls, groups: Iterable[Sequence[tuple[float, float]]]) -> "Scatter":
+        """Each sample is a duration and the size of its lot."""
         squares, freedom = 0.0, 0
         for group in groups:
-            logs = [math.log(time / pieces) for time, pieces in group if time > 0]
+            logs = [math.log(time / size) for time, size in group if time > 0]
             if len(logs) > 1:
                 middle = fmean(logs)
                 # Times recorded in whole units also scatter by rounding, which the simulation adds itself.

@@ -10,7 +10,6 @@ from twin.calibration.hidden_setups import setup_slope
 from twin.calibration.history import History, Observation
 from twin.calibration.log import history_in_log
 from twin.calibration.noise import fit_noise
-from twin.calibration.nominal import nominal_processing, nominal_setup
 from twin.calibration.processing import fit_processing, processing_scatter
 from twin.calibration.result import Calibration, ForecastError, Holdout
 from twin.calibration.screening import screen
@@ -102,7 +101,7 @@ def _fit(
     )
     for station in data["stations"]:
         at, table = station["id"], data.get("setups", {}).get(station["id"], {})
-        its, noise, setups = seen.get(at, []), shop.noise(at), StationSetups(station, table)
+        its, noise, setups = seen.get(at, []), shop.noise(at), StationSetups(shop, station, table, products)
         slope = setup_slope(its, shop) if is_inside else None
         hidden = slope.shrunk_toward(1.0) if slope else float(is_inside)
         scatter = scatters["processing_cv"][at] = processing_scatter(its, shop, hidden)
@@ -130,10 +129,10 @@ def _try_out(
 
 def _forecast_error(shop: Shop, observations: Sequence[Observation], is_inside: bool) -> ForecastError:
     misses, shares = [], []
-    for each in observations:
+    for each in (observation.expected_by(shop) for observation in observations):
         has_setup = each.before is not None and (is_inside or each.setup is not None)
         actual = each.processing + ((each.setup or 0) if has_setup else 0)
-        miss = nominal_processing(shop, each) + (nominal_setup(shop, each) if has_setup else 0) - actual
+        miss = each.nominal + (each.nominal_setup(shop) if has_setup else 0) - actual
         misses.append(miss)
         shares.append(abs(miss) / actual if actual else float(bool(miss)))
     return ForecastError(fmean(map(abs, misses)), fmean(shares), fmean(misses))

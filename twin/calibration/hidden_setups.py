@@ -5,13 +5,11 @@ short one. The slope of duration on nominal setup is then near 1, and otherwise 
 """
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
 from twin.calibration.estimates import EVIDENT, Evidence, grouped
 from twin.calibration.history import Observation
-from twin.calibration.nominal import nominal_processing, nominal_setup, time_key
 from twin.model.shop import Shop
 
 _LEAST_SLOPE = 0.3
@@ -24,16 +22,16 @@ def are_setups_inside(observations: Sequence[Observation], shop: Shop) -> bool:
 
 
 def setup_slope(observations: Sequence[Observation], shop: Shop, trimmed_percent: int = 0) -> Evidence | None:
-    """By weighted least squares, with a time per piece of its own for each product and station."""
+    """By weighted least squares, with a time per piece of its own for each product, step and station."""
     setups, durations, freedom = [], [], -1
-    for group in grouped((each for each in observations if each.before), partial(time_key, shop)).values():
-        setup = np.array([nominal_setup(shop, each) / each.quantity for each in group])
-        duration = np.array([each.processing / each.quantity for each in group])
+    for group in grouped((each for each in observations if each.before), lambda each: each.place).values():
+        setup = np.array([each.nominal_setup(shop) / each.size for each in group])
+        duration = np.array([each.processing / each.size for each in group])
         duration = np.clip(
             duration, *np.percentile(duration, [trimmed_percent, 100 - trimmed_percent], method="nearest")
         )
         # Noise grows with the work, so long rows count for less.
-        scale = np.maximum(np.hypot(setup, nominal_processing(shop, group[0]) / group[0].quantity), 1)
+        scale = np.maximum(np.hypot(setup, group[0].nominal / group[0].size), 1)
         setups.append((setup - np.average(setup, weights=scale**-2)) / scale)
         durations.append((duration - np.average(duration, weights=scale**-2)) / scale)
         freedom += len(group) - 1

@@ -9,9 +9,11 @@ from operator import itemgetter
 from twin.calibration.history import Anomalies, History, Observation, ObservedOutage
 from twin.calibration.log_rows import Booking, read_bookings
 from twin.calibration.time_axis import TimeAxis
+from twin.calibration.visits import Sighting, steps_of
 from twin.files.options import ReadOptions
 from twin.model.shop import Shop
 from twin.scenario import Scenario
+from twin.scenario.routing import Mode
 from twin.scenario.setup_state import SetupState
 from twin.time.calendar import Calendar
 from twin.time.spans import union
@@ -22,22 +24,18 @@ def history_in_log(scenario: Scenario, data: bytes, name: str, options: ReadOpti
     bookings, axis = read_bookings(data, name, shop, options, history.anomalies)
     hours = _Hours(axis, [booking for booking in bookings if booking.job is None])
     visits = [booking for booking in bookings if booking.job is not None]
-    for booking, before in _first_visits(visits, shop, history.anomalies):
-        assert booking.setup_state
-        setup = None if shop.setup_rule.trails else hours.setup(booking)
-        processing = hours.worked(booking, booking.start, booking.end)
-        history.observations.append(
-            Observation(
-                booking.label,
-                booking.station,
-                booking.setup_state,
-                booking.quantity,
-                booking.start,
-                processing,
-                before,
-                setup,
+    for booking, before in _first_bookings(_with_steps(visits), shop, history.anomalies):
+        job, step, label = booking.routing, booking.step, booking.label
+        if job and (fitted := history.fitted_at(shop, job, step, booking.station, label)):
+            setup = None if shop.setup_rule.trails else hours.setup(booking)
+            processing = hours.worked(booking, booking.start, booking.end)
+            observation = Observation(
+                label, *fitted, booking.quantity, booking.start, processing, before, setup
             )
-        )
+            if _holds_its_wait(booking, observation.nominal, axis):
+                history.anomalies.add("wait_inside", label)
+            else:
+                history.observations.append(observation)
     history.may_hide_setups = all(booking.setup is None and booking.setup_start is None for booking in visits)
     history.outages = list(hours.outages())
     # A log without a single breakdown probably does not record them.
@@ -50,10 +48,43 @@ def history_in_log(scenario: Scenario, data: bytes, name: str, options: ReadOpti
     return history
 
 
-def _first_visits(
+def _with_steps(visits: list[Booking]) -> list[Booking]:
+    """A stray scan of no length takes no part in the order of its job's visits."""
+    sightings = {
+        at: Sighting(each.job or "", each.routing.routing, each.station, each.step)
+        for at, each in enumerate(visits)
+        if each.routing and not _is_stray(each)
+    }
+    steps = dict(zip(sightings, steps_of(list(sightings.values())), strict=True))
+    return [
+        each._replace(step=steps[at] if at in steps else each.step or next(iter(_modes(each)), None))
+        for at, each in enumerate(visits)
+    ]
+
+
+def _modes(booking: Booking) -> dict[str, Mode]:
+    """By step, all that the job can do at the booking's station."""
+    routing, station = booking.routing.routing if booking.routing else None, booking.station
+    return (
+        {step: routing.steps[step].modes[station] for step in routing.at.get(station, ())} if routing else {}
+    )
+
+
+def _is_stray(booking: Booking) -> bool:
+    return booking.end == booking.start and all(mode.duration(1) for mode in _modes(booking).values())
+
+
+def _holds_its_wait(booking: Booking, nominal: int, axis: TimeAxis) -> bool:
+    """Whether it was booked out only after its rest. That shows only where the rest dwarfs the work."""
+    routing = booking.routing.routing if booking.routing else None
+    wait = routing.steps[booking.step].wait if routing and booking.step else 0
+    return wait > 2 * nominal and (booking.end - booking.start) / axis.unit_length >= wait + nominal / 2
+
+
+def _first_bookings(
     visits: list[Booking], shop: Shop, anomalies: Anomalies
 ) -> Iterator[tuple[Booking, SetupState | None]]:
-    """Each with what its unit did before, where the log shows that."""
+    """The first of each job and step, with what its unit did before, where the log shows that."""
     running: defaultdict[str, list[float]] = defaultdict(list)
     last: dict[tuple[str, int | None], Booking] = {}
     job_ends: dict[str | None, float] = {}
@@ -70,13 +101,17 @@ def _first_visits(
             anomalies.add("job_overlap", booking.label)
         last[booking.station, booking.unit] = booking
         job_ends[booking.job] = max(booking.end, job_ends.get(booking.job, -math.inf))
-        if (booking.job, booking.station) in visited and booking.end > booking.start:
+        operation = booking.job, booking.step or booking.station
+        is_undecided = booking.step is None and len(_modes(booking)) > 1
+        if operation in visited and booking.end > booking.start:
             anomalies.add("repeat_visit", booking.label)
-        elif booking.setup_state:
-            yield booking, previous.setup_state if previous else None
+        elif previous and previous.routing:
+            yield booking, previous.routing.setup_state(shop, previous.step, previous.station)
+        else:
+            yield booking, None
         # A stray scan of no length must not make the real visit a repeat.
-        if booking.end > booking.start:
-            visited.add((booking.job, booking.station))
+        if booking.end > booking.start and not is_undecided:
+            visited.add(operation)
 
 
 class _Hours:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache, partial
 from typing import NamedTuple
 
 from twin.calibration.history import Anomalies
+from twin.calibration.nominal import JobRouting
 from twin.calibration.time_axis import TimeAxis
 from twin.errors import raise_any
 from twin.files.options import ReadOptions
@@ -18,7 +20,6 @@ from twin.files.tables.single import read_table
 from twin.files.vocabulary import JOB, KIND, PRODUCT, QUANTITY, STATION, UNIT, station_names
 from twin.model.shop import Shop
 from twin.scenario.references import jobs_with_places
-from twin.scenario.setup_state import SetupState
 
 _BREAKDOWN_WORDS = ("breakdown", "downtime", "failure")
 LOG = Layout(
@@ -50,10 +51,14 @@ LOG = Layout(
     ),
     passed_over="due",
 )
+# Only a shop with steps has their column, and there an activity is a step and not a station.
+LOG_WITH_STEPS = replace(
+    LOG, columns=(*LOG.columns, Column("step", cells.text, "stepid stepname operation activity conceptname"))
+)
 
 
 class Booking(NamedTuple):
-    """A row on the log's time axis. A breakdown has no job, and an unknown job no setup_state."""
+    """A row on the log's time axis. A breakdown has no job, and an unknown job no routing."""
 
     start: float
     end: float
@@ -61,7 +66,8 @@ class Booking(NamedTuple):
     station: str
     unit: int | None
     job: str | None = None
-    setup_state: SetupState | None = None
+    routing: JobRouting | None = None
+    step: str | None = None
     quantity: int = 1
     setup: float | None = None
     setup_start: float | None = None
@@ -72,14 +78,22 @@ def read_bookings(
 ) -> tuple[list[Booking], TimeAxis]:
     """A cell that cannot be read is an error. A row that can be read but makes no sense is an anomaly."""
     intake = ReadContext(options, shop.scenario.time_unit, shop.clock)
-    rows = read_table(data, name, LOG, intake)
+    rows = read_table(data, name, LOG_WITH_STEPS if _has_steps(shop) else LOG, intake)
     raise_any(intake.faults)
     instants = [
         row.values[field] for row in rows for field in ("start", "end", "setup_start") if field in row.values
     ]
     axis = TimeAxis(shop.scenario, instants, name)
-    bookings = _Matcher(shop, axis, anomalies).bookings(rows)
+    bookings = list(_Matcher(shop, axis, anomalies).bookings(rows))
+    # A column in which no cell names a step holds something else, such as sequence numbers.
+    if not any(each.routing and each.routing.mode(each.step, each.station) for each in bookings):
+        bookings = [each._replace(step=None) for each in bookings]
     return sorted(bookings, key=lambda booking: (booking.start, booking.end)), axis
+
+
+def _has_steps(shop: Shop) -> bool:
+    of_products = any(product.steps or product.return_steps for product in shop.products.values())
+    return of_products or any(job.steps for _, job in jobs_with_places(shop.scenario))
 
 
 class _Matcher:
@@ -87,7 +101,9 @@ class _Matcher:
         self._shop, self._axis, self._anomalies = shop, axis, anomalies
         self._jobs = {job.id: job for _, job in jobs_with_places(shop.scenario)}
         self._job_names = Names("job", self._jobs)
+        self._routing = cache(partial(JobRouting.of, shop))
         self._products = Names("product", shop.products)
+        self._steps = cache(lambda routing: Names("step", routing.steps if routing else ()))
         self._stations = station_names(shop.scenario)
 
     def bookings(self, rows: list[Row]) -> Iterator[Booking]:
@@ -95,7 +111,7 @@ class _Matcher:
         for row in rows:
             values, label = row.values, f"row {row.index + 1}"
             start, end = (self._axis.place(values.get(field)) for field in ("start", "end"))
-            key = values.get("job"), values.get("station"), values.get("unit"), start, end
+            key = values.get("job"), values.get("station"), values.get("unit"), start, end, values.get("step")
             if start is None or end is None or None in key[:2]:
                 self._anomalies.add("incomplete_row", label)
             elif key in seen:
@@ -124,11 +140,14 @@ class _Matcher:
         if not product:
             field = "product" if "product" in values else "job"
             self._anomalies.add(f"unknown_{field}", f"{booking.label}: {values[field][:60]!r}")
+        routing = (
+            self._routing(product, values.get("kind", job.kind if job else "order"), job) if product else None
+        )
+        step = values.get("step")
         return booking._replace(
             job=job.id if job else values["job"],
-            setup_state=shop.routings.setup_state(product, values.get("kind", job.kind if job else "order"))
-            if product
-            else None,
+            routing=routing,
+            step=self._steps(routing.routing).find(step) or step if routing and step else None,
             quantity=max(0, values.get("quantity", 0)) or (job.quantity if job else 1),
             setup=values.get("setup"),
             setup_start=self._axis.place(values.get("setup_start")),

@@ -1,35 +1,70 @@
-"""What a scenario expects of an observation."""
+"""What a scenario expects of a job's work, and where it says so."""
 
-from math import ceil
-from typing import Literal, NamedTuple
+from typing import Any, NamedTuple
 
-from twin.calibration.history import Observation
 from twin.model.shop import Shop
+from twin.scenario import Job
+from twin.scenario.fields import Kind
+from twin.scenario.routing import Mode, Routing
+from twin.scenario.setup_state import SetupState
 
 
-class TimeKey(NamedTuple):
-    """Where in the scenario a processing time stands."""
+class Place(NamedTuple):
+    """Where a scenario states the times of one step at one station. `field` is that of the product."""
 
-    station: str
     product: str
-    field: Literal["times", "return_times"]
+    field: str
+    step: str
+    station: str
+
+    @property
+    def subject(self) -> str:
+        """As a report names it, beside the station."""
+        product = f"{self.product}:return" if self.field.startswith("return") else self.product
+        return product if self.step == self.station else f"{product} ({self.step})"
+
+    def write(self, products: dict[str, dict[str, Any]], figure: str, value: float) -> None:
+        """Set its `times`, `fixed` or `setup` in the products' plain data, at this station alone."""
+        stated = products[self.product][self.field]
+        if isinstance(stated, dict):
+            stated[self.station] = value
+            return
+        step = next(each for each in stated if each["id"] == self.step)
+        by_station = (
+            step[figure] if isinstance(step[figure], dict) else dict.fromkeys(step["times"], step[figure])
+        )
+        is_one_number = len(step["times"]) == 1 and not isinstance(step[figure], dict)
+        step[figure] = value if is_one_number else {**by_station, self.station: value}
 
 
-def time_key(shop: Shop, observation: Observation) -> TimeKey:
-    product, _, kind, *_ = observation.setup_state
-    has_own = kind == "return" and shop.products[product].return_times
-    return TimeKey(observation.station, product, "return_times" if has_own else "times")
+class JobRouting(NamedTuple):
+    """What a job makes or takes apart, and how. `routing` is empty if the shop cannot do it."""
 
+    product: str
+    kind: Kind
+    routing: Routing | None
+    has_own_steps: bool
 
-def time_per_piece(shop: Shop, observation: Observation) -> float | None:
-    """None if the product skips the station."""
-    product, _, kind, *_ = observation.setup_state
-    return shop.products[product].times_for(kind).get(observation.station)
+    @classmethod
+    def of(cls, shop: Shop, product: str, kind: Kind, job: Job | None) -> "JobRouting":
+        if job and job.steps:
+            return cls(product, kind, shop.routing_for(job), True)
+        return cls(product, kind, shop.product_routing(product, kind), False)
 
+    def mode(self, step: str | None, station: str) -> Mode | None:
+        """None if its routing has no such step at the station."""
+        steps = self.routing.steps if self.routing else {}
+        return steps[step].modes.get(station) if step and step in steps else None
 
-def nominal_processing(shop: Shop, observation: Observation) -> int:
-    return ceil((time_per_piece(shop, observation) or 0) * observation.quantity)
+    def place(self, shop: Shop, step: str, station: str) -> Place:
+        product = shop.products[self.product]
+        field = "steps" if product.steps_for(self.kind) else "times"
+        is_for_returns = self.kind == "return" and getattr(product, f"return_{field}")
+        return Place(self.product, f"return_{field}" if is_for_returns else field, step, station)
 
-
-def nominal_setup(shop: Shop, observation: Observation) -> int:
-    return shop.setups[observation.station].time(observation.before, observation.setup_state)
+    def setup_state(self, shop: Shop, step: str | None, station: str) -> SetupState | None:
+        """What the work leaves its unit set up for. None if that depends on a step that is not known."""
+        if mode := self.mode(step, station):
+            return mode.setup_state
+        is_on_route = self.routing and station in self.routing.at
+        return None if is_on_route else shop.routings.setup_state(self.product, self.kind)

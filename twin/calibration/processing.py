@@ -2,22 +2,38 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
-from twin.calibration.estimates import Drift, Evidence, Scatter, common_factor, grouped
+import numpy as np
+
+from twin.calibration.estimates import EVIDENT, Drift, Evidence, Scatter, common_factor, grouped
 from twin.calibration.history import Observation
-from twin.calibration.nominal import nominal_processing, nominal_setup, time_key, time_per_piece
 from twin.limits import MAX_DURATION
 from twin.model.shop import Shop
+
+_LEAST_FOR_A_LINE = 8
+
+
+class _Lots(NamedTuple):
+    """The lots of one step at one station, each figure per piece and as a weighted mean.
+
+    Attributes:
+        observed: Their processing.
+        nominal: What the scenario expects of it, with the time per lot and its rounding.
+        per_lot: What one unit of time per lot comes to.
+    """
+
+    observed: Evidence
+    nominal: float
+    per_lot: float
 
 
 def processing_scatter(observations: Sequence[Observation], shop: Shop, hidden: float) -> Scatter:
     """`hidden` is how much of its nominal setup a duration includes. Such durations scatter with both."""
-    bare = (each for each in observations if not hidden or (each.before and not nominal_setup(shop, each)))
-    groups = grouped(bare, partial(time_key, shop)).values()
-    return Scatter.within([(each.processing, each.quantity) for each in group] for group in groups)
+    bare = (each for each in observations if not hidden or (each.before and not each.nominal_setup(shop)))
+    groups = grouped(bare, lambda each: (each.place, each.quantity if each.mode.fixed else 0)).values()
+    return Scatter.within([(each.processing, each.size) for each in group] for group in groups)
 
 
 def fit_processing(
@@ -27,30 +43,90 @@ def fit_processing(
     cv: float,
     hidden: float,
 ) -> Iterator[Drift]:
-    """Writes into `products`, the scenario's plain data by id. A product that was not seen keeps its time."""
-    known = (each for each in observations if each.before or not hidden)
-    found = {
-        key: (_evidence(group, shop, cv, hidden), time_per_piece(shop, group[0]) or 0)
-        for key, group in grouped(known, partial(time_key, shop)).items()
-    }
-    factor = common_factor(found.values())
-    for (station, product, field), (evidence, current) in found.items():
-        time = min(MAX_DURATION, max(min(1, current), round(evidence.shrunk_toward(current * factor))))
-        if time != current:
-            products[product][field][station] = time
-            subject = product if field == "times" else f"{product}:return"
-            significant = evidence.contradicts(current)
-            yield Drift(
-                "processing", station, subject, evidence.samples, current, evidence.mean, time, significant
-            )
+    """Writes into `products`, the scenario's plain data by id. A step that was not seen keeps its times."""
+    groups = grouped((each for each in observations if each.before or not hidden), lambda each: each.place)
+    found = {place: _lots(group, shop, cv, hidden) for place, group in groups.items()}
+    factor = common_factor((lots.observed, lots.nominal) for lots in found.values())
+    for place, group in groups.items():
+        mode, lots, largest = group[0].mode, found[place], max(each.quantity for each in group)
+        line = _time_per_lot(group, shop, cv, hidden)
+        samples, significant = len(group), lots.observed.contradicts(lots.nominal) or line is not None
+        fixed = line.shrunk_toward(mode.fixed) if line else mode.fixed
+        fitted = _split(group[0], lots, fixed, lots.observed.shrunk_toward(lots.nominal * factor))
+        observed = _split(group[0], lots, line.mean if line else fixed, lots.observed.mean)
+        # A whole time per piece gains decimals only on clear evidence, and never in format 1.
+        digits = math.ceil(math.log10(largest)) if significant and shop.scenario.format > 1 else 0
+        for parameter, figure, current in (
+            ("processing", "times", mode.time),
+            ("fixed", "fixed", mode.fixed),
+        ):
+            value = _rounded(fitted[figure], current, digits if figure == "times" else 0)
+            if value != current:
+                place.write(products, figure, value)
+                yield Drift(
+                    parameter,
+                    place.station,
+                    place.subject,
+                    samples,
+                    current,
+                    observed[figure],
+                    value,
+                    significant,
+                )
 
 
-def _evidence(group: Sequence[Observation], shop: Shop, cv: float, hidden: float) -> Evidence:
-    setups = [hidden * nominal_setup(shop, each) for each in group]
-    times = [(each.processing - setup) / each.quantity for each, setup in zip(group, setups, strict=True)]
+def _lots(group: Sequence[Observation], shop: Shop, cv: float, hidden: float) -> _Lots:
     # The longer the setup that had to be taken out, the less a duration says about the processing.
-    weights = [
-        1 / (1 + (setup / max(1, nominal_processing(shop, each))) ** 2)
-        for each, setup in zip(group, setups, strict=True)
-    ]
-    return Evidence(len(group), max(0.0, fmean(times, weights)), cv / math.sqrt(sum(weights)))
+    trust = [1 / (1 + (hidden * each.nominal_setup(shop) / max(1, each.nominal)) ** 2) for each in group]
+    # A small lot is mostly time per lot, and says little about the time per piece.
+    weights = [share * (each.quantity / each.size) ** 2 for share, each in zip(trust, group, strict=True)]
+    observed = fmean([_bare(each, shop, hidden) / each.quantity for each in group], weights)
+    nominals = [each.nominal / each.quantity for each in group]
+    return _Lots(
+        Evidence(len(group), max(0.0, observed), cv / math.sqrt(sum(trust))),
+        nominals[0] if len(set(nominals)) == 1 else fmean(nominals, weights),
+        fmean([1 / each.quantity for each in group], weights),
+    )
+
+
+def _bare(observation: Observation, shop: Shop, hidden: float) -> float:
+    return observation.processing - hidden * observation.nominal_setup(shop)
+
+
+def _time_per_lot(group: Sequence[Observation], shop: Shop, cv: float, hidden: float) -> Evidence | None:
+    """What lots of different sizes say of a stated time per lot, if they clearly contradict it."""
+    mode, quantities = group[0].mode, [each.quantity for each in group]
+    if not (mode.time and mode.fixed) or len(group) < _LEAST_FOR_A_LINE or len(set(quantities)) < 2:
+        return None
+    durations = np.array([_bare(each, shop, hidden) for each in group])
+    expected = np.polyval(np.polyfit(quantities, durations, 1), quantities)
+    # Noise grows with the work, and a lot's time is rounded by up to a unit.
+    line, covariance = np.polyfit(
+        quantities, durations, 1, w=1 / np.hypot(cv * expected, 0.5), cov="unscaled"
+    )
+    fixed, error = float(line[1]), math.sqrt(covariance[1, 1])
+    evidence = Evidence(len(group), max(0.0, fixed), error / max(fixed, mode.fixed))
+    is_clear = abs(fixed - mode.fixed) > max(1, EVIDENT * error) and evidence.contradicts(mode.fixed)
+    return evidence if is_clear else None
+
+
+def _split(sample: Observation, lots: _Lots, fixed: float, per_piece: float) -> dict[str, float]:
+    """The time per piece and per lot that make the lots take `per_piece`.
+
+    The first takes up what `fixed` leaves. Where it cannot, both change in proportion.
+    """
+    mode = sample.mode
+    time = mode.time + (per_piece - lots.nominal) - (fixed - mode.fixed) * lots.per_lot
+    if mode.fixed and (time <= 0 or not mode.time):
+        return {"times": mode.time * per_piece / lots.nominal, "fixed": mode.fixed * per_piece / lots.nominal}
+    return {"times": max(0.0, time) if lots.nominal != mode.time else per_piece, "fixed": fixed}
+
+
+def _rounded(time: float, current: float, digits: int) -> float:
+    """To so many decimals, or to three figures at least where `current` has decimals. No work vanishes."""
+    if math.isclose(time, current):
+        return current
+    if current % 1:
+        digits = max(digits, 1, 2 - math.floor(math.log10(time or current)))
+    least = 10**-digits if current else 0
+    return min(MAX_DURATION, max(least, round(time, digits or None)))

@@ -7,7 +7,6 @@ from statistics import median
 from twin.calibration.estimates import grouped
 from twin.calibration.hidden_setups import are_setups_inside
 from twin.calibration.history import Anomalies, History, Observation
-from twin.calibration.nominal import nominal_processing, nominal_setup, time_key, time_per_piece
 from twin.model.shop import Shop
 
 _LEAST_TO_JUDGE = 5
@@ -20,7 +19,7 @@ _DEVIATIONS_PER_MEDIAN = 1.4826
 def screen(history: History, shop: Shop) -> tuple[list[Observation], bool]:
     """The observations to fit, oldest first, and whether each one's `processing` includes its setup."""
     anomalies = history.anomalies
-    usable = list(_possible(history.observations, shop, anomalies))
+    usable = list(_possible(history.observations, anomalies))
     is_inside = history.may_hide_setups and are_setups_inside(usable, shop)
     for each in usable if history.may_hide_setups else ():
         anomalies.add("setups_inside" if is_inside else "no_setup_times", each.label)
@@ -32,12 +31,9 @@ def screen(history: History, shop: Shop) -> tuple[list[Observation], bool]:
     return sorted(kept, key=lambda each: each.start), is_inside
 
 
-def _possible(observations: list[Observation], shop: Shop, anomalies: Anomalies) -> Iterator[Observation]:
+def _possible(observations: list[Observation], anomalies: Anomalies) -> Iterator[Observation]:
     for each in observations:
-        time = time_per_piece(shop, each)
-        if time is None:
-            anomalies.add("off_route", each.label)
-        elif each.processing <= 0 < time:
+        if each.processing <= 0 < each.nominal:
             anomalies.add("zero_duration", each.label)
         else:
             yield each
@@ -60,14 +56,11 @@ def _without_outliers(
     station: list[Observation], shop: Shop, is_inside: bool, anomalies: Anomalies
 ) -> list[Observation]:
     def setup(each: Observation) -> int:
-        return nominal_setup(shop, each) if is_inside else 0
+        return each.nominal_setup(shop) if is_inside else 0
 
-    groups = grouped(station, lambda each: (time_key(shop, each), bool(setup(each)))).values()
+    groups = grouped(station, lambda each: (each.place, bool(setup(each)))).values()
     far = _far_out(
-        [
-            [(each, each.processing / max(1, nominal_processing(shop, each) + setup(each))) for each in group]
-            for group in groups
-        ]
+        [[(each, each.processing / max(1, each.nominal + setup(each))) for each in group] for group in groups]
     )
     for each in (each for each in station if id(each) in far):
         anomalies.add("outlier", each.label)
@@ -76,7 +69,7 @@ def _without_outliers(
 
 def _without_wild_setups(station: list[Observation], anomalies: Anomalies) -> Iterator[Observation]:
     timed = (each for each in station if each.setup and each.before)
-    groups = grouped(timed, lambda each: (each.before, each.setup_state)).values()
+    groups = grouped(timed, lambda each: (each.before, each.mode.setup_state)).values()
     far = _far_out([[(each, each.setup or 0) for each in group] for group in groups])
     for each in station:
         if id(each) in far:

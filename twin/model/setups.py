@@ -32,15 +32,19 @@ class SetupTable:
             time = self._times[before, after] = self._look_up(before, after)
         return time
 
+    def entry(self, before: SetupState, after: SetupState) -> tuple[str, str] | None:
+        """The `from` and `to` keys of the entry that gives this changeover, if one does."""
+        for row in filter(self._entries.__contains__, before.labels()):
+            for column in filter(self._entries[row].__contains__, after.labels()):
+                return row, column
+        return None
+
     def _look_up(self, before: SetupState, after: SetupState) -> int:
-        for row in filter(None, map(self._entries.get, before.labels())):
-            for label in after.labels():
-                if label in row:
-                    return row[label]
-        is_same_family = (before.family, before.kind) == (after.family, after.kind)
-        if after.own_setup is None:
-            return 0 if is_same_family else self._default
-        return 0 if is_same_family and before.step == after.step else after.own_setup
+        if entry := self.entry(before, after):
+            return self._entries[entry[0]][entry[1]]
+        if after.is_like(before):
+            return 0
+        return self._default if after.own_setup is None else after.own_setup
 
     def classes(self, states: Collection[SetupState | None]) -> dict[SetupState | None, int]:
         """A number for each state, equal for those that the station cannot tell apart.

@@ -17,6 +17,11 @@ class SetupState(NamedTuple):
     step: str = ""
     own_setup: int | None = None
 
+    def is_like(self, before: "SetupState") -> bool:
+        """Whether a unit that is set up for `before` needs no changeover, unless a table says so."""
+        is_same_family = (before.family, before.kind) == (self.family, self.kind)
+        return is_same_family and (self.own_setup is None or before.step == self.step)
+
     def labels(self) -> tuple[str, str, str, str]:
         """The keys of a setup table that can mean it, the most specific first."""
         return f"{self.product}:{self.kind}", self.product, f"{self.family}:{self.kind}", self.family
