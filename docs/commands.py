@@ -33,8 +33,9 @@ With `--json`, standard output is one JSON document and nothing else; notes and 
 | `whatif` | `variants`: each a `name`, a `policy`, and its figures as `mean`, `low` and `high` |
 
 A plan has `makespan`, `total_tardiness` and `operations`. An operation, planned or actual, has `job`,
-`station`, `unit` (from 1), `setup`, `setup_start`, `start`, `end` and `pauses`; in a shop with a calendar
-also `setup_start_date`, `start_date` and `end_date`. [The model](model.md) says what they mean.
+`step`, `station`, `unit` (from 1), `setup`, `setup_start`, `start`, `end`, `pauses` and any `wait`; in a shop
+with a calendar also `setup_start_date`, `start_date` and `end_date`. [The model](model.md) says what they
+mean. Tables in the terminal show steps unless all are named after their stations.
 """
 # Described once, and only named under each command.
 SHARED = ("--json", "--db", "--jobs", "--date-order", "--decimal", "--encoding", "--sheet")

@@ -60,12 +60,12 @@ def show_largest(run: "Run", variance: "Variance") -> None:
 
 def show_other_stations(run: "Run", variance: "Variance") -> None:
     rows = [
-        (each.job, each.step, each.in_force.planned_station, each.station, moment(run.scenario, each.start))
+        (each.job, each.step, each.first.planned_station, each.station, moment(run.scenario, each.start))
         for each in variance.operations
-        if each.at_other_station and each.in_force
+        if each.first and each.first.planned_station != each.station
     ]
     if rows:
-        title = f"Done at another station than planned ({len(rows[:_ROWS_SHOWN])} of {len(rows):,})"
+        title = f"Done at another station than first planned ({len(rows[:_ROWS_SHOWN])} of {len(rows):,})"
         print_table(["job", "step", "planned at", "done at", "start"], rows[:_ROWS_SHOWN], title)
 
 

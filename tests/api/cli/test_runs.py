@@ -108,7 +108,7 @@ def test_ctrl_c_leaves_a_sound_database(shoptwin, tmp_path):
 
 def test_a_folder_that_cannot_be_written_is_named_with_the_way_out(shoptwin, monkeypatch):
     # Permissions would not stop a test that runs as root.
-    monkeypatch.setattr("db.database.os.access", lambda path, _: Path(path) != Path.cwd())
+    monkeypatch.setattr("db.storage.database.os.access", lambda path, _: Path(path) != Path.cwd())
     assert "cannot be written; name another file with --db" in shoptwin("replay tiny.json --policy fifo", 2)
 
 
