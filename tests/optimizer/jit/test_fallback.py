@@ -72,9 +72,13 @@ def test_a_misspelt_hook_is_named(tmp_path):
 
 
 def test_plain_numba_gives_the_same_seeded_results_and_caches_nothing(tmp_path):
-    """The one slow test here: it compiles the whole search."""
+    """These reach the decoder, the repair, the bounds and NSGA-II. The whole search takes minutes:
+
+    SHOPTWIN_NUMBA_HOOKS=none pytest tests/releases/test_seeded.py
+    """
     recorded = read_recording("seeded")
-    names = [name for name in recorded if name.startswith(("planned", "solved")) and "algorithm" not in name]
+    names = [name for name in recorded if name.startswith("kept") or "algorithm=nsga2" in name]
+    assert len(names) == 5
     done = python(SEEDED, *names, XDG_CACHE_HOME=tmp_path, SHOPTWIN_NUMBA_HOOKS="none")
     assert_as_recorded({name: recorded[name] for name in names}, json.loads(done.stdout), "plain Numba")
     assert list(tmp_path.iterdir()) == []
