@@ -7,14 +7,17 @@ from typing import TYPE_CHECKING, Any
 from twin.errors import InputError
 from twin.files.json_form import format_json
 from twin.files.tables.output import Sheet, Value, csv_bytes, moment_value, workbook_bytes
-from twin.model.plans import Operation, Plan, completions, dump_plan
+from twin.files.workbook.notes import note_columns
+from twin.model.plans import Operation, Plan, completions, dump_plan, tardiness
 from twin.scenario import Job, Scenario
 from twin.scenario.references import jobs_with_places
-from twin.time.clock import Clock
+from twin.scenario.routing_book import RoutingBook
+from twin.scenario.versions import format_of
 
 if TYPE_CHECKING:
     from twin.analysis.variance.report import Variance
 
+Entry = dict[str, Any]
 MEDIA_TYPES = {
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -27,14 +30,17 @@ _OPERATION = (
     "kind",
     "product",
     "quantity",
+    "step",
     "station",
     "unit",
     "setup_start",
     "setup",
     "start",
     "end",
+    "wait",
     "due",
 )
+_OF_STEPS = frozenset({"step", "wait", "first_station", "in_force_station"})
 _MOMENTS = frozenset(
     {"setup_start", "start", "end", "due", "first_start", "first_end", "in_force_start", "in_force_end"}
 )
@@ -43,6 +49,7 @@ _PLAN_HELP = {
     "setup_start": "For information. It follows from start and setup, and is not read back.",
     "setup": "Working time. Empty it to have it worked out when the plan is validated.",
     "start": "When processing starts, after the setup.",
+    "wait": "For information. The job rests this long after the end, as its routing says.",
 }
 
 
@@ -54,63 +61,92 @@ def export_form(path: Path, forms: Sequence[str] = ("xlsx", "csv")) -> str:
     return form
 
 
+class _Tables:
+    """Makes the tables of one export. Steps, waits and notes get columns only in a shop that has them."""
+
+    def __init__(self, scenario: Scenario, later_jobs: Iterable[Job]) -> None:
+        self._jobs = {job.id: job for job in (*(job for _, job in jobs_with_places(scenario)), *later_jobs)}
+        self._clock, self._routings = scenario.clock, RoutingBook(scenario)
+        self._waits: dict[str, dict[str, int]] = {}
+        has_steps = format_of(scenario) > 1 or any(job.steps for job in self._jobs.values())
+        self._left_out = frozenset() if has_steps else _OF_STEPS
+
+    def wait(self, job: str, step: str) -> int | None:
+        if job not in self._waits and job in self._jobs:
+            steps = self._routings.of(self._jobs[job]).steps
+            self._waits[job] = {name: each.wait for name, each in steps.items()}
+        return self._waits.get(job, {}).get(step)
+
+    def job(self, job: str) -> Entry:
+        return (vars(self._jobs[job]) if job in self._jobs else {}) | {"job": job}
+
+    def sheet(self, title: str, header: Sequence[str], entries: Iterable[Entry]) -> Sheet:
+        header, entries = [name for name in header if name not in self._left_out], list(entries)
+        jobs = (self._jobs.get(entry.get("job", "")) for entry in entries)
+        note_header, notes = note_columns([job.notes if job else {} for job in jobs])
+        rows = [
+            [*(self._value(entry, name) for name in header), *own]
+            for entry, own in zip(entries, notes, strict=True)
+        ]
+        helps, texts = _PLAN_HELP if title == "plan" else {}, ("job", "station", "step", *note_header)
+        return Sheet(title, [*header, *note_header], rows, helps, id_columns=texts)
+
+    def _value(self, entry: Entry, name: str) -> Value:
+        return moment_value(entry.get(name), self._clock) if name in _MOMENTS else entry.get(name)
+
+
 def plan_export(scenario: Scenario, plan: Plan, form: str, jobs: Iterable[Job] = ()) -> bytes:
     """One row for each operation, which `validate` reads back. `jobs` adds to, or updates, the scenario's."""
     if form == "json":
         return format_json(dump_plan(plan, scenario.clock)).encode()
-    known, clock = _jobs(scenario, jobs), scenario.clock
-    operations = (_operation(operation, known) for operation in plan.operations)
-    done = (
-        _job(known, job) | {"end": end, "lateness": _lateness(known.get(job), end)}
-        for job, end in completions(plan.operations).items()
-    )
+    tables = _Tables(scenario, jobs)
+    operations = (tables.job(operation.job) | _operation(operation) for operation in plan.operations)
+    done = (_completion(tables.job(job), end) for job, end in completions(plan.operations).items())
     figures = {"makespan": plan.makespan, "total_tardiness": plan.total_tardiness}
     return _as_bytes(
         form,
-        _sheet("plan", _OPERATION, operations, clock),
-        _sheet("completions", ("job", "kind", "product", "quantity", "due", "end", "lateness"), done, clock),
+        tables.sheet("plan", _OPERATION, operations),
+        tables.sheet("completions", ("job", "kind", "product", "quantity", "due", "end", "lateness"), done),
         _summary(scenario, figures),
     )
 
 
 def dispatch_export(scenario: Scenario, plan: Plan, form: str, jobs: Iterable[Job] = ()) -> bytes:
     """What each station does, in order: a sheet for each in a workbook, one after the other in a CSV file."""
-    known = _jobs(scenario, jobs)
-    queues: dict[str, list[dict[str, Any]]] = {station.id: [] for station in scenario.stations}
+    tables = _Tables(scenario, jobs)
+    queues: dict[str, list[Entry]] = {station.id: [] for station in scenario.stations}
     for operation in plan.operations:
         queue = queues.setdefault(operation.station, [])
-        queue.append(_operation(operation, known) | {"position": len(queue) + 1})
-    header = (
-        "station",
-        "position",
-        "unit",
-        *(name for name in _OPERATION if name not in ("station", "unit")),
-    )
+        queue.append(tables.job(operation.job) | _operation(operation) | {"position": len(queue) + 1})
+    header = list(dict.fromkeys(("station", "position", "unit", *_OPERATION)))
     if form == "csv":
-        rows = (row for queue in queues.values() for row in queue)
-        return csv_bytes(_sheet("dispatch", header, rows, scenario.clock))
+        return csv_bytes(
+            tables.sheet("dispatch", header, (row for queue in queues.values() for row in queue))
+        )
     titles = {station.id: f"{station.id} {station.name}" for station in scenario.stations if station.name}
-    sheets = (
-        _sheet(titles.get(station, station), header, queue, scenario.clock)
-        for station, queue in queues.items()
-    )
+    sheets = (tables.sheet(titles.get(station, station), header, queue) for station, queue in queues.items())
     return _as_bytes(form, *sheets)
 
 
-def variance_export(scenario: Scenario, variance: "Variance", form: str) -> bytes:
+def variance_export(scenario: Scenario, variance: "Variance", form: str, jobs: Iterable[Job] = ()) -> bytes:
     """Actual minus planned, by operation; a workbook also has it by job and by station."""
     from twin.analysis.variance.report import Drift, JobVariance
 
-    data, clock = variance.dump(), scenario.clock
+    data, tables = variance.dump(), _Tables(scenario, jobs)
     against = [
-        f"{plan}_{name}" for plan in ("first", "in_force") for name in ("version", "start", "end", *_DELTAS)
+        f"{plan}_{name}"
+        for plan in ("first", "in_force")
+        for name in ("version", "station", "start", "end", *_DELTAS)
     ]
-    header = ("job", "station", "start", "end", *against, "out_of_sequence", "ahead_of")
+    header = ("job", "step", "station", "start", "end", "wait", *against, "out_of_sequence", "ahead_of")
+    operations = (
+        _flattened(each) | {"wait": tables.wait(each["job"], each["step"])} for each in data["operations"]
+    )
     return _as_bytes(
         form,
-        _sheet("operations", header, map(_flattened, data["operations"]), clock),
-        _sheet("jobs", JobVariance._fields, data["jobs"], clock),
-        _sheet("stations", ("station", *Drift._fields), data["stations"], clock),
+        tables.sheet("operations", header, operations),
+        tables.sheet("jobs", JobVariance._fields, data["jobs"]),
+        tables.sheet("stations", ("station", *Drift._fields), data["stations"]),
         _summary(scenario, data["summary"]),
     )
 
@@ -121,39 +157,26 @@ def _as_bytes(form: str, *sheets: Sheet) -> bytes:
     return workbook_bytes(sheets) if form == "xlsx" else csv_bytes(sheets[0])
 
 
-def _sheet(
-    title: str, header: Sequence[str], entries: Iterable[dict[str, Any]], clock: Clock | None
-) -> Sheet:
-    rows = [
-        [moment_value(entry.get(name), clock) if name in _MOMENTS else entry.get(name) for name in header]
-        for entry in entries
-    ]
-    return Sheet(title, header, rows, _PLAN_HELP if title == "plan" else {}, id_columns=("job", "station"))
-
-
 def _summary(scenario: Scenario, figures: dict[str, Any]) -> Sheet:
     facts: dict[str, Value] = {"scenario": scenario.name, "time_unit": scenario.time_unit}
     facts |= {"timezone": scenario.timezone} if scenario.start else {}
     return Sheet("summary", ("figure", "value"), list((facts | figures).items()))
 
 
-def _jobs(scenario: Scenario, later: Iterable[Job]) -> dict[str, Job]:
-    return {job.id: job for _, job in jobs_with_places(scenario)} | {job.id: job for job in later}
+def _completion(job: Entry, end: int) -> Entry:
+    due = job.get("due")
+    return job | {"end": end, "lateness": None if due is None else tardiness(end, due)}
 
 
-def _job(known: dict[str, Job], job: str) -> dict[str, Any]:
-    return (vars(known[job]) if job in known else {}) | {"job": job}
+def _operation(operation: Operation) -> Entry:
+    return operation._asdict() | {
+        "setup_start": operation.begin,
+        "step": operation.step,
+        "wait": operation.wait,
+    }
 
 
-def _lateness(job: Job | None, end: int) -> int | None:
-    return None if job is None or job.due is None else max(0, end - job.due)
-
-
-def _operation(operation: Operation, known: dict[str, Job]) -> dict[str, Any]:
-    return _job(known, operation.job) | operation._asdict() | {"setup_start": operation.begin}
-
-
-def _flattened(operation: dict[str, Any]) -> dict[str, Any]:
+def _flattened(operation: Entry) -> Entry:
     return operation | {
         f"{plan}_{name.removeprefix('planned_')}": value
         for plan in ("first", "in_force")

@@ -8,7 +8,7 @@ import pytest
 import twin
 from tests.twin.files.shops import CALENDAR, faults_of, saved, tiny
 from twin.analysis.variance.report import Published, variance
-from twin.files import dispatch_export, plan_export, read_plan_document, variance_export
+from twin.files import ReadOptions, dispatch_export, plan_export, read_plan_document, variance_export
 from twin.model.plans import Operation, Plan
 
 HOSTILE = '=HYPERLINK("http://example.com")'
@@ -101,3 +101,63 @@ def test_plan_against_actual():
     last = list(csv.DictReader(io.StringIO(data.decode())))[-1]
     wanted = {"end": "490", "first_end": "465", "first_end_delta": "25", "in_force_setup_delta": "-5"}
     assert {name: last[name] for name in wanted} == wanted
+
+
+def coated():
+    """Two tests of one length, which only their steps tell apart, and a coat that must dry."""
+    steps = [
+        {"id": "007", "times": {"M1": 5}},
+        {"id": "retest", "times": {"M1": 5}},
+        {"id": "coat", "times": {"M1": 30, "M2": 10}, "after": ["007", "retest"], "wait": 60},
+    ]
+    job = {"id": "J1", "product": "P", "due": 70, "notes": {"customer": HOSTILE, "line": "010"}}
+    operations = (
+        Operation("J1", "M1", 0, 0, 5, 0, 1, step="retest"),
+        Operation("J1", "M1", 0, 5, 10, 5, 1, step="007"),
+        Operation("J1", "M2", 0, 10, 20, 10, 1, step="coat", wait=60),
+    )
+    return tiny(products=[{"id": "P", "steps": steps}], jobs=[job]), Plan(80, 10, operations)
+
+
+def rows_of(data, sheet):
+    header, *rows = openpyxl.load_workbook(io.BytesIO(data))[sheet].values
+    return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+@pytest.mark.parametrize(
+    ("export", "form"), [(plan_export, "csv"), (plan_export, "xlsx"), (dispatch_export, "csv")]
+)
+def test_a_plan_with_steps_reads_back(form, export):
+    shop, plan = coated()
+    notes, data = [], export(shop, plan, form)
+    document = read_plan_document(data, f"plan.{form}", shop, ReadOptions(on_note=notes.append))
+    assert ([each["step"] for each in document["operations"]], notes) == (["retest", "007", "coat"], [])
+    verdict = twin.validate(shop, document)
+    assert (verdict.valid, verdict.makespan, verdict.total_tardiness) == (True, 80, 10)
+
+
+def test_a_step_whose_zeros_excel_dropped_is_still_found():
+    shop, plan = coated()
+    assert verdict_on(shop, plan_export(shop, plan, "csv").replace(b"007", b"7"), "plan.csv").valid
+
+
+def test_exports_show_steps_waits_and_notes():
+    shop, plan = coated()
+    notes = {"note: customer": HOSTILE, "note: line": "010"}
+    coat = notes | {"step": "coat", "end": 20, "wait": 60}
+    planned = plan_export(shop, plan, "xlsx")
+    assert rows_of(planned, "plan")[-1].items() >= coat.items()
+    assert rows_of(planned, "completions")[0].items() >= (notes | {"end": 80, "lateness": 10}).items()
+    assert rows_of(dispatch_export(shop, plan, "xlsx"), "M2")[0].items() >= coat.items()
+    assert (
+        f"'{HOSTILE}" in next(csv.DictReader(io.StringIO(plan_export(shop, plan, "csv").decode()))).values()
+    )
+
+
+def test_plan_against_actual_at_another_station():
+    shop, plan = coated()
+    actuals = (*plan.operations[:2], Operation("J1", "M1", 0, 10, 40, 10, 1, step="coat", wait=60))
+    data = variance_export(shop, variance(actuals, [Published(1, 0, plan.operations)], {"J1": 70}), "xlsx")
+    wanted = {"step": "coat", "station": "M1", "in_force_station": "M2", "wait": 60, "note: line": "010"}
+    assert rows_of(data, "operations")[-1].items() >= wanted.items()
+    assert rows_of(data, "jobs")[0].items() >= {"end": 100, "lateness": 30, "note: line": "010"}.items()
