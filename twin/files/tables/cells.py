@@ -109,6 +109,9 @@ def whole_if_nearly(amount: float) -> float:
 
 def work_time(cell: Cell, conventions: Conventions) -> float:
     """A time per piece, which may have decimals."""
+    # Nearly every cell of a large matrix takes this way.
+    if type(cell) is float and cell.is_integer() and not conventions.stated_unit:
+        return int(cell)
     return whole_if_nearly(length(cell, conventions))
 
 
@@ -127,10 +130,8 @@ def _whole_units(amount: float, cell: Cell, conventions: Conventions) -> int:
 
 
 def duration(cell: Cell, conventions: Conventions) -> int:
-    # Nearly every cell of a large matrix takes this way.
-    if type(cell) is float and cell.is_integer() and not conventions.stated_unit:
-        return int(cell)
-    return _whole_units(length(cell, conventions), cell, conventions)
+    found = work_time(cell, conventions)
+    return found if isinstance(found, int) else _whole_units(found, cell, conventions)
 
 
 def _date(cell: Cell, conventions: Conventions) -> datetime | None:

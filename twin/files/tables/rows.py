@@ -12,6 +12,7 @@ from twin.files.tables.grid import Broken, Cell, Grid, column_letters, folded, i
 from twin.files.tables.numbers import UNIT_WORDS
 from twin.files.tables.texts import SPREADSHEET_ERROR, is_total
 
+EMPTY_TABLE = "is empty: it needs at least a row of column names"
 _OTHER_UNIT_WORDS = ("", "pcs", "pieces", "date")
 _DASHES = ("-", "–", "—")
 
@@ -47,7 +48,7 @@ def read_rows(
     """None if a required column is missing. Every fault goes to `context`."""
     header = header or find_header(grid, layout)
     if header is None:
-        context.refuse(grid.place, "is empty: it needs at least a row of column names")
+        context.refuse(grid.place, EMPTY_TABLE)
         return None
     if missing := header.missing(layout):
         found = ", ".join(shown(heading.text) for heading in header.headings[:12])

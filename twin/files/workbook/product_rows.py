@@ -7,7 +7,7 @@ from twin.files.tables.binding import cells_at, heading_place
 from twin.files.tables.columns import Header, Heading, find_header
 from twin.files.tables.grid import Grid
 from twin.files.tables.names import Names
-from twin.files.tables.rows import Row, read_rows
+from twin.files.tables.rows import EMPTY_TABLE, Row, read_rows
 from twin.files.workbook.builder import ScenarioBuilder
 from twin.files.workbook.layouts import PRODUCT_LIST, PRODUCTS, ROUTED_PRODUCT
 from twin.files.workbook.matrices import BY_DATA, columns_named_after, refuse_near_misses
@@ -21,13 +21,17 @@ _PRODUCT = replace(ROUTED_PRODUCT, best_word="id")
 
 def routing_rows(grid: Grid, builder: ScenarioBuilder) -> list[Row]:
     found = find_routing_header(grid, ROUTED_PRODUCT)
-    return read_routing_rows(grid, *found, builder) if found else []
+    if found is None:
+        builder.context.refuse(grid.place, EMPTY_TABLE)
+        builder.is_whole = False
+        return []
+    return read_routing_rows(grid, *found, builder)
 
 
 def is_routing(grid: Grid) -> bool:
     """Whether a sheet that is named like a routing has any of the columns that make one."""
     found = find_routing_header(grid, ROUTED_PRODUCT)
-    return found is None or not found[0].fields.isdisjoint({"product", "job", "station", *WORK_FIELDS})
+    return found is not None and not found[0].fields.isdisjoint({"product", "job", "station", *WORK_FIELDS})
 
 
 def has_job_steps(grid: Grid) -> bool:

@@ -41,6 +41,8 @@ def _has_work(row: Row) -> bool:
 
 def _match_products(listed: list[Row], routed: list[Row], builder: ScenarioBuilder) -> None:
     """Beside a bare list of products, a name that it lacks is a slip that would cost a routing a step."""
+    if any(_STEP_FIELDS & row.values.keys() for row in listed):
+        unify_spellings(listed, "product")
     if not listed:
         unify_spellings(routed, "product")
         return

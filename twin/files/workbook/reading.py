@@ -57,11 +57,14 @@ class _Sheets:
 
     def product_grids(self) -> tuple[Grid | None, Grid | None]:
         """The products and the routings, of which either will do. A sheet "Steps" may be a user's notes."""
-        routings = self.grid(layouts.ROUTINGS)
-        if routings and not is_routing(routings):
+        has_products, has_routings = (
+            any(map(layout.is_titled, self._left)) for layout in (layouts.PRODUCTS, layouts.ROUTINGS)
+        )
+        routings = self.grid(layouts.ROUTINGS, required=has_routings and not has_products)
+        if routings and has_products and not is_routing(routings):
             self._builder.context.note(routings.place, "not read: it has none of a routing's columns")
             routings = None
-        return self.grid(layouts.PRODUCTS, required=routings is None), routings
+        return self.grid(layouts.PRODUCTS, required=has_products or not has_routings), routings
 
     def rows(self, layout: Layout, required: bool = False) -> list[Row] | None:
         grid = self.grid(layout, required)

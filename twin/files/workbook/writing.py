@@ -101,10 +101,9 @@ def _settings(scenario: Scenario, version: int) -> Sheet:
         start = as_datetime(scenario.start)
         is_plain = start.tzinfo is None and not start.microsecond and start.year > 1904
         values["start"] = start if is_plain else scenario.start
-    rows = [
-        [column.field, _or_none(values[column.field]), column.help or None]
-        for column in layouts.SETTING_COLUMNS
-    ]
+    helps = {column.field: column.help for column in layouts.SETTING_COLUMNS}
+    helps["routes"] += " in-order: steps go as they are listed." if version > 1 else ""
+    rows = [[field, _or_none(values[field]), text or None] for field, text in helps.items()]
     return Sheet("settings", ["setting", "value", "meaning"], rows)
 
 

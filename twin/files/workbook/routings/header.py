@@ -34,6 +34,7 @@ _PLAN_WORDS = word_set(
 _PLAN_CELLS = frozenset(
     {*UNIT_WORDS, *TRUTH_WORDS, *LOT_WORDS, *PIECE_WORDS, "x", "fixed", "variable", "per"}
 )
+_LEFT_OUT = re.compile(r"#(?! ?of\b)")
 _COUNTED = re.compile(r"[-+.,]?[0-9]")
 _NUMBER = re.compile(r"[0-9]+([.,][0-9]+)?")
 # Headers under which a 1 changes nothing, as a 0 does under any.
@@ -66,7 +67,7 @@ def find_routing_header(grid: Grid, product: Column) -> tuple[Header, Layout] | 
 
 def speaks_of_steps(text: str) -> bool:
     """Whether a header gives an order, a setup, a wait or a time per lot, which only a routing can hold."""
-    if text.startswith("#"):
+    if _LEFT_OUT.match(text):
         return False
     measure = measure_of(text)
     return measure.figure != "time" if measure else folded(text) in _ORDER_HEADERS
@@ -106,10 +107,10 @@ def _texts(body: Sequence[Sequence[Cell]], position: int) -> list[str]:
 
 def _measured(heading: Heading) -> Heading:
     """A figure's header counts in full: `time (per lot)` is no time with a remark."""
-    if _field(heading) not in FIGURES:
+    is_left_out = _LEFT_OUT.match(heading.text)
+    if _field(heading) not in FIGURES and not is_left_out:
         return heading
-    measure = measure_of(heading.text)
-    if measure is None:
+    if is_left_out or not (measure := measure_of(heading.text)):
         return heading._replace(column=None, name=heading.text)
     return heading._replace(column=_COLUMNS[measure.figure], name=heading.text, remark=measure.unit or "")
 
@@ -167,7 +168,7 @@ def _doubt(
 def _could_change_the_plan(header: str, texts: list[str], names: Names) -> bool:
     """By its header, or because it holds numbers, ticks, units, or `names` of stations and steps."""
     words = set(words_of(header))
-    if header.startswith("#") or words & _ASIDES or folded(header) in _ASIDE_HEADERS:
+    if _LEFT_OUT.match(header) or words & _ASIDES or folded(header) in _ASIDE_HEADERS:
         return False
     neutral = r"0*[.,]?0*|0:00(:00)?" + (r"|1([.,]0*)?|100 ?%" if words & _FACTOR_WORDS else "")
     texts = [text for text in set(texts) if not re.fullmatch(neutral, text)]
