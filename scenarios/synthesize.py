@@ -1,4 +1,4 @@
-"""Draws the two synthetic scenarios. `python -m scenarios.synthesize` rewrites them and the schema."""
+"""Draws the synthetic scenarios. `python -m scenarios.synthesize` rewrites them and the schema."""
 
 from datetime import datetime
 from pathlib import Path
@@ -6,6 +6,8 @@ from random import Random
 from statistics import mean
 from typing import Any
 
+from scenarios.draws import between
+from scenarios.week import alarm_panel_week
 from twin.files import save_scenario, scenario_schema, write_file
 from twin.files.json_form import format_json
 from twin.model.shop import Shop
@@ -40,13 +42,8 @@ STATIONS = {
 Data = dict[str, Any]
 
 
-def between(random: Random, low: int, high: int) -> int:
-    # Of Python's draws, only `random()` is promised to stay the same from version to version.
-    return low + int(random.random() * (high - low + 1))
-
-
 def workshop() -> Data:
-    """The stations, models and setups that both scenarios share."""
+    """The stations, models and setups that the day and the fortnight share."""
     random = Random(1)
     stations: list[Data] = [
         {"id": station, "name": name, "default_setup": between(random, *SETUP_RANGE)}
@@ -168,6 +165,6 @@ def alarm_panel_fortnight() -> Scenario:
 
 if __name__ == "__main__":
     folder = Path(__file__).parent
-    for scenario in (alarm_panel_day(), alarm_panel_fortnight()):
+    for scenario in (alarm_panel_day(), alarm_panel_week(), alarm_panel_fortnight()):
         save_scenario(scenario, folder / f"{scenario.name}.json")
     write_file(folder / "scenario.schema.json", format_json(scenario_schema()).encode())

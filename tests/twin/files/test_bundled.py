@@ -4,6 +4,7 @@ from importlib.resources import files
 import jsonschema
 import pytest
 
+import twin
 from scenarios import synthesize
 from tests.twin.files.shops import TINY, faults_of, tiny
 from twin.files import (
@@ -67,6 +68,23 @@ def test_synthetic_scenarios_match_their_script_and_their_description(name):
             for b in set(setup_states)
         )
     assert {event.type for event in scenario.events} >= {"job_added", "job_cancelled", "breakdown"}
+
+
+def test_the_week_matches_its_script_and_its_description():
+    week = load_bundled("alarm-panel-week")
+    assert week == synthesize.alarm_panel_week(), "run python -m scenarios.synthesize"
+    products = {product.id: product for product in week.products}
+    tests = [
+        step.setup + job.quantity * step.times["Test"]
+        for job in (*week.jobs, week.events[0].job)
+        for step in job.steps or products[job.product].steps_for(job.kind)
+        if "Test" in step.times
+    ]
+    assert sum(tests) / (40 * 3600) == pytest.approx(0.85, abs=0.03)
+    run = twin.replay(week, "edd")
+    assert not run.violations
+    assert run.makespan < 8 * 24 * 3600
+    assert {each.station for each in run.actuals if each.step == "solder"} == {"Hand", "Wave"}
 
 
 def test_case_1_has_the_figures_of_table_7():

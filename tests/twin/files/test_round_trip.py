@@ -1,10 +1,13 @@
+import io
 from datetime import date
 from tempfile import TemporaryDirectory
 
+import openpyxl
 import pytest
 from hypothesis import HealthCheck, Phase, example, given, settings
 from hypothesis import strategies as st
 
+from tests.releases.recordings import RELEASE
 from tests.twin.files.shops import CALENDAR, faults_of, tiny
 from twin.files import (
     ReadOptions,
@@ -15,6 +18,7 @@ from twin.files import (
     scenario_bytes,
     starter_scenario,
 )
+from twin.files.tables.zip_form import unpack
 from twin.scenario import Job, Pin, Product, Scenario, Station, parse_scenario
 from twin.scenario.hours import DAYS, Shift
 from twin.scenario.products import Step
@@ -220,6 +224,7 @@ def assert_survives_every_form(scenario):
 
 @drawn
 @given(format_2_scenarios())
+@example(load_bundled("alarm-panel-week"))
 def test_every_scenario_with_steps_survives_every_form(scenario):
     assert scenario.format == 2
     assert_survives_every_form(scenario)
@@ -254,6 +259,19 @@ def test_a_new_field_cannot_be_added_without_a_place_in_the_workbook():
     assert set(Shift.model_fields) - fields(layouts.SHIFTS) == {"begin"}
     assert set(Job.model_fields) == fields(layouts.JOBS) | {"steps"}
     assert set(Pin.model_fields) == fields(layouts.PINS)
+
+
+@pytest.mark.parametrize(
+    "name", ["everything.json", "everything.yaml", "everything.zip", "everything.xlsx", "starter.xlsx"]
+)
+def test_format_1_is_written_as_the_first_release_wrote_it(name):
+    def contents(data):
+        if name.endswith(".xlsx"):
+            return [(sheet.title, list(sheet.values)) for sheet in openpyxl.load_workbook(io.BytesIO(data))]
+        return unpack(data, name) if name.endswith(".zip") else data
+
+    old = (RELEASE / "files" / name).read_bytes()
+    assert contents(scenario_bytes(read_scenario(old, name), name.partition(".")[2])) == contents(old)
 
 
 def test_a_folder_keeps_nothing_of_the_scenario_before(tmp_path):
