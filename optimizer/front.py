@@ -27,6 +27,11 @@ def usual_weight_of(problem: Problem) -> float:
     return sum(weights) / len(weights) if weights else 1.0
 
 
+def tardiness_weight_of(objective: Objective, preference: float) -> float:
+    """How much tardiness counts against makespan, from 0 to 1."""
+    return {"makespan": 0.0, "tardiness": 1.0, "both": float(preference)}[objective]
+
+
 def choose(
     points: Sequence[tuple[float, float]],
     objective: Objective,
@@ -40,7 +45,7 @@ def choose(
     late by a whole plan, so that it has a scale when it is zero. A point's charge is a time, and is set
     against whichever objective values time less.
     """
-    share = {"makespan": 0.0, "tardiness": 1.0, "both": preference}[objective]
+    share = tardiness_weight_of(objective, preference)
     best = [min(column) for column in zip(*points, strict=True)]
     length = max(best[0], 1)
     weights = (1 - share) / length, share / (best[1] + usual_weight * length)

@@ -20,7 +20,7 @@ from optimizer.decode.timing import DecoderState, new_state, occupy, reset, timi
 from optimizer.jit.compilation import kernel, subroutine
 from optimizer.jit.hints import keep_scalar
 
-_OPERATION = record(is_placed="i4", waits_for="i4")
+_OPERATION = record(is_placed="i2", is_met="i2", waits_for="i4")
 _STATION = record(leads_left="i8", work_left="i8", queue_from="i8", queue_to="i8")
 _PROGRESS = record(placed="i8", first_pin="i8")
 
@@ -50,7 +50,7 @@ def new_partial_schedule(data: ProblemData) -> PartialSchedule:
         new_state(data),
         np.empty(count, np.int64),
         np.empty(count, np.int64),
-        np.empty(count, _OPERATION),
+        np.zeros(count, _OPERATION),
         np.empty(len(data.options), np.int64),
         np.empty(len(data.stations), _STATION),
         np.empty(len(data.options), np.int64),

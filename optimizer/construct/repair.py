@@ -77,16 +77,34 @@ def _unit_for(data: ProblemData, partial: PartialSchedule, index: int) -> int:
 
 
 @subroutine
+def _first_ancestor(data: ProblemData, partial: PartialSchedule, ranks: Integers, index: int) -> int:
+    """Of an operation's predecessors that are not placed, the first in the warm start; or NONE.
+
+    For one that the warm start lists, theirs count too, so that all are pulled forward in their old order.
+    """
+    first, met, done, count = NONE, partial.queues, 0, 1  # The queues are not in use yet.
+    met[0], partial.operations[index].is_met = index, True
+    while done < (count if ranks[index] < len(ranks) else 1):
+        operation, done = data.operations[met[done]], done + 1
+        for link in range(operation.predecessors_from, operation.predecessors_to):
+            other = data.links[link]
+            if not partial.operations[other].is_placed:
+                first = other if first == NONE or ranks[other] < ranks[first] else first
+                if not partial.operations[other].is_met:
+                    met[count], partial.operations[other].is_met = other, True
+                    count += 1
+    for place in range(count):
+        partial.operations[met[place]].is_met = False
+    return first
+
+
+@subroutine
 def _blocker(data: ProblemData, partial: PartialSchedule, ranks: Integers, index: int, unit: int) -> int:
     """Of the operations that must come before this one, the first in the warm start; or NONE."""
-    operation, first = data.operations[index], NONE
     claimed = open_claim(data, partial, unit)
     if claimed != NONE and claimed != index:
         return claimed
-    for link in range(operation.predecessors_from, operation.predecessors_to):
-        other = data.links[link]
-        if not partial.operations[other].is_placed and (first == NONE or ranks[other] < ranks[first]):
-            first = other
+    first = _first_ancestor(data, partial, ranks, index)
     if is_held_by_flow(data, partial, option_of(data, index, unit)):
         station = data.stations[data.units[unit].station]
         for place in range(station.options_from, station.options_to):

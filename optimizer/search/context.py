@@ -122,8 +122,9 @@ class SearchContext:
 
     def job_insertion_params(self, tardiness_weight: float) -> RuinRecreateParams:
         """Parameters that only move whole routes, to insert new jobs that wait behind all the rest."""
+        longest_route = int((self.data.jobs["operations_to"] - self.data.jobs["operations_from"]).max())
         return self.ruin_recreate_params(tardiness_weight)._replace(
-            most_removed=min(2 * len(self.data.stations) + 1, MOST_REMOVED),
+            most_removed=min(2 * max(len(self.data.stations), longest_route) + 1, MOST_REMOVED),
             width=self.size,
             critical_share=1.0,
             slice_share=0.0,

@@ -16,17 +16,14 @@ from optimizer.search.cost import CostWeights
 from optimizer.search.graph.disjunctive_graph import (
     DisjunctiveGraph,
     assign,
-    job_free,
     job_node,
-    job_tail,
     link,
     remember_neighbours,
     setup_between,
     unit_node,
-    update_heads,
-    update_tails,
 )
-from optimizer.search.graph.precedence import flow_limits, nearest_by_arcs
+from optimizer.search.graph.longest_paths import job_free, job_tail, update_heads, update_tails
+from optimizer.search.graph.precedence import arc_limits, flow_limits
 from optimizer.search.graph.ruin_params import RuinRecreateParams
 from optimizer.search.graph.static_graph import OUTSIDE
 
@@ -184,12 +181,7 @@ def insert(
     """Put back one removal, at any of its stations. False means that earlier ones left it no place."""
     nodes, removal, window = graph.nodes, graph.removals[taken], graph.window[0]
     index, operation = removal.index, data.operations[removal.index]
-    ready, until = window.since, window.filled
-    if len(data.links):
-        until = nearest_by_arcs(data, graph, index, True, False)
-        ready = nearest_by_arcs(
-            data, graph, index, False, not (has_routings(data) or graph.traits[index].is_in_order)
-        )
+    ready, until = arc_limits(data, graph, index)
     # Without routings a sweep begins before the predecessors, which are marked for it to pass. To skip them
     # is quicker, but draws other random numbers, and so would change the seeded results of such problems.
     since = ready if has_routings(data) else window.since
@@ -200,9 +192,8 @@ def insert(
     for option in range(operation.options_from, operation.options_to):
         station = data.stations[data.options[option].station]
         assign(data, graph, index, station.units_from)
-        first, last = flow_limits(
-            data, graph, index, not station.units_from <= removal.unit < station.units_to
-        )
+        has_moved = not station.units_from <= removal.unit < station.units_to
+        first, last = flow_limits(data, graph, index, has_moved)
         first, last = max(first, since), min(last, until)
         for unit in range(station.units_from, station.units_to):
             if first > last or (operation.fixed_unit != NONE and operation.fixed_unit != unit):

@@ -3,14 +3,14 @@
 An operation that is out passes its arcs on: what must precede it still precedes what must follow it.
 """
 
-from optimizer.data.options import must_lead, option_of
+from optimizer.data.options import has_routings, must_lead, option_of
 from optimizer.data.records import FREE, ProblemData
 from optimizer.jit.compilation import subroutine
 from optimizer.search.graph.disjunctive_graph import REMOVED, DisjunctiveGraph
 
 
 @subroutine
-def nearest_by_arcs(
+def _nearest_by_arcs(
     data: ProblemData, graph: DisjunctiveGraph, index: int, forward: bool, marks_all: bool
 ) -> int:
     """The last place that successors leave an operation if `forward`, or else the first that predecessors do.
@@ -34,6 +34,16 @@ def nearest_by_arcs(
                 graph.traits[other].mark, graph.pending[pending] = window.stamp, other
                 pending += 1
     return limit
+
+
+@subroutine
+def arc_limits(data: ProblemData, graph: DisjunctiveGraph, index: int) -> tuple[int, int]:
+    """The first and last place that precedence leaves. It marks the predecessors that a sweep needs."""
+    if not len(data.links):
+        return graph.window[0].since, graph.window[0].filled
+    last = _nearest_by_arcs(data, graph, index, True, False)
+    marks_all = not (has_routings(data) or graph.traits[index].is_in_order)
+    return _nearest_by_arcs(data, graph, index, False, marks_all), last
 
 
 @subroutine

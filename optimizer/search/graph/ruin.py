@@ -8,13 +8,11 @@ from optimizer.search.graph.disjunctive_graph import (
     REMOVED,
     DisjunctiveGraph,
     job_node,
-    overrun_through,
     remember,
     remember_neighbours,
     unlink,
-    update_heads,
-    update_tails,
 )
+from optimizer.search.graph.longest_paths import overrun_through, update_heads, update_tails
 from optimizer.search.graph.ruin_params import RuinRecreateParams
 
 _MOST_STRINGS = 4

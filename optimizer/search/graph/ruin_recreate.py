@@ -9,17 +9,15 @@ from optimizer.jit.compilation import kernel, subroutine
 from optimizer.runtime.rng import Rng, acceptance_threshold
 from optimizer.search.archive import Archive, offer
 from optimizer.search.cost import CostWeights, measure, scalarise
-from optimizer.search.graph.disjunctive_graph import (
-    DisjunctiveGraph,
-    link_all,
+from optimizer.search.graph.disjunctive_graph import DisjunctiveGraph, link_all, undo
+from optimizer.search.graph.insertion import insert
+from optimizer.search.graph.longest_paths import (
     overrun_through,
     set_deadlines,
     sort_order,
-    undo,
     update_heads,
     update_tails,
 )
-from optimizer.search.graph.insertion import insert
 from optimizer.search.graph.ruin import ruin
 from optimizer.search.graph.ruin_params import RuinRecreateParams
 

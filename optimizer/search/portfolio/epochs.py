@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from optimizer.front import Point
+from optimizer.front import Point, tardiness_weight_of
 from optimizer.search.context import SearchContext
 from optimizer.search.portfolio.worker import AnnealingRun, Origin
 
@@ -44,10 +44,7 @@ class EpochPlanner:
         self._work, self._width, self._front = work, width, front
         self._slots = max(2, width)
         self._makespan_runs = self._tardiness_runs = 0
-        objective = self._problem.objective
-        self._tardiness_weight = {"makespan": 0.0, "tardiness": 1.0, "both": float(self._problem.preference)}[
-            objective
-        ]
+        self._tardiness_weight = tardiness_weight_of(self._problem.objective, self._problem.preference)
 
     def epochs(self) -> Iterator[Epoch]:
         is_short = self._work < _REPLAN_WORK * self._context.size

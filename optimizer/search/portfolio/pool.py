@@ -28,6 +28,8 @@ _MOST_OPERATIONS_HELD = 2_000_000
 
 
 class WorkerPool:
+    """Spends a budget on annealing runs. `archive` holds the front, and `is_proven` if it is whole."""
+
     def __init__(self, context: SearchContext, threads: int, first: Plan) -> None:
         self.archive = context.new_archive()
         self.is_proven = False

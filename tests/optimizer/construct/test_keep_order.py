@@ -44,6 +44,13 @@ def test_a_pin_in_the_past_starts_first_and_is_named():
     assert (schedule.start.tolist(), schedule.missed_pins) == ([14, 10], (1,))
 
 
+@pytest.mark.parametrize("implied", [(), ((0, 3),)])
+def test_all_that_an_operation_waits_for_is_pulled_forward_in_its_old_order(implied):
+    arcs = ((0, 1), (1, 3), (2, 3), *implied)
+    problem = one_station([1] * 4, precedence=arcs, warm_start=warm(3, 0, 2, 1))
+    assert keep_order(problem).order.tolist() == [0, 2, 1, 3]
+
+
 def test_a_claimed_operation_runs_first_without_a_setup():
     units = (Unit(ready=3, setup_class=0, claimed=1),)
     schedule = keep_order(one_station([2, 2], [[0, 7], [5, 0]], units=units, warm_start=warm(0, 1)))

@@ -16,8 +16,9 @@ from optimizer.features import Feature, features_of
 from optimizer.jit.compilation import kernel
 from optimizer.runtime.rng import new_rng
 from optimizer.search.context import SearchContext
-from optimizer.search.graph.disjunctive_graph import new_graph, overrun_through, undo, unlink
+from optimizer.search.graph.disjunctive_graph import new_graph, undo, unlink
 from optimizer.search.graph.insertion import insert, price
+from optimizer.search.graph.longest_paths import overrun_through
 from optimizer.search.graph.ruin import ruin
 from optimizer.search.graph.ruin_recreate import ruin_and_recreate
 from optimizer.search.local_search.annealing import anneal
