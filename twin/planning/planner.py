@@ -1,8 +1,9 @@
 """Asking the optimizer, and letting no plan out that the validator has not passed."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from typing import Any, NamedTuple
 
 import optimizer
@@ -178,15 +179,23 @@ def _solved(translation: Translation, problem: Problem, solve: Callable[[Problem
                 raise
             # The floor set up units that wait for each other: one of them has to go ahead.
             claimed = {translation.index[key] for key in translation.claims}
-            return solve(
-                replace(problem, precedence=tuple(p for p in problem.precedence if p[1] not in claimed))
-            )
+            return solve(replace(problem, precedence=_bypassing(claimed, problem.precedence)))
     except optimizer.UnsupportedError as error:
         raise InputError.at("algorithm", str(error)) from None
     except optimizer.NoScheduleError as error:
         raise InputError.at("time_limit", str(error)) from None
     except optimizer.ProblemError as error:
         raise InputError.at("scenario", str(error)) from None
+
+
+def _bypassing(freed: Set[int], arcs: Sequence[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
+    """Arcs in which the `freed` operations wait for nothing, and all others for as much as before."""
+    kept = dict.fromkeys(arcs)
+    for operation in sorted(freed):
+        befores = [before for before, after in kept if after == operation]
+        afters = [after for before, after in kept if before == operation]
+        kept = dict.fromkeys([*(arc for arc in kept if arc[1] != operation), *product(befores, afters)])
+    return tuple(kept)
 
 
 def _kept(problem: Problem) -> Result:

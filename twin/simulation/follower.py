@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 
-from twin.model.plans import Operation, OperationId, Plan, completions
+from twin.model.plans import Operation, OperationId, Plan
 from twin.simulation.control import Assignment, FloorView
 from twin.state import JobState, State, UnitState, Visit
 from twin.state.flow import Binding, bindings
@@ -131,7 +131,10 @@ class Follower:
 
 
 def _is_ahead_of(planned: Operation, jobs: Sequence[str], plan: Plan) -> bool:
-    return bool(jobs) and any(
-        end > planned.start
-        for end in completions(each for each in plan.operations if each.job in jobs).values()
-    )
+    """Whether the plan has `planned` start before one of `jobs` is complete."""
+    is_later = False
+    for other in plan.operations if jobs else ():
+        is_later |= other is planned
+        if other.job in jobs and (is_later or other.completion > planned.start):
+            return True
+    return False

@@ -27,8 +27,10 @@ def run_at_nominal_times(state: State, plan: Plan) -> tuple[dict[OperationId, Op
         unit.calendar, unit.outages = expected_calendar(unit, now), []
         if unit.busy and unit.busy.repeat and fork.jobs[unit.busy.job].busy is not unit.busy:
             unit.busy = None  # A plan does not count on rework that has only been set up for.
-    ordered = replace(plan, operations=tuple(_in_running_order(state, plan.operations)))
-    floor = ShopFloor(fork, now, None, Follower(fork, ordered, keeps_idle_time=True))
+    if plan.at is None:
+        # It may be a user's, which lists the operations of one instant in any order.
+        plan = replace(plan, operations=tuple(_in_running_order(state, plan.operations)))
+    floor = ShopFloor(fork, now, None, Follower(fork, plan, keeps_idle_time=True))
     floor.wake_at(now)
     floor.env.run()
     return {actual.id: actual for actual in fork.actuals()}, fork.deviations

@@ -34,8 +34,9 @@ def blockers(state: State, job: JobState, step: str, now: int) -> Iterator[Block
 
 
 def awaited_jobs(state: State, job: JobState) -> list[JobState]:
-    """The jobs that it waits for and that have work left."""
-    return [state.open_jobs[name] for name in job.spec.after if name in state.open_jobs]
+    """The jobs that it waits for and that have work left, rework under way included."""
+    before = (state.jobs[name] for name in job.spec.after if name in state.jobs)
+    return [each for each in before if each.unfinished or each.busy]
 
 
 def awaited_steps(job: JobState, step: str) -> Iterator[str]:

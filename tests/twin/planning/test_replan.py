@@ -1,5 +1,7 @@
 import random
 
+import pytest
+
 from tests.twin.properties import for_seeds
 from tests.twin.shops import one_station, random_shop, state_after, times, tiny, tiny_plan
 from twin import Plan
@@ -85,6 +87,26 @@ def test_the_flow_rule_binds_only_jobs_released_by_the_plans_time():
 def test_a_pin_in_the_past_is_named_and_does_not_stop_the_shop():
     plan = replanned(state_after(one_station([{}], pins=[{"job": "J1", "station": "M", "start": 5}])), 50)
     assert (plan.missed_pins, plan.makespan) == ((("J1", "M"),), 150)
+
+
+@pytest.mark.parametrize("seed", [12, 46, 136, 187, 219, 322, 444, 622, 830])
+def test_a_floor_that_went_against_its_routings_still_gets_a_plan(seed):
+    """These shops have rework on a job that is waited for, or units that are set up for each other."""
+    chance, scenario = random.Random(seed), random_shop(seed, steps=seed % 5)
+    state, at, plan = opening_state(Shop(scenario)), 0, None
+    reports = ["setup_started", "operation_started", "operation_finished"] * 3
+    reports += ["breakdown", "repaired", "job_cancelled", "pinned"]
+    for _ in range(6):
+        for _ in range(3):
+            at += chance.choice([0, 5, 30])
+            job, station = chance.choice(scenario.jobs).id, chance.choice(scenario.stations).id
+            kind = chance.choice(reports)
+            step = chance.choice(["", chance.choice(state.jobs[job].routing.at.get(station, [""]))])
+            start = at + chance.choice([-5, 50]) if kind == "pinned" and at > 5 else None
+            apply(state, Event(kind, at, job, station, step=step, start=start))
+        plan = replanned(state, at, plan, PlanSettings(iterations=1, threads=1, frozen_window=seed % 3 * 40))
+        left = {(job.id, step) for job in state.jobs.values() for step in job.to_do()}
+        assert left <= {each.id for each in plan.operations}
 
 
 def rushed():
