@@ -1,15 +1,15 @@
 """Running the floor by a dispatch rule: no plan, and no unit idle while it has work that it may do."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 
-from twin.model.plans import OperationId
+from twin.policies.deadlock import deadlocked_setups
 from twin.policies.policy import PlanVersion
 from twin.policies.rules import Candidate, Rule
 from twin.simulation.control import Assignment, FloorView
 from twin.state import JobState, State, UnitState, Visit
-from twin.state.flow import bindings, first_visits, is_bound
+from twin.state.flow import held_back
 from twin.state.outlook import expected_operation
-from twin.state.readiness import available_at, awaited_jobs, awaited_steps, blockers
+from twin.state.readiness import available_at, blockers, is_within_reach
 
 # A job and one of its steps.
 Work = tuple[JobState, str]
@@ -28,7 +28,9 @@ class Dispatcher:
         self._runs_ahead = state.shop.setup_rule.runs_ahead
         self._waiting: dict[str, dict[Work, int]] = {}
         self._load: dict[str, int] = {}
-        self._deadlocked = _deadlocked_setups(state)
+        self._left_to_others: dict[str, None] = {}
+        # These go ahead regardless.
+        self._deadlocked = deadlocked_setups(state)
 
     def take_charge(self, floor: FloorView) -> None:
         self._floor = floor
@@ -48,7 +50,7 @@ class Dispatcher:
         stations = [station for station, waiting in self._waiting.items() if waiting]
         stations.sort(key=lambda station: -self._load[station] / len(units[station]))
         while stations:
-            self._left_to_others: dict[str, None] = {}
+            self._left_to_others = {}
             began = False
             for station in stations:
                 while choice := self._choose(station, now):
@@ -82,55 +84,26 @@ class Dispatcher:
         if not (idle := self._idle(station, now)):
             return None
         offers: dict[Candidate, Assignment] = {}
-        held_back = self._has_leader_due(station, now)
+        state, is_free, followers = self._state, self._floor.is_free, self._held_back(station, now)
         for (job, step), duration in self._waiting[station].items():
-            if not self._may_take(job, step, now) or (held_back and self._follows(job, station)):
+            if job in followers or not (self._runs_ahead or is_free(job)):
                 continue
-            if not (fit := self._best_fit(job, step, idle, now)):
+            if not is_within_reach(state, job, step, now) or not (
+                fit := self._best_fit(job, step, idle, now)
+            ):
                 continue
             setup, unit = fit
-            if self._is_sooner_elsewhere(job, step, unit, unit.calendar.advance(now, setup + duration), now):
+            has_choice = len(job.routing.steps[step].modes) > 1
+            if has_choice and self._is_sooner_elsewhere(job, step, unit, setup + duration, now):
                 self._left_to_others[station] = None
             else:
                 offers.setdefault(Candidate(job, setup, duration), (unit, job, step))
         return offers[self._rule(list(offers), now)] if offers else None
 
-    def _may_take(self, job: JobState, step: str, now: int) -> bool:
-        """Whether the job is there for this step, or near enough to be set up for."""
-        if job.release > now or job.free_at > now or not (self._runs_ahead or self._floor.is_free(job)):
-            return False
-        if job.spec.after and (awaited_jobs(self._state, job) or available_at(self._state, job) > now):
-            return False
-        return not job.routing.is_ordered or all(map(job.visits.__contains__, job.routing.ancestors(step)))
-
-    def _follows(self, job: JobState, station: str) -> bool:
-        return job.spec.kind != self._state.shop.leading_kind[station] and is_bound(job, station)
-
-    def _has_leader_due(self, station: str, now: int) -> bool:
-        """Whether a leader of the flow rule is waiting for its first visit here, or making it."""
-        state, kind = self._state, self._state.shop.leading_kind.get(station)
-        if kind is None:
-            return False
-        for unit in state.units[station]:
-            if (
-                unit.busy
-                and (job := state.jobs[unit.busy.job]).spec.kind == kind
-                and _is_first(job, unit.busy)
-            ):
-                return True
-        leaders = [
-            job
-            for job, _ in self._waiting[station]
-            if job.spec.kind == kind and job.release <= now and first_visits(job, station)
-        ]
-        if leaders and all(job.spec.after or job.routing.is_ordered for job in leaders):
-            followers = (job for job, _ in self._waiting[station] if job.spec.kind != kind)
-            return any(followers) and self._any_binds(leaders, station, now)
-        return bool(leaders)
-
-    def _any_binds(self, leaders: Sequence[JobState], station: str, now: int) -> bool:
-        bound = set(bindings(self._state, now)[station].leaders)
-        return any(job.id in bound for job in leaders)
+    def _held_back(self, station: str, now: int) -> Set[JobState]:
+        if station not in self._state.shop.leading_kind:
+            return frozenset()
+        return held_back(self._state, station, dict.fromkeys(job for job, _ in self._waiting[station]), now)
 
     def _best_fit(
         self, job: JobState, step: str, idle: Sequence[UnitState], now: int
@@ -139,11 +112,12 @@ class Dispatcher:
         fits = [fit for fit in fits if self._is_ready(job, step, *fit, now)]
         return min(fits, key=lambda fit: fit[0]) if len(fits) > 1 else fits[0] if fits else None
 
-    def _is_sooner_elsewhere(self, job: JobState, step: str, here: UnitState, end: int, now: int) -> bool:
+    def _is_sooner_elsewhere(self, job: JobState, step: str, here: UnitState, work: int, now: int) -> bool:
+        end = here.calendar.advance(now, work)
         for station in job.stations_for(step):
             if station == here.station or not (idle := self._idle(station, now)):
                 continue
-            if self._has_leader_due(station, now) and self._follows(job, station):
+            if job in self._held_back(station, now):
                 continue
             fit = self._best_fit(job, step, idle, now)
             if fit and fit[1].calendar.advance(now, fit[0] + job.duration(step, station)) < end:
@@ -168,37 +142,3 @@ class Dispatcher:
             return True
         free_at = expected_operation(self._state, job.busy, now).completion
         return bool(setup) and free_at <= unit.calendar.advance(now, setup)
-
-
-def _is_first(job: JobState, visit: Visit) -> bool:
-    return not any(
-        other.station == visit.station and other.step != visit.step and other.end is not None
-        for other in job.visits.values()
-    )
-
-
-def _deadlocked_setups(state: State) -> set[OperationId]:
-    """A real floor can set up units that wait for each other's stations. These go ahead regardless."""
-    stuck = {unit: unit.busy for unit in state.all_units() if unit.busy and unit.busy.start is None}
-
-    def cannot_run(job: JobState, step: str) -> bool:
-        if visit := job.visits.get(step):
-            return state.unit_of(visit) in stuck and visit.start is None
-        pinned = job.pins[step].unit if step in job.pins else None
-        units = (unit for station in job.stations_for(step) for unit in state.units[station])
-        return all(unit in stuck for unit in units if pinned in (None, unit.number))
-
-    def is_blocked(visit: Visit) -> bool:
-        job = state.jobs[visit.job]
-        awaited = [(job, step) for step in awaited_steps(job, visit.step)]
-        before, seen = awaited_jobs(state, job), set()
-        while before:
-            if (other := before.pop()) not in seen:
-                seen.add(other)
-                awaited += [(other, step) for step in (*other.visits, *other.to_do())]
-                before += awaited_jobs(state, other)
-        return any(cannot_run(*each) for each in awaited)
-
-    while free := [unit for unit, visit in stuck.items() if not is_blocked(visit)]:
-        del stuck[free[0]]
-    return {visit.id for visit in stuck.values()}

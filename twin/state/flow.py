@@ -1,12 +1,14 @@
 """The flow rule: whose first visit to the first or the last station it binds."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Collection, Iterable, Mapping, Set
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
+from twin.limits import MAX_TIME
 from twin.model.plans import Operation, OperationId
-from twin.state.records import JobState, State
+from twin.state.readiness import is_within_reach
+from twin.state.records import JobState, State, Visit
 
 # After this many later arrivals have gone ahead of a job, the rule lets go of it, or it could starve.
 PATIENCE = 8
@@ -47,6 +49,32 @@ def bindings(state: State, at: int | None) -> dict[str, Binding]:
         )
         for station in leading_kind
     }
+
+
+def held_back(state: State, station: str, waiting: Collection[JobState], now: int) -> set[JobState]:
+    """Without a plan: those of the jobs `waiting` for `station` that must let a leader go first at `now`."""
+    kind = state.shop.leading_kind[station]
+    followers = {job for job in waiting if job.spec.kind != kind and is_bound(job, station)}
+    if not followers or any(_is_leading(state, unit.busy) for unit in state.units[station] if unit.busy):
+        return followers
+    leaders = [j for j in waiting if j.spec.kind == kind and j.release <= now and first_visits(j, station)]
+    if leaders and all(job.spec.after or job.routing.is_ordered for job in leaders):
+        bound = set(bindings(state, now)[station].leaders)
+        leaders = [job for job in leaders if job.id in bound]
+    return followers if leaders else set()
+
+
+def _is_leading(state: State, visit: Visit) -> bool:
+    """Whether it is a leader's first visit, and will end whatever the followers do."""
+    job = state.jobs[visit.job]
+    done_here = (
+        other for other in job.visits.values() if other.station == visit.station and other.end is not None
+    )
+    if job.spec.kind != state.shop.leading_kind[visit.station] or any(
+        o.step != visit.step for o in done_here
+    ):
+        return False
+    return visit.start is not None or is_within_reach(state, job, visit.step, MAX_TIME)
 
 
 def first_visits(job: JobState, station: str) -> list[str]:

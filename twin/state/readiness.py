@@ -33,6 +33,13 @@ def blockers(state: State, job: JobState, step: str, now: int) -> Iterator[Block
     yield from (blocker for blocker in timed if (blocker.until or 0) > now)
 
 
+def is_within_reach(state: State, job: JobState, step: str, now: int) -> bool:
+    """Whether, but for a pin, `step` waits for nothing other than its job's work under way."""
+    if available_at(state, job) > now or (job.spec.after and awaited_jobs(state, job)):
+        return False
+    return not job.routing.is_ordered or all(map(job.visits.__contains__, job.routing.ancestors(step)))
+
+
 def awaited_jobs(state: State, job: JobState) -> list[JobState]:
     """The jobs that it waits for and that have work left, rework under way included."""
     before = (state.jobs[name] for name in job.spec.after if name in state.jobs)

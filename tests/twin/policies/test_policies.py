@@ -1,10 +1,13 @@
 import pytest
 
+from tests.twin.routings import routed
 from tests.twin.shops import one_station, state_after, tiny
 from twin import InputError, PolicySettings, replay
+from twin.model.events import job_added
 from twin.model.plans import completions
 from twin.policies import POLICIES
 from twin.runs import simulate
+from twin.scenario import Job
 from twin.state.flow import PATIENCE
 
 QUICK = PolicySettings(effort=0.1)
@@ -98,6 +101,31 @@ def test_a_station_that_is_only_set_up_does_not_count_as_visited(policy):
     state = state_after(scenario, ("setup_started", 0, "J1", "A"), ("setup_started", 0, "J1", "C"))
     run = simulate(state, [], 5, policy)
     assert [(actual.station, actual.start) for actual in run.actuals] == [("A", 30), ("B", 40), ("C", 50)]
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_an_order_that_is_set_up_does_not_hold_back_the_return_that_it_waits_for(policy):
+    jobs = [{"after": ["J2"]}, {"kind": "return"}]
+    stations = [{"id": "A", "units": 2}, "B"]
+    scenario = routed(
+        [{"id": "s", "times": {"A": 10}}], jobs, stations, flow_rule=True, setup_rule="anticipatory"
+    )
+    run = simulate(state_after(scenario, ("setup_started", 0, "J1", "A")), [], 0, policy)
+    assert [(actual.job, actual.start) for actual in run.actuals] == [("J2", 0), ("J1", 10)]
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_the_flow_rule_gives_way_to_routings_that_cross_in_a_live_shop(policy):
+    product = {
+        "id": "P",
+        "times": {"A": 10, "B": 10},
+        "precedence": [["B", "A"]],
+        "return_precedence": [["A", "B"]],
+    }
+    scenario = routed(None, products=[product], flow_rule=True)
+    state = state_after(scenario, job_added(Job(id="R", product="P", kind="return"), 0))
+    run = simulate(state, [], 0, policy)
+    assert (len(run.actuals), run.violations) == (4, [])
 
 
 def test_an_unknown_policy_is_bad_input():
