@@ -47,11 +47,29 @@ def makespan(shop):
             "A,P,1\nB,P,1\nC,P,1",
             150,
         ),
-        ("product,seq,station,time,wait (h)\nP,1,Paint,5,6\nP,2,Test,5,", "A,P,10", 460),
     ],
 )
 def test_routings_give_the_makespan_worked_by_hand(sheet, routing, jobs, minutes):
     assert makespan(shop_of(routing, sheet, f"id,product,quantity\n{jobs}")) == minutes
+
+
+def test_a_wait_does_not_grow_with_the_lot():
+    shop = shop_of(
+        "product,sequence,station,time,drying time\nP,1,Paint,5,6 h\nP,2,Test,5,",
+        jobs="id,product,quantity\nA,P,10",
+        settings=MINUTES + "start,2026-03-02 08:00",
+        shifts="from,to\n08:00,16:00",
+    )
+    assert f"{shop.clock.to_datetime(makespan(shop)):%a %H:%M}" == "Mon 15:40"
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "is_noted"), [("Seq", 10, True), ("Process", "a", True), ("step", "a", False)]
+)
+def test_alternatives_are_noted_unless_the_sheet_calls_them_a_step(header, cell, is_noted):
+    notes = []
+    shop_of(f"product,{header},station,time\nP,{cell},Cut,1\nP,{cell},Weld,1", notes=notes)
+    assert ["are alternatives" in note for note in notes] == [True] * is_noted
 
 
 def test_a_unit_works_its_own_shift():
@@ -138,6 +156,7 @@ CUT, WELD, PAINT, TEST = ({station: 10} for station in ("Cut", "Weld", "Paint", 
         ("sequence", "1,Cut 2,Paint 1,Weld", {"1": (CUT | WELD,), "Paint": (PAINT, "1")}),
         ("sequence,step", "1,a,Cut ,A,Weld", {"a": (CUT | WELD,)}),
         ("sequence,step", "1,t,Test 2,t,Test", {"t 1": (TEST,), "t 2": (TEST, "t 1")}),
+        ("sequence,step,after", "1,-,-,Cut 2,-,-,Weld", {"Cut": (CUT,), "Weld": (WELD, "Cut")}),
         ("step,after", "1,,Cut 2,,Weld 3,1;2,Test", {"1": (CUT,), "2": (WELD,), "3": (TEST, "1", "2")}),
         (
             "sequence,step,after",

@@ -8,6 +8,8 @@ from datetime import date, time, timedelta
 
 from twin.files.options import DecimalMark
 
+# What people type into a cell to show that it is empty.
+DASHES = ("-", "–", "—")
 _NOT_A_LETTER = re.compile(r"[\W_]+")
 
 

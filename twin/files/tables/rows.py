@@ -8,13 +8,12 @@ from twin.files.tables import cells
 from twin.files.tables.binding import DATED, NUMERIC, Bound, bind, heading_place, with_time
 from twin.files.tables.columns import Column, Header, Heading, Layout, filled_rows, find_header, heading_text
 from twin.files.tables.context import ReadContext
-from twin.files.tables.grid import Broken, Cell, Grid, column_letters, folded, is_blank, shown
+from twin.files.tables.grid import DASHES, Broken, Cell, Grid, column_letters, folded, is_blank, shown
 from twin.files.tables.numbers import UNIT_WORDS
 from twin.files.tables.texts import SPREADSHEET_ERROR, is_total
 
 EMPTY_TABLE = "is empty: it needs at least a row of column names"
 _OTHER_UNIT_WORDS = ("", "pcs", "pieces", "date")
-_DASHES = ("-", "–", "—")
 
 
 @dataclass(slots=True)
@@ -148,7 +147,7 @@ def _value(source: Sequence[Cell], bound: Bound) -> object:
         raise ValueError(cell.cause)
     if isinstance(cell, str):
         cell = cell.strip()
-        if not cell or (cell in _DASHES and read in NUMERIC):
+        if not cell or (cell in DASHES and read in NUMERIC):
             return None
         if cell[0] == "#" and SPREADSHEET_ERROR.fullmatch(cell):
             raise ValueError(f"holds the error {shown(cell)}")

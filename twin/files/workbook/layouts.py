@@ -160,7 +160,7 @@ ROUTINGS = Layout(
         ),
         Column(
             "step",
-            syntax.read_spelling,
+            syntax.read_step,
             "stepid stepname operation operationid operationcode operationname op opcode opname "
             "task activity process processstep operationactivity vorgang arbeitsgang",
             help="Rows of one step are alternatives: it is done at any one of their stations.",

@@ -9,7 +9,7 @@ from contextlib import suppress
 from twin.files.tables import cells
 from twin.files.tables.cells import Conventions
 from twin.files.tables.context import ReadContext
-from twin.files.tables.grid import Cell, shown
+from twin.files.tables.grid import DASHES, Cell, shown
 from twin.files.tables.names import Names, loose
 from twin.files.tables.output import Value, Verbatim
 from twin.files.tables.rows import Row
@@ -79,6 +79,10 @@ def read_spelling(cell: Cell, _: Conventions) -> str:
     return Verbatim(name) if str(cell).startswith('"') else name
 
 
+def read_step(cell: Cell, conventions: Conventions) -> str | None:
+    return None if cell in DASHES else read_spelling(cell, conventions)
+
+
 def unify_spellings(rows: Iterable[Row], field: str) -> None:
     """Names that differ only in case or spacing are one, unless they are in quotes."""
     spellings: dict[str, str] = {}
@@ -94,12 +98,12 @@ def exact_spellings(names: Iterable[str]) -> dict[str, str]:
     return {name: Verbatim(quoted_json(name)) if alike[loose(name)] > 1 else name for name in names}
 
 
-def read_ids(cell: Cell, _: Conventions) -> str | list[str]:
+def read_ids(cell: Cell, _: Conventions) -> str | list[str] | None:
     """Ids as a JSON list, or a text for `resolve_ids` to take apart once the ids are known."""
     if isinstance(cell, str) and cell.startswith("["):
         with suppress(ValueError, RecursionError):
             return list(map(str, json.loads(cell)))
-    return cells.text(cell)
+    return None if cell in DASHES else cells.text(cell)
 
 
 def resolve_ids(row: Row, field: str, names: Names, context: ReadContext) -> list[str]:
@@ -117,7 +121,7 @@ def resolve_ids(row: Row, field: str, names: Names, context: ReadContext) -> lis
 def _list_readings(text: str) -> list[list[str]]:
     parts = [part.strip() for part in re.split(r"[,;|\n]", text) if part.strip()]
     words = [word for word in re.split(r"[\s,;|+&/]+", text) if word not in ("", "and")]
-    return [parts, [text], [] if text.lower() in ("-", "–", "—", "none") else words or [text]]
+    return [parts, [text], [] if text.lower() == "none" else words or [text]]
 
 
 def ids_value(ids: Sequence[str]) -> Value:

@@ -19,7 +19,7 @@ from twin.time.clock import Clock, as_datetime
 
 _WIDEST_MATRIX = 200
 _CHOICES = {"kind": KINDS, "type": layouts.EVENT_TYPES}
-_TEXT_READERS = (cells.text, syntax.read_spelling, syntax.read_ids)
+_TEXT_READERS = (cells.text, syntax.read_spelling, syntax.read_step, syntax.read_ids)
 Entry = Mapping[str, Any]
 
 

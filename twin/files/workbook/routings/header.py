@@ -8,7 +8,7 @@ from typing import NamedTuple
 from twin.files.tables.binding import cells_at, heading_place
 from twin.files.tables.columns import Column, Header, Heading, Layout, find_header, heading_text
 from twin.files.tables.context import ReadContext
-from twin.files.tables.grid import Cell, Grid, folded, shown
+from twin.files.tables.grid import DASHES, Cell, Grid, folded, shown
 from twin.files.tables.names import Names
 from twin.files.tables.numbers import UNIT_WORDS
 from twin.files.workbook.layouts import FIGURES, ROUTING_EXTRAS, ROUTINGS
@@ -102,7 +102,7 @@ def _field(heading: Heading) -> str | None:
 
 def _texts(body: Sequence[Sequence[Cell]], position: int) -> list[str]:
     texts = (heading_text(cell).lower() for cell in cells_at(body, position))
-    return [text for text in texts if text not in ("-", "–", "—")]
+    return [text for text in texts if text not in DASHES]
 
 
 def _measured(heading: Heading) -> Heading:

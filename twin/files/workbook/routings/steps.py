@@ -3,6 +3,7 @@
 from typing import Any
 
 from twin.files.tables.context import ReadContext
+from twin.files.tables.grid import folded
 from twin.files.tables.rows import Row
 from twin.files.workbook.builder import ScenarioBuilder
 from twin.files.workbook.routings.grouping import StepRows, group_steps
@@ -57,12 +58,20 @@ def _record_cells(step: StepRows, path: str, builder: ScenarioBuilder) -> None:
             builder.came_from(f"{path}.{field}.{station}", row, field)
 
 
+def _doubtful_bond(step: StepRows) -> str | None:
+    """The one column that makes these rows a step, unless it is headed `step` and so leaves no doubt."""
+    if step.name is None:
+        return "sequence"
+    is_plain = step.sequence is not None or folded(step.rows[0].bound["step"].heading.name) == "step"
+    return None if is_plain else "step"
+
+
 def _note_assumptions(steps: list[StepRows], builder: ScenarioBuilder) -> None:
     first = steps[0].rows[0]
     for step in steps:
-        if step.name is None and len(step.rows) > 1:
-            what = "rows with one sequence number are one step, which is done at any one of their stations"
-            builder.note_once(step.rows[1].place("sequence"), what)
+        if len(step.rows) > 1 and (field := _doubtful_bond(step)):
+            what = f"rows with the same {field} are alternatives: one step, done at any one of their stations"
+            builder.note_once(step.rows[1].place(field), what)
         elif step.is_bare and step.id != step.rows[0].values["station"]:
             builder.note_once(
                 step.rows[0].place("station"), "a station that is listed twice is visited twice"

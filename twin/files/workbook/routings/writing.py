@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
+from twin.files.tables.grid import DASHES
 from twin.files.tables.output import Verbatim
 from twin.files.tables.texts import quoted_json
 from twin.files.workbook import syntax
@@ -27,8 +28,9 @@ def _entries(owner: Entry, steps: Sequence[Step]) -> Iterator[Entry]:
     """A plain chain is numbered, as planners write it. Any other order goes under `after`."""
     is_chain = all(step.after == (before.id,) for before, step in pairwise(steps))
     names = syntax.exact_spellings(step.id for step in steps)
-    if not any(step.after for step in steps):
-        names |= {step.id: Verbatim(quoted_json(step.id)) for step in steps if is_numbered(step.id)}
+    is_unordered = not any(step.after for step in steps)
+    misleading = (name for name in names if name in DASHES or (is_unordered and is_numbered(name)))
+    names |= {name: Verbatim(quoted_json(name)) for name in misleading}
     for number, step in enumerate(steps, start=1):
         order = {"sequence": 10 * number} if is_chain else {"after": syntax.ids_value(step.after)}
         shared = owner | order | {"step": names[step.id], "wait": step.wait or None}
