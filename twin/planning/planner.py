@@ -80,7 +80,7 @@ def plan(scenario: Scenario, **settings: Any) -> Proposal:
         **settings: The fields of `PlanSettings`, such as `time_limit`, `iterations`, `seed` and `objective`.
 
     Returns:
-        A front of plans. Each has passed the validator, and been reproduced on the SimPy floor.
+        A front of plans that keep every rule. The SimPy floor has also reproduced the chosen one.
 
     Raises:
         InputError: A setting is out of range, the algorithm lacks a feature, or a pin cannot hold.
@@ -100,6 +100,7 @@ def replan(
     """Plan the work left in `state` from `at` on, starting from the `previous` plan.
 
     Without `history` the plans leave out closed jobs; without `whole_front` only the chosen one is kept.
+    That one has been `simulated`, as any other must be before it is published.
     """
     settings = settings or PlanSettings()
     translation = _translate(state, at)
@@ -107,7 +108,9 @@ def replan(
         return _nothing_left(translation, history)
     result = _within_horizon(translation, previous, lambda problem: _search(problem, translation, settings))
     schedules = result.front if whole_front else (result.best,)
-    front = tuple(simulated(state, _checked(translation, schedule, history)) for schedule in schedules)
+    front = tuple(_checked(translation, schedule, history) for schedule in schedules)
+    chosen = result.chosen if whole_front else 0
+    simulated(state, front[chosen])
     if translation.overbinds:
         result = _within_horizon(translation, None, partial(_with_bounds_of_the_relaxation, result))
     settled = translation.settled_tardiness(history)
@@ -115,7 +118,7 @@ def replan(
         result.bounds.makespan,
         round(settled + translation.tardiness(result.bounds.total_tardiness), 3),
     )
-    return Proposal(front, result.chosen if whole_front else 0, bounds, result.status, result.seconds)
+    return Proposal(front, chosen, bounds, result.status, result.seconds)
 
 
 def simulated(state: State, plan: Plan) -> Plan:

@@ -14,6 +14,7 @@ from twin.state import JobState, State, UnitState
 from twin.state.downtime import expected_calendar
 from twin.state.flow import bindings, first_visits
 from twin.state.outlook import expected_operation, expected_setup_end
+from twin.state.readiness import available_at
 
 # By station, the class of each setup state. None stands for a unit that is set up for nothing.
 Classes = Mapping[str, Mapping[SetupState | None, int]]
@@ -125,7 +126,7 @@ class Translation:
         """It is released once its frozen work is over, and that of the jobs which it waits for."""
         jobs = [job, *(self.state.jobs[name] for name in job.spec.after if name in self.state.jobs)]
         under_way = (self.frozen[each.busy.id].completion for each in jobs if each.busy)
-        release = max(self.now, job.release, *(each.free_at for each in jobs), *under_way)
+        release = max(self.now, available_at(self.state, job), *under_way)
         due = job.due if job.cancelled_at is None else None
         weight = round(job.spec.weight * WEIGHT_SCALE) // self.weight_step
         return optimizer.Job(release, due, weight, job.spec.kind == "return")

@@ -9,7 +9,7 @@ from twin.simulation.control import Assignment, FloorView
 from twin.state import JobState, State, UnitState, Visit
 from twin.state.flow import held_back
 from twin.state.outlook import expected_operation
-from twin.state.readiness import available_at, blockers, is_within_reach
+from twin.state.readiness import available_at, awaited_jobs, awaited_steps, is_within_reach
 
 # A job and one of its steps.
 Work = tuple[JobState, str]
@@ -53,7 +53,9 @@ class Dispatcher:
             self._left_to_others = {}
             began = False
             for station in stations:
-                while choice := self._choose(station, now):
+                idle = self._idle(station, now)
+                while idle and (choice := self._choose(idle, now)):
+                    idle.remove(choice[0])
                     self._take(*choice[1:])
                     began = True
                     yield choice
@@ -61,13 +63,11 @@ class Dispatcher:
             stations = list(self._left_to_others) if began else []
 
     def may_process(self, job: JobState, step: str, now: int) -> bool:
-        goes_ahead = not self._runs_ahead or (job.id, step) in self._deadlocked
-        for reason, _, until in blockers(self._state, job, step, now):
-            if until is not None and not self._floor.has_come(until, now):
-                return False
-            if reason in ("step", "job") and not goes_ahead:
-                return False
-        return True
+        state = self._state
+        may_be_early = self._runs_ahead and (job.id, step) not in self._deadlocked
+        if may_be_early and (awaited_jobs(state, job) or any(awaited_steps(job, step))):
+            return False
+        return self._floor.has_come(max(available_at(state, job), job.pinned_start(step)), now)
 
     def finished(self, visit: Visit) -> str | None:
         return None
@@ -79,10 +79,9 @@ class Dispatcher:
     def _idle(self, station: str, now: int) -> list[UnitState]:
         return [unit for unit in self._state.units[station] if self._floor.can_begin(unit, now)]
 
-    def _choose(self, station: str, now: int) -> Assignment | None:
+    def _choose(self, idle: Sequence[UnitState], now: int) -> Assignment | None:
         """The rule's choice of work, on the idle unit that has the shortest setup for it."""
-        if not (idle := self._idle(station, now)):
-            return None
+        station = idle[0].station
         offers: dict[Candidate, Assignment] = {}
         state, is_free, followers = self._state, self._floor.is_free, self._held_back(station, now)
         for (job, step), duration in self._waiting[station].items():

@@ -54,14 +54,23 @@ def bindings(state: State, at: int | None) -> dict[str, Binding]:
 def held_back(state: State, station: str, waiting: Collection[JobState], now: int) -> set[JobState]:
     """Without a plan: those of the jobs `waiting` for `station` that must let a leader go first at `now`."""
     kind = state.shop.leading_kind[station]
-    followers = {job for job in waiting if job.spec.kind != kind and is_bound(job, station)}
-    if not followers or any(_is_leading(state, unit.busy) for unit in state.units[station] if unit.busy):
-        return followers
-    leaders = [j for j in waiting if j.spec.kind == kind and j.release <= now and first_visits(j, station)]
-    if leaders and all(job.spec.after or job.routing.is_ordered for job in leaders):
-        bound = set(bindings(state, now)[station].leaders)
-        leaders = [job for job in leaders if job.id in bound]
-    return followers if leaders else set()
+    others = [job for job in waiting if job.spec.kind != kind]
+    if not others or not _has_leader_due(state, station, waiting, now):
+        return set()
+    return {job for job in others if is_bound(job, station)}
+
+
+def _has_leader_due(state: State, station: str, waiting: Iterable[JobState], now: int) -> bool:
+    if any(_is_leading(state, unit.busy) for unit in state.units[station] if unit.busy):
+        return True
+    kind, doubtful = state.shop.leading_kind[station], set()
+    (other,) = state.shop.leading_kind.keys() - {station}
+    for job in waiting:
+        if job.spec.kind == kind and job.release <= now and first_visits(job, station):
+            if not (job.spec.after or _may_come_from(job, other, station)):
+                return True
+            doubtful.add(job.id)
+    return bool(doubtful) and not doubtful.isdisjoint(bindings(state, now)[station].leaders)
 
 
 def _is_leading(state: State, visit: Visit) -> bool:

@@ -25,12 +25,20 @@ class Blocker(NamedTuple):
 
 def blockers(state: State, job: JobState, step: str, now: int) -> Iterator[Blocker]:
     """All that keeps `step` from starting at `now`, apart from its unit."""
-    yield from (Blocker("job", before.id) for before in awaited_jobs(state, job))
+    for before in _jobs_before(state, job):
+        if _has_work_left(before):
+            yield Blocker("job", before.id)
+        elif before.free_at > now:
+            yield Blocker("job", before.id, before.free_at)
     if job.busy and job.busy.step != step:
         yield Blocker("elsewhere", job.busy.station)
     yield from (Blocker("step", before) for before in awaited_steps(job, step))
-    timed = [*_timed_blockers(state, job), Blocker("pin", until=job.pinned_start(step))]
-    yield from (blocker for blocker in timed if (blocker.until or 0) > now)
+    if job.release > now:
+        yield Blocker("release", until=job.release)
+    if job.free_at > now:
+        yield Blocker("wait", until=job.free_at)
+    if job.pinned_start(step) > now:
+        yield Blocker("pin", until=job.pinned_start(step))
 
 
 def is_within_reach(state: State, job: JobState, step: str, now: int) -> bool:
@@ -42,8 +50,7 @@ def is_within_reach(state: State, job: JobState, step: str, now: int) -> bool:
 
 def awaited_jobs(state: State, job: JobState) -> list[JobState]:
     """The jobs that it waits for and that have work left, rework under way included."""
-    before = (state.jobs[name] for name in job.spec.after if name in state.jobs)
-    return [each for each in before if each.unfinished or each.busy]
+    return list(filter(_has_work_left, _jobs_before(state, job)))
 
 
 def awaited_steps(job: JobState, step: str) -> Iterator[str]:
@@ -55,15 +62,15 @@ def awaited_steps(job: JobState, step: str) -> Iterator[str]:
 
 
 def available_at(state: State, job: JobState) -> int:
-    """When the job can next be taken, going by its release, its own wait and the closed jobs before it."""
-    if not job.spec.after:
-        return job.release if job.release > job.free_at else job.free_at
-    return max(blocker.until or 0 for blocker in _timed_blockers(state, job))
+    """How soon the job can be taken, going by its release, its wait and what the jobs before it have done."""
+    own = job.release if job.release > job.free_at else job.free_at
+    return max([own, *(before.free_at for before in _jobs_before(state, job))]) if job.spec.after else own
 
 
-def _timed_blockers(state: State, job: JobState) -> Iterator[Blocker]:
-    yield Blocker("release", until=job.release)
-    yield Blocker("wait", until=job.free_at)
-    for name in job.spec.after:
-        if name in state.jobs and name not in state.open_jobs:
-            yield Blocker("job", name, state.jobs[name].free_at)
+def _jobs_before(state: State, job: JobState) -> list[JobState]:
+    """A job that the state has forgotten is long complete."""
+    return [state.jobs[name] for name in job.spec.after if name in state.jobs]
+
+
+def _has_work_left(job: JobState) -> bool:
+    return bool(job.unfinished or job.busy)

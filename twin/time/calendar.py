@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Callable, Iterator, Sequence
+from math import inf
 
 from twin.time.spans import Span, joined, length, union
 
@@ -15,6 +16,8 @@ class Calendar:
         self._closed_from = closed_from
         self._outages = union(outages)
         self.always_open = closed_from is None and not self._outages
+        # The open stretch that was last met, since most questions fall in it. Replaced whole, for threads.
+        self._open: tuple[int, float] = 0, -1
 
     def without(self, outages: Sequence[Span]) -> "Calendar":
         """This calendar, closed during `outages` as well."""
@@ -28,7 +31,7 @@ class Calendar:
     def closed_between(self, begin: int, end: int) -> list[Span]:
         """The closed spans, cut to [begin, end)."""
         found: list[Span] = []
-        if self.always_open or end <= begin:
+        if self.always_open or end <= begin or self._is_known_open(begin, end):
             return found
         for closes, opens in self.closed_from(begin):
             if closes >= end:
@@ -40,14 +43,17 @@ class Calendar:
         return max(0, end - begin) - length(self.closed_between(begin, end))
 
     def next_open(self, time: int) -> int:
-        if self.always_open:
+        if self.always_open or self._is_known_open(time, time + 1):
             return time
-        closes, opens = next(self.closed_from(time), (time + 1, time + 1))
-        return opens if closes <= time else time
+        closes, opens = next(self.closed_from(time), (inf, time))
+        if closes <= time:
+            return opens
+        self._open = time, closes
+        return time
 
     def advance(self, time: int, work: int) -> int:
         """The first moment by which `work` can be done, from `time` on."""
-        if self.always_open or not work:
+        if self.always_open or not work or self._is_known_open(time, time + work):
             return time + work
         for closes, opens in self.closed_from(time):
             if closes - time >= work:
@@ -69,3 +75,7 @@ class Calendar:
             work -= time - opens
             time = closes
         return time - work
+
+    def _is_known_open(self, begin: int, end: int) -> bool:
+        since, until = self._open
+        return since <= begin and end <= until
