@@ -24,6 +24,8 @@ def start_operation(state: State, job: JobState, event: Event) -> None:
     step, first, visit = _reported(state, job, event)
     if first and first.inferred_start and first.end == event.at:
         first.start, first.inferred_start = event.at, False
+        if event.setup is not None:
+            _settle_setup(state, first, event.at, event.setup)
     elif visit and visit.start is not None:
         _note(state, "ignored", event, "was reported as started twice")
     elif visit := visit or _begin_unreported(state, job, step, event, start=event.at):
@@ -158,16 +160,21 @@ def _start(state: State, job: JobState, visit: Visit, event: Event, start: int) 
         _make_way(state, job.busy, event)
         job.busy = visit
     visit.start = start
-    if not state.shop.setup_rule.trails:
-        stated = event.setup if event.type == "operation_started" else None
-        if stated is None:
-            stated = working_calendar(state.unit_of(visit)).open_between(visit.setup_start, start)
-        elif visit.inferred_setup or visit.setup_start > start - stated:
-            visit.setup_start = max(0, working_calendar(state.unit_of(visit)).retreat(start, stated))
-            visit.inferred_setup = False
-        visit.setup = stated
+    _settle_setup(state, visit, start, event.setup if event.type == "operation_started" else None)
     if job.routing.is_ordered or job.spec.after or start < job.release or start < job.free_at:
         _note_early_start(state, job, visit.step, event, start)
+
+
+def _settle_setup(state: State, visit: Visit, start: int, stated: int | None) -> None:
+    """The setup is as the report states it, or else the working time since it began."""
+    if state.shop.setup_rule.trails:
+        return
+    if stated is None:
+        stated = working_calendar(state.unit_of(visit)).open_between(visit.setup_start, start)
+    elif visit.inferred_setup or visit.setup_start > start - stated:
+        visit.setup_start = max(0, working_calendar(state.unit_of(visit)).retreat(start, stated))
+        visit.inferred_setup = False
+    visit.setup = stated
 
 
 def _note_early_start(state: State, job: JobState, step: str, event: Event, start: int) -> None:

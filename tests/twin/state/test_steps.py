@@ -50,6 +50,13 @@ def test_a_late_finish_corrects_the_first_visit_and_leaves_the_second_open():
     )
 
 
+def test_a_stated_setup_stands_when_the_work_takes_no_time_and_its_finish_is_folded_first():
+    scenario = routed([{"id": "s", "times": {"A": 0}, "setup": 5}], setup_rule="anticipatory")
+    start = started(30, "A")._replace(setup=7)
+    (actual,) = state_after(scenario, ("setup_started", 0, "J1", "A"), finished(30, "A"), start).actuals()
+    assert (actual.setup_start, actual.setup, actual.start) == (0, 7, 30)
+
+
 def test_a_start_inside_a_wait_is_taken_and_listed():
     state = state_after(routed(COATED), finished(10, "A"), finished(15, "B"), started(30, "A"))
     assert [each.message for each in state.deviations] == [
