@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 .PHONY: demo serve test lint pins clean
 
 demo: .venv/installed
-	$(BIN)/shoptwin replay alarm-panel-day
+	$(BIN)/shoptwin replay alarm-panel-week
 
 serve: .venv/installed
 	$(BIN)/shoptwin serve

@@ -46,7 +46,7 @@ def commands(folder: str) -> None:
     first, again = (command(folder, *quick, XDG_CACHE_HOME=f"{folder}/cache")[0] for _ in range(2))
     print(f"| First `plan`, which compiles | 45 s | {first:.1f} s; {again:.1f} s from the cache |")
     print(f"| `--help` | 0.5 s | {median(command(folder, '--help')[0] for _ in range(7)):.2f} s |")
-    for name, target in (("alarm-panel-day", 10), ("alarm-panel-fortnight", 120)):
+    for name, target in (("alarm-panel-week", 30), ("alarm-panel-day", 10), ("alarm-panel-fortnight", 120)):
         seconds, memory = command(folder, "replay", name, XDG_CACHE_HOME=f"{folder}/cache")
         print(f"| `replay {name}` | {target} s, 500 MB | {seconds:.1f} s, {memory:.0f} MB |", flush=True)
 
@@ -65,11 +65,11 @@ def rate(operations: int, replication: Callable[[int], object]) -> float:
 def bare_simpy(jobs: int, stations: int) -> None:
     """Each job takes each station in turn, for one timeout. There are no events, setups or plans."""
     env = simpy.Environment()
-    benches = [simpy.Resource(env) for _ in range(stations)]
+    units = [simpy.Resource(env) for _ in range(stations)]
 
     def visit_all() -> Generator[simpy.Event, None, None]:
-        for bench in benches:
-            with bench.request() as turn:
+        for unit in units:
+            with unit.request() as turn:
                 yield turn
                 yield env.timeout(1)
 
