@@ -65,7 +65,7 @@ class SearchContext:
 
     def params(self, tardiness_weight: float) -> SearchParams:
         if tardiness_weight not in self._params:
-            ends = tuned_params(self.data.setup_rule == CUMULATIVE, self.has_setups)
+            ends = tuned_params(self.features, self.has_setups)
             self._params[tardiness_weight] = blend(*ends, tardiness_weight)
         return self._params[tardiness_weight]
 

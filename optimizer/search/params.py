@@ -1,9 +1,13 @@
 """The search's tuned parameters, free of any problem's scale: times are in `SearchContext.time_scale`s.
 
-An evolution strategy tuned them on instances of the paper's generator and on classic open shops.
+An evolution strategy tuned them on instances of the paper's generator and on classic open shops, and
+those for alternatives on randomly generated flexible job shops.
 """
 
+from collections.abc import Set
 from typing import NamedTuple
+
+from optimizer.features import Feature
 
 
 class SearchParams(NamedTuple):
@@ -29,7 +33,7 @@ class SearchParams(NamedTuple):
     margin_per_threshold: float
     head_share: float
     work_cost: float = 0.5  # these two matter only where there are alternatives
-    work_value: float = 2.0
+    work_value: float = 0.5
 
 
 FOR_MAKESPAN = SearchParams(
@@ -72,6 +76,26 @@ FOR_MAKESPAN_WITHOUT_SETUPS = FOR_MAKESPAN._replace(
     head_share=4.0,
 )
 
+FOR_MAKESPAN_WITH_ALTERNATIVES = FOR_MAKESPAN_WITHOUT_SETUPS._replace(
+    initial_temperature=0.4,
+    final_temperature=0.04,
+    overrun=0.015,
+    most_removed=12.0,
+    slices=5.0,
+    routes=1.8,
+    queues=2.4,
+    clusters=0.4,
+    critical_share=0.75,
+    longest_first=2.4,
+    slack_value=0.65,
+    noise=0.013,
+    margin=0.012,
+    margin_per_threshold=2.3,
+    head_share=4.6,
+    work_cost=1.1,
+    work_value=2.0,
+)
+
 FOR_TARDINESS = SearchParams(
     initial_temperature=0.085,
     final_temperature=0.01,
@@ -95,16 +119,19 @@ FOR_TARDINESS = SearchParams(
 )
 
 
-def tuned_params(is_cumulative: bool, has_setups: bool) -> tuple[SearchParams, SearchParams]:
+def tuned_params(features: Set[Feature], has_setups: bool) -> tuple[SearchParams, SearchParams]:
     """The settings for makespan alone, and for tardiness alone."""
-    if is_cumulative:
+    if Feature.CUMULATIVE_SETUPS in features:
         return (
             FOR_MAKESPAN._replace(
                 initial_temperature=0.26, final_temperature=0.07, setup_cost=3.5, overrun=0.02
             ),
             FOR_TARDINESS._replace(initial_temperature=0.13, final_temperature=0.04, setup_cost=4.0),
         )
-    return FOR_MAKESPAN if has_setups else FOR_MAKESPAN_WITHOUT_SETUPS, FOR_TARDINESS
+    if has_setups:
+        return FOR_MAKESPAN, FOR_TARDINESS
+    is_flexible = Feature.ALTERNATIVES in features
+    return FOR_MAKESPAN_WITH_ALTERNATIVES if is_flexible else FOR_MAKESPAN_WITHOUT_SETUPS, FOR_TARDINESS
 
 
 def blend(one: SearchParams, other: SearchParams, share: float) -> SearchParams:
