@@ -32,8 +32,30 @@ class _Lots(NamedTuple):
 def processing_scatter(observations: Sequence[Observation], shop: Shop, hidden: float) -> Scatter:
     """`hidden` is how much of its nominal setup a duration includes. Such durations scatter with both."""
     bare = (each for each in observations if not hidden or (each.before and not each.nominal_setup(shop)))
-    groups = grouped(bare, lambda each: (each.place, each.quantity if each.mode.fixed else 0)).values()
-    return Scatter.within([(each.processing, each.size) for each in group] for group in groups)
+    scatters = [_scatter(group) for group in grouped(bare, lambda each: each.place).values()]
+    return Scatter(sum(each.squares for each in scatters), sum(each.freedom for each in scatters))
+
+
+def _scatter(group: Sequence[Observation]) -> Scatter:
+    """Lots with two times scatter about their own line, or a wrong time per lot would pass for noise."""
+    durations = [each.processing for each in group]
+    if not _has_line(group):
+        return Scatter.within([list(zip(durations, (each.size for each in group), strict=True))])
+    squares, freedom = Scatter.within([list(zip(durations, _on_line(group, durations), strict=True))])
+    return Scatter(squares, max(0, freedom - 1))
+
+
+def _has_line(group: Sequence[Observation]) -> bool:
+    """Whether the lots have a time per lot and one per piece, and differ in size."""
+    mode = group[0].mode
+    return bool(mode.time and mode.fixed) and len({each.quantity for each in group}) > 1
+
+
+def _on_line(group: Sequence[Observation], durations: Sequence[float]) -> list[float]:
+    """Each lot's duration on the straight line that fits them best, long ones counting for less."""
+    quantities = [each.quantity for each in group]
+    line = np.polyfit(quantities, durations, 1, w=[1 / each.nominal for each in group])
+    return [max(0.5, float(each)) for each in np.polyval(line, quantities)]
 
 
 def fit_processing(
@@ -96,10 +118,10 @@ def _bare(observation: Observation, shop: Shop, hidden: float) -> float:
 def _time_per_lot(group: Sequence[Observation], shop: Shop, cv: float, hidden: float) -> Evidence | None:
     """What lots of different sizes say of a stated time per lot, if they clearly contradict it."""
     mode, quantities = group[0].mode, [each.quantity for each in group]
-    if not (mode.time and mode.fixed) or len(group) < _LEAST_FOR_A_LINE or len(set(quantities)) < 2:
+    if len(group) < _LEAST_FOR_A_LINE or not _has_line(group):
         return None
-    durations = np.array([_bare(each, shop, hidden) for each in group])
-    expected = np.polyval(np.polyfit(quantities, durations, 1), quantities)
+    durations = [_bare(each, shop, hidden) for each in group]
+    expected = np.array(_on_line(group, durations))
     # Noise grows with the work, and a lot's time is rounded by up to a unit.
     line, covariance = np.polyfit(
         quantities, durations, 1, w=1 / np.hypot(cv * expected, 0.5), cov="unscaled"

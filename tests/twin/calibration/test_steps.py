@@ -61,6 +61,18 @@ def test_each_steps_figures_are_recovered(source, truth):
     assert result.holdout.after.mape < 0.05 < result.holdout.before.mape
 
 
+def test_noise_is_found_and_not_taken_for_drift_when_no_two_lots_are_alike():
+    steps, jobs = (
+        [{"id": "test", "times": {"A": 0.5}, "fixed": 60}],
+        [{"quantity": 5 * n} for n in range(1, 81)],
+    )
+    for seed in range(10):
+        run = twin.replay(routed(steps, jobs, noise={"processing_cv": 0.2}), "fifo", seed)
+        result = calibrate(routed(steps, jobs), run.actuals)
+        assert [each.parameter for each in result.drift if each.significant] == ["processing_cv"]
+        assert result.scenario.noise.processing_cv == pytest.approx(0.2, rel=0.25)
+
+
 def test_lots_of_one_size_move_the_time_per_piece_and_not_the_time_per_lot():
     """Three lots of 100 take 440 where 110 was expected: half way, by ratio, is 220, or 60 + 100 × 1.6."""
     scenario = routed([{"id": "test", "times": {"A": 0.5}, "fixed": 60}], [{"quantity": 100}] * 3)
