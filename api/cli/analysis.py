@@ -62,6 +62,9 @@ def quote(
         str | None, typer.Option(metavar="TIME", help="When it arrives; now by default.")
     ] = None,
     weight: Annotated[float, typer.Option(metavar="W", help="Multiplies its tardiness.")] = 1,
+    after: Annotated[
+        list[str] | None, typer.Option(metavar="JOB", help="A job that it must wait for. Repeat for more.")
+    ] = None,
     confidence: Annotated[
         float, typer.Option(metavar="0..1", help="The chance that the promise holds.")
     ] = 0.9,
@@ -94,6 +97,7 @@ def quote(
         "at": release,
         "due": due,
         "weight": weight,
+        "after": after,
     }
     options.prepare_planning([policy])
     with options.study(replications, seed, noise, effort, workers, cluster) as study:

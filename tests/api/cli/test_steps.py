@@ -38,6 +38,7 @@ def test_a_run_is_reported_forked_and_calibrated(shoptwin, tmp_path):
     halved = json.loads(shoptwin("whatif latest --at 20 --processing 0.5 --json"))["variants"]
     assert [each["makespan"]["mean"] for each in halved] == [160, 75 + 10 + 3 + 60]
     assert json.loads(shoptwin("quote latest P --at 200 --json"))["promise"] == 295
+    assert json.loads(shoptwin("quote shop.json P --after J2 --json"))["promise"] == 160 + 95
     assert "own_steps" in shoptwin("calibrate latest --out fitted.yaml")
     assert load_scenario(str(tmp_path / "fitted.yaml")).products == parse_scenario(SHOP).products
 
