@@ -40,7 +40,11 @@ def _observe(history: History, shop: Shop, operations: Sequence[Operation], even
     routings = {job.id: JobRouting.of(shop, job.product, job.kind, job) for job in known}
     reports = _reports(events)
     last: dict[UnitId, SetupState | None] = {}
-    for actual, step in zip(operations, _steps(operations, routings), strict=True):
+    visits = zip(operations, _steps(operations, routings), strict=True)
+    # Of operations that take no time at one instant, the one that had the setup came first on its unit.
+    for actual, step in sorted(
+        visits, key=lambda each: (each[0].start, each[0].end, not (each[0].processing or each[0].setup))
+    ):
         job, unit = routings.get(actual.job), actual.unit_id
         before, last[unit] = last.get(unit), job.setup_state(shop, step, actual.station) if job else None
         # A time that the twin inferred is the nominal one, and would only confirm itself.

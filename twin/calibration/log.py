@@ -24,7 +24,12 @@ def history_in_log(scenario: Scenario, data: bytes, name: str, options: ReadOpti
     bookings, axis = read_bookings(data, name, shop, options, history.anomalies)
     hours = _Hours(axis, [booking for booking in bookings if booking.job is None])
     visits = [booking for booking in bookings if booking.job is not None]
-    for booking, before in _first_bookings(_with_steps(visits), shop, history.anomalies):
+    # Of rows that take no time at one instant, the one that had the setup came first on its unit.
+    ordered = sorted(
+        _with_steps(visits),
+        key=lambda each: (each.start, each.end, not (each.end > each.start or hours.setup(each))),
+    )
+    for booking, before in _first_bookings(ordered, shop, history.anomalies):
         job, step, label = booking.routing, booking.step, booking.label
         if job and (fitted := history.fitted_at(shop, job, step, booking.station, label)):
             setup = None if shop.setup_rule.trails else hours.setup(booking)

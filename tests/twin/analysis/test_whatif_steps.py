@@ -215,7 +215,7 @@ def test_any_moment_can_be_changed_in_every_way_and_all_its_jobs_get_done(seed):
     ]
     study = {"replications": 1, "settings": QUICK, "workers": 1}
     changed = comparison_rows(snapshot, [{"changes": changes}], [policy], 0)[1].snapshot
-    cancelled = {event.job for event in changed.script if event.type == "job_cancelled"}
+    cancelled = {event.job for event in scenario.events if event.type == "job_cancelled"}
     expected = {job.id for job in changed.jobs()}
     assert expected - cancelled <= {job.job for job in risk(changed, policy, **study).jobs} <= expected
     for shares in variant(snapshot, *changes, policy=policy, **study).stations.values():

@@ -142,6 +142,15 @@ def test_one_reported_visit_does_not_vouch_for_the_other():
     assert (result.operations, result.oddities[0].examples) == (1, ["J1@B (coat)", "J1@A (test2)"])
 
 
+def test_a_setup_before_work_of_no_length_is_not_put_down_to_its_neighbour():
+    """J2 is set up over 10-35, and J3 needs no setup after it. Both end at 35, and J3 is listed first."""
+    steps = [{"id": "a", "times": {"A": 10}}, {"id": "b", "times": {"A": 0}, "setup": 25}]
+    rows = ("J1", "a", 0, 0, 10), ("J3", "b", 0, 35, 35), ("J2", "b", 25, 35, 35)
+    actuals = [Operation(job, "A", *times, step=step) for job, step, *times in rows]
+    scenario, log = routed(steps, [{}] * 3), log_of(actuals, "job step station setup start end")
+    assert calibrate(scenario, actuals).drift == calibrate_log(scenario, log, "log.csv").drift == []
+
+
 @for_seeds(80)
 def test_a_correct_shop_stays_as_it_is(seed):
     scenario = random_shop(seed, steps=True)
