@@ -27,11 +27,17 @@ def chosen_by_simulation(
     scenario: "Scenario", proposal: "Proposal", preference: float, study: "Study"
 ) -> "Choice":
     from twin.analysis.questions.choice import choose_by_simulation
+    from twin.model.shop import Shop
+    from twin.planning import simulated
+    from twin.state import opening_state
 
     if study.snapshot(scenario).is_deterministic:
         common.note("with no noise or random failures each plan fares as planned; --noise adds some")
     with common.progress("Simulating") as progress:
-        return choose_by_simulation(scenario, proposal, preference, **{**vars(study), "progress": progress})
+        choice = choose_by_simulation(scenario, proposal, preference, **{**vars(study), "progress": progress})
+    # Only the search's own choice has been reproduced on the floor so far.
+    simulated(opening_state(Shop(scenario)), choice.proposal.best)
+    return choice
 
 
 def show_simulated(scenario: "Scenario", proposal: "Proposal", simulated: "Sequence[Simulated]") -> None:

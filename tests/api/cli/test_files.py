@@ -40,7 +40,7 @@ def test_no_command_writes_over_what_it_reads(shoptwin):
 
 def test_scenarios_and_schema(shoptwin):
     assert "alarm-panel-fortnight" in shoptwin("scenarios")
-    assert len(json.loads(shoptwin("scenarios --json"))["scenarios"]) == 8
+    assert len(json.loads(shoptwin("scenarios --json"))["scenarios"]) == 9
     assert json.loads(shoptwin("schema")) == scenario_schema()
 
 
