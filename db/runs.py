@@ -17,6 +17,7 @@ from db.storage.bulk import insert_rows
 from db.storage.database import Database
 from db.storage.packing import as_json, in_chunks
 from db.tables import actuals, events, plans, runs, scenarios, shops
+from twin.model.plans import Operation
 
 if TYPE_CHECKING:
     from twin.runs import Run
@@ -64,10 +65,11 @@ def _batches(shop: int, run: "Run") -> Iterator[tuple[Table, list[dict[str, Any]
     for versions in in_chunks(run.plans, _PLANS_AT_ONCE):
         yield plans, [plan_row(shop, version, version.plan) for version in versions]
     for operations in in_chunks(run.actuals, _EVENTS_AT_ONCE):
-        yield (
-            actuals,
-            [{"shop": shop, **each._asdict(), "step": each.step, "wait": each.wait} for each in operations],
-        )
+        yield actuals, [_actual_row(shop, each) for each in operations]
+
+
+def _actual_row(shop: int, actual: Operation) -> dict[str, Any]:
+    return {"shop": shop, **actual._asdict(), "step": actual.step, "wait": actual.wait}
 
 
 def _discard(connection: Connection, which: ColumnElement[bool]) -> None:

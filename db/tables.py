@@ -101,6 +101,14 @@ actuals = Table(
     *_required(JSON, "pauses"),
 )
 jobs = Table("jobs", metadata, Column("job", Text, primary_key=True), _of_shop(), *_required(Text, "body"))
+# Each `after` of a live shop's jobs, to find a job's successors.
+job_order = Table(
+    "job_order",
+    metadata,
+    Column("predecessor", Text, primary_key=True),
+    _of_shop(),
+    Column("job", Text, primary_key=True),
+)
 checkpoints = Table(
     "checkpoints",
     metadata,
@@ -113,7 +121,7 @@ checkpoints = Table(
     Column("deviations", LargeBinary),
     Index("checkpoints_by_staleness", "shop", "stale", "last_key"),
 )
-# A live shop's closed jobs, with their actuals, as they stood at the checkpoint that let go of them.
+# A live shop's closed jobs, with their actuals, as they stood at the checkpoint that archived them.
 closed_jobs = Table(
     "closed_jobs",
     metadata,

@@ -5,7 +5,8 @@ from typing import Any
 
 from api.reports.document import document, drawing
 from twin.live.board import board_of, timebase_of
-from twin.live.variance import variance_of
+from twin.live.forecast import forecast
+from twin.live.variance import as_planned, variance_of
 from twin.model.shop import Shop
 from twin.planning import Proposal
 from twin.runs import Run
@@ -17,7 +18,7 @@ def run_report(run: Run, run_id: str | None = None) -> str:
     """What happened, on a Gantt chart, and how it compares with what was planned."""
     data = {
         "board": board_of(run.state, run.events, run.makespan, None),
-        "variance": variance_of(run.state, run.plans).dump(),
+        "variance": {**variance_of(run.state, run.plans).dump(), "planned": as_planned(run.state, run.plans)},
         "reschedules": run.reschedules,
         "violations": [violation.message for violation in run.violations],
     }
@@ -28,7 +29,9 @@ def run_report(run: Run, run_id: str | None = None) -> str:
 def plan_report(scenario: Scenario, proposal: Proposal) -> str:
     """The plans of a front, each on a Gantt chart."""
     longest = max(proposal.front, key=lambda plan: plan.makespan)
-    data = {"board": board_of(opening_state(Shop(scenario)), (), 0, longest), **proposal.dump()}
+    state = opening_state(Shop(scenario))
+    forecasts = [forecast(state, plan, 0) for plan in proposal.front]
+    data = {"board": board_of(state, (), 0, longest), "forecasts": forecasts, **proposal.dump()}
     subtitle = f"A plan for {len(scenario.jobs):,} jobs, searched for {proposal.seconds:.1f} s and validated"
     return document(scenario.name, subtitle, [drawing("plan", data)])
 

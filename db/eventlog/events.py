@@ -33,7 +33,7 @@ _BY_ID = _STORED.where(events.c.id.in_(bindparam("ids")), events.c.shop + 0 == b
 _BY_JOB = events.c.job, events.c.shop, events.c.sort_key
 _NAMES_A_JOB = events.c.job.is_not(None) & events.c.sort_key.is_not(None)
 _PAGE = _STORED.where(events.c.shop == bindparam("shop"), events.c.seq > bindparam("after"))
-_MOVE = update(events).where(events.c.shop == bindparam("of"), events.c.id == bindparam("named"))
+_CHANGE = update(events).where(events.c.shop == bindparam("of"), events.c.id == bindparam("named"))
 
 
 def event_rows(shop: int, last_seq: int, new: Sequence[Event], *, live: bool) -> list[dict[str, Any]]:
@@ -64,7 +64,14 @@ def void_events(connection: Connection, shop: int, voids: Iterable[tuple[str, Ev
         rows.append({"of": shop, "named": target.id, "sort_key": None, "voided": True})
         rows.append({"of": shop, "named": void, "sort_key": sort_key_of(target), "voided": False})
     if rows:
-        connection.execute(_MOVE, rows)
+        connection.execute(_CHANGE, rows)
+
+
+def complete_events(connection: Connection, shop: int, completed: Sequence[Event]) -> None:
+    """Write again events of this very transaction, with what has been worked out about them since."""
+    rows = [{"of": shop, "named": event.id, "body": as_json(dump_event(event))} for event in completed]
+    if rows:
+        connection.execute(_CHANGE, rows)
 
 
 def find_events(connection: Connection, shop: int, ids: Collection[str]) -> dict[str, StoredEvent]:

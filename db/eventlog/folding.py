@@ -1,7 +1,7 @@
 """Folding one segment of a live shop's history onto the checkpoint before it."""
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -11,6 +11,7 @@ from db.eventlog.events import SortedEvent
 from db.eventlog.sort_keys import FOLD_PARTITION
 from db.queries.shops import shop_of
 from db.storage.packing import as_json, pack, unpack
+from twin.model.events import Event
 from twin.state import JobState, State, apply, opening_state
 from twin.state.serialization import dump_job, dump_state, load_job, load_state
 
@@ -28,16 +29,26 @@ def last_key_of(base: Checkpoint | None) -> bytes:
 
 
 def fold_segment(
-    connection: Connection, shop: int, base: Checkpoint | None, segment: Sequence[SortedEvent]
+    connection: Connection,
+    shop: int,
+    base: Checkpoint | None,
+    segment: Sequence[SortedEvent],
+    before_each: Callable[[State, Event], None] | None = None,
 ) -> Folded:
     """The state is that of a fold from the very start, less the closed jobs that the segment leaves alone."""
     scenario_seq = base.scenario_seq if base else 0
     workshop = shop_of(connection, shop, scenario_seq)
     state = load_state(workshop, unpack(base.state)) if base else opening_state(workshop)
-    named = {each.event.job for each in segment} - {each.event.job for each in segment if each.event.added}
+    added = [each.event.added for each in segment if each.event.added]
+    named = {each.event.job for each in segment} - {job.id for job in added}
     recall(connection, shop, state, named, last_key_of(base))
     revisited = {job for job in named if job in state.jobs and job not in state.open_jobs}
+    # A job that is waited for may have closed long ago, and still be resting.
+    touched = [*added, *(state.jobs[name].spec for name in revisited)]
+    recall(connection, shop, state, {name for job in touched for name in job.after}, last_key_of(base))
     for seq, _, event in segment:
+        if before_each:
+            before_each(state, event)
         if event.type != "voided":
             apply(state, event)
         if event.scenario:
@@ -58,14 +69,14 @@ def checkpoint_of(folded: Folded, last_key: bytes) -> tuple[Checkpoint, list[Clo
     They are taken out of `folded.state`, as are its deviations.
     """
     state = folded.state
-    kept = state.open_jobs.keys() | folded.revisited | {u.busy.job for u in state.all_units() if u.busy}
+    early = (event.added for events in state.early_events.values() for event in events if event.added)
+    kept = state.needed_jobs().union(folded.revisited, *(job.after for job in early))
     closed = [_closed(state.jobs.pop(name)) for name in list(state.jobs) if name not in kept]
     # In one order, so that two states can be compared as bytes.
     state.jobs = dict(sorted(state.jobs.items()))
     deviations, state.deviations = pack(state.deviations) if state.deviations else None, []
-    return Checkpoint(
-        last_key, folded.scenario_seq, len(state.jobs), pack(dump_state(state)), deviations
-    ), closed
+    packed = pack(dump_state(state))
+    return Checkpoint(last_key, folded.scenario_seq, len(state.jobs), packed, deviations), closed
 
 
 def _closed(job: JobState) -> ClosedJob:

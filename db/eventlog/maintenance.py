@@ -20,6 +20,7 @@ from db.eventlog.checkpoints import Checkpoint, ClosedJob
 from db.eventlog.events import count_between, events_between, next_mention, sort_keys_after_seq
 from db.eventlog.folding import checkpoint_of, fold_segment, last_key_of
 from db.eventlog.sort_keys import FOLD_PARTITION, end_of
+from db.queries.jobs import successors
 from db.queries.shops import ShopRow, change_shop, find_shop, lock_shop
 from db.storage.database import Database
 from twin.state.serialization import SNAPSHOT_VERSION
@@ -72,6 +73,15 @@ def maintain_checkpoints(database: Database, row: ShopRow) -> None:
         _turns[row.id].release()
 
 
+def valid_checkpoint(connection: Connection, row: ShopRow, before: bytes) -> Checkpoint | None:
+    """The last checkpoint before a sort key that holds every event, however far behind maintenance is."""
+    if _has_old_checkpoints(row):
+        return None
+    stale = stored.first_stale(connection, row.id)
+    limits = [before, *sort_keys_after_seq(connection, row.id, row.sorted_seq)]
+    return stored.checkpoint_before(connection, row.id, min([*limits, stale.last_key] if stale else limits))
+
+
 def _row(connection: Connection, shop: int) -> ShopRow:
     row = find_shop(connection, shop)
     assert row
@@ -98,11 +108,9 @@ def _segment_after(base: Checkpoint | None) -> int:
 
 
 def _late_keys(connection: Connection, row: ShopRow, last: Checkpoint | None) -> list[bytes]:
-    return (
-        [p for p in sort_keys_after_seq(connection, row.id, row.sorted_seq) if p <= last.last_key]
-        if last
-        else []
-    )
+    if last is None:
+        return []
+    return [key for key in sort_keys_after_seq(connection, row.id, row.sorted_seq) if key <= last.last_key]
 
 
 def _advance(database: Database, shop: int, wanted: int) -> _Change | None:
@@ -153,9 +161,8 @@ def _repair(connection: Connection, row: ShopRow, stale: Checkpoint) -> _Change:
     checkpoint, closed = checkpoint_of(fold_segment(connection, row.id, base, segment), last_key)
     before = stored.archived_by(connection, row.id, last_key)
     changed = {job for job, _ in before.items() ^ {(each.job, each.body) for each in closed}}
-    invalidated = [
-        sort_key for job in changed if (sort_key := next_mention(connection, row.id, job, last_key))
-    ]
+    affected = changed.union(*successors(connection, row.id, changed).values())
+    invalidated = [key for job in affected if (key := next_mention(connection, row.id, job, last_key))]
     if (checkpoint.state, checkpoint.scenario_seq) != (stale.state, stale.scenario_seq):
         invalidated.append(last_key + b"\x00")
     return _Change(row.sorted_seq, invalidated, checkpoint, closed, is_repair=True)

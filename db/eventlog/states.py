@@ -1,5 +1,6 @@
 """Reading a live shop at any moment, at a cost that does not grow with its history."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -9,13 +10,14 @@ from sqlalchemy import Connection
 from db.eventlog.checkpoints import checkpoint_before, latest_closed
 from db.eventlog.events import changed_dues, events_between, latest_time
 from db.eventlog.folding import fold_segment, last_key_of, recall
-from db.eventlog.maintenance import up_to_date
-from db.eventlog.sort_keys import FOLD_PARTITION, end_of
+from db.eventlog.maintenance import up_to_date, valid_checkpoint
+from db.eventlog.sort_keys import FOLD_PARTITION, end_of, sort_key_of
 from db.queries.plans import page_of_plans, read_plan, version_at
 from db.queries.shops import ShopRow
 from db.storage.database import Database
 from twin.live.clock import shop_time
 from twin.live.shop_at import ShopAt
+from twin.model.events import Event
 from twin.state import State
 from twin.time.clock import Clock
 
@@ -57,7 +59,7 @@ def read_live_shop(
         closed = _latest_closed(connection, shop, state, last_key, lookback)
         planned = [operation.job for operation in in_force.plan.operations] if in_force else []
         held = [unit.busy.job for unit in state.all_units() if unit.busy]
-        names = dict.fromkeys([*closed, *planned, *held, *state.open_jobs])
+        names = dict.fromkeys([*closed, *planned, *held, *state.open_jobs, *sorted(state.needed_jobs())])
         recall(connection, shop, state, names, last_key)
         state.jobs = {name: state.jobs[name] for name in names if name in state.jobs}
         for name, due in changed_dues(connection, shop, state.jobs, at).items():
@@ -65,6 +67,18 @@ def read_live_shop(
         now, realtime = now_of(connection, row, state.shop.clock) if at is None else (at, False)
     now = max(now, state.floor_time)
     return StoredShopAt(state, now, in_force, row.shop_settings, realtime, closed, row=row, last_key=last_key)
+
+
+def inspect_before(
+    connection: Connection, row: ShopRow, events: Sequence[Event], inspect: Callable[[State, Event], None]
+) -> None:
+    """Show `inspect` the state just before each of these stored events. The shop must be locked."""
+    ids, keys = {event.id for event in events}, list(map(sort_key_of, events))
+    base = valid_checkpoint(connection, row, min(keys))
+    segment = events_between(connection, row.id, last_key_of(base), max(keys))
+    fold_segment(
+        connection, row.id, base, segment, lambda state, e: inspect(state, e) if e.id in ids else None
+    )
 
 
 def now_of(connection: Connection, row: ShopRow, clock: Clock | None) -> tuple[int, bool]:

@@ -100,15 +100,10 @@ def version_at(connection: Connection, shop: int, at: int) -> int:
     return connection.scalar(query.order_by(plans.c.version.desc()).limit(1)) or 0
 
 
-def plans_by_time(connection: Connection, row: ShopRow) -> Callable[[int], Plan | None]:
-    """A function that gives the plan in force at a time, and reads each version once."""
-    version = cache(partial(read_plan, connection, row.id))
-
-    def plan_at(at: int) -> Plan | None:
-        found = version(version_at(connection, row.id, at)) if row.version else None
-        return found.plan if found else None
-
-    return plan_at
+def plans_by_time(connection: Connection, row: ShopRow) -> Callable[[int], PlanVersion | None]:
+    """A function that gives the version in force at a time, and reads each only once."""
+    read = cache(partial(read_plan, connection, row.id))
+    return cache(lambda at: read(version_at(connection, row.id, at)) if row.version else None)
 
 
 def version_by_change(connection: Connection, shop: int, change: int) -> int:

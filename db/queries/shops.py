@@ -1,18 +1,16 @@
-"""Shops, live or replayed, with their scenarios and the jobs that they have heard of."""
+"""Shops, live or replayed, with their scenarios."""
 
 import json
 import threading
-from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, bindparam, delete, insert, select, update
+from sqlalchemy import Connection, bindparam, insert, select, update
 
-from db.storage.bulk import insert_rows
-from db.storage.packing import as_json, in_chunks, timestamp
-from db.tables import events, jobs, scenarios, shops
+from db.storage.packing import as_json, timestamp
+from db.tables import events, scenarios, shops
 from twin.live.settings import ShopSettings
 from twin.model.shop import Shop
-from twin.scenario import Job, Scenario, dump_scenario, parse_scenario
+from twin.scenario import Scenario, dump_scenario, parse_scenario
 
 # The version of a run that is still being written, and that nobody can see yet.
 UNFINISHED = -1
@@ -53,7 +51,6 @@ _ONE = _ROWS.where(shops.c.id == bindparam("shop"), shops.c.version != UNFINISHE
 _LOCK = _ONE.with_for_update(key_share=True)
 _CHANGE = update(shops).where(shops.c.id == bindparam("shop"))
 _RESERVE = _CHANGE.values(last_seq=shops.c.last_seq + bindparam("count")).returning(*_ROWS.selected_columns)
-_JOBS = select(jobs.c.body).where(jobs.c.shop == bindparam("shop"), jobs.c.job.in_(bindparam("names")))
 
 
 def add_shop(connection: Connection, scenario: Scenario, *, live: bool) -> int:
@@ -113,23 +110,3 @@ def _read_scenario(connection: Connection, shop: int, scenario_seq: int = 0) -> 
         return parse_scenario(json.loads(connection.execute(query).scalar_one()))
     query = select(events.c.body).where(events.c.shop == shop, events.c.seq == scenario_seq)
     return parse_scenario(json.loads(connection.execute(query).scalar_one())["scenario"])
-
-
-def add_jobs(connection: Connection, shop: int, added: Iterable[Job]) -> None:
-    insert_rows(
-        connection, jobs, [{"shop": shop, "job": job.id, "body": as_json(job.dump())} for job in added]
-    )
-
-
-def remove_jobs(connection: Connection, shop: int, names: Collection[str]) -> None:
-    for chunk in in_chunks(list(names)):
-        connection.execute(delete(jobs).where(jobs.c.shop == shop, jobs.c.job.in_(chunk)))
-
-
-def find_jobs(connection: Connection, shop: int, names: Collection[str]) -> dict[str, Job]:
-    found = (
-        Job.load(json.loads(body))
-        for chunk in in_chunks(list(names))
-        for body in connection.scalars(_JOBS, {"shop": shop, "names": chunk})
-    )
-    return {job.id: job for job in found}

@@ -1,18 +1,22 @@
 """However events arrive and wherever checkpoints fall, the state is that of one fold from the start."""
 
+from contextlib import nullcontext
 from random import Random
 
 import pytest
+from sqlalchemy import update
 
+from api.usecases.live import ingestion
 from api.usecases.live.ingestion import take_events
 from api.usecases.live.shops import open_shop, update_shop
 from api.usecases.reading.history import read_history
 from api.usecases.reading.variance import list_deviations
+from db import tables
 from db.eventlog import folding, maintenance
 from db.eventlog.sort_keys import sort_key_of
-from db.eventlog.states import Lookback, read_live_shop
+from db.eventlog.states import NO_LOOKBACK, Lookback, read_live_shop
 from db.queries.shops import change_shop
-from twin import parse_scenario
+from twin import InputError, parse_scenario
 from twin.model.events import RANK, Event
 from twin.model.shop import Shop
 from twin.planning import keep_plan
@@ -69,15 +73,59 @@ def chaos(random, jobs):
     return [{**event, "id": f"{random.getrandbits(40):x}"} for event in events]
 
 
+ROUTING = [
+    {"id": "test1", "times": {"A": 2}},
+    {"id": "coat", "times": {"B": 3, "C": 4}, "after": ["test1"], "wait": 45},
+    {"id": "test2", "times": {"A": 3}, "after": ["coat"]},
+    {"id": "cure", "times": {"B": 1, "C": 1}, "after": ["test2"], "wait": 150},
+]
+
+
+def routed_workshop(rule="attached", **times):
+    """P has real steps. Given `times`, it has a longer test, and another name for its last step."""
+    data = workshop(rule, **times)
+    changed = [{**ROUTING[0], "times": {"A": 5}}, *ROUTING[1:3], {**ROUTING[3], "id": "dry"}]
+    data["products"][0] = {"id": "P", "steps": changed if times else ROUTING}
+    return data
+
+
+def routed_chaos(random, jobs):
+    """As `chaos`, with repeat visits, alternatives, waits, jobs' own steps, and jobs that wait for jobs."""
+    events = [event for event in chaos(random, jobs) if event.get("station") != "B" or "job" not in event]
+    products = {"J0": "P"} | {e["job"]["id"]: e["job"]["product"] for e in events if e["type"] == "job_added"}
+    for event in events:
+        if event["type"] == "job_added":
+            job, number = event["job"], int(event["job"]["id"][1:])
+            job["after"] = [
+                f"J{each}" for each in random.sample(range(number), min(number, random.randrange(3)))
+            ]
+            if job["product"] == "P" and random.random() < 0.3:
+                job["steps"] = ROUTING
+    for number, name in enumerate(products):
+        for step in ROUTING[2:] if products[name] == "P" else ():
+            report = {"job": name, "station": random.choice(list(step["times"])), "id": f"{name}{step['id']}"}
+            report |= {"step": step["id"]} if random.random() < 0.5 else {}
+            events.append(
+                {"type": "operation_finished", "at": 20 * number + random.randint(25, 40), **report}
+            )
+    return events
+
+
 def arrival_order(random, events):
     """Late by anything from a little to the whole history. A job is added before it is reported on."""
     spread = random.choice([0, 50, 10_000])
     pending = sorted(events, key=lambda event: event["at"] + random.uniform(0, spread))
     added = {event["job"]["id"]: event for event in events if event["type"] == "job_added"}
     ordered = []
+
+    def add(name):
+        if event := added.pop(name, None):
+            for predecessor in event["job"].get("after", ()):
+                add(predecessor)
+            ordered.append(event)
+
     for event in pending:
-        name = event["job"]["id"] if event["type"] == "job_added" else event.get("job")
-        ordered += [added.pop(name)] if name in added else []
+        add(event["job"]["id"] if event["type"] == "job_added" else event.get("job"))
         ordered += [] if event["type"] == "job_added" else [event]
     return ordered
 
@@ -92,7 +140,10 @@ def as_facts(state):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_any_arrival_order_and_any_checkpoints_give_the_state_of_one_fold(database, monkeypatch, seed):
+@pytest.mark.parametrize(("workshop", "chaos"), [(workshop, chaos), (routed_workshop, routed_chaos)])
+def test_any_arrival_order_and_any_checkpoints_give_the_state_of_one_fold(
+    database, monkeypatch, seed, workshop, chaos
+):
     random, rule = Random(seed), ("attached", "anticipatory")[seed % 2]
     monkeypatch.setattr(maintenance, "SEGMENT", random.choice([5, 12, 30]))
     scenario = parse_scenario(workshop(rule))
@@ -183,6 +234,56 @@ def test_an_event_whose_effect_lasts_reaches_the_present(database, long_shop, la
         != as_facts(read_live_shop(database, int(shop)).state)
         == as_facts(read_history(database, shop).state)
     )
+
+
+RESTS = {"id": "first", "steps": [{"id": "cure", "times": {"A": 1}, "wait": 9000}]}
+FOLLOWS = {"id": "second", "steps": [{"id": "fit", "times": {"B": 1}}], "after": ["first"]}
+
+
+def test_a_job_archived_while_it_rests_holds_back_one_that_is_added_much_later(database, long_shop):
+    shop, _ = long_shop
+    cured = {"id": "cured", "type": "operation_finished", "at": 30, "job": "first", "station": "A"}
+    take_events(database, shop, [{"type": "job_added", "at": 10, "job": RESTS}, cured], 9)
+    read_live_shop(database, int(shop))
+
+    def start_after(*events):
+        take_events(database, shop, list(events), 9)
+        live = read_live_shop(database, int(shop), None, NO_LOOKBACK)
+        plan = keep_plan(live.state, live.at, None, history=False)
+        return next(each.begin for each in plan.operations if each.job == "second")
+
+    assert start_after({"type": "job_added", "at": 4000, "job": FOLLOWS}) == 9030
+    # The correction lies many checkpoints before the successor, and no later event names its job.
+    corrected = [{"type": "voided", "at": 0, "event": "cured"}, {**cured, "id": "later", "at": 35}]
+    assert start_after(*corrected) == 9035
+
+
+@pytest.mark.parametrize("checkpoints", ["valid", "stale", "late in the batch", "of another version"])
+def test_a_report_is_judged_by_the_true_state_whatever_the_checkpoints_hold(
+    database, long_shop, monkeypatch, checkpoints
+):
+    """Either of two steps at B could be meant, until one of them is done."""
+    shop, _ = long_shop
+    job = {"id": "two", "steps": [{"id": name, "times": {"B": 1}} for name in "xy"]}
+    done = {"type": "operation_finished", "at": 30, "job": "two", "station": "B", "step": "x"}
+    vague = {"type": "operation_started", "at": 8000, "job": "two", "station": "B"}
+    take_events(database, shop, [{"type": "job_added", "at": 10, "job": job}], 9)
+    with pytest.raises(InputError, match="could mean step 'x' or 'y'"):
+        take_events(database, shop, [vague], 9)
+    if checkpoints != "late in the batch":
+        take_events(database, shop, [done], 9)
+    if checkpoints in ("valid", "of another version"):
+        read_live_shop(database, int(shop))
+    if checkpoints == "of another version":
+        with database.writing() as connection:
+            connection.execute(
+                update(tables.checkpoints).filter_by(shop=int(shop)).values(state=b"unreadable")
+            )
+            change_shop(connection, int(shop), fold_version=1)
+    monkeypatch.setattr(ingestion, "up_to_date", lambda *_: nullcontext())
+    batch = [vague, *([done] if checkpoints == "late in the batch" else [])]
+    take_events(database, shop, batch, 9)
+    assert read_live_shop(database, int(shop)).state.jobs["two"].busy.step == "y"
 
 
 def test_a_long_history_gives_only_its_latest_closed_jobs(database, long_shop):

@@ -20,6 +20,7 @@ from db.queries import tasks
 from db.storage.packing import from_columns, pack, to_columns, unpack
 from db.tables import actuals, metadata
 from tests.databases import empty_database
+from tests.twin.routings import COATED, routed
 
 TINY = twin.parse_scenario(SCENARIO)
 times = st.integers(0, 10**12)
@@ -30,6 +31,8 @@ operations = st.builds(
     *[times] * 4,
     st.integers(1, 9),
     st.lists(st.tuples(times, times)).map(tuple),
+    step=st.text(),
+    wait=times,
 )
 
 
@@ -51,6 +54,17 @@ def test_a_stored_run_reads_back_whole_and_can_be_reproduced(url):
             assert connection.scalar(select(func.max(actuals.c.end))) == run.makespan
     assert (kept.events, kept.plans, kept.dump()) == (run.events, run.plans, run.dump())
     assert twin.replay(kept.scenario, kept.policy, kept.seed, kept.settings).actuals == run.actuals
+
+
+def test_a_routed_run_is_stored_with_a_row_for_each_step(url):
+    run = twin.replay(routed(COATED), "hold")
+    with open_database(url) as database:
+        kept = load_run(database, store_run(database, run))
+        with database.connected() as connection:
+            query = select(actuals.c.step, actuals.c.station, actuals.c.end, actuals.c.wait)
+            rows = connection.execute(query.order_by(actuals.c.end)).all()
+    assert rows == [("test1", "A", 10, 0), ("coat", "B", 15, 60), ("test2", "A", 95, 0)]
+    assert (kept.events, kept.plans, kept.actuals) == (run.events, run.plans, run.actuals)
 
 
 def test_a_run_that_is_interrupted_while_it_is_stored_is_never_seen_and_leaves_no_row(url, monkeypatch):

@@ -3,13 +3,18 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from twin.live.attention import reasons_to_replan, unplanned_jobs
+from twin.live.forecast import forecast
+from twin.live.frozen import frozen_operations
 from twin.live.shop_at import ShopAt
 from twin.model.events import Event
-from twin.model.plans import Plan, completions, dump_operation
+from twin.model.plans import OperationId, Plan, completions, dump_operation
 from twin.scenario import Scenario
 from twin.state import JobState, State, UnitState
 from twin.state.downtime import downtime, known_outages
 from twin.state.outlook import expected_operation
+from twin.state.readiness import blockers
+from twin.time.spans import Span, gaps
 from twin.validation import check_plan
 
 
@@ -24,14 +29,20 @@ def timebase_of(scenario: Scenario) -> dict[str, Any]:
 def live_board(shop: ShopAt) -> dict[str, Any]:
     """The board, with how the plan in force stands to the floor."""
     state, plan = shop.state, shop.plan
-    planned = {operation.job for operation in plan.operations} if plan else set()
+    is_stale = bool(plan and state.open_jobs and check_plan(state, plan))
     return {
         "realtime": shop.realtime,
         "version": shop.version,
         **board_of(state, shop.outages, shop.at, plan),
-        "stale": bool(plan and state.open_jobs and check_plan(state, plan)),
-        "unplanned": [job for job in state.open_jobs if job not in planned],
+        "stale": is_stale,
+        "unplanned": unplanned_jobs(state, plan),
+        "frozen": dump_ids(frozen_operations(state, plan, shop.at, shop.settings.frozen_window)),
+        "attention": [each._asdict() for each in reasons_to_replan(shop, is_stale)],
     }
+
+
+def dump_ids(operations: Iterable[OperationId]) -> list[dict[str, str]]:
+    return [{"job": job, "step": step} for job, step in operations]
 
 
 def board_of(state: State, events: Iterable[Event], now: int, plan: Plan | None) -> dict[str, Any]:
@@ -41,23 +52,30 @@ def board_of(state: State, events: Iterable[Event], now: int, plan: Plan | None)
     under_way = [expected_operation(state, visit, now) for visit in visits]
     drawn = [*actuals, *planned, *under_way]
     begin = min([now, *(operation.begin for operation in drawn)])
-    end = max([now, *(operation.end for operation in drawn)])
+    end = max([now, *(operation.completion for operation in drawn)])
     # A draft may reach past the plan in force, and is drawn on the same hours.
     end += (end - now) // 2
+    closed = {unit: unit.calendar.closed_between(begin, end) for unit in state.all_units()}
     done, expected = completions(actuals), completions(planned)
     return {
         "name": state.shop.scenario.name,
         "now": now,
         **timebase_of(state.shop.scenario),
         "stations": [
-            {"id": id_, "name": station.name, "units": [_unit(each, begin, end) for each in state.units[id_]]}
+            {
+                "id": id_,
+                "name": station.name,
+                "units": [_unit(each, closed[each]) for each in state.units[id_]],
+            }
             for id_, station in state.shop.stations.items()
         ],
+        "closed": gaps((span for spans in closed.values() for span in gaps(spans, begin, end)), begin, end),
         "products": list(state.shop.products),
         "jobs": [
-            _job(job, is_open := job.id in state.open_jobs, (expected if is_open else done).get(job.id))
+            _job(state, job, (expected if job.id in state.open_jobs else done).get(job.id), now)
             for job in state.jobs.values()
         ],
+        "forecast": forecast(state, plan, now),
         "actuals": list(map(dump_operation, actuals)),
         "under_way": [
             {**dump_operation(operation), "phase": "setup" if visit.start is None else "processing"}
@@ -72,24 +90,31 @@ def board_of(state: State, events: Iterable[Event], now: int, plan: Plan | None)
     }
 
 
-def _unit(unit: UnitState, begin: int, end: int) -> dict[str, Any]:
+def _unit(unit: UnitState, closed: list[Span]) -> dict[str, Any]:
     return {
         "unit": unit.number,
         "set_up_for": unit.setup_state and unit.setup_state.product,
         "down": unit.is_down,
-        "closed": unit.calendar.closed_between(begin, end),
+        "closed": closed,
     }
 
 
-def _job(job: JobState, is_open: bool, completion: int | None) -> dict[str, Any]:
+def _job(state: State, job: JobState, completion: int | None, now: int) -> dict[str, Any]:
+    is_open, steps = job.id in state.open_jobs, job.routing.steps
+    reasons = ("job", "wait") if is_open else ("wait",)
     status = "done" if not is_open else "in_progress" if job.visits else "waiting"
     return {
-        **{name: getattr(job.spec, name) for name in ("id", "kind", "product", "quantity", "weight")},
+        **{
+            name: getattr(job.spec, name)
+            for name in ("id", "kind", "product", "quantity", "weight", "after", "notes")
+        },
         "release": job.release,
         "due": job.due,
         "status": status if job.cancelled_at is None else "cancelled",
         "completion": completion,
         "late": completion is not None and job.tardiness(completion) > 0,
+        "blockers": [each._asdict() for each in blockers(state, job, "", now) if each.reason in reasons],
+        "alternatives": {step: list(steps[step].modes) for step in job.to_do() if len(steps[step].modes) > 1},
     }
 
 

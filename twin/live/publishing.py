@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from twin.live.shop_at import ShopAt
 from twin.model.plans import Operation, Plan, in_order
-from twin.planning import compare_plans, keep_plan
+from twin.planning import compare_plans, keep_plan, simulated
 from twin.policies import PlanVersion
+from twin.validation import Violation, check_plan, reproduction_violations
 
 
 class Publication(NamedTuple):
@@ -19,12 +20,17 @@ class Publication(NamedTuple):
 
 
 def retimed(shop: ShopAt, plan: Plan, not_before: int) -> Plan:
-    """The order of a plan that events have overtaken, with fresh times."""
-    return keep_plan(shop.state, max(plan.at or 0, not_before), plan, history=False)
+    """The order of a plan that events have overtaken, with fresh times. It is validated and simulated."""
+    return simulated(shop.state, keep_plan(shop.state, max(plan.at or 0, not_before), plan, history=False))
+
+
+def objections(shop: ShopAt, plan: Plan) -> list[Violation]:
+    """Why a plan made earlier cannot be published as it is: by the validator, or else by the SimPy floor."""
+    return check_plan(shop.state, plan) or reproduction_violations(shop.state, plan)
 
 
 def publication(shop: ShopAt, plan: Plan, trigger: str) -> Publication:
-    """A validated plan as the version that follows the one in force."""
+    """The version that follows the one in force. `plan` is proposed, retimed, or without objections."""
     changes, finished = compare_plans(shop.state, shop.plan, plan), shop.finished_besides(plan)
     operations = in_order([*finished, *plan.operations])
     makespan, total_tardiness = shop.state.score(operations)

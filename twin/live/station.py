@@ -2,46 +2,57 @@
 
 from typing import Any
 
+from twin.live.forecast import unfinished
 from twin.live.shop_at import ShopAt
-from twin.model.plans import Operation, Plan, dump_operation
+from twin.model.plans import Operation, dump_operation
 from twin.state import JobState, State, UnitState
 from twin.state.outlook import expected_operation
+from twin.state.readiness import blockers
 
 
 def what_next(shop: ShopAt, station: str, limit: int) -> dict[str, Any]:
     """The work under way, then the current plan's order less what has begun or been cancelled."""
-    state = shop.state
-    waiting = _waiting(state, shop.plan)
+    state, now = shop.state, shop.at
+    waiting = [each for each in unfinished(state, shop.plan) if _is_to_do(state.jobs[each.job], each)]
     here = [operation for operation in waiting if operation.station == station]
-    first_stop = {operation.job: operation.station for operation in reversed(waiting)}
-    listed = {operation.job for operation in here}
+    first = {operation.job: operation for operation in reversed(waiting)}
+    planned = {operation.id for operation in waiting}
+    unplanned = [
+        job.id
+        for job in state.open_jobs.values()
+        if any((job.id, step) not in planned and station in job.stations_for(step) for step in job.to_do())
+    ]
     return {
         "station": station,
-        "now": shop.at,
+        "now": now,
         "version": shop.version,
-        "units": [_unit(state, unit, shop.at) for unit in state.units[station]],
-        "next": [_coming(state, each, first_stop[each.job], shop.at) for each in here[:limit]],
-        "unplanned": [n for n, job in state.open_jobs.items() if n not in listed and station in job.to_do()],
+        "units": [_unit(state, unit, now) for unit in state.units[station]],
+        "next": [_coming(state, each, first[each.job], now) for each in here[:limit]],
+        "unplanned": unplanned,
     }
 
 
-def _waiting(state: State, plan: Plan | None) -> list[Operation]:
-    to_do = {(job.id, station) for job in state.open_jobs.values() for station in job.to_do()}
-    return [each for each in plan.operations if (each.job, each.station) in to_do] if plan else []
+def _is_to_do(job: JobState, planned: Operation) -> bool:
+    return planned.step not in job.visits and job.can_do(planned.step, planned.station)
 
 
 def _described(state: State, job: JobState, operation: Operation) -> dict[str, Any]:
-    details = {name: getattr(job.spec, name) for name in ("kind", "product", "quantity")}
+    details = {name: getattr(job.spec, name) for name in ("kind", "product", "quantity", "notes")}
     return {**dump_operation(operation, state.shop.clock), **details, "due": job.due}
 
 
-def _coming(state: State, operation: Operation, first_stop: str, now: int) -> dict[str, Any]:
+def _coming(state: State, operation: Operation, first: Operation, now: int) -> dict[str, Any]:
+    """`first` is what the plan has next for the job, which may be another step though no rule says so."""
     job = state.jobs[operation.job]
-    elsewhere = job.busy.station if job.busy else first_stop if first_stop != operation.station else None
+    found = list(blockers(state, job, operation.step, now))
+    ahead = None if first is operation else first
+    elsewhere = next((each.name for each in found if each.reason == "elsewhere"), None)
     return {
         **_described(state, job, operation),
-        "ready": not elsewhere and job.release <= now,
-        "waits_for": elsewhere,
+        # A pinned start is a time to keep, like the planned one, and the job may well be there before it.
+        "ready": ahead is None and all(each.reason == "pin" for each in found),
+        "waits_for": elsewhere or (ahead.station if ahead else None),
+        "blockers": [each._asdict() for each in found],
     }
 
 

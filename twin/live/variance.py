@@ -1,8 +1,11 @@
 """A state's actuals against the plans that were published for it."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
+from twin.analysis.variance.matching import match
 from twin.analysis.variance.report import Published, Variance, variance
+from twin.model.plans import dump_operation
 from twin.policies import PlanVersion
 from twin.state import Deviation, State
 from twin.validation import flow_breaches
@@ -11,7 +14,7 @@ from twin.validation import flow_breaches
 def variance_of(state: State, plans: Iterable[PlanVersion]) -> Variance:
     return variance(
         state.actuals(),
-        (Published(each.version, each.at, each.plan.operations) for each in plans),
+        _published(plans),
         {name: job.due for name, job in state.jobs.items()},
         open_jobs=state.open_jobs,
         cancelled=[name for name, job in state.jobs.items() if job.cancelled_at is not None],
@@ -19,11 +22,25 @@ def variance_of(state: State, plans: Iterable[PlanVersion]) -> Variance:
     )
 
 
+def as_planned(state: State, plans: Iterable[PlanVersion]) -> dict[str, list[dict[str, Any]]]:
+    """The finished operations as the first plan that held each had them, and as the plan in force did."""
+    matches = match(state.actuals(), _published(plans), ())
+    return {
+        "first": [dump_operation(each.first.operation) for each in matches if each.first],
+        "in_force": [dump_operation(each.in_force.operation) for each in matches if each.in_force],
+    }
+
+
+def _published(plans: Iterable[PlanVersion]) -> Iterator[Published]:
+    return (Published(each.version, each.at, each.plan.operations) for each in plans)
+
+
 def plan_deviations(state: State, compared: Variance, plan_times: Sequence[int]) -> Iterator[Deviation]:
     """Finished work that went against the order of a plan. `plan_times` are when each came into force."""
     for each in compared.operations:
         if each.ahead_of:
-            message = f"{each.job} at {each.station} went ahead of {each.ahead_of}, against the plan"
+            step = "" if each.step == each.station else f" ({each.step})"
+            message = f"{each.job} at {each.station}{step} went ahead of {each.ahead_of}, against the plan"
             yield Deviation("out_of_sequence", each.start, each.job, each.station, message)
     for breach in flow_breaches(state, plan_times):
         yield Deviation("flow_rule", breach.time or 0, breach.job or "", breach.station or "", breach.message)

@@ -47,9 +47,13 @@ def show_state(service: TheService, id: Id, at: At = None) -> Response:
     return answer(board.show_board(service.database, id, at))
 
 
-def show_variance(service: TheService, id: Id) -> Response:
+def show_variance(
+    service: TheService,
+    id: Id,
+    planned: Annotated[bool, Query(description="Also the finished operations as they were planned.")] = False,
+) -> Response:
     """Actuals against the first plan and the plan in force, by operation, job and station."""
-    return answer(variance.show_variance(service.database, id))
+    return answer(variance.show_variance(service.database, id, planned))
 
 
 def show_scenario(service: TheService, id: Id, form: ScenarioForm = "json") -> Response:

@@ -11,7 +11,7 @@ from api.http.openapi import gives_files, takes
 from api.http.service import TheService
 from api.http.shapes.common import page_of
 from api.http.shapes.review import Deviation
-from api.http.shapes.service import Receipt, Shop
+from api.http.shapes.service import Receipt, Shop, UpdatePreview
 from api.usecases.live import ingestion, shops
 from api.usecases.reading import variance
 from api.usecases.reading.history import read_history
@@ -80,6 +80,16 @@ def update_shop(service: TheService, id: Id, body: Body, upload: Uploaded, at: A
     """New stations, products, times and hours, from `at` or now on. Jobs and history stay as they are."""
     shop = shops.update_shop(service.database, id, upload.scenario(body), at)
     return answer({**shop, "notes": upload.notes + shop["notes"]})
+
+
+@router.post(
+    "/{id}/scenario/preview",
+    response_model=UpdatePreview,
+    openapi_extra=takes(Scenario, examples.SCENARIO, or_file=True),
+)
+def preview_update(service: TheService, id: Id, body: Body, upload: Uploaded) -> Response:
+    """How a scenario's jobs differ from the shop's, and the events that follow. Nothing is stored."""
+    return answer(shops.preview_update(service.database, id, upload.scenario(body)))
 
 
 @router.patch("/{id}/settings", response_model=Shop, openapi_extra=takes(ShopSettings, examples.SETTINGS))

@@ -1,12 +1,18 @@
 """The board, and what is next at a station."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from api.http.shapes.plans import Operation, Plan
+from api.http.shapes.common import shape_of
+from api.http.shapes.plans import Forecast, Operation, OperationId, Plan
+from twin.live import attention
 from twin.scenario.fields import Kind
+from twin.state import readiness
 from twin.time.clock import TimeUnit
+
+Blocker: Any = shape_of(readiness.Blocker)
+ReplanReason: Any = shape_of(attention.ReplanReason)
 
 
 class UnitStatus(BaseModel):
@@ -29,6 +35,7 @@ class JobDetails(BaseModel):
     kind: Kind
     product: str
     quantity: int
+    notes: dict[str, str]
     due: int | None
 
 
@@ -39,6 +46,9 @@ class BoardJob(JobDetails):
     status: Literal["waiting", "in_progress", "done", "cancelled"]
     completion: int | None = Field(description="Actual, or else planned.")
     late: bool
+    after: list[str]
+    blockers: list[Blocker] = Field(description="The jobs that it waits for, and the wait that it rests in.")
+    alternatives: dict[str, list[str]] = Field(description="The stations of each open step that has several.")
 
 
 class UnderWay(Operation):
@@ -55,8 +65,7 @@ class Outage(BaseModel):
     ongoing: bool
 
 
-class BoardPin(BaseModel):
-    job: str
+class BoardPin(OperationId):
     station: str
     start: int | None
     unit: int | None
@@ -78,8 +87,10 @@ class Board(BaseModel):
     seq: int
     version: int
     stations: list[BoardStation]
+    closed: list[tuple[int, int]] = Field(description="When no unit at all is open.")
     products: list[str]
     jobs: list[BoardJob]
+    forecast: Forecast
     actuals: list[Operation]
     under_way: list[UnderWay]
     outages: list[Outage]
@@ -87,6 +98,8 @@ class Board(BaseModel):
     plan: Plan | None
     stale: bool = Field(description="Whether the plan can no longer be run at its stated times.")
     unplanned: list[str]
+    frozen: list[OperationId] = Field(description="Waiting work that the frozen window holds.")
+    attention: list[ReplanReason]
 
 
 class CurrentWork(UnderWay, JobDetails):
@@ -100,6 +113,7 @@ class WorkingUnit(UnitStatus):
 class ComingWork(Operation, JobDetails):
     ready: bool
     waits_for: str | None = Field(description="The station where the job is, or is to go first.")
+    blockers: list[Blocker]
 
 
 class WhatNext(BaseModel):

@@ -14,6 +14,7 @@ class Operation(BaseModel):
     """`start` and `end` bound the processing. The dates come only with a calendar."""
 
     job: str = Field(examples=["J1"])
+    step: str = Field(examples=["M2"], description="With `job`, it identifies the operation.")
     station: str = Field(examples=["M2"])
     setup: int = Field(examples=[75])
     start: int = Field(examples=[85])
@@ -21,6 +22,7 @@ class Operation(BaseModel):
     setup_start: int = Field(examples=[10])
     unit: int = Field(examples=[1])
     pauses: list[tuple[int, int]] = Field(examples=[[]])
+    wait: int = Field(0, description="How long the job rests after `end`. Left out if it does not.")
     setup_start_date: str | None = None
     start_date: str | None = None
     end_date: str | None = None
@@ -29,6 +31,23 @@ class Operation(BaseModel):
 class Figures(BaseModel):
     makespan: int
     total_tardiness: float
+
+
+class OperationId(BaseModel):
+    job: str
+    step: str
+
+
+class JobForecast(BaseModel):
+    job: str
+    completion: int
+    tardiness: int
+
+
+class Forecast(Figures):
+    """How the jobs come out: actuals overrule the plan, and no other work ends before now."""
+
+    jobs: list[JobForecast]
 
 
 class Changes(BaseModel):
@@ -56,14 +75,18 @@ class PlanSummary(Figures):
     changes: Changes
 
 
-class DraftPlan(Figures):
+class TimedPlan(Figures):
     at: int
     changes: Changes
     operations: list[Operation]
     missed_pins: list[MissedPin] = []
 
 
-class Plan(DraftPlan, PlanSummary):
+class DraftPlan(TimedPlan):
+    forecast: Forecast
+
+
+class Plan(TimedPlan, PlanSummary):
     pass
 
 
@@ -78,6 +101,7 @@ class Draft(BaseModel):
     at: int
     chosen: int
     bounds: Figures
+    frozen: list[OperationId] = Field(description="What the frozen window held.")
     front: list[FrontEntry]
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field
 
 from api.http.shapes.common import shape_of
+from api.http.shapes.plans import Operation
 from twin import state
 from twin.analysis.variance import report
 
@@ -25,6 +26,11 @@ class StationDrift(Drift):  # type: ignore[misc]
     station: str
 
 
+class AsPlanned(BaseModel):
+    first: list[Operation]
+    in_force: list[Operation]
+
+
 class Variance(BaseModel):
     """Every difference is actual minus planned."""
 
@@ -34,6 +40,7 @@ class Variance(BaseModel):
     largest: list[OperationVariance]
     operations: list[OperationVariance]
     deviations: list[Deviation] = Field([], description="A live shop's latest hundred.")
+    planned: AsPlanned | None = None
 
 
 class Bottleneck(BaseModel):

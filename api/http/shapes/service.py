@@ -61,6 +61,14 @@ class Shop(BaseModel):
     notes: list[str] = Field([], description="What was assumed or passed over in the scenario.")
 
 
+class UpdatePreview(BaseModel):
+    added: list[str]
+    redated: list[str] = Field(description="Open jobs with another due date.")
+    altered: list[str] = Field(description="Open jobs that differ in what no event can change.")
+    unlisted: list[str] = Field(description="Open jobs that the scenario lacks.")
+    events: list[dict[str, Any]] = Field(description="To send once the scenario itself is in.")
+
+
 class Receipt(BaseModel):
     stored: int
     duplicates: int

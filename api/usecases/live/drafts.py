@@ -8,14 +8,16 @@ from api.usecases.common.lookup import look_up, missing, number_of
 from api.usecases.live.rescheduling import Stop, publish, search, shop_to_plan
 from api.usecases.reading.plans import dump_changes
 from db import Database
+from db.eventlog.states import read_live_shop
 from db.queries.plans import Draft, add_draft, read_draft
-from twin.live.publishing import retimed
+from twin.live.board import dump_ids
+from twin.live.forecast import forecast
+from twin.live.frozen import frozen_operations
+from twin.live.publishing import objections, retimed
 from twin.live.shop_at import ShopAt
 from twin.model.plans import Plan, completions, dump_plan, in_order
-from twin.model.shop import Shop
 from twin.planning import Changes, Proposal, compare_plans
 from twin.planning.planner import Figures
-from twin.validation import check_plan
 
 
 def make_draft(database: Database, shop_id: str, asked: Rescheduling, stop: Stop) -> dict[str, Any]:
@@ -28,11 +30,13 @@ def make_draft(database: Database, shop_id: str, asked: Rescheduling, stop: Stop
     def figures(makespan: int, total_tardiness: float) -> dict[str, float]:
         return {"makespan": max(ended, makespan), "total_tardiness": round(tardiness + total_tardiness, 3)}
 
+    window = shop.settings.frozen_window if asked.frozen_window is None else asked.frozen_window
     summary = {
         "base_version": shop.row.version,
         "at": proposal.best.at,
         "chosen": proposal.chosen,
         "bounds": figures(*proposal.bounds),
+        "frozen": dump_ids(frozen_operations(shop.state, shop.plan, proposal.best.at or 0, window)),
         "front": [
             {**figures(plan.makespan, plan.total_tardiness), **_consequences(shop, plan, changes)}
             for plan, changes in front
@@ -44,15 +48,17 @@ def make_draft(database: Database, shop_id: str, asked: Rescheduling, stop: Stop
 
 
 def show_draft(database: Database, shop_id: str, draft_id: str) -> dict[str, Any]:
-    return {"draft": draft_id, **_find(database, shop_id, draft_id)[1].summary}
+    return {"draft": draft_id, "frozen": [], **_find(database, shop_id, draft_id)[1].summary}
 
 
 def show_draft_plan(database: Database, shop_id: str, draft_id: str, index: int) -> dict[str, Any]:
-    shop, draft = _find(database, shop_id, draft_id)
+    number, draft = _find(database, shop_id, draft_id)
     plan, changes = _entry(draft, index)
     listed, operations = draft.summary["front"][index], in_order([*draft.finished, *plan.operations])
     whole = Plan(listed["makespan"], listed["total_tardiness"], operations, plan.at, plan.missed_pins)
-    return {"changes": dump_changes(changes), **dump_plan(whole, shop.clock)}
+    shop = read_live_shop(database, number)
+    outcome = {"changes": dump_changes(changes), "forecast": forecast(shop.state, plan, shop.at)}
+    return {**outcome, **dump_plan(whole, shop.state.shop.clock)}
 
 
 def proposal_of(database: Database, shop_id: str, draft_id: str) -> Proposal:
@@ -67,7 +73,7 @@ def publish_draft(database: Database, shop_id: str, draft_id: str, asked: Publis
     plan = _entry(draft, draft.summary["chosen"] if asked.index is None else asked.index)[0]
     while True:
         shop = shop_to_plan(database, shop_id, draft.summary["base_version"])
-        if violations := check_plan(shop.state, plan):
+        if violations := objections(shop, plan):
             if not asked.retime:
                 error = ConflictError.at("draft", f"events have overtaken it: {violations[0].message}")
                 error.violations = violations
@@ -83,13 +89,13 @@ def _consequences(shop: ShopAt, plan: Plan, changes: Changes) -> dict[str, Any]:
     return {"changes": changes.summary(), "late": late}
 
 
-def _find(database: Database, shop_id: str, draft_id: str) -> tuple[Shop, Draft]:
-    row, shop = look_up(database, shop_id, "shop")
+def _find(database: Database, shop_id: str, draft_id: str) -> tuple[int, Draft]:
+    row = look_up(database, shop_id, "shop")[0]
     with database.connected() as connection:
         draft = read_draft(connection, row.id, number_of(draft_id))
     if draft is None:
         raise missing("draft", draft_id)
-    return shop, draft
+    return row.id, draft
 
 
 def _entry(draft: Draft, index: int) -> tuple[Plan, Changes]:

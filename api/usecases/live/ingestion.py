@@ -12,28 +12,29 @@ from sqlalchemy.exc import IntegrityError
 from api.usecases.common.errors import ConflictError, TooLargeError
 from api.usecases.common.lookup import look_up
 from db import Database, StorageError
-from db.eventlog.events import StoredEvent, append_events, find_events, void_events
-from db.eventlog.maintenance import maintain_checkpoints
+from db.eventlog.events import StoredEvent, append_events, complete_events, find_events, void_events
+from db.eventlog.maintenance import maintain_checkpoints, up_to_date
+from db.eventlog.states import inspect_before
+from db.queries.jobs import add_jobs, find_jobs, find_with_predecessors, remove_jobs, successors
 from db.queries.plans import plans_by_time
-from db.queries.shops import (
-    ShopRow,
-    add_jobs,
-    change_shop,
-    find_jobs,
-    lock_shop,
-    remove_jobs,
-    reserve_events,
-    shop_of,
-)
+from db.queries.shops import ShopRow, change_shop, lock_shop, reserve_events, shop_of
 from twin.errors import Fault, InputError, raise_any
-from twin.live.planned_units import with_planned_units
+from twin.live.planned_units import PlannedUnits
 from twin.live.replanning import replan_due
-from twin.live.voids import void_faults
+from twin.live.voids import awaited_job_faults, void_faults
 from twin.model.events import Event, dump_event, load_event, parse_events
-from twin.state.admission import event_faults
+from twin.model.shop import Shop
+from twin.scenario import Job
+from twin.state import State
+from twin.state.admission import ambiguity_faults, event_faults, may_be_ambiguous
+from twin.state.attribution import step_meant
 from twin.time.clock import Clock
 
 Indexed = list[tuple[int, Event]]
+
+
+class _StateNeededError(Exception):
+    """It takes the shop's state to tell which step an event means."""
 
 
 def take_events(database: Database, shop_id: str, data: object, most: int) -> dict[str, Any]:
@@ -47,18 +48,20 @@ def take_events(database: Database, shop_id: str, data: object, most: int) -> di
         with database.writing() as connection:
             row = reserve_events(connection, number, len(sent))
             events = _with_ids(sent, row.last_seq - len(sent))
-            _store(connection, row, new := list(enumerate(events)), {})
+            _store(connection, row, new := list(enumerate(events)), {}, may_fold=False)
     except StorageError:
         raise
-    except (IntegrityError, InputError):
+    except (IntegrityError, InputError, _StateNeededError) as error:
+        if isinstance(error, _StateNeededError):
+            # Whatever has to be folded again is folded now, while the shop is not locked.
+            with up_to_date(database, number):
+                pass
         with database.writing() as connection:
             events = _with_ids(sent, lock_shop(connection, number).last_seq)
-            earlier = find_events(
-                connection, number, {name for e in sent for name in (e.id, e.event) if name}
-            )
+            earlier = find_events(connection, number, {i for e in sent for i in (e.id, e.event) if i})
             new = _unseen(events, earlier)
             row = reserve_events(connection, number, len(new))
-            _store(connection, row, new, earlier)
+            _store(connection, row, new, earlier, may_fold=True)
     maintain_checkpoints(database, row)
     counts = {"stored": len(new), "duplicates": len(events) - len(new)}
     return {**counts, "ids": [event.id for event in events], "last_seq": row.last_seq}
@@ -94,8 +97,9 @@ def _unseen(events: Sequence[Event], earlier: Mapping[str, StoredEvent]) -> Inde
     conflicts = []
     for index, event in enumerate(events):
         if event.id in earlier:
-            stored = earlier[event.id].document
-            is_same = stored == dump_event(event._replace(planned_unit=stored.get("planned_unit")))
+            # Both in today's form, since an earlier version may have stored it.
+            stored = load_event(earlier[event.id].document)._replace(planned_unit=None)
+            is_same = dump_event(stored) == dump_event(event)
         else:
             is_same = new.setdefault(event.id, (index, event))[1] == event
         if not is_same:
@@ -105,18 +109,78 @@ def _unseen(events: Sequence[Event], earlier: Mapping[str, StoredEvent]) -> Inde
     return list(new.values())
 
 
-def _store(connection: Connection, row: ShopRow, new: Indexed, earlier: Mapping[str, StoredEvent]) -> None:
+def _store(
+    connection: Connection, row: ShopRow, new: Indexed, earlier: Mapping[str, StoredEvent], may_fold: bool
+) -> None:
+    voided = _take_back(connection, row, new, earlier)
+    standing = [(index, event) for index, event in new if event.id not in voided]
+    shop = shop_of(connection, row.id, row.scenario_seq)
+    jobs = _admit(connection, row, shop, standing)
+    units = PlannedUnits(shop, plans_by_time(connection, row))
+    unclear = _unclear(shop, jobs, units, standing)
+    if unclear and not may_fold:
+        raise _StateNeededError
+    append(connection, row, [units.suggested(e) if e.id not in voided else e for _, e in new])
+    add_jobs(connection, row.id, [event.added for _, event in standing if event.added])
+    void_events(connection, row.id, voided.values())
+    if unclear:
+        _work_out_steps(connection, row, units, unclear)
+
+
+def _take_back(
+    connection: Connection, row: ShopRow, new: Indexed, earlier: Mapping[str, StoredEvent]
+) -> dict[str, tuple[str, Event]]:
+    """Check the voids, and remove the jobs that they take back. Gives by target its void's id, and itself."""
     voids = [(index, event) for index, event in new if event.type == "voided"]
-    targets = {event.id: event for _, event in new} if voids else {}
-    targets.update({e.event: load_event(earlier[e.event].document) for _, e in voids if e.event in earlier})
+    if not voids:
+        return {}
+    targets = {event.id: event for _, event in new}
+    targets |= {e.event: load_event(earlier[e.event].document) for _, e in voids if e.event in earlier}
     raise_any(void_faults(voids, targets))
     # Voiding an event a second time changes nothing.
-    voided = {e.event: e.id for _, e in voids if not (e.event in earlier and earlier[e.event].voided)}
-    remove_jobs(connection, row.id, [targets[i].job for i in voided if i in earlier and targets[i].added])
-    standing = [(index, event) for index, event in new if event.id not in voided]
-    jobs = find_jobs(connection, row.id, {event.job for _, event in standing if event.job})
-    shop = shop_of(connection, row.id, row.scenario_seq)
-    raise_any(event_faults(shop, standing, jobs, was_updated=bool(row.scenario_seq)))
-    append(connection, row, with_planned_units(shop, [e for _, e in new], plans_by_time(connection, row)))
-    add_jobs(connection, row.id, (event.added for _, event in standing if event.added))
-    void_events(connection, row.id, ((void, targets[target]) for target, void in voided.items()))
+    voids = [(index, e) for index, e in voids if not (e.event in earlier and earlier[e.event].voided)]
+    voided = {e.event: (e.id, targets[e.event]) for _, e in voids}
+    removed = [target.added for _, target in voided.values() if target.added and target.id in earlier]
+    remove_jobs(connection, row.id, removed)
+    gone = {job.id for job in removed} - {e.job for _, e in new if e.added and e.id not in voided}
+    raise_any(awaited_job_faults(voids, targets, successors(connection, row.id, gone)))
+    return voided
+
+
+def _admit(connection: Connection, row: ShopRow, shop: Shop, events: Indexed) -> dict[str, Job]:
+    """Raise InputError for events that mean nothing. Gives the jobs that the events name."""
+    added = {event.job: event.added for _, event in events if event.added}
+    jobs = find_jobs(connection, row.id, {event.job for _, event in events if event.job})
+    jobs |= find_with_predecessors(connection, row.id, {name for job in added.values() for name in job.after})
+    raise_any(event_faults(shop, events, jobs, was_updated=bool(row.scenario_seq)))
+    return jobs | added
+
+
+def _unclear(shop: Shop, jobs: Mapping[str, Job], units: PlannedUnits, events: Indexed) -> Indexed:
+    """The events that name no step, and of which it matters which they mean."""
+    # Most routings have a step for each station, and it is quicker to ask that once for each product.
+    products = {(job.product, job.kind) for job in jobs.values()}
+    plain = {key for key in products if (routing := shop.product_routing(*key)) and routing.is_by_station}
+    routed = {name for name, job in jobs.items() if job.steps or (job.product, job.kind) not in plain}
+    return [
+        (index, event)
+        for index, event in events
+        if event.job in routed
+        and (may_be_ambiguous(shop, jobs[event.job], event) or units.depends_on_step(event))
+    ]
+
+
+def _work_out_steps(connection: Connection, row: ShopRow, units: PlannedUnits, unclear: Indexed) -> None:
+    """Refuse the stored events that could mean two steps, and suggest a unit for the others."""
+    places = {event.id: f"events[{index}]" for index, event in unclear}
+    faults: list[Fault] = []
+    completed: list[Event] = []
+
+    def inspect(state: State, event: Event) -> None:
+        faults.extend(ambiguity_faults(state, places[event.id], event))
+        if (job := state.jobs.get(event.job)) and units.depends_on_step(event):
+            completed.append(units.suggested(event, step_meant(state, job, event) or ""))
+
+    inspect_before(connection, row, [event for _, event in unclear], inspect)
+    raise_any(faults)
+    complete_events(connection, row.id, completed)

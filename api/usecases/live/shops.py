@@ -7,10 +7,10 @@ from api.usecases.common.lookup import look_up, paged, row_of, time_of
 from api.usecases.live.ingestion import append, made_up_id
 from db import Database
 from db.eventlog.events import page_of_events
-from db.eventlog.states import now_of
+from db.eventlog.states import NO_LOOKBACK, now_of, read_live_shop
+from db.queries.jobs import add_jobs, find_jobs, jobs_with_own_steps
 from db.queries.shops import (
     ShopRow,
-    add_jobs,
     add_shop,
     change_shop,
     list_live_shops,
@@ -20,7 +20,8 @@ from db.queries.shops import (
 )
 from twin.errors import InputError, raise_any
 from twin.live.settings import ShopSettings
-from twin.model.events import Event
+from twin.live.updates import job_differences, own_steps_faults
+from twin.model.events import Event, dump_event
 from twin.scenario import Scenario
 from twin.state.admission import update_faults
 
@@ -62,13 +63,14 @@ def change_settings(database: Database, shop_id: str, data: object) -> dict[str,
 def update_shop(database: Database, shop_id: str, scenario: Scenario, at: int | str | None) -> dict[str, Any]:
     """New stations, products, times and hours from `at` on. The history stays as it is."""
     row, shop = look_up(database, shop_id, "shop")
-    workshop, given = (
-        scenario.model_copy(update={"jobs": (), "pins": (), "events": ()}),
-        time_of(at, shop.clock),
-    )
+    workshop = scenario.model_copy(update={"jobs": (), "pins": (), "events": ()})
+    given = time_of(at, shop.clock)
     with database.writing() as connection:
         row = reserve_events(connection, row.id, 1)
-        raise_any(update_faults(shop_of(connection, row.id, row.scenario_seq), workshop))
+        current = shop_of(connection, row.id, row.scenario_seq)
+        raise_any(update_faults(current, workshop))
+        if workshop.routes != current.scenario.routes:
+            raise_any(own_steps_faults(workshop, jobs_with_own_steps(connection, row.id)))
         previous = page_of_events(connection, row.id, row.scenario_seq - 1, 1) if row.scenario_seq else []
         earliest = previous[0].document["at"] if previous else 0
         if given is not None and given < earliest:
@@ -79,6 +81,15 @@ def update_shop(database: Database, shop_id: str, scenario: Scenario, at: int | 
         row = lock_shop(connection, row.id)
     note = "an update leaves out the scenario's jobs, pins and events: a live shop takes those as events"
     return {**_summary(row), "notes": [note] if workshop != scenario else []}
+
+
+def preview_update(database: Database, shop_id: str, scenario: Scenario) -> dict[str, Any]:
+    """How a scenario's jobs differ from the shop's, and the events that would bring the shop up to date."""
+    shop = read_live_shop(database, look_up(database, shop_id, "shop")[0].id, None, NO_LOOKBACK)
+    with database.connected() as connection:
+        known = find_jobs(connection, shop.row.id, [job.id for job in scenario.jobs])
+    differences = job_differences(shop.state, known, scenario.jobs, shop.at)
+    return {**differences._asdict(), "events": list(map(dump_event, differences.events))}
 
 
 def _summary(row: ShopRow) -> dict[str, Any]:

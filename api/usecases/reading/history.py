@@ -23,7 +23,7 @@ def read_history(database: Database, source: str, kind: Kind | None = None) -> H
     scenario = _with_opening_jobs(opening.scenario, state.shop.scenario)
     if row.live:
         scenario = scenario.model_copy(update={"events": ()})
-    return History(scenario, state, events)
+    return History(opening.scenario, scenario, state, events)
 
 
 def latest_scenario(database: Database, source: str) -> Scenario:

@@ -7,8 +7,9 @@ from api.usecases.common.lookup import look_up, time_of
 from db import Database
 from db.eventlog.events import all_events, outage_events
 from db.eventlog.states import Lookback, StoredShopAt, read_live_shop
+from db.queries.jobs import find_jobs
 from db.queries.plans import read_plan, version_at
-from db.queries.shops import ShopRow, find_jobs
+from db.queries.shops import ShopRow
 from twin.errors import InputError
 from twin.model.shop import Shop
 from twin.simulation import script_of

@@ -24,9 +24,10 @@ from twin.analysis.questions.quote import quote
 from twin.analysis.questions.risk import risk
 from twin.analysis.questions.whatif import what_if
 from twin.analysis.replication.snapshot import Snapshot
+from twin.analysis.variants.edits import new_job
 from twin.analysis.variants.expansion import comparison_rows
 from twin.calibration import calibrate, calibrate_log
-from twin.errors import InputError, unknown
+from twin.errors import InputError
 from twin.files import ReadOptions
 from twin.live.history import history_scenario
 from twin.policies import check_policy
@@ -87,17 +88,17 @@ def _what_if(database: Database, request: Request, limits: Limits) -> Work:
     asked: forms.MomentWhatIf | forms.ScenarioWhatIf
     if request.source:
         asked = read_form(forms.MomentWhatIf, request.body)
-        outset = _outset(database, request.source, asked.at)
-        scenario = outset.scenario
+        snapshot = _snapshot(database, request.source, asked.at)
+        scenario = snapshot.scenario
     else:
         asked = read_form(forms.ScenarioWhatIf, request.body)
-        outset = Snapshot.of(scenario := asked.given_scenario())
+        snapshot = Snapshot.of(scenario := asked.given_scenario())
     study = _study(asked, limits, *asked.policies)
-    comparison_rows(outset, asked.variants, asked.policies, asked.seed)
+    comparison_rows(snapshot, asked.variants, asked.policies, asked.seed)
 
     @contextmanager
     def work(progress: Progress) -> Iterator[Ending]:
-        result = what_if(outset, asked.variants, asked.policies, progress=progress, **study).dump()
+        result = what_if(snapshot, asked.variants, asked.policies, progress=progress, **study).dump()
         with database.writing() as connection:
             number = keep_whatif(connection, scenario, request.body or {}, result, request.source)
             yield connection, {"whatif": number, **result}
@@ -107,18 +108,17 @@ def _what_if(database: Database, request: Request, limits: Limits) -> Work:
 
 def _risk(database: Database, request: Request, limits: Limits) -> Work:
     asked = read_form(forms.Risking, request.body)
-    study, outset = _study(asked, limits, asked.policy), _outset(database, request.source, asked.at)
+    study, snapshot = _study(asked, limits, asked.policy), _snapshot(database, request.source, asked.at)
     return _answering(
-        database, lambda progress: risk(outset, asked.policy, progress=progress, **study).dump()
+        database, lambda progress: risk(snapshot, asked.policy, progress=progress, **study).dump()
     )
 
 
 def _quote(database: Database, request: Request, limits: Limits) -> Work:
     asked = read_form(forms.Quoting, request.body)
-    study, outset = _study(asked, limits, asked.policy), _outset(database, request.source, asked.at)
-    if asked.order.product not in (products := [product.id for product in outset.scenario.products]):
-        raise InputError.at("order.product", unknown("product", asked.order.product, products))
-    question = (outset, asked.order, asked.confidence, asked.policy)
+    study, snapshot = _study(asked, limits, asked.policy), _snapshot(database, request.source, asked.at)
+    new_job(snapshot, asked.order, "NEW", "order")
+    question = (snapshot, asked.order, asked.confidence, asked.policy)
     return _answering(database, lambda progress: quote(*question, progress=progress, **study).dump())
 
 
@@ -126,10 +126,10 @@ def _simulation(database: Database, request: Request, limits: Limits) -> Work:
     """The body has the `draft`, and what was `asked`."""
     asked = read_form(forms.Choosing, request.body["asked"])
     proposal = proposal_of(database, request.source, request.body["draft"])
-    study, outset = _study(asked, limits), _outset(database, request.source, None)
+    study, snapshot = _study(asked, limits), _snapshot(database, request.source, None)
 
     def answer(progress: Progress) -> object:
-        choice = choose_by_simulation(outset, proposal, asked.preference, progress=progress, **study)
+        choice = choose_by_simulation(snapshot, proposal, asked.preference, progress=progress, **study)
         return {"chosen": choice.proposal.chosen, "simulated": [each.dump() for each in choice.simulated]}
 
     return _answering(database, answer)
@@ -157,7 +157,7 @@ def _calibration(database: Database, request: Request, limits: Limits) -> Work:
     return _answering(database, answer)
 
 
-def _outset(database: Database, source: str, at: int | str | None) -> Snapshot:
+def _snapshot(database: Database, source: str, at: int | str | None) -> Snapshot:
     """At a run's end nothing is left to ask about, so a run is taken from its start."""
     is_live = look_up(database, source)[0].live
     then = shop_at(database, source, 0 if at is None and not is_live else at)

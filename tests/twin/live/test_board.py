@@ -1,6 +1,8 @@
 import twin
 from tests.api.web.shops import SCRIPT, two_jobs, worked
-from twin.live.board import board_of
+from tests.twin.live.shops import live, report
+from tests.twin.routings import routed
+from twin.live.board import board_of, live_board
 from twin.model.events import parse_events
 from twin.model.shop import Shop
 from twin.state import fold, opening_state
@@ -37,3 +39,25 @@ def test_closed_hours_reach_as_far_as_the_plan():
     shifts = [{"days": ["mon", "tue"], "from": "08:00", "to": "08:30"}]
     [unit] = board_after([], 0, shifts=shifts)["stations"][0]["units"]
     assert unit["closed"][0] == (30, 24 * 60)
+
+
+def test_the_shop_is_closed_only_when_every_unit_is():
+    shifts = [{"unit": 1, "from": "00:00", "to": "01:00"}, {"unit": 2, "from": "00:30", "to": "02:00"}]
+    stations = [{"id": "A", "units": 2, "shifts": shifts}]
+    scenario = routed([{"id": "s", "times": {"A": 200}}], stations=stations, start="2026-01-05T00:00")
+    board = live_board(live(scenario))
+    assert [unit["closed"][0] for unit in board["stations"][0]["units"]] == [(60, 1440), (0, 30)]
+    assert board["closed"][0] == (120, 1440)
+
+
+def test_the_forecast_counts_waits_and_lets_no_unfinished_work_end_before_now():
+    jobs = ({"due": 20, "weight": 2}, {"due": 100, "after": ["J1"]})
+    scenario = routed([{"id": "s", "times": {"A": 10}, "wait": 30}], jobs)
+    resting = live_board(live(scenario, [report("finished", 12, "J1", "A")], 20))
+    assert [tuple(each.values()) for each in resting["forecast"]["jobs"]] == [("J1", 42, 22), ("J2", 80, 0)]
+    assert [[tuple(each.values()) for each in job["blockers"]] for job in resting["jobs"]] == [
+        [("wait", "", 42)],
+        [("job", "J1", 42)],
+    ]
+    overdue = live_board(live(scenario, [report("finished", 12, "J1", "A")], 75))["forecast"]
+    assert (overdue["makespan"], overdue["total_tardiness"]) == (105, 2 * 22 + 5)
