@@ -39,3 +39,28 @@ def worked(job, station, start, end):
         {"type": "operation_started", "at": start, **report},
         {"type": "operation_finished", "at": end, **report},
     ]
+
+
+def coated(**fields):
+    """A test, a coat that dries for an hour, and a second test on the same station. B waits for A.
+
+    A is tested 08:00–08:10, sprayed until 08:15, and tested again 09:15–09:35. B takes until 11:10.
+    """
+    steps = [
+        {"id": "test1", "times": {"Test": 10}},
+        {"id": "coat", "times": {"Spray": 5, "Brush": 25}, "after": ["test1"], "wait": 60},
+        {"id": "test2", "times": {"Test": 20}, "after": ["coat"]},
+    ]
+    return {
+        "time_unit": "min",
+        "start": "2020-03-23T08:00",
+        "timezone": "Europe/Berlin",
+        "flow_rule": False,
+        "stations": [{"id": "Test"}, {"id": "Spray"}, {"id": "Brush"}],
+        "products": [{"id": "P", "steps": steps}],
+        "jobs": [
+            {"id": "A", "product": "P", "due": 90, "notes": {"<b>customer</b>": SCRIPT}},
+            {"id": "B", "product": "P", "after": ["A"]},
+        ],
+        **fields,
+    }

@@ -19,7 +19,7 @@ def test_start_and_done_report_the_work_and_bring_up_the_next(page, server, open
     page.get_by_role("link", name="Cut").click()
     expect(page.locator(".job")).to_have_text(SCRIPT)
     button(page, "Start").click()
-    field(page.locator(".bench", has_text="In work"), "At").fill("2020-03-23T08:12")
+    field(page.locator(".unit-card", has_text="In work"), "At").fill("2020-03-23T08:12")
     page.wait_for_timeout(BETWEEN_PRESSES)
     button(page, "Done").click()
     expect(page.locator(".job")).to_have_text("B")
@@ -46,7 +46,7 @@ def test_a_station_that_is_down_offers_its_repair(page, server, open_shop):
     )
     button(page, "Repaired").click()
     button(page, "Report it").click()
-    expect(page.locator(".bench")).to_contain_text("Waits for Cut")
+    expect(page.locator(".unit-card")).to_contain_text("Waits for Cut")
     assert reports(server, shop)[-1] == ("repaired", None, 9)
 
 

@@ -76,7 +76,7 @@ export async function readScenario(place, file, onRead, options = {}) {
     const { scenario, notes } = await post("scenarios/read", file, query);
     fill(
       place,
-      onRead(scenario, query),
+      await onRead(scenario, query),
       notes.length > 0 &&
         h(
           "ul.notes.quiet",

@@ -1,4 +1,4 @@
-// Numbers as people read them.
+// Numbers and names as people read them.
 
 const WHOLE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const FINE = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
@@ -32,4 +32,9 @@ export function capital(text) {
 export function some(names, most = 5) {
   const shown = names.slice(0, most).join(", ");
   return names.length > most ? `${shown} and ${names.length - most} more` : shown;
+}
+
+/** An operation's station, with its step where that has a name of its own. */
+export function placeOf({ station, step }) {
+  return step && step !== station ? `${station} (${step})` : station;
 }

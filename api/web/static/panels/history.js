@@ -2,7 +2,6 @@
 
 import { Gantt } from "../charts/gantt/chart.js";
 import { segmented } from "../lib/parts.js";
-import { asPlanned } from "./variance.js";
 
 const LAYERS = [
   ["actual", "Actual"],
@@ -13,7 +12,7 @@ const LAYERS = [
 export function historyChart(board, variance, first = "actual") {
   function show(layer) {
     if (layer === "actual") gantt.show({ board, operations: board.actuals, layerName: "Actual" });
-    else gantt.show({ board, operations: asPlanned(board, variance, layer), actuals: board.actuals });
+    else gantt.show({ board, operations: variance.planned[layer], actuals: board.actuals });
   }
   const tools = variance.summary.planned > 0 && segmented("What to draw", LAYERS, first, show);
   const gantt = new Gantt({ tools });

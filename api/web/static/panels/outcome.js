@@ -5,13 +5,12 @@ import { card, figures, table } from "../lib/parts.js";
 import { count, percent } from "../lib/words.js";
 
 export function lateJobs(jobs) {
-  return [...jobs.values()].filter((job) => job.lateness > 0).sort((a, b) => b.lateness - a.lateness);
+  return [...jobs.values()].filter((job) => job.tardiness > 0).sort((a, b) => b.tardiness - a.tardiness);
 }
 
-/** `jobs` are as the Gantt chart has them, with their `end` and `lateness`. */
-export function outcomeFigures(jobs, clock, ...more) {
-  const makespan = [...jobs.values()].reduce((last, job) => Math.max(last, job.end ?? 0), 0);
-  const tardiness = lateJobs(jobs).reduce((sum, job) => sum + job.weight * job.lateness, 0);
+/** The figures of what a Gantt chart shows. */
+export function outcomeFigures({ jobs, data }, clock, ...more) {
+  const { makespan, total_tardiness: tardiness } = data.forecast ?? data.board.forecast;
   const counted = [...jobs.values()].filter((job) => job.end != null && job.status !== "cancelled").length;
   const late = lateJobs(jobs).length;
   return figures([
@@ -40,7 +39,7 @@ export function lateJobsCard(jobs, clock, onPick) {
     { title: "Product", cell: (job) => job.product + (job.kind === "return" ? " (return)" : "") },
     { title: "Due", cell: (job) => clock.moment(job.due) },
     { title: "Done", cell: (job) => clock.moment(job.end) },
-    { title: "Late by", numeric: true, cell: (job) => clock.duration(job.lateness) },
+    { title: "Late by", numeric: true, cell: (job) => clock.duration(job.tardiness) },
   ];
   const note = late.length ? `${count(late.length, "job")}, the latest first.` : "Every job is on time.";
   return card("Late jobs", { note }, late.length > 0 && table(columns, late, 8));

@@ -1,10 +1,9 @@
 // Plan against actual: adherence, drift by station, and the largest differences.
 
 import { bars } from "../charts/bars.js";
-import { keyOf } from "../charts/gantt/model.js";
 import { fill, h } from "../lib/dom.js";
 import { card, figures, segmented, table } from "../lib/parts.js";
-import { count, percent, signed } from "../lib/words.js";
+import { count, percent, placeOf, signed } from "../lib/words.js";
 
 // A smaller drift of working time is drawn faint.
 const NOTABLE_DRIFT = 0.1;
@@ -76,7 +75,7 @@ function toneOf(drift) {
 export function largestCard({ largest }, clock) {
   const columns = [
     { title: "Job", cell: (row) => row.job },
-    { title: "Station", cell: (row) => row.station },
+    { title: "Station", cell: placeOf },
     { title: "First planned end", cell: (row) => clock.moment(row.first.planned_end) },
     { title: "Actual end", cell: (row) => clock.moment(row.end) },
     {
@@ -89,29 +88,4 @@ export function largestCard({ largest }, clock) {
     ? "Against the first plan that held the operation."
     : "Every operation ended as planned.";
   return card("Largest differences", { note }, largest.length > 0 && table(columns, largest));
-}
-
-/** The finished operations as a plan had them. `which` is "first" or "in_force". */
-export function asPlanned(board, variance, which) {
-  const actuals = new Map(board.actuals.map((each) => [keyOf(each), each]));
-  const units = new Map(board.stations.map((station) => [station.id, station.units]));
-  return variance.operations
-    .filter((row) => row[which] && actuals.has(keyOf(row)))
-    .map((row) => {
-      const [actual, { planned_start: start, planned_end: end, setup_delta }] = [
-        actuals.get(keyOf(row)),
-        row[which],
-      ];
-      const { closed } = units.get(row.station)[actual.unit - 1];
-      const setup = actual.setup - setup_delta;
-      return { ...actual, start, end, setup, setup_start: retreat(start, setup, closed), pauses: closed };
-    });
-}
-
-/** When work of this length must begin, to be done by `time` in spite of the closed hours. */
-function retreat(time, work, closed) {
-  let begin = time - work;
-  for (const [closes, opens] of closed.toReversed())
-    if (opens <= time && opens > begin) begin -= opens - closes;
-  return begin;
 }

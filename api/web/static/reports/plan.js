@@ -9,18 +9,18 @@ import { percent } from "../lib/words.js";
 import { lateJobsCard, outcomeFigures } from "../panels/outcome.js";
 import { mount } from "./mount.js";
 
-mount("plan", ({ board, front, chosen, bounds }) => {
+mount("plan", ({ board, front, forecasts, chosen, bounds }) => {
   const clock = clockOf(board);
   const [gantt, outcome, late] = [new Gantt(), h("div"), h(".stack")];
   function show(index) {
     const plan = front[index];
-    gantt.show({ board, operations: plan.operations });
+    gantt.show({ board, operations: plan.operations, forecast: forecasts[index] });
     const gap = {
       label: "Gap to the bound",
       value: percent(plan.makespan ? 1 - bounds.makespan / plan.makespan : 0, 1),
       note: `no makespan is under ${clock.duration(bounds.makespan)}`,
     };
-    fill(outcome, outcomeFigures(gantt.jobs, clock, gap));
+    fill(outcome, outcomeFigures(gantt, clock, gap));
     fill(
       late,
       lateJobsCard(gantt.jobs, clock, (job) => gantt.find(job.id)),

@@ -20,7 +20,7 @@ mount("run", (run) => {
   return h(
     ".stack",
     outcomeFigures(
-      gantt.jobs,
+      gantt,
       clock,
       { label: "Reschedules", value: number(run.reschedules), note: "plans after the first" },
       {

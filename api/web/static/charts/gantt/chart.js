@@ -7,7 +7,7 @@ import { AXIS, labelWidth } from "./frame.js";
 import { ROW, penOf } from "./glyphs.js";
 import { listen } from "./input.js";
 import { legendOf } from "./legend.js";
-import { barsOf, extentOf, jobOutlook, rowsByJob, rowsByStation, shopClosed } from "./model.js";
+import { barsOf, extentOf, jobsOf, rowsByJob, rowsByStation } from "./model.js";
 import { paint, rowTop } from "./paint.js";
 import { placeAgain, placeAt, placeBeside } from "./picking.js";
 import { Scale } from "./scale.js";
@@ -55,17 +55,18 @@ export class Gantt {
 
   /**
    * `data` has the `board` and the `operations` to draw as bars, and may have `actuals` to lay over them,
-   * `now`, the keys of `frozen` operations, the old starts of `moved` ones, and the bars' `layerName`.
+   * `now`, the keys of `frozen` operations, the old starts of `moved` ones, the bars' `layerName`, and a
+   * `forecast` in place of the board's.
    */
   show(data) {
     this.data = data;
     Object.assign(this, { now: data.now, moved: data.moved, layerName: data.layerName ?? "Planned" });
     this.clock = clockOf(data.board);
-    this.jobs = jobOutlook(data);
+    this.jobs = jobsOf(data);
     this.bars = barsOf(data, this.jobs);
     this.selected = this.jobs.get(this.selected?.id) ?? null;
     this.toolbar.now.hidden = this.now == null;
-    this.closed = shopClosed(data.board).filter(([a, b]) => (b - a) * this.clock.unitLength >= LEAST_FOLDED);
+    this.closed = data.board.closed.filter(([a, b]) => (b - a) * this.clock.unitLength >= LEAST_FOLDED);
     this.toolbar.folding.hidden = !this.closed.length;
     this.canvas.setAttribute("aria-label", `Gantt chart of ${count(this.bars.length, "operation")}. ${HELP}`);
     this.setFolding(this.#folds);

@@ -37,7 +37,7 @@ export function paintLabels(pen, { scale, height, selected }, placed) {
   pen.fillStyle = INK.line;
   pen.fillRect(scale.left - 1, AXIS, 1, height);
   for (const [row, y] of placed) {
-    const isLate = row.job?.lateness > 0;
+    const isLate = row.job?.tardiness > 0;
     pen.globalAlpha = selected && row.job && row.job.id !== selected.id ? 0.45 : 1;
     Object.assign(pen, { font: font(12, 600), fillStyle: INK.text });
     const label = shortened(pen, row.label, scale.left - 24);

@@ -17,6 +17,7 @@ export const INK = {
   actual: "#364256",
   late: "#d6452b",
   moved: "#8a3fd1",
+  wait: "#a86a00",
 };
 const FAMILY = "Inter, system-ui, sans-serif";
 
@@ -60,6 +61,15 @@ export function actualSetup(pen, x0, x1, y) {
 export function actualWork(pen, x0, x1, y) {
   pen.fillStyle = INK.actual;
   pen.fillRect(x0, y + BAR_TOP + BAR_HEIGHT - 1, Math.max(0.6, x1 - x0 - 0.5), 5);
+}
+
+/** The job rests, and holds no unit: so on a unit's row the line runs `below` the bars. */
+export function wait(pen, x0, x1, y, below) {
+  const level = y + (below ? ROW - 2 : ROW / 2);
+  pen.fillStyle = INK.wait;
+  // Dashes keep to one grid, so that waits which overlap stay dashed.
+  for (let x = 6 * Math.ceil(x0 / 6); x < x1; x += 6) pen.fillRect(x, level - 1, Math.min(3.5, x1 - x), 2);
+  pen.fillRect(x1 - 1.5, level - 4, 1.5, below ? 5 : 8);
 }
 
 export function closed(pen, x0, x1, y) {

@@ -1,8 +1,9 @@
 // Painting the rows of a Gantt chart. Only what is in view is painted, so size costs little.
 
+import { placeOf } from "../../lib/words.js";
 import { AXIS, paintAxis, paintGrid, paintLabels, paintMarker, ticksOf } from "./frame.js";
 import * as glyphs from "./glyphs.js";
-import { beginOf } from "./model.js";
+import { beginOf, restingAfter } from "./model.js";
 
 const { INK, ROW } = glyphs;
 const DIMMED = 0.22;
@@ -42,6 +43,11 @@ function paintRow(pen, scene, row, y) {
   for (const [begin, end] of row.closed) if (shows(begin, end)) glyphs.closed(pen, x(begin), x(end), y);
   for (const [begin, end] of row.outages) if (shows(begin, end)) glyphs.outage(pen, x(begin), x(end), y);
   const dimmed = (bar) => (scene.selected && bar.job.id !== scene.selected.id ? DIMMED : 1);
+  for (const bar of row.resting) {
+    const { end, wait } = restingAfter(bar);
+    pen.globalAlpha = dimmed(bar);
+    if (shows(end, end + wait)) glyphs.wait(pen, x(end), x(end + wait), y, !row.job);
+  }
   // Setups go first, so that none hides the work of a neighbour that is under a pixel wide.
   for (const layer of [paintSetup, paintWork, paintMarks]) {
     for (const bar of planned) {
@@ -54,7 +60,7 @@ function paintRow(pen, scene, row, y) {
     if (shows(beginOf(bar.actual), bar.actual.end)) paintActual(pen, bar.actual, x, y);
   }
   pen.globalAlpha = 1;
-  if (row.job?.due != null) glyphs.due(pen, scale.x(row.job.due), y, row.job.lateness > 0);
+  if (row.job?.due != null) glyphs.due(pen, scale.x(row.job.due), y, row.job.tardiness > 0);
 }
 
 /** The parts of [begin, end] that no pause covers. */
@@ -76,10 +82,10 @@ function paintSetup(pen, scene, { planned, job, begin }, x, y) {
 
 function paintWork(pen, scene, { planned, job, begin, end, frozen }, x, y) {
   for (const [a, b] of worked(planned.start, end, planned.pauses)) glyphs.work(pen, x(a), x(b), y, job.kind);
-  if (!frozen && !job.lateness) return;
+  if (!frozen && !job.tardiness) return;
   for (const [a, b] of worked(begin, end, planned.pauses)) {
     if (frozen) glyphs.frozen(pen, x(a), x(b), y);
-    if (job.lateness) glyphs.late(pen, x(a), x(b), y);
+    if (job.tardiness) glyphs.late(pen, x(a), x(b), y);
   }
 }
 
@@ -91,25 +97,27 @@ function paintActual(pen, actual, x, y) {
 
 function paintMarks(pen, scene, bar, x, y, row) {
   const [x0, xStart, x1] = [x(bar.begin), x(bar.planned.start), x(bar.end)];
-  if (x1 - x0 > 20) paintName(pen, bar, row.job ? bar.station : bar.job.id, x, y);
+  const names = row.job ? [placeOf(bar), bar.station] : [bar.job.id];
+  if (x1 - x0 > 20) names.some((name) => paintName(pen, bar, name, x, y));
   if (bar.pin) glyphs.pin(pen, xStart, y);
   if (scene.moved?.has(bar.key)) glyphs.moved(pen, (xStart + x1) / 2, y);
 }
 
-/** On the work if it fits there, or else on the setup. */
+/** On the work if it fits there, or else on the setup. Gives whether it fitted. */
 function paintName(pen, bar, name, x, y) {
   const { start, setup, pauses } = bar.planned;
   pen.font = glyphs.font(10.5, 500);
   const fits = ([a, b]) => x(b) - x(a) >= pen.measureText(name).width + 7;
   const onWork = worked(start, bar.end, pauses).find(fits);
   const part = onWork ?? (setup && worked(bar.begin, start, pauses).find(fits));
-  if (!part) return;
+  if (!part) return false;
   if (bar.frozen) {
     pen.fillStyle = "#ffffffd9";
     pen.fillRect(x(part[0]) + 2, y + ROW / 2 - 6, pen.measureText(name).width + 3, 12);
   }
   pen.fillStyle = onWork && bar.job.kind === "order" && !bar.frozen ? INK.paper : INK.text;
   pen.fillText(name, x(part[0]) + 3.5, y + ROW / 2 + 0.5);
+  return true;
 }
 
 /** The way of the selected job from station to station. */

@@ -2,6 +2,7 @@
 
 import { AXIS } from "./frame.js";
 import { ROW } from "./glyphs.js";
+import { restingAfter } from "./model.js";
 
 // Bars can be under a pixel wide, and fingers are not.
 const REACH = 5;
@@ -14,8 +15,9 @@ export function placeAt({ rows, scale, scroll }, x, y) {
   const distance = (begin, end) => Math.max(scale.x(begin) - x, x - scale.x(end), 0);
   const outage = row.outages.find((span) => !distance(...span));
   if (outage) return { row: index, outage };
-  const bar = nearest(row.bars, (each) => distance(each.begin, each.end));
-  return bar && distance(bar.begin, bar.end) <= REACH ? { row: index, bar, job: bar.job } : null;
+  const away = (bar) => distance(bar.begin, bar.end + ((row.job && restingAfter(bar)?.wait) || 0));
+  const bar = nearest(row.bars, away);
+  return bar && away(bar) <= REACH ? { row: index, bar, job: bar.job } : null;
 }
 
 /** The place that is `down` rows or `across` bars from the cursor; without a cursor, the first in view. */

@@ -2,11 +2,22 @@
 
 import { h } from "../../lib/dom.js";
 import { facts, tag } from "../../lib/parts.js";
-import { signed } from "../../lib/words.js";
-import { beginOf } from "./model.js";
+import { placeOf, signed } from "../../lib/words.js";
+import { beginOf, restingAfter } from "./model.js";
+
+const NOTES_IN_A_TIP = 3;
 
 export function jobLine(job) {
   return `${job.kind === "return" ? "Return" : "Order"} · ${job.quantity > 1 ? `${job.quantity} × ` : ""}${job.product}`;
+}
+
+/** Tags that say which job it waits for, and until when it rests. */
+export function holdTags({ blockers }, clock) {
+  const words = ({ reason, name, until }) =>
+    reason === "job" ? `Waits for job ${name}` : `Rests until ${clock.moment(until)}`;
+  return blockers
+    .filter(({ reason }) => reason === "job" || reason === "wait")
+    .map((each) => tag(words(each), "warn"));
 }
 
 export function tipOf({ bar, outage }, { clock, moved, layerName }) {
@@ -15,15 +26,17 @@ export function tipOf({ bar, outage }, { clock, moved, layerName }) {
   const length = (each) => clock.duration(each);
   const shift = (by) => ` (${signed(by, length)})`;
   const isDone = actual && !actual.isUnderWay;
+  const resting = restingAfter(bar);
   const before = moved?.get(bar.key);
   const marks = [
-    job.lateness > 0 && tag(`${length(job.lateness)} late`, "bad"),
+    job.tardiness > 0 && tag(`${length(job.tardiness)} late`, "bad"),
     job.status === "cancelled" && tag("Cancelled"),
     bar.frozen && tag("Frozen"),
     bar.pin && tag("Pinned"),
+    ...holdTags(job, clock),
   ];
   return [
-    h("strong", `${job.id} at ${bar.station}`),
+    h("strong", `${job.id} at ${placeOf(bar)}`),
     h("p.quiet", jobLine(job)),
     facts([
       [layerName, planned && clock.span(planned.start, planned.end)],
@@ -32,9 +45,12 @@ export function tipOf({ bar, outage }, { clock, moved, layerName }) {
         "Actual",
         isDone && clock.span(actual.start, actual.end) + (planned ? shift(actual.end - planned.end) : ""),
       ],
+      ["Done at", actual && actual.station !== bar.station && actual.station],
       ["Was", before != null && planned && clock.moment(before, true) + shift(planned.start - before)],
       ["Setup", planned?.setup > 0 && length(planned.setup)],
+      ["Wait", resting && `${length(resting.wait)}, until ${clock.moment(resting.end + resting.wait)}`],
       ["Due", job.due != null && clock.moment(job.due)],
+      ...Object.entries(job.notes).slice(0, NOTES_IN_A_TIP),
     ]),
     marks.some(Boolean) && h("p.tags", marks),
   ];

@@ -10,6 +10,7 @@ import { card, table, tag } from "../../lib/parts.js";
 import { capital, count, number, percent, signed } from "../../lib/words.js";
 
 const PARAMETERS = {
+  fixed: "Time per lot",
   processing: "Processing time",
   setup: "Setup time",
   processing_cv: "Noise of processing",

@@ -20,7 +20,7 @@ export async function draw(source, signal) {
   async function load() {
     const { board } = source;
     const [variance, { deviations }] = await Promise.all([
-      get(`${path}/variance`, {}, signal),
+      get(`${path}/variance`, { planned: true }, signal),
       isLive ? get(`${path}/deviations`, {}, signal) : { deviations: [] },
     ]);
     shownSeq = board.seq;

@@ -3,11 +3,12 @@
 import { get } from "../../app/api.js";
 import { loaded } from "../../app/feedback.js";
 import { may } from "../../app/session.js";
-import { jobLine } from "../../charts/gantt/tip.js";
+import { holdTags, jobLine } from "../../charts/gantt/tip.js";
 import { fill, h } from "../../lib/dom.js";
 import { facts, tag } from "../../lib/parts.js";
+import { placeOf } from "../../lib/words.js";
 import { openCancellation, openDueDate } from "../replan/disturbances.js";
-import { pinButton } from "../replan/pins.js";
+import { pinButton, stationButtons } from "../replan/pins.js";
 import { chanceOf } from "./chance.js";
 import { explanation } from "./why.js";
 
@@ -58,18 +59,22 @@ export class JobPanel {
         verdict(job, clock),
         close,
       ),
+      job.blockers.length > 0 && h("p.tags", holdTags(job, clock)),
       facts([
         ["Released", clock.moment(job.release)],
         ["Due", job.due != null && clock.moment(job.due)],
         [job.status === "done" ? "Done" : "Planned end", job.end != null && clock.moment(job.end)],
         ["Weight", job.weight !== 1 && String(job.weight)],
+        ["After", job.after.join(", ")],
+        ...Object.entries(job.notes),
       ]),
       isOpen(job) &&
         may("planner") &&
         source.isLive &&
         h(
           ".tools.small",
-          bar?.planned && !bar.actual && pinButton(source, bar.planned, bar.pin, `Pin at ${bar.station}`),
+          bar?.planned && !bar.actual && pinButton(source, bar.planned, bar.pin, `Pin at ${placeOf(bar)}`),
+          bar && stationButtons(source, bar),
           h("button", { onclick: () => openDueDate(source, job) }, "Due date"),
           h("button", { onclick: () => openCancellation(source, job) }, "Cancel job"),
         ),
@@ -95,5 +100,5 @@ function isOpen({ status }) {
 function verdict(job, clock) {
   if (job.status === "cancelled") return tag("Cancelled");
   if (job.due == null) return tag("No due date");
-  return job.lateness ? tag(`${clock.duration(job.lateness)} late`, "bad") : tag("On time", "good");
+  return job.tardiness ? tag(`${clock.duration(job.tardiness)} late`, "bad") : tag("On time", "good");
 }

@@ -1,6 +1,6 @@
 // What the Gantt chart draws of a live shop: a plan, with the floor's work laid over it.
 
-import { beginOf, keyOf } from "../../charts/gantt/model.js";
+import { keyOf } from "../../charts/gantt/model.js";
 
 /** Work under way, as far as it has got by `now`. */
 export function soFar(operations, now) {
@@ -12,21 +12,21 @@ export function soFar(operations, now) {
   }));
 }
 
-/** Begun work is frozen, and so is all that begins within the shop's frozen window. */
-export function liveLayers(board, plan, frozenWindow = 0) {
+/** Begun work is drawn as frozen, and so is the waiting work that the service names as `frozen`. */
+export function liveLayers(board, plan, frozen = board.frozen) {
   const { now, actuals, under_way: underWay } = board;
   const begun = new Map([...actuals, ...underWay].map((each) => [keyOf(each), each]));
   const cancelled = new Set(board.jobs.filter((job) => job.status === "cancelled").map((job) => job.id));
   const planned = (plan?.operations ?? []).filter(
     (each) => begun.has(keyOf(each)) || !cancelled.has(each.job),
   );
-  const soon = planned.filter((each) => frozenWindow && beginOf(each) < now + frozenWindow);
   return {
     board,
     now,
+    forecast: plan?.forecast,
     operations: planned,
     actuals: [...actuals, ...soFar(underWay, now)],
-    frozen: new Set([...begun.keys(), ...soon.map(keyOf)]),
+    frozen: new Set([...begun.keys(), ...frozen.map(keyOf)]),
   };
 }
 

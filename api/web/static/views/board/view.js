@@ -42,12 +42,12 @@ export async function draw(source, signal) {
     fill(note, noteOf(source, about));
     if (chart.hidden) return fill(top, noPlan(source));
     const run = { board, operations: board.actuals, layerName: "Actual" };
-    gantt.show(source.isLive ? liveLayers(board, board.plan, about.settings.frozen_window) : run);
+    gantt.show(source.isLive ? liveLayers(board, board.plan) : run);
     panel.update(gantt);
     fill(
       top,
       source.isLive && attention(source),
-      outcomeFigures(gantt.jobs, clock, progressFigure(gantt, board)),
+      outcomeFigures(gantt, clock, progressFigure(gantt, board)),
     );
     fill(bottom, lateJobsCard(gantt.jobs, clock, pick));
   }, signal);

@@ -2,11 +2,14 @@
 
 import { shareBar } from "../../charts/bars.js";
 import { h } from "../../lib/dom.js";
+import { placeOf } from "../../lib/words.js";
 
 const PARTS = [
   ["work", "work", "Work"],
   ["setups", "setup", "Setups"],
   ["waiting", "wait", "Waiting"],
+  ["resting", "rest", "Resting"],
+  ["other_jobs", "job", "Waiting for other jobs"],
   ["outages", "down", "Outages"],
   ["closed", "closed", "Closed hours"],
 ];
@@ -19,10 +22,10 @@ export function explanation({ jobs: [job], bottleneck }, clock) {
     (each) => each.value,
   );
   const line = (words, time) => h("li", words, h("span.numeric", clock.duration(time, true)));
-  const waitOf = ({ station, behind, reason }) =>
-    [station && `At ${station}`, behind ? `behind ${behind}` : REASONS[reason]].filter(Boolean).join(" ");
+  const waitOf = ({ behind, reason, ...place }) =>
+    [`At ${placeOf(place)}`, behind ? `behind ${behind}` : REASONS[reason]].filter(Boolean).join(" ");
   const link = (each) =>
-    h("li", `${each.job} at ${each.station}`, h("span.numeric.quiet", clock.timeOfDay(each.start)));
+    h("li", `${each.job} at ${placeOf(each)}`, h("span.numeric.quiet", clock.timeOfDay(each.start)));
   return h(
     "section.part",
     h("h3", job.lateness ? "Why it is late" : "Where its time goes"),

@@ -4,7 +4,7 @@ import { action } from "../../app/feedback.js";
 import { keyOf } from "../../charts/gantt/model.js";
 import { h } from "../../lib/dom.js";
 import { card, figures, table } from "../../lib/parts.js";
-import { count, number, signed, some } from "../../lib/words.js";
+import { count, number, placeOf, signed, some } from "../../lib/words.js";
 import { lateJobs } from "../../panels/outcome.js";
 import { pin } from "./pins.js";
 
@@ -49,9 +49,13 @@ export function movesCard(source, { changes }, onPick) {
     const operation = published.get(keyOf(move));
     return operation?.start >= board.now && action(".link", "Keep its time", () => pin(source, operation));
   }
+  function where(move) {
+    const before = published.get(keyOf(move))?.station ?? move.station;
+    return before === move.station ? placeOf(move) : `${before} → ${placeOf(move)}`;
+  }
   const columns = [
     { title: "Job", cell: (move) => h("button.link", { onclick: () => onPick(move.job) }, move.job) },
-    { title: "Station", cell: (move) => move.station },
+    { title: "Station", cell: where },
     { title: "Was", cell: (move) => clock.moment(move.old_start) },
     { title: "Becomes", cell: (move) => clock.moment(move.new_start) },
     { title: "Shift", numeric: true, cell: (move) => signed(shift(move), (each) => clock.duration(each)) },

@@ -19,12 +19,13 @@ export class Draft {
     return draft;
   }
 
-  constructor(source, { draft, front, chosen, bounds, base_version: baseVersion }, seq) {
+  constructor(source, { draft, front, chosen, bounds, frozen, base_version: baseVersion }, seq) {
     Object.assign(this, {
       source,
       front,
       chosen,
       bounds,
+      frozen,
       baseVersion,
       seq,
       path: `${source.path}/drafts/${draft}`,

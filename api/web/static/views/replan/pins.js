@@ -1,17 +1,32 @@
-// Pins: the planner fixes when an operation starts, and on which unit.
+// Pins: the planner fixes an operation's station, its unit, or when it starts.
 
 import { action, toast } from "../../app/feedback.js";
 import { keyOf } from "../../charts/gantt/model.js";
 import { h } from "../../lib/dom.js";
+import { placeOf } from "../../lib/words.js";
 
-export async function pin(source, { job, station, start, unit }) {
-  await source.report({ type: "pinned", job, station, start, unit });
-  toast(`${job} is pinned at ${station} to ${source.clock.moment(start)}.`);
+/** Without a `start` and a `unit`, it fixes only the station. */
+export async function pin(source, { job, step, station, start, unit }) {
+  await source.report({ type: "pinned", job, step, station, start, unit });
+  toast(`${job}${pinWords({ step, station, start, unit }, source.clock)}.`);
 }
 
-async function unpin(source, { job, station }) {
-  await source.report({ type: "unpinned", job, station });
-  toast(`${job} at ${station} may move again.`);
+async function unpin(source, { job, step, station }) {
+  await source.report({ type: "unpinned", job, step, station });
+  toast(`${job} at ${placeOf({ step, station })} may move again.`);
+}
+
+function pinWords({ start, unit, ...place }, clock) {
+  const fixed = start == null ? unit && `unit ${unit}` : clock.moment(start);
+  return ` is pinned at ${placeOf(place)}${fixed ? ` to ${fixed}` : ""}`;
+}
+
+/** For a step that several stations can do, a button for each that keeps it there, at whatever time. */
+export function stationButtons(source, { job, step, pin: existing }) {
+  const stations = Object.hasOwn(job.alternatives, step) && !existing ? job.alternatives[step] : [];
+  return stations.map((station) =>
+    action("", `Only at ${station}`, () => pin(source, { job: job.id, step, station })),
+  );
 }
 
 /** Pins the operation where it is, or takes away the pin that it has. */
@@ -26,8 +41,7 @@ export function pinLines(source) {
   return board.pins
     .filter((each) => !begun.has(keyOf(each)))
     .map((each) => {
-      const fixed = each.start == null ? `unit ${each.unit}` : clock.moment(each.start);
-      const words = h("span", h("strong", each.job), ` is pinned at ${each.station} to ${fixed}`);
+      const words = h("span", h("strong", each.job), pinWords(each, clock));
       return h(
         "li",
         words,

@@ -4,10 +4,11 @@ import { empty } from "../../app/feedback.js";
 import { Gantt } from "../../charts/gantt/chart.js";
 import { keyOf } from "../../charts/gantt/model.js";
 import { fill, h } from "../../lib/dom.js";
+import { placeOf } from "../../lib/words.js";
 import { outcomeFigures } from "../../panels/outcome.js";
 import { liveLayers, movedIn } from "../board/layers.js";
 import { draftFigures, movesCard } from "./changes.js";
-import { pinButton } from "./pins.js";
+import { pinButton, stationButtons } from "./pins.js";
 
 export class Preview {
   note = h("span");
@@ -23,7 +24,7 @@ export class Preview {
     this.element = h(".stack", this.#above, this.gantt.element, this.#below);
   }
 
-  show(draft, frozenWindow) {
+  show(draft) {
     const { source, gantt } = this;
     const { board, clock } = source;
     const [plan, isFirst] = [draft?.plan ?? board.plan, !gantt.data];
@@ -35,11 +36,11 @@ export class Preview {
     fill(this.#below, draft && board.plan && movesCard(source, plan, (job) => gantt.find(job)));
     if (!plan)
       return fill(this.#above, empty("No plan yet", "Press Reschedule to see the best plans for this shop."));
-    gantt.show({ ...liveLayers(board, plan, frozenWindow), moved: draft && movedIn(plan) });
+    gantt.show({ ...liveLayers(board, plan, draft?.frozen), moved: draft && movedIn(plan) });
     if (isFirst) gantt.openAtNow();
     fill(
       this.#above,
-      draft ? draftFigures(plan, board.plan, gantt.jobs, clock) : outcomeFigures(gantt.jobs, clock),
+      draft ? draftFigures(plan, board.plan, gantt.jobs, clock) : outcomeFigures(gantt, clock),
     );
     this.#select(gantt.bars.find((bar) => bar.key === this.#key));
   }
@@ -53,12 +54,13 @@ export class Preview {
     const published = source.board.plan?.operations.find((each) => keyOf(each) === bar.key);
     fill(
       this.#selection,
-      h("span", h("strong", `${bar.job.id} at ${bar.station}`), ` starts ${source.clock.moment(start)}`),
+      h("span", h("strong", `${bar.job.id} at ${placeOf(bar)}`), ` starts ${source.clock.moment(start)}`),
       pinButton(source, bar.planned, bar.pin, "Pin it there"),
       !bar.pin &&
         published &&
-        published.start !== start &&
+        (published.start !== start || published.station !== bar.station) &&
         pinButton(source, published, null, "Pin it where it was"),
+      stationButtons(source, bar),
     );
   }
 }

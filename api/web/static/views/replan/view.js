@@ -50,7 +50,7 @@ export async function draw(source, signal, detail) {
       verdict,
       draft ? publishing(draft) : h("p.quiet", "The floor sees nothing of a draft until you publish it."),
     );
-    preview.show(draft, fields.frozen_window.value());
+    preview.show(draft);
   }
 
   function dropDraft(words) {

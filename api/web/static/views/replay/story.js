@@ -1,7 +1,7 @@
 // A history as a list of happenings in words, and the shop as it was at any moment of it.
 
-import { beginOf, keyOf, shopClosed } from "../../charts/gantt/model.js";
-import { count, some } from "../../lib/words.js";
+import { beginOf, keyOf } from "../../charts/gantt/model.js";
+import { count, placeOf, some } from "../../lib/words.js";
 import { soFar } from "../board/layers.js";
 
 const WORDS = {
@@ -11,12 +11,12 @@ const WORDS = {
     due == null ? `${job} has no due date now` : `${job} is now due ${clock.moment(due)}`,
   breakdown: ({ station }) => `${station} breaks down`,
   repaired: ({ station }) => `${station} is repaired`,
-  pinned: ({ job, station }) => `${job} is pinned at ${station}`,
-  unpinned: ({ job, station }) => `${job} is unpinned at ${station}`,
+  pinned: (event) => `${event.job} is pinned at ${placeOf(event)}`,
+  unpinned: (event) => `${event.job} is unpinned at ${placeOf(event)}`,
   shop_updated: () => "The shop's times or hours are updated",
-  setup_started: ({ job, station }) => `${station} sets up for ${job}`,
-  operation_started: ({ job, station }) => `${station} starts ${job}`,
-  operation_finished: ({ job, station }) => `${station} finishes ${job}`,
+  setup_started: (event) => `${placeOf(event)} sets up for ${event.job}`,
+  operation_started: (event) => `${placeOf(event)} starts ${event.job}`,
+  operation_finished: (event) => `${placeOf(event)} finishes ${event.job}`,
 };
 const ROUTINE = new Set(["setup_started", "operation_started", "operation_finished"]);
 
@@ -35,7 +35,7 @@ export class Story {
   /** `board` is the shop at the end, and `plans` are the versions' summaries. */
   constructor(board, events, plans, clock) {
     this.board = board;
-    this.closed = shopClosed(board);
+    this.closed = board.closed;
     this.events = events.filter((event) => !event.voided && event.type in WORDS).sort((a, b) => a.at - b.at);
     this.plans = plans.map((plan) => ({ ...plan, at: plan.at ?? 0 }));
     const told = this.events.map((event) => ({
@@ -46,16 +46,25 @@ export class Story {
     this.happenings = [...told, ...this.plans.map(planHappening)].sort((a, b) => a.at - b.at);
     this.notable = this.happenings.filter((each) => !ROUTINE.has(each.type));
     this.end = Math.max(board.now, this.happenings.at(-1)?.at ?? 0);
-    this.news = this.events.filter((event) => !ROUTINE.has(event.type));
   }
 
   versionAt(time) {
     return this.plans[countBy(this.plans, time) - 1];
   }
 
-  /** What the Gantt chart draws at `time`: what has happened, and what `plan` expects after it. */
-  layersAt(time, plan) {
-    const jobs = this.#jobsAt(time);
+  /** The time of the latest plan or disturbance by `time`. Only those change due dates, pins and forecasts. */
+  turningPointAt(time) {
+    return this.notable[countBy(this.notable, time) - 1]?.at ?? 0;
+  }
+
+  /**
+   * What the Gantt chart draws at `time`: what has happened, and what `plan` expects after it.
+   * `then` is the service's board of the latest turning point.
+   */
+  layersAt(time, plan, then) {
+    const known = [...this.board.jobs, ...(then?.jobs ?? [])];
+    const jobs = new Map(known.map((job) => [job.id, { ...job, blockers: [] }]));
+    const complete = this.board.forecast.jobs.filter((each) => each.completion <= time);
     const begun = [...this.board.actuals, ...this.board.under_way].filter((each) => beginOf(each) <= time);
     const [done, underWay] = [
       begun.filter((each) => each.end <= time),
@@ -71,24 +80,13 @@ export class Story {
     for (const each of done) drawn.set(keyOf(each), each);
     const outages = this.board.outages.filter((each) => each.from <= time);
     return {
-      board: { ...this.board, jobs: [...jobs.values()], outages, pins: [] },
+      board: { ...this.board, jobs: [...jobs.values()], outages, pins: then?.pins ?? [] },
+      forecast: { jobs: [...(then?.forecast.jobs ?? []), ...complete] },
       now: time,
       extent: [0, Math.max(1, this.end, this.board.plan?.makespan ?? 0)],
       operations: [...drawn.values()],
       actuals: [...done, ...underWay],
     };
-  }
-
-  /** The jobs with the due dates and cancellations of that moment, not those of the end. */
-  #jobsAt(time) {
-    const jobs = new Map(this.board.jobs.map((job) => [job.id, { ...job, status: "waiting" }]));
-    for (const event of this.news.slice(0, countBy(this.news, time))) {
-      const job = jobs.get(event.job?.id ?? event.job) ?? {};
-      if (event.type === "job_added") job.due = event.job.due ?? null;
-      if (event.type === "due_changed") job.due = event.due ?? null;
-      if (event.type === "job_cancelled") job.status = "cancelled";
-    }
-    return jobs;
   }
 }
 

@@ -16,7 +16,7 @@ import { Story, countBy } from "./story.js";
 const HAPPENINGS_SHOWN = 40;
 // Of a longer history, only the latest part is fetched.
 const [MOST_EVENTS, MOST_PLANS] = [100_000, 10_000];
-const PLANS_KEPT = 50;
+const MOST_KEPT = 50;
 
 export async function draw(source, signal) {
   const { board, clock, path } = source;
@@ -35,13 +35,16 @@ export async function draw(source, signal) {
   const [gantt, list, errors] = [new Gantt(), h("ol.happenings"), h(".stack")];
   const everything = checkField("Every start and finish", false);
   const player = new Player(story, clock, redraw, signal);
-  const versions = new Versions(path, signal, redraw, (error) => fill(errors, errorNotice(error)));
+  const onError = (error) => fill(errors, errorNotice(error));
+  const versions = new Fetched((version) => get(`${path}/plans/${version}`, {}, signal), redraw, onError);
+  const boards = new Fetched((at) => get(`${path}/state`, { at }, signal), redraw, onError);
   let listed = null;
 
   function redraw() {
     const time = Math.floor(player.time);
-    const plan = versions.nearest(story.versionAt(time));
-    gantt.show({ ...story.layersAt(time, plan), moved: movedIn(plan) });
+    const plan = versions.nearest(story.versionAt(time)?.version);
+    const then = boards.nearest(story.turningPointAt(time));
+    gantt.show({ ...story.layersAt(time, plan, then), moved: movedIn(plan) });
     gantt.keepNowInView();
     const happenings = everything.value() ? story.happenings : story.notable;
     const past = countBy(happenings, time);
@@ -87,31 +90,28 @@ export async function draw(source, signal) {
   );
 }
 
-/** Plan versions, fetched one at a time as the player reaches them. */
-class Versions {
-  #plans = new Map();
+/** Plans or boards, fetched one at a time as the player reaches them. */
+class Fetched {
+  #kept = new Map();
   #last = null;
   #isBusy = false;
 
-  constructor(path, signal, onLoad, onError) {
-    Object.assign(this, { path, signal, onLoad, onError });
+  constructor(fetch, onLoad, onError) {
+    Object.assign(this, { fetch, onLoad, onError });
   }
 
-  /** The plan of this summary, or the one drawn last while it is on its way. */
-  nearest(summary) {
-    if (!summary) return null;
-    if (!this.#plans.has(summary.version)) this.#load(summary.version);
-    return (this.#last = this.#plans.get(summary.version) ?? this.#last);
+  /** The one with this key, or the one given last while that is on its way. */
+  nearest(key) {
+    if (key == null) return null;
+    if (!this.#kept.has(key) && !this.#isBusy) this.#load(key).catch(this.onError);
+    return (this.#last = this.#kept.get(key) ?? this.#last);
   }
 
-  async #load(version) {
-    if (this.#isBusy) return;
+  async #load(key) {
     this.#isBusy = true;
-    const plan = await get(`${this.path}/plans/${version}`, {}, this.signal).catch(this.onError);
-    this.#isBusy = false;
-    if (!plan?.operations) return;
-    if (this.#plans.size >= PLANS_KEPT) this.#plans.delete(this.#plans.keys().next().value);
-    this.#plans.set(version, plan);
+    const fetched = await this.fetch(key).finally(() => (this.#isBusy = false));
+    if (this.#kept.size >= MOST_KEPT) this.#kept.delete(this.#kept.keys().next().value);
+    this.#kept.set(key, fetched);
     this.onLoad();
   }
 }

@@ -4,17 +4,18 @@ import { get } from "../../app/api.js";
 import { empty, errorNotice, notice } from "../../app/feedback.js";
 import { may } from "../../app/session.js";
 import { heading } from "../../app/top.js";
+import { keyOf } from "../../charts/gantt/model.js";
 import { fill, h } from "../../lib/dom.js";
 import { card, table } from "../../lib/parts.js";
 import { count, some } from "../../lib/words.js";
 import { openBreakdown } from "../replan/disturbances.js";
-import { benchCard, readiness } from "./bench.js";
+import { readiness, unitCard } from "./unit.js";
 
 const LIST_LENGTH = 100;
 const ROWS_ON_SCREEN = 8;
 
 export async function stationView(source, signal, id) {
-  const [benches, queue, errors, note] = [h(".pair"), h(".stack"), h(".stack"), h("span")];
+  const [cards, queue, errors, note] = [h(".pair"), h(".stack"), h(".stack"), h("span")];
   const picked = new Map();
   let [latest, drawn, turn] = [null, "", 0];
 
@@ -38,14 +39,14 @@ export async function stationView(source, signal, id) {
     const { units, next, unplanned, version, now } = latest;
     const upNext = ({ unit }) => {
       const own = next.filter((each) => each.unit === unit);
-      return own.find((each) => each.job === picked.get(unit)) ?? own[0];
+      return own.find((each) => keyOf(each) === picked.get(unit)) ?? own[0];
     };
-    const hadFocus = benches.contains(document.activeElement);
+    const hadFocus = cards.contains(document.activeElement);
     fill(
-      benches,
-      units.map((unit) => benchCard(source, id, unit, upNext(unit), units.length > 1)),
+      cards,
+      units.map((unit) => unitCard(source, id, unit, upNext(unit), units.length > 1)),
     );
-    if (hadFocus) benches.querySelector("button.large")?.focus();
+    if (hadFocus) cards.querySelector("button.large")?.focus();
     fill(
       note,
       version ? `Plan version ${version}, as of ${source.clock.moment(now)}` : "No plan is published yet",
@@ -55,10 +56,10 @@ export async function stationView(source, signal, id) {
     fill(queue, waiting, next.length > 0 && dispatchList(source, latest, may("floor") && pick));
   }
 
-  function pick({ unit, job }) {
-    picked.set(unit, job);
+  function pick(work) {
+    picked.set(work.unit, keyOf(work));
     draw();
-    benches.scrollIntoView({ block: "nearest" });
+    cards.scrollIntoView({ block: "nearest" });
   }
 
   const station = source.board.stations.find((each) => each.id === id);
@@ -77,15 +78,19 @@ export async function stationView(source, signal, id) {
     ".stack.station",
     heading([id, station.name].filter(Boolean).join(" · "), note, tools),
     errors,
-    benches,
+    cards,
     queue,
   );
 }
 
 function dispatchList({ clock }, { next, units }, onPick) {
+  const current = units.map((unit) => unit.current).filter(Boolean);
+  const any = (test) => [...current, ...next].some(test);
+  const notesOf = ({ notes }) => Object.values(notes).join(" · ");
   const shared = [
     { title: "Start", cell: (each) => clock.moment(each.start) },
     { title: "Job", cell: (each) => h("strong", each.job) },
+    ...(any((each) => each.step !== each.station) ? [{ title: "Step", cell: (each) => each.step }] : []),
     {
       title: "Product",
       cell: (each) =>
@@ -95,7 +100,7 @@ function dispatchList({ clock }, { next, units }, onPick) {
     { title: "Setup", cell: (each) => (each.setup ? clock.duration(each.setup) : "None") },
   ];
   const onScreen = [
-    { title: "Where it is", cell: readiness },
+    { title: "Where it is", cell: (each) => readiness(each, clock) },
     {
       title: "",
       numeric: true,
@@ -104,9 +109,9 @@ function dispatchList({ clock }, { next, units }, onPick) {
   ];
   const onPaper = [
     { title: "Due", cell: (each) => (each.due == null ? "" : clock.moment(each.due)) },
+    ...(any(notesOf) ? [{ title: "Notes", cell: notesOf }] : []),
     { title: "Done", cell: () => h("span.box") },
   ];
-  const current = units.map((unit) => unit.current).filter(Boolean);
   const note =
     next.length < LIST_LENGTH ? count(next.length, "operation") : `The next ${LIST_LENGTH} operations`;
   return card(

@@ -36,7 +36,7 @@ export function draw(source, signal, station) {
   const tools = source.board.plan && action("", "Download the dispatch lists", lists);
   return h(
     ".stack",
-    heading("Stations", "Open one on the tablet at its bench, and keep its address.", tools),
+    heading("Stations", "Open one on the tablet at its station, and keep its address.", tools),
     tiles,
   );
 }

@@ -41,7 +41,7 @@ const anyStation = (board) => stationField(board, { any: "Every station" });
 /** By type: its `title`, and `fields(board, clock)`, which are named as the API names them. */
 export const CHANGES = {
   extra_bench: {
-    title: "Another bench",
+    title: "Another unit",
     fields: (board) => ({ station: stationField(board), count: sweptField("Benches", 1, "", Number) }),
   },
   station_down: {

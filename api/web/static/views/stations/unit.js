@@ -3,7 +3,7 @@
 import { action, empty } from "../../app/feedback.js";
 import { momentField } from "../../app/forms.js";
 import { may } from "../../app/session.js";
-import { jobLine } from "../../charts/gantt/tip.js";
+import { holdTags, jobLine } from "../../charts/gantt/tip.js";
 import { h } from "../../lib/dom.js";
 import { facts, tag } from "../../lib/parts.js";
 import { openRepair, reportWithUndo } from "../replan/disturbances.js";
@@ -12,12 +12,20 @@ import { openRepair, reportWithUndo } from "../replan/disturbances.js";
 const DOUBLE_TAP = 700;
 let lastPress = -Infinity;
 
-export function readiness({ ready, waits_for: station }) {
+/** Whether the work can start, or else the first thing that it waits for. */
+export function readiness(work, clock) {
+  const { ready, waits_for: station, blockers } = work;
+  const first = (wanted) => blockers.find(({ reason }) => reason === wanted);
+  if (ready && first("pin")) return tag(`Pinned to ${clock.moment(first("pin").until)}`, "warn");
   if (ready) return tag("Ready", "good");
-  return tag(station ? `Waits for ${station}` : "Not here yet", "warn");
+  const [hold] = holdTags(work, clock);
+  if (hold) return hold;
+  const awaited = (station !== work.station && station) || first("step")?.name;
+  if (awaited || station) return tag(`Waits for ${awaited ?? "its other step here"}`, "warn");
+  return tag("Not here yet", "warn");
 }
 
-export function benchCard(source, station, { unit, down, current }, next, isShared) {
+export function unitCard(source, station, { unit, down, current }, next, isShared) {
   const name = isShared ? `Unit ${unit} · ` : "";
   if (down) return downCard(source, station, unit, name);
   const work = current ?? next;
@@ -26,18 +34,21 @@ export function benchCard(source, station, { unit, down, current }, next, isShar
   const phase = current ? { setup: "Setting up", processing: "In work" }[current.phase] : "Next";
   const about = h(
     ".stack",
-    h("p.tags", tag(name + phase, current && "accent"), !current && readiness(work)),
+    h("p.tags", tag(name + phase, current && "accent"), !current && readiness(work, clock)),
     h("div", h("h2.job", work.job), h("p.product", jobLine(work))),
     facts([
+      ["Step", work.step !== station && work.step],
       ["Setup", work.setup ? clock.duration(work.setup) : "None"],
       [current ? "Expected end" : "Planned start", clock.moment(current ? work.end : work.start)],
+      ["Then rests", work.wait && clock.duration(work.wait)],
       ["Due", work.due != null && clock.moment(work.due)],
+      ...Object.entries(work.notes),
     ]),
   );
   return h(
-    "section.card.bench",
+    "section.card.unit-card",
     about,
-    may("floor") && buttons(source, { job: work.job, station, unit }, work),
+    may("floor") && buttons(source, { job: work.job, step: work.step, station, unit }, work),
   );
 }
 
@@ -76,7 +87,7 @@ function downCard(source, station, unit, name) {
   );
   const repaired = () => openRepair(source, outage ?? { station, unit, to: source.board.now });
   return h(
-    "section.card.bench",
+    "section.card.unit-card",
     h(
       "div",
       h("h2.job.bad", `${name}Down`),
