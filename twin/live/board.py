@@ -1,6 +1,6 @@
 """All that a Gantt chart shows of a shop beside its plan: its hours, outages, jobs, pins and actuals."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from twin.live.attention import reasons_to_replan, unplanned_jobs
@@ -8,7 +8,7 @@ from twin.live.forecast import forecast
 from twin.live.frozen import frozen_operations
 from twin.live.shop_at import ShopAt
 from twin.model.events import Event
-from twin.model.plans import OperationId, Plan, completions, dump_operation
+from twin.model.plans import Operation, OperationId, Plan, completions, dump_operation
 from twin.scenario import Scenario
 from twin.state import JobState, State, UnitState
 from twin.state.downtime import downtime, known_outages
@@ -69,7 +69,7 @@ def board_of(state: State, events: Iterable[Event], now: int, plan: Plan | None)
             }
             for id_, station in state.shop.stations.items()
         ],
-        "closed": gaps((span for spans in closed.values() for span in gaps(spans, begin, end)), begin, end),
+        "closed": _shop_closed(state, closed, drawn, (begin, end)),
         "products": list(state.shop.products),
         "jobs": [
             _job(state, job, (expected if job.id in state.open_jobs else done).get(job.id), now)
@@ -88,6 +88,17 @@ def board_of(state: State, events: Iterable[Event], now: int, plan: Plan | None)
             for step, pin in job.pins.items()
         ],
     }
+
+
+def _shop_closed(
+    state: State, closed: Mapping[UnitState, list[Span]], drawn: Iterable[Operation], extent: Span
+) -> list[Span]:
+    """When every unit is closed, or is one that never closes and has no work."""
+    if not any(closed.values()):
+        return []
+    hours = [span for spans in closed.values() if spans for span in gaps(spans, *extent)]
+    work = [(each.begin, each.end) for each in drawn if not closed[state.unit_of(each)]]
+    return gaps([*hours, *work], *extent)
 
 
 def _unit(unit: UnitState, closed: list[Span]) -> dict[str, Any]:

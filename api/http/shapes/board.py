@@ -87,7 +87,7 @@ class Board(BaseModel):
     seq: int
     version: int
     stations: list[BoardStation]
-    closed: list[tuple[int, int]] = Field(description="When no unit at all is open.")
+    closed: list[tuple[int, int]] = Field(description="When no unit is open, but idle ones that never close.")
     products: list[str]
     jobs: list[BoardJob]
     forecast: Forecast

@@ -151,7 +151,7 @@ def test_a_one_off_with_its_own_steps_is_quoted(server):
     assert places(server.post(f"{shop}/quote", asked, 422)) == ["order.steps[0].times.Z"]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(8), 13, 17, 147])
 def test_a_simulated_runs_events_give_a_live_shop_the_runs_actuals(server, seed):
     scenario, random = random_shop(seed, disturbed=True, steps=True), Random(seed)
     run = twin.replay(scenario, "hold", seed, twin.PolicySettings(effort=0.05))

@@ -50,6 +50,16 @@ def test_the_shop_is_closed_only_when_every_unit_is():
     assert board["closed"][0] == (120, 1440)
 
 
+def test_a_unit_that_never_closes_keeps_the_shop_open_only_while_it_works():
+    """The oven bakes from 10 to 110, and A's second step waits for the next day."""
+    steps = [
+        {"id": n, "times": {at: t}} for n, at, t in (("fit", "A", 10), ("bake", "B", 100), ("pack", "A", 5))
+    ]
+    stations = [{"id": "A", "shifts": [{"from": "00:00", "to": "01:00"}]}, "B"]
+    scenario = routed(steps, stations=stations, start="2026-01-05T00:00", routes="in-order")
+    assert live_board(live(scenario))["closed"][0] == (110, 1440)
+
+
 def test_the_forecast_counts_waits_and_lets_no_unfinished_work_end_before_now():
     jobs = ({"due": 20, "weight": 2}, {"due": 100, "after": ["J1"]})
     scenario = routed([{"id": "s", "times": {"A": 10}, "wait": 30}], jobs)
