@@ -99,9 +99,9 @@ class Scatter(NamedTuple):
     def evidence(self) -> Evidence:
         return Evidence(self.freedom, self.cv, 1 / math.sqrt(2 * max(1, self.freedom)))
 
-    def working_cv(self, current: float) -> float:
-        """For standard errors: the current one until there are enough samples."""
-        return self.cv if self.freedom >= PRIOR_SAMPLES else max(current, self.cv)
+    def working_cv(self, current: float, enough: int) -> float:
+        """The noise for standard errors: no less than the `current` one until there are `enough` samples."""
+        return self.cv if self.freedom >= enough else max(current, self.cv)
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from statistics import fmean
 
 from twin.calibration.actuals import history_of
-from twin.calibration.estimates import Drift, Scatter, grouped
+from twin.calibration.estimates import PRIOR_SAMPLES, Drift, Scatter, grouped
 from twin.calibration.failures import fit_failures
 from twin.calibration.hidden_setups import setup_slope
 from twin.calibration.history import History, Observation
@@ -22,6 +22,7 @@ from twin.model.shop import Shop
 from twin.scenario import Scenario, dump_scenario, parse_scenario
 
 HOLDOUT = 0.25
+_ENOUGH_FOR_STEPS = 60
 
 
 def calibrate(
@@ -99,15 +100,17 @@ def _fit(
         grouped(observations, lambda each: each.station),
         grouped(history.outages, lambda each: each.station),
     )
+    # Steps split a station's samples into many small groups, whose scatter often comes out too low.
+    enough = PRIOR_SAMPLES if shop.scenario.format == 1 else _ENOUGH_FOR_STEPS
     for station in data["stations"]:
         at, table = station["id"], data.get("setups", {}).get(station["id"], {})
         its, noise, setups = seen.get(at, []), shop.noise(at), StationSetups(shop, station, table, products)
         slope = setup_slope(its, shop) if is_inside else None
         hidden = slope.shrunk_toward(1.0) if slope else float(is_inside)
         scatter = scatters["processing_cv"][at] = processing_scatter(its, shop, hidden)
-        drift += fit_processing(its, shop, products, scatter.working_cv(noise.processing_cv), hidden)
-        scatter = scatters["setup_cv"][at] = setup_scatter(its)
-        drift += setups.scale(slope) if slope else setups.fit(its, scatter.working_cv(noise.setup_cv))
+        drift += fit_processing(its, shop, products, scatter.working_cv(noise.processing_cv, enough), hidden)
+        scatter = scatters["setup_cv"][at] = setup_scatter(its, shop)
+        drift += setups.scale(slope) if slope else setups.fit(its, scatter.working_cv(noise.setup_cv, enough))
         if table:
             data.setdefault("setups", {})[at] = table
         if at in history.watched and not shop.setup_rule.trails:

@@ -18,10 +18,15 @@ Pair = tuple[SetupState, SetupState]
 _LEAST_FOR_OWN_ENTRY = 10
 
 
-def setup_scatter(observations: Sequence[Observation]) -> Scatter:
-    timed = (each for each in observations if each.before and each.setup is not None)
-    groups = grouped(timed, lambda each: (each.before, each.mode.setup_state)).values()
-    return Scatter.within([(each.setup or 0, 1) for each in group] for group in groups)
+def setup_scatter(observations: Sequence[Observation], shop: Shop) -> Scatter:
+    """Within each changeover. All that a step's own setup covers are one, whatever came before."""
+
+    def changeover(each: Observation) -> tuple[SetupState | None, SetupState]:
+        after = each.mode.setup_state
+        return None if each.nominal_setup(shop) == after.own_setup else each.before, after
+
+    groups = grouped((each for each in observations if each.before and each.setup is not None), changeover)
+    return Scatter.within([(each.setup or 0, 1) for each in group] for group in groups.values())
 
 
 class StationSetups:

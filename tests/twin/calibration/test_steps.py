@@ -73,6 +73,13 @@ def test_noise_is_found_and_not_taken_for_drift_when_no_two_lots_are_alike():
         assert result.scenario.noise.processing_cv == pytest.approx(0.2, rel=0.25)
 
 
+@pytest.mark.parametrize("seed", [0, 3])
+def test_no_time_of_the_bundled_week_drifts_from_its_own_replay(seed):
+    week = twin.load_scenario("alarm-panel-week")
+    run = twin.replay(week, "edd", seed)
+    assert [each for each in calibrate(week, run.actuals, run.events).drift if each.significant] == []
+
+
 def test_lots_of_one_size_move_the_time_per_piece_and_not_the_time_per_lot():
     """Three lots of 100 take 440 where 110 was expected: half way, by ratio, is 220, or 60 + 100 × 1.6."""
     scenario = routed([{"id": "test", "times": {"A": 0.5}, "fixed": 60}], [{"quantity": 100}] * 3)
