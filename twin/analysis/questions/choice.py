@@ -42,7 +42,7 @@ class Choice(NamedTuple):
 def choose_by_simulation(
     source: Scenario | Snapshot, proposal: Proposal, preference: float = 0.5, **study: Any
 ) -> Choice:
-    """Constraint each plan's order through the same noise and random failures, and choose by the means.
+    """Hold each plan's order through the same noise and random failures, and choose by the means.
 
     A scenario's events are left out, as they are from the plans. Takes `Study`'s fields.
     """
