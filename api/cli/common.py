@@ -182,7 +182,8 @@ def ensure_compiled() -> None:
         with progress("Compiling"):
             compile_kernels()
         if not is_compiled():
-            note(f"{cache_folder()} cannot be written, so every run will compile; XDG_CACHE_HOME moves it")
+            why = f"{cache_folder()} cannot be written (XDG_CACHE_HOME moves it), or the cache hook is off"
+            note(f"every run will compile: {why}")
 
 
 def database_file(db: str | None) -> Path | None:
