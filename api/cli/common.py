@@ -182,8 +182,8 @@ def ensure_compiled() -> None:
         with progress("Compiling"):
             compile_kernels()
         if not is_compiled():
-            why = f"{cache_folder()} cannot be written (XDG_CACHE_HOME moves it), or the cache hook is off"
-            note(f"every run will compile: {why}")
+            cause = f"the cache hook is off or {cache_folder()} cannot be written"
+            note(f"{cause}, so every run will compile; XDG_CACHE_HOME moves the folder")
 
 
 def database_file(db: str | None) -> Path | None:
