@@ -34,9 +34,11 @@ def unplanned_jobs(state: State, plan: Plan | None) -> list[str]:
 
 def reasons_to_replan(shop: ShopAt, is_stale: bool) -> list[ReplanReason]:
     """`is_stale` is whether the plan in force can no longer be run at its times."""
-    state, left = shop.state, unfinished(shop.state, shop.plan)
     if shop.plan is None:
         return []
+    # At a past moment, the plan may count on units of an update that was dated later.
+    state, units = shop.state, {unit.id for unit in shop.state.all_units()}
+    left = [each for each in unfinished(state, shop.plan) if each.unit_id in units]
     down = [unit.station for unit in state.all_units() if is_stale and _stops_work(shop, unit, left)]
     reasons = [
         ReplanReason("down", list(dict.fromkeys(down))),

@@ -8,7 +8,7 @@ from twin.live.forecast import forecast
 from twin.live.frozen import frozen_operations
 from twin.live.shop_at import ShopAt
 from twin.model.events import Event
-from twin.model.plans import Operation, OperationId, Plan, completions, dump_operation
+from twin.model.plans import Operation, OperationId, Plan, UnitId, completions, dump_operation
 from twin.scenario import Scenario
 from twin.state import JobState, State, UnitState
 from twin.state.downtime import downtime, known_outages
@@ -55,7 +55,7 @@ def board_of(state: State, events: Iterable[Event], now: int, plan: Plan | None)
     end = max([now, *(operation.completion for operation in drawn)])
     # A draft may reach past the plan in force, and is drawn on the same hours.
     end += (end - now) // 2
-    closed = {unit: unit.calendar.closed_between(begin, end) for unit in state.all_units()}
+    closed = {unit.id: unit.calendar.closed_between(begin, end) for unit in state.all_units()}
     done, expected = completions(actuals), completions(planned)
     return {
         "name": state.shop.scenario.name,
@@ -65,11 +65,11 @@ def board_of(state: State, events: Iterable[Event], now: int, plan: Plan | None)
             {
                 "id": id_,
                 "name": station.name,
-                "units": [_unit(each, closed[each]) for each in state.units[id_]],
+                "units": [_unit(each, closed[each.id]) for each in state.units[id_]],
             }
             for id_, station in state.shop.stations.items()
         ],
-        "closed": _shop_closed(state, closed, drawn, (begin, end)),
+        "closed": _shop_closed(closed, drawn, (begin, end)),
         "products": list(state.shop.products),
         "jobs": [
             _job(state, job, (expected if job.id in state.open_jobs else done).get(job.id), now)
@@ -90,14 +90,12 @@ def board_of(state: State, events: Iterable[Event], now: int, plan: Plan | None)
     }
 
 
-def _shop_closed(
-    state: State, closed: Mapping[UnitState, list[Span]], drawn: Iterable[Operation], extent: Span
-) -> list[Span]:
+def _shop_closed(closed: Mapping[UnitId, list[Span]], drawn: Iterable[Operation], extent: Span) -> list[Span]:
     """When every unit is closed, or is one that never closes and has no work."""
     if not any(closed.values()):
         return []
     hours = [span for spans in closed.values() if spans for span in gaps(spans, *extent)]
-    work = [(each.begin, each.end) for each in drawn if not closed[state.unit_of(each)]]
+    work = [(each.begin, each.end) for each in drawn if not closed.get(each.unit_id)]
     return gaps([*hours, *work], *extent)
 
 

@@ -118,6 +118,18 @@ def test_an_update_may_change_a_routing_but_not_make_a_jobs_own_steps_a_cycle(se
     assert own == [("J1", "check", "A", 0, 10), ("J1", "pack", "A", 10, 17)]
 
 
+def test_a_past_board_is_shown_though_its_plan_used_the_units_of_a_later_update(server):
+    fields = {"start": "2020-01-06T00:00", "shifts": [{"from": "00:00", "to": "08:00"}]}
+    shop = server.open_shop(routed_data([{"id": "s", "times": {"A": 10}}], ({}, {}), "A", **fields))
+    more = routed_data([{"id": "s", "times": {"A": 10, "B": 5}}], (), "AB", **fields)
+    server.call("PUT", f"{shop}/scenario?at=50", more)
+    server.call("PATCH", f"{shop}/settings", {"frozen_window": 60})
+    assert {
+        each["station"] for each in server.post(f"{shop}/reschedule", {"at": 0, **QUICK})["operations"]
+    } >= {"B"}
+    assert server.get(f"{shop}/state?at=20")["stale"]
+
+
 def test_the_history_keeps_steps_predecessors_and_notes_and_replays(server):
     shop = server.open_shop({**routed_data(None), "products": [{"id": "P", "times": {"B": 50}}]})
     job = {"id": "N", "steps": EITHER_ORDER, "after": ["J1"], "notes": {"customer": "=A1"}}
