@@ -233,6 +233,14 @@ def test_every_scenario_with_steps_survives_every_form(scenario):
         assert load_scenario(folder) == scenario
 
 
+@pytest.mark.parametrize(
+    "name", sorted({*AWKWARD_FOR_STEPS, "id", "family", "kind", "time", "station", "product"})
+)
+def test_a_routing_survives_a_station_that_is_named_like_a_column(name):
+    product = {"id": "# 1", "family": "Home", "steps": [{"id": name, "times": {name: 1}}]}
+    assert_survives_every_form(tiny(stations=[{"id": name}], products=[product], jobs=[]))
+
+
 @drawn
 @given(scenarios())
 @example(starter_scenario())

@@ -8,7 +8,8 @@ from typing import Any
 from twin.files.tables import cells
 from twin.files.tables.columns import Column, Layout
 from twin.files.tables.grid import folded
-from twin.files.tables.output import Sheet, Value, moment_value
+from twin.files.tables.output import Sheet, Value, Verbatim, moment_value
+from twin.files.tables.texts import quoted_json
 from twin.files.vocabulary import KINDS, STATION
 from twin.files.workbook import layouts, syntax
 from twin.files.workbook.notes import note_columns
@@ -28,7 +29,7 @@ def scenario_sheets(scenario: Scenario) -> list[Sheet]:
     version = format_of(scenario)
     entries: dict[str, Iterable[Entry]] = {
         "stations": _stations(scenario),
-        "jobs": map(_job, scenario.jobs),
+        "jobs": map(_job if version > 1 else vars, scenario.jobs),
         "shifts": _shifts(scenario),
         "holidays": ({"date": day if day.year > 1904 else day.isoformat()} for day in scenario.holidays),
         "maintenance": (period.model_dump() for period in scenario.maintenance),
@@ -60,6 +61,8 @@ def routing_sheet(entries: Iterable[Entry]) -> Sheet:
 def _entry_sheet(layout: Layout, entries: list[Entry], clock: Clock | None, version: int) -> Sheet:
     columns = [column for column in layout.columns if column.since <= version and column.field != "notes"]
     sheet = _sheet(replace(layout, columns=columns), entries, clock)
+    if not any(entry.get("notes") for entry in entries):
+        return sheet
     header, notes = note_columns([entry.get("notes", {}) for entry in entries])
     rows = [[*row, *more] for row, more in zip(sheet.rows, notes, strict=True)]
     return replace(sheet, header=[*sheet.header, *header], rows=rows, id_columns=[*sheet.id_columns, *header])
@@ -128,16 +131,22 @@ def _products(scenario: Scenario) -> Sheet:
     ]
     stations = [station.id for station in scenario.stations]
     aliases = [station.name for station in scenario.stations if station.name]
-    if not any(times for _, times in rows) and rows:
-        return _matrix(layouts.PRODUCTS, [], rows)
     if _can_head_columns(stations) and layouts.LIST_WORDS.isdisjoint(map(folded, aliases)):
-        return _matrix(layouts.PRODUCTS, stations, rows)
+        has_only_steps = rows and not any(times for _, times in rows)
+        return _matrix(layouts.PRODUCTS, [] if has_only_steps else stations, rows)
     if scenario.routes == "in-order":
         rows = [(entry, {at: times[at] for at in stations if at in times}) for entry, times in rows]
     listed: list[Entry] = []
     for entry, times in rows:
-        listed += [entry | {"station": at, "time": time} for at, time in times.items()] or [entry]
+        listed += [entry | {"station": at, "time": time} for at, time in times.items()]
+        if not times:
+            listed.append(_named_alone(entry))
     return _sheet(layouts.PRODUCT_LIST, listed)
+
+
+def _named_alone(entry: Entry) -> Entry:
+    """In a list, a row without a station that begins with # would be a comment."""
+    return {**entry, "id": Verbatim(quoted_json(entry["id"]))} if entry["id"].startswith("# ") else entry
 
 
 def _setups(scenario: Scenario) -> Sheet:
