@@ -19,10 +19,8 @@ def frozen_operations(state: State, plan: Plan | None, at: int, window: int) -> 
         return []
     problem = translation.problem(first_horizon(translation), plan)
     try:
-        split = FrozenWindow(problem, kept := keep_order(problem), translation.now + window)
+        split = FrozenWindow(problem, keep_order(problem), translation.now + window)
     except CycleError:
         # Units are set up for work that waits for each other, and only a reschedule settles which goes first.
         return []
-    rest = split.rest()
-    order = (split.whole(keep_order(rest)) if rest.operations else kept).order.tolist()
-    return [translation.keys[index] for index in order[: len(order) - len(rest.operations)]]
+    return [translation.keys[index] for index in split.head]

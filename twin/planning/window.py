@@ -35,6 +35,7 @@ class FrozenWindow:
     """Splits `problem` where `kept`, its warm start's schedule, reaches `until`.
 
     The operations of the warm start that begin before then are frozen, and so is all that they wait for.
+    `head` lists them in their order.
     Raises UnsupportedError for a problem that cannot be split.
     """
 
@@ -49,7 +50,7 @@ class FrozenWindow:
         self._gated: set[int] = set()
         frozen = self._frozen(until)
         order: list[int] = kept.order.tolist()
-        self._head = [index for index in order if index in frozen]
+        self.head = [index for index in order if index in frozen]
         self._tail = [index for index in order if index not in frozen]
         self._position = {index: place for place, index in enumerate(self._tail)}
 
@@ -68,7 +69,7 @@ class FrozenWindow:
             alternatives=tuple(alternatives),
             waits=tuple((position[index], wait) for index, wait in problem.waits if index in position),
             precedence=tuple((position[a], position[b]) for a, b in problem.precedence if a in position),
-            makespan_floor=max([problem.makespan_floor, *map(self._completion, self._head)]),
+            makespan_floor=max([problem.makespan_floor, *map(self._completion, self.head)]),
             warm_start=tuple(Placement(position[index], int(kept.unit[index])) for index in warm),
             warm_stations=tuple((place, at) for place, at in stations if at != operations[place].station),
         )
@@ -84,7 +85,7 @@ class FrozenWindow:
         missed = [index for index in self._kept.missed_pins if index not in self._position]
         return replace(
             rest,
-            order=np.concatenate([np.array(self._head, dtype=np.int64), tail[rest.order]]),
+            order=np.concatenate([np.array(self.head, dtype=np.int64), tail[rest.order]]),
             missed_pins=(*missed, *(self._tail[index] for index in rest.missed_pins)),
             **columns,
         )
@@ -99,7 +100,7 @@ class FrozenWindow:
         """Each released when the frozen work that it has, or waits for, is over."""
         problem, jobs = self._problem, list(self._problem.jobs)
         frozen_arcs = (arc for arc in problem.precedence if arc[0] not in self._position)
-        for before, after in [*zip(self._head, self._head, strict=True), *frozen_arcs]:
+        for before, after in [*zip(self.head, self.head, strict=True), *frozen_arcs]:
             job = problem.operations[after].job
             jobs[job] = jobs[job]._replace(release=max(jobs[job].release, self._completion(before)))
         return jobs
@@ -110,7 +111,7 @@ class FrozenWindow:
         units = [
             [unit._replace(claimed=claims.get(unit.claimed)) for unit in each.units] for each in stations
         ]
-        for index in self._head:
+        for index in self.head:
             _, station, _, setup_class, _ = self._as_kept(index)
             unit, end = int(self._kept.unit[index]), int(self._kept.end[index])
             units[station][unit] = units[station][unit]._replace(
@@ -120,7 +121,7 @@ class FrozenWindow:
 
     def _operations(self, job_place: dict[int, int]) -> tuple[list[Operation], list[Alternative]]:
         leaders_end: defaultdict[int, int] = defaultdict(int)
-        for option in (each for each in map(self._as_kept, self._head) if each.flow == Flow.LEADS):
+        for option in (each for each in map(self._as_kept, self.head) if each.flow == Flow.LEADS):
             leaders_end[option.station] = max(
                 leaders_end[option.station], int(self._kept.end[option.operation])
             )

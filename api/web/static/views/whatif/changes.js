@@ -42,7 +42,7 @@ const anyStation = (board) => stationField(board, { any: "Every station" });
 export const CHANGES = {
   extra_bench: {
     title: "Another unit",
-    fields: (board) => ({ station: stationField(board), count: sweptField("Benches", 1, "", Number) }),
+    fields: (board) => ({ station: stationField(board), count: sweptField("Units", 1, "", Number) }),
   },
   station_down: {
     title: "A station is down",
