@@ -69,7 +69,12 @@ def _batches(shop: int, run: "Run") -> Iterator[tuple[Table, list[dict[str, Any]
 
 
 def _actual_row(shop: int, actual: Operation) -> dict[str, Any]:
-    return {"shop": shop, **actual._asdict(), "step": actual.step, "wait": actual.wait}
+    return {
+        "shop": shop,
+        **dict(zip(actual._fields, actual, strict=True)),
+        "step": actual.step,
+        "wait": actual.wait,
+    }
 
 
 def _discard(connection: Connection, which: ColumnElement[bool]) -> None:

@@ -9,7 +9,7 @@ from twin.state import State
 def unfinished(state: State, plan: Plan | None) -> list[Operation]:
     """The plan's operations that are under way or still to do, in its order."""
     left = {(job.id, step) for job in state.open_jobs.values() for step in job.to_do()}
-    left.update(unit.busy.id for unit in state.all_units() if unit.busy and not unit.busy.repeat)
+    left.update(unit.busy.id for unit in state.all_units() if unit.busy)
     return [each for each in plan.operations if each.id in left] if plan else []
 
 

@@ -1,12 +1,12 @@
 """The events that the simulated floor and the real floor both emit."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple
 
 from pydantic import TypeAdapter
 
 from twin.scenario import Job, Pin, Scenario, dump_scenario, parse_scenario
-from twin.scenario.event_forms import EventForm, ReportedEvent
+from twin.scenario.event_forms import EventForm, JobChanged, ReportedEvent
 from twin.scenario.explain import read
 from twin.time.clock import Clock
 
@@ -23,16 +23,41 @@ EventType = Literal[
     "setup_started",
     "operation_started",
     "voided",
+    "operation_progressed",
+    "operation_paused",
+    "job_changed",
 ]
-# Events of one instant take effect in the order above: work that ends as its station breaks down is done.
-RANK: dict[str, int] = {name: rank for rank, name in enumerate(get_args(EventType))}
-PROGRESS = frozenset({"setup_started", "operation_started", "operation_finished"})
+# Events of one instant take effect by rank: work that ends as its station breaks down is done.
+# Databases hold these numbers, so a new type shares the rank of an old one.
+RANK: dict[str, int] = {
+    "operation_finished": 0,
+    "operation_progressed": 0,
+    "operation_paused": 0,
+    "repaired": 1,
+    "shop_updated": 2,
+    "breakdown": 3,
+    "job_added": 4,
+    "due_changed": 5,
+    "job_changed": 5,
+    "unpinned": 6,
+    "pinned": 7,
+    "job_cancelled": 8,
+    "setup_started": 9,
+    "operation_started": 10,
+    "voided": 11,
+}
+PROGRESS = frozenset(
+    {"setup_started", "operation_started", "operation_progressed", "operation_paused", "operation_finished"}
+)
 
 _REPORTED = TypeAdapter(list[ReportedEvent])
 
 
 class Event(NamedTuple):
-    """Fields that an event's type does not have are empty. `added` is the job of a `job_added`."""
+    """Fields that an event's type does not have are empty.
+
+    `added` is the job of a `job_added`, and `changes` the fields of a `job_changed`, as plain data.
+    """
 
     type: EventType
     at: int
@@ -49,6 +74,8 @@ class Event(NamedTuple):
     id: str = ""
     planned_unit: int | None = None
     step: str = ""
+    pieces: int | None = None
+    changes: Mapping[str, Any] | None = None
 
     @property
     def order(self) -> tuple[int, int, str]:
@@ -65,6 +92,8 @@ def pinned(pin: Pin, at: int) -> Event:
 
 
 def from_form(form: EventForm) -> Event:
+    if isinstance(form, JobChanged):
+        return Event(form.type, form.at, form.job, id=form.id or "", changes=form.changes())
     fields = {name: value for name, value in vars(form).items() if value is not None}
     if isinstance(job := fields.get("job"), Job):
         fields.update(job=job.id, added=job)
@@ -86,12 +115,15 @@ def dump_event(event: Event) -> dict[str, Any]:
         data["scenario"] = dump_scenario(event.scenario)
     if event.type == "due_changed":
         data["due"] = event.due
-    return data
+    changes = data.pop("changes", {})
+    return {**data, **changes}
 
 
 def load_event(data: Mapping[str, Any]) -> Event:
     """The reverse of `dump_event`, for events that were checked before they were stored."""
     fields = dict(data)
+    if data["type"] == "job_changed":
+        fields["changes"] = {name: fields.pop(name) for name in JobChanged.CHANGEABLE if name in data}
     if data["type"] == "job_added":
         fields.update(job=data["job"]["id"], added=Job.load(data["job"]))
     if "scenario" in data:

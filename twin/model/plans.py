@@ -32,7 +32,7 @@ class _Fields(NamedTuple):
 class Operation(_Fields):
     """One step of one job on one unit, as planned or as it happened.
 
-    It is a tuple of its first eight attributes. `step` and `wait` are given and read by name alone.
+    It is a tuple of its first eight attributes. The others are given and read by name alone.
 
     Attributes:
         job: The job's id.
@@ -45,10 +45,13 @@ class Operation(_Fields):
         pauses: The closed hours and outages that it spans.
         step: The step's id, by default the station's.
         wait: How long the job rests after `end`.
+        marks: What sets an actual apart from plainly reported work: `inferred_setup`, `inferred_start`,
+            `inferred_end`, `doubtful`, `part` or `resumed` of a paused step, `rework`, or an `extra` step.
     """
 
     _step = ""
     wait = 0
+    marks: tuple[str, ...] = ()
 
     def __new__(
         cls,
@@ -63,16 +66,19 @@ class Operation(_Fields):
         *,
         step: str = "",
         wait: int = 0,
+        marks: tuple[str, ...] = (),
     ) -> Self:
         operation = tuple.__new__(cls, (job, station, setup, start, end, setup_start, unit, pauses))
         if step and step != station:
             operation._step = step
         if wait:
             operation.wait = wait
+        if marks:
+            operation.marks = tuple(marks)
         return operation
 
     def _asdict(self) -> dict[str, Any]:
-        named = {"step": self._step, "wait": self.wait}
+        named = {"step": self._step, "wait": self.wait, "marks": self.marks}
         return super()._asdict() | {name: value for name, value in named.items() if value}
 
     def _replace(self, **changes: Any) -> Self:
@@ -207,7 +213,7 @@ def dump_plan(plan: Plan, clock: Clock | None = None) -> dict[str, Any]:
 
 def load_operation(data: Mapping[str, Any]) -> Operation:
     """The reverse of `dump_operation`, for the twin's own output."""
-    fields = {name: data[name] for name in (*Operation._fields, "step", "wait") if name in data}
+    fields = {name: data[name] for name in (*Operation._fields, "step", "wait", "marks") if name in data}
     return Operation(**fields)._replace(pauses=tuple((begin, end) for begin, end in data["pauses"]))
 
 

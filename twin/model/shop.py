@@ -1,5 +1,7 @@
 """A scenario's workshop, resolved into quick look-ups."""
 
+from datetime import timedelta
+
 from twin.model.setup_rule import SETUP_RULES
 from twin.model.setups import SetupTable
 from twin.model.timetable import unit_calendars
@@ -10,6 +12,7 @@ from twin.scenario.references import split_label
 from twin.scenario.routing import Routing
 from twin.scenario.routing_book import CyclicRoutingError, RoutingBook
 from twin.scenario.setup_state import SetupState
+from twin.time.clock import UNIT_LENGTH
 
 
 class Shop:
@@ -19,6 +22,8 @@ class Shop:
         self.scenario = scenario
         self.clock = scenario.clock
         self.setup_rule = SETUP_RULES[scenario.setup_rule]
+        # The same report again within this time is a double scan.
+        self.scan_window = timedelta(minutes=2) // UNIT_LENGTH[scenario.time_unit]
         self.stations = {station.id: station for station in scenario.stations}
         self.products = {product.id: product for product in scenario.products}
         self.routings = RoutingBook(scenario)

@@ -38,8 +38,7 @@ class Translation:
         busy = [unit.busy for unit in self.calendars if unit.busy]
         held = [visit for visit in busy if state.jobs[visit.job].busy is visit]
         self.frozen = {visit.id: expected_operation(state, visit, self.now) for visit in held}
-        self.repeats = {visit.id for visit in held if visit.repeat}
-        self.claims = {visit.id: visit for visit in busy if visit.id not in self.frozen and not visit.repeat}
+        self.claims = {visit.id: visit for visit in busy if visit.id not in self.frozen}
         self.stations = {
             (job.id, step): job.stations_for(step) for job in state.open_jobs.values() for step in job.to_do()
         }
@@ -90,7 +89,7 @@ class Translation:
     def _settled(self, history: bool) -> Iterator[Operation]:
         for job in (self.state.jobs if history else self.state.open_jobs).values():
             yield from (visit.actual() for visit in job.visits.values() if visit.end is not None)
-        yield from (operation for key, operation in self.frozen.items() if key not in self.repeats)
+        yield from self.frozen.values()
 
     def _planned(self, schedule: Schedule) -> Iterator[Operation]:
         columns = schedule.station, schedule.unit, schedule.setup, schedule.start, schedule.end

@@ -16,7 +16,7 @@ OPENING_ITERATIONS, MOST_OPENING_ITERATIONS = 2.0, 1000
 DUE_MARGIN = 0.2
 
 _NO_PLAN = Plan(0, 0, ())
-_CHANGES_THE_WORK = frozenset({"job_added", "job_cancelled", "pinned", "unpinned"})
+_CHANGES_THE_WORK = frozenset({"job_added", "job_changed", "job_cancelled", "pinned", "unpinned"})
 
 
 def operations_left(state: State) -> int:

@@ -82,7 +82,7 @@ def _run(
         if progress:
             closed = len(state.jobs) - len(state.open_jobs)
             progress(int(floor.env.now), closed, len(state.jobs) + disturbances.arrivals_left)
-        if not state.open_jobs and not disturbances.arrivals_left and not done.triggered:
+        if not (state.open_jobs or disturbances.arrivals_left or disturbances.changes_left or done.triggered):
             done.succeed()
 
     floor.after_decision = after_decision

@@ -22,6 +22,8 @@ from twin.scenario.hours import Shift
 from twin.scenario.products import Step, Steps
 
 Variation = Annotated[float, Field(ge=0, le=10), NUMBER]
+Quantity = Annotated[int, Field(ge=1, le=MAX_QUANTITY), NUMBER]
+Notes = Annotated[dict[Name, Note], Field(max_length=MAX_NOTES)]
 StepName = Annotated[
     Name | None, Field(description="By default the step under way at the station, or the first open there.")
 ]
@@ -68,14 +70,14 @@ class Job(Record):
     product: Name
     release: AnyTimestamp = 0
     due: AnyTimestamp | None = None
-    quantity: Annotated[int, Field(ge=1, le=MAX_QUANTITY), NUMBER] = 1
+    quantity: Quantity = 1
     weight: Weight = Field(1, description="Multiplies the job's tardiness.")
     known_at: AnyTimestamp | None = Field(
         None, description="When the twin learns of it, if before its release."
     )
     steps: Steps | None = Field(None, description="Its own routing, in place of its product's.")
     after: tuple[Name, ...] = Field((), description="The jobs that must be complete before it begins.")
-    notes: dict[Name, Note] = Field({}, max_length=MAX_NOTES, description="The user's own text.")
+    notes: Notes = Field({}, description="The user's own text.")
 
     @model_validator(mode="before")
     @classmethod
@@ -104,6 +106,10 @@ class Job(Record):
         if self.after:
             data["after"] = list(self.after)
         return data
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """With the checked fields of a `job_changed`."""
+        return self.load({**self.dump(), **changes})
 
     @classmethod
     def load(cls, data: Mapping[str, Any]) -> Self:

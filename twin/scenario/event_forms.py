@@ -1,11 +1,15 @@
 """Events as a file or a request writes them."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from twin.scenario.entries import Job, Pin, StepName
-from twin.scenario.fields import AnyTimestamp, Duration, Name, Record, Timestamp, UnitNumber
+from twin.limits import MAX_QUANTITY
+from twin.scenario.entries import Job, Notes, Pin, Quantity, StepName
+from twin.scenario.fields import NUMBER, AnyTimestamp, Duration, Name, Record, Timestamp, UnitNumber, Weight
+from twin.scenario.products import Steps
+
+Pieces = Annotated[int, Field(ge=0, le=MAX_QUANTITY, description="Those done of the step, in all."), NUMBER]
 
 
 class EventForm(Record):
@@ -27,6 +31,35 @@ class DueChanged(EventForm):
     type: Literal["due_changed"]
     job: Name
     due: AnyTimestamp | None
+
+
+class JobChanged(EventForm):
+    """It changes the fields that it names. `steps` and `notes` are replaced whole."""
+
+    CHANGEABLE: ClassVar = "quantity", "due", "weight", "release", "steps", "notes"
+
+    type: Literal["job_changed"]
+    job: Name
+    quantity: Quantity | None = None
+    due: AnyTimestamp | None = Field(None, description="Null takes the due date away.")
+    weight: Weight | None = None
+    release: AnyTimestamp | None = None
+    steps: Steps | None = None
+    notes: Notes | None = None
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if not self.changes():
+            raise ValueError(f"needs at least one of {', '.join(self.CHANGEABLE)}")
+        return self
+
+    @model_serializer(mode="wrap")
+    def _keeps_a_null_due(self, serialize: SerializerFunctionWrapHandler) -> Any:
+        return ({"due": None} if "due" in self.model_fields_set else {}) | serialize(self)
+
+    def changes(self) -> dict[str, Any]:
+        """The new values, as plain data."""
+        return self.model_dump(mode="json", include=set(self.CHANGEABLE), exclude_defaults=True)
 
 
 class Breakdown(EventForm):
@@ -73,13 +106,30 @@ class OperationFinished(Progress):
     type: Literal["operation_finished"]
 
 
+class OperationProgressed(Progress):
+    type: Literal["operation_progressed"]
+    pieces: Pieces
+
+
+class OperationPaused(Progress):
+    type: Literal["operation_paused"]
+    pieces: Pieces | None = None
+
+
 class Voided(EventForm):
     type: Literal["voided"]
     event: Name = Field(description="The id of the wrong report.")
 
 
-Disturbance = JobAdded | JobCancelled | DueChanged | Breakdown | Repaired | Pinned | Unpinned
+Disturbance = JobAdded | JobChanged | JobCancelled | DueChanged | Breakdown | Repaired | Pinned | Unpinned
 ScriptedEvent = Annotated[Disturbance, Field(discriminator="type")]
 ReportedEvent = Annotated[
-    Disturbance | SetupStarted | OperationStarted | OperationFinished | Voided, Field(discriminator="type")
+    Disturbance
+    | SetupStarted
+    | OperationStarted
+    | OperationProgressed
+    | OperationPaused
+    | OperationFinished
+    | Voided,
+    Field(discriminator="type"),
 ]

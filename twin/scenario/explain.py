@@ -12,7 +12,14 @@ from twin.time.clock import Clock
 T = TypeVar("T")
 Location = Sequence[int | str]
 
-_REPORTS_ONLY = ("setup_started", "operation_started", "operation_finished", "voided")
+_REPORTS_ONLY = (
+    "setup_started",
+    "operation_started",
+    "operation_progressed",
+    "operation_paused",
+    "operation_finished",
+    "voided",
+)
 _WORDING = {
     "missing": "is required",
     "int_from_float": "must be a whole number",

@@ -5,9 +5,9 @@ from datetime import timedelta
 
 from twin.errors import Fault
 from twin.scenario.entries import Job, Pin
-from twin.scenario.event_forms import Breakdown, Repaired, Unpinned
+from twin.scenario.event_forms import Breakdown, JobChanged, Repaired, Unpinned
 from twin.scenario.hours import Shift
-from twin.scenario.job_checks import ambiguity, lot_faults, repeats, step_faults
+from twin.scenario.job_checks import ambiguity, lot_faults, repeats, step_faults, steps_faults
 from twin.scenario.model import Scenario
 from twin.scenario.products import Step
 from twin.scenario.references import jobs_with_places, pins_and_events
@@ -23,6 +23,7 @@ def feasibility_faults(scenario: Scenario) -> Iterator[Fault]:
     yield from cycles
     if not cycles:
         yield from _operation_faults(scenario, routings, placed)
+        yield from _scripted_change_faults(scenario, routings, placed)
         yield from flow_faults(scenario, routings, (job for _, job in placed))
     yield from _unlisted_predecessors(scenario)
     yield from _calendar_faults(scenario)
@@ -79,6 +80,28 @@ def _operation_faults(
         elif place.startswith("pins"):
             pinned.append((place, f"{entry.job}@{entry.step or routing.at[entry.station][0]}"))
     yield from repeats(pinned, field="")
+
+
+def _scripted_change_faults(
+    scenario: Scenario, routings: RoutingBook, placed: Sequence[tuple[str, Job]]
+) -> Iterator[Fault]:
+    jobs = {job.id: job for _, job in placed}
+    for index, event in enumerate(scenario.events):
+        if isinstance(event, JobChanged):
+            changed = jobs[event.job] = jobs[event.job].changed(event.changes())
+            yield from own_routing_faults(f"events[{index}]", changed, scenario, routings)
+
+
+def own_routing_faults(place: str, job: Job, scenario: Scenario, routings: RoutingBook) -> Iterator[Fault]:
+    """Why a job of a known product, or with steps of its own, cannot be done in the shop."""
+    if scenario.setup_rule == "cumulative":
+        yield from (Fault(place, not_cumulative(what)) for what in job_beyond_the_paper(job))
+    stations = {station.id: station for station in scenario.stations} if job.steps else {}
+    faults = list(steps_faults(f"{place}.steps", job.steps or (), stations))
+    try:
+        yield from faults or lot_faults(place, job, routings.of(job))
+    except CyclicRoutingError as cycle:
+        yield Fault(f"{place}.{'steps' if job.steps else 'kind'}", str(cycle))
 
 
 def _unlisted_predecessors(scenario: Scenario) -> Iterator[Fault]:

@@ -1,6 +1,6 @@
 """A job's routing: its steps, the stations that can do each, and which steps must come first."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
 from math import ceil
@@ -34,10 +34,15 @@ class RoutingStep(NamedTuple):
 
 
 class Routing:
-    """`steps` go by id. `order` lists each after all that it waits for, and `at` does so for each station."""
+    """`steps` go by id. `order` lists each after all that it waits for, and `at` does so for each station.
 
-    def __init__(self, steps: Mapping[str, RoutingStep], order: Iterable[str]) -> None:
-        self.steps = steps
+    `listed` is the routing without the steps that `with_step` has added.
+    """
+
+    def __init__(
+        self, steps: Mapping[str, RoutingStep], order: Iterable[str], listed: "Routing | None" = None
+    ) -> None:
+        self.steps, self.listed = steps, listed or self
         self.order = tuple(order)
         self.at: dict[str, tuple[str, ...]] = {}
         for step in self.order:
@@ -46,6 +51,21 @@ class Routing:
         self.is_by_station = all(step.modes.keys() == {name} for name, step in steps.items())
         self.is_ordered = any(step.after for step in steps.values())
         self._first_visits: dict[str, tuple[str, ...]] = {}
+
+    def with_step(self, name: str, station: str, again: str, before: Collection[str]) -> "Routing":
+        """With a step that waits for nothing, and that those `before` it wait for.
+
+        It has the times of the step `again`. Without one, or at another station, its time is not known: 0.
+        """
+        modes, _, wait = self.steps.get(again) or RoutingStep({}, (), 0)
+        if station not in modes:
+            sample = next(iter(self.steps[self.order[0]].modes.values())).setup_state
+            modes = {station: Mode(0, 0, sample._replace(step=name, own_setup=None))}
+        steps = {
+            step: each._replace(after=(*each.after, name)) if step in before else each
+            for step, each in self.steps.items()
+        }
+        return Routing(steps | {name: RoutingStep(modes, (), wait)}, (name, *self.order), self.listed)
 
     def ancestors(self, step: str, through: Callable[[str], bool] | None = None) -> Iterator[str]:
         """The steps that must come before `step`, each once, looking only past those `through` allows."""

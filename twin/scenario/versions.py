@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from twin.scenario.event_forms import JobAdded
+from twin.scenario.event_forms import JobAdded, JobChanged
 from twin.scenario.model import Scenario
 
 
@@ -22,4 +22,5 @@ def _uses_of_format_2(scenario: Scenario) -> Iterator[object]:
         )
     for job in (*scenario.jobs, *(event.job for event in scenario.events if isinstance(event, JobAdded))):
         yield job.steps or job.after or job.notes
+    yield from (isinstance(event, JobChanged) for event in scenario.events)
     yield from (getattr(entry, "step", None) for entry in (*scenario.pins, *scenario.events))

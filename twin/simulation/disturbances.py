@@ -18,6 +18,8 @@ class Disturbances:
     def __init__(self, floor: ShopFloor, script: Sequence[Event], seed: int) -> None:
         self._floor, self._env, self._shop = floor, floor.env, floor.state.shop
         self.arrivals_left = sum(event.type == "job_added" for event in script)
+        # A change of steps may give a closed job more work.
+        self.changes_left = sum("steps" in (event.changes or ()) for event in script)
         self._env.process(self._play(script))
         for unit in floor.units.values():
             self._carry_over_outage(unit)
@@ -35,6 +37,7 @@ class Disturbances:
                 self._env, max(0, event.at - self._now), REPAIR if event.type == "repaired" else DISTURB
             )
             self.arrivals_left -= event.type == "job_added"
+            self.changes_left -= "steps" in (event.changes or ())
             event = event._replace(at=self._now)
             if event.type == "repaired":
                 for unit in self._units_named(event):

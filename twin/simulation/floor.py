@@ -106,7 +106,8 @@ class ShopFloor:
             self._jobs[job].request(unit)
         nominal = job.duration(visit.step, visit.station)
         if visit.start is not None:
-            left = unit.processing_noise.remaining(*visit.id, nominal, worked(visit.start, now))
+            since, work = job.work_under_way(visit)
+            left = unit.processing_noise.remaining(*visit.id, work, worked(since, now))
             unit.assign((job, visit.setup, None, left))
             return
         spent = worked(visit.setup_start, now)

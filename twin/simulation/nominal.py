@@ -25,8 +25,6 @@ def run_at_nominal_times(state: State, plan: Plan) -> tuple[dict[OperationId, Op
     fork = copy_state(state, keep=())
     for unit in fork.all_units():
         unit.calendar, unit.outages = expected_calendar(unit, now), []
-        if unit.busy and unit.busy.repeat and fork.jobs[unit.busy.job].busy is not unit.busy:
-            unit.busy = None  # A plan does not count on rework that has only been set up for.
     if plan.at is None:
         # It may be a user's, which lists the operations of one instant in any order.
         plan = replace(plan, operations=tuple(_in_running_order(state, plan.operations)))

@@ -1,17 +1,19 @@
 """What a live shop refuses: events and updates that mean nothing. All else is taken as it happened."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from twin.errors import Fault, unknown
-from twin.model.events import Event
+from twin.model.events import PROGRESS, Event
 from twin.model.shop import Shop
 from twin.scenario import Job, Scenario
-from twin.scenario.feasibility import job_beyond_the_paper, not_cumulative
-from twin.scenario.job_checks import ambiguity, job_faults, job_order_faults, lot_faults, step_faults
+from twin.scenario.feasibility import own_routing_faults
+from twin.scenario.job_checks import ambiguity, job_faults, job_order_faults, step_faults
 from twin.scenario.references import station_faults
-from twin.scenario.routing_book import CyclicRoutingError
 from twin.state.attribution import steps_meant
 from twin.state.records import State
+
+_UNPLANNED = re.compile(r"#[0-9]+$")
 
 
 def event_faults(
@@ -34,13 +36,23 @@ def event_faults(
             yield from station_faults(place, event.station, event.unit, shop.stations)
         if event.job and job is None:
             yield Fault(f"{place}.job", unknown("job", event.job, known))
+        elif job and event.changes and shop.routing_for(job):
+            known[job.id] = job.changed(event.changes)
+            yield from own_routing_faults(place, known[job.id], shop.scenario, shop.routings)
         elif (
             job
-            and event.station in shop.stations
+            and _must_be_listed(shop, event)
             and (job.steps or not was_updated)
             and (routing := shop.routing_for(job))
         ):
             yield from step_faults(place, job.id, routing, event.station, event.step)
+
+
+def _must_be_listed(shop: Shop, event: Event) -> bool:
+    """Work that is reported off the routing is an extra step, and so is one with the id that it then gets."""
+    if event.station not in shop.stations or _UNPLANNED.search(event.step):
+        return False
+    return event.type not in PROGRESS or event.step not in ("", event.station)
 
 
 def may_be_ambiguous(shop: Shop, job: Job, event: Event) -> bool:
@@ -61,13 +73,8 @@ def ambiguity_faults(state: State, place: str, event: Event) -> Iterator[Fault]:
 def _added_job_faults(shop: Shop, place: str, job: Job, known: Mapping[str, Job]) -> Iterator[Fault]:
     if job.id in known:
         yield Fault(f"{place}.id", f"duplicate id {job.id!r}")
-    if shop.setup_rule.trails:
-        yield from (Fault(place, not_cumulative(what)) for what in job_beyond_the_paper(job))
     faults = list(job_faults(place, job, shop.products, shop.stations))
-    try:
-        yield from faults or lot_faults(place, job, shop.routings.of(job))
-    except CyclicRoutingError as cycle:
-        yield Fault(f"{place}.{'steps' if job.steps else 'kind'}", str(cycle))
+    yield from faults or own_routing_faults(place, job, shop.scenario, shop.routings)
 
 
 def update_faults(shop: Shop, update: Scenario) -> Iterator[Fault]:

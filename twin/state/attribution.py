@@ -1,6 +1,7 @@
 """Which step an event means when it names only a job and a station."""
 
 from twin.model.events import PROGRESS, Event
+from twin.state.evidence import SPREAD, may_be_over
 from twin.state.readiness import awaited_steps
 from twin.state.records import JobState, State, Visit
 
@@ -22,14 +23,21 @@ def steps_meant(state: State, job: JobState, event: Event) -> list[str]:
     station, listed = event.station, job.routing.at.get(event.station, ())
     if event.type == "unpinned":
         return job.routing.foremost(s for s in listed if s in job.pins and job.pins[s].station == station)
+    done = [visit for visit in job.visits.values() if visit.station == station and visit.end is not None]
+    done = sorted((visit for visit in done if not visit.part_of), key=lambda visit: visit.end or 0)
+    lacking = [visit.step for visit in done if visit.lacks(event.type)][-1:]
     if under_way := _under_way(state, job, event):
-        return under_way
+        is_late_finish = event.type == "operation_finished" and not may_be_over(
+            state, job.visits[under_way[0]], event.at
+        )
+        return lacking if lacking and is_late_finish else under_way
     open_steps = job.routing.foremost(step for step in listed if _is_open(job, step, event))
-    done = [visit for visit in job.visits.values() if visit.station == station]
-    last = max(reversed(done), key=lambda visit: visit.end or 0, default=None)
-    if last and _corrects(last, event) and all(any(awaited_steps(job, step)) for step in open_steps):
-        return [last.step]
-    return open_steps or ([last.step] if last else list(listed[-1:]))
+    is_due = any(not any(awaited_steps(job, step)) for step in open_steps)
+    if lacking and (event.type == "operation_finished" or not is_due):
+        return lacking
+    if done and _is_double_scan(state, job, done[-1], open_steps if is_due else [], event):
+        return [done[-1].step]
+    return open_steps or ([done[-1].step] if done else list(listed[-1:]))
 
 
 def _under_way(state: State, job: JobState, event: Event) -> list[str]:
@@ -37,8 +45,8 @@ def _under_way(state: State, job: JobState, event: Event) -> list[str]:
     units = state.units.get(event.station, ())
     visits = [unit.busy for unit in units if unit.busy and unit.busy.job == job.id]
     visits = [visit for visit in visits if visit.unit == event.unit] or visits
-    is_finish = event.type == "operation_finished"
-    visits = [visit for visit in visits if (visit.start is not None) == is_finish] or visits
+    has_started = event.type not in ("setup_started", "operation_started")
+    visits = [visit for visit in visits if (visit.start is not None) == has_started] or visits
     return job.routing.foremost(visit.step for visit in visits)
 
 
@@ -48,8 +56,14 @@ def _is_open(job: JobState, step: str, event: Event) -> bool:
     return visit is None or (visit.start is None and event.type in PROGRESS)
 
 
-def _corrects(visit: Visit, event: Event) -> bool:
-    """Whether the event can be the report of a time that was inferred for `visit`."""
-    if event.type == "operation_finished":
-        return visit.inferred_end
-    return event.type in PROGRESS and visit.inferred_start and visit.end == event.at
+def _is_double_scan(state: State, job: JobState, last: Visit, due: list[str], event: Event) -> bool:
+    """Whether it comes just after the same report of `last`, and cannot be of a step that is `due`."""
+    reported = {
+        "setup_started": last.setup_start,
+        "operation_started": last.start,
+        "operation_finished": last.end,
+    }
+    if (time := reported.get(event.type)) is None or event.at - time > state.shop.scan_window:
+        return False
+    is_finish = event.type == "operation_finished"
+    return all(is_finish and SPREAD * (event.at - time) < job.duration(step, event.station) for step in due)

@@ -30,10 +30,16 @@ def note_repair(outages: Iterable[Outage], at: int) -> None:
             outage.end = at
 
 
-def note_running(outages: Iterable[Outage], at: int) -> None:
-    """Work on a unit shows that it was repaired, though nobody said so."""
+def note_running(outages: Iterable[Outage], report: Event, window: int) -> None:
+    """Work on a unit shows that it was repaired, though nobody said so, unless it was only scanned late.
+
+    New work shows that after the `window` of a slow scan. Old work does halfway through the repair.
+    """
+    is_new = report.type in ("setup_started", "operation_started")
+    at = report.at if is_new else report.at - 1
     for outage in outages:
-        if outage.end is None and outage.begin <= at:
+        half = (outage.expected_end - outage.begin) // 2
+        if outage.end is None and at - outage.begin >= (min(window, half) if is_new else half):
             outage.end = min(at, outage.expected_end)
 
 
@@ -88,7 +94,9 @@ def reported_outages(shop: Shop, events: Iterable[Event]) -> dict[UnitId, list[O
             for unit in _units_named(shop, event):
                 note_repair(unrepaired.pop(unit, []), event.at)
         elif unrepaired and event.type in PROGRESS and len(named := _units_named(shop, event)) == 1:
-            note_running(unrepaired.pop(named[0], []), event.at)
+            note_running(unrepaired.get(named[0], []), event, shop.scan_window)
+            if left := [outage for outage in unrepaired.pop(named[0], []) if outage.end is None]:
+                unrepaired[named[0]] = left
     return outages
 
 

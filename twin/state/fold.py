@@ -6,10 +6,9 @@ from twin.model.events import Event, job_added, pinned
 from twin.model.shop import Shop
 from twin.scenario import Scenario
 from twin.scenario.setup_state import SetupState
-from twin.state import progress
-from twin.state.attribution import step_meant
+from twin.state import job_events, progress, visits
 from twin.state.downtime import forget_outages, note_breakdown, note_repair
-from twin.state.records import Deviation, Fixed, JobState, State, UnitState
+from twin.state.records import JobState, State, UnitState
 
 # A unit's state stays small even if a faulty terminal reports it down again and again.
 _MOST_OUTAGES = 200
@@ -44,41 +43,7 @@ def apply(state: State, event: Event) -> None:
 
 
 def _add_job(state: State, event: Event) -> None:
-    spec = event.added
-    assert spec
-    if spec.id in state.jobs:
-        state.deviations.append(Deviation("ignored", event.at, spec.id, "", f"{spec.id} was added twice"))
-        return
-    routing = state.shop.routing_for(spec)
-    if routing is None:
-        # It is dated before the update that brings its product, and waits for that.
-        state.early_events.setdefault(spec.id, []).append(event)
-        return
-    job = JobState(spec, routing, max(spec.release, event.at), spec.due, len(routing.steps))
-    state.jobs[spec.id] = state.open_jobs[spec.id] = job
-    for early in state.early_events.pop(spec.id, ()):
-        apply(state, early._replace(at=event.at))
-
-
-def _cancel(state: State, job: JobState, event: Event) -> None:
-    if job.id in state.open_jobs and job.cancelled_at is None:
-        job.cancelled_at = event.at
-        progress.recount(state, job)
-
-
-def _change_due(state: State, job: JobState, event: Event) -> None:
-    job.due = event.due
-
-
-def _pin(state: State, job: JobState, event: Event) -> None:
-    step = step_meant(state, job, event)
-    if step and job.can_do(step, event.station):
-        exists = event.unit is None or event.unit <= len(state.units[event.station])
-        job.pins[step] = Fixed(event.start, event.unit if exists else None, event.station)
-
-
-def _unpin(state: State, job: JobState, event: Event) -> None:
-    job.pins.pop(step_meant(state, job, event) or "", None)
+    job_events.add(state, event, apply)
 
 
 def _units_named(state: State, event: Event) -> list[UnitState]:
@@ -108,9 +73,9 @@ def _update_shop(state: State, event: Event) -> None:
     for unit in state.all_units():
         unit.history = tuple(_in_new_family(state.shop, each) for each in unit.history)
     for job in state.jobs.values():
-        job.reroute(state.shop.routing_for(job.spec) or job.routing)
+        job.reroute(state.shop.routing_for(job.spec) or job.listed_routing)
         if job.id in state.open_jobs:
-            progress.recount(state, job)
+            visits.recount(state, job)
     for added in [each for waiting in state.early_events.values() for each in waiting if each.added]:
         state.early_events[added.job].remove(added)
         _add_job(state, added._replace(at=event.at))
@@ -124,10 +89,13 @@ _JOB_HANDLERS: dict[str, Callable[[State, JobState, Event], None]] = {
     "setup_started": progress.start_setup,
     "operation_started": progress.start_operation,
     "operation_finished": progress.finish_operation,
-    "job_cancelled": _cancel,
-    "due_changed": _change_due,
-    "pinned": _pin,
-    "unpinned": _unpin,
+    "operation_paused": progress.pause_operation,
+    "operation_progressed": progress.count_pieces,
+    "job_changed": job_events.change,
+    "job_cancelled": job_events.cancel,
+    "due_changed": job_events.change_due,
+    "pinned": job_events.pin,
+    "unpinned": job_events.unpin,
 }
 _SHOP_HANDLERS: dict[str, Callable[[State, Event], None]] = {
     "job_added": _add_job,

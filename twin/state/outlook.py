@@ -20,7 +20,7 @@ def expected_operation(state: State, visit: Visit, now: int) -> Operation:
     if start is None:
         set_up = expected_setup_end(state, visit, now)
         start = calendar.next_open(max(set_up, job.pinned_start(visit.step), job.free_at))
-    end = calendar.advance(start, duration)
+    end = calendar.advance(*(job.work_under_way(visit) if visit.counted else (start, duration)))
     if end < now:
         end = calendar.advance(now, max(1, round(duration * OVERRUN_SHARE)))
     pauses = tuple(calendar.closed_between(visit.setup_start, end))

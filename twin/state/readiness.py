@@ -26,7 +26,7 @@ class Blocker(NamedTuple):
 def blockers(state: State, job: JobState, step: str, now: int) -> Iterator[Blocker]:
     """All that keeps `step` from starting at `now`, apart from its unit."""
     for before in _jobs_before(state, job):
-        if _has_work_left(before):
+        if before.unfinished:
             yield Blocker("job", before.id)
         elif before.free_at > now:
             yield Blocker("job", before.id, before.free_at)
@@ -49,8 +49,8 @@ def is_within_reach(state: State, job: JobState, step: str, now: int) -> bool:
 
 
 def awaited_jobs(state: State, job: JobState) -> list[JobState]:
-    """The jobs that it waits for and that have work left, rework under way included."""
-    return list(filter(_has_work_left, _jobs_before(state, job)))
+    """The jobs that it waits for and that have work left."""
+    return [before for before in _jobs_before(state, job) if before.unfinished]
 
 
 def awaited_steps(job: JobState, step: str) -> Iterator[str]:
@@ -70,7 +70,3 @@ def available_at(state: State, job: JobState) -> int:
 def _jobs_before(state: State, job: JobState) -> list[JobState]:
     """A job that the state has forgotten is long complete."""
     return [state.jobs[name] for name in job.spec.after if name in state.jobs]
-
-
-def _has_work_left(job: JobState) -> bool:
-    return bool(job.unfinished or job.busy)

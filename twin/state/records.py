@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import count
+from operator import attrgetter
 from typing import NamedTuple
 
 from twin.model.events import Event
@@ -25,13 +27,18 @@ from twin.time.spans import Span
 
 
 class Deviation(NamedTuple):
-    """Something that the floor did against the rules. It is taken as it happened."""
+    """Something that the floor did against the rules, or a report that had to be interpreted.
+
+    `event` is the id of the report that showed it.
+    """
 
     kind: str
     at: int
     job: str
     station: str
     message: str
+    step: str = ""
+    event: str = ""
 
 
 class Fixed(NamedTuple):
@@ -40,6 +47,22 @@ class Fixed(NamedTuple):
     start: int | None
     unit: int | None
     station: str
+
+
+class ExtraStep(NamedTuple):
+    """Unplanned work at a station: the step `again` once more, which those `before` it then wait for."""
+
+    station: str
+    again: str
+    before: tuple[str, ...]
+
+
+class Remainder(NamedTuple):
+    """What is left of a paused step: `left` parts in `whole` of what it takes once `pieces` are done."""
+
+    pieces: int
+    left: int = 1
+    whole: int = 1
 
 
 @dataclass(slots=True)
@@ -55,7 +78,16 @@ class Outage:
 class Visit:
     """The record of an operation that has begun. Until it starts, `setup` is the expected one.
 
-    An inferred time was not reported, and gives way to a report. A `repeat` does a finished step again.
+    Attributes:
+        inferred_setup, inferred_start, inferred_end: The time was not reported, or not believed.
+        doubtful: The reports of it are at odds with others.
+        origin: It is `rework`, an `extra` step, or the `resumed` rest of a paused one.
+        part_of: The step that it was paused in. It then has a step id of its own.
+        counted: The pieces of its step that were last reported done, and when.
+        believed_until: After an inferred end, the latest time at which a reported one is plausible.
+        heard_late: The types of its reports that came after it was over.
+        restarted_at: When it was reported as begun again, without that being taken for rework.
+        turn: Its place among the operations that took no time at its instant.
     """
 
     job: str
@@ -71,11 +103,42 @@ class Visit:
     inferred_setup: bool = False
     inferred_start: bool = False
     inferred_end: bool = False
-    repeat: bool = False
+    doubtful: bool = False
+    origin: str = ""
+    part_of: str = ""
+    counted: tuple[int, int] | None = None
+    believed_until: int = 0
+    heard_late: tuple[str, ...] = ()
+    restarted_at: int | None = None
+    turn: int = 0
 
     @property
     def id(self) -> OperationId:
         return self.job, self.step
+
+    @property
+    def marks(self) -> tuple[str, ...]:
+        flags = (
+            self.inferred_setup,
+            self.inferred_start,
+            self.inferred_end,
+            self.doubtful,
+            self.part_of,
+            self.origin,
+        )
+        if not any(flags):
+            return ()
+        names = "inferred_setup", "inferred_start", "inferred_end", "doubtful", "part", self.origin
+        return tuple(name for name, flag in zip(names, flags, strict=True) if flag)
+
+    def lacks(self, report: str) -> bool:
+        """Whether a time of it was inferred, and the report of this type has yet to come."""
+        inferred = {
+            "setup_started": self.inferred_setup,
+            "operation_started": self.inferred_start,
+            "operation_finished": self.inferred_end,
+        }
+        return inferred.get(report, False) and report not in self.heard_late
 
     def actual(self) -> Operation:
         assert self.start is not None
@@ -94,6 +157,7 @@ class Visit:
             pauses,
             step=self.step,
             wait=self.wait,
+            marks=self.marks,
         )
 
 
@@ -131,6 +195,9 @@ class JobState:
         busy: The visit that holds it.
         free_at: When its finished work, and any wait after that, is over. For a closed job, its completion.
         visits: By step, as are its `pins`.
+        extra_steps: The unplanned steps that `routing` has beyond the `listed_routing`.
+        remainders: What is left of each step that has been paused.
+        due_changed_at: When a `job_changed` last gave it a due date.
         passed: By station of the flow rule, how many later arrivals the rule has put ahead of it.
     """
 
@@ -145,6 +212,13 @@ class JobState:
     visits: dict[str, Visit] = field(default_factory=dict)
     pins: dict[str, Fixed] = field(default_factory=dict)
     passed: dict[str, int] = field(default_factory=dict)
+    extra_steps: dict[str, ExtraStep] = field(default_factory=dict)
+    remainders: dict[str, Remainder] = field(default_factory=dict)
+    due_changed_at: int | None = None
+
+    @property
+    def listed_routing(self) -> Routing:
+        return self.routing.listed
 
     @property
     def id(self) -> str:
@@ -155,11 +229,48 @@ class JobState:
         return step in self.routing.steps and station in self.routing.steps[step].modes
 
     def duration(self, step: str, station: str) -> int:
-        """Nominal. 0 for work that an update took off the routing after it had begun."""
+        """The nominal time of a step, or of what is left of a paused one."""
+        if step not in self.remainders:
+            return self.time_after(step, station, 0)
+        pieces, left, whole = self.remainders[step]
+        return -(-self.time_after(step, station, pieces) * left // whole)
+
+    def time_after(self, step: str, station: str, pieces: int) -> int:
+        """The nominal time once `pieces` are done. 0 for work that an update has taken off the routing."""
         try:
-            return self.routing.steps[step].modes[station].duration(self.spec.quantity)
+            mode = self.routing.steps[step].modes[station]
         except KeyError:
             return 0
+        if not (pieces and mode.time):
+            return mode.duration(self.spec.quantity)
+        return mode._replace(fixed=0).duration(max(0, self.spec.quantity - pieces))
+
+    def pieces_done(self, step: str) -> int:
+        """When the step was last paused."""
+        return self.remainders[step].pieces if step in self.remainders else 0
+
+    def work_under_way(self, visit: Visit) -> tuple[int, int]:
+        """A moment in a visit that has started, and the nominal work that was left then."""
+        assert visit.start is not None
+        pieces, at = visit.counted or (0, 0)
+        goes_by_piece = (
+            pieces
+            and self.can_do(visit.step, visit.station)
+            and self.routing.steps[visit.step].modes[visit.station].time
+        )
+        if goes_by_piece:
+            return at, self.time_after(visit.step, visit.station, pieces)
+        return visit.start, self.duration(visit.step, visit.station)
+
+    def inferred_part(self, step: str) -> Visit | None:
+        """The latest part of a paused step, if nobody has said that it was paused."""
+        last = next((visit for visit in reversed(self.visits.values()) if visit.part_of == step), None)
+        return last if last and step not in self.visits and last.lacks("operation_finished") else None
+
+    def free_step_id(self, stem: str, sign: str, first: int) -> str:
+        """The first of `stem`, `sign` and a number that is no step of the job."""
+        ids = (f"{stem}{sign}{number}" for number in count(first))
+        return next(each for each in ids if each not in self.visits and each not in self.routing.steps)
 
     def setup_state(self, step: str, station: str) -> SetupState:
         return self.routing.steps[step].modes[station].setup_state
@@ -188,7 +299,7 @@ class JobState:
 
     def has_visited(self, station: str) -> bool:
         """Whether any of its work has begun there."""
-        if self.routing.is_by_station:
+        if self.routing.is_by_station and not self.remainders:
             return station in self.visits
         return any(visit.station == station for visit in self.visits.values())
 
@@ -198,15 +309,20 @@ class JobState:
 
     def reroute(self, routing: Routing) -> None:
         """Take an updated routing. Work and pins on a step that it lacks go to another at their station."""
+        for step, extra in self.extra_steps.items():
+            if step not in routing.listed.steps:
+                routing = routing.with_step(step, *extra)
         self.routing = routing
-        lost = [visit for step, visit in self.visits.items() if step not in routing.steps]
+        lost = [
+            visit for step, visit in self.visits.items() if step not in routing.steps and not visit.part_of
+        ]
         for visit in sorted(lost, key=lambda visit: visit.setup_start):
-            if step := self._heir(visit.station, self.visits):
-                self.visits[step], visit.step = self.visits.pop(visit.step), step
+            if heir := self._heir(visit.station, self.visits):
+                self.visits[heir], visit.step = self.visits.pop(visit.step), heir
         for old, pin in [each for each in self.pins.items() if not self.can_do(each[0], each[1].station)]:
             del self.pins[old]
-            if old not in routing.steps and (step := self._heir(pin.station, self.visits | self.pins)):
-                self.pins[step] = pin
+            if old not in routing.steps and (heir := self._heir(pin.station, self.visits | self.pins)):
+                self.pins[heir] = pin
 
     def _heir(self, station: str, taken: Collection[str]) -> str | None:
         return next((step for step in self.routing.at.get(station, ()) if step not in taken), None)
@@ -225,6 +341,8 @@ class State:
         self.open_jobs: dict[str, JobState] = {}
         self.units: dict[str, list[UnitState]] = {}
         self.deviations: list[Deviation] = []
+        # An instant, and how many operations that took no time have ended at it.
+        self.turns = 0, 0
         # Events that are dated before their job was added wait here for it.
         self.early_events: dict[str, list[Event]] = {}
         self.fit_units()
@@ -251,10 +369,16 @@ class State:
         shop, station = self.shop, unit.station
         return shop.setup_rule.setup(shop.setups[station], unit.history, job.setup_state(step, station))
 
+    def next_turn(self, instant: int) -> int:
+        self.turns = instant, (self.turns[1] if self.turns[0] == instant else 0) + 1
+        return self.turns[1]
+
     def actuals(self) -> tuple[Operation, ...]:
         """Every finished operation."""
         visits = (visit for job in self.jobs.values() for visit in job.visits.values())
-        return in_order(visit.actual() for visit in visits if visit.end is not None)
+        return in_order(
+            visit.actual() for visit in sorted(visits, key=attrgetter("turn")) if visit.end is not None
+        )
 
     def score(self, operations: Iterable[Operation]) -> tuple[int, Tardiness]:
         """The makespan and the total weighted tardiness of these operations of its jobs."""
@@ -263,9 +387,8 @@ class State:
         return max(ends.values(), default=0), total_tardiness(late)
 
     def needed_jobs(self) -> set[str]:
-        """The jobs that the future depends on: those that are open, hold a unit, or are waited for."""
-        held = {unit.busy.job for unit in self.all_units() if unit.busy}
-        return held.union(self.open_jobs, *(job.spec.after for job in self.open_jobs.values()))
+        """The jobs that the future depends on: those that are open, or are waited for."""
+        return set(self.open_jobs).union(*(job.spec.after for job in self.open_jobs.values()))
 
     def forget_closed_jobs(self, keep: Collection[str] = ()) -> None:
         """Drop the jobs that are neither needed nor in `keep`."""

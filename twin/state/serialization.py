@@ -8,10 +8,20 @@ from twin.model.events import dump_event, load_event
 from twin.model.shop import Shop
 from twin.scenario import Job
 from twin.scenario.setup_state import SetupState
-from twin.state.records import Deviation, Fixed, JobState, Outage, State, UnitState, Visit
+from twin.state.records import (
+    Deviation,
+    ExtraStep,
+    Fixed,
+    JobState,
+    Outage,
+    Remainder,
+    State,
+    UnitState,
+    Visit,
+)
 
 # A checkpoint of another version is thrown away and folded again from the events.
-SNAPSHOT_VERSION = 2
+SNAPSHOT_VERSION = 3
 
 
 def dump_state(state: State) -> dict[str, Any]:
@@ -19,6 +29,7 @@ def dump_state(state: State) -> dict[str, Any]:
     return {
         "version": SNAPSHOT_VERSION,
         "floor_time": state.floor_time,
+        "turns": state.turns if state.turns[0] == state.floor_time else (0, 0),
         "jobs": [dump_job(job) for job in state.jobs.values()],
         "open_jobs": list(state.open_jobs),
         "units": [_dump_unit(unit) for unit in state.all_units()],
@@ -30,7 +41,7 @@ def dump_state(state: State) -> dict[str, Any]:
 def load_state(shop: Shop, data: Mapping[str, Any]) -> State:
     """`shop` may have more stations, units or products than when the state was dumped, and other times."""
     state = State(shop)
-    state.floor_time = data["floor_time"]
+    state.floor_time, state.turns = data["floor_time"], tuple(data["turns"])
     state.jobs = {entry["spec"]["id"]: load_job(shop, entry) for entry in data["jobs"]}
     state.open_jobs = {job: state.jobs[job] for job in data["open_jobs"]}
     for entry in data["units"]:
@@ -57,6 +68,10 @@ def _dump_visit(visit: Visit) -> list[Any]:
 def _load_visit(values: list[Any]) -> Visit:
     visit = Visit(*values)
     visit.pauses = tuple((begin, end) for begin, end in visit.pauses)
+    visit.heard_late, visit.counted = (
+        tuple(visit.heard_late),
+        visit.counted and (visit.counted[0], visit.counted[1]),
+    )
     return visit
 
 
@@ -68,6 +83,9 @@ def dump_job(job: JobState) -> dict[str, Any]:
         "visits": [_dump_visit(visit) for visit in job.visits.values()],
         "pins": dict(job.pins),
         "passed": dict(job.passed),
+        "extra_steps": dict(job.extra_steps),
+        "remainders": dict(job.remainders),
+        "due_changed_at": job.due_changed_at,
     }
 
 
@@ -78,6 +96,11 @@ def load_job(shop: Shop, entry: Mapping[str, Any]) -> JobState:
     job.visits = {visit.step: visit for visit in map(_load_visit, entry["visits"])}
     job.pins = {step: Fixed(*pin) for step, pin in entry["pins"].items()}
     job.passed = dict(entry["passed"])
+    job.extra_steps = {
+        step: ExtraStep(at, again, tuple(ids)) for step, (at, again, ids) in entry["extra_steps"].items()
+    }
+    job.remainders = {step: Remainder(*left) for step, left in entry["remainders"].items()}
+    job.due_changed_at = entry["due_changed_at"]
     if job.visits or job.pins:
         job.reroute(job.routing)
     return job
@@ -88,7 +111,7 @@ def _dump_unit(unit: UnitState) -> dict[str, Any]:
         "station": unit.station,
         "number": unit.number,
         "history": unit.history,
-        "busy": unit.busy and _dump_visit(unit.busy),
+        "busy": unit.busy and unit.busy.job,
         "free_at": unit.free_at,
         "outages": [[outage.begin, outage.expected_end, outage.end] for outage in unit.outages],
     }
@@ -100,9 +123,7 @@ def _load_unit(state: State, entry: Mapping[str, Any]) -> None:
     unit.free_at = entry["free_at"]
     unit.outages = [Outage(*outage) for outage in entry["outages"]]
     if entry["busy"]:
-        visit = _load_visit(entry["busy"])
-        job = state.jobs[visit.job]
-        own = (v for v in job.visits.values() if v.end is None and state.unit_of(v) is unit)
-        unit.busy = visit if visit.repeat else next(own)
+        job = state.jobs[entry["busy"]]
+        visit = unit.busy = next(v for v in job.visits.values() if v.end is None and state.unit_of(v) is unit)
         if visit.start is not None or state.shop.setup_rule.needs_job:
             job.busy = unit.busy

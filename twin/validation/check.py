@@ -6,7 +6,6 @@ from twin.collector import collector_paused
 from twin.model.plans import Plan, Tardiness
 from twin.state import State
 from twin.state.downtime import expected_calendar
-from twin.state.outlook import expected_operation
 from twin.validation.coverage import Operations, cover
 from twin.validation.sequence import flow_violations, job_order_violations, precedence_violations
 from twin.validation.sweep import Booking, book, overlap_violations
@@ -28,7 +27,8 @@ def operation_violations(
     now, rule, excused = at or 0, state.shop.setup_rule.name, set(missed_pins)
     calendars = {unit.id: expected_calendar(unit, now) for unit in state.all_units()}
     violations: list[Violation] = []
-    bookings, out_of_order = list(_repeat_visits(state, now)), precedence_violations(state, operations)
+    bookings: list[Booking] = []
+    out_of_order = precedence_violations(state, operations)
     for key, operation in operations.items():
         job, calendar = state.jobs[operation.job], calendars[operation.unit_id]
         if visit := job.visits.get(key[1]):
@@ -59,11 +59,3 @@ def figure_violations(
     if total_tardiness is not None and round(total_tardiness, 3) != true_tardiness:
         message = f"the plan states a total tardiness of {total_tardiness}, but has {true_tardiness}"
         yield broken("tardiness", message)
-
-
-def _repeat_visits(state: State, now: int) -> Iterator[Booking]:
-    """Rework is no part of a plan, but holds its unit and its job all the same."""
-    for unit in state.all_units():
-        if unit.busy and unit.busy.repeat and state.jobs[unit.busy.job].busy is unit.busy:
-            operation = expected_operation(state, unit.busy, now)
-            yield book(state.shop.setup_rule.name, operation, operation.begin, has_begun=True)

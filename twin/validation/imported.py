@@ -56,7 +56,7 @@ class ImportedPlan(NamedTuple):
 
 _PLAN, _MATRICES = TypeAdapter(PlanForm), TypeAdapter(Matrices)
 # These follow from the rest, and go stale when someone moves an operation by hand.
-_DERIVED = frozenset({"setup_start", "pauses", "wait", "setup_start_date", "start_date", "end_date"})
+_DERIVED = frozenset({"setup_start", "pauses", "wait", "marks", "setup_start_date", "start_date", "end_date"})
 
 
 def parse_plans(data: object, clock: Clock | None) -> list[ImportedPlan | Matrices]:

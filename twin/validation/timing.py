@@ -61,7 +61,7 @@ def frozen_violations(
             )
         yield from _processing_violations(job, operation, calendar)
     elif visit.end is None:
-        soonest = max(now, calendar.advance(visit.start, job.duration(visit.step, visit.station)))
+        soonest = max(now, calendar.advance(*job.work_under_way(visit)))
         if operation.end < soonest:
             yield broken_by(
                 "duration", operation, f"ends at {operation.end}, but cannot end before {soonest}"

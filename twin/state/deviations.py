@@ -1,0 +1,37 @@
+"""Taking note of what a real floor did against the rules, and of the reports that had to be interpreted."""
+
+from twin.model.events import Event
+from twin.state.readiness import blockers
+from twin.state.records import Deviation, JobState, State, Visit
+
+# The deviations that state a reading of the reports, which a planner may want to overrule.
+DOUBTS = frozenset(
+    {
+        "unreported_finish",
+        "unreported_pause",
+        "unreported_start",
+        "late_report",
+        "repeated_report",
+        "wrong_unit",
+        "ignored",
+    }
+)
+
+
+def note(state: State, kind: str, event: Event, what: str, about: Visit | None = None) -> None:
+    """`what` continues a sentence on the visit it is `about`, or else on the event's own operation."""
+    job, station = (about.job, about.station) if about else (event.job, event.station)
+    step = about.part_of or about.step if about else event.step
+    state.deviations.append(
+        Deviation(kind, event.at, job, station, f"{job} at {station} {what}", step, event.id)
+    )
+
+
+def note_early_start(state: State, job: JobState, visit: Visit, event: Event, start: int) -> None:
+    for reason, name, until in blockers(state, job, visit.step, start):
+        if reason == "release":
+            note(state, "before_release", event, f"started before the job's release at {until}", visit)
+        elif reason == "wait":
+            note(state, "wait", event, f"started before the job's wait was over at {until}", visit)
+        elif reason in ("step", "job") and job.cancelled_at is None:
+            note(state, "precedence", event, f"started before {name} was done", visit)

@@ -1,0 +1,107 @@
+"""What becomes of work under way when a report needs its unit or its job, and nobody said that it stopped."""
+
+from twin.model.events import Event
+from twin.state import visits
+from twin.state.deviations import note
+from twin.state.downtime import working_calendar
+from twin.state.evidence import SPREAD, latest_plausible_end, may_be_over, nominal_end
+from twin.state.records import JobState, State, UnitState, Visit
+
+
+def make_way(state: State, visit: Visit | None, event: Event, is_passed: bool = False) -> None:
+    """It is over if it has had time to be, or `is_passed` by a later step of its job. Or it is paused."""
+    if visit is None:
+        return
+    job, other = state.jobs[visit.job], f"{event.job} at {event.station}"
+    if visit.start is None:
+        note(state, "abandoned_setup", event, f"was set up, but {other} came first", visit)
+        visits.abandon(state, job, visit)
+        return
+    is_over = is_passed or may_be_over(state, visit, event.at)
+    if not is_over and visit.origin == "rework" and not visit.counted and visit.step not in job.remainders:
+        note(
+            state, "repeated_report", event, f"was not done again after all, for {other} came so soon", visit
+        )
+        visits.abandon(state, job, visit)
+        return
+    visit.inferred_end, visit.believed_until = True, latest_plausible_end(state, visit)
+    if is_over:
+        came = f"{event.job} came to {event.station}"
+        note(state, "unreported_finish", event, f"had not been finished when {came}", visit)
+        end = event.at if visit.origin == "extra" else min(event.at, nominal_end(state, visit))
+        visits.finish(state, job, visit, end)
+    else:
+        note(
+            state,
+            "unreported_pause",
+            event,
+            f"is taken as paused: it cannot have been done when {other} began",
+            visit,
+        )
+        visits.pause(state, job, visit, event.at, None)
+
+
+def free_job(state: State, job: JobState, step: str, event: Event) -> None:
+    """Make way for `step` in its job. That it has come so far also ends earlier steps that seemed paused."""
+    if job.busy and job.busy.step != step:
+        make_way(state, job.busy, event, is_passed=job.routing.precedes(job.busy.step, step))
+    for paused in [each for each in job.remainders if each not in job.visits]:
+        if (part := job.inferred_part(paused)) and job.routing.precedes(paused, step):
+            note(state, "unreported_finish", event, f"was done, since the job has gone on to {step}", part)
+            visits.conclude(state, job, part)
+
+
+def unit_for(state: State, job: JobState, step: str, event: Event) -> UnitState:
+    """The unit reported or pinned, unless other work is likelier to be there. Otherwise a free one.
+
+    Of those, it is the one that the plan names, or the one with the shortest setup.
+    """
+    units = state.units[event.station]
+    if len(units) == 1:
+        return units[0]
+    pin = job.pins.get(step)
+    number = event.unit or (pin.unit if pin and pin.station == event.station else None)
+    named = units[number - 1] if number and number <= len(units) else None
+    if named and not (named.busy and _stays(state, named.busy, event.at) and any(not u.busy for u in units)):
+        return named
+
+    def unlikeliness(unit: UnitState) -> tuple[int, ...]:
+        is_taken = bool(unit.busy) or _was_taken(unit, job.duration(step, unit.station), event)
+        is_planned, overdue = unit.number == event.planned_unit, _overdue(state, unit.busy, event.at)
+        return (
+            bool(unit.busy),
+            -overdue,
+            is_taken,
+            unit.is_down,
+            not is_planned,
+            state.setup_for(unit, job, step),
+            unit.free_at,
+        )
+
+    unit = min(units, key=unlikeliness)
+    if named and named.busy and event.unit:
+        note(
+            state,
+            "wrong_unit",
+            event,
+            f"is taken to be on unit {unit.number}, for {named.busy.job} is on {number}",
+        )
+    return unit
+
+
+def _stays(state: State, visit: Visit, at: int) -> bool:
+    """Whether a report of its unit is likelier wrong than the visit over. A job is not closed on a guess."""
+    if visit.start is None:
+        return True
+    is_last = state.jobs[visit.job].unfinished == 1
+    return at < (latest_plausible_end(state, visit) if is_last else nominal_end(state, visit))
+
+
+def _overdue(state: State, visit: Visit | None, at: int) -> int:
+    return at - nominal_end(state, visit) if visit and visit.start is not None else 0
+
+
+def _was_taken(unit: UnitState, duration: int, event: Event) -> bool:
+    """Whether the unit had other work for most of the time that an operation, reported only as done, took."""
+    worked = working_calendar(unit).open_between(min(unit.free_at, event.at), event.at)
+    return event.type == "operation_finished" and SPREAD * worked < duration

@@ -1,0 +1,25 @@
+"""What is plausible on a real floor. The readings of doubtful reports rest on these few measures."""
+
+from twin.state.downtime import working_calendar
+from twin.state.records import State, Visit
+
+# Work seldom takes under its nominal time divided by this, or over that time multiplied by it.
+SPREAD = 2
+
+
+def nominal_end(state: State, visit: Visit, times: int = 1) -> int:
+    """When a visit that has started would end, if what is left of it took so many `times` its nominal."""
+    since, work = state.jobs[visit.job].work_under_way(visit)
+    return working_calendar(state.unit_of(visit)).advance(since, times * work)
+
+
+def may_be_over(state: State, visit: Visit, at: int) -> bool:
+    """Whether a visit has been worked on for long enough to be done by `at`."""
+    if visit.start is None:
+        return False
+    since, work = state.jobs[visit.job].work_under_way(visit)
+    return SPREAD * working_calendar(state.unit_of(visit)).open_between(since, at) >= work
+
+
+def latest_plausible_end(state: State, visit: Visit) -> int:
+    return nominal_end(state, visit, SPREAD)

@@ -1,0 +1,101 @@
+"""Folding what happens to a job as a whole: it is added, changed, cancelled or pinned."""
+
+from collections.abc import Callable, Sequence
+
+from twin.model.events import PROGRESS, Event
+from twin.state import visits
+from twin.state.attribution import step_meant
+from twin.state.displacement import make_way
+from twin.state.records import Deviation, Fixed, JobState, State, UnitState
+
+Apply = Callable[[State, Event], None]
+
+
+def add(state: State, event: Event, apply: Apply) -> None:
+    spec = event.added
+    assert spec
+    if spec.id in state.jobs:
+        message = f"{spec.id} was added twice"
+        state.deviations.append(Deviation("ignored", event.at, spec.id, "", message, "", event.id))
+        return
+    routing = state.shop.routing_for(spec)
+    if routing is None:
+        # It is dated before the update that brings its product, and waits for that.
+        state.early_events.setdefault(spec.id, []).append(event)
+        return
+    early = state.early_events.pop(spec.id, [])
+    reports = [each for each in early if each.type in PROGRESS]
+    release = max(spec.release, min([event.at, *(each.at for each in reports)]))
+    job = state.jobs[spec.id] = state.open_jobs[spec.id] = JobState(
+        spec, routing, release, spec.due, len(routing.steps)
+    )
+    if reports:
+        _take_in_earlier_work(state, job, reports, apply)
+    for each in early:
+        if each.type not in PROGRESS:
+            apply(state, each._replace(at=event.at))
+
+
+def _take_in_earlier_work(state: State, job: JobState, reports: Sequence[Event], apply: Apply) -> None:
+    """Reports from before the job was entered stand as they are: they are folded on units of their own."""
+    aside = State(state.shop)
+    aside.jobs, aside.open_jobs = {job.id: job}, {job.id: job}
+    for report in reports:
+        apply(aside, report)
+    for own, unit in zip(aside.all_units(), state.all_units(), strict=True):
+        _hand_over(state, aside, own, unit, reports[-1])
+    state.deviations += aside.deviations
+    state.floor_time = max(state.floor_time, aside.floor_time)
+    visits.recount(state, job)
+
+
+def _hand_over(state: State, aside: State, own: UnitState, unit: UnitState, report: Event) -> None:
+    """Of two visits that hold one unit, the earlier makes way for the later."""
+    if own.busy and unit.busy and unit.busy.setup_start <= own.busy.setup_start:
+        make_way(
+            state,
+            unit.busy,
+            report._replace(at=max(own.busy.setup_start, unit.busy.start or 0), station=unit.station),
+        )
+    elif own.busy and unit.busy:
+        later = max(unit.busy.setup_start, own.busy.start or 0)
+        make_way(aside, own.busy, report._replace(at=later, job=unit.busy.job, station=unit.station))
+    if not unit.busy and (own.busy or own.free_at > unit.free_at):
+        unit.busy, unit.history = own.busy, own.history
+    unit.free_at = max(unit.free_at, own.free_at)
+
+
+def change(state: State, job: JobState, event: Event) -> None:
+    """Finished work stays as it was."""
+    changes = event.changes or {}
+    spec = job.spec.changed({name: value for name, value in changes.items() if name != "due"})
+    routing = state.shop.routing_for(spec)
+    job.spec = spec if routing else spec.model_copy(update={"steps": job.spec.steps})
+    if "due" in changes:
+        job.due, job.due_changed_at = changes["due"], event.at
+    if "release" in changes and not job.visits:
+        job.release = max(spec.release, min(job.release, event.at))
+    if routing and "steps" in changes:
+        job.reroute(routing)
+        visits.recount(state, job)
+
+
+def cancel(state: State, job: JobState, event: Event) -> None:
+    if job.id in state.open_jobs and job.cancelled_at is None:
+        job.cancelled_at = event.at
+        visits.recount(state, job)
+
+
+def change_due(state: State, job: JobState, event: Event) -> None:
+    job.due = event.due
+
+
+def pin(state: State, job: JobState, event: Event) -> None:
+    step = step_meant(state, job, event)
+    if step and job.can_do(step, event.station):
+        exists = event.unit is None or event.unit <= len(state.units[event.station])
+        job.pins[step] = Fixed(event.start, event.unit if exists else None, event.station)
+
+
+def unpin(state: State, job: JobState, event: Event) -> None:
+    job.pins.pop(step_meant(state, job, event) or "", None)
