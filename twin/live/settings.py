@@ -7,6 +7,7 @@ from pydantic import Field
 from optimizer.runtime.threads import usable_cores
 from twin.live.clock import ClockMode
 from twin.planning import PlanSettings
+from twin.policies import PolicySettings
 from twin.scenario.fields import NUMBER, Duration, Record
 from twin.state import State
 
@@ -34,6 +35,22 @@ class ShopSettings(Record):
     clock: ClockMode = Field(
         "auto", description="Whether the shop's now is the wall clock's, or the date of its latest event."
     )
+
+    @property
+    def policy_settings(self) -> PolicySettings:
+        """The settings under which the policy `reschedule` simulates this shop."""
+        return PolicySettings(**self.model_dump(include={"preference", "frozen_window", "change_price"}))
+
+    def assumptions(self) -> list[str]:
+        """Where a simulation under `reschedule` and `policy_settings` is not what the shop does by itself."""
+        notes = []
+        if not self.auto_replan:
+            notes.append(
+                "Automatic replanning is off: this assumes that you replan whenever the shop says it is due."
+            )
+        if self.time_limit is not None:
+            notes.append("Simulated replans search by iterations, not for the shop's time limit.")
+        return notes
 
     def for_search(self, state: State, **overrides: Any) -> PlanSettings:
         """The search for a new plan in `state`. `overrides` are fields of `PlanSettings`; None is unset."""
