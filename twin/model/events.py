@@ -26,6 +26,7 @@ EventType = Literal[
     "operation_progressed",
     "operation_paused",
     "job_changed",
+    "doubt_settled",
 ]
 # Events of one instant take effect by rank: work that ends as its station breaks down is done.
 # Databases hold these numbers, so a new type shares the rank of an old one.
@@ -45,6 +46,7 @@ RANK: dict[str, int] = {
     "setup_started": 9,
     "operation_started": 10,
     "voided": 11,
+    "doubt_settled": 11,
 }
 PROGRESS = frozenset(
     {"setup_started", "operation_started", "operation_progressed", "operation_paused", "operation_finished"}
@@ -57,6 +59,7 @@ class Event(NamedTuple):
     """Fields that an event's type does not have are empty.
 
     `added` is the job of a `job_added`, and `changes` the fields of a `job_changed`, as plain data.
+    `microseconds` is by how much a live shop's stamp was past `at`.
     """
 
     type: EventType
@@ -76,11 +79,12 @@ class Event(NamedTuple):
     step: str = ""
     pieces: int | None = None
     changes: Mapping[str, Any] | None = None
+    microseconds: int | None = None
 
     @property
     def order(self) -> tuple[int, int, str]:
         """Sorting by this gives one history, whatever order the events arrived in."""
-        return self.at, RANK[self.type], self.id
+        return self.at, RANK[self.type] + 256 * (self.microseconds or 0), self.id
 
 
 def job_added(job: Job, at: int) -> Event:

@@ -105,6 +105,16 @@ class OperationStarted(Progress):
 class OperationFinished(Progress):
     type: Literal["operation_finished"]
 
+    @model_validator(mode="before")
+    @classmethod
+    def _counts_no_pieces(cls, data: Any) -> Any:
+        if isinstance(data, dict) and ("quantity" in data or "pieces" in data):
+            raise ValueError(
+                "a finish means that all pieces are done; for some of them send operation_progressed or "
+                "operation_paused with 'pieces', and for a smaller lot job_changed with 'quantity'"
+            )
+        return data
+
 
 class OperationProgressed(Progress):
     type: Literal["operation_progressed"]
@@ -121,6 +131,11 @@ class Voided(EventForm):
     event: Name = Field(description="The id of the wrong report.")
 
 
+class DoubtSettled(EventForm):
+    type: Literal["doubt_settled"]
+    id: Name = Field(description="The id of the doubt.")
+
+
 Disturbance = JobAdded | JobChanged | JobCancelled | DueChanged | Breakdown | Repaired | Pinned | Unpinned
 ScriptedEvent = Annotated[Disturbance, Field(discriminator="type")]
 ReportedEvent = Annotated[
@@ -130,6 +145,7 @@ ReportedEvent = Annotated[
     | OperationProgressed
     | OperationPaused
     | OperationFinished
-    | Voided,
+    | Voided
+    | DoubtSettled,
     Field(discriminator="type"),
 ]

@@ -19,6 +19,7 @@ _REPORTS_ONLY = (
     "operation_paused",
     "operation_finished",
     "voided",
+    "doubt_settled",
 )
 _WORDING = {
     "missing": "is required",

@@ -12,6 +12,7 @@ DOUBTS = frozenset(
         "unreported_start",
         "late_report",
         "repeated_report",
+        "unreported_repair",
         "wrong_unit",
         "ignored",
     }
@@ -22,9 +23,8 @@ def note(state: State, kind: str, event: Event, what: str, about: Visit | None =
     """`what` continues a sentence on the visit it is `about`, or else on the event's own operation."""
     job, station = (about.job, about.station) if about else (event.job, event.station)
     step = about.part_of or about.step if about else event.step
-    state.deviations.append(
-        Deviation(kind, event.at, job, station, f"{job} at {station} {what}", step, event.id)
-    )
+    subject = f"{job} at {station}" if job else station
+    state.deviations.append(Deviation(kind, event.at, job, station, f"{subject} {what}", step, event.id))
 
 
 def note_early_start(state: State, job: JobState, visit: Visit, event: Event, start: int) -> None:

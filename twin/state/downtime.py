@@ -13,6 +13,8 @@ from twin.time.spans import Span, union
 Downtime = Mapping[UnitId, list[Span]]
 # A repair that is overdue is given this share of its expected length again.
 OVERDUE_REPAIR_SHARE = 0.25
+# A start is taken for a slow scan only within this share of a repair.
+_SLOW_SCAN_SHARE = 0.05
 
 
 def expected_length(shop: Shop, breakdown: Event) -> int:
@@ -30,17 +32,20 @@ def note_repair(outages: Iterable[Outage], at: int) -> None:
             outage.end = at
 
 
-def note_running(outages: Iterable[Outage], report: Event, window: int) -> None:
-    """Work on a unit shows that it was repaired, though nobody said so, unless it was only scanned late.
+def note_running(outages: Iterable[Outage], report: Event, window: int) -> bool:
+    """End the outages that a report of work shows to be repaired, and say whether there were any.
 
-    New work shows that after the `window` of a slow scan. Old work does halfway through the repair.
+    New work shows that, unless it comes so soon after the breakdown that it may be a scan that was slow by
+    `window`. Of work that was under way already, a report shows it only once half the repair is due.
     """
     is_new = report.type in ("setup_started", "operation_started")
-    at = report.at if is_new else report.at - 1
+    at, is_repaired = report.at if is_new else report.at - 1, False
     for outage in outages:
-        half = (outage.expected_end - outage.begin) // 2
-        if outage.end is None and at - outage.begin >= (min(window, half) if is_new else half):
-            outage.end = min(at, outage.expected_end)
+        length = outage.expected_end - outage.begin
+        too_soon = min(window, length * _SLOW_SCAN_SHARE) if is_new else length // 2
+        if outage.end is None and at - outage.begin >= too_soon:
+            outage.end, is_repaired = min(at, outage.expected_end), True
+    return is_repaired
 
 
 def forget_outages(unit: UnitState, keep: int = 8) -> None:
@@ -105,5 +110,6 @@ def _span(outage: Outage) -> Span:
 
 
 def _units_named(shop: Shop, event: Event) -> list[UnitId]:
-    numbers = range(1, shop.stations[event.station].units + 1)
+    station = shop.stations.get(event.station)
+    numbers = range(1, station.units + 1) if station else ()
     return [(event.station, number) for number in numbers if event.unit in (None, number)]

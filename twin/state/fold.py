@@ -7,6 +7,7 @@ from twin.model.shop import Shop
 from twin.scenario import Scenario
 from twin.scenario.setup_state import SetupState
 from twin.state import job_events, progress, visits
+from twin.state.deviations import note
 from twin.state.downtime import forget_outages, note_breakdown, note_repair
 from twin.state.records import JobState, State, UnitState
 
@@ -34,7 +35,9 @@ def fold(state: State, events: Iterable[Event]) -> State:
 def apply(state: State, event: Event) -> None:
     """Never fails: a report that makes no sense in this state becomes a deviation."""
     handler = _JOB_HANDLERS.get(event.type)
-    if handler is None:
+    if event.station and event.station not in state.units:
+        note(state, "ignored", event, "is dated before the shop had that station")
+    elif handler is None:
         _SHOP_HANDLERS[event.type](state, event)
     elif job := state.jobs.get(event.job):
         handler(state, job, event)
@@ -102,4 +105,5 @@ _SHOP_HANDLERS: dict[str, Callable[[State, Event], None]] = {
     "breakdown": _break_down,
     "repaired": _repair,
     "shop_updated": _update_shop,
+    "doubt_settled": lambda state, event: None,
 }

@@ -179,4 +179,6 @@ def _start(state: State, job: JobState, visit: Visit, event: Event, start: int) 
 
 
 def _note_running(state: State, unit: UnitState, event: Event) -> None:
-    note_running(unit.outages, event, state.shop.scan_window)
+    due = max((outage.expected_end for outage in unit.outages if outage.end is None), default=0)
+    if note_running(unit.outages, event, state.shop.scan_window) and event.at < due:
+        note(state, "unreported_repair", event, f"shows the unit at work, whose repair was due at {due}")

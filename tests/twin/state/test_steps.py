@@ -42,10 +42,10 @@ def test_a_report_without_a_step_means_the_one_under_way_or_the_first_open():
     assert (kinds(state), state.open_jobs) == ([], {})
 
 
-def test_a_late_finish_corrects_the_first_visit_and_leaves_the_second_open():
+def test_a_late_finish_ends_the_first_visit_when_the_job_went_on_and_leaves_the_second_open():
     state = state_after(routed(COATED), started(0, "A"), started(12, "B"), finished(13, "A"))
     assert (step_times(state.actuals()), state.jobs["J1"].to_do()) == (
-        [("J1", "test1", "A", 0, 13)],
+        [("J1", "test1", "A", 0, 12)],
         ["test2"],
     )
 
