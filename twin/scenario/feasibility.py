@@ -23,7 +23,7 @@ def feasibility_faults(scenario: Scenario) -> Iterator[Fault]:
     yield from cycles
     if not cycles:
         yield from _operation_faults(scenario, routings, placed)
-        yield from flow_faults(scenario, routings, (job for _, job in placed))
+        yield from flow_faults(scenario, routings, [job for _, job in placed])
     yield from _unlisted_predecessors(scenario)
     yield from _calendar_faults(scenario)
     yield from _endless_breakdowns(scenario)
@@ -90,9 +90,9 @@ def _unlisted_predecessors(scenario: Scenario) -> Iterator[Fault]:
                 yield Fault(f"jobs[{index}].after", f"{cause}; list it, with a release")
 
 
-def flow_faults(scenario: Scenario, routings: RoutingBook, jobs: Iterable[Job]) -> Iterator[Fault]:
+def flow_faults(scenario: Scenario, routings: RoutingBook, jobs: Sequence[Job]) -> Iterator[Fault]:
     """Why the flow rule cannot bind these jobs together, whichever stations they choose, if it cannot."""
-    if not scenario.flow_rule:
+    if not scenario.flow_rule or len({job.kind for job in jobs}) < 2:
         return
     first, last = scenario.stations[0].id, scenario.stations[-1].id
 
