@@ -128,7 +128,7 @@ def _rebuilt(snapshot: Snapshot, change: ExtraUnit | Overtime | Speed | FlowRule
             return scaled_times(snapshot, change)
         scenario = parse_scenario(data)
         if isinstance(change, FlowRule):
-            raise_any(flow_faults(scenario, Shop(scenario).routings, snapshot.jobs()))
+            raise_any(flow_faults(scenario, Shop(scenario).routings, list(snapshot.jobs())))
     except InputError as error:
         raise InputError.at(place, f"gives a shop that cannot be: {error.faults[0]}") from None
     return replace(snapshot, scenario=scenario)
