@@ -85,14 +85,14 @@ def recovered(run: Run, events: Sequence[Event]) -> Counter[str]:
     for actual in actuals:
         is_exact = truth.get(actual.id) == (actual.station, actual.start, actual.end)
         tally["exact"] += is_exact
-        tally["wrong and unmarked"] += not (is_exact or actual.marks)
+        tally["unmarked"] += not (is_exact or actual.marks)
     tally.update({"jobs": len(true_ends), "operations": len(truth), "closed early": len(closed_early)})
     return tally
 
 
 def _row(label: str, tally: Counter[str]) -> str:
     of_jobs = f"{tally['jobs']:,} | {tally['verdicts'] / tally['jobs']:.1%} | {tally['closed early']}"
-    shares = (f"{tally[name] / tally['operations']:.1%}" for name in ("exact", "wrong and unmarked"))
+    shares = (f"{tally[name] / tally['operations']:.1%}" for name in ("exact", "unmarked"))
     return f"| {label} | {of_jobs} | {tally['left open']} | {' | '.join(shares)} |"
 
 
@@ -108,9 +108,7 @@ def main() -> None:
     given = parser.parse_args()
     seeds = range(given.first_seed, given.first_seed + given.runs)
     floors = {name: [replay(make(seed), "atcs", seed) for seed in seeds] for name, make in FLOORS.items()}
-    print(
-        "| Floor | Scanned | Damaged | Jobs | True verdict | Closed early | Left open | Exact | Wrong, unmarked |"
-    )
+    print("| Floor | Scanned | Damaged | Jobs | True verdict | Closed early | Left open | Exact | Unmarked |")
     print("|---|---|---|--:|--:|--:|--:|--:|--:|")
     for name, runs in floors.items():
         for terminal, scanned in TERMINALS.items():
