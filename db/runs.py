@@ -74,6 +74,7 @@ def _actual_row(shop: int, actual: Operation) -> dict[str, Any]:
         **dict(zip(actual._fields, actual, strict=True)),
         "step": actual.step,
         "wait": actual.wait,
+        "marks": actual.marks,
     }
 
 

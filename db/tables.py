@@ -35,8 +35,17 @@ def _numbered(name: str, *columns: Column[Any]) -> Table:
 
 
 def _partial_index(name: str, *columns: str, present: str, unique: bool = False) -> Index:
-    where = text(" AND ".join(f"{column} IS NOT NULL" for column in present.split()))
-    return Index(name, *columns, unique=unique, sqlite_where=where, postgresql_where=where)
+    return _index_where(
+        name, " AND ".join(f"{each} IS NOT NULL" for each in present.split()), columns, unique
+    )
+
+
+def _index_where(name: str, where: str, columns: tuple[str, ...], unique: bool = False) -> Index:
+    return Index(name, *columns, unique=unique, sqlite_where=text(where), postgresql_where=text(where))
+
+
+# A query uses a partial index only if it spells out the same condition.
+IS_JOB_CHANGE = "type = 'job_changed' AND place IS NOT NULL"
 
 
 # A run is stored as a shop that is not live. `version` is that of its latest plan.
@@ -75,6 +84,7 @@ events = Table(
     _partial_index("events_by_id", "id", "shop", present="id", unique=True),
     _partial_index("events_in_order", "shop", "sort_key", present="place"),
     _partial_index("events_by_job", "job", "shop", "sort_key", present="job place"),
+    _index_where("job_changes", IS_JOB_CHANGE, ("shop", "job")),
 )
 # `plan` holds the jobs that were open, and `finished` the work of closed ones that was returned with it.
 plans = Table(
@@ -99,6 +109,7 @@ actuals = Table(
     *_required(Integer, "unit"),
     *_required(BigInteger, "setup_start", "setup", "start", "end", "wait"),
     *_required(JSON, "pauses"),
+    *_required(JSON, "marks", server_default="[]"),
 )
 jobs = Table("jobs", metadata, Column("job", Text, primary_key=True), _of_shop(), *_required(Text, "body"))
 # Each `after` of a live shop's jobs, to find a job's successors.

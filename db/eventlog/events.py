@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, bindparam, case, func, literal, select, tuple_, update
 
 from db.eventlog.sort_keys import DUE_PARTITION, FOLD_PARTITION, end_of, sort_key_of
+from db.queries.jobs import find_with_changes
 from db.storage.bulk import insert_rows
 from db.storage.packing import as_json, in_chunks
 from db.tables import events, jobs
@@ -151,15 +152,22 @@ def next_mention(connection: Connection, shop: int, job: str, after: bytes) -> b
 def changed_dues(
     connection: Connection, shop: int, names: Collection[str], at: int | None
 ) -> dict[str, int | None]:
-    """The due date at `at`, for those of the jobs whose date had been changed by then."""
+    """The due date at `at`, for those of the jobs of which a `due_changed` had the last word by then."""
     until = tuple_(jobs.c.job, jobs.c.shop, literal(end_of(DUE_PARTITION, at)))
     body_if_its_own = case(((events.c.job == jobs.c.job) & (events.c.shop == shop), events.c.body))
     last = select(body_if_its_own).where(_NAMES_A_JOB, tuple_(*_BY_JOB) <= until)
     last = last.order_by(*(column.desc() for column in _BY_JOB)).limit(1)
     query = select(jobs.c.job, last.scalar_subquery()).where(jobs.c.shop == shop)
-    return {
-        job: json.loads(body)["due"]
+    latest = {
+        job: load_event(json.loads(body))
         for chunk in in_chunks(list(names))
         for job, body in connection.execute(query.where(jobs.c.job.in_(chunk)))
         if body
     }
+    overruled = {
+        change.job
+        for change in find_with_changes(connection, shop, latest)[1]
+        if "due" in (change.changes or ()) and change.order > latest[change.job].order
+        if at is None or change.at <= at
+    }
+    return {job: event.due for job, event in latest.items() if job not in overruled}

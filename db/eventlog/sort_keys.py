@@ -1,7 +1,7 @@
 """An event's sort key: bytes that every database sorts as `Event.order` does.
 
-There are two partitions. Work and disturbances must be folded in order. Of a job's due dates only the last
-counts, so those are looked up instead, and never invalidate a checkpoint, however late they come.
+There are two partitions. Work and disturbances must be folded in order. Of a job's `due_changed` only the
+last counts, so those are looked up instead, and never invalidate a checkpoint, however late they come.
 """
 
 from twin.model.events import RANK, Event

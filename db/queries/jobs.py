@@ -1,17 +1,24 @@
-"""The jobs that a live shop has heard of, as they were added."""
+"""The jobs that a live shop has heard of, as they were added, and their changes."""
 
 import json
 from collections.abc import Collection, Iterator, Sequence
 
-from sqlalchemy import Connection, bindparam, delete, select
+from sqlalchemy import Connection, bindparam, delete, literal_column, select, text, union_all
 
 from db.storage.bulk import insert_rows
 from db.storage.packing import as_json, in_chunks
-from db.tables import job_order, jobs
+from db.tables import IS_JOB_CHANGE, events, job_order, jobs
+from twin.model.events import Event, load_event
 from twin.scenario import Job
 
 _OF_SHOP = select(jobs.c.body).where(jobs.c.shop == bindparam("shop"))
 _NAMED = _OF_SHOP.where(jobs.c.job.in_(bindparam("names")))
+_CHANGES = select(events.c.body).where(events.c.shop == bindparam("shop"), text(IS_JOB_CHANGE))
+_NAMED_CHANGES = _CHANGES.where(events.c.job.in_(bindparam("names")))
+# One statement, since each event that names a job asks for both.
+_WITH_CHANGES = union_all(
+    _NAMED.add_columns(literal_column("0")), _NAMED_CHANGES.add_columns(literal_column("1"))
+)
 
 
 def add_jobs(connection: Connection, shop: int, added: Sequence[Job]) -> None:
@@ -37,6 +44,20 @@ def find_jobs(connection: Connection, shop: int, names: Collection[str]) -> dict
     return {job.id: job for job in found}
 
 
+def find_with_changes(
+    connection: Connection, shop: int, names: Collection[str]
+) -> tuple[dict[str, Job], list[Event]]:
+    """The named jobs as they were added, and the `job_changed` events in effect that name them."""
+    added, changes = [], []
+    for chunk in in_chunks(list(names)):
+        for body, is_change in connection.execute(_WITH_CHANGES, {"shop": shop, "names": chunk}):
+            if is_change:
+                changes.append(load_event(json.loads(body)))
+            else:
+                added.append(Job.load(json.loads(body)))
+    return {job.id: job for job in added}, changes
+
+
 def find_with_predecessors(connection: Connection, shop: int, names: Collection[str]) -> dict[str, Job]:
     """The named jobs, and all that they wait for, directly or not."""
     found: dict[str, Job] = {}
@@ -57,6 +78,10 @@ def successors(connection: Connection, shop: int, names: Collection[str]) -> dic
 
 
 def jobs_with_own_steps(connection: Connection, shop: int) -> Iterator[Job]:
-    """It reads through all of the shop's jobs."""
-    bodies = connection.scalars(_OF_SHOP.where(jobs.c.body.contains('"steps":[')), {"shop": shop})
-    return (job for body in bodies if (job := Job.load(json.loads(body))).steps)
+    """Each job with every list of steps that it was added with or changed to. It reads through all jobs."""
+    bodies = connection.scalars(_OF_SHOP.where(jobs.c.body.contains('"steps":[')), {"shop": shop}).all()
+    yield from (job for body in bodies if (job := Job.load(json.loads(body))).steps)
+    bodies = connection.scalars(_CHANGES.where(events.c.body.contains('"steps":[')), {"shop": shop}).all()
+    changes = [load_event(json.loads(body)) for body in bodies]
+    added = find_jobs(connection, shop, {change.job for change in changes})
+    yield from (added[each.job].changed(each.changes or {}) for each in changes if each.job in added)

@@ -40,6 +40,7 @@ def to_columns(operations: Sequence[Operation]) -> dict[str, Any]:
     routed: dict[str, list[Any]] = {
         "step_id": [each.step if each.step != each.station else "" for each in operations],
         "job_wait": [each.wait for each in operations],
+        "marks": [each.marks for each in operations],
     }
     return {
         **{name: column for name, column in routed.items() if any(column)},
@@ -57,7 +58,8 @@ def to_columns(operations: Sequence[Operation]) -> dict[str, Any]:
 def from_columns(columns: dict[str, Any]) -> tuple[Operation, ...]:
     named = (columns[name] for name in ("job", "station", "setup", "length", "wait", "unit", "pauses"))
     count = len(columns["job"])
-    routed = columns.get("step_id", [""] * count), columns.get("job_wait", [0] * count)
+    defaults = {"step_id": "", "job_wait": 0, "marks": ()}
+    routed = (columns.get(name, [default] * count) for name, default in defaults.items())
     return tuple(
         Operation(
             job,
@@ -70,8 +72,9 @@ def from_columns(columns: dict[str, Any]) -> tuple[Operation, ...]:
             tuple(map(tuple, pauses)) if pauses else (),
             step=step_id,
             wait=job_wait,
+            marks=marks,
         )
-        for start, job, station, setup, length, wait, unit, pauses, step_id, job_wait in zip(
+        for start, job, station, setup, length, wait, unit, pauses, step_id, job_wait, marks in zip(
             accumulate(columns["step"]), *named, *routed, strict=True
         )
     )

@@ -111,6 +111,48 @@ def routed_chaos(random, jobs):
     return events
 
 
+OWN_STEPS = [
+    {"id": "A", "times": {"A": 3}},
+    {"id": "pack", "times": {"B": 2, "C": 1}, "after": ["A"], "wait": 7},
+]
+
+
+def damaged(reports):
+    """As `reports`, with pauses, counts, changed jobs, work off the route, and doubled or late reports."""
+
+    def with_damage(random, jobs):
+        events = reports(random, jobs)
+        for event in events:
+            if event["type"] == "job_added":
+                event["job"]["quantity"] = 3
+        work = [event for event in events if event["type"].startswith("operation") and event["job"] != "J0"]
+        for number, report in enumerate(random.choices(work, k=7 * jobs)):
+            job, pieces = {"job": report["job"]}, random.randint(0, 3)
+            where = {**job, "station": report["station"]}
+            # On a coarse grid, so that the two ways to change a due date often share an instant.
+            redated = {**job, "due": random.choice([None, number]), "at": 150 * random.randrange(3)}
+            odd = [
+                report,
+                {"type": "operation_paused", **where, **random.choice([{}, {"pieces": pieces}])},
+                {"type": "operation_progressed", **where, "pieces": pieces},
+                {"type": random.choice(["operation_started", "operation_finished"]), **job, "station": "B"},
+                {"type": "job_changed", **job, "quantity": random.randint(1, 5), "weight": 2},
+                {"type": "job_changed", **job, "release": random.randint(0, 20 * jobs)},
+                {"type": "job_changed", **redated},
+                {"type": "due_changed", **redated},
+            ]
+            if number % 3 == 0 and not any(
+                e["type"].endswith("pinned") and e["job"] == job["job"] for e in events
+            ):
+                odd.append({"type": "job_changed", **job, "steps": OWN_STEPS})
+            chosen, at = random.choice(odd), report["at"] + random.choice([0, 1, 3, 40, 200])
+            timed = {**chosen, "at": at} if "due" not in chosen else chosen
+            events.append({**timed, "id": f"{random.getrandbits(40):x}"})
+        return events
+
+    return with_damage
+
+
 def arrival_order(random, events):
     """Late by anything from a little to the whole history. A job is added before it is reported on."""
     spread = random.choice([0, 50, 10_000])
@@ -140,7 +182,15 @@ def as_facts(state):
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize(("workshop", "chaos"), [(workshop, chaos), (routed_workshop, routed_chaos)])
+@pytest.mark.parametrize(
+    ("workshop", "chaos"),
+    [
+        (workshop, chaos),
+        (routed_workshop, routed_chaos),
+        (workshop, damaged(chaos)),
+        (routed_workshop, damaged(routed_chaos)),
+    ],
+)
 def test_any_arrival_order_and_any_checkpoints_give_the_state_of_one_fold(
     database, monkeypatch, seed, workshop, chaos
 ):
@@ -307,7 +357,8 @@ def test_sort_keys_sort_as_events_do_and_their_stored_form_stays():
     events = [Event(random.choice(kinds), random.choice([0, 255, 256, 10**12]), id=i) for i in ids * 30]
     assert sorted(events, key=sort_key_of) == sorted(events, key=lambda event: event.order)
     # Stored sort keys hold these ranks: another order needs a migration.
-    assert " ".join(RANK) == (
+    released = (
         "operation_finished repaired shop_updated breakdown job_added due_changed unpinned pinned "
         "job_cancelled setup_started operation_started voided"
     )
+    assert [RANK[kind] for kind in released.split()] == list(range(12))

@@ -1,7 +1,7 @@
 """What a live shop refuses: events and updates that mean nothing. All else is taken as it happened."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from twin.errors import Fault, unknown
 from twin.model.events import PROGRESS, Event
@@ -11,17 +11,24 @@ from twin.scenario.feasibility import own_routing_faults
 from twin.scenario.job_checks import ambiguity, job_faults, job_order_faults, step_faults
 from twin.scenario.references import station_faults
 from twin.state.attribution import steps_meant
+from twin.state.job_versions import JobVersions, changes_work, versions_of
+from twin.state.lot_size import length_faults
 from twin.state.records import State
 
 _UNPLANNED = re.compile(r"#[0-9]+$")
 
 
 def event_faults(
-    shop: Shop, events: Sequence[tuple[int, Event]], jobs: Mapping[str, Job], was_updated: bool = False
+    shop: Shop,
+    events: Sequence[tuple[int, Event]],
+    jobs: Mapping[str, Job],
+    was_updated: bool = False,
+    changes: Iterable[Event] = (),
 ) -> Iterator[Fault]:
     """Faults of new events, each given with its index.
 
     `jobs` holds the earlier jobs that they name, and all that the added ones wait for, directly or not.
+    `changes` are the earlier `job_changed` events in effect for those.
     In a shop that `was_updated`, a report may be of work that has since left the job's routing.
     """
     known, added = dict(jobs), [(f"events[{index}].job", e.added) for index, e in events if e.added]
@@ -30,22 +37,49 @@ def event_faults(
         known.setdefault(new.id, new)
     if any(new.after for _, new in added):
         yield from job_order_faults(added, known)
+    versions = versions_of(known, [*changes, *(event for _, event in events if event.changes)])
     for index, event in events:
-        place, job = f"events[{index}]", known.get(event.job)
+        place, job = f"events[{index}]", versions.get(event.job)
         if event.station:
             yield from station_faults(place, event.station, event.unit, shop.stations)
-        if event.job and job is None:
-            yield Fault(f"{place}.job", unknown("job", event.job, known))
-        elif job and event.changes and shop.routing_for(job):
-            known[job.id] = job.changed(event.changes)
-            yield from own_routing_faults(place, known[job.id], shop.scenario, shop.routings)
-        elif (
-            job
-            and _must_be_listed(shop, event)
-            and (job.steps or not was_updated)
-            and (routing := shop.routing_for(job))
-        ):
-            yield from step_faults(place, job.id, routing, event.station, event.step)
+        if job is None:
+            if event.job:
+                yield Fault(f"{place}.job", unknown("job", event.job, known))
+        elif event.changes:
+            yield from change_faults(shop, place, job, event)
+        else:
+            if event.pieces:
+                yield from _pieces_faults(place, job, event)
+            if _must_be_listed(shop, event):
+                yield from _unlisted_step_faults(shop, place, job, event, was_updated)
+
+
+def change_faults(shop: Shop, place: str, job: JobVersions, change: Event) -> Iterable[Fault]:
+    """Why the job cannot be done as a `job_changed`, or its void, leaves it then or after later changes."""
+    if not (changes_work(change) and shop.routing_for(job.all[0])):
+        return ()
+    return dict.fromkeys(fault for each in job.since(change) for fault in _work_faults(shop, place, each))
+
+
+def _pieces_faults(place: str, job: JobVersions, report: Event) -> Iterator[Fault]:
+    """Pieces may have been made for a quantity that was lowered since."""
+    quantity = max(each.quantity for each in job.until(report.at))
+    if (report.pieces or 0) > quantity:
+        cause = f"is {report.pieces:,}, but {report.job} has a quantity of {quantity:,}"
+        yield Fault(f"{place}.pieces", f"{cause}; if more are made, send a job_changed first")
+
+
+def _unlisted_step_faults(
+    shop: Shop, place: str, job: JobVersions, event: Event, was_updated: bool
+) -> Iterable[Fault]:
+    """A report may be of a step that the job had at any time. A pin must be of one that it then has."""
+    faults: list[Fault] = []
+    for each in job.all if event.type in PROGRESS else job.until(event.at)[-1:]:
+        routing = shop.routing_for(each) if each.steps or not was_updated else None
+        faults = list(step_faults(place, each.id, routing, event.station, event.step)) if routing else []
+        if not faults:
+            break
+    return faults
 
 
 def _must_be_listed(shop: Shop, event: Event) -> bool:
@@ -74,7 +108,18 @@ def _added_job_faults(shop: Shop, place: str, job: Job, known: Mapping[str, Job]
     if job.id in known:
         yield Fault(f"{place}.id", f"duplicate id {job.id!r}")
     faults = list(job_faults(place, job, shop.products, shop.stations))
-    yield from faults or own_routing_faults(place, job, shop.scenario, shop.routings)
+    yield from faults or _work_faults(shop, place, job)
+
+
+def _work_faults(shop: Shop, place: str, job: Job) -> Iterable[Fault]:
+    faults = list(own_routing_faults(place, job, shop.scenario, shop.routings))
+    return faults or length_faults(shop, place, job)
+
+
+def opening_faults(shop: Shop) -> Iterator[Fault]:
+    """Why a checked scenario cannot be opened as a live shop."""
+    for index, job in enumerate(shop.scenario.jobs):
+        yield from length_faults(shop, f"jobs[{index}]", job)
 
 
 def update_faults(shop: Shop, update: Scenario) -> Iterator[Fault]:

@@ -15,7 +15,7 @@ from db import Database, StorageError
 from db.eventlog.events import StoredEvent, append_events, complete_events, find_events, void_events
 from db.eventlog.maintenance import maintain_checkpoints, up_to_date
 from db.eventlog.states import inspect_before
-from db.queries.jobs import add_jobs, find_jobs, find_with_predecessors, remove_jobs, successors
+from db.queries.jobs import add_jobs, find_with_changes, find_with_predecessors, remove_jobs, successors
 from db.queries.plans import plans_by_time
 from db.queries.shops import ShopRow, change_shop, lock_shop, reserve_events, shop_of
 from twin.errors import Fault, InputError, raise_any
@@ -24,10 +24,10 @@ from twin.live.replanning import replan_due
 from twin.live.voids import awaited_job_faults, void_faults
 from twin.model.events import Event, dump_event, load_event, parse_events
 from twin.model.shop import Shop
-from twin.scenario import Job
 from twin.state import State
-from twin.state.admission import ambiguity_faults, event_faults, may_be_ambiguous
+from twin.state.admission import ambiguity_faults, change_faults, event_faults, may_be_ambiguous
 from twin.state.attribution import step_meant
+from twin.state.job_versions import JobVersions, versions_of
 from twin.time.clock import Clock
 
 Indexed = list[tuple[int, Event]]
@@ -115,7 +115,7 @@ def _store(
     voided = _take_back(connection, row, new, earlier)
     standing = [(index, event) for index, event in new if event.id not in voided]
     shop = shop_of(connection, row.id, row.scenario_seq)
-    jobs = _admit(connection, row, shop, standing)
+    jobs = _admit(connection, row, shop, standing, voided)
     units = PlannedUnits(shop, plans_by_time(connection, row))
     unclear = _unclear(shop, jobs, units, standing)
     if unclear and not may_fold:
@@ -147,26 +147,37 @@ def _take_back(
     return voided
 
 
-def _admit(connection: Connection, row: ShopRow, shop: Shop, events: Indexed) -> dict[str, Job]:
+def _admit(
+    connection: Connection, row: ShopRow, shop: Shop, events: Indexed, voided: Mapping[str, tuple[str, Event]]
+) -> dict[str, JobVersions]:
     """Raise InputError for events that mean nothing. Gives the jobs that the events name."""
     added = {event.job: event.added for _, event in events if event.added}
-    jobs = find_jobs(connection, row.id, {event.job for _, event in events if event.job})
+    undone = {void: target for void, target in voided.values() if target.changes}
+    names = {event.job for _, event in events if event.job} | {target.job for target in undone.values()}
+    jobs, changes = find_with_changes(connection, row.id, names)
+    changes = [change for change in changes if change.id not in voided]
     jobs |= find_with_predecessors(connection, row.id, {name for job in added.values() for name in job.after})
-    raise_any(event_faults(shop, events, jobs, was_updated=bool(row.scenario_seq)))
-    return jobs | added
+    raise_any(event_faults(shop, events, jobs, bool(row.scenario_seq), changes))
+    versions = versions_of(jobs | added, [*changes, *(event for _, event in events if event.changes)])
+    for index, event in events if undone else ():
+        if (target := undone.get(event.id)) and target.job in versions:
+            raise_any(change_faults(shop, f"events[{index}].event", versions[target.job], target))
+    return versions
 
 
-def _unclear(shop: Shop, jobs: Mapping[str, Job], units: PlannedUnits, events: Indexed) -> Indexed:
+def _unclear(shop: Shop, jobs: Mapping[str, JobVersions], units: PlannedUnits, events: Indexed) -> Indexed:
     """The events that name no step, and of which it matters which they mean."""
     # Most routings have a step for each station, and it is quicker to ask that once for each product.
-    products = {(job.product, job.kind) for job in jobs.values()}
+    every = [job for versions in jobs.values() for job in versions.all]
+    products = {(job.product, job.kind) for job in every}
     plain = {key for key in products if (routing := shop.product_routing(*key)) and routing.is_by_station}
-    routed = {name for name, job in jobs.items() if job.steps or (job.product, job.kind) not in plain}
+    routed = {job.id for job in every if job.steps or (job.product, job.kind) not in plain}
     return [
         (index, event)
         for index, event in events
         if event.job in routed
-        and (may_be_ambiguous(shop, jobs[event.job], event) or units.depends_on_step(event))
+        if any(may_be_ambiguous(shop, job, event) for job in jobs[event.job].all)
+        or units.depends_on_step(event)
     ]
 
 

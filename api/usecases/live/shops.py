@@ -22,12 +22,14 @@ from twin.errors import InputError, raise_any
 from twin.live.settings import ShopSettings
 from twin.live.updates import job_differences, own_steps_faults
 from twin.model.events import Event, dump_event
+from twin.model.shop import Shop
 from twin.scenario import Scenario
-from twin.state.admission import update_faults
+from twin.state.admission import opening_faults, update_faults
 
 
 def open_shop(database: Database, scenario: Scenario) -> dict[str, Any]:
     """Open a live shop. It knows every job that the scenario lists."""
+    raise_any(opening_faults(Shop(scenario)))
     with database.writing() as connection:
         number = add_shop(connection, scenario, live=True)
         add_jobs(connection, number, scenario.jobs)
