@@ -6,8 +6,7 @@ from typing import Literal, NamedTuple
 from twin.live.forecast import unfinished
 from twin.live.shop_at import ShopAt
 from twin.model.plans import Operation, Plan
-from twin.policies.drift import DriftWatch
-from twin.simulation.follower import Pending
+from twin.policies import ReplanPolicy
 from twin.state import State, UnitState
 from twin.state.downtime import expected_outages
 
@@ -44,7 +43,7 @@ def reasons_to_replan(shop: ShopAt, is_stale: bool) -> list[ReplanReason]:
         ReplanReason("down", list(dict.fromkeys(down))),
         ReplanReason("unplanned", unplanned_jobs(state, shop.plan)),
         ReplanReason("pin", [each.label for each in left if _breaks_pin(state, each)]),
-        ReplanReason("behind", [], _delay(state, left, shop.at)),
+        ReplanReason("behind", [], _delay(shop, shop.plan, left)),
     ]
     return [each for each in reasons if each.names or each.delay]
 
@@ -67,10 +66,9 @@ def _breaks_pin(state: State, planned: Operation) -> bool:
     return not (is_kept and pin.station == planned.station)
 
 
-def _delay(state: State, left: Sequence[Operation], now: int) -> int:
+def _delay(shop: ShopAt, plan: Plan, left: Sequence[Operation]) -> int:
     """0 unless the floor has drifted so far that the policy `reschedule` would replan."""
-    pending = {each.id: Pending(each, state.jobs[each.job], 0) for each in left}
-    deadline = DriftWatch(state, pending).deadline()
-    if deadline is None or now < deadline:
+    state, now = shop.state, shop.at
+    if not ReplanPolicy(shop.settings.policy_settings).drift_watch(state, plan).is_overdue(now):
         return 0
     return max(state.unit_of(each).calendar.open_between(each.end, now) for each in left)

@@ -1,45 +1,54 @@
-"""What a planner can set for a live shop, and the search that follows from it."""
+"""What a planner can set for a live shop."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
-from optimizer.runtime.threads import usable_cores
 from twin.live.clock import ClockMode
-from twin.planning import PlanSettings
+from twin.planning.settings import MAX_DUE_MARGIN
 from twin.policies import PolicySettings
+from twin.policies.settings import MAX_DRIFT_TOLERANCE
 from twin.scenario.fields import NUMBER, Duration, Record
-from twin.state import State
 
 Seconds = Annotated[float, Field(ge=0), NUMBER]
 Share = Annotated[float, Field(ge=0, le=1), NUMBER]
-# The default search takes a millisecond for each open operation, within these bounds.
-_SHORTEST_SEARCH, _LONGEST_SEARCH = 0.25, 2.0
-# A search of more seconds than this leaves one core to take in the floor's reports.
-_ON_EVERY_CORE = 0.5
+Effort = Annotated[float, Field(ge=0, le=100), NUMBER]
+DueMargin = Annotated[float, Field(ge=0, le=MAX_DUE_MARGIN), NUMBER]
+DriftTolerance = Annotated[float, Field(ge=0, le=MAX_DRIFT_TOLERANCE), NUMBER]
 
 
 class ShopSettings(Record):
-    """When a live shop replans, how it searches unless a request says otherwise, and what its clock is."""
+    """A live shop's `PolicySettings`, whether it acts on them by itself, and what its clock is."""
 
-    auto_replan: bool = Field(False, description="Publish a new plan after each burst of disturbances.")
+    auto_replan: bool = Field(False, description="Publish a new plan whenever one is due.")
     quiet_seconds: Annotated[Seconds, Field(le=3600)] = Field(
         2, description="A burst is over after this long without a disturbance, or five times as long in all."
     )
     time_limit: Annotated[Seconds, Field(le=60)] | None = Field(
-        None, description="By default 0.25 s, and up to 2 s for a large shop."
+        None, description="Seconds for every search, in place of the usual budgets."
     )
-    preference: Share = Field(0.5, description="0 chooses the least makespan, 1 the least tardiness.")
+    preference: Share = Field(
+        PolicySettings.preference, description="0 chooses the least makespan, 1 the least tardiness."
+    )
     frozen_window: Duration = Field(0, description="Operations due to begin this soon keep their order.")
-    change_price: Duration = Field(0, description="The time that moving one operation must gain.")
+    change_price: Duration | None = Field(
+        None, description="The time that moving one operation must gain. By default a small one."
+    )
+    due_margin: DueMargin | None = Field(
+        None, description="Aim to finish early by this share of a job's work. By default 0.2 in a noisy shop."
+    )
+    drift_tolerance: DriftTolerance = Field(
+        PolicySettings.drift_tolerance, description="How far work may end from its plan, in mean operations."
+    )
+    effort: Effort = Field(PolicySettings.effort, description="Scales the searches for plans that are due.")
     clock: ClockMode = Field(
         "auto", description="Whether the shop's now is the wall clock's, or the date of its latest event."
     )
 
     @property
     def policy_settings(self) -> PolicySettings:
-        """The settings under which the policy `reschedule` simulates this shop."""
-        return PolicySettings(**self.model_dump(include={"preference", "frozen_window", "change_price"}))
+        """What the shop replans by, and so what the policy `reschedule` simulates it with."""
+        return PolicySettings(**{name: value for name, value in self if hasattr(PolicySettings, name)})
 
     def assumptions(self) -> list[str]:
         """Where a simulation under `reschedule` and `policy_settings` is not what the shop does by itself."""
@@ -51,13 +60,3 @@ class ShopSettings(Record):
         if self.time_limit is not None:
             notes.append("Simulated replans search by iterations, not for the shop's time limit.")
         return notes
-
-    def for_search(self, state: State, **overrides: Any) -> PlanSettings:
-        """The search for a new plan in `state`. `overrides` are fields of `PlanSettings`; None is unset."""
-        values = self.model_dump(include={"time_limit", "preference", "frozen_window", "change_price"})
-        values |= {name: value for name, value in overrides.items() if value is not None}
-        if values["time_limit"] is None:
-            operations = sum(job.unfinished for job in state.open_jobs.values())
-            values["time_limit"] = min(max(operations / 1000, _SHORTEST_SEARCH), _LONGEST_SEARCH)
-        threads = max(1, usable_cores() - 1) if values["time_limit"] > _ON_EVERY_CORE else None
-        return PlanSettings(**values, threads=threads)

@@ -4,9 +4,9 @@ from twin.planning.changes import Changes, compare_plans
 from twin.planning.planner import (
     InvalidPlanError,
     Proposal,
+    chosen_plan,
     keep_plan,
     plan,
-    plan_with_due_margin,
     replan,
     simulated,
 )
@@ -17,10 +17,10 @@ __all__ = [
     "InvalidPlanError",
     "PlanSettings",
     "Proposal",
+    "chosen_plan",
     "compare_plans",
     "keep_plan",
     "plan",
-    "plan_with_due_margin",
     "replan",
     "simulated",
 ]

@@ -1,8 +1,10 @@
 """A safety margin on due dates. A job planned to end just in time is late on half of all noisy days."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from optimizer import Problem
+from twin.model.plans import Plan
 
 
 def with_due_margin(problem: Problem, margin: float) -> Problem:
@@ -18,3 +20,17 @@ def with_due_margin(problem: Problem, margin: float) -> Problem:
         for job, left in zip(problem.jobs, work, strict=True)
     )
     return replace(problem, jobs=tuple(jobs))
+
+
+def front_by_true_dates(plans: Sequence[Plan], chosen: Plan) -> list[Plan]:
+    """The front that is left of plans by rising makespan, which were compared by earlier due dates.
+
+    What beats the `chosen` plan only by giving up its margin is not on offer.
+    """
+    front: list[Plan] = []
+    for plan in plans:
+        is_sooner, is_later = plan.makespan < chosen.makespan, plan.makespan > chosen.makespan
+        is_trade = plan.total_tardiness > chosen.total_tardiness if is_sooner else is_later
+        if plan is chosen or (is_trade and (not front or plan.total_tardiness < front[-1].total_tardiness)):
+            front.append(plan)
+    return front

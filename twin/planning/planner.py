@@ -13,7 +13,7 @@ from twin.errors import Fault, InputError
 from twin.model.plans import Plan, Tardiness, dump_plan
 from twin.model.shop import Shop
 from twin.planning.horizon import covers, first_horizon
-from twin.planning.margin import with_due_margin
+from twin.planning.margin import front_by_true_dates, with_due_margin
 from twin.planning.settings import PlanSettings
 from twin.planning.translation import Translation
 from twin.planning.window import FrozenWindow
@@ -107,18 +107,19 @@ def replan(
     if not translation.keys:
         return _nothing_left(translation, history)
     result = _within_horizon(translation, previous, lambda problem: _search(problem, translation, settings))
+    best = simulated(state, _checked(translation, result.best, history))
     schedules = result.front if whole_front else (result.best,)
-    front = tuple(_checked(translation, schedule, history) for schedule in schedules)
-    chosen = result.chosen if whole_front else 0
-    simulated(state, front[chosen])
-    if translation.overbinds:
-        result = _within_horizon(translation, None, partial(_with_bounds_of_the_relaxation, result))
+    front = [best if each is result.best else _checked(translation, each, history) for each in schedules]
+    if settings.due_margin:
+        front = front_by_true_dates(front, best)
+    if translation.overbinds or settings.due_margin:
+        result = _within_horizon(translation, None, partial(_with_true_bounds, result, translation))
     settled = translation.settled_tardiness(history)
     bounds = Figures(
         result.bounds.makespan,
         round(settled + translation.tardiness(result.bounds.total_tardiness), 3),
     )
-    return Proposal(front, chosen, bounds, result.status, result.seconds)
+    return Proposal(tuple(front), front.index(best), bounds, result.status, result.seconds)
 
 
 def simulated(state: State, plan: Plan) -> Plan:
@@ -127,18 +128,13 @@ def simulated(state: State, plan: Plan) -> Plan:
     return plan
 
 
-def plan_with_due_margin(
-    state: State, at: int, previous: Plan | None, settings: PlanSettings, margin: float
-) -> Plan:
-    """The chosen plan for the open jobs, aiming to finish each early by `margin` times its work left."""
+def chosen_plan(state: State, at: int, previous: Plan | None, settings: PlanSettings) -> Plan:
+    """The plan for the open jobs that `replan` would choose. It is validated, but not `simulated`."""
     translation = _translate(state, at)
     if not translation.keys:
         return _nothing_left(translation, history=False).best
-
-    def search(problem: Problem) -> Result:
-        return _search(with_due_margin(problem, margin), translation, settings)
-
-    return _checked(translation, _within_horizon(translation, previous, search).best, history=False)
+    result = _within_horizon(translation, previous, lambda problem: _search(problem, translation, settings))
+    return _checked(translation, result.best, history=False)
 
 
 def keep_plan(state: State, at: int, previous: Plan | None, *, history: bool = True) -> Plan:
@@ -207,20 +203,21 @@ def _kept(problem: Problem) -> Result:
     return Result((keep_order(problem),), 0, optimizer.Bounds(0, 0), "feasible", 0.0)
 
 
-def _with_bounds_of_the_relaxation(result: Result, problem: Problem) -> Result:
-    """`result`, claiming no more than holds without the flow rule."""
-    relaxed = replace(
-        problem,
-        operations=tuple(each._replace(flow=Flow.FREE) for each in problem.operations),
-        alternatives=tuple(each._replace(flow=Flow.FREE) for each in problem.alternatives),
-        budget=Budget(iterations=0),
-    )
-    return replace(result, bounds=optimizer.solve(relaxed, threads=1).bounds, status="feasible")
+def _with_true_bounds(result: Result, translation: Translation, problem: Problem) -> Result:
+    """`result`, claiming no more than holds for the true due dates, and where the flow rule overbinds."""
+    if translation.overbinds:
+        problem = replace(
+            problem,
+            operations=tuple(each._replace(flow=Flow.FREE) for each in problem.operations),
+            alternatives=tuple(each._replace(flow=Flow.FREE) for each in problem.alternatives),
+        )
+    bounds = optimizer.solve(replace(problem, budget=Budget(iterations=0)), threads=1).bounds
+    return replace(result, bounds=bounds, status="feasible")
 
 
 def _search(problem: Problem, translation: Translation, settings: PlanSettings) -> Result:
     problem = replace(
-        problem,
+        with_due_margin(problem, settings.due_margin),
         objective=settings.objective,
         preference=settings.preference,
         change_price=settings.change_price if problem.warm_start else 0,
@@ -230,6 +227,9 @@ def _search(problem: Problem, translation: Translation, settings: PlanSettings) 
     )
     if not (settings.frozen_window and problem.warm_start):
         return optimizer.solve(problem, settings.algorithm, settings.threads)
+    if translation.state.shop.setup_rule.trails:
+        cause = "'cumulative' is the paper's static model and has no frozen window; set it to 0"
+        raise InputError.at("frozen_window", cause)
     window = FrozenWindow(problem, _kept(problem).best, translation.now + settings.frozen_window)
     result = optimizer.solve(window.rest(), settings.algorithm, settings.threads)
     return replace(result, front=tuple(map(window.whole, result.front)))

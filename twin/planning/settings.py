@@ -9,6 +9,7 @@ from twin.errors import Fault, raise_any, unknown_choice
 from twin.limits import MAX_DURATION, MAX_TIME
 
 DEFAULT_TIME_LIMIT = 2.0
+MAX_DUE_MARGIN = 10
 MAX_SEED = 2**63 - 1
 
 
@@ -19,6 +20,7 @@ class PlanSettings:
     `preference` steers the chosen plan from the least makespan (0) to the least tardiness (1).
     When replanning, operations due to begin within `frozen_window` keep their order, and
     `change_price` is the time that moving any other one in its station's order must gain.
+    With a `due_margin` the search aims to finish each job early by that share of its remaining work.
     """
 
     time_limit: float | None = None
@@ -32,6 +34,7 @@ class PlanSettings:
     threads: int | None = None
     cancelled: Callable[[], bool] | None = None
     intervals: int | None = None
+    due_margin: float = 0.0
 
     def __post_init__(self) -> None:
         ranges = {
@@ -41,6 +44,7 @@ class PlanSettings:
             "preference": (0, 1),
             "frozen_window": (0, MAX_TIME),
             "change_price": (0, MAX_DURATION),
+            "due_margin": (0, MAX_DUE_MARGIN),
             "threads": (1, 1024),
             "intervals": (1, 10**4),
         }

@@ -1,36 +1,18 @@
-"""The policy `hold`, and the first plan of a run."""
+"""The policy `hold`."""
 
 from collections.abc import Iterator, Sequence
 
 from twin.model.plans import Plan
-from twin.planning import Changes, PlanSettings, compare_plans, keep_plan, plan_with_due_margin
+from twin.planning import Changes, compare_plans, keep_plan
 from twin.policies.policy import PlanVersion
+from twin.policies.replanning import ReplanPolicy
 from twin.policies.settings import PolicySettings
 from twin.simulation.control import Assignment, FloorView
 from twin.simulation.follower import Follower
 from twin.state import JobState, State, Visit
 
-# Search iterations for each operation left, and the most for one plan.
-OPENING_ITERATIONS, MOST_OPENING_ITERATIONS = 2.0, 1000
-# Where times are uncertain, plans aim to finish a job early by this share of its remaining work.
-DUE_MARGIN = 0.2
-
 _NO_PLAN = Plan(0, 0, ())
 _CHANGES_THE_WORK = frozenset({"job_added", "job_changed", "job_cancelled", "pinned", "unpinned"})
-
-
-def operations_left(state: State) -> int:
-    return sum(job.unfinished for job in state.open_jobs.values())
-
-
-def opening_plan(state: State, now: int, settings: PolicySettings, previous: Plan | None = None) -> Plan:
-    iterations = min(OPENING_ITERATIONS * operations_left(state), MOST_OPENING_ITERATIONS)
-    return searched_plan(state, now, previous, settings.for_search(iterations, 0))
-
-
-def searched_plan(state: State, now: int, previous: Plan | None, search: PlanSettings) -> Plan:
-    margin = 0 if state.shop.scenario.is_deterministic else DUE_MARGIN
-    return plan_with_due_margin(state, now, previous, search, margin)
 
 
 class Hold:
@@ -40,7 +22,7 @@ class Hold:
         self, state: State, settings: PolicySettings, plan: Plan | None, keeps_idle_time: bool
     ) -> None:
         self.versions: list[PlanVersion] = []
-        self._state, self._settings = state, settings
+        self._state, self._policy = state, ReplanPolicy(settings)
         self._plan, self._keeps_idle_time = plan, keeps_idle_time
 
     def take_charge(self, floor: FloorView) -> None:
@@ -50,12 +32,11 @@ class Hold:
     def review(self, now: int, triggers: Sequence[str]) -> None:
         if "start" in triggers and self._plan:
             self.versions.append(PlanVersion(1, now, "start", self._plan, Changes()))
-        causes = [trigger for trigger in dict.fromkeys(triggers) if trigger != "start"]
         if self._plan is None:
-            if self._state.open_jobs:
-                self._adopt(opening_plan(self._state, now, self._settings), now, "start")
-        elif causes and (plan := self._react(self._plan, now, causes)):
-            self._adopt(plan, now, ", ".join(causes))
+            if causes := self._policy.causes(self._state, None, now):
+                self._adopt(self._policy.plan(self._state, now, None, 0), now, causes)
+        elif others := [trigger for trigger in dict.fromkeys(triggers) if trigger != "start"]:
+            self._react(self._plan, now, others)
 
     def assignments(self, now: int) -> Iterator[Assignment]:
         return self._follower.assignments(now)
@@ -67,14 +48,13 @@ class Hold:
         self._follower.finished(visit)
         return None
 
-    def _react(self, plan: Plan, now: int, causes: Sequence[str]) -> Plan | None:
-        if _CHANGES_THE_WORK.isdisjoint(causes):
-            return None
-        return keep_plan(self._state, now, plan, history=False)
+    def _react(self, plan: Plan, now: int, triggers: Sequence[str]) -> None:
+        if not _CHANGES_THE_WORK.isdisjoint(triggers):
+            self._adopt(keep_plan(self._state, now, plan, history=False), now, triggers)
 
-    def _adopt(self, plan: Plan, now: int, trigger: str) -> None:
+    def _adopt(self, plan: Plan, now: int, causes: Sequence[str]) -> None:
         changes = compare_plans(self._state, self._plan, plan)
-        self.versions.append(PlanVersion(len(self.versions) + 1, now, trigger, plan, changes))
+        self.versions.append(PlanVersion(len(self.versions) + 1, now, ", ".join(causes), plan, changes))
         self._plan = plan
         self._follow(plan)
 

@@ -11,9 +11,9 @@ from api.http.openapi import takes
 from api.http.routes.tasks import AS_TASK, start
 from api.http.service import Service, TheService
 from api.http.shapes.board import WhatNext
-from api.http.shapes.plans import Draft, DraftPlan, Plan
+from api.http.shapes.plans import Draft, DraftPlan, Plan, Review
 from api.http.shapes.service import Task
-from api.usecases.common.forms import Publishing, Rescheduling, read_form
+from api.usecases.common.forms import Publishing, Rescheduling, Reviewing, read_form
 from api.usecases.live import drafts, rescheduling
 from api.usecases.reading.board import show_station
 from api.usecases.tasks.forms import Choosing
@@ -44,6 +44,17 @@ def _reschedule(service: Service, shop: str, body: bytes, in_background: bool) -
         return start(service, "reschedule", shop, asked.model_dump())
     solve = drafts.make_draft if asked.draft else rescheduling.reschedule
     return answer(solve(database, shop, asked, service.stopping.is_set))
+
+
+@router.post("/review", response_model=Review, openapi_extra=takes(Reviewing, {}, required=False))
+async def review(service: TheService, id: Id, body: Body) -> Response:
+    """Publish the plan that the shop would make by itself, if one is due."""
+
+    def reviewed() -> Response:
+        asked = read_form(Reviewing, document_in(body))
+        return answer(rescheduling.review(service.database, id, asked, service.stopping.is_set))
+
+    return await service.in_solver_pool(reviewed)
 
 
 @router.get("/drafts/{draft}", response_model=Draft)

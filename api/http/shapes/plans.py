@@ -90,6 +90,11 @@ class Plan(TimedPlan, PlanSummary):
     pass
 
 
+class Review(BaseModel):
+    causes: list[str] = Field(examples=[["drift"]], description="Why a plan was due. Empty if none was.")
+    plan: Plan | None
+
+
 class FrontEntry(Figures):
     changes: Changes
     late: list[str]

@@ -1,4 +1,4 @@
-"""The bodies of requests to reschedule and to publish, and how any body is read."""
+"""The bodies of requests to reschedule, to review and to publish, and how any body is read."""
 
 from functools import cache
 from typing import Annotated, Any, TypeVar
@@ -33,6 +33,12 @@ class Rescheduling(Record):
     base_version: Count | None = Field(None, description="A 409 unless this is the current version.")
     draft: bool = Field(False, description="Keep the whole front as a draft, and publish nothing.")
     background: bool = Field(False, description="Answer 202 with a task, however short the solve.")
+
+
+class Reviewing(Record):
+    """A request to replan only if that is due."""
+
+    at: When = Field(None, description="The time on the floor, if that is later than the shop's now.")
 
 
 class Publishing(Record):

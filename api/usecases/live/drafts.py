@@ -5,10 +5,10 @@ from typing import Any
 from api.usecases.common.errors import ConflictError
 from api.usecases.common.forms import Publishing, Rescheduling
 from api.usecases.common.lookup import look_up, missing, number_of
-from api.usecases.live.rescheduling import Stop, publish, search, shop_to_plan
+from api.usecases.live.rescheduling import Stop, check_version, publish_fitted, search, shop_to_plan
 from api.usecases.reading.plans import dump_changes
 from db import Database
-from db.eventlog.states import read_live_shop
+from db.eventlog.states import StoredShopAt, read_live_shop
 from db.queries.plans import Draft, add_draft, read_draft
 from twin.live.board import dump_ids
 from twin.live.forecast import forecast
@@ -71,16 +71,19 @@ def publish_draft(database: Database, shop_id: str, draft_id: str, asked: Publis
     """Publish one plan of a draft, once it is validated again against the floor as it is now."""
     draft = _find(database, shop_id, draft_id)[1]
     plan = _entry(draft, draft.summary["chosen"] if asked.index is None else asked.index)[0]
-    while True:
-        shop = shop_to_plan(database, shop_id, draft.summary["base_version"])
-        if violations := objections(shop, plan):
-            if not asked.retime:
-                error = ConflictError.at("draft", f"events have overtaken it: {violations[0].message}")
-                error.violations = violations
-                raise error
-            plan = retimed(shop, plan, shop.at)
-        if published := publish(database, shop, plan, "draft"):
-            return published
+    base_version = draft.summary["base_version"]
+
+    def fit(shop: StoredShopAt) -> Plan:
+        check_version(shop.row, base_version)
+        if not (violations := objections(shop, plan)):
+            return plan
+        if asked.retime:
+            return retimed(shop, plan, shop.at)
+        error = ConflictError.at("draft", f"events have overtaken it: {violations[0].message}")
+        error.violations = violations
+        raise error
+
+    return publish_fitted(database, shop_to_plan(database, shop_id, base_version), fit, "draft")
 
 
 def _consequences(shop: ShopAt, plan: Plan, changes: Changes) -> dict[str, Any]:

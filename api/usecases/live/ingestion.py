@@ -1,7 +1,6 @@
 """Taking in a live shop's events: all of a batch, or none."""
 
 import secrets
-import time
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
@@ -11,16 +10,16 @@ from sqlalchemy.exc import IntegrityError
 
 from api.usecases.common.errors import ConflictError, TooLargeError
 from api.usecases.common.lookup import look_up
+from api.usecases.live.alarms import note_events
 from db import Database, StorageError
 from db.eventlog.events import StoredEvent, append_events, complete_events, find_events, void_events
 from db.eventlog.maintenance import maintain_checkpoints, up_to_date
 from db.eventlog.states import inspect_before
 from db.queries.jobs import add_jobs, find_with_changes, find_with_predecessors, remove_jobs, successors
 from db.queries.plans import plans_by_time
-from db.queries.shops import ShopRow, change_shop, lock_shop, reserve_events, shop_of
+from db.queries.shops import ShopRow, lock_shop, reserve_events, shop_of
 from twin.errors import Fault, InputError, raise_any
 from twin.live.planned_units import PlannedUnits
-from twin.live.replanning import replan_due
 from twin.live.voids import awaited_job_faults, void_faults
 from twin.model.events import Event, dump_event, load_event, parse_events
 from twin.model.shop import Shop
@@ -75,10 +74,7 @@ def made_up_id(seq: int) -> str:
 def append(connection: Connection, row: ShopRow, events: Sequence[Event]) -> None:
     """Store events that `reserve_events` has counted in, and note when they make a replan due."""
     append_events(connection, row.id, row.last_seq - len(events), events)
-    now = time.time()
-    since = row.disturbed_at or now
-    if row.settings and (due := replan_due(row.shop_settings, events, now, since)):
-        change_shop(connection, row.id, disturbed_at=since, replan_at=due)
+    note_events(connection, row, events)
 
 
 def _with_ids(sent: Sequence[Event], last_seq: int) -> list[Event]:

@@ -1,32 +1,42 @@
 """Rescheduling a live shop, and publishing the plan."""
 
+import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+from sqlalchemy import Connection
+
 from api.usecases.common.errors import ConflictError
-from api.usecases.common.forms import Rescheduling
+from api.usecases.common.forms import Rescheduling, Reviewing
 from api.usecases.common.limits import Limits
 from api.usecases.common.lookup import look_up, time_of
+from api.usecases.live.alarms import look_soon
 from api.usecases.reading.plans import dump_version
 from db import Database
+from db.eventlog.disturbances import disturbances_since
 from db.eventlog.states import StoredShopAt, read_live_shop
 from db.queries.plans import add_live_plan
 from db.queries.shops import ShopRow, change_shop, lock_shop
 from twin.errors import InputError
-from twin.live.publishing import publication, retimed
-from twin.live.replanning import propose
+from twin.live.publishing import Publication, publication, retimed
+from twin.live.replanning import causes_to_replan, next_plan, propose
 from twin.live.shop_at import ShopAt
 from twin.model.plans import Plan
 from twin.planning import PlanSettings, Proposal
 
 # Asked during a search, which ends with the best plan so far once it says yes.
 Stop = Callable[[], bool] | None
+# Gives a validated plan for a shop as it stands.
+Fit = Callable[[StoredShopAt], Plan]
+# Seconds after which the search for a plan that is due ends, whatever its effort.
+LONGEST_SEARCH = 60
 
 
 def within_limits(database: Database, shop_id: str, asked: Rescheduling, limits: Limits) -> Rescheduling:
     """The request, checked as far as can be without a search, and with a time limit on its iterations."""
     row, shop = look_up(database, shop_id, "shop")
-    _check_version(row, asked.base_version)
+    check_version(row, asked.base_version)
     seconds = asked.time_limit
     if seconds is not None and seconds > limits.solver_seconds:
         cause = f"must be at most this server's limit of {limits.solver_seconds:,} s, but is {seconds:g}"
@@ -37,29 +47,55 @@ def within_limits(database: Database, shop_id: str, asked: Rescheduling, limits:
     return asked.model_copy(update={"at": time_of(asked.at, shop.clock), "time_limit": seconds})
 
 
-def reschedule(
-    database: Database, shop_id: str, asked: Rescheduling, stop: Stop, trigger: str = "request"
-) -> dict[str, Any]:
+def reschedule(database: Database, shop_id: str, asked: Rescheduling, stop: Stop) -> dict[str, Any]:
     """Search from where the shop stands, and publish. Events that came meanwhile are worked in."""
     shop = shop_to_plan(database, shop_id, asked.base_version)
     plan = search(shop, asked, stop, whole_front=False).best
-    while True:
-        row = look_up(database, shop_id)[0]
-        if (row.last_seq, row.version) != (shop.row.last_seq, shop.row.version):
-            shop = shop_to_plan(database, shop_id, asked.base_version)
-            plan = retimed(shop, plan, shop.at if asked.at is None else 0)
-        if published := publish(database, shop, plan, trigger):
-            return published
+
+    def fit(current: StoredShopAt) -> Plan:
+        check_version(current.row, asked.base_version)
+        return plan if current is shop else retimed(current, plan, current.at if asked.at is None else 0)
+
+    return publish_fitted(database, shop, fit, "request")
+
+
+def review(database: Database, shop_id: str, asked: Reviewing, stop: Stop) -> dict[str, Any]:
+    """Do now what a shop with `auto_replan` does by itself. Gives the causes, and any new plan."""
+    shop = shop_to_plan(database, shop_id, None)
+    at = time_of(asked.at, shop.state.shop.clock) or 0
+    causes, plan = replan_if_due(database, replace(shop, at=max(shop.at, at)), stop)
+    return {"causes": causes, "plan": plan}
+
+
+def replan_if_due(
+    database: Database, shop: StoredShopAt, stop: Stop, was_disturbed: bool = False
+) -> tuple[list[str], dict[str, Any] | None]:
+    """Publish the policy's next plan if one is due. Raises ConflictError if another comes first."""
+    with database.connected() as connection:
+        disturbances = disturbances_since(connection, shop.row.id, shop.version, shop.at)
+    if was_disturbed and not disturbances:
+        disturbances = ["disturbance"]
+    if not (causes := causes_to_replan(shop, disturbances)):
+        return [], None
+    until = time.monotonic() + LONGEST_SEARCH
+    plan = next_plan(shop, lambda: time.monotonic() > until or bool(stop and stop()))
+
+    def fit(current: StoredShopAt) -> Plan:
+        if current.version != shop.version:
+            raise ConflictError.at("version", f"version {current.version} was published meanwhile")
+        return plan if current is shop else retimed(current, plan, current.at)
+
+    return causes, publish_fitted(database, shop, fit, "disturbance" if disturbances else causes[0])
 
 
 def shop_to_plan(database: Database, shop_id: str, base_version: int | None) -> StoredShopAt:
     """The shop as it is now. Raises ConflictError if its plan is not the `base_version`."""
     shop = read_live_shop(database, look_up(database, shop_id, "shop")[0].id)
-    _check_version(shop.row, base_version)
+    check_version(shop.row, base_version)
     return shop
 
 
-def _check_version(row: ShopRow, base_version: int | None) -> None:
+def check_version(row: ShopRow, base_version: int | None) -> None:
     if base_version not in (None, row.version):
         cause = f"is {base_version}, but the current plan is version {row.version}; reschedule again"
         raise ConflictError.at("base_version", cause)
@@ -71,13 +107,30 @@ def search(shop: ShopAt, asked: Rescheduling, stop: Stop, *, whole_front: bool) 
     return propose(shop, at, whole_front=whole_front, cancelled=stop, **settings)
 
 
+def publish_fitted(database: Database, shop: StoredShopAt, fit: Fit, trigger: str) -> dict[str, Any]:
+    """Publish the plan that `fit` gives for `shop`. If that is overtaken, it is asked again."""
+    while True:
+        if published := publish(database, shop, fit(shop), trigger):
+            return published
+        shop = read_live_shop(database, shop.row.id)
+
+
 def publish(database: Database, shop: StoredShopAt, plan: Plan, trigger: str) -> dict[str, Any] | None:
-    """Make a validated plan the current one. None if another was published since `shop` was read."""
+    """Make a validated plan the current one. None if an event or a plan has come since `shop` was read."""
     published = publication(shop, plan, trigger)
     with database.writing() as connection:
         row = lock_shop(connection, shop.row.id)
-        if row.version != shop.version:
+        if (row.last_seq, row.version) != (shop.row.last_seq, shop.version):
             return None
-        add_live_plan(connection, row.id, published, row.last_seq)
-        change_shop(connection, row.id, version=published.version.version)
+        _store(connection, row, published)
+    return _dump(shop, published)
+
+
+def _store(connection: Connection, row: ShopRow, published: Publication) -> None:
+    add_live_plan(connection, row.id, published, row.last_seq)
+    change_shop(connection, row.id, version=published.version.version)
+    look_soon(connection, row)
+
+
+def _dump(shop: ShopAt, published: Publication) -> dict[str, Any]:
     return dump_version(published.version._replace(plan=published.whole), shop.state.shop.clock)

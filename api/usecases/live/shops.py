@@ -4,6 +4,7 @@ from typing import Any
 
 from api.usecases.common.forms import read_form
 from api.usecases.common.lookup import look_up, paged, row_of, time_of
+from api.usecases.live.alarms import look_soon
 from api.usecases.live.ingestion import append, made_up_id
 from db import Database
 from db.eventlog.events import page_of_events
@@ -59,6 +60,8 @@ def change_settings(database: Database, shop_id: str, data: object) -> dict[str,
         settings = {**lock_shop(connection, row.id).settings, **given}
         called_off = {} if settings.get("auto_replan") else {"replan_at": None, "disturbed_at": None}
         change_shop(connection, row.id, settings=settings, **called_off)
+        if row.version:
+            look_soon(connection, lock_shop(connection, row.id))
         return _summary(lock_shop(connection, row.id))
 
 

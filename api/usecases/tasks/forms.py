@@ -8,7 +8,7 @@ from api.usecases.common.forms import Count, Seed, When
 from twin.analysis.variants.forms import MAX_VARIANTS, NewOrder, Variant
 from twin.errors import InputError
 from twin.files import load_bundled
-from twin.live.settings import Share
+from twin.live.settings import DriftTolerance, DueMargin, Share
 from twin.policies import PolicySettings
 from twin.scenario import Scenario, parse_scenario
 from twin.scenario.fields import NUMBER, Duration, Name, Record
@@ -20,7 +20,9 @@ class PolicyForm(Record):
     )
     preference: Share = PolicySettings.preference
     frozen_window: Duration = PolicySettings.frozen_window
-    change_price: Duration = PolicySettings.change_price
+    change_price: Duration | None = PolicySettings.change_price
+    due_margin: DueMargin | None = PolicySettings.due_margin
+    drift_tolerance: DriftTolerance = PolicySettings.drift_tolerance
 
     def resolved(self) -> PolicySettings:
         return PolicySettings(**self.model_dump())

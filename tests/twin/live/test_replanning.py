@@ -7,7 +7,7 @@ from tests.twin.routings import COATED, routed
 from twin.live.attention import ReplanReason, reasons_to_replan
 from twin.live.clock import shop_time
 from twin.live.frozen import frozen_operations
-from twin.live.replanning import replan_due
+from twin.live.replanning import replan_due, requested_search
 from twin.live.settings import ShopSettings
 from twin.model.events import Event
 
@@ -23,8 +23,8 @@ def test_a_replan_is_due_once_disturbances_go_quiet_or_have_gone_on_five_times_a
 
 
 def test_a_request_overrides_only_the_settings_that_it_gives():
-    settings = ShopSettings(preference=0.9, frozen_window=30)
-    search = settings.for_search(live(routed(TEN)).state, frozen_window=0, preference=None, seed=4)
+    shop = live(routed(TEN), preference=0.9, frozen_window=30)
+    search = requested_search(shop, frozen_window=0, preference=None, seed=4)
     assert (search.preference, search.frozen_window, search.seed, search.time_limit) == (0.9, 0, 4, 0.25)
 
 

@@ -1,0 +1,55 @@
+"""What the event log holds that a live shop's plan in force has not answered."""
+
+from sqlalchemy import ColumnElement, Connection, func, select
+
+from db.eventlog.sort_keys import DUE_PARTITION, FOLD_PARTITION, end_of
+from db.tables import events, plans, shops
+from twin.live.replanning import is_disturbance
+
+# A floor that has sent more events than this since its plan has drifted anyway.
+_MOST_READ = 5_000
+
+
+def disturbances_since(connection: Connection, shop: int, version: int, now: int) -> list[str]:
+    """The types of the disturbances that came or took effect after a plan.
+
+    For a plan that is no longer in force, only those count that took effect by `now`.
+    """
+    query = select(plans.c.at, plans.c.after_seq, shops.c.version, shops.c.last_seq)
+    query = query.where(plans.c.shop == shop, plans.c.version == version, shops.c.id == shop)
+    if (plan := connection.execute(query).first()) is None:
+        return []
+    planned_at, after_seq, latest_version, last_seq = plan
+    found = []
+    if version == latest_version:
+        came = events.c.seq > max(after_seq, last_seq - _MOST_READ)
+        rows = connection.execute(
+            select(events.c.type, events.c.sort_key).where(events.c.shop == shop, came).order_by(events.c.seq)
+        )
+        found += [kind for kind, sort_key in rows if sort_key]
+    for partition in (DUE_PARTITION, FOLD_PARTITION):
+        query = select(events.c.type).where(_dated(shop, partition, planned_at, now))
+        kinds = connection.scalars(query.order_by(events.c.sort_key).limit(_MOST_READ))
+        # A void is sorted at its target's date, but has acted since it came.
+        found += [kind for kind in kinds if kind != "voided"]
+    return [kind for kind in dict.fromkeys(found) if is_disturbance(kind)]
+
+
+def next_effect(connection: Connection, shop: int, now: int) -> int | None:
+    """The date of the first event that lies ahead of `now`."""
+    query = select(events.c.at).where(events.c.type != "voided").order_by(events.c.sort_key).limit(1)
+    partitions = DUE_PARTITION, FOLD_PARTITION
+    dates = (connection.scalar(query.where(_dated(shop, each, now, None))) for each in partitions)
+    return min((date for date in dates if date is not None), default=None)
+
+
+def silent_since(connection: Connection, shop: int, last_seq: int) -> int | None:
+    """The time of the first plan that was made after the shop's latest event."""
+    query = select(func.min(plans.c.at)).where(plans.c.shop == shop, plans.c.after_seq == last_seq)
+    first: int | None = connection.scalar(query)
+    return first
+
+
+def _dated(shop: int, partition: bytes, after: int, until: int | None) -> ColumnElement[bool]:
+    key = events.c.sort_key
+    return (events.c.shop == shop) & (key > end_of(partition, after)) & (key <= end_of(partition, until))

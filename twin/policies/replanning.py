@@ -1,0 +1,127 @@
+"""When a shop replans, and how. Replays, what-ifs and live shops all decide here."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from math import ceil
+
+from twin.limits import MAX_DURATION
+from twin.model.plans import Plan
+from twin.planning import PlanSettings, chosen_plan
+from twin.policies.drift import DriftWatch, mean_operation, work_ahead
+from twin.policies.settings import PolicySettings
+from twin.state import State
+
+# Search iterations for each operation left, and the most for one plan. Many short searches beat a few long
+# ones, because noise soon undoes a plan's fine timing.
+OPENING_ITERATIONS, MOST_OPENING_ITERATIONS = 2.0, 1000
+REPLAN_ITERATIONS, MOST_REPLAN_ITERATIONS = 0.25, 150
+# The defaults: a share of a job's remaining work, and a share of a mean operation.
+DUE_MARGIN = 0.2
+CHANGE_PRICE = 0.02
+
+
+@dataclass(frozen=True)
+class ReplanPolicy:
+    """Decides from a state, the plan in force and the time. It keeps nothing between two decisions."""
+
+    settings: PolicySettings
+
+    def causes(
+        self, state: State, plan: Plan | None, now: int, disturbances: Iterable[str] = ()
+    ) -> list[str]:
+        """Why a new plan is due at `now`. Empty if none is.
+
+        Args:
+            state: The shop at `now`.
+            plan: The plan in force.
+            now: The time.
+            disturbances: The types of the events since the plan, other than reports of work.
+
+        Returns:
+            `start` for work without any plan. Otherwise the `disturbances`, `drift` for work that is too far
+            from its planned end, and `unplanned_work` for a pause, rework or an extra step.
+        """
+        if plan is None:
+            return ["start"] if state.open_jobs else []
+        if not state.open_jobs and not _lists_dropped_work(state, plan):
+            return []
+        watch, causes = self.drift_watch(state, plan), list(dict.fromkeys(disturbances))
+        if not causes and _has_unplanned_work(state, plan):
+            causes = ["unplanned_work"]
+        has_drifted = watch.any_ends_off_plan(now) or (not causes and watch.is_overdue(now))
+        return ["drift", *causes] if has_drifted else causes
+
+    def drift_watch(self, state: State, plan: Plan) -> DriftWatch:
+        """It tells when `causes` is next worth asking, if no disturbance comes first."""
+        return DriftWatch(state, plan, self.settings.drift_tolerance)
+
+    def plan(
+        self,
+        state: State,
+        now: int,
+        in_force: Plan | None,
+        version: int,
+        *,
+        seconds: float | None = None,
+        cancelled: Callable[[], bool] | None = None,
+    ) -> Plan:
+        """The validated plan for the open jobs that follows the one `in_force`, which has this `version`.
+
+        The same arguments give the same plan, unless `seconds` takes the place of the budget of iterations or
+        the search is `cancelled`.
+        """
+        iterations = self.iterations(state, is_opening=in_force is None) if seconds is None else None
+        search = replace(
+            self.search(state, in_force),
+            iterations=iterations,
+            time_limit=seconds,
+            seed=version,
+            cancelled=cancelled,
+        )
+        return chosen_plan(state, now, in_force, search)
+
+    def search(self, state: State, in_force: Plan | None) -> PlanSettings:
+        """What a new plan aims at, and what holds it to the one `in_force`. It has no budget yet."""
+        settings = self.settings
+        margin, price = settings.due_margin, settings.change_price
+        if margin is None:
+            margin = 0 if state.shop.scenario.is_deterministic else DUE_MARGIN
+        if price is None:
+            price = round(CHANGE_PRICE * mean_operation(work_ahead(state, in_force))) if in_force else 0
+        return PlanSettings(
+            preference=settings.preference,
+            frozen_window=settings.frozen_window,
+            change_price=min(price, MAX_DURATION),
+            threads=settings.threads,
+            due_margin=margin,
+        )
+
+    def iterations(self, state: State, *, is_opening: bool) -> int:
+        """The budget of one search."""
+        left = operations_left(state)
+        opening = min(OPENING_ITERATIONS * left, MOST_OPENING_ITERATIONS)
+        later = min(2 + REPLAN_ITERATIONS * left, MOST_REPLAN_ITERATIONS)
+        return ceil((opening if is_opening else later) * self.settings.effort)
+
+
+def opening_plan(state: State, now: int, settings: PolicySettings, previous: Plan | None = None) -> Plan:
+    """A plan with the larger budget of a first one, searched from the `previous` plan if there is one."""
+    policy = ReplanPolicy(settings)
+    search = replace(policy.search(state, previous), iterations=policy.iterations(state, is_opening=True))
+    return chosen_plan(state, now, previous, search)
+
+
+def operations_left(state: State) -> int:
+    return sum(job.unfinished for job in state.open_jobs.values())
+
+
+def _has_unplanned_work(state: State, plan: Plan) -> bool:
+    planned = {operation.id for operation in plan.operations}
+    steps = ((job.id, step) for job in state.open_jobs.values() for step in (*job.visits, *job.to_do()))
+    return not planned.issuperset(steps)
+
+
+def _lists_dropped_work(state: State, plan: Plan) -> bool:
+    """Whether a job closed without some of its planned work, as a cancelled one does."""
+    jobs = state.jobs
+    return any(each.job in jobs and each.step not in jobs[each.job].visits for each in plan.operations)
