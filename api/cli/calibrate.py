@@ -91,8 +91,9 @@ def _from_database(
 
 def _show(result: "Calibration") -> None:
     significant = [each for each in result.drift if each.significant]
+    left_out = f", with {result.left_out:,} left out" if result.left_out else ""
     say(
-        f"{result.scenario.name}: fitted to {result.operations:,} operations. Values changed: "
+        f"{result.scenario.name}: fitted to {result.operations:,} operations{left_out}. Values changed: "
         f"{len(result.drift):,}, of which {len(significant):,} by more than chance explains."
     )
     if significant:

@@ -85,8 +85,9 @@ def _calibrate(scenario: Scenario, history: History, holdout: float, source: str
         raise InputError([Fault(source, "has no finished operation that can be fitted"), *why])
     updated, drift = _fit(shop, observations, is_inside, history)
     drift.sort(key=lambda each: (not each.significant, -abs(1 if each.change is None else each.change)))
+    tried = _try_out(shop, observations, is_inside, holdout)
     return Calibration(
-        updated, len(observations), drift, anomalies, _try_out(shop, observations, is_inside, holdout)
+        updated, len(observations), drift, anomalies, tried, history.records - len(observations)
     )
 
 

@@ -28,6 +28,11 @@ TREATMENTS = {
     "no_setup_times": "setups are left as they are",
     "setups_inside": "durations grow with the changeover, so a setup was taken out of each",
     "inferred_time": "left out: the floor did not report its start or its finish",
+    "doubtful": "left out: its reports are at odds with others",
+    "paused": "left out: it is only a part of its step",
+    "rework": "left out: work that is done again need not take the step's time",
+    "extra_step": "left out: it is on no routing",
+    "job_changed": "left out: the job's quantity or steps were changed after it began",
     "outlier": "left out: far from the others of its product, step and station",
 }
 
@@ -97,6 +102,9 @@ class Anomalies:
         if len(self._examples[kind]) < _EXAMPLES_KEPT:
             self._examples[kind].append(example)
 
+    def count(self, *kinds: str) -> int:
+        return sum(self._counts[kind] for kind in kinds)
+
     def listed(self) -> list[Anomaly]:
         return [
             Anomaly(kind, count, TREATMENTS[kind], self._examples[kind])
@@ -109,6 +117,7 @@ class History:
     """All that was observed.
 
     Attributes:
+        records: How many actuals or rows of work there were, fit for use or not.
         watched: Each station's open time, summed over its units, during which breakdowns were recorded.
         may_hide_setups: The source gives no setups, and they may lie within its durations.
     """
@@ -118,6 +127,7 @@ class History:
     watched: dict[str, float] = field(default_factory=dict)
     anomalies: Anomalies = field(default_factory=Anomalies)
     may_hide_setups: bool = False
+    records: int = 0
 
     def fitted_at(
         self, shop: Shop, job: JobRouting, step: str | None, station: str, label: str

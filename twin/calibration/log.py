@@ -18,12 +18,16 @@ from twin.scenario.setup_state import SetupState
 from twin.time.calendar import Calendar
 from twin.time.spans import union
 
+# Rows with these anomalies give no booking.
+_NO_BOOKING = "incomplete_row", "duplicate_row", "unknown_station", "negative_duration"
+
 
 def history_in_log(scenario: Scenario, data: bytes, name: str, options: ReadOptions) -> History:
     shop, history = Shop(scenario), History()
     bookings, axis = read_bookings(data, name, shop, options, history.anomalies)
     hours = _Hours(axis, [booking for booking in bookings if booking.job is None])
     visits = [booking for booking in bookings if booking.job is not None]
+    history.records = len(visits) + history.anomalies.count(*_NO_BOOKING)
     # Of rows that take no time at one instant, the one that had the setup came first on its unit.
     ordered = sorted(
         _with_steps(visits),

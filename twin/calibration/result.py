@@ -26,13 +26,17 @@ class Holdout(NamedTuple):
 
 @dataclass(frozen=True)
 class Calibration:
-    """A `scenario` fitted to so many `operations`. `drift` begins with the largest significant change."""
+    """A `scenario` fitted to so many `operations`, with so many records `left_out`.
+
+    `drift` begins with the largest significant change.
+    """
 
     scenario: Scenario
     operations: int
     drift: list[Drift]
     oddities: list[Anomaly]
     holdout: Holdout | None
+    left_out: int = 0
 
     def dump(self) -> dict[str, Any]:
         holdout = self.holdout and {
@@ -42,6 +46,7 @@ class Calibration:
         }
         return {
             "operations": self.operations,
+            "left_out": self.left_out,
             "drift": [_rounded(each._asdict() | {"change": each.change}) for each in self.drift],
             "oddities": [asdict(each) for each in self.oddities],
             "holdout": holdout,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from statistics import median
+from statistics import median, median_low
 
 from twin.calibration.estimates import grouped
 from twin.calibration.hidden_setups import are_setups_inside
@@ -14,6 +14,11 @@ _LEAST_TO_JUDGE = 5
 _OUTLIER_DEVIATIONS = 4.5
 _OUTLIER_FACTOR = 2
 _DEVIATIONS_PER_MEDIAN = 1.4826
+# A late scan is at least this factor over the shop's usual pace, beside this share of usual records.
+_LATE_FACTOR = 4
+_USUAL_SHARE = 0.2
+# Too few records to be judged by each other are not believed beyond this factor.
+_UNBELIEVED_FACTOR = 10
 
 
 def screen(history: History, shop: Shop) -> tuple[list[Observation], bool]:
@@ -23,6 +28,7 @@ def screen(history: History, shop: Shop) -> tuple[list[Observation], bool]:
     is_inside = history.may_hide_setups and are_setups_inside(usable, shop)
     for each in usable if history.may_hide_setups else ():
         anomalies.add("setups_inside" if is_inside else "no_setup_times", each.label)
+    usable = _without_late_scans(usable, shop, is_inside, anomalies)
     kept = [
         each
         for station in grouped(usable, lambda each: each.station).values()
@@ -37,6 +43,32 @@ def _possible(observations: list[Observation], anomalies: Anomalies) -> Iterator
             anomalies.add("zero_duration", each.label)
         else:
             yield each
+
+
+def _without_late_scans(
+    observations: list[Observation], shop: Shop, is_inside: bool, anomalies: Anomalies
+) -> list[Observation]:
+    """Judged by the whole shop's pace, for a step's own median fails where few records or most are late."""
+    timed = [each for each in observations if each.nominal and (each.before or not is_inside)]
+    if len(timed) < _LEAST_TO_JUDGE:
+        return observations
+    logs = {
+        id(each): math.log(each.processing / (each.nominal + (each.nominal_setup(shop) if is_inside else 0)))
+        for each in timed
+    }
+    usual = median_low(logs.values())
+    spread = _DEVIATIONS_PER_MEDIAN * median_low(abs(log - usual) for log in logs.values())
+    late = set()
+    for group in grouped(timed, lambda each: each.place).values():
+        near = sum(abs(logs[id(each)] - usual) <= math.log(_OUTLIER_FACTOR) for each in group)
+        has_usual = near >= _USUAL_SHARE * len(group)
+        if has_usual or len(group) < _LEAST_TO_JUDGE:
+            factor = _LATE_FACTOR if has_usual else _UNBELIEVED_FACTOR
+            limit = usual + max(_OUTLIER_DEVIATIONS * spread, math.log(factor))
+            late |= {id(each) for each in group if logs[id(each)] > limit}
+    for each in (each for each in timed if id(each) in late):
+        anomalies.add("outlier", each.label)
+    return [each for each in observations if id(each) not in late]
 
 
 def _far_out(groups: list[list[tuple[Observation, float]]]) -> set[int]:

@@ -39,8 +39,11 @@ _OPERATION = (
     "end",
     "wait",
     "due",
+    "marks",
 )
 _OF_STEPS = frozenset({"step", "wait", "first_station", "in_force_station"})
+# These get a column only where some row has them.
+_RARE = frozenset({"marks", "unplanned_work"})
 _MOMENTS = frozenset(
     {"setup_start", "start", "end", "due", "first_start", "first_end", "in_force_start", "in_force_end"}
 )
@@ -50,6 +53,7 @@ _PLAN_HELP = {
     "setup": "Working time. Empty it to have it worked out when the plan is validated.",
     "start": "When processing starts, after the setup.",
     "wait": "For information. The job rests this long after the end, as its routing says.",
+    "marks": "For information. What sets this actual apart from plainly reported work.",
 }
 
 
@@ -81,7 +85,11 @@ class _Tables:
         return (vars(self._jobs[job]) if job in self._jobs else {}) | {"job": job}
 
     def sheet(self, title: str, header: Sequence[str], entries: Iterable[Entry]) -> Sheet:
-        header, entries = [name for name in header if name not in self._left_out], list(entries)
+        entries = list(entries)
+        unused = {name for name in _RARE.intersection(header) if not any(e.get(name) for e in entries)}
+        has_own_id = any(entry.get("step") != entry.get("station") for entry in entries if "step" in entry)
+        left_out = unused | self._left_out - ({"step"} if has_own_id else set())
+        header = [name for name in header if name not in left_out]
         jobs = (self._jobs.get(entry.get("job", "")) for entry in entries)
         note_header, notes = note_columns([job.notes if job else {} for job in jobs])
         rows = [
@@ -92,6 +100,8 @@ class _Tables:
         return Sheet(title, [*header, *note_header], rows, helps, id_columns=texts)
 
     def _value(self, entry: Entry, name: str) -> Value:
+        if name == "marks":
+            return ", ".join(entry.get(name, ())) or None
         return moment_value(entry.get(name), self._clock) if name in _MOMENTS else entry.get(name)
 
 
@@ -138,7 +148,18 @@ def variance_export(scenario: Scenario, variance: "Variance", form: str, jobs: I
         for plan in ("first", "in_force")
         for name in ("version", "station", "start", "end", *_DELTAS)
     ]
-    header = ("job", "step", "station", "start", "end", "wait", *against, "out_of_sequence", "ahead_of")
+    header = (
+        "job",
+        "step",
+        "station",
+        "start",
+        "end",
+        "wait",
+        *against,
+        "out_of_sequence",
+        "ahead_of",
+        "marks",
+    )
     operations = (
         _flattened(each) | {"wait": tables.wait(each["job"], each["step"])} for each in data["operations"]
     )
@@ -146,7 +167,7 @@ def variance_export(scenario: Scenario, variance: "Variance", form: str, jobs: I
         form,
         tables.sheet("operations", header, operations),
         tables.sheet("jobs", JobVariance._fields, data["jobs"]),
-        tables.sheet("stations", ("station", *Drift._fields), data["stations"]),
+        tables.sheet("stations", ("station", *Drift._fields, "unplanned_work"), data["stations"]),
         _summary(scenario, data["summary"]),
     )
 

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from twin.live.attention import reasons_to_replan, unplanned_jobs
-from twin.live.forecast import forecast
+from twin.live.forecast import brought_up_to_date, forecast, is_doomed
 from twin.live.frozen import frozen_operations
+from twin.live.progress import paused_steps, progress_of
 from twin.live.shop_at import ShopAt
 from twin.model.events import Event
-from twin.model.plans import Operation, OperationId, Plan, UnitId, completions, dump_operation
+from twin.model.plans import Operation, OperationId, Plan, UnitId, dump_operation
 from twin.scenario import Scenario
 from twin.state import JobState, State, UnitState
 from twin.state.downtime import downtime, known_outages
@@ -30,10 +31,11 @@ def live_board(shop: ShopAt) -> dict[str, Any]:
     """The board, with how the plan in force stands to the floor."""
     state, plan = shop.state, shop.plan
     is_stale = bool(plan and state.open_jobs and check_plan(state, plan))
+    expected = plan and brought_up_to_date(state, plan, shop.at, is_stale)
     return {
         "realtime": shop.realtime,
         "version": shop.version,
-        **board_of(state, shop.outages, shop.at, plan),
+        **board_of(state, shop.outages, shop.at, plan, expected),
         "stale": is_stale,
         "unplanned": unplanned_jobs(state, plan),
         "frozen": dump_ids(frozen_operations(state, plan, shop.at, shop.settings.frozen_window)),
@@ -45,8 +47,13 @@ def dump_ids(operations: Iterable[OperationId]) -> list[dict[str, str]]:
     return [{"job": job, "step": step} for job, step in operations]
 
 
-def board_of(state: State, events: Iterable[Event], now: int, plan: Plan | None) -> dict[str, Any]:
-    """The board of `state` at `now`. The `events` in effect, in their order, give its past outages."""
+def board_of(
+    state: State, events: Iterable[Event], now: int, plan: Plan | None, expected: Plan | None = None
+) -> dict[str, Any]:
+    """The board of `state` at `now`. The `events` in effect, in their order, give its past outages.
+
+    The jobs come out as `expected`, by default as the `plan` has them.
+    """
     actuals, planned = state.actuals(), plan.operations if plan else ()
     visits = [unit.busy for unit in state.all_units() if unit.busy and unit.busy.job in state.jobs]
     under_way = [expected_operation(state, visit, now) for visit in visits]
@@ -56,7 +63,12 @@ def board_of(state: State, events: Iterable[Event], now: int, plan: Plan | None)
     # A draft may reach past the plan in force, and is drawn on the same hours.
     end += (end - now) // 2
     closed = {unit.id: unit.calendar.closed_between(begin, end) for unit in state.all_units()}
-    done, expected = completions(actuals), completions(planned)
+    outcome, placed = forecast(state, expected or plan, now), {operation.job for operation in planned}
+    ends = {
+        each["job"]: each["completion"]
+        for each in outcome["jobs"]
+        if each["job"] in placed or each["job"] not in state.open_jobs
+    }
     return {
         "name": state.shop.scenario.name,
         "now": now,
@@ -71,16 +83,14 @@ def board_of(state: State, events: Iterable[Event], now: int, plan: Plan | None)
         ],
         "closed": _shop_closed(closed, drawn, (begin, end)),
         "products": list(state.shop.products),
-        "jobs": [
-            _job(state, job, (expected if job.id in state.open_jobs else done).get(job.id), now)
-            for job in state.jobs.values()
-        ],
-        "forecast": forecast(state, plan, now),
+        "jobs": [_job(state, job, ends.get(job.id), now) for job in state.jobs.values()],
+        "forecast": outcome,
         "actuals": list(map(dump_operation, actuals)),
         "under_way": [
-            {**dump_operation(operation), "phase": "setup" if visit.start is None else "processing"}
+            {**dump_operation(operation), **progress_of(state.jobs[visit.job], visit)}
             for visit, operation in zip(visits, under_way, strict=True)
         ],
+        "paused": [each for job in state.open_jobs.values() for each in paused_steps(job)],
         "outages": list(_outages(state, events, now)),
         "pins": [
             {"job": job.id, "step": step, **pin._asdict()}
@@ -112,6 +122,9 @@ def _job(state: State, job: JobState, completion: int | None, now: int) -> dict[
     is_open, steps = job.id in state.open_jobs, job.routing.steps
     reasons = ("job", "wait") if is_open else ("wait",)
     status = "done" if not is_open else "in_progress" if job.visits else "waiting"
+    is_late = completion is not None and job.tardiness(completion) > 0
+    if is_open and (completion is None or state.shop.setup_rule.trails):
+        is_late = is_late or is_doomed(state, job, now)
     return {
         **{
             name: getattr(job.spec, name)
@@ -121,7 +134,7 @@ def _job(state: State, job: JobState, completion: int | None, now: int) -> dict[
         "due": job.due,
         "status": status if job.cancelled_at is None else "cancelled",
         "completion": completion,
-        "late": completion is not None and job.tardiness(completion) > 0,
+        "late": is_late,
         "blockers": [each._asdict() for each in blockers(state, job, "", now) if each.reason in reasons],
         "alternatives": {step: list(steps[step].modes) for step in job.to_do() if len(steps[step].modes) > 1},
     }

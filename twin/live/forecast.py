@@ -1,9 +1,15 @@
 """What is left of a plan, and how the jobs come out if the floor keeps to it."""
 
+from dataclasses import replace
 from typing import Any
 
+from twin.errors import InputError
 from twin.model.plans import Operation, Plan, completions
-from twin.state import State
+from twin.planning import keep_plan
+from twin.state import JobState, State
+from twin.state.downtime import expected_calendar
+from twin.state.outlook import expected_operation
+from twin.state.readiness import available_at
 
 
 def unfinished(state: State, plan: Plan | None) -> list[Operation]:
@@ -23,3 +29,46 @@ def forecast(state: State, plan: Plan | None, now: int) -> dict[str, Any]:
         for job, completion in completions(operations).items()
     ]
     return {"makespan": makespan, "total_tardiness": total_tardiness, "jobs": jobs}
+
+
+def brought_up_to_date(state: State, plan: Plan, now: int, is_stale: bool) -> Plan:
+    """The plan, retimed if it `is_stale` or its work is overdue. Jobs that it lacks stay out of it."""
+    if not (is_stale or any(_is_overdue(state, each, now) for each in unfinished(state, plan))):
+        return plan
+    try:
+        retimed = keep_plan(state, now, plan)
+    except InputError:
+        # The setup rule `cumulative` cannot be retimed.
+        return plan
+    planned = {each.job for each in plan.operations}
+    return replace(retimed, operations=tuple(each for each in retimed.operations if each.job in planned))
+
+
+def _is_overdue(state: State, planned: Operation, now: int) -> bool:
+    visit = state.jobs[planned.job].visits.get(planned.step)
+    if visit is None:
+        return planned.begin < now
+    return (planned.start if visit.start is None else planned.end) < now
+
+
+def is_doomed(state: State, job: JobState, now: int) -> bool:
+    """Whether an open job would be late even with every unit to itself."""
+    if job.due is None or job.cancelled_at is not None:
+        return False
+    free = max(now, available_at(state, job))
+    if job.busy:
+        free = expected_operation(state, job.busy, now).completion
+    steps = job.to_do()
+    waits = sum(job.routing.steps[step].wait for step in steps)
+    if free + job.work_left() + waits > job.due:
+        return True
+    return any(_earliest_end(state, job, step, free, now) > job.due for step in steps)
+
+
+def _earliest_end(state: State, job: JobState, step: str, free: int, now: int) -> int:
+    """Of a step that came first, allowing for closed hours and outages."""
+    return min(
+        expected_calendar(unit, now).advance(free, job.duration(step, station))
+        for station in job.stations_for(step)
+        for unit in state.units[station]
+    )

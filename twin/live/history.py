@@ -1,19 +1,28 @@
 """A live shop's history as a scenario, to replay it under another policy."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from twin.model.events import PROGRESS, Event, dump_event
+from twin.live.own_steps import with_unplanned_steps
+from twin.model.events import Event, dump_event
 from twin.model.shop import Shop
-from twin.scenario import Scenario, dump_scenario, parse_scenario
+from twin.scenario import Job, Pin, Scenario, dump_scenario, parse_scenario
+from twin.scenario.feasibility import flow_faults
+from twin.scenario.routing import Routing
 from twin.state import JobState, State, apply, opening_state
 from twin.state.attribution import step_meant
+from twin.state.records import Fixed
+
+_SCRIPTED = frozenset(
+    {"job_changed", "job_cancelled", "due_changed", "breakdown", "repaired", "pinned", "unpinned"}
+)
+_WITHOUT_FLOW_RULE = "The flow rule is off, for it cannot bind all of these jobs together."
 
 
 class History(NamedTuple):
     """All that happened in a shop: its `events` in effect, in order, and the `state` after them.
 
-    `scenario` is the latest workshop, with the jobs of the `opening` one.
+    `scenario` is the latest workshop, with the jobs and the pins of the `opening` one.
     """
 
     opening: Scenario
@@ -22,18 +31,42 @@ class History(NamedTuple):
     events: Sequence[Event]
 
 
+def with_opening_jobs(opening: Scenario, latest: Scenario) -> Scenario:
+    """The latest workshop with the opening jobs, and those of their pins that still name an operation."""
+    if latest.pins or not opening.pins:
+        return latest.model_copy(update={"jobs": opening.jobs})
+    state = opening_state(Shop(opening))
+    apply(state, Event("shop_updated", 0, scenario=latest))
+    pins = [
+        Pin(job=job.id, step=step if _is_needed(job.routing, step, pin) else None, **pin._asdict())
+        for job in state.jobs.values()
+        for step, pin in job.pins.items()
+    ]
+    return latest.model_copy(update={"jobs": opening.jobs, "pins": tuple(pins)})
+
+
+def _is_needed(routing: Routing, step: str, pin: Fixed) -> bool:
+    """Whether a pin has to name its step."""
+    return routing.at[pin.station] != (step,) or (pin.start is None and pin.unit is None)
+
+
 def history_scenario(history: History) -> Scenario:
     """A scenario in which jobs arrive and disturbances strike when they did, with the latest times and hours.
 
-    Random failures are switched off, because the breakdowns that happened are in the script.
+    Rework and extra steps are steps of their jobs' own. Random failures are switched off, because the
+    breakdowns that happened are in the script.
     """
-    state = history.state
-    known_at = {event.job: event.at for event in history.events if event.added}
+    state, shop = history.state, history.state.shop
+    jobs = {job.id: job for job in _jobs(history)}
     data = dump_scenario(history.scenario)
     data["stations"] = [{k: v for k, v in station.items() if k != "failures"} for station in data["stations"]]
-    data["jobs"] = [_job(job, known_at.get(job.id, 0)) for job in state.jobs.values()]
-    disturbances = (event for event in _with_steps(history) if _is_disturbance(state, event))
-    data["events"] = [_scripted(state, event) for event in disturbances]
+    data["jobs"] = [job.model_dump(exclude_defaults=True) for job in jobs.values()]
+    specs = {job.id: job for job in history.opening.jobs}
+    data["pins"] = [_opening_pin(history, specs[pin.job], pin) for pin in history.scenario.pins]
+    disturbances = (event for event in _with_steps(history) if _is_disturbance(shop, jobs, event))
+    data["events"] = [dump_event(_scripted(state, event)) for event in disturbances]
+    if any(flow_faults(shop.scenario, shop.routings, list(jobs.values()))):
+        data |= {"flow_rule": False, "description": _WITHOUT_FLOW_RULE}
     # Jobs that came as events may need a later format than the shop was opened in.
     del data["format"]
     return parse_scenario(data)
@@ -57,29 +90,50 @@ def _with_steps(history: History) -> Iterator[Event]:
 
 def _needs_step(state: State, event: Event) -> bool:
     job = state.jobs.get(event.job) if event.type in ("pinned", "unpinned") and not event.step else None
-    return job is not None and len(job.routing.at.get(event.station, ())) > 1
+    return job is not None and bool(job.spec.steps or len(job.routing.at.get(event.station, ())) > 1)
 
 
-def _job(job: JobState, known_at: int) -> dict[str, Any]:
-    early = {"known_at": known_at} if known_at < job.release else {}
-    return {
-        **job.spec.model_dump(exclude_defaults=True, exclude={"known_at"}),
-        "release": job.release,
-        **early,
-    }
+def _jobs(history: History) -> Iterator[Job]:
+    """Each as it came, since its changes are in the script."""
+    arrivals = {event.job: (event.added, event.at) for event in reversed(history.events) if event.added}
+    arrivals |= {job.id: (job, 0) for job in history.opening.jobs}
+    for job in history.state.jobs.values():
+        spec, known_at = arrivals[job.id]
+        times = {"release": job.release, "known_at": known_at if known_at < job.release else None}
+        yield _with_real_work(history.state.shop, spec, job).model_copy(update=times)
 
 
-def _is_disturbance(state: State, event: Event) -> bool:
-    if event.type in PROGRESS or event.type in ("job_added", "shop_updated"):
+def _with_real_work(shop: Shop, spec: Job, job: JobState) -> Job:
+    return spec.changed({"steps": with_unplanned_steps(shop, spec, job)}) if job.extra_steps else spec
+
+
+def _opening_pin(history: History, job: Job, pin: Pin) -> dict[str, Any]:
+    """It must not be taken for an unplanned step at the same station."""
+    data = pin.model_dump(exclude_defaults=True)
+    if history.state.jobs[job.id].extra_steps:
+        data.setdefault("step", history.state.shop.routings.of(job).at[pin.station][0])
+    return data
+
+
+def _is_disturbance(shop: Shop, jobs: Mapping[str, Job], event: Event) -> bool:
+    if event.type not in _SCRIPTED or (event.job and event.job not in jobs):
         return False
-    if not (job := state.jobs.get(event.job)):
-        return not event.job
-    if event.step:
-        return job.can_do(event.step, event.station)
-    return not event.station or event.station in job.routing.at
+    if event.changes:
+        # A job is listed with its last release.
+        return event.changes.keys() != {"release"}
+    if not (event.job and event.station):
+        return True
+    routing = shop.routings.of(jobs[event.job])
+    steps = routing.at.get(event.station, ())
+    return event.step in steps if event.step else bool(steps)
 
 
-def _scripted(state: State, event: Event) -> dict[str, Any]:
+def _scripted(state: State, event: Event) -> Event:
     if event.type == "breakdown" and event.duration is None:
         event = event._replace(duration=state.shop.usual_repair(event.station))
-    return dump_event(event._replace(id=""))
+    if event.changes:
+        changes, job = {k: v for k, v in event.changes.items() if k != "release"}, state.jobs[event.job]
+        if "steps" in changes and job.extra_steps:
+            changes["steps"] = with_unplanned_steps(state.shop, job.spec.changed(changes), job)
+        event = event._replace(changes=changes)
+    return event._replace(id="", microseconds=None)

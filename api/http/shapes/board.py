@@ -44,8 +44,8 @@ class BoardJob(JobDetails):
     weight: float
     release: int
     status: Literal["waiting", "in_progress", "done", "cancelled"]
-    completion: int | None = Field(description="Actual, or else planned.")
-    late: bool
+    completion: int | None = Field(description="Actual, or else as forecast. Null if it is in no plan.")
+    late: bool = Field(description="By its completion. Without one, whether it can no longer be on time.")
     after: list[str]
     blockers: list[Blocker] = Field(description="The jobs that it waits for, and the wait that it rests in.")
     alternatives: dict[str, list[str]] = Field(description="The stations of each open step that has several.")
@@ -55,6 +55,18 @@ class UnderWay(Operation):
     """With its expected end."""
 
     phase: Literal["setup", "processing"]
+    pieces: int = Field(description="Those of its step that were last reported done.")
+
+
+class PausedStep(OperationId):
+    """A step that waits to be resumed, with where it stopped."""
+
+    station: str
+    unit: int
+    since: int
+    pieces: int
+    left: int = Field(description="The nominal processing that is left.")
+    inferred: bool = Field(description="Nobody reported the pause: other work took its place.")
 
 
 class Outage(BaseModel):
@@ -93,6 +105,7 @@ class Board(BaseModel):
     forecast: Forecast
     actuals: list[Operation]
     under_way: list[UnderWay]
+    paused: list[PausedStep]
     outages: list[Outage]
     pins: list[BoardPin]
     plan: Plan | None
@@ -110,7 +123,12 @@ class WorkingUnit(UnitStatus):
     current: CurrentWork | None
 
 
+class PausedWork(PausedStep, JobDetails):
+    pass
+
+
 class ComingWork(Operation, JobDetails):
+    pieces: int = Field(description="Those done before its step was paused.")
     ready: bool
     waits_for: str | None = Field(description="The station where the job is, or is to go first.")
     blockers: list[Blocker]
@@ -122,4 +140,5 @@ class WhatNext(BaseModel):
     version: int
     units: list[WorkingUnit]
     next: list[ComingWork]
+    paused: list[PausedWork]
     unplanned: list[str] = Field(description="Jobs that need this station, but are in no plan yet.")

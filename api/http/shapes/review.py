@@ -20,10 +20,12 @@ OperationVariance: Any = shape_of(
 
 class ShopDrift(Drift):  # type: ignore[misc]
     tolerance: int
+    unplanned_work: int
 
 
 class StationDrift(Drift):  # type: ignore[misc]
     station: str
+    unplanned_work: int = Field(description="The working time of rework and extra steps.")
 
 
 class AsPlanned(BaseModel):

@@ -6,7 +6,7 @@ from api.usecases.common.lookup import Kind, look_up, paged, row_of
 from db import Database
 from db.eventlog.events import StoredEvent, all_events, page_of_events
 from db.queries.shops import shop_of
-from twin.live.history import History
+from twin.live.history import History, with_opening_jobs
 from twin.model.events import in_effect
 from twin.scenario import Scenario
 from twin.state import State, fold, opening_state
@@ -20,7 +20,7 @@ def read_history(database: Database, source: str, kind: Kind | None = None) -> H
     if row.live:
         events = in_effect(events)
     state = fold(opening_state(opening) if row.live else State(opening), events)
-    scenario = _with_opening_jobs(opening.scenario, state.shop.scenario)
+    scenario = with_opening_jobs(opening.scenario, state.shop.scenario)
     if row.live:
         scenario = scenario.model_copy(update={"events": ()})
     return History(opening.scenario, scenario, state, events)
@@ -29,11 +29,7 @@ def read_history(database: Database, source: str, kind: Kind | None = None) -> H
 def latest_scenario(database: Database, source: str) -> Scenario:
     row, shop = look_up(database, source)
     with database.connected() as connection:
-        return _with_opening_jobs(shop_of(connection, row.id, 0).scenario, shop.scenario)
-
-
-def _with_opening_jobs(opening: Scenario, latest: Scenario) -> Scenario:
-    return latest.model_copy(update={"jobs": opening.jobs})
+        return with_opening_jobs(shop_of(connection, row.id, 0).scenario, shop.scenario)
 
 
 def list_events(database: Database, source: str, after: int, limit: int) -> dict[str, Any]:

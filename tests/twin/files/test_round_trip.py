@@ -99,6 +99,9 @@ def format_2_scenarios(draw):
     pin = {"job": job_ids[0], "station": station_ids[0], "step": jobs[0]["steps"][0]["id"]}
     own_shifts = [{"from": "06:00", "to": "14:00"}, {"from": "14:00", "to": "22:00", "unit": 2}]
     events = [{"type": "job_added", "job": added}, {"type": "pinned"} | pin, {"type": "unpinned"} | pin]
+    changes = {"steps": steps, "notes": notes, "due": st.none() | durations, "quantity": st.just(3)}
+    changed = {"type": "job_changed", "job": job_ids[0], "weight": 1}
+    events += draw(st.lists(some(changed, release=durations, **changes), max_size=2))
     data = {
         **CALENDAR,
         "flow_rule": False,

@@ -60,14 +60,17 @@ def test_a_unit_that_never_closes_keeps_the_shop_open_only_while_it_works():
     assert live_board(live(scenario))["closed"][0] == (110, 1440)
 
 
-def test_the_forecast_counts_waits_and_lets_no_unfinished_work_end_before_now():
+def test_the_forecast_counts_waits_and_lets_no_waiting_work_start_before_now():
     jobs = ({"due": 20, "weight": 2}, {"due": 100, "after": ["J1"]})
     scenario = routed([{"id": "s", "times": {"A": 10}, "wait": 30}], jobs)
     resting = live_board(live(scenario, [report("finished", 12, "J1", "A")], 20))
-    assert [tuple(each.values()) for each in resting["forecast"]["jobs"]] == [("J1", 42, 22), ("J2", 80, 0)]
+    assert [tuple(each.values()) for each in resting["forecast"]["jobs"]] == [
+        ("J1", 42, 22),
+        ("J2", 42 + 10 + 30, 0),
+    ]
     assert [[tuple(each.values()) for each in job["blockers"]] for job in resting["jobs"]] == [
         [("wait", "", 42)],
         [("job", "J1", 42)],
     ]
     overdue = live_board(live(scenario, [report("finished", 12, "J1", "A")], 75))["forecast"]
-    assert (overdue["makespan"], overdue["total_tardiness"]) == (105, 2 * 22 + 5)
+    assert (overdue["makespan"], overdue["total_tardiness"]) == (75 + 10 + 30, 2 * 22 + 15)

@@ -72,7 +72,9 @@ class PrecedenceGraph:
             before, held_by = self._binding(current)
             times = current.setup, current.start, current.end
             path.append(
-                CriticalOperation(current.job, *current.unit_id, *times, held_by).of_step(current.step)
+                CriticalOperation(current.job, *current.unit_id, *times, held_by).of_step(
+                    current.step, current.marks
+                )
             )
             current = before
         return path[::-1]

@@ -2,16 +2,21 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from heapq import heappop, heappush
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from twin.analysis.explain.chain import PrecedenceGraph, last_of
 from twin.analysis.explain.of_step import OfStep
+from twin.model.marks import step_of
 from twin.model.plans import Operation
 from twin.state.downtime import Downtime
 from twin.time.calendar import Calendar
 from twin.time.spans import Span, gaps
 
-Part = Literal["work", "setups", "waiting", "outages", "closed", "resting", "other_jobs"]
+Part = Literal[
+    "work", "setups", "waiting", "outages", "closed", "resting", "other_jobs", "rework", "extra_work"
+]
 Reason = Literal["busy", "flow_rule", "reserved", "pinned", "idle"]
 
 
@@ -49,7 +54,7 @@ def lead_time(graph: PrecedenceGraph, outages: Downtime, job: str) -> list[Segme
         )
         until = max(reached, operation.end, until)
         spans = _shared_out((reached, until), _claims(graph, outages, operation, reached, until))
-        segments += (Segment(*span).of_step(operation.step) for span in _joined(sorted(spans)))
+        segments += (Segment(*span).of_step(operation.step, operation.marks) for span in _joined(spans))
         reached = until
     return segments
 
@@ -63,7 +68,7 @@ def _claims(
     def claims(spans: Iterable[Span], part: Part) -> Iterator[_Claim]:
         return (_Claim(*span, part, station) for span in spans)
 
-    yield from claims(gaps(operation.pauses, start, end), "work")
+    yield from claims(gaps(operation.pauses, start, end), _kind_of_work(graph, operation))
     yield _Claim(end, graph.rule.frees_unit_at(operation), "setups", station)
     yield _Claim(end, until, "resting", station)
     for job, over in sorted(graph.awaited(operation.job).items(), key=lambda each: each[1]):
@@ -73,6 +78,11 @@ def _claims(
     yield from claims([(since, 0), *graph.calendar(operation).closed_between(since, end)], "closed")
     yield from claims([*operation.pauses, *outages.get(operation.unit_id, ())], "outages")
     yield from _waits(graph, operation, since)
+
+
+def _kind_of_work(graph: PrecedenceGraph, operation: Operation) -> Part:
+    unplanned = graph.state.jobs[operation.job].extra_steps.get(step_of(operation))
+    return "work" if unplanned is None else "rework" if unplanned.again else "extra_work"
 
 
 def _waits(graph: PrecedenceGraph, operation: Operation, since: int) -> Iterator[_Claim]:
@@ -91,17 +101,18 @@ def _waits(graph: PrecedenceGraph, operation: Operation, since: int) -> Iterator
 
 
 def _shared_out(whole: Span, claims: Iterable[_Claim]) -> Iterator[_Claim]:
-    """Each moment of `whole` goes to the first claim that covers it."""
-    left = gaps((), *whole)
-    for claim in claims:
-        if not left:
-            return
-        if claim.end <= max(claim.begin, left[0][0]) or claim.begin >= left[-1][1]:
-            continue
-        for begin, end in left:
-            if (first := max(begin, claim.begin)) < (last := min(end, claim.end)):
-                yield claim._replace(begin=first, end=last)
-        left = [rest for span in left for rest in gaps([(claim.begin, claim.end)], *span)]
+    """Each moment of `whole`, in order, goes to the first claim that covers it."""
+    cut = (each._replace(begin=max(each.begin, whole[0]), end=min(each.end, whole[1])) for each in claims)
+    ranked = [(rank, claim) for rank, claim in enumerate(cut) if claim.begin < claim.end]
+    coming = sorted(ranked, key=lambda each: -each[1].begin)
+    begun: list[tuple[int, _Claim]] = []
+    for begin, end in pairwise(sorted({edge for _, claim in ranked for edge in (claim.begin, claim.end)})):
+        while coming and coming[-1][1].begin <= begin:
+            heappush(begun, coming.pop())
+        while begun and begun[0][1].end <= begin:
+            heappop(begun)
+        if begun:
+            yield begun[0][1]._replace(begin=begin, end=end)
 
 
 def _joined(claims: Iterable[_Claim]) -> Iterator[_Claim]:

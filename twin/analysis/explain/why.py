@@ -12,6 +12,7 @@ from twin.analysis.explain.of_step import OfStep
 from twin.analysis.wording import dated, lasting, listed, step_at
 from twin.errors import InputError, unknown
 from twin.model.events import Event
+from twin.model.marks import UNCERTAIN
 from twin.model.plans import Operation
 from twin.model.shop import Shop
 from twin.runs import Run
@@ -23,7 +24,13 @@ from twin.validation import valid_plan
 MOST_EXPLAINED = 10
 # A job has the other parts only if it spent time in them.
 _USUAL_PARTS: tuple[Part, ...] = ("work", "setups", "waiting", "outages", "closed")
-_PART_NAMES = {"closed": "closed hours", "other_jobs": "waiting for other jobs"}
+_PART_NAMES = {"closed": "closed hours", "other_jobs": "waiting for other jobs", "extra_work": "extra steps"}
+_MARKED_WORK = (
+    ({"part"}, "Its work was paused at {}."),
+    ({"rework"}, "Work was done again at {}."),
+    ({"extra"}, "It had an extra step at {}."),
+    (UNCERTAIN, "Its times at {} are inferred or in doubt."),
+)
 
 
 class _Wait(NamedTuple):
@@ -90,6 +97,7 @@ class Explanation:
                 *self._rests_and_other_jobs(job),
                 *self._longest_wait(job),
                 *self._outages(job),
+                *self._marked_work(job),
             ]
         )
 
@@ -125,6 +133,11 @@ class Explanation:
     def _outages(self, job: JobExplanation) -> Iterator[str]:
         if stations := dict.fromkeys(each.station for each in job.timeline if each.part == "outages"):
             yield f"It was held up by a breakdown of {listed(list(stations))}."
+
+    def _marked_work(self, job: JobExplanation) -> Iterator[str]:
+        for marks, words in _MARKED_WORK:
+            if stations := dict.fromkeys(each.station for each in job.timeline if marks & set(each.marks)):
+                yield words.format(listed(list(stations)))
 
     def _dump_job(self, job: JobExplanation) -> dict[str, Any]:
         lists = {name: [row.dump() for row in getattr(job, name)] for name in ("waits", "timeline", "chain")}

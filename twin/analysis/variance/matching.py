@@ -1,10 +1,13 @@
 """Finding, for each actual, what the plans had said of it."""
 
 from collections.abc import Collection, Iterable, Sequence
+from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
+from twin.model.marks import step_of
 from twin.model.plans import Operation, OperationId, UnitId, completions
+from twin.time.spans import union
 
 
 class Published(NamedTuple):
@@ -16,12 +19,18 @@ class Published(NamedTuple):
 
 
 class Expectation(NamedTuple):
-    """What one version said of an operation. `passed` is a job that it put ahead, but that came later."""
+    """What one version said of an operation.
+
+    Attributes:
+        passed: A job that it put ahead, but that came later.
+        actual: The work that it stood for, with those parts of a paused step that were still to come.
+    """
 
     version: int
     operation: Operation
     job_end: int
     passed: str | None
+    actual: Operation
 
 
 class Match(NamedTuple):
@@ -33,16 +42,22 @@ class Match(NamedTuple):
 def match(
     actuals: Sequence[Operation], plans: Iterable[Published], cancelled: Collection[str]
 ) -> list[Match]:
-    """`plans` come oldest first, and are read once."""
+    """`plans` come oldest first, and are read once. A paused step is matched whole, at its last stint."""
     done = {actual.id: actual for actual in actuals}
+    parts: dict[OperationId, list[Operation]] = {}
+    for part in (actual for actual in actuals if "part" in actual.marks):
+        parts.setdefault((part.job, step_of(part)), []).append(part)
     first: dict[OperationId, Expectation] = {}
     in_force: dict[OperationId, Expectation] = {}
     for version, at, operations in plans:
-        ends = completions(operations)
+        ends, held = completions(operations), {planned.id for planned in operations} if parts else ()
         latest: dict[UnitId, tuple[float, str]] = {}
         for planned in operations:
             key, unit = planned.id, planned.unit_id
             actual = done.get(key)
+            if key in parts:
+                stints = [*(part for part in parts[key] if part.id not in held), *filter(None, [actual])]
+                actual = _as_one(stints) if stints else None
             if actual is None:
                 if planned.job not in cancelled:
                     latest[unit] = inf, planned.job
@@ -55,6 +70,18 @@ def match(
             # An unreported setup is inferred backwards, and may seem to precede the only plan that held it.
             if at <= (actual.begin if key in first else actual.start):
                 passed = job if is_here and began > actual.begin else None
-                in_force[key] = Expectation(version, planned, ends[planned.job], passed)
+                in_force[key] = Expectation(version, planned, ends[planned.job], passed, actual)
                 first.setdefault(key, in_force[key])
     return [Match(actual, first.get(key), in_force.get(key)) for key, actual in done.items()]
+
+
+def _as_one(stints: Sequence[Operation]) -> Operation:
+    """From the first one's start to the last one's end, with the time between them as pauses."""
+    between = [(before.end, after.start) for before, after in pairwise(stints)]
+    pauses = union([*between, *(pause for stint in stints for pause in stint.pauses)])
+    return stints[-1]._replace(
+        setup=sum(stint.setup for stint in stints),
+        setup_start=stints[0].begin,
+        start=stints[0].start,
+        pauses=tuple(pauses),
+    )

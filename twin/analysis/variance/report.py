@@ -1,12 +1,13 @@
 """Plan against actual. Every difference is actual minus planned, so a positive one is late or slow."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from heapq import nlargest
 from typing import Any, NamedTuple
 
 from twin.analysis.variance.matching import Expectation, Match, Published, match
+from twin.model.marks import UNPLANNED
 from twin.model.plans import Operation, tardiness
 
 __all__ = ["Published", "Variance", "variance"]
@@ -33,6 +34,7 @@ class OperationVariance(NamedTuple):
     Attributes:
         ahead_of: A job that the plan in force had put before it on its unit, but that came later.
         at_other_station: It was not done at the station that the plan in force gave it.
+        marks: Those of the actual.
     """
 
     job: str
@@ -45,10 +47,11 @@ class OperationVariance(NamedTuple):
     ahead_of: str | None
     step: str
     at_other_station: bool
+    marks: tuple[str, ...] = ()
 
 
 class JobVariance(NamedTuple):
-    """A finished job's completion. The plan in force is that of the moment when its last operation began."""
+    """A finished job's completion. The plan in force is that under which its last planned work began."""
 
     job: str
     due: int | None
@@ -76,13 +79,17 @@ class Drift(NamedTuple):
 
 @dataclass(frozen=True)
 class Variance:
-    """Plan against actual. An operation adheres to a plan if it starts within `tolerance` of it."""
+    """Plan against actual. An operation adheres to a plan if it starts within `tolerance` of it.
+
+    `unplanned_work` is, by station, the working time of rework and extra steps with their setups.
+    """
 
     tolerance: int
     summary: Drift
     stations: dict[str, Drift]
     jobs: tuple[JobVariance, ...]
     operations: tuple[OperationVariance, ...]
+    unplanned_work: Counter[str] = field(default_factory=Counter)
 
     def largest(self, count: int = LARGEST_SHOWN) -> list[OperationVariance]:
         """The operations that ended farthest from the first plan that held them."""
@@ -90,9 +97,17 @@ class Variance:
         return [each for delta, each in nlargest(count, moved, key=lambda pair: pair[0]) if delta]
 
     def dump(self) -> dict[str, Any]:
+        unplanned = self.unplanned_work
         return {
-            "summary": {**self.summary._asdict(), "tolerance": self.tolerance},
-            "stations": [{"station": name, **drift._asdict()} for name, drift in self.stations.items()],
+            "summary": {
+                **self.summary._asdict(),
+                "unplanned_work": unplanned.total(),
+                "tolerance": self.tolerance,
+            },
+            "stations": [
+                {"station": name, **drift._asdict(), "unplanned_work": unplanned[name]}
+                for name, drift in self.stations.items()
+            ],
             "jobs": [job._asdict() for job in self.jobs],
             "largest": list(map(_dump_operation, self.largest())),
             "operations": list(map(_dump_operation, self.operations)),
@@ -123,6 +138,9 @@ def variance(
     for each in matches:
         by_station[each.actual.station].append(each)
         by_job[each.actual.job].append(each)
+    unplanned = Counter[str]()
+    for actual in (actual for actual in actuals if not UNPLANNED.isdisjoint(actual.marks)):
+        unplanned[actual.station] += actual.setup + actual.processing
     unfinished = cancelled.union(open_jobs)
     return Variance(
         tolerance,
@@ -130,13 +148,14 @@ def variance(
         {station: _drift(each, tolerance) for station, each in by_station.items()},
         tuple(_job(each, dues.get(job)) for job, each in by_job.items() if job not in unfinished),
         tuple(map(_operation, matches)),
+        unplanned,
     )
 
 
-def _difference(actual: Operation, expected: Expectation | None) -> Difference | None:
+def _difference(expected: Expectation | None) -> Difference | None:
     if expected is None:
         return None
-    planned = expected.operation
+    actual, planned = expected.actual, expected.operation
     return Difference(
         expected.version,
         planned.start,
@@ -152,7 +171,7 @@ def _difference(actual: Operation, expected: Expectation | None) -> Difference |
 def _operation(matched: Match) -> OperationVariance:
     actual, first, in_force = matched
     passed = in_force.passed if in_force else None
-    against = _difference(actual, first), _difference(actual, in_force)
+    against = _difference(first), _difference(in_force)
     is_elsewhere = in_force is not None and in_force.operation.station != actual.station
     return OperationVariance(
         actual.job,
@@ -164,11 +183,12 @@ def _operation(matched: Match) -> OperationVariance:
         passed,
         actual.step,
         is_elsewhere,
+        actual.marks,
     )
 
 
 def _job(matches: Sequence[Match], due: int | None) -> JobVariance:
-    last = max(matches, key=lambda each: each.actual.end)
+    last = max(matches, key=lambda each: (each.in_force is not None, each.actual.end))
     end = max(each.actual.completion for each in matches)
     firsts = [each.first for each in matches if each.first]
     first = min(firsts, key=lambda each: each.version).job_end if firsts else None
@@ -186,7 +206,7 @@ def _job(matches: Sequence[Match], due: int | None) -> JobVariance:
 
 
 def _drift(matches: Sequence[Match], tolerance: int) -> Drift:
-    planned = [(a, first.operation, last.operation) for a, first, last in matches if first and last]
+    planned = [(last.actual, first, last.operation) for _, first, last in matches if first and last]
     count = len(planned)
     # Another station has other times, which says nothing of how fast the work went.
     alike = [(a, last) for a, _, last in planned if a.station == last.station]
@@ -194,9 +214,9 @@ def _drift(matches: Sequence[Match], tolerance: int) -> Drift:
         len(matches),
         count,
         _ratio(sum(abs(a.start - last.start) <= tolerance for a, _, last in planned), count),
-        _ratio(sum(abs(a.start - first.start) <= tolerance for a, first, _ in planned), count),
+        _ratio(sum(abs(f.actual.start - f.operation.start) <= tolerance for _, f, _ in planned), count),
         sum(each.in_force.passed is not None for each in matches if each.in_force),
-        _ratio(sum(a.end - first.end for a, first, _ in planned), count),
+        _ratio(sum(a.end - first.operation.end for a, first, _ in planned), count),
         _ratio(sum(a.end - last.end for a, _, last in planned), count),
         _ratio(sum(a.processing for a, _ in alike), sum(last.processing for _, last in alike)),
         _ratio(sum(a.setup for a, _ in alike), sum(last.setup for _, last in alike)),
@@ -209,4 +229,4 @@ def _ratio(part: int, whole: int) -> float | None:
 
 def _dump_operation(operation: OperationVariance) -> dict[str, Any]:
     first, in_force = (each and each._asdict() for each in (operation.first, operation.in_force))
-    return {**operation._asdict(), "first": first, "in_force": in_force}
+    return {**operation._asdict(), "first": first, "in_force": in_force, "marks": list(operation.marks)}

@@ -12,6 +12,7 @@ from twin.scenario import Job
 _STATION_PARTS = {"failures": ("mtbf", "mttr"), "noise": ("processing_cv", "setup_cv")}
 _EVENT_FIELDS = {
     "job_added": ("job", *(name for name in Job.model_fields if name != "id")),
+    "job_changed": ("job", "quantity", "due", "weight", "release", "notes", "new_steps", "clears"),
     "job_cancelled": ("job",),
     "due_changed": ("job", "due"),
     "breakdown": ("station", "unit", "duration"),
@@ -91,4 +92,9 @@ def _event(row: Row, builder: ScenarioBuilder) -> dict[str, Any]:
             own["job"] = found
         else:
             row.refuse(builder.context, "job", jobs.unknown(own["job"]))
-    return event | ({"due": None} if kind == "due_changed" else {}) | own
+    cleared = ["due"] if kind == "due_changed" and "due" not in own else own.pop("clears", ())
+    for field in cleared:
+        if field in own:
+            row.refuse(builder.context, "clears", f"names {field}, which this row also gives")
+    own.pop("new_steps", None)
+    return event | {field: {} if field == "notes" else None for field in cleared} | own

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from twin.files.tables.grid import is_blank
-from twin.files.tables.names import Names
+from twin.files.tables.names import Names, loose
 from twin.files.tables.rows import Row
 from twin.files.workbook.builder import ScenarioBuilder
 from twin.files.workbook.routings.steps import read_steps
@@ -35,6 +35,35 @@ def add_jobs_of(rows: list[Row], builder: ScenarioBuilder) -> None:
         if name not in known:
             stated = {field: row.values[field] for field in ("product", "kind") if field in row.values}
             builder.append(builder.data, "jobs", {"id": name} | stated, row)
+
+
+def add_changed_steps(rows: list[Row], events: list[Row], builder: ScenarioBuilder) -> list[Row]:
+    """Give each `job_changed` the routing's rows that its `new_steps` names, and return the others."""
+    typed = enumerate(row for row in events if "type" in row.values)
+    changes = [
+        (at, row) for at, row in typed if row.values["type"] == "job_changed" and "new_steps" in row.values
+    ]
+    if not changes:
+        return rows
+    named: defaultdict[str, list[Row]] = defaultdict(list)
+    for row in rows:
+        named[loose(row.values["job"])].append(row)
+    jobs = {loose(job["id"]) for _, job in placed_jobs(builder) if "id" in job}
+    steps: dict[str, list[Entry]] = {}
+    for index, event in changes:
+        name = loose(event.values["new_steps"])
+        if name not in named:
+            event.refuse(builder.context, "new_steps", "no row of the routings sheet has this under 'job'")
+            builder.is_whole = False
+        elif name in jobs:
+            event.refuse(
+                builder.context, "new_steps", "is a job's id; give the new steps a name of their own"
+            )
+            builder.is_whole = False
+        else:
+            steps[name] = steps.get(name) or read_steps(named[name], f"events[{index}].steps", builder)
+            builder.data["events"][index]["steps"] = steps[name]
+    return [row for row in rows if loose(row.values["job"]) not in steps]
 
 
 def add_own_steps(rows: list[Row], builder: ScenarioBuilder) -> None:

@@ -24,7 +24,16 @@ from twin.files.vocabulary import (
 from twin.files.workbook import notes, syntax
 from twin.scenario.model import Routes
 
-EVENT_TYPES = ("job_added", "job_cancelled", "due_changed", "breakdown", "repaired", "pinned", "unpinned")
+EVENT_TYPES = (
+    "job_added",
+    "job_changed",
+    "job_cancelled",
+    "due_changed",
+    "breakdown",
+    "repaired",
+    "pinned",
+    "unpinned",
+)
 _DURATION = "In the time_unit of the settings, or as 0:01:30, or as 1.5 min."
 _MOMENT = "A date and time, or a count of the time_unit from the start."
 _EVENT_WORDS = {name: name for name in EVENT_TYPES} | {"job_canceled": "job_cancelled", "repair": "repaired"}
@@ -319,6 +328,16 @@ _PIN_START = Column(
     "start", cells.moment, "starttime", help="When a pinned operation's processing must start."
 )
 PINS = Layout("pins", (JOB, STATION, _PIN_START, UNIT, STEP), "pin")
+# Written only where a `job_changed` needs them.
+CHANGE_COLUMNS = (
+    Column(
+        "new_steps",
+        cells.text,
+        help="For job_changed: the name that its rows have under `job` in the routings sheet.",
+        since=2,
+    ),
+    Column("clears", syntax.read_cleared, help="For job_changed: due, notes, or both.", since=2),
+)
 EVENTS = Layout(
     "events",
     (
@@ -334,6 +353,7 @@ EVENTS = Layout(
         _PIN_START,
         STEP,
         Column("id", cells.text, "eventid"),
+        *CHANGE_COLUMNS,
     ),
     "event disturbances",
     by_data=notes.note_column,

@@ -13,7 +13,7 @@ from twin.files.tables.grid import Grid, folded
 from twin.files.tables.rows import Row, read_rows
 from twin.files.workbook import entries, layouts
 from twin.files.workbook.builder import ScenarioBuilder
-from twin.files.workbook.jobs import add_jobs_of, add_own_steps, refuse_missing_products
+from twin.files.workbook.jobs import add_changed_steps, add_jobs_of, add_own_steps, refuse_missing_products
 from twin.files.workbook.precedence import read_precedence
 from twin.files.workbook.product_rows import is_routing
 from twin.files.workbook.products import read_products
@@ -130,7 +130,9 @@ def read_workbook(book: Book, name: str, options: ReadOptions, needs_jobs: bool)
 
 def _read_jobs(sheets: _Sheets, step_rows: list[Row], builder: ScenarioBuilder, needs_jobs: bool) -> None:
     jobs = sheets.rows(layouts.jobs_layout(has_own_steps=bool(step_rows) or not builder.is_whole), needs_jobs)
-    entries.read_jobs(jobs, sheets.rows(layouts.EVENTS) or [], builder)
+    events = sheets.rows(layouts.EVENTS) or []
+    entries.read_jobs(jobs, events, builder)
+    step_rows = add_changed_steps(step_rows, events, builder)
     if jobs is None:
         add_jobs_of(step_rows, builder)
     add_own_steps(step_rows, builder)

@@ -129,6 +129,14 @@ def ids_value(ids: Sequence[str]) -> Value:
     return (", ".join(ids) or None) if is_plain else Verbatim(quoted_json(ids))
 
 
+def read_cleared(cell: Cell, _: Conventions) -> list[str]:
+    """The fields of a job that a `job_changed` empties."""
+    fields = [word for word in words_of(cells.text(cell)) if word != "and"]
+    if not fields or not set(fields) <= {"due", "notes"}:
+        raise ValueError(f"must be 'due', 'notes' or 'due, notes', but is {shown(cell)}")
+    return fields
+
+
 def read_basis(cell: Cell, conventions: Conventions) -> str | float:
     """What a row's time is for: `lot`, or a number of pieces."""
     words = [word for word in words_of(cells.text(cell)) if word != "per"]

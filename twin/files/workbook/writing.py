@@ -13,8 +13,9 @@ from twin.files.tables.texts import quoted_json
 from twin.files.vocabulary import KINDS, STATION
 from twin.files.workbook import layouts, syntax
 from twin.files.workbook.notes import note_columns
-from twin.files.workbook.routings.writing import routing_entries
+from twin.files.workbook.routings.writing import changed_steps, routing_entries
 from twin.scenario import Job, Scenario
+from twin.scenario.event_forms import JobChanged
 from twin.scenario.versions import format_of
 from twin.time.clock import Clock, as_datetime
 
@@ -60,10 +61,11 @@ def routing_sheet(entries: Iterable[Entry]) -> Sheet:
 
 def _entry_sheet(layout: Layout, entries: list[Entry], clock: Clock | None, version: int) -> Sheet:
     columns = [column for column in layout.columns if column.since <= version and column.field != "notes"]
-    sheet = _sheet(replace(layout, columns=columns), entries, clock)
+    unused = [each for each in layouts.CHANGE_COLUMNS if not any(e.get(each.field) for e in entries)]
+    sheet = _sheet(replace(layout, columns=[each for each in columns if each not in unused]), entries, clock)
     if not any(entry.get("notes") for entry in entries):
         return sheet
-    header, notes = note_columns([entry.get("notes", {}) for entry in entries])
+    header, notes = note_columns([entry.get("notes") or {} for entry in entries])
     rows = [[*row, *more] for row, more in zip(sheet.rows, notes, strict=True)]
     return replace(sheet, header=[*sheet.header, *header], rows=rows, id_columns=[*sheet.id_columns, *header])
 
@@ -187,9 +189,13 @@ def _job(job: Job) -> dict[str, Any]:
 
 
 def _events(scenario: Scenario) -> Iterator[Entry]:
-    for event in map(vars, scenario.events):
-        job = event.get("job")
-        yield _job(job) | event | {"job": job.id} if isinstance(job, Job) else event
+    new_steps = {index: name for index, (name, _) in changed_steps(scenario).items()}
+    for index, event in enumerate(scenario.events):
+        entry, job = vars(event), getattr(event, "job", None)
+        if isinstance(event, JobChanged):
+            cleared = [field for field, value in event.changes().items() if value in (None, {})]
+            entry = entry | {"new_steps": new_steps.get(index), "clears": ", ".join(cleared) or None}
+        yield _job(job) | entry | {"job": job.id} if isinstance(job, Job) else entry
 
 
 def _precedence(scenario: Scenario) -> Iterator[Entry]:

@@ -1,15 +1,17 @@
 """From a scenario's steps to the rows of its routing sheet."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import Any
 
 from twin.files.tables.grid import DASHES
+from twin.files.tables.names import loose
 from twin.files.tables.output import Verbatim
 from twin.files.tables.texts import quoted_json
 from twin.files.workbook import syntax
 from twin.files.workbook.routings.grouping import is_numbered
 from twin.scenario import Scenario
+from twin.scenario.event_forms import JobChanged
 from twin.scenario.products import Step
 from twin.scenario.references import jobs_with_places
 
@@ -22,6 +24,16 @@ def routing_entries(scenario: Scenario) -> Iterator[Entry]:
             yield from _entries({"product": product.id, "kind": kind}, steps or ())
     for _, job in jobs_with_places(scenario):
         yield from _entries({"job": job.id}, job.steps or ())
+    for name, new_steps in changed_steps(scenario).values():
+        yield from _entries({"job": name}, new_steps)
+
+
+def changed_steps(scenario: Scenario) -> dict[int, tuple[str, Sequence[Step]]]:
+    """By the index of each `job_changed` with steps: a name for them that no job has, and the steps."""
+    changes = {at: e.steps for at, e in enumerate(scenario.events) if isinstance(e, JobChanged) and e.steps}
+    taken = {loose(job.id) for _, job in jobs_with_places(scenario)} if changes else set()
+    names = (name for number in count(1) if loose(name := f"change {number}") not in taken)
+    return {at: (next(names), steps) for at, steps in changes.items()}
 
 
 def _entries(owner: Entry, steps: Sequence[Step]) -> Iterator[Entry]:
