@@ -48,9 +48,8 @@ RANK: dict[str, int] = {
     "voided": 11,
     "doubt_settled": 11,
 }
-PROGRESS = frozenset(
-    {"setup_started", "operation_started", "operation_progressed", "operation_paused", "operation_finished"}
-)
+BEGINNINGS = frozenset({"setup_started", "operation_started"})
+PROGRESS = BEGINNINGS | {"operation_progressed", "operation_paused", "operation_finished"}
 
 _REPORTED = TypeAdapter(list[ReportedEvent])
 

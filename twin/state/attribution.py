@@ -1,6 +1,6 @@
 """Which step an event means when it names only a job and a station."""
 
-from twin.model.events import PROGRESS, Event
+from twin.model.events import BEGINNINGS, PROGRESS, Event
 from twin.state.evidence import SPREAD, may_be_over
 from twin.state.readiness import awaited_steps
 from twin.state.records import JobState, State, Visit
@@ -45,7 +45,7 @@ def _under_way(state: State, job: JobState, event: Event) -> list[str]:
     units = state.units.get(event.station, ())
     visits = [unit.busy for unit in units if unit.busy and unit.busy.job == job.id]
     visits = [visit for visit in visits if visit.unit == event.unit] or visits
-    has_started = event.type not in ("setup_started", "operation_started")
+    has_started = event.type not in BEGINNINGS
     visits = [visit for visit in visits if (visit.start is not None) == has_started] or visits
     return job.routing.foremost(visit.step for visit in visits)
 

@@ -4,7 +4,7 @@ from twin.model.events import Event
 from twin.state import visits
 from twin.state.deviations import note
 from twin.state.downtime import working_calendar
-from twin.state.evidence import SPREAD, latest_plausible_end, may_be_over, nominal_end
+from twin.state.evidence import SPREAD, is_taken_as_over, latest_plausible_end, nominal_end
 from twin.state.records import JobState, State, UnitState, Visit
 
 
@@ -17,7 +17,7 @@ def make_way(state: State, visit: Visit | None, event: Event, is_passed: bool = 
         note(state, "abandoned_setup", event, f"was set up, but {other} came first", visit)
         visits.abandon(state, job, visit)
         return
-    is_over = is_passed or may_be_over(state, visit, event.at)
+    is_over = is_passed or is_taken_as_over(state, visit, event.at)
     if not is_over and visit.origin == "rework" and not visit.counted and visit.step not in job.remainders:
         note(
             state, "repeated_report", event, f"was not done again after all, for {other} came so soon", visit

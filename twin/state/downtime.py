@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from twin.model.events import PROGRESS, Event
+from twin.model.events import BEGINNINGS, PROGRESS, Event
 from twin.model.plans import UnitId
 from twin.model.shop import Shop
 from twin.state.records import Outage, State, UnitState
@@ -38,7 +38,7 @@ def note_running(outages: Iterable[Outage], report: Event, window: int) -> bool:
     New work shows that, unless it comes so soon after the breakdown that it may be a scan that was slow by
     `window`. Of work that was under way already, a report shows it only once half the repair is due.
     """
-    is_new = report.type in ("setup_started", "operation_started")
+    is_new = report.type in BEGINNINGS
     at, is_repaired = report.at if is_new else report.at - 1, False
     for outage in outages:
         length = outage.expected_end - outage.begin

@@ -4,13 +4,13 @@ A terminal may leave out the setup, or the start as well: they are inferred. A r
 or at odds with others gets the most plausible reading that destroys no other work, and is listed as a doubt.
 """
 
-from twin.model.events import Event
+from twin.model.events import BEGINNINGS, Event
 from twin.state import afterthoughts, visits
 from twin.state.attribution import step_meant
 from twin.state.deviations import note, note_early_start
 from twin.state.displacement import free_job, make_way, unit_for
 from twin.state.downtime import note_running, working_calendar
-from twin.state.evidence import SPREAD, may_be_over
+from twin.state.evidence import SPREAD, is_overtaken, is_taken_as_over
 from twin.state.readiness import available_at
 from twin.state.records import JobState, State, UnitState, Visit
 
@@ -83,6 +83,14 @@ def _reported(state: State, job: JobState, event: Event) -> tuple[str, Visit | N
 def _new_work(state: State, job: JobState, step: str, done: Visit | None, event: Event) -> str | None:
     """The step that a report begins: the one named, or one added for it. None if it begins nothing."""
     if done is None and job.can_do(step, event.station):
+        if event.type in BEGINNINGS and _is_stale(state, job, step, event):
+            note(
+                state,
+                "late_report",
+                event,
+                "begins nothing now: the job is past that step, and other work is on",
+            )
+            return None
         return step
     if done and afterthoughts.start_again(state, done, event):
         return None
@@ -91,8 +99,8 @@ def _new_work(state: State, job: JobState, step: str, done: Visit | None, event:
         return None
     held = [job.busy] if job.busy else []
     units = [unit.busy for unit in state.units[event.station]]
-    if not all(may_be_over(state, visit, event.at) for visit in held) or not any(
-        visit is None or may_be_over(state, visit, event.at) for visit in units
+    if not all(is_taken_as_over(state, visit, event.at) for visit in held) or not any(
+        visit is None or is_taken_as_over(state, visit, event.at) for visit in units
     ):
         note(state, "ignored", event, "is no work that is left, and other work is under way")
         return None
@@ -134,12 +142,22 @@ def _has_room(state: State, job: JobState, step: str, event: Event) -> bool:
     began = event.at - job.duration(step, event.station) // SPREAD
 
     def is_clear(visit: Visit | None) -> bool:
-        return visit is None or may_be_over(state, visit, began)
+        return visit is None or is_taken_as_over(state, visit, began)
 
     part = job.inferred_part(step) if job.remainders else None
     if part and event.at <= part.believed_until and state.unit_of(part).free_at > began:
         return False
+    if _is_stale(state, job, step, event):
+        return False
     return is_clear(job.busy) and any(is_clear(unit.busy) for unit in state.units[event.station])
+
+
+def _is_stale(state: State, job: JobState, step: str, event: Event) -> bool:
+    """Whether it is of a step that the job has left behind, and would push other work aside."""
+    for unit in () if job.busy else state.units[event.station]:
+        if not unit.busy:
+            return False
+    return step not in job.extra_steps and is_overtaken(job, step)
 
 
 def _begin(state: State, job: JobState, step: str, event: Event, holds_job: bool) -> Visit:
@@ -148,7 +166,7 @@ def _begin(state: State, job: JobState, step: str, event: Event, holds_job: bool
     unit = unit_for(state, job, step, event)
     if unit.busy:
         make_way(state, unit.busy, event)
-    if unit.outages and event.type in ("setup_started", "operation_started"):
+    if unit.outages and event.type in BEGINNINGS:
         _note_running(state, unit, event)
     visit = visits.begin(state, job, step, unit, event.at, holds_job)
     visit.doubtful = event.unit not in (None, unit.number)

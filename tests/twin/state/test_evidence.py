@@ -108,3 +108,15 @@ def test_a_simulated_history_comes_back_from_its_reports(name, scanned):
     assert sum(tally["verdicts"] for tally in tallies) >= 0.95 * sum(tally["jobs"] for tally in tallies)
     assert not any(tally["closed early"] for tally in tallies)
     assert all(tally["exact"] < tally["operations"] for tally in tallies)
+
+
+@pytest.mark.parametrize(("next_start", "is_open"), [(80, True), (90, False)])
+def test_a_job_is_closed_without_its_finish_only_once_the_whole_time_is_worked(next_start, is_open):
+    state = told(f"F 0 J2 A, S 0 J1 A, F 60 J1 A, S 60 J1 B, S {next_start} J2 B")
+    assert ("J1" in state.open_jobs) == is_open
+
+
+def test_late_reports_of_a_step_that_the_job_is_past_leave_its_work_running():
+    state = told("S 60 J1 B, S 85 J1 A, F 88 J1 A")
+    assert spans(state) == [("J1", "A", 0, 60)]
+    assert under_way(state) == [("J1", "B", 60)]
