@@ -78,6 +78,11 @@ class Job(Record):
     steps: Steps | None = Field(None, description="Its own routing, in place of its product's.")
     after: tuple[Name, ...] = Field((), description="The jobs that must be complete before it begins.")
     notes: Notes = Field({}, description="The user's own text.")
+    promise_margin: Duration | None = Field(
+        None,
+        description="Makes `due` a promise: plans put the job before those that have none, "
+        "and aim to complete it this long before.",
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -97,6 +102,14 @@ class Job(Record):
     @property
     def is_one_off(self) -> bool:
         return bool(self.steps) and self.product == self.id
+
+    @property
+    def is_promised(self) -> bool:
+        return self.promise_margin is not None
+
+    def target(self, due: int) -> int:
+        """When plans aim to complete it, if it is due at `due`."""
+        return due - (self.promise_margin or 0)
 
     def dump(self) -> dict[str, Any]:
         """The job as events, checkpoints and databases hold it. Empty fields are left out."""

@@ -21,6 +21,6 @@ def _uses_of_format_2(scenario: Scenario) -> Iterator[object]:
             time % 1 for times in (product.times, product.return_times or {}) for time in times.values()
         )
     for job in (*scenario.jobs, *(event.job for event in scenario.events if isinstance(event, JobAdded))):
-        yield job.steps or job.after or job.notes
+        yield job.steps or job.after or job.notes or job.is_promised
     yield from (isinstance(event, JobChanged) for event in scenario.events)
     yield from (getattr(entry, "step", None) for entry in (*scenario.pins, *scenario.events))

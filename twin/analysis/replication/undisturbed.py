@@ -25,7 +25,7 @@ SUPPORTED: dict[type, str] = {
     Noise: "processing_cv setup_cv",
     Product: "id family times return_times precedence return_precedence steps return_steps",
     Step: "id times fixed setup after wait",
-    Job: "id kind product release due quantity weight known_at steps notes",
+    Job: "id kind product release due quantity weight known_at steps notes promise_margin",
     State: "shop floor_time jobs open_jobs units deviations",
     UnitState: "station number calendar history free_at",
     JobState: "spec routing release due unfinished passed",

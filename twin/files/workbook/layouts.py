@@ -276,6 +276,12 @@ _JOB_DETAILS = (
         help="The jobs that must be complete before it begins, as 'J1, J2'.",
         since=2,
     ),
+    Column(
+        "promise_margin",
+        cells.duration,
+        help="Makes the due date a promise, which plans aim to keep with this much time to spare.",
+        since=2,
+    ),
     Column("notes", notes.read_notes, "note", since=2),
 )
 JOBS = Layout(
