@@ -18,12 +18,13 @@ def risk(
     policy: Annotated[
         str | None, typer.Option(metavar="P", help=f"{options.POLICY_HELP} With --plan, hold is the default.")
     ] = None,
+    arrivals: options.ArrivalsOption = None,
     at: options.AtOption = None,
     jobs: common.JobsOption = None,
     replications: options.ReplicationsOption = None,
     seed: common.SeedOption = 0,
     noise: options.NoiseOption = None,
-    effort: options.EffortOption = 1.0,
+    effort: options.EffortOption = None,
     workers: options.WorkersOption = None,
     cluster: options.ClusterOption = None,
     db: common.DatabaseOption = None,
@@ -38,11 +39,11 @@ def risk(
     from api.cli.analysis_tables import show_risk
 
     reading = common.read_options(date_order, decimal, encoding, sheet)
-    snapshot = options.snapshot_of(scenario, at, db, plan, jobs, reading)
+    snapshot, settings = options.start_from(scenario, at, db, plan, jobs, reading)
     policy = policy or ("hold" if plan else "reschedule")
     options.prepare_planning([policy])
-    with options.study(replications, seed, noise, effort, workers, cluster) as study:
-        answer = twin.risk(snapshot, policy, **study)
+    with options.study(settings, replications, seed, noise, effort, workers, cluster) as study:
+        answer = twin.risk(snapshot, policy, arrivals=arrivals, **study)
     if as_json:
         print_json(answer.dump())
     else:
@@ -69,12 +70,13 @@ def quote(
         float, typer.Option(metavar="0..1", help="The chance that the promise holds.")
     ] = 0.9,
     policy: options.PolicyOption = "reschedule",
+    arrivals: options.ArrivalsOption = None,
     at: options.AtOption = None,
     jobs: common.JobsOption = None,
     replications: options.ReplicationsOption = None,
     seed: common.SeedOption = 0,
     noise: options.NoiseOption = None,
-    effort: options.EffortOption = 1.0,
+    effort: options.EffortOption = None,
     workers: options.WorkersOption = None,
     cluster: options.ClusterOption = None,
     db: common.DatabaseOption = None,
@@ -89,7 +91,7 @@ def quote(
     from api.cli.analysis_tables import show_quote
 
     reading = common.read_options(date_order, decimal, encoding, sheet)
-    snapshot = options.snapshot_of(scenario, at, db, None, jobs, reading)
+    snapshot, settings = options.start_from(scenario, at, db, None, jobs, reading)
     order = {
         "product": product,
         "quantity": quantity,
@@ -100,8 +102,8 @@ def quote(
         "after": after,
     }
     options.prepare_planning([policy])
-    with options.study(replications, seed, noise, effort, workers, cluster) as study:
-        answer = twin.quote(snapshot, order, confidence, policy, **study)
+    with options.study(settings, replications, seed, noise, effort, workers, cluster) as study:
+        answer = twin.quote(snapshot, order, confidence, policy, arrivals=arrivals, **study)
     if as_json:
         print_json(answer.dump())
     else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,7 +12,8 @@ from api.cli import common
 from twin.errors import InputError
 
 if TYPE_CHECKING:
-    from twin import Snapshot
+    from api.usecases.studies.starts import Start
+    from twin import PolicySettings
     from twin.files import ReadOptions
 
 _RUNNING = "Replications"
@@ -39,8 +41,15 @@ NoiseOption = Annotated[
     float | None,
     typer.Option(metavar="CV", help="Replace the noise of all setups and work.", rich_help_panel=_RUNNING),
 ]
+ArrivalsOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="RATE",
+        help="Orders yet to arrive: 12/d or 3/h of working time, none, or history (a live shop's default).",
+    ),
+]
 EffortOption = Annotated[
-    float, typer.Option(metavar="X", help="Scales every search for a plan.", rich_help_panel=_RUNNING)
+    float | None, typer.Option(metavar="X", help="Scales every search for a plan.", rich_help_panel=_RUNNING)
 ]
 WorkersOption = Annotated[
     int | None,
@@ -65,24 +74,25 @@ def refuse_misplaced(source: str, at: str | None, plan: Path | None, jobs: Path 
         )
 
 
-def snapshot_of(
+def start_from(
     source: str, at: str | None, db: str | None, plan: Path | None, jobs: Path | None, reading: "ReadOptions"
-) -> "Snapshot":
+) -> "Start":
+    from api.usecases.studies.starts import Start
     from twin import Snapshot, load_scenario
     from twin.files import load_plan_document
 
     refuse_misplaced(source, at, plan, jobs)
     if is_stored(source):
-        return _stored_snapshot(source, at, db)
+        return _stored_start(source, at, db)
     scenario = load_scenario(source, reading, jobs)
-    return Snapshot.of(scenario, plan and load_plan_document(plan, scenario, reading))
+    return Start(Snapshot.of(scenario, plan and load_plan_document(plan, scenario, reading)))
 
 
-def _stored_snapshot(source: str, at: str | None, db: str | None) -> "Snapshot":
+def _stored_start(source: str, at: str | None, db: str | None) -> "Start":
     from api.usecases.reading.shop_at import shop_at
+    from api.usecases.studies.starts import start_of
     from db import open_database
-    from twin import Snapshot
-    from twin.analysis.variants.amounts import time_of
+    from twin.analysis.amounts import time_of
 
     with open_database(db, create=False) as database:
         is_relative = at is not None and at.startswith("+")
@@ -92,24 +102,25 @@ def _stored_snapshot(source: str, at: str | None, db: str | None) -> "Snapshot":
             then = shop_at(database, source, time_of(at, then.state.shop.scenario, origin, "at"))
         elif at is None and not then.row.live:
             then = shop_at(database, source, origin)
-    return Snapshot.at(then.state, then.at, then.plan, then.script)
+        return start_of(database, then)
 
 
 @contextmanager
 def study(
+    settings: "PolicySettings",
     replications: int | None,
     seed: int,
     noise: float | None,
-    effort: float,
+    effort: float | None,
     workers: int | None,
     cluster: str | None,
 ) -> Iterator[dict[str, Any]]:
     """The keywords of a study, with progress shown while it lasts."""
-    from twin import PolicySettings
     from twin.analysis.replication.study import Study
     from twin.analysis.replication.workers import cluster as connect
 
-    checked = Study(replications, seed, noise, PolicySettings(effort), workers)
+    settings = settings if effort is None else replace(settings, effort=effort)
+    checked = Study(replications, seed, noise, settings, workers)
     with ExitStack() as stack:
         executor = None if cluster is None else stack.enter_context(connect(cluster))
         progress = stack.enter_context(common.progress("Simulating"))

@@ -1,5 +1,6 @@
 """The answers of `whatif`, `risk`, `quote` and `why`, for the terminal."""
 
+import json
 from collections.abc import Callable
 
 from api.cli.common import moment, print_table, say
@@ -45,6 +46,8 @@ def show_comparison(comparison: Comparison) -> None:
     say()
     for label, variant in zip(labels, variants, strict=True):
         say(f"{label}: {comparison.sentence(variant)}")
+    for assumption in basis.assumptions:
+        say(assumption)
 
 
 def _busiest(variant: VariantResult) -> list[str]:
@@ -108,20 +111,18 @@ def show_risk(risk: Risk) -> None:
 
 
 def show_quote(quote: Quote) -> None:
-    scenario = quote.basis.scenario
+    scenario, hurt = quote.basis.scenario, quote.hurt or ()
     _say_basis(quote.basis, quote.policy)
     say(f"\n{quote.sentence}")
-    say(f"For that, enter it with the due date {when(quote.due, scenario)}.")
-    say(f"Half the time it is done by {when(quote.p50, scenario)}.")
-    say(f"If it is given no priority, promise {when(quote.unhurried, scenario)}.")
+    say(f"\nTo accept it, send the shop this event:\n{json.dumps(quote.booking, ensure_ascii=False)}")
     rows = [
         (job, moment(scenario, due), f"{before:.0%}", f"{after:.0%}", round(added.mean))
-        for job, due, before, after, added in quote.hurt[:_ROWS_SHOWN]
+        for job, due, before, after, added in hurt[:_ROWS_SHOWN]
     ]
     if rows:
         headers = ["job", "due", "on time without it", "with it", f"added lateness ({scenario.time_unit})"]
         print_table(headers, rows, "Accepted jobs that it hurts")
-        _say_the_rest(len(quote.hurt))
+        _say_the_rest(len(hurt))
 
 
 def _say_basis(basis: Basis, policy: str | None = None) -> None:

@@ -52,7 +52,7 @@ def whatif(
     replications: options.ReplicationsOption = None,
     seed: common.SeedOption = 0,
     noise: options.NoiseOption = None,
-    effort: options.EffortOption = 1.0,
+    effort: options.EffortOption = None,
     workers: options.WorkersOption = None,
     cluster: options.ClusterOption = None,
     report: HtmlOption = None,
@@ -82,19 +82,21 @@ def whatif(
         "--no-flow-rule": ["false"] if no_flow_rule else None,
     }
     reading = common.read_options(date_order, decimal, encoding, sheet)
-    snapshot, policies = options.snapshot_of(scenario, at, db, None, jobs, reading), policy or ["reschedule"]
+    snapshot, settings = options.start_from(scenario, at, db, None, jobs, reading)
+    policies = policy or ["reschedule"]
     variants = _variants(changes or [], flags, together, snapshot)
     common.spare_inputs([report], [scenario, jobs, common.database_file(db), *(changes or ())])
     for name in policies:
         check_policy(name)
     options.prepare_planning([*policies, *(each.policy for each in variants if each.policy)])
     with (
-        options.study(replications, seed, noise, effort, workers, cluster) as study,
+        options.study(settings, replications, seed, noise, effort, workers, cluster) as study,
         open_database(db) as database,
     ):
         comparison = what_if(snapshot, variants, policies, **study)
         result = comparison.dump()
         asked = [each.model_dump(mode="json", exclude_none=True) for each in variants]
+        effort = study["settings"].effort
         request = {"variants": asked, "policies": policies, "at": at, "noise": noise, "effort": effort}
         source = scenario if options.is_stored(scenario) else None
         stored = store_whatif(database, snapshot.scenario, request, result, source)
@@ -135,6 +137,8 @@ def whatifs(
     else:
         for variant in found["result"]["variants"]:
             say(f"{variant['name']} ({variant['policy']}): {variant['sentence']}")
+        for assumption in found["result"].get("assumptions", ()):
+            say(assumption)
     if report:
         _write_report(
             found["id"], found["result"], parse_scenario(found["request"]["scenario"]), report, as_json

@@ -57,7 +57,7 @@ class Studying(Record):
     noise: Annotated[float, Field(ge=0, le=10), NUMBER] | None = Field(
         None, description="Replaces every coefficient of variation."
     )
-    settings: PolicyForm = PolicyForm()
+    settings: PolicyForm = Field(PolicyForm(), description="Those left out are a live shop's own.")
 
 
 class Comparing(Studying):
@@ -79,6 +79,11 @@ class MomentWhatIf(Comparing, FromMoment):
 
 class Risking(Studying, FromMoment):
     policy: Name = "reschedule"
+    arrivals: Name | None = Field(
+        None,
+        description="The orders yet to arrive: `history`, `none`, or a rate in working time such as `12/d`. "
+        "By default, a live shop's history.",
+    )
 
 
 class Quoting(Risking):

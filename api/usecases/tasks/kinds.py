@@ -3,6 +3,7 @@
 from base64 import b64decode
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
@@ -15,6 +16,7 @@ from api.usecases.live.rescheduling import reschedule
 from api.usecases.reading.history import latest_scenario, read_history
 from api.usecases.reading.shop_at import shop_at
 from api.usecases.studies.runs import software_versions
+from api.usecases.studies.starts import Start, start_of
 from api.usecases.studies.whatifs import keep_whatif
 from api.usecases.tasks import forms
 from db import Database
@@ -30,7 +32,7 @@ from twin.calibration import calibrate, calibrate_log
 from twin.errors import InputError
 from twin.files import ReadOptions
 from twin.live.history import history_scenario
-from twin.policies import check_policy
+from twin.policies import PolicySettings, check_policy
 from twin.runs import replay
 
 Progress = Callable[[int, int], None]
@@ -88,12 +90,12 @@ def _what_if(database: Database, request: Request, limits: Limits) -> Work:
     asked: forms.MomentWhatIf | forms.ScenarioWhatIf
     if request.source:
         asked = read_form(forms.MomentWhatIf, request.body)
-        snapshot = _snapshot(database, request.source, asked.at)
+        snapshot, settings = _start(database, request.source, asked.at)
         scenario = snapshot.scenario
     else:
         asked = read_form(forms.ScenarioWhatIf, request.body)
-        snapshot = Snapshot.of(scenario := asked.given_scenario())
-    study = _study(asked, limits, *asked.policies)
+        snapshot, settings = Start(Snapshot.of(scenario := asked.given_scenario()))
+    study = _study(asked, settings, limits, *asked.policies)
     comparison_rows(snapshot, asked.variants, asked.policies, asked.seed)
 
     @contextmanager
@@ -108,7 +110,9 @@ def _what_if(database: Database, request: Request, limits: Limits) -> Work:
 
 def _risk(database: Database, request: Request, limits: Limits) -> Work:
     asked = read_form(forms.Risking, request.body)
-    study, snapshot = _study(asked, limits, asked.policy), _snapshot(database, request.source, asked.at)
+    snapshot, settings = _start(database, request.source, asked.at)
+    study = {**_study(asked, settings, limits, asked.policy), "arrivals": asked.arrivals}
+    snapshot.allowance(asked.arrivals)
     return _answering(
         database, lambda progress: risk(snapshot, asked.policy, progress=progress, **study).dump()
     )
@@ -116,8 +120,9 @@ def _risk(database: Database, request: Request, limits: Limits) -> Work:
 
 def _quote(database: Database, request: Request, limits: Limits) -> Work:
     asked = read_form(forms.Quoting, request.body)
-    study, snapshot = _study(asked, limits, asked.policy), _snapshot(database, request.source, asked.at)
-    new_job(snapshot, asked.order, "NEW", "order")
+    snapshot, settings = _start(database, request.source, asked.at)
+    study = {**_study(asked, settings, limits, asked.policy), "arrivals": asked.arrivals}
+    snapshot.allowance(asked.arrivals, new_job(snapshot, asked.order, "NEW", "order"))
     question = (snapshot, asked.order, asked.confidence, asked.policy)
     return _answering(database, lambda progress: quote(*question, progress=progress, **study).dump())
 
@@ -126,7 +131,8 @@ def _simulation(database: Database, request: Request, limits: Limits) -> Work:
     """The body has the `draft`, and what was `asked`."""
     asked = read_form(forms.Choosing, request.body["asked"])
     proposal = proposal_of(database, request.source, request.body["draft"])
-    study, snapshot = _study(asked, limits), _snapshot(database, request.source, None)
+    snapshot, settings = _start(database, request.source, None)
+    study = _study(asked, settings, limits)
 
     def answer(progress: Progress) -> object:
         choice = choose_by_simulation(snapshot, proposal, asked.preference, progress=progress, **study)
@@ -157,14 +163,13 @@ def _calibration(database: Database, request: Request, limits: Limits) -> Work:
     return _answering(database, answer)
 
 
-def _snapshot(database: Database, source: str, at: int | str | None) -> Snapshot:
+def _start(database: Database, source: str, at: int | str | None) -> Start:
     """At a run's end nothing is left to ask about, so a run is taken from its start."""
     is_live = look_up(database, source)[0].live
-    then = shop_at(database, source, 0 if at is None and not is_live else at)
-    return Snapshot.at(then.state, then.at, then.plan, then.script)
+    return start_of(database, shop_at(database, source, 0 if at is None and not is_live else at))
 
 
-def _study(asked: forms.Studying, limits: Limits, *policies: str) -> dict[str, Any]:
+def _study(asked: forms.Studying, settings: PolicySettings, limits: Limits, *policies: str) -> dict[str, Any]:
     for policy in policies:
         check_policy(policy)
     if asked.replications and asked.replications > limits.replications:
@@ -174,7 +179,7 @@ def _study(asked: forms.Studying, limits: Limits, *policies: str) -> dict[str, A
         raise InputError.at("replications", cause)
     return {
         **asked.model_dump(include={"replications", "seed", "noise"}),
-        "settings": asked.settings.resolved(),
+        "settings": replace(settings, **asked.settings.model_dump(exclude_unset=True)),
     }
 
 

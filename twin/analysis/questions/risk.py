@@ -51,6 +51,9 @@ class Risk:
 
     @property
     def sentence(self) -> str:
+        return self.basis.qualified(self._finding())
+
+    def _finding(self) -> str:
         if not self.jobs:
             return "The shop has no work left."
         risky = [
@@ -73,12 +76,16 @@ class Risk:
         }
 
 
-def risk(source: Scenario | Snapshot, policy: str = "reschedule", **study: Any) -> Risk:
-    """Estimate each job's chance of being on time, for the open jobs and those yet to come.
+def risk(
+    source: Scenario | Snapshot, policy: str = "reschedule", *, arrivals: str | None = None, **study: Any
+) -> Risk:
+    """Estimate the chance of being on time, for each job that is not complete or is scripted to come.
 
     Args:
         source: A scenario from its start, or a snapshot of any moment.
         policy: What runs the floor. `hold` keeps the order of a snapshot's plan.
+        arrivals: The other orders to allow for: `history`, `none`, or a rate such as `12/d`. By default,
+            those of a snapshot's history.
         **study: The fields of `twin.Study`, such as `replications`, `seed` and `noise`.
 
     Raises:
@@ -87,8 +94,8 @@ def risk(source: Scenario | Snapshot, policy: str = "reschedule", **study: Any) 
     how = Study(**study)
     check_policy(policy)
     snapshot = how.snapshot(source)
-    basis, trial = how.basis(snapshot, [policy]), Trial(snapshot, policy, how.settings)
-    jobs = list(snapshot.jobs())
+    basis = how.basis(snapshot, [policy], snapshot.allowance(arrivals))
+    trial, jobs = Trial(snapshot, policy, how.settings, basis.arrivals.stream), snapshot.counted_jobs()
     log, makespans = FinishLog(len(jobs), basis), []
     with runner_for([trial], how, basis) as runner:
         for (outcome,) in runner.replicate([trial.planned()], with_finishes=True):

@@ -98,7 +98,7 @@ def _result(
         row.changes,
         row.sweep,
         row.against,
-        len(list(row.snapshot.jobs())),
+        len(row.snapshot.counted_jobs()),
         **figures,
         stations=stations,
     )

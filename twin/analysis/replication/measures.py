@@ -1,4 +1,4 @@
-"""The figures of one replication. They count the jobs that were open at the snapshot or came later."""
+"""The figures of one replication. They count the jobs that were not complete at its start."""
 
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
@@ -68,8 +68,16 @@ def measure(
     overall = _performance(jobs, now)
     by_station = _shares(shop, worked, outages, now, int(overall.makespan))
     row = np.array([*overall, *(share for shares in by_station for share in shares)], np.float64)
-    done = (job for job in jobs if with_finishes and job.cancelled_at is None)
-    return Replication(row, {job.id: Finish(job.free_at, job.due) for job in done})
+    return Replication(row, _finishes(jobs) if with_finishes else {})
+
+
+def measure_jobs(jobs: Collection[JobState], now: int) -> Replication:
+    """The figures of some of a replication's jobs, without the stations' shares."""
+    return Replication(np.array(_performance(jobs, now), np.float64), _finishes(jobs))
+
+
+def _finishes(jobs: Collection[JobState]) -> dict[str, Finish]:
+    return {job.id: Finish(job.free_at, job.due) for job in jobs if job.cancelled_at is None}
 
 
 def _performance(jobs: Collection[JobState], now: int) -> Performance:

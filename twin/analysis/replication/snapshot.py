@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from twin.analysis.arrivals.allowance import Allowance, OrderBook
+from twin.analysis.arrivals.history import PastOrder, orders_in_state
 from twin.model.events import Event, job_added
 from twin.model.plans import Plan
 from twin.model.shop import Shop
 from twin.scenario import Job, Scenario
 from twin.simulation import script_after_opening, script_of
-from twin.state import State, fold, opening_state
+from twin.state import JobState, State, fold, opening_state
 from twin.state.serialization import copy_state, dump_state, load_state
 from twin.validation import valid_plan
 
@@ -29,6 +31,8 @@ class Snapshot:
         now: The moment.
         plan: The plan in force, if there is one.
         script: The events that are yet to happen, in order.
+        past_orders: The orders received so far, like which more are expected. None if `script` has them all.
+        assumptions: Where the policy `reschedule` is not what this shop does by itself, in words.
     """
 
     scenario: Scenario
@@ -36,6 +40,8 @@ class Snapshot:
     now: int
     plan: Plan | None
     script: tuple[Event, ...]
+    past_orders: tuple[PastOrder, ...] | None = None
+    assumptions: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, scenario: Scenario, plan: object = None) -> "Snapshot":
@@ -49,10 +55,11 @@ class Snapshot:
             InputError: The plan breaks the rules.
         """
         if plan is None:
-            return cls.at(State(Shop(scenario)), 0, None, script_of(scenario))
-        return cls.at(
-            opening_state(Shop(scenario)), 0, valid_plan(scenario, plan), script_after_opening(scenario)
-        )
+            start = cls.at(State(Shop(scenario)), 0, None, script_of(scenario))
+        else:
+            state, script = opening_state(Shop(scenario)), script_after_opening(scenario)
+            start = cls.at(state, 0, valid_plan(scenario, plan), script)
+        return replace(start, past_orders=None)
 
     @classmethod
     def at(cls, state: State, now: int, plan: Plan | None = None, script: Iterable[Event] = ()) -> "Snapshot":
@@ -62,12 +69,13 @@ class Snapshot:
             state: Such as a run's `state`. It is left as it is.
             now: The moment. One before the last report of work is moved up to it.
             plan: The plan in force, which may be out of date.
-            script: The events that are yet to happen.
+            script: The events that are yet to happen. If they add no job, the state's jobs are its history.
         """
-        # A job that is yet to come may have to wait for one that still rests.
+        now, script = max(now, state.floor_time), list(script)
+        past = None if any(event.added for event in script) else orders_in_state(state, now)
         fork = copy_state(state, keep={name for name, job in state.jobs.items() if job.free_at > now})
         shop = state.shop.scenario.model_copy(update={"jobs": (), "pins": (), "events": ()})
-        return cls(shop, dump_state(fork), max(now, state.floor_time), plan, ()).with_events(script)
+        return cls(shop, dump_state(fork), now, plan, (), past).with_events(script)
 
     def state(self, shop: Shop | None = None) -> State:
         """A fresh copy of its state. Passing its `shop` saves working that out again."""
@@ -114,9 +122,18 @@ class Snapshot:
             if event.added:
                 yield event.added.model_copy(update={"release": max(event.added.release, event.at)})
 
+    def counted_jobs(self) -> list[Job]:
+        """Those that its figures count: its `jobs`, and the closed ones that are still in their last wait."""
+        return [*self.jobs(), *(job.spec for job in resting_jobs(self.state(), self.now))]
+
+    def allowance(self, arrivals: str | None, *besides: Job) -> Allowance:
+        """The orders to expect while its jobs, and those `besides`, are done. See `OrderBook.allowance`."""
+        book = OrderBook(Shop(self.scenario), self.now, [*self.jobs(), *besides], self.past_orders)
+        return book.allowance(arrivals)
+
     def ids_in_use(self) -> set[str]:
-        """Those of its jobs, and of any job that one of them waits for."""
-        named = (event.job for event in self.script)
+        """Those of its jobs, past ones too, and of any job that one of them waits for."""
+        named = [*(event.job for event in self.script), *(order.job.id for order in self.past_orders or ())]
         return {*self.state().jobs, *named, *(name for job in self.jobs() for name in job.after)}
 
     def free_id(self, wanted: str) -> str:
@@ -128,6 +145,12 @@ class Snapshot:
     @property
     def is_deterministic(self) -> bool:
         return self.scenario.is_deterministic
+
+
+def resting_jobs(state: State, now: int) -> list[JobState]:
+    """The jobs that have no work left, but are not yet complete."""
+    closed = (job for name, job in state.jobs.items() if name not in state.open_jobs)
+    return [job for job in closed if job.free_at > now and job.cancelled_at is None]
 
 
 # Its name in release 0.1.

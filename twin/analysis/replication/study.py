@@ -1,10 +1,11 @@
 """How a question is to be answered, and what the answer rests on."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from twin.analysis.arrivals.allowance import LEFT_OUT, Allowance
 from twin.analysis.replication.snapshot import Snapshot
 from twin.errors import Fault, raise_any
 from twin.planning.settings import MAX_SEED
@@ -15,13 +16,21 @@ MAX_REPLICATIONS = 100_000
 
 
 class Basis(NamedTuple):
-    """What an answer rests on. A `deterministic` shop has no noise and no random failures."""
+    """What an answer rests on.
+
+    Attributes:
+        deterministic: The shop has no noise, no random failures and no random arrivals.
+        assumptions: What the answer takes for granted, in words.
+        arrivals: The orders yet to arrive that it allows for.
+    """
 
     scenario: Scenario
     now: int
     seed: int
     replications: int
     deterministic: bool
+    assumptions: tuple[str, ...]
+    arrivals: Allowance
 
     @property
     def runs(self) -> int:
@@ -29,7 +38,17 @@ class Basis(NamedTuple):
         return 1 if self.deterministic else self.replications
 
     def dump(self) -> dict[str, Any]:
-        return {**self._asdict(), "scenario": self.scenario.name, "time_unit": self.scenario.time_unit}
+        return {
+            **self._asdict(),
+            "scenario": self.scenario.name,
+            "time_unit": self.scenario.time_unit,
+            "assumptions": list(self.assumptions),
+            "arrivals": self.arrivals.dump(),
+        }
+
+    def qualified(self, sentence: str) -> str:
+        """The sentence, followed by the assumptions."""
+        return " ".join([sentence, *self.assumptions])
 
 
 @dataclass(frozen=True)
@@ -74,9 +93,21 @@ class Study:
         snapshot = source if isinstance(source, Snapshot) else Snapshot.of(source)
         return snapshot if self.noise is None else _with_noise(snapshot, self.noise)
 
-    def basis(self, snapshot: Snapshot, policies: Iterable[str]) -> Basis:
-        replications = self.replications or (20 if "reschedule" in policies else 100)
-        return Basis(snapshot.scenario, snapshot.now, self.seed, replications, snapshot.is_deterministic)
+    def basis(
+        self, snapshot: Snapshot, policies: Collection[str], arrivals: Allowance | None = None
+    ) -> Basis:
+        """Without `arrivals`, for a question about the known jobs alone."""
+        replans = "reschedule" in policies
+        arrivals = arrivals or Allowance(note="" if snapshot.past_orders is None else f"{LEFT_OUT}.")
+        return Basis(
+            snapshot.scenario,
+            snapshot.now,
+            self.seed,
+            self.replications or (20 if replans else 100),
+            snapshot.is_deterministic and arrivals.stream is None,
+            tuple(filter(None, [arrivals.note, *(snapshot.assumptions if replans else ())])),
+            arrivals,
+        )
 
 
 def _with_noise(snapshot: Snapshot, cv: float) -> Snapshot:

@@ -3,8 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from twin.analysis.arrivals.stream import OrderStream
 from twin.analysis.replication.measures import Replication, measure, worked_since
-from twin.analysis.replication.snapshot import Snapshot
+from twin.analysis.replication.open_floor import OpenFloor
+from twin.analysis.replication.snapshot import Snapshot, resting_jobs
 from twin.analysis.replication.undisturbed import UndisturbedFloor, is_undisturbed
 from twin.model.plans import Plan
 from twin.model.shop import Shop
@@ -14,7 +16,9 @@ from twin.policies import PolicySettings, opening_plan
 from twin.policies.rules import RULES
 from twin.runs import simulate
 from twin.runs.runner import Progress
+from twin.scenario import Job
 from twin.simulation.draws import uniform
+from twin.state import State
 from twin.state.downtime import downtime, known_outages
 
 # What one new plan costs, in simulated operations, for sharing out the work.
@@ -24,20 +28,31 @@ _UNDISTURBED_SPEEDUP = 5
 
 @dataclass(frozen=True)
 class Trial:
-    """A snapshot under one policy."""
+    """A snapshot under one policy. Orders from `arrivals` compete with its jobs, but count in no figure."""
 
     snapshot: Snapshot
     policy: str
     settings: PolicySettings
+    arrivals: OrderStream | None = None
 
     def cost(self) -> int:
         """The rough work of one replication, in simulated operations."""
         routes, jobs = Shop(self.snapshot.scenario).routings, list(self.snapshot.jobs())
         operations = sum(len(routes.of(job).steps) for job in jobs)
-        if self.policy == "hold" and is_undisturbed(self.snapshot, self.snapshot.state()):
+        if self.is_one_pass(self.snapshot.state()):
             return 10 + operations // _UNDISTURBED_SPEEDUP
         drifts = operations // 10 if self.policy == "reschedule" else 0
-        return 10 + operations + (len(self.snapshot.script) + drifts) * _PLAN_COST.get(self.policy, 0)
+        known = operations + (len(self.snapshot.script) + drifts) * _PLAN_COST.get(self.policy, 0)
+        # About as many orders arrive as there are, before those are done.
+        return 10 + known + (known + len(jobs) * _PLAN_COST.get(self.policy, 0) if self.arrivals else 0)
+
+    def is_one_pass(self, state: State) -> bool:
+        """Whether a replication needs no SimPy floor."""
+        return self.policy == "hold" and not self.arrivals and is_undisturbed(self.snapshot, state)
+
+    def with_job(self, job: Job) -> "Trial":
+        """With one more job, which the shop hears of now."""
+        return replace(self, snapshot=self.snapshot.with_arrivals([(job, self.snapshot.now)]))
 
     def planned(self, afresh: bool = False, rival: Plan | None = None) -> "Trial":
         """With the plan that all its replications begin with. Planning sees no seed and no future.
@@ -76,9 +91,12 @@ def run_replications(
     """Run one batch of a trial's replications. This is what a worker does."""
     snapshot, seeds = trial.snapshot, (replication_seed(seed, number) for number in numbers)
     state = snapshot.state()
-    if trial.policy == "hold" and is_undisturbed(snapshot, state):
+    if trial.is_one_pass(state):
         floor = UndisturbedFloor(snapshot, state)
         return [floor.run(each, with_finishes) for each in seeds]
+    if trial.arrivals:
+        busy = OpenFloor(snapshot, state.shop, trial.arrivals)
+        return [busy.run(trial.policy, trial.settings, each, progress) for each in seeds]
     return [simulated(trial, state.shop, each, with_finishes, progress) for each in seeds]
 
 
@@ -89,9 +107,9 @@ def simulated(
     snapshot, now = trial.snapshot, trial.snapshot.now
     state = snapshot.state(shop)
     known = known_outages(state, now)
-    closed = state.jobs.keys() - state.open_jobs.keys()
+    closed = state.jobs.keys() - state.open_jobs.keys() - {job.id for job in resting_jobs(state, now)}
     run = simulate(state, snapshot.script, now, trial.policy, seed, trial.settings, snapshot.plan, progress)
-    # A closed job may hold a unit or be waited for, but counts in no figure.
+    # A complete job may hold a unit or be waited for, but counts in no figure.
     jobs = [job for name, job in state.jobs.items() if name not in closed]
     outages = downtime(shop, run.events, known)
     return measure(shop, jobs, now, worked_since(shop, jobs, now), outages, with_finishes)

@@ -10,7 +10,7 @@ from dataclasses import fields, is_dataclass
 from pydantic import BaseModel
 
 from twin.analysis.replication.measures import Replication, Worked, measure
-from twin.analysis.replication.snapshot import Snapshot
+from twin.analysis.replication.snapshot import Snapshot, resting_jobs
 from twin.model.plans import UnitId
 from twin.scenario import Job, Noise, Scenario, Station
 from twin.scenario.products import Product, Step
@@ -69,6 +69,7 @@ class UndisturbedFloor:
 
     def __init__(self, snapshot: Snapshot, state: State) -> None:
         self._state, self._now = state, snapshot.now
+        self._resting = resting_jobs(state, snapshot.now)
         self._operations = [
             (job, each.id, each.unit_id, each.setup, job.duration(each.step, each.station), each.wait)
             for each in (snapshot.plan.operations if snapshot.plan else ())
@@ -90,4 +91,4 @@ class UndisturbedFloor:
             job.free_at = end + wait
             worked.setups[station] += setup
             worked.processing[station] += duration
-        return measure(state.shop, jobs, now, worked, {}, with_finishes)
+        return measure(state.shop, [*jobs, *self._resting], now, worked, {}, with_finishes)

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from twin.analysis.amounts import coming_time, duration_of, time_of
 from twin.analysis.replication.snapshot import Snapshot
-from twin.analysis.variants.amounts import coming_time, duration_of, time_of
 from twin.analysis.variants.demand import scaled_demand
 from twin.analysis.variants.forms import (
     Change,

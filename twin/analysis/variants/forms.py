@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, TypeAdapter, model_validator
 
-from twin.analysis.variants.amounts import Factor, Lasting, When
+from twin.analysis.amounts import Factor, Lasting, When
 from twin.limits import MAX_QUANTITY
 from twin.scenario.fields import NUMBER, Kind, Name, Record, UnitNumber, Weight
 from twin.scenario.products import Steps

@@ -5,8 +5,8 @@ from datetime import timedelta
 from itertools import islice
 from typing import Any
 
+from twin.analysis.amounts import duration_of, time_of
 from twin.analysis.replication.snapshot import Snapshot
-from twin.analysis.variants.amounts import duration_of, time_of
 from twin.analysis.variants.forms import Overtime
 from twin.errors import InputError
 from twin.model.timetable import shifts_of

@@ -62,12 +62,19 @@ When = Annotated[
 ]
 
 
-def duration_of(value: int | str, scenario: Scenario, place: str) -> int:
-    match = _DURATION.fullmatch(str(value))
+def exact_duration(text: str, scenario: Scenario) -> Fraction | None:
+    """In the scenario's unit, or None if it is no duration."""
+    match = _DURATION.fullmatch(text)
     if match is None:
-        raise InputError.at(place, f"{value!r} is not a duration such as 600, 90min or 2h")
+        return None
     unit = {None: scenario.time_unit, "m": "min"}.get(match[2], match[2])
-    units = Fraction(match[1]) * _MILLISECONDS[unit] / _MILLISECONDS[scenario.time_unit]  # type: ignore[index]
+    return Fraction(match[1]) * _MILLISECONDS[unit] / _MILLISECONDS[scenario.time_unit]  # type: ignore[index]
+
+
+def duration_of(value: int | str, scenario: Scenario, place: str) -> int:
+    units = exact_duration(str(value), scenario)
+    if units is None:
+        raise InputError.at(place, f"{value!r} is not a duration such as 600, 90min or 2h")
     if units.denominator > 1:
         raise InputError.at(place, f"{value} is not a whole number of {scenario.time_unit}")
     if units > MAX_DURATION:

@@ -1,0 +1,1 @@
+"""Orders that have not arrived yet: what a shop has received, what it expects, and draws of that."""
