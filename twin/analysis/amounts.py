@@ -68,7 +68,8 @@ def exact_duration(text: str, scenario: Scenario) -> Fraction | None:
     if match is None:
         return None
     unit = {None: scenario.time_unit, "m": "min"}.get(match[2], match[2])
-    return Fraction(match[1]) * _MILLISECONDS[unit] / _MILLISECONDS[scenario.time_unit]  # type: ignore[index]
+    length: int = _MILLISECONDS[unit]  # type: ignore[index]
+    return Fraction(match[1]) * length / _MILLISECONDS[scenario.time_unit]
 
 
 def duration_of(value: int | str, scenario: Scenario, place: str) -> int:

@@ -129,12 +129,14 @@ def test_a_completion_includes_the_last_wait(policy):
 
 
 @pytest.mark.parametrize("policy", ["fifo", "hold"])
-def test_a_closed_job_is_waited_for_but_does_not_count(policy):
+def test_a_closed_job_in_its_last_wait_is_waited_for_and_counts(policy):
     scenario = routed(DRYING, [{"due": 1}, {"after": ["J1"], "due": 100}])
     snapshot = fork(scenario, twin.replay(scenario, policy), 20)
     (baseline,) = what_if(snapshot, policies=[policy]).variants
-    assert (baseline.jobs, baseline.makespan.mean, baseline.total_tardiness.mean) == (1, 130, 30)
-    assert [job.job for job in risk(snapshot, policy).jobs] == ["J2"]
+    assert (baseline.jobs, baseline.makespan.mean, baseline.total_tardiness.mean) == (2, 130, 64 + 30)
+    assert [(job.job, job.p90) for job in risk(snapshot, policy).jobs] == [("J1", 65), ("J2", 130)]
+    complete = fork(scenario, twin.replay(scenario, policy), 65)
+    assert [job.job for job in risk(complete, policy).jobs] == ["J2"]
 
 
 def test_a_quote_counts_waits_and_takes_the_quicker_station():
@@ -216,7 +218,7 @@ def test_any_moment_can_be_changed_in_every_way_and_all_its_jobs_get_done(seed):
     study = {"replications": 1, "settings": QUICK, "workers": 1}
     changed = comparison_rows(snapshot, [{"changes": changes}], [policy], 0)[1].snapshot
     cancelled = {event.job for event in scenario.events if event.type == "job_cancelled"}
-    expected = {job.id for job in changed.jobs()}
+    expected = {job.id for job in changed.counted_jobs()}
     assert expected - cancelled <= {job.job for job in risk(changed, policy, **study).jobs} <= expected
     for shares in variant(snapshot, *changes, policy=policy, **study).stations.values():
         assert sum(share.mean for share in shares.values()) == pytest.approx(1, abs=1e-5)

@@ -118,7 +118,7 @@ class OrderBook:
         if orders:
             patterns = [OrderPattern.of(job, at, self._hours) for at, job in orders]
             return patterns, f"like the shop's {len(orders):,} so far"
-        jobs = [Job(id=name, product=name) for name in self._shop.products]
+        jobs = [Job.load({"id": name, "product": name}) for name in self._shop.products]
         if not jobs:
             raise InputError.at("arrivals", "the shop has no orders or products for new ones to be like")
         return [OrderPattern(job, 0, None, None) for job in jobs], "for one piece of any product, undated"

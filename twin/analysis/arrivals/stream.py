@@ -18,7 +18,7 @@ MOST_DRAWN = 1000
 def working_hours(scenario: Scenario) -> Calendar:
     """The shop's shifts less its holidays; or, if only stations have shifts, those of the first that has."""
     with_shifts = (each for each in scenario.stations if each.shifts and not scenario.shifts)
-    station = next(with_shifts, Station(id="shop"))
+    station = next(with_shifts, Station.model_construct(id="shop"))
     bare = scenario.model_copy(update={"stations": (station,), "overtime": (), "maintenance": ()})
     return unit_calendars(bare)[station.id][0]
 

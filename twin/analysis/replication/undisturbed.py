@@ -26,7 +26,7 @@ SUPPORTED: dict[type, str] = {
     Product: "id family times return_times precedence return_precedence steps return_steps",
     Step: "id times fixed setup after wait",
     Job: "id kind product release due quantity weight known_at steps notes promise_margin",
-    State: "shop floor_time jobs open_jobs units deviations",
+    State: "shop floor_time jobs open_jobs units deviations turns",
     UnitState: "station number calendar history free_at",
     JobState: "spec routing release due unfinished passed",
 }

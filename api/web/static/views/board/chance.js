@@ -1,7 +1,6 @@
 // A job's chance of being on time, from simulated days. One simulation serves every job until the shop changes.
 
 import { post } from "../../app/api.js";
-import { quickReplications } from "../../app/policies.js";
 import { resultOf } from "../../app/tasks.js";
 import { h } from "../../lib/dom.js";
 import { facts } from "../../lib/parts.js";
@@ -11,7 +10,7 @@ function riskOf(source, signal) {
   const { board, kept } = source;
   const moment = `${board.seq} ${board.version}`;
   if (kept.risk?.moment !== moment) {
-    const started = post(`${source.path}/risk`, { policy: "hold", replications: quickReplications(board) });
+    const started = post(`${source.path}/risk`, {});
     const risk = (kept.risk = { moment, result: resultOf(started, { signal }) });
     risk.result.catch(() => (risk.moment = null));
   }
@@ -19,7 +18,7 @@ function riskOf(source, signal) {
 }
 
 export async function chanceOf(source, job, signal) {
-  const { jobs, replications, deterministic } = await riskOf(source, signal);
+  const { jobs, replications, deterministic, assumptions } = await riskOf(source, signal);
   const risk = jobs.find((each) => each.job === job.id);
   if (!risk) return null;
   const { clock } = source;
@@ -37,7 +36,8 @@ export async function chanceOf(source, job, signal) {
       "p.quiet",
       deterministic
         ? "Nothing in this shop is random."
-        : `From ${replications} simulations that hold the plan's order.`,
+        : `From ${replications} simulations in which the shop replans.`,
+      ...assumptions.map((each) => ` ${each}`),
     ),
   );
 }

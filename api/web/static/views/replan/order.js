@@ -11,7 +11,6 @@ import {
   textField,
   valuesOf,
 } from "../../app/forms.js";
-import { quickStudy } from "../../app/policies.js";
 import { withProgress } from "../../app/tasks.js";
 import { fill, h } from "../../lib/dom.js";
 import { table } from "../../lib/parts.js";
@@ -51,23 +50,36 @@ export function openOrder(source) {
     }),
   };
   const confidence = choiceField("A date that holds", CONFIDENCES, { value: "0.9" });
+  const arrivals = textField("Other orders to come", { placeholder: "As so far, or 12/d" });
   const [grid, answer] = [fieldGrid(fields), h(".stack")];
-  grid.addEventListener("input", ({ target }) => target === fields.id.input || fill(answer));
+  // The quote for the order as it stands, and the date that it was asked for.
+  let [quoted, asked, edits] = [null, undefined, 0];
+  grid.addEventListener("input", ({ target }) => {
+    if (target === fields.id.input) return;
+    if (quoted && target !== fields.due.input) fields.due.set(asked);
+    [quoted, edits] = [null, edits + 1];
+    fill(answer);
+  });
 
   async function quote() {
-    const order = valuesOf(fields);
-    const body = { order, confidence: Number(confidence.value()), ...quickStudy(board) };
+    if (!quoted) asked = fields.due.value();
+    const [order, editsBefore] = [{ ...valuesOf(fields), due: asked }, edits];
+    const body = { order, confidence: Number(confidence.value()), arrivals: arrivals.value() };
     const result = await withProgress(answer, "Simulating", post(`${source.path}/quote`, body), closing);
-    fields.due.set(result.due);
-    fill(answer, quoteOf(result, clock, fields.due.set));
+    if (edits !== editsBefore) return;
+    quoted = result;
+    fields.due.set(result.promise);
+    fill(answer, quoteOf(result, clock));
   }
 
   function onSubmit() {
-    const job = { ...valuesOf(fields), release: source.board.now };
+    const promise_margin = quoted?.booking.job.promise_margin;
+    const job = { ...valuesOf(fields), release: source.board.now, promise_margin };
     return reportWithUndo(source, { type: "job_added", at: job.release, job }, `${job.id} is added.`);
   }
 
-  const asking = h(".inline-form.part", confidence.element, action("", "Quote a date", quote, answer));
+  const ask = action("", "Quote a date", quote, answer);
+  const asking = h(".inline-form.part", confidence.element, arrivals.element, ask);
   const closing = openDialog({
     title: "Add an order",
     body: [grid, asking, answer],
@@ -76,8 +88,7 @@ export function openOrder(source) {
   });
 }
 
-/** A plan uses up the slack that it is given, so the promise holds only with the due date that was simulated. */
-function quoteOf({ sentence, hurt, due, promise, unhurried }, clock, setDue) {
+function quoteOf({ sentence, hurt }, clock) {
   const columns = [
     { title: "It would hurt", cell: (each) => each.job },
     {
@@ -87,13 +98,9 @@ function quoteOf({ sentence, hurt, due, promise, unhurried }, clock, setDue) {
     },
     { title: "Later by", numeric: true, cell: (each) => clock.duration(each.added_lateness.mean) },
   ];
-  const offer = (words, date) =>
-    h("li", words, h("button.link", { type: "button", onclick: () => setDue(date) }, "Use this date"));
-  const offers = [
-    due < promise && offer(`The promise rests on planning it for ${clock.moment(due)}.`, due),
-    due < promise &&
-      offer(`Planned for the promise itself, ${clock.moment(promise)}, it has less margin.`, promise),
-    unhurried > promise && offer(`With no priority, promise ${clock.moment(unhurried)}.`, unhurried),
+  return [
+    notice("accent", sentence),
+    h("p.quiet", "Add it as it stands to book it as promised: later plans then put it before other orders."),
+    hurt.length > 0 && table(columns, hurt, 4),
   ];
-  return [notice("accent", sentence), h("ul.lines", offers), hurt.length > 0 && table(columns, hurt, 4)];
 }
