@@ -14,6 +14,7 @@ from twin.model.plans import Plan, Tardiness, dump_plan
 from twin.model.shop import Shop
 from twin.planning.horizon import covers, first_horizon
 from twin.planning.margin import front_by_true_dates, with_due_margin
+from twin.planning.promises import has_promises, with_promises
 from twin.planning.settings import PlanSettings
 from twin.planning.translation import Translation
 from twin.planning.window import FrozenWindow
@@ -110,9 +111,10 @@ def replan(
     best = simulated(state, _checked(translation, result.best, history))
     schedules = result.front if whole_front else (result.best,)
     front = [best if each is result.best else _checked(translation, each, history) for each in schedules]
-    if settings.due_margin:
+    has_other_dates = settings.due_margin or has_promises(translation.jobs)
+    if has_other_dates:
         front = front_by_true_dates(front, best)
-    if translation.overbinds or settings.due_margin:
+    if translation.overbinds or has_other_dates:
         result = _within_horizon(translation, None, partial(_with_true_bounds, result, translation))
     settled = translation.settled_tardiness(history)
     bounds = Figures(
@@ -225,6 +227,7 @@ def _search(problem: Problem, translation: Translation, settings: PlanSettings) 
         seed=settings.seed,
         intervals=settings.intervals,
     )
+    problem = with_promises(problem, translation.jobs)
     if not (settings.frozen_window and problem.warm_start):
         return optimizer.solve(problem, settings.algorithm, settings.threads)
     if translation.state.shop.setup_rule.trails:

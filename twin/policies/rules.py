@@ -20,7 +20,7 @@ class Candidate(NamedTuple):
 
     @property
     def due(self) -> float:
-        return inf if self.job.due is None else self.job.due
+        return inf if self.job.due is None else self.job.spec.target(self.job.due)
 
 
 Rule = Callable[[Sequence[Candidate], int], Candidate]

@@ -19,7 +19,7 @@ class Start(NamedTuple):
 
 def start_of(database: Database, then: StoredShopAt) -> Start:
     """A live shop brings its settings and its past orders. A run's scenario lists all that will come."""
-    snapshot = Snapshot.at(then.state, then.at, then.plan, then.script)
+    snapshot = replace(Snapshot.at(then.state, then.at, then.plan, then.script), version=then.version)
     if not then.row.live:
         return Start(replace(snapshot, past_orders=None))
     with database.connected() as connection:

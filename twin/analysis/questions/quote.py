@@ -145,7 +145,7 @@ class _Inquiry:
     ) -> None:
         self._without, self._job, self._basis = without, job, basis
         self._confidence, self._asked, self._date_only = confidence, asked, date_only
-        self._planned_without = without.planned(afresh=True)
+        self._planned_without = without.as_the_shop_plans(afresh=True)
 
     def target(self, job: Job) -> int:
         """Its completion in a plan that puts earlier promises first. A dispatch rule goes by its due date."""
@@ -187,7 +187,9 @@ class _Inquiry:
         return [self._with(booked), self._planned_without, self._with(undated)]
 
     def _with(self, job: Job) -> Trial:
-        return self._without.with_job(job).planned(afresh=True, rival=self._planned_without.snapshot.plan)
+        return self._without.with_job(job).as_the_shop_plans(
+            afresh=True, rival=self._planned_without.snapshot.plan
+        )
 
     def _promise(self, ends: Sequence[int]) -> int:
         # One more day like these n ends by the k-th earliest of them with a chance of k / (n + 1).

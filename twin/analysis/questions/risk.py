@@ -98,7 +98,7 @@ def risk(
     trial, jobs = Trial(snapshot, policy, how.settings, basis.arrivals.stream), snapshot.counted_jobs()
     log, makespans = FinishLog(len(jobs), basis), []
     with runner_for([trial], how, basis) as runner:
-        for (outcome,) in runner.replicate([trial.planned()], with_finishes=True):
+        for (outcome,) in runner.replicate([trial.as_the_shop_plans()], with_finishes=True):
             log.add(outcome.finishes)
             makespans.append(int(outcome.figures.makespan))
     risks = [_job_risk(job, log, basis) for job in jobs if job.id in log.dues]

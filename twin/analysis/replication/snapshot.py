@@ -33,6 +33,7 @@ class Snapshot:
         script: The events that are yet to happen, in order.
         past_orders: The orders received so far, like which more are expected. None if `script` has them all.
         assumptions: Where the policy `reschedule` is not what this shop does by itself, in words.
+        version: That of the plan in force, which seeds the search for the next.
     """
 
     scenario: Scenario
@@ -42,6 +43,7 @@ class Snapshot:
     script: tuple[Event, ...]
     past_orders: tuple[PastOrder, ...] | None = None
     assumptions: tuple[str, ...] = ()
+    version: int = 0
 
     @classmethod
     def of(cls, scenario: Scenario, plan: object = None) -> "Snapshot":

@@ -12,7 +12,7 @@ from twin.model.plans import Plan
 from twin.model.shop import Shop
 from twin.planning import keep_plan
 from twin.planning.settings import MAX_SEED
-from twin.policies import PolicySettings, opening_plan
+from twin.policies import PolicySettings, ReplanPolicy, opening_plan
 from twin.policies.rules import RULES
 from twin.runs import simulate
 from twin.runs.runner import Progress
@@ -69,6 +69,17 @@ class Trial:
             plan = opening_plan(state, now, replace(self.settings, threads=None), in_force)
             if rival and _is_as_good(kept := keep_plan(state, now, rival, history=False), plan):
                 plan = kept
+        return self._with_plan(plan)
+
+    def as_the_shop_plans(self, afresh: bool = False, rival: Plan | None = None) -> "Trial":
+        """As `planned`, but a shop that replans begins with the very plan that it would make next."""
+        snapshot = self.snapshot
+        if self.policy != "reschedule" or snapshot.plan is None:
+            return self.planned(afresh, rival)
+        policy, state = ReplanPolicy(self.settings), snapshot.known_state()
+        return self._with_plan(policy.plan(state, snapshot.now, snapshot.plan, snapshot.version))
+
+    def _with_plan(self, plan: Plan | None) -> "Trial":
         return replace(self, snapshot=replace(self.snapshot, plan=plan))
 
 
