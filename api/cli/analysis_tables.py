@@ -114,7 +114,6 @@ def show_quote(quote: Quote) -> None:
     scenario, hurt = quote.basis.scenario, quote.hurt or ()
     _say_basis(quote.basis, quote.policy)
     say(f"\n{quote.sentence}")
-    say(f"\nTo accept it, send the shop this event:\n{json.dumps(quote.booking, ensure_ascii=False)}")
     rows = [
         (job, moment(scenario, due), f"{before:.0%}", f"{after:.0%}", round(added.mean))
         for job, due, before, after, added in hurt[:_ROWS_SHOWN]
@@ -123,6 +122,7 @@ def show_quote(quote: Quote) -> None:
         headers = ["job", "due", "on time without it", "with it", f"added lateness ({scenario.time_unit})"]
         print_table(headers, rows, "Accepted jobs that it hurts")
         _say_the_rest(len(hurt))
+    say(f"\nTo accept it, send the shop this event:\n{json.dumps(quote.booking, ensure_ascii=False)}")
 
 
 def _say_basis(basis: Basis, policy: str | None = None) -> None:

@@ -119,6 +119,13 @@ def test_risk_and_quote(shoptwin):
     assert "It adds to the lateness of J1 and J2." in shoptwin("quote shop.json B --quantity 2 --policy edd")
 
 
+def test_a_stated_rate_is_allowed_for_and_a_quote_says_how_to_book_it(shoptwin):
+    assert shoptwin("risk shop.json --policy edd --arrivals 12/h --json")["arrivals"]["rate"] == 1 / 300
+    said = shoptwin("quote shop.json B --policy edd --arrivals 12/h")
+    assert "one every 5 min" in " ".join(said.split())
+    assert json.loads(said.splitlines()[-1])["type"] == "job_added"
+
+
 def test_a_plan_is_chosen_by_simulation_and_then_questioned(shoptwin, tmp_path):
     proposal = shoptwin("plan shop.json --iterations 5 --choose-by simulation --noise 0.3 --json")
     assert proposal["simulated"][proposal["chosen"]]["total_tardiness"]["mean"] > 0
@@ -141,6 +148,7 @@ def test_a_plan_is_chosen_by_simulation_and_then_questioned(shoptwin, tmp_path):
         ("whatif shop.json --at 5", "--at: needs the id of a stored run"),
         ("whatif shop.json --report shop.json", "already read"),
         ("risk shop.json --policy edd --noise nan", "noise: must be from 0"),
+        ("risk shop.json --policy edd --arrivals 12", "arrivals: must be history, none, or a rate"),
         ("quote shop.json C --policy edd", "order.product: unknown product 'C'"),
         ("why shop.json J3", "job: unknown job 'J3'"),
         ("plan shop.json --noise 0.1", "needs --choose-by simulation"),

@@ -74,6 +74,7 @@ def test_an_order_gets_a_quoted_date(page, server, open_shop):
     button(page, "Add it").click()
     expect(page.get_by_text("N is added")).to_be_visible()
     assert server.get(f"{shop}/state")["jobs"][0]["due"] == 60
+    assert server.get(f"{shop}/events")["events"][-1]["job"]["promise_margin"] == 0
 
 
 def test_a_refused_order_keeps_its_form(page, open_shop, refused):
