@@ -7,6 +7,9 @@ from tests.releases.recordings import assert_as_recorded, read_recording
 
 RECORDED = read_recording("interface")
 SEEN_BY_CLIENT = read_recording("client")
+# The release gave a quote two dates. With none asked for, `due` is now the promise.
+_QUOTE = SEEN_BY_CLIENT["questions"][4]
+_QUOTE["due"] = _QUOTE["promise"]
 
 
 @pytest.mark.parametrize("part", SEEN_BY_CLIENT)
