@@ -1,9 +1,10 @@
 """The routes. Each is thin: it reads its input, and calls one use case."""
 
-from api.http.routes import analysis, planning, reading, runs, scenarios, shops, stream, system, tasks
+from api.http.routes import analysis, doubts, planning, reading, runs, scenarios, shops, stream, system, tasks
 
 ROUTERS = (
     shops.router,
+    doubts.router,
     planning.router,
     stream.router,
     reading.router_for("shop"),

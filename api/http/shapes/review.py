@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from api.http.shapes.common import shape_of
 from api.http.shapes.plans import Operation
+from api.http.shapes.service import Receipt, StoredEvent
 from twin import state
 from twin.analysis.variance import report
 
@@ -16,6 +17,19 @@ JobVariance: Any = shape_of(report.JobVariance)
 OperationVariance: Any = shape_of(
     report.OperationVariance, first=Difference | None, in_force=Difference | None
 )
+
+
+class Doubt(Deviation):  # type: ignore[misc]
+    """Its `message` states the reading that was taken."""
+
+    id: str
+    report: StoredEvent = Field(description="The event that raised it.")
+    actuals: list[Operation] = Field(description="The job's finished work at the station, as it is read now.")
+
+
+class Settled(Receipt):
+    actuals: list[Operation] = Field(description="The job's finished work at the station, as it is read now.")
+    doubts: list[Doubt] = Field(description="Those that the new events have raised.")
 
 
 class ShopDrift(Drift):  # type: ignore[misc]

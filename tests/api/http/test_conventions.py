@@ -28,6 +28,8 @@ def test_every_example_succeeds_and_every_answer_has_its_documented_shape(server
         for method, operation in methods.items():
             if "{draft}" in pattern:
                 values["draft"] = server.post(f"{shop}/reschedule", {"draft": True, **QUICK})["draft"]
+            if "{doubt}" in pattern:
+                values["doubt"] = server.get(f"{shop}/doubts")["doubts"][0]["id"]
             media = (
                 operation.get("requestBody", {})
                 .get("content", {"application/json": {}})
