@@ -19,7 +19,6 @@ EVENTS = [
     {"id": "terminal-2", "type": "operation_finished", "at": 12, "job": "J1", "station": "M1"},
     {"id": "terminal-3", "type": "breakdown", "at": 100, "station": "M2", "duration": 600},
     {"id": "erp-1", "type": "job_added", "at": 110, "job": {"id": "J3", "product": "SP1", "due": 1500}},
-    {"id": "terminal-4", "type": "operation_finished", "at": 13, "job": "J1", "station": "M1"},
 ]
 SETTLEMENT = {"finished": 13}
 SETTINGS = {"auto_replan": False, "frozen_window": 300}

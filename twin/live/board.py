@@ -132,6 +132,7 @@ def _job(state: State, job: JobState, completion: int | None, now: int) -> dict[
         },
         "release": job.release,
         "due": job.due,
+        "promised": job.spec.is_promised,
         "status": status if job.cancelled_at is None else "cancelled",
         "completion": completion,
         "late": is_late,

@@ -1,8 +1,8 @@
 """Doubts: the readings of the floor's reports that a planner may accept or overrule."""
 
+from collections.abc import Iterator
 from hashlib import blake2b
 from itertools import count
-from collections.abc import Iterator
 from typing import Any
 
 from twin.model.plans import dump_operation

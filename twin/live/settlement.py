@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from math import inf
-from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
+from typing import Any, Literal, NamedTuple, Self, get_args
 
 from pydantic import Field, model_validator
 
@@ -40,7 +40,7 @@ class Settlement(Record):
     pieces: Pieces | None = Field(None, description="Those done by the time that it `paused`.")
     void: Literal[True] | None = Field(None, description="The report that raised the doubt was a mistake.")
     corrected: Correction | None = Field(None, description="That report is sent again with these fields.")
-    events: Annotated[list[dict[str, Any]], Field(description="Any further events, as for `/events`.")] = []
+    events: tuple[dict[str, Any], ...] = Field((), description="Any further events, as for `/events`.")
 
     @model_validator(mode="after")
     def _is_one_story(self) -> Self:
@@ -56,7 +56,7 @@ class Settlement(Record):
 
 
 class Case(NamedTuple):
-    """A doubt, the `report` that raised it, its job, and all `reports` of that job's work that are in effect."""
+    """A doubt, the `report` that raised it, its job, and the `reports` of that job's work."""
 
     doubt: Deviation
     report: Event
@@ -89,9 +89,13 @@ def _told(settlement: Settlement, case: Case, visit: Visit | None) -> Iterator[P
         if (at := getattr(settlement, field)) is None:
             continue
         if not (case.doubt.job and case.doubt.station):
-            raise InputError.at(field, "this doubt is about no job's work; use 'void', 'corrected' or 'events'")
+            raise InputError.at(
+                field, "this doubt is about no job's work; use 'void', 'corrected' or 'events'"
+            )
         if began is not None and at < began:
-            raise InputError.at(field, f"is before the work's start at {began}; give 'started' too if that is wrong")
+            raise InputError.at(
+                field, f"is before the work's start at {began}; give 'started' too if that is wrong"
+            )
         pieces = {"pieces": settlement.pieces} if field == "paused" and settlement.pieces is not None else {}
         yield field, {"type": f"operation_{field}", "at": at, **_subject(case, visit), **pieces}
 

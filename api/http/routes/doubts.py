@@ -27,6 +27,10 @@ def list_doubts(service: TheService, id: Id, after: After = 0, limit: Limit = 10
 @router.post(
     "/{doubt}", response_model=Settled, openapi_extra=takes(Settlement, examples.SETTLEMENT, required=False)
 )
-def settle_doubt(service: TheService, id: Id, doubt: Annotated[str, Path(max_length=200)], body: Body) -> Response:
+def settle_doubt(
+    service: TheService, id: Id, doubt: Annotated[str, Path(max_length=200)], body: Body
+) -> Response:
     """An empty body accepts the reading. Any other says what really happened, and is stored as events."""
-    return answer(settling.settle(service.database, id, doubt, document_in(body), service.limits.batch_events))
+    return answer(
+        settling.settle(service.database, id, doubt, document_in(body), service.limits.batch_events)
+    )

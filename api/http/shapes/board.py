@@ -45,6 +45,7 @@ class BoardJob(JobDetails):
     release: int
     status: Literal["waiting", "in_progress", "done", "cancelled"]
     completion: int | None = Field(description="Actual, or else as forecast. Null if it is in no plan.")
+    promised: bool = Field(description="Whether its due date is a promise.")
     late: bool = Field(description="By its completion. Without one, whether it can no longer be on time.")
     after: list[str]
     blockers: list[Blocker] = Field(description="The jobs that it waits for, and the wait that it rests in.")
@@ -88,6 +89,14 @@ class Clock(BaseModel):
     timezone: str
 
 
+class Replan(BaseModel):
+    """Whether the shop's policy calls for a new plan, and whether the shop makes it by itself."""
+
+    due: bool
+    causes: list[str] = Field(description="`start`, `drift`, `unplanned_work`, or the type of an event.")
+    automatic: bool
+
+
 class Board(BaseModel):
     id: str
     name: str
@@ -113,6 +122,7 @@ class Board(BaseModel):
     unplanned: list[str]
     frozen: list[OperationId] = Field(description="Waiting work that the frozen window holds.")
     attention: list[ReplanReason]
+    replan: Replan | None = Field(description="Null for a run.")
 
 
 class CurrentWork(UnderWay, JobDetails):

@@ -23,6 +23,7 @@ class Operation(BaseModel):
     unit: int = Field(examples=[1])
     pauses: list[tuple[int, int]] = Field(examples=[[]])
     wait: int = Field(0, description="How long the job rests after `end`. Left out if it does not.")
+    marks: list[str] = Field([], description="What sets an actual apart from plainly reported work.")
     setup_start_date: str | None = None
     start_date: str | None = None
     end_date: str | None = None
@@ -45,7 +46,7 @@ class JobForecast(BaseModel):
 
 
 class Forecast(Figures):
-    """How the jobs come out: actuals overrule the plan, and no other work ends before now."""
+    """How the jobs come out: actuals overrule the plan, and an overtaken plan is retimed from now."""
 
     jobs: list[JobForecast]
 

@@ -7,9 +7,11 @@ from api.usecases.common.lookup import look_up
 from api.usecases.reading.plans import whole_version
 from api.usecases.reading.shop_at import shop_at
 from db import Database
-from db.eventlog.states import NO_LOOKBACK, read_live_shop
+from db.eventlog.disturbances import disturbances_since
+from db.eventlog.states import NO_LOOKBACK, StoredShopAt, read_live_shop
 from twin.errors import unknown
 from twin.live.board import live_board
+from twin.live.replanning import causes_to_replan
 from twin.live.station import what_next
 from twin.model.plans import dump_plan
 
@@ -21,7 +23,15 @@ def show_board(database: Database, source: str, at: int | str | None) -> dict[st
         heading = {"version": shop.version, "trigger": whole.trigger, "changes": whole.changes.summary()}
         shown = {**heading, **dump_plan(whole.plan)}
     stored = {"id": str(shop.row.id), "live": shop.row.live, "seq": shop.row.last_seq}
-    return {**stored, **live_board(shop), "plan": shown}
+    return {**stored, **live_board(shop), "replan": _replan(database, shop), "plan": shown}
+
+
+def _replan(database: Database, shop: StoredShopAt) -> dict[str, Any] | None:
+    if not shop.row.live:
+        return None
+    with database.connected() as connection:
+        causes = causes_to_replan(shop, disturbances_since(connection, shop.row.id, shop.version, shop.at))
+    return {"due": bool(causes), "causes": causes, "automatic": shop.settings.auto_replan}
 
 
 def show_station(database: Database, shop_id: str, station: str, limit: int) -> dict[str, Any]:

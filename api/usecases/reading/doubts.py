@@ -1,18 +1,14 @@
 """A live shop's open doubts. One is settled when the log has an event under its id."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice
+from itertools import islice
 from typing import Any, NamedTuple
-
-from sqlalchemy import Connection
 
 from api.usecases.common.lookup import look_up
 from api.usecases.reading.history import dump_stored
 from db import Database
-from db.eventlog.checkpoints import past_deviations
+from db.eventlog.doubts import DoubtedShop, doubted_shop
 from db.eventlog.events import StoredEvent, find_events
-from db.eventlog.folding import recall
-from db.eventlog.states import NO_LOOKBACK, StoredShopAt, read_live_shop
 from twin.live.doubts import actuals_at, doubt_ids, is_answered
 from twin.state import Deviation
 from twin.state.deviations import DOUBTS
@@ -33,63 +29,50 @@ class OpenDoubt(NamedTuple):
 
 def list_doubts(database: Database, shop_id: str, after: int, limit: int) -> dict[str, Any]:
     """Newest first."""
-    shop = read_shop(database, shop_id)
-    with database.reading() as connection:
-        found = list(islice(open_doubts(connection, shop, after), limit + 1))
+    with doubted_shop(database, look_up(database, shop_id, "shop")[0].id) as shop:
+        found = list(islice(open_doubts(shop, skip=after), limit + 1))
     following = found[limit].position if len(found) > limit else None
     return {"doubts": [dump_doubt(shop, each) for each in found[:limit]], "next": following}
 
 
-def read_shop(database: Database, shop_id: str) -> StoredShopAt:
-    return read_live_shop(database, look_up(database, shop_id, "shop")[0].id, None, NO_LOOKBACK)
-
-
-def dump_doubt(shop: StoredShopAt, found: OpenDoubt) -> dict[str, Any]:
+def dump_doubt(shop: DoubtedShop, found: OpenDoubt) -> dict[str, Any]:
     doubt = found.doubt
     actuals = actuals_at(shop.state.jobs.get(doubt.job), doubt.station)
     return {"id": found.id, **doubt._asdict(), "report": dump_stored(found.report), "actuals": actuals}
 
 
 def open_doubts(
-    connection: Connection,
-    shop: StoredShopAt,
-    skip: int = 0,
-    is_wanted: Callable[[Deviation], bool] = lambda _: True,
+    shop: DoubtedShop, is_wanted: Callable[[Deviation], bool] = lambda _: True, skip: int = 0
 ) -> Iterator[OpenDoubt]:
     """Newest first. Their jobs are brought into the shop's state."""
-    placed = islice(enumerate(_every_doubt(connection, shop)), skip, None)
-    wanted = (each for each in placed if is_wanted(each[1]))
+    wanted = (each for each in islice(enumerate(_every_doubt(shop)), skip, None) if is_wanted(each[1]))
     while some := list(islice(wanted, _AT_ONCE)):
-        yield from _still_open(connection, shop, some)
+        yield from _still_open(shop, some)
 
 
-def _every_doubt(connection: Connection, shop: StoredShopAt) -> Iterator[Deviation]:
-    folded = chain(reversed(shop.state.deviations), past_deviations(connection, shop.row.id, shop.last_key))
+def _every_doubt(shop: DoubtedShop) -> Iterator[Deviation]:
     seen = set()
-    for doubt in islice(folded, MOST_SEARCHED):
+    for doubt in islice(shop.deviations(), MOST_SEARCHED):
         if doubt.kind in DOUBTS and (name := next(doubt_ids(doubt))) not in seen:
             seen.add(name)
             yield doubt
 
 
-def _still_open(
-    connection: Connection, shop: StoredShopAt, doubts: list[tuple[int, Deviation]]
-) -> Iterator[OpenDoubt]:
-    number = shop.row.id
-    ids = _unsettled_ids(connection, number, (doubt for _, doubt in doubts))
-    reports = find_events(connection, number, {doubt.event for doubt in ids})
-    recall(connection, number, shop.state, {doubt.job for doubt in ids}, shop.last_key)
+def _still_open(shop: DoubtedShop, doubts: list[tuple[int, Deviation]]) -> Iterator[OpenDoubt]:
+    ids = _unsettled_ids(shop, (doubt for _, doubt in doubts))
+    reports = find_events(shop.connection, shop.id, {doubt.event for doubt in ids})
+    shop.recall({doubt.job for doubt in ids})
     for position, doubt in doubts:
         if doubt in ids and not is_answered(shop.state.jobs.get(doubt.job), doubt):
             yield OpenDoubt(ids[doubt], position, doubt, reports[doubt.event])
 
 
-def _unsettled_ids(connection: Connection, shop: int, doubts: Iterable[Deviation]) -> dict[Deviation, str]:
+def _unsettled_ids(shop: DoubtedShop, doubts: Iterable[Deviation]) -> dict[Deviation, str]:
     """A settlement that was voided has used up its id, so the doubt goes on under its next."""
-    pending, found = {doubt: doubt_ids(doubt) for doubt in doubts}, {}
+    pending, found = {doubt: doubt_ids(doubt) for doubt in doubts}, dict[Deviation, str]()
     while pending:
         tried = {doubt: next(ids) for doubt, ids in pending.items()}
-        stored = find_events(connection, shop, tried.values())
+        stored = find_events(shop.connection, shop.id, tried.values())
         found |= {doubt: name for doubt, name in tried.items() if name not in stored}
         pending = {d: pending[d] for d, name in tried.items() if name in stored and stored[name].voided}
     return found

@@ -29,6 +29,7 @@ def test_every_example_succeeds_and_every_answer_has_its_documented_shape(server
             if "{draft}" in pattern:
                 values["draft"] = server.post(f"{shop}/reschedule", {"draft": True, **QUICK})["draft"]
             if "{doubt}" in pattern:
+                server.post(f"{shop}/events", [examples.EVENTS[1] | {"id": "again", "at": 13}])
                 values["doubt"] = server.get(f"{shop}/doubts")["doubts"][0]["id"]
             media = (
                 operation.get("requestBody", {})

@@ -26,13 +26,19 @@ def settle(server, shop, body=None, status=200):
 
 def work(server, shop):
     actuals = server.get(f"{shop}/state")["actuals"]
-    return [" ".join(map(str, [a["job"], a["step"], a["start"], a["end"], *a.get("marks", ())])) for a in actuals]
+    return [
+        " ".join(map(str, [a["job"], a["step"], a["start"], a["end"], *a.get("marks", ())])) for a in actuals
+    ]
 
 
 def test_a_doubt_has_its_report_and_its_reading_and_keeps_its_id(server, floor):
     shop = floor(FORGOTTEN)
     late, unreported = listed = doubts(server, shop)
-    assert (late["kind"], late["report"]["at"], unreported["kind"]) == ("late_report", 1000, "unreported_finish")
+    assert (late["kind"], late["report"]["at"], unreported["kind"]) == (
+        "late_report",
+        1000,
+        "unreported_finish",
+    )
     assert [(each["end"], each["marks"]) for each in late["actuals"]] == [(60, ["inferred_end"])]
     server.post(f"{shop}/events", [event("operation_started", 130, job="J2", station="B")])
     assert doubts(server, shop) == listed
@@ -58,9 +64,13 @@ def test_an_accepted_reading_leaves_the_list_and_changes_nothing_else(server, fl
         ("S 0 J1 A, F 20 J1 A, F 61 J1 A", {"finished": 61}, ["J1 A 0 61"]),
         ("S 0 J1 A, S 1 J2 A", {"finished": 1}, ["J1 A 0 1"]),
         ("S 0 J1 A, S 60 J2 A", {"paused": 50}, ["J1 A/1 0 50 part"]),
-        ("S 0 J1 A, S 1 J2 A, F 60 J1 A", {"void": True}, ["J1 A 0 60"]),
+        ("S 0 J1 A, S 1 J2 A", {"void": True}, []),
         ("S 0 J1 A, S 9 J1 A, F 70 J1 A", {"started": 9}, ["J1 A 9 70"]),
-        ("S 0 J1 A, F 60 J1 A, F 120 J1 A, S 60 J2 A", {"corrected": {"job": "J2"}}, ["J1 A 0 60", "J2 A 60 120"]),
+        (
+            "S 0 J1 A, F 60 J1 A, F 120 J1 A, S 60 J2 A",
+            {"corrected": {"job": "J2"}},
+            ["J1 A 0 60", "J2 A 60 120"],
+        ),
         (
             "S 0 J1 A, F 60 J1 A, F 120 J1 A",
             {"events": [{"type": "operation_started", "at": 70, "job": "J1", "station": "A"}]},
@@ -79,9 +89,13 @@ def test_the_log_alone_gives_another_shop_the_same_actuals_and_doubts(server, fl
     settle(server, shop, {"finished": 55})
     log = server.get(f"{shop}/events")["events"]
     assert [each["type"] for each in log[-3:]] == ["voided", "operation_finished", "doubt_settled"]
-    server.post(f"{copy}/events", [{k: v for k, v in each.items() if k not in ("seq", "voided")} for each in log])
+    server.post(
+        f"{copy}/events", [{k: v for k, v in each.items() if k not in ("seq", "voided")} for each in log]
+    )
     assert work(server, copy) == work(server, shop)
-    assert [each["id"] for each in doubts(server, copy)] == [each["id"] for each in doubts(server, shop)] != []
+    assert (
+        [each["id"] for each in doubts(server, copy)] == [each["id"] for each in doubts(server, shop)] != []
+    )
 
 
 def test_a_settlement_that_is_not_believed_either_says_so(server, floor):
@@ -142,7 +156,15 @@ def test_every_reading_route_answers_after_pauses_rework_extra_steps_and_changes
     shop = floor("S 0 J1 A, F 60 J1 A, S 60 J1 C, F 65 J1 C, S 70 J1 A, P 80 J1 A 1, S 80 J2 A", quantity=4)
     server.post(f"{shop}/events", [event("job_changed", 90, job="J3", quantity=8)])
     server.post(f"{shop}/reschedule", QUICK)
-    for route in ("state", "variance", "why-late", "stations/A/next", "exports/plan", "exports/dispatch", "exports/variance"):
+    for route in (
+        "state",
+        "variance",
+        "why-late",
+        "stations/A/next",
+        "exports/plan",
+        "exports/dispatch",
+        "exports/variance",
+    ):
         assert server.http.get(f"{shop}/{route}").status_code == 200, route
     for form in ("json", "yaml", "xlsx", "zip"):
         history = server.http.get(f"{shop}/history?format={form}").content

@@ -34,14 +34,14 @@ function operationsToSimulate({ live, plan, jobs, stations, actuals }) {
 }
 
 /** For `hold` and the dispatch rules. */
-export function quickReplications(board) {
+function quickReplications(board) {
   const affordable = OPERATIONS_SIMULATED / Math.max(1, operationsToSimulate(board));
   return Math.max(LEAST_REPLICATIONS, Math.min(200, 10 * Math.round(affordable / 10)));
 }
 
-/** Rescheduling inside every replication is truer to life, but only a small shop can afford it. */
+/** Rescheduling inside every replication is truer to life, and slow. A live shop is worth the wait. */
 export function quickStudy(board) {
-  if (operationsToSimulate(board) <= MOST_RESCHEDULED)
+  if (board.live || operationsToSimulate(board) <= MOST_RESCHEDULED)
     return { policy: "reschedule", replications: LEAST_REPLICATIONS };
   return { policy: "hold", replications: quickReplications(board) };
 }

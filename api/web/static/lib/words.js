@@ -38,3 +38,8 @@ export function some(names, most = 5) {
 export function placeOf({ station, step }) {
   return step && step !== station ? `${station} (${step})` : station;
 }
+
+/** How many pieces of a lot are done, or nothing if none has been counted. */
+export function piecesOf(pieces, quantity) {
+  return pieces > 0 ? `${WHOLE.format(pieces)} of ${WHOLE.format(quantity)}` : "";
+}

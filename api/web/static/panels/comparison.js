@@ -44,6 +44,11 @@ export function comparison(result, clock) {
         "dl.sentences",
         variants.map((each) => [h("dt", each.name), h("dd", each.sentence)]),
       ),
+      result.assumptions?.length > 0 &&
+        h(
+          "ul.notes.quiet",
+          result.assumptions.map((each) => h("li", each)),
+        ),
     ),
     intervalsCard(result, variants, measures),
     card(

@@ -2,6 +2,7 @@
 
 import { bars } from "../charts/bars.js";
 import { fill, h } from "../lib/dom.js";
+import { markTags } from "../lib/marks.js";
 import { card, figures, segmented, table } from "../lib/parts.js";
 import { count, percent, placeOf, signed } from "../lib/words.js";
 
@@ -23,6 +24,11 @@ export function adherenceFigures({ summary }, clock) {
     },
     { label: "Processing time", value: ofPlan(summary.processing_ratio), note: "against the plan" },
     { label: "Setup time", value: ofPlan(summary.setup_ratio), note: "against the plan" },
+    summary.unplanned_work > 0 && {
+      label: "Unplanned work",
+      value: clock.duration(summary.unplanned_work),
+      note: "rework and extra steps",
+    },
   ]);
 }
 
@@ -75,7 +81,7 @@ function toneOf(drift) {
 export function largestCard({ largest }, clock) {
   const columns = [
     { title: "Job", cell: (row) => row.job },
-    { title: "Station", cell: placeOf },
+    { title: "Station", cell: (row) => h("span.tags", placeOf(row), markTags(row)) },
     { title: "First planned end", cell: (row) => clock.moment(row.first.planned_end) },
     { title: "Actual end", cell: (row) => clock.moment(row.end) },
     {

@@ -15,6 +15,7 @@ export const INK = {
   returnFill: "#effaf7",
   returnSetup: "#d5ece7",
   actual: "#364256",
+  unplanned: "#c2571a",
   late: "#d6452b",
   moved: "#8a3fd1",
   wait: "#a86a00",
@@ -58,9 +59,15 @@ export function actualSetup(pen, x0, x1, y) {
   pen.fillRect(x0, y + BAR_TOP + BAR_HEIGHT + 1, x1 - x0, 1);
 }
 
-export function actualWork(pen, x0, x1, y) {
-  pen.fillStyle = INK.actual;
-  pen.fillRect(x0, y + BAR_TOP + BAR_HEIGHT - 1, Math.max(0.6, x1 - x0 - 0.5), 5);
+/** Uncertain work is hollow. Unplanned work has no bar above it, and rises into that place. */
+export function actualWork(pen, x0, x1, y, { isUncertain, isUnplanned } = {}) {
+  const [width, height] = [Math.max(0.6, x1 - x0 - 0.5), isUnplanned ? 11 : 5];
+  const top = y + BAR_TOP + BAR_HEIGHT + 4 - height;
+  pen.fillStyle = isUnplanned ? INK.unplanned : INK.actual;
+  pen.fillRect(x0, top, width, height);
+  if (!isUncertain || width < 3) return;
+  pen.fillStyle = INK.paper;
+  pen.fillRect(x0 + 1, top + 1, width - 2, height - 2);
 }
 
 /** The job rests, and holds no unit: so on a unit's row the line runs `below` the bars. */

@@ -1,6 +1,7 @@
 // The legend, drawn with the chart's own glyphs. It names only what the chart has.
 
 import { h } from "../../lib/dom.js";
+import { isUncertain, isUnplanned } from "../../lib/marks.js";
 import * as glyphs from "./glyphs.js";
 
 const WIDTH = 22;
@@ -10,6 +11,7 @@ const actual = (pen) => {
   glyphs.actualSetup(pen, 0, 8, 0);
   glyphs.actualWork(pen, 8, WIDTH, 0);
 };
+const marked = (look) => (pen) => glyphs.actualWork(pen, 0, WIDTH, -8, look);
 const anyBar = (test) => (scene) => scene.bars.some(test);
 const anyRow = (test) => (scene) => scene.rows.some(test);
 
@@ -23,6 +25,8 @@ const ENTRIES = [
   ["Pinned", anyBar((bar) => bar.pin), setup, (pen) => glyphs.pin(pen, WIDTH / 2, 0)],
   ["Reordered", (scene) => scene.moved?.size, setup, (pen) => glyphs.moved(pen, WIDTH / 2, 0)],
   ["Actual", anyBar((bar) => bar.actual), setup, actual],
+  ["Inferred or doubtful", anyBar((bar) => isUncertain(bar.actual)), marked({ isUncertain: true })],
+  ["Rework or extra step", anyBar((bar) => isUnplanned(bar.actual)), marked({ isUnplanned: true })],
   ["Due", anyRow((row) => row.job?.due != null), (pen) => glyphs.due(pen, WIDTH / 2, 0, false)],
   ["Outage", anyRow((row) => row.outages.length), (pen) => glyphs.outage(pen, 0, WIDTH, 0)],
   ["Closed", anyRow((row) => row.closed.length), (pen) => glyphs.closed(pen, 0, WIDTH, 0)],

@@ -1,5 +1,6 @@
 // Painting the rows of a Gantt chart. Only what is in view is painted, so size costs little.
 
+import { isUncertain, isUnplanned } from "../../lib/marks.js";
 import { placeOf } from "../../lib/words.js";
 import { AXIS, paintAxis, paintGrid, paintLabels, paintMarker, ticksOf } from "./frame.js";
 import * as glyphs from "./glyphs.js";
@@ -92,7 +93,8 @@ function paintWork(pen, scene, { planned, job, begin, end, frozen }, x, y) {
 function paintActual(pen, actual, x, y) {
   const { start, end, pauses } = actual;
   for (const [a, b] of worked(beginOf(actual), start, pauses)) glyphs.actualSetup(pen, x(a), x(b), y);
-  for (const [a, b] of worked(start, end, pauses)) glyphs.actualWork(pen, x(a), x(b), y);
+  const look = actual.marks && { isUncertain: isUncertain(actual), isUnplanned: isUnplanned(actual) };
+  for (const [a, b] of worked(start, end, pauses)) glyphs.actualWork(pen, x(a), x(b), y, look);
 }
 
 function paintMarks(pen, scene, bar, x, y, row) {

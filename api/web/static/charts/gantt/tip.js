@@ -1,8 +1,9 @@
 // What the chart says of the thing under the pointer or the keyboard's cursor.
 
 import { h } from "../../lib/dom.js";
+import { markTags } from "../../lib/marks.js";
 import { facts, tag } from "../../lib/parts.js";
-import { placeOf, signed } from "../../lib/words.js";
+import { piecesOf, placeOf, signed } from "../../lib/words.js";
 import { beginOf, restingAfter } from "./model.js";
 
 const NOTES_IN_A_TIP = 3;
@@ -33,6 +34,7 @@ export function tipOf({ bar, outage }, { clock, moved, layerName }) {
     job.status === "cancelled" && tag("Cancelled"),
     bar.frozen && tag("Frozen"),
     bar.pin && tag("Pinned"),
+    ...markTags(actual ?? planned),
     ...holdTags(job, clock),
   ];
   return [
@@ -45,6 +47,7 @@ export function tipOf({ bar, outage }, { clock, moved, layerName }) {
         "Actual",
         isDone && clock.span(actual.start, actual.end) + (planned ? shift(actual.end - planned.end) : ""),
       ],
+      ["Pieces done", piecesOf(actual?.pieces, job.quantity)],
       ["Done at", actual && actual.station !== bar.station && actual.station],
       ["Was", before != null && planned && clock.moment(before, true) + shift(planned.start - before)],
       ["Setup", planned?.setup > 0 && length(planned.setup)],

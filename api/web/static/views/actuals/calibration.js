@@ -44,7 +44,8 @@ export function calibrationCard(source, signal) {
   return card("Calibration", { note, tools }, body);
 }
 
-function proposal(source, { operations, drift, oddities, holdout, scenario }, onAccepted) {
+function proposal(source, calibration, onAccepted) {
+  const { operations, left_out: leftOut, drift, oddities, holdout, scenario } = calibration;
   async function accept() {
     await send("PUT", `${source.path}/scenario`, { body: scenario });
     await source.refresh();
@@ -57,7 +58,7 @@ function proposal(source, { operations, drift, oddities, holdout, scenario }, on
   const keep = () =>
     save(new Blob([JSON.stringify(scenario, null, 2)]), `${source.board.name}-calibrated.json`);
   const clear = drift.filter((each) => each.significant).length;
-  const words = `From ${count(operations, "operation")}: ${clear ? count(clear, "value has", "values have") : "no value has"} clearly drifted. ${forecastWords(holdout, source.clock)}`;
+  const words = `From ${count(operations, "operation")}${leftOut ? `, with ${number(leftOut)} left out` : ""}: ${clear ? count(clear, "value has", "values have") : "no value has"} clearly drifted. ${forecastWords(holdout, source.clock)}`;
   const actions = [
     h("button", { onclick: keep }, "Save as a file"),
     source.isLive && action(clear ? ".primary" : "", "Accept", accept),

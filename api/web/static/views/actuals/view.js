@@ -6,8 +6,9 @@ import { menu } from "../../app/menu.js";
 import { may } from "../../app/session.js";
 import { heading } from "../../app/top.js";
 import { fill, h } from "../../lib/dom.js";
+import { markTags } from "../../lib/marks.js";
 import { card, table } from "../../lib/parts.js";
-import { capital, count } from "../../lib/words.js";
+import { capital, count, placeOf } from "../../lib/words.js";
 import { historyChart } from "../../panels/history.js";
 import { adherenceFigures, driftCard, largestCard } from "../../panels/variance.js";
 import { calibrationCard } from "./calibration.js";
@@ -41,6 +42,7 @@ export async function draw(source, signal) {
     fill(
       below,
       planned > 0 && historyChart(board, variance, "in_force").element,
+      markedCard(variance, clock),
       deviations.length > 0 && deviationsCard(deviations, clock),
     );
     refresh.hidden = source.board.seq === shownSeq;
@@ -70,6 +72,18 @@ function nothingYet(source, operations) {
     "Once the stations report their work, it is compared with the plan here.",
     stations,
   );
+}
+
+function markedCard({ operations }, clock) {
+  const marked = operations.filter((each) => markTags(each).length).reverse();
+  const columns = [
+    { title: "Job", cell: (each) => each.job },
+    { title: "Station", cell: placeOf },
+    { title: "Worked", cell: (each) => clock.span(each.start, each.end) },
+    { title: "Marks", cell: (each) => h("span.tags", markTags(each)) },
+  ];
+  const note = "Paused, unplanned, inferred or doubtful, the latest first. Calibration leaves it out.";
+  return marked.length > 0 && card("Marked work", { note }, table(columns, marked, 8));
 }
 
 function deviationsCard(deviations, clock) {

@@ -6,8 +6,8 @@ import { may } from "../../app/session.js";
 import { holdTags, jobLine } from "../../charts/gantt/tip.js";
 import { fill, h } from "../../lib/dom.js";
 import { facts, tag } from "../../lib/parts.js";
-import { placeOf } from "../../lib/words.js";
-import { openCancellation, openDueDate } from "../replan/disturbances.js";
+import { piecesOf, placeOf } from "../../lib/words.js";
+import { openCancellation, openDueDate, openJobChange } from "../replan/disturbances.js";
 import { pinButton, stationButtons } from "../replan/pins.js";
 import { chanceOf } from "./chance.js";
 import { explanation } from "./why.js";
@@ -40,6 +40,7 @@ export class JobPanel {
     const isNew =
       this.version !== this.source.board.version ||
       job?.due !== before?.due ||
+      job?.quantity !== before?.quantity ||
       job?.status !== before?.status;
     if (job && isNew) this.#analyse(job);
   }
@@ -62,8 +63,9 @@ export class JobPanel {
       job.blockers.length > 0 && h("p.tags", holdTags(job, clock)),
       facts([
         ["Released", clock.moment(job.release)],
-        ["Due", job.due != null && clock.moment(job.due)],
-        [job.status === "done" ? "Done" : "Planned end", job.end != null && clock.moment(job.end)],
+        [job.promised ? "Promised" : "Due", job.due != null && clock.moment(job.due)],
+        [job.status === "done" ? "Done" : "Expected end", job.end != null && clock.moment(job.end)],
+        ...progressFacts(source, job),
         ["Weight", job.weight !== 1 && String(job.weight)],
         ["After", job.after.join(", ")],
         ...Object.entries(job.notes),
@@ -76,6 +78,7 @@ export class JobPanel {
           bar?.planned && !bar.actual && pinButton(source, bar.planned, bar.pin, `Pin at ${placeOf(bar)}`),
           bar && stationButtons(source, bar),
           h("button", { onclick: () => openDueDate(source, job) }, "Due date"),
+          h("button", { onclick: () => openJobChange(source, job) }, "Change"),
           h("button", { onclick: () => openCancellation(source, job) }, "Cancel job"),
         ),
     );
@@ -93,6 +96,16 @@ export class JobPanel {
   }
 }
 
+function progressFacts({ board, clock }, job) {
+  const own = (work) => work.filter((each) => each.job === job.id);
+  const done = ({ pieces }) => pieces > 0 && `${piecesOf(pieces, job.quantity)} done`;
+  const line = (each, ...more) => [`At ${placeOf(each)}`, done(each), ...more].filter(Boolean).join(", ");
+  return [
+    ...own(board.under_way).map((each) => ["Under way", line(each)]),
+    ...own(board.paused).map((each) => ["Paused", line(each, `${clock.duration(each.left)} left`)]),
+  ];
+}
+
 function isOpen({ status }) {
   return status === "waiting" || status === "in_progress";
 }
@@ -100,5 +113,6 @@ function isOpen({ status }) {
 function verdict(job, clock) {
   if (job.status === "cancelled") return tag("Cancelled");
   if (job.due == null) return tag("No due date");
+  if (job.late && !job.tardiness) return tag("Cannot be on time", "bad");
   return job.tardiness ? tag(`${clock.duration(job.tardiness)} late`, "bad") : tag("On time", "good");
 }

@@ -19,7 +19,7 @@ export function stabilityFields(clock, settings) {
     }),
     change_price: durationField("Price of a change", clock, {
       value: settings.change_price,
-      hint: "What moving an operation must gain.",
+      hint: "What moving an operation must gain. Empty: a small price. 0: none.",
     }),
   };
 }
@@ -28,9 +28,9 @@ export function openSettings(source, shop) {
   const { settings } = shop;
   const fields = stabilityFields(source.clock, settings);
   if (source.clock.hasDates) fields.clock = choiceField("Now is", CLOCKS, { value: settings.clock });
-  const automatic = checkField("Replan and publish by itself after a disturbance", settings.auto_replan);
+  const automatic = checkField("Replan and publish by itself whenever a plan is due", settings.auto_replan);
   async function onSubmit() {
-    const { frozen_window = 0, change_price = 0, clock } = valuesOf(fields);
+    const { frozen_window = 0, change_price = null, clock } = valuesOf(fields);
     const body = { frozen_window, change_price, clock, auto_replan: automatic.value() };
     Object.assign(shop, await send("PATCH", `${source.path}/settings`, { body }));
     await source.refresh();

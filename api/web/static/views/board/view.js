@@ -8,9 +8,11 @@ import { may } from "../../app/session.js";
 import { heading } from "../../app/top.js";
 import { Gantt } from "../../charts/gantt/chart.js";
 import { fill, h } from "../../lib/dom.js";
+import { hasMark } from "../../lib/marks.js";
 import { count, number } from "../../lib/words.js";
 import { lateJobsCard, outcomeFigures } from "../../panels/outcome.js";
 import { reasonsToReplan } from "./attention.js";
+import { doubtList } from "./doubts.js";
 import { JobPanel } from "./job.js";
 import { liveLayers } from "./layers.js";
 import { openSettings } from "./settings.js";
@@ -52,7 +54,8 @@ export async function draw(source, signal) {
     fill(bottom, lateJobsCard(gantt.jobs, clock, pick));
   }, signal);
   if (source.isLive) gantt.openAtNow();
-  return h(".stack", heading("Plan board", note, files, tools), top, chart, bottom);
+  const doubts = source.isLive && doubtList(source, signal);
+  return h(".stack", heading("Plan board", note, files, tools), doubts, top, chart, bottom);
 }
 
 function noteOf({ board: { plan }, clock, isLive }, about) {
@@ -63,9 +66,11 @@ function noteOf({ board: { plan }, clock, isLive }, about) {
   );
 }
 
-function progressFigure(gantt, { actuals, under_way: underWay }) {
-  const value = `${number(actuals.length)} of ${number(gantt.bars.length)}`;
-  return { label: "Operations done", value, note: `${number(underWay.length)} under way` };
+function progressFigure(gantt, { actuals, under_way: underWay, paused }) {
+  const parts = actuals.filter((each) => hasMark(each, "part")).length;
+  const value = `${number(actuals.length - parts)} of ${number(gantt.bars.length - parts)}`;
+  const note = `${number(underWay.length)} under way${paused.length ? `, ${number(paused.length)} paused` : ""}`;
+  return { label: "Operations done", value, note };
 }
 
 function noPlan(source) {

@@ -6,6 +6,8 @@ import { placeOf } from "../../lib/words.js";
 
 const PARTS = [
   ["work", "work", "Work"],
+  ["rework", "rework", "Rework"],
+  ["extra_work", "rework", "Extra steps"],
   ["setups", "setup", "Setups"],
   ["waiting", "wait", "Waiting"],
   ["resting", "rest", "Resting"],

@@ -1,4 +1,4 @@
-// Reporting what changed: a breakdown and its repair, a new due date, a cancellation.
+// Reporting what changed: a breakdown and its repair, a new due date, a changed job, a cancellation.
 
 import { action, toast } from "../../app/feedback.js";
 import {
@@ -6,6 +6,7 @@ import {
   durationField,
   fieldGrid,
   momentField,
+  numberField,
   openDialog,
   stationField,
   valuesOf,
@@ -74,6 +75,22 @@ export function openDueDate(source, job) {
   const event = () => ({ type: "due_changed", job: job.id, due: due.value() ?? null });
   const onSubmit = () => reportWithUndo(source, event(), `The due date of ${job.id} is changed.`);
   openDialog({ title: `Due date of ${job.id}`, body: fieldGrid({ due }), submit: "Change it", onSubmit });
+}
+
+export function openJobChange(source, job) {
+  const fields = {
+    quantity: numberField("Quantity", { value: job.quantity, min: 1, step: 1, required: true }),
+    weight: numberField("Weight", { value: job.weight, min: 0, step: 0.001, required: true }),
+  };
+  if (job.status === "waiting")
+    fields.release = momentField("Released", source.clock, { value: job.release, required: true });
+  async function onSubmit() {
+    const changes = Object.entries(valuesOf(fields)).filter(([name, value]) => value !== job[name]);
+    const event = { type: "job_changed", job: job.id, ...Object.fromEntries(changes) };
+    if (changes.length) await reportWithUndo(source, event, `${job.id} is changed.`);
+  }
+  const note = "Finished work stays as it was.";
+  openDialog({ title: `Change ${job.id}`, note, body: fieldGrid(fields), submit: "Change it", onSubmit });
 }
 
 export function openCancellation(source, job) {

@@ -6,6 +6,7 @@ import { soFar } from "../board/layers.js";
 
 const WORDS = {
   job_added: ({ job }) => `${job.kind === "return" ? "Return" : "Order"} ${job.id} comes in (${job.product})`,
+  job_changed: ({ job, quantity }) => (quantity ? `${job} is now a lot of ${quantity}` : `${job} is changed`),
   job_cancelled: ({ job }) => `${job} is cancelled`,
   due_changed: ({ job, due }, clock) =>
     due == null ? `${job} has no due date now` : `${job} is now due ${clock.moment(due)}`,
@@ -17,8 +18,14 @@ const WORDS = {
   setup_started: (event) => `${placeOf(event)} sets up for ${event.job}`,
   operation_started: (event) => `${placeOf(event)} starts ${event.job}`,
   operation_finished: (event) => `${placeOf(event)} finishes ${event.job}`,
+  operation_paused: (event) => `${placeOf(event)} pauses ${event.job}`,
+  operation_progressed: (event) => `${placeOf(event)} has done ${count(event.pieces, "piece")} of ${event.job}`,
 };
-const ROUTINE = new Set(["setup_started", "operation_started", "operation_finished"]);
+const ROUTINE = new Set(["setup_started", "operation_started", "operation_progressed", "operation_finished"]);
+
+export function eventWords(event, clock) {
+  return WORDS[event.type]?.(event, clock) ?? event.type;
+}
 
 /** How many of `items`, which are in order of time, have happened by `time`. */
 export function countBy(items, time) {
@@ -41,7 +48,7 @@ export class Story {
     const told = this.events.map((event) => ({
       at: event.at,
       type: event.type,
-      words: WORDS[event.type](event, clock),
+      words: eventWords(event, clock),
     }));
     this.happenings = [...told, ...this.plans.map(planHappening)].sort((a, b) => a.at - b.at);
     this.notable = this.happenings.filter((each) => !ROUTINE.has(each.type));

@@ -9,6 +9,7 @@ import { fill, h } from "../../lib/dom.js";
 import { card, table } from "../../lib/parts.js";
 import { count, some } from "../../lib/words.js";
 import { openBreakdown } from "../replan/disturbances.js";
+import { pausedCard } from "./progress.js";
 import { readiness, unitCard } from "./unit.js";
 
 const LIST_LENGTH = 100;
@@ -36,10 +37,11 @@ export async function stationView(source, signal, id) {
   }
 
   function draw() {
-    const { units, next, unplanned, version, now } = latest;
+    const { units, next, paused, unplanned, version, now } = latest;
     const upNext = ({ unit }) => {
       const own = next.filter((each) => each.unit === unit);
-      return own.find((each) => keyOf(each) === picked.get(unit)) ?? own[0];
+      const work = own.find((each) => keyOf(each) === picked.get(unit)) ?? own[0];
+      return work && { ...work, isPaused: paused.some((each) => keyOf(each) === keyOf(work)) };
     };
     const hadFocus = cards.contains(document.activeElement);
     fill(
@@ -53,7 +55,12 @@ export async function stationView(source, signal, id) {
     );
     const waiting =
       version > 0 && unplanned.length > 0 && notice("warn", `Waiting for the next plan: ${some(unplanned)}.`);
-    fill(queue, waiting, next.length > 0 && dispatchList(source, latest, may("floor") && pick));
+    fill(
+      queue,
+      waiting,
+      paused.length > 0 && pausedCard(source, latest),
+      next.length > 0 && dispatchList(source, latest, may("floor") && pick),
+    );
   }
 
   function pick(work) {

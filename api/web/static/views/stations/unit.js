@@ -5,8 +5,11 @@ import { momentField } from "../../app/forms.js";
 import { may } from "../../app/session.js";
 import { holdTags, jobLine } from "../../charts/gantt/tip.js";
 import { h } from "../../lib/dom.js";
+import { markTags } from "../../lib/marks.js";
 import { facts, tag } from "../../lib/parts.js";
+import { piecesOf } from "../../lib/words.js";
 import { openRepair, reportWithUndo } from "../replan/disturbances.js";
+import { progressButtons } from "./progress.js";
 
 // Done takes the place of Start, so the second half of a double tap would finish the work.
 const DOUBLE_TAP = 700;
@@ -34,10 +37,16 @@ export function unitCard(source, station, { unit, down, current }, next, isShare
   const phase = current ? { setup: "Setting up", processing: "In work" }[current.phase] : "Next";
   const about = h(
     ".stack",
-    h("p.tags", tag(name + phase, current && "accent"), !current && readiness(work, clock)),
+    h(
+      "p.tags",
+      tag(name + phase, current && "accent"),
+      current ? markTags(work) : readiness(work, clock),
+      work.isPaused && tag("Paused", "warn"),
+    ),
     h("div", h("h2.job", work.job), h("p.product", jobLine(work))),
     facts([
       ["Step", work.step !== station && work.step],
+      ["Pieces done", piecesOf(work.pieces, work.quantity)],
       ["Setup", work.setup ? clock.duration(work.setup) : "None"],
       [current ? "Expected end" : "Planned start", clock.moment(current ? work.end : work.start)],
       ["Then rests", work.wait && clock.duration(work.wait)],
@@ -52,7 +61,8 @@ export function unitCard(source, station, { unit, down, current }, next, isShare
   );
 }
 
-function buttons(source, subject, { phase, setup, setup_start: setupStart, start, end }) {
+function buttons(source, subject, work) {
+  const { phase, setup, setup_start: setupStart, start, end, isPaused } = work;
   const { board, clock } = source;
   const expected = Math.max(board.now, phase === "processing" ? end : start);
   const at =
@@ -73,12 +83,13 @@ function buttons(source, subject, { phase, setup, setup_start: setupStart, start
   const main =
     phase === "processing"
       ? button(".large.done", "Done", "operation_finished", "is done", expected)
-      : button(".large.primary", "Start", "operation_started", "is started", expected);
+      : button(".large.primary", isPaused ? "Resume" : "Start", "operation_started", "is started", expected);
   const setUp =
     !phase &&
     setup > 0 &&
     button("", "Start the setup", "setup_started", "is being set up", Math.max(board.now, setupStart));
-  return h(".stack", main, setUp, at && at.element);
+  const progress = phase === "processing" && progressButtons(source, subject, work);
+  return h(".stack", main, setUp, progress, at && at.element);
 }
 
 function downCard(source, station, unit, name) {

@@ -1,0 +1,141 @@
+// The reports that the shop had to interpret. The planner accepts each reading, or says what really happened.
+
+import { get, post } from "../../app/api.js";
+import { action, errorNotice, toast } from "../../app/feedback.js";
+import {
+  choiceField,
+  fieldGrid,
+  momentField,
+  numberField,
+  openDialog,
+  stationField,
+  textField,
+  valuesOf,
+} from "../../app/forms.js";
+import { may } from "../../app/session.js";
+import { fill, h } from "../../lib/dom.js";
+import { markTags } from "../../lib/marks.js";
+import { card, facts, table } from "../../lib/parts.js";
+import { count } from "../../lib/words.js";
+import { eventWords } from "../replay/story.js";
+
+const LISTED = 100;
+const ROWS_SHOWN = 4;
+
+/** An element that keeps to the shop's open doubts, and is hidden while there are none. */
+export function doubtList(source, signal) {
+  const element = h(".stack", { hidden: true });
+  let [askedAt, drawn] = [null, ""];
+  async function load({ seq }) {
+    if (seq === askedAt) return;
+    askedAt = seq;
+    const page = await get(`${source.path}/doubts`, { limit: LISTED }, signal);
+    // Other news must not replace a button under the pointer.
+    const looks = JSON.stringify(page.doubts);
+    if (seq !== askedAt || looks === drawn) return;
+    drawn = looks;
+    element.hidden = !page.doubts.length;
+    fill(element, doubtsCard(source, page));
+  }
+  function fail(error) {
+    [askedAt, drawn, element.hidden] = [null, "", false];
+    fill(element, errorNotice(error));
+  }
+  source.watch((board) => load(board).catch(fail), signal);
+  return element;
+}
+
+function doubtsCard(source, { doubts, next }) {
+  const { clock } = source;
+  const choices = (doubt) =>
+    h(
+      ".tools.small",
+      action("", "Accept", () => settle(source, doubt, {})),
+      h("button", { onclick: () => openOverruling(source, doubt) }, "Overrule"),
+    );
+  const columns = [
+    { title: "When", cell: (each) => clock.moment(each.at) },
+    { title: "Report", cell: (each) => eventWords(each.report, clock) },
+    { title: "How it was read", cell: (each) => each.message },
+    ...(may("planner") ? [{ title: "", numeric: true, cell: choices }] : []),
+  ];
+  const amount = next === null ? count(doubts.length, "report") : `Over ${LISTED} reports`;
+  const note = `${amount} had to be interpreted. Each reading holds until it is overruled.`;
+  return h(".doubts", card("Doubts", { note }, table(columns, doubts, ROWS_SHOWN)));
+}
+
+async function settle(source, doubt, settlement) {
+  const { doubts } = await post(`${source.path}/doubts/${doubt.id}`, settlement);
+  await source.refresh();
+  toast(doubts.length ? `That raises another doubt: ${doubts[0].message}.` : "The doubt is settled.");
+}
+
+function openOverruling(source, doubt) {
+  const { clock } = source;
+  const all = accounts(source, doubt);
+  const choice = choiceField(
+    "What really happened",
+    all.map(({ label }, index) => [String(index), label]),
+  );
+  const [details, chosen] = [h("div"), () => all[choice.value()]];
+  const showDetails = () => fill(details, fieldGrid(chosen().fields));
+  choice.input.addEventListener("change", showDetails);
+  showDetails();
+  const asRead = (each) => ["Taken as", h("span.tags", clock.span(each.start, each.end), markTags(each))];
+  openDialog({
+    title: "Overrule this reading",
+    note: `${doubt.message}.`,
+    body: [
+      facts([
+        ["Report", `${eventWords(doubt.report, clock)}, ${clock.moment(doubt.report.at)}`],
+        ...doubt.actuals.map(asRead),
+      ]),
+      choice.element,
+      details,
+    ],
+    submit: "Store it",
+    onSubmit: () => settle(source, doubt, chosen().settlement(valuesOf(chosen().fields))),
+  });
+}
+
+/** What may really have happened: each a `label`, its `fields`, and the `settlement` of their values. */
+function accounts(source, doubt) {
+  const { kind, job, station, at } = doubt;
+  const moment = (value) => momentField("At", source.clock, { value, required: true });
+  const account = (label, fields, settlement) => ({ label, fields, settlement });
+  const last = doubt.actuals.findLast((each) => each.start <= at);
+  const subject = `${job} at ${station}`;
+  const ofWork = [
+    account(`${subject} was done`, { at: moment(last?.end ?? at) }, (told) => ({ finished: told.at })),
+    account(
+      `${subject} was paused`,
+      { at: moment(last?.end ?? at), pieces: numberField("Pieces done", { min: 0, step: 1 }) },
+      (told) => ({ paused: told.at, pieces: told.pieces }),
+    ),
+    account(`${subject} started`, { at: moment(last?.start ?? at) }, (told) => ({ started: told.at })),
+    last &&
+      account(`${subject} was begun again, as rework`, { at: moment(last.end) }, (told) => ({
+        events: [{ type: "operation_started", job, station, at: told.at }],
+      })),
+  ];
+  const repair = account(`${station} was repaired`, { at: moment(at) }, (told) => ({
+    events: [{ type: "repaired", station, unit: doubt.report.unit, at: told.at }],
+  }));
+  const isOfWork = job && station && !["wrong_stamp", "wrong_unit", "unreported_repair"].includes(kind);
+  return [
+    ...(isOfWork ? ofWork : []),
+    kind === "unreported_repair" && repair,
+    correction(source, doubt),
+    account("The report was a mistake", {}, () => ({ void: true })),
+  ].filter(Boolean);
+}
+
+function correction({ board, clock }, { kind, at, report }) {
+  const fields = { at: momentField("At", clock, { value: kind === "wrong_stamp" ? at : report.at, required: true }) };
+  if (typeof report.job === "string") fields.job = textField("Job", { value: report.job, required: true });
+  if (report.station) fields.station = stationField(board, { value: report.station });
+  if (report.unit) fields.unit = numberField("Unit", { value: report.unit, min: 1, step: 1 });
+  const differs = ([name, value]) => name === "at" || value !== report[name];
+  const settlement = (told) => ({ corrected: Object.fromEntries(Object.entries(told).filter(differs)) });
+  return { label: "The report should have said", fields, settlement };
+}
