@@ -46,6 +46,7 @@ def _index_where(name: str, where: str, columns: tuple[str, ...], unique: bool =
 
 # A query uses a partial index only if it spells out the same condition.
 IS_JOB_CHANGE = "type = 'job_changed' AND place IS NOT NULL"
+IS_UPDATE = "type = 'shop_updated' AND place IS NOT NULL"
 
 
 # A run is stored as a shop that is not live. `version` is that of its latest plan.
@@ -59,6 +60,7 @@ shops = _numbered(
     *_required(BigInteger, "scenario_seq", "sorted_seq", "folds", "fold_version", server_default="0"),
     Column("disturbed_at", Double),
     Column("replan_at", Double),
+    *_required(BigInteger, "believed_until", server_default="0"),
 )
 scenarios = Table("scenarios", metadata, _of_shop(), *_required(Text, "body"))
 runs = Table(
@@ -70,6 +72,7 @@ runs = Table(
     *_required(JSON, "settings", "versions"),
 )
 # `seq` is the order of arrival. `sort_key` is the order of effect: see `db.eventlog.sort_keys`.
+# `heard_at` is the shop's time when an event came that does not move its clock: see `db.eventlog.stamps`.
 events = Table(
     "events",
     metadata,
@@ -81,10 +84,13 @@ events = Table(
     Column("id", Text),
     Column("place", LargeBinary, key="sort_key"),
     *_required(Boolean, "voided", server_default=false()),
+    Column("heard_at", BigInteger),
     _partial_index("events_by_id", "id", "shop", present="id", unique=True),
     _partial_index("events_in_order", "shop", "sort_key", present="place"),
     _partial_index("events_by_job", "job", "shop", "sort_key", present="job place"),
     _index_where("job_changes", IS_JOB_CHANGE, ("shop", "job")),
+    _index_where("shop_updates", IS_UPDATE, ("shop", "type")),
+    _partial_index("unbelieved_events", "shop", "seq", present="heard_at"),
 )
 # `plan` holds the jobs that were open, and `finished` the work of closed ones that was returned with it.
 plans = Table(

@@ -12,7 +12,7 @@ from db.eventlog.events import events_between
 from db.eventlog.folding import fold_segment, last_key_of, recall
 from db.eventlog.maintenance import up_to_date
 from db.eventlog.sort_keys import FOLD_PARTITION, end_of
-from db.eventlog.states import now_of
+from db.eventlog.stamps import read_clock
 from db.queries.shops import ShopRow
 from db.storage.database import Database
 from db.tables import events
@@ -24,12 +24,13 @@ class DoubtedShop:
     """A live shop now, within one reading transaction. Its state keeps every job that it has met."""
 
     def __init__(self, connection: Connection, row: ShopRow) -> None:
-        self.connection, self.id, until = connection, row.id, end_of(FOLD_PARTITION, None)
+        clock = read_clock(connection, row)
+        self.connection, self.id, self.now = connection, row.id, clock.now
+        until = end_of(FOLD_PARTITION, clock.in_effect_until)
         base = checkpoint_before(connection, row.id, until)
         self._last_key = last_key_of(base)
         segment = events_between(connection, row.id, self._last_key, until)
         self.state = fold_segment(connection, row.id, base, segment).state
-        self.now = now_of(connection, row, self.state.shop.clock)[0]
 
     def deviations(self) -> Iterator[Deviation]:
         """Newest first."""

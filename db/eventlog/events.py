@@ -1,7 +1,8 @@
 """The event log. Nothing is ever taken out of it: a voided event is marked, and loses its sort key."""
 
 import json
-from collections.abc import Collection, Iterable, Iterator, Sequence
+import secrets
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, bindparam, case, func, literal, select, tuple_, update
@@ -15,10 +16,24 @@ from twin.model.events import Event, dump_event, load_event
 
 
 class StoredEvent(NamedTuple):
+    """`heard_at` is the shop's time when it came, if it does not move the clock."""
+
     seq: int
     sort_key: bytes | None
     voided: bool
     document: dict[str, Any]
+    heard_at: int | None = None
+
+    @property
+    def is_set_aside(self) -> bool:
+        return self.heard_at is not None and self.sort_key is None and not self.voided
+
+
+class Unbelieved(NamedTuple):
+    """A stamp that does not move the clock, which stood at `heard_at`. It is set aside, or waits its time."""
+
+    heard_at: int
+    is_set_aside: bool
 
 
 class SortedEvent(NamedTuple):
@@ -29,7 +44,7 @@ class SortedEvent(NamedTuple):
 
 # PostgreSQL's statistics lag behind a fast-growing log. So these leave it only one index to choose:
 # `shop + 0` matches none, and only one is sorted by job.
-_STORED = select(events.c.seq, events.c.sort_key, events.c.voided, events.c.body)
+_STORED = select(events.c.seq, events.c.sort_key, events.c.voided, events.c.body, events.c.heard_at)
 _BY_ID = _STORED.where(events.c.id.in_(bindparam("ids")), events.c.shop + 0 == bindparam("shop"))
 _BY_JOB = events.c.job, events.c.shop, events.c.sort_key
 _NAMES_A_JOB = events.c.job.is_not(None) & events.c.sort_key.is_not(None)
@@ -48,14 +63,30 @@ def event_rows(shop: int, last_seq: int, new: Sequence[Event], *, live: bool) ->
             "job": event.job or None,
             "body": as_json(dump_event(event)),
             "id": event.id if live else None,
-            "sort_key": sort_key_of(event) if live and event.type != "voided" else None,
+            "sort_key": _key_of(event) if live else None,
         }
         for seq, event in enumerate(new, start=last_seq + 1)
     ]
 
 
-def append_events(connection: Connection, shop: int, last_seq: int, new: Sequence[Event]) -> None:
-    insert_rows(connection, events, event_rows(shop, last_seq, new, live=True))
+def made_up_id(seq: int) -> str:
+    """An id for an event that has none. Such ids sort by arrival, which so breaks ties within an instant."""
+    return f"auto-{seq:012}-{secrets.token_hex(3)}"
+
+
+def append_events(
+    connection: Connection,
+    shop: int,
+    last_seq: int,
+    new: Sequence[Event],
+    unbelieved: Mapping[str, Unbelieved] | None = None,
+) -> None:
+    """`unbelieved` goes by id."""
+    rows = event_rows(shop, last_seq, new, live=True)
+    for row in rows if unbelieved else ():
+        row["heard_at"], is_set_aside = (unbelieved or {}).get(row["id"], (None, False))
+        row["sort_key"] = None if is_set_aside else row["sort_key"]
+    insert_rows(connection, events, rows)
 
 
 def void_events(connection: Connection, shop: int, voids: Iterable[tuple[str, Event]]) -> None:
@@ -63,9 +94,14 @@ def void_events(connection: Connection, shop: int, voids: Iterable[tuple[str, Ev
     rows: list[dict[str, object]] = []
     for void, target in voids:
         rows.append({"of": shop, "named": target.id, "sort_key": None, "voided": True})
-        rows.append({"of": shop, "named": void, "sort_key": sort_key_of(target), "voided": False})
+        rows.append({"of": shop, "named": void, "sort_key": _key_of(target), "voided": False})
     if rows:
         connection.execute(_CHANGE, rows)
+
+
+def _key_of(event: Event) -> bytes | None:
+    """A void has none of its own, nor has a stamp from before the start."""
+    return sort_key_of(event) if event.type != "voided" and event.at >= 0 else None
 
 
 def complete_events(connection: Connection, shop: int, completed: Sequence[Event]) -> None:
@@ -77,26 +113,29 @@ def complete_events(connection: Connection, shop: int, completed: Sequence[Event
 
 def find_events(connection: Connection, shop: int, ids: Collection[str]) -> dict[str, StoredEvent]:
     found = (
-        StoredEvent(seq, sort_key, voided, json.loads(body))
+        StoredEvent(seq, sort_key, voided, json.loads(body), heard_at)
         for chunk in in_chunks(list(ids))
-        for seq, sort_key, voided, body in connection.execute(_BY_ID, {"shop": shop, "ids": chunk})
+        for seq, sort_key, voided, body, heard_at in connection.execute(_BY_ID, {"shop": shop, "ids": chunk})
     )
     return {stored.document["id"]: stored for stored in found}
 
 
 def page_of_events(connection: Connection, shop: int, after: int, limit: int) -> list[StoredEvent]:
     rows = connection.execute(_PAGE.order_by(events.c.seq).limit(limit), {"shop": shop, "after": after})
-    return [StoredEvent(seq, sort_key, voided, json.loads(body)) for seq, sort_key, voided, body in rows]
+    return [
+        StoredEvent(seq, sort_key, voided, json.loads(body), at) for seq, sort_key, voided, body, at in rows
+    ]
 
 
 def all_events(connection: Connection, shop: int, types: Collection[str] = ()) -> Iterator[Event]:
-    """In order of arrival. With `types`, only those."""
-    query = select(events.c.body).where(events.c.shop == shop).order_by(events.c.seq)
+    """In order of arrival, without those that are set aside. With `types`, only those."""
+    is_kept = events.c.heard_at.is_(None) | events.c.sort_key.is_not(None)
+    query = select(events.c.body).where(events.c.shop == shop, is_kept).order_by(events.c.seq)
     bodies = connection.scalars(query.where(events.c.type.in_(types)) if types else query)
     return (load_event(json.loads(body)) for body in bodies)
 
 
-def _between(shop: int, after: bytes, until: bytes) -> ColumnElement[bool]:
+def between(shop: int, after: bytes, until: bytes) -> ColumnElement[bool]:
     return (events.c.shop == shop) & (events.c.sort_key > after) & (events.c.sort_key <= until)
 
 
@@ -104,7 +143,7 @@ def events_between(
     connection: Connection, shop: int, after: bytes, until: bytes, limit: int | None = None
 ) -> list[SortedEvent]:
     """The events between two sort keys, in order of effect. Voids among them are not to be folded."""
-    query = select(events.c.seq, events.c.sort_key, events.c.body).where(_between(shop, after, until))
+    query = select(events.c.seq, events.c.sort_key, events.c.body).where(between(shop, after, until))
     rows = connection.execute(query.order_by(events.c.sort_key).limit(limit))
     return [SortedEvent(seq, sort_key, load_event(json.loads(body))) for seq, sort_key, body in rows]
 
@@ -112,7 +151,7 @@ def events_between(
 def count_between(connection: Connection, shop: int, after: bytes, until: bytes, at_most: int) -> int:
     some = (
         select(events.c.sort_key)
-        .where(_between(shop, after, until))
+        .where(between(shop, after, until))
         .order_by(events.c.sort_key)
         .limit(at_most)
     )
@@ -122,7 +161,7 @@ def count_between(connection: Connection, shop: int, after: bytes, until: bytes,
 def outage_events(connection: Connection, shop: int, since: int, until: int, most: int) -> list[Event]:
     """The latest `most` breakdowns and repairs between two times, in order."""
     after = end_of(FOLD_PARTITION, since - 1) if since > 0 else FOLD_PARTITION
-    query = select(events.c.body).where(_between(shop, after, end_of(FOLD_PARTITION, until)))
+    query = select(events.c.body).where(between(shop, after, end_of(FOLD_PARTITION, until)))
     query = query.where(events.c.type.in_(("breakdown", "repaired"))).order_by(events.c.sort_key.desc())
     return [load_event(json.loads(body)) for body in connection.scalars(query.limit(most))][::-1]
 
@@ -131,15 +170,6 @@ def sort_keys_after_seq(connection: Connection, shop: int, seq: int) -> list[byt
     """The sort keys of the events to be folded that arrived after `seq`."""
     query = select(events.c.sort_key).where(events.c.shop == shop, events.c.seq > seq)
     return [sort_key for sort_key in connection.scalars(query) if sort_key and sort_key > FOLD_PARTITION]
-
-
-def latest_time(connection: Connection, shop: int) -> int:
-    """The date of the latest event in effect."""
-    query = select(events.c.at).where(events.c.type != "voided").order_by(events.c.sort_key.desc()).limit(1)
-    partitions = (
-        _between(shop, partition, end_of(partition, None)) for partition in (DUE_PARTITION, FOLD_PARTITION)
-    )
-    return max(connection.scalar(query.where(partition)) or 0 for partition in partitions)
 
 
 def next_mention(connection: Connection, shop: int, job: str, after: bytes) -> bytes | None:

@@ -2,24 +2,24 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from functools import partial
 from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from db.eventlog.checkpoints import checkpoint_before, latest_closed
-from db.eventlog.events import changed_dues, events_between, latest_time
+from db.eventlog.checkpoints import Checkpoint, checkpoint_before, latest_closed
+from db.eventlog.events import changed_dues, events_between
 from db.eventlog.folding import fold_segment, last_key_of, recall
 from db.eventlog.maintenance import up_to_date, valid_checkpoint
-from db.eventlog.sort_keys import FOLD_PARTITION, end_of, sort_key_of
-from db.queries.plans import page_of_plans, read_plan, version_at
-from db.queries.shops import ShopRow
+from db.eventlog.sort_keys import DUE_PARTITION, FOLD_PARTITION, end_of, sort_key_of
+from db.eventlog.stamps import read_clock
+from db.queries.plans import read_plan, version_at
+from db.queries.shops import ShopRow, shop_of
 from db.storage.database import Database
-from twin.live.clock import shop_time
+from twin.live.foresight import foresee, script_of_the_rest
 from twin.live.shop_at import ShopAt
 from twin.model.events import Event
 from twin.state import State
-from twin.time.clock import Clock
 
 
 class Lookback(NamedTuple):
@@ -43,30 +43,76 @@ class StoredShopAt(ShopAt):
 
 
 def read_live_shop(
-    database: Database, shop: int, at: int | None = None, lookback: Lookback = FOR_A_PLAN
+    database: Database, shop: int, at: int | None = None, lookback: Lookback = FOR_A_PLAN, not_before: int = 0
 ) -> StoredShopAt:
-    """The shop after all its events, or after those dated up to `at`.
+    """The shop now, or at `at`. What is dated up to `not_before` is in effect too, though now is earlier.
 
     Its state has the jobs that are still needed, those of the plan in force, and those of the lookback.
+    Unless `at` is in the past, it allows for what is dated ahead.
     """
     with up_to_date(database, shop) as (connection, row):
-        until = end_of(FOLD_PARTITION, at)
-        base = checkpoint_before(connection, shop, until)
-        last_key = last_key_of(base)
-        state = fold_segment(connection, shop, base, events_between(connection, shop, last_key, until)).state
-        version = row.version if at is None else version_at(connection, shop, at)
-        in_force = read_plan(connection, shop, version)
-        closed = _latest_closed(connection, shop, state, last_key, lookback)
-        planned = [operation.job for operation in in_force.plan.operations] if in_force else []
-        held = [unit.busy.job for unit in state.all_units() if unit.busy]
-        names = dict.fromkeys([*closed, *planned, *held, *state.open_jobs, *sorted(state.needed_jobs())])
-        recall(connection, shop, state, names, last_key)
-        state.jobs = {name: state.jobs[name] for name in names if name in state.jobs}
-        for name, due in changed_dues(connection, shop, state.jobs, at).items():
-            state.jobs[name].due = due
-        now, realtime = now_of(connection, row, state.shop.clock) if at is None else (at, False)
-    now = max(now, state.floor_time)
-    return StoredShopAt(state, now, in_force, row.shop_settings, realtime, closed, row=row, last_key=last_key)
+        find_base = partial(checkpoint_before, connection, shop)
+        return _read(connection, row, find_base, at, lookback, not_before)
+
+
+def read_locked_shop(connection: Connection, row: ShopRow, not_before: int = 0) -> StoredShopAt:
+    """As `read_live_shop`, within the transaction that has locked the shop. It writes nothing."""
+    return _read(connection, row, partial(valid_checkpoint, connection, row), None, FOR_A_PLAN, not_before)
+
+
+def _read(
+    connection: Connection,
+    row: ShopRow,
+    find_base: Callable[[bytes], Checkpoint | None],
+    at: int | None,
+    lookback: Lookback,
+    not_before: int,
+) -> StoredShopAt:
+    shop, clock = row.id, read_clock(connection, row)
+    until = max(clock.in_effect_until, not_before) if at is None else at
+    base = find_base(end_of(FOLD_PARTITION, until))
+    last_key = last_key_of(base)
+    segment = events_between(connection, shop, last_key, end_of(FOLD_PARTITION, until))
+    state = fold_segment(connection, shop, base, segment).state
+    script = _allow_for_the_future(connection, shop, state, until, last_key) if until >= clock.now else []
+    in_force = read_plan(connection, shop, row.version if at is None else version_at(connection, shop, at))
+    closed = _latest_closed(connection, shop, state, last_key, lookback)
+    planned = [operation.job for operation in in_force.plan.operations] if in_force else []
+    held = [unit.busy.job for unit in state.all_units() if unit.busy]
+    needed = sorted(state.needed_jobs() | {event.job for event in script})
+    names = dict.fromkeys([*closed, *planned, *held, *state.open_jobs, *needed])
+    recall(connection, shop, state, names, last_key)
+    state.jobs = {name: state.jobs[name] for name in names if name in state.jobs}
+    for name, due in changed_dues(connection, shop, state.jobs, until).items():
+        state.jobs[name].due = due
+    now, realtime = (clock.now, clock.realtime) if at is None else (at, False)
+    return StoredShopAt(
+        state,
+        max(now, state.floor_time),
+        in_force,
+        row.shop_settings,
+        realtime,
+        closed,
+        script=[event for event in script if event.job in state.jobs],
+        row=row,
+        last_key=last_key,
+    )
+
+
+def _allow_for_the_future(
+    connection: Connection, shop: int, state: State, until: int, last_key: bytes
+) -> list[Event]:
+    """Work into the state what is dated after `until`. Gives the events that are left to a simulation."""
+    stored = [
+        each
+        for partition in (FOLD_PARTITION, DUE_PARTITION)
+        for each in events_between(connection, shop, end_of(partition, until), end_of(partition, None))
+    ]
+    ahead = sorted((each.event for each in stored), key=lambda event: event.order)
+    recall(connection, shop, state, {name for e in ahead if e.added for name in e.added.after}, last_key)
+    updates = [(event.at, shop_of(connection, shop, seq)) for seq, _, event in stored if event.scenario]
+    foresee(state, ahead, updates)
+    return script_of_the_rest(ahead)
 
 
 def inspect_before(
@@ -79,13 +125,6 @@ def inspect_before(
     fold_segment(
         connection, row.id, base, segment, lambda state, e: inspect(state, e) if e.id in ids else None
     )
-
-
-def now_of(connection: Connection, row: ShopRow, clock: Clock | None) -> tuple[int, bool]:
-    """The shop's time, and whether that is the wall clock's."""
-    current = page_of_plans(connection, row.id, row.version - 1, 1)
-    latest = latest_time(connection, row.id), current[0].document["at"] if current else 0
-    return shop_time(clock, row.shop_settings.clock, datetime.now(UTC), *latest)
 
 
 def _latest_closed(

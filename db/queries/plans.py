@@ -122,6 +122,13 @@ def add_draft(connection: Connection, shop: int, draft: Draft) -> int:
     return number
 
 
+def drop_drafts(connection: Connection, shop: int, is_unwanted: Callable[[int], bool]) -> None:
+    """Drop the drafts that plan from a time which `is_unwanted`."""
+    rows = connection.execute(select(drafts.c.id, drafts.c.summary).where(drafts.c.shop == shop)).all()
+    if unwanted := [number for number, summary in rows if is_unwanted(summary["at"] or 0)]:
+        connection.execute(delete(drafts).where(drafts.c.id.in_(unwanted)))
+
+
 def read_draft(connection: Connection, shop: int, number: int) -> Draft | None:
     query = select(drafts.c.summary, drafts.c.front).where(drafts.c.shop == shop, drafts.c.id == number)
     row = connection.execute(query).first()

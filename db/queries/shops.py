@@ -22,7 +22,8 @@ _shops_lock = threading.Lock()
 class ShopRow(NamedTuple):
     """A live shop or a run, as its row has it.
 
-    `scenario_seq` is its latest update, or 0. `disturbed_at` and `replan_at` are by the wall clock.
+    `scenario_seq` is its last update, which may be dated ahead, or 0. Stamps up to `believed_until` need no
+    judging. `disturbed_at` and `replan_at` are by the wall clock.
     The checkpoints have taken note of the events up to `sorted_seq`, and have been written `folds` times.
     """
 
@@ -39,6 +40,7 @@ class ShopRow(NamedTuple):
     fold_version: int
     disturbed_at: float | None
     replan_at: float | None
+    believed_until: int
 
     @property
     def shop_settings(self) -> ShopSettings:

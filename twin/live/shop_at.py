@@ -21,7 +21,7 @@ class ShopAt:
         realtime: Whether `at` is the wall clock's time.
         closed: The closed jobs whose work is listed with a new plan, oldest first.
         outages: The breakdowns and repairs so far.
-        script: What a run's scenario has yet to bring.
+        script: What a run's scenario has yet to bring, or a live shop's changes to jobs that are dated ahead.
     """
 
     state: State

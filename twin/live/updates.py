@@ -5,9 +5,12 @@ from typing import NamedTuple
 
 from twin.errors import Fault
 from twin.model.events import Event, job_added
+from twin.model.shop import Shop
 from twin.scenario import Job, Scenario
 from twin.scenario.routing_book import CyclicRoutingError, RoutingBook
 from twin.state import State
+from twin.state.admission import update_faults
+from twin.state.lot_size import length_faults
 
 # What no event can change of a job.
 _FIXED = ("product", "kind", "quantity", "weight", "steps", "after", "notes")
@@ -60,3 +63,18 @@ def own_steps_faults(update: Scenario, jobs: Iterable[Job]) -> Iterator[Fault]:
             routings.of(job)
         except CyclicRoutingError as cycle:
             yield Fault("routes", str(cycle))
+
+
+def overtaking_faults(update: Scenario, coming: Scenario, its_event: Event) -> Iterator[Fault]:
+    """A fault if an update brings something that a `coming` one, dated after it, would take away again."""
+    for place, cause in update_faults(Shop(update), coming):
+        whose = f"the update {its_event.id!r}, dated {its_event.at}, lacks something of this one"
+        yield Fault(place, f"{whose} ({cause}); void that update first, and send it again afterwards")
+
+
+def lengthened_job_faults(shop: Shop, update: Scenario, jobs: Iterable[Job]) -> Iterator[Fault]:
+    """A fault for each of the jobs that the update makes too long for the calendar."""
+    updated = Shop(update)
+    for job in jobs:
+        if not any(length_faults(shop, "", job)):
+            yield from (Fault("products", cause) for _, cause in length_faults(updated, "", job))

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from twin.errors import Fault
 from twin.model.events import Event
+from twin.model.shop import Shop
+from twin.scenario.references import station_faults
 
 
 def void_faults(voids: Iterable[tuple[int, Event]], targets: Mapping[str, Event]) -> Iterator[Fault]:
@@ -14,8 +16,20 @@ def void_faults(voids: Iterable[tuple[int, Event]], targets: Mapping[str, Event]
             yield Fault(place, f"unknown event {void.event!r}")
         elif target.type == "voided":
             yield Fault(place, "a void cannot be voided; send the event again under a new id")
-        elif target.type == "shop_updated":
-            yield Fault(place, "an update cannot be voided; update the shop again")
+
+
+def needed_update_faults(place: str, left: Shop, later: Iterable[Event]) -> Iterator[Fault]:
+    """A fault if one of the `later` events needs something that the workshop `left` by a void lacks."""
+    for event in later:
+        steps = (event.changes or {}).get("steps", ())
+        if (
+            (event.added and not left.routing_for(event.added))
+            or (event.station and any(station_faults("", event.station, event.unit, left.stations)))
+            or any(station not in left.stations for step in steps for station in step["times"])
+        ):
+            cause = f"event {event.id!r} ({event.type}) needs what this update brought"
+            yield Fault(place, f"{cause}; void that too, or update the shop again")
+            return
 
 
 def awaited_job_faults(

@@ -1,6 +1,6 @@
 """Between the scenario's integer time and dates in the shop's time zone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from typing import Literal
 
@@ -52,26 +52,38 @@ def in_zone(moment: datetime, zone: tzinfo) -> datetime:
 
 @dataclass(frozen=True)
 class Clock:
-    """Time counts real elapsed units from `origin` (UTC), so a day with a clock change has 23 or 25 hours."""
+    """Time counts real elapsed units from `origin` (UTC), so a day with a clock change has 23 or 25 hours.
+
+    A date that falls between two units is refused, unless the clock `rounds_down`.
+    """
 
     origin: datetime
     zone: tzinfo
     unit: TimeUnit
+    rounds_down: bool = False
 
     @property
     def last_time(self) -> int:
         return timedelta(days=365 * MAX_CALENDAR_YEARS) // UNIT_LENGTH[self.unit]
 
+    def rounding_down(self) -> "Clock":
+        """For the dates that a running shop is sent, which come from real clocks."""
+        return replace(self, rounds_down=True)
+
     def to_time(self, value: str | date) -> int:
-        """Raises ValueError where the date is unclear or falls between two units."""
-        moment = in_zone(as_datetime(value), self.zone)
-        time, rest = divmod(moment.astimezone(UTC) - self.origin, UNIT_LENGTH[self.unit])
-        if rest:
+        """Raises ValueError where the date is unclear or is refused."""
+        time, rest = self.time_and_rest(value)
+        if rest and not self.rounds_down:
             raise ValueError(
-                f"{moment.isoformat()} is not a whole number of {self.unit} from the start; "
-                "use a finer time_unit"
+                f"{in_zone(as_datetime(value), self.zone).isoformat()} is not a whole number of {self.unit} "
+                "from the start; use a finer time_unit"
             )
         return time
+
+    def time_and_rest(self, value: str | date) -> tuple[int, timedelta]:
+        """The unit in which a date falls, and how far into it. Raises ValueError if it is unclear."""
+        moment = in_zone(as_datetime(value), self.zone)
+        return divmod(moment.astimezone(UTC) - self.origin, UNIT_LENGTH[self.unit])
 
     def to_datetime(self, time: int) -> datetime:
         if abs(time) > self.last_time:

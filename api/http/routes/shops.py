@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Query, Request, Response
 
 from api.http import examples
 from api.http.answers import answer, download
@@ -51,11 +51,11 @@ def open_shop(
 @router.post(
     "/{id}/events", response_model=Receipt, openapi_extra=takes(list[ReportedEvent], examples.EVENTS)
 )
-async def send_events(service: TheService, id: Id, body: Body) -> Response:
+async def send_events(service: TheService, request: Request, id: Id, body: Body) -> Response:
     """All are stored, or none. One sent twice counts once; the same id with other content is a 409."""
-    most = service.limits.batch_events
+    most, by_planner = service.limits.batch_events, request.scope["caller"].may("planner")
     receipt = await service.in_intake_pool(
-        lambda: ingestion.take_events(service.database, id, document_in(body), most)
+        lambda: ingestion.take_events(service.database, id, document_in(body), most, by_planner)
     )
     for outcome in ("stored", "duplicates"):
         service.metrics.events.labels(outcome).inc(receipt[outcome])

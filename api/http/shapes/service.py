@@ -59,6 +59,7 @@ class Shop(BaseModel):
     version: int = Field(description="Of the current plan, or 0.")
     settings: dict[str, Any]
     notes: list[str] = Field([], description="What was assumed or passed over in the scenario.")
+    event: str | None = Field(None, description="After an update, the id by which it can be voided.")
 
 
 class UpdatePreview(BaseModel):
@@ -69,11 +70,20 @@ class UpdatePreview(BaseModel):
     events: list[dict[str, Any]] = Field(description="To send once the scenario itself is in.")
 
 
+class SetAside(BaseModel):
+    index: int
+    id: str
+    cause: str
+
+
 class Receipt(BaseModel):
     stored: int
     duplicates: int
     ids: list[str] = Field(description="Of the batch, in its order, with those that were made up.")
     last_seq: int
+    set_aside: list[SetAside] = Field(
+        [], description="Stored without effect, for their stamps are not believed."
+    )
 
 
 class StoredEvent(BaseModel):
@@ -85,6 +95,10 @@ class StoredEvent(BaseModel):
     at: int
     id: str | None = None
     voided: bool = False
+    set_aside: bool = Field(False, description="Its stamp is not believed, and it has no effect.")
+    microseconds: int | None = Field(
+        None, description="By how much a stamp finer than the unit was past `at`."
+    )
     planned_unit: int | None = Field(None, description="For a report that named none of a station's units.")
 
 

@@ -25,6 +25,10 @@ class ConflictError(InputError):
     violations: Sequence["Violation"] = ()
 
 
+class ForbiddenError(InputError):
+    """The caller's role may use the route, but not for this."""
+
+
 class TooLargeError(InputError):
     """A body or a batch is over its limit."""
 
@@ -34,6 +38,7 @@ class QueueFullError(InputError):
 
 
 _STATUSES = {
+    ForbiddenError: 403,
     NotFoundError: 404,
     ConflictError: 409,
     TooLargeError: 413,

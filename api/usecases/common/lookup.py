@@ -48,7 +48,8 @@ def look_up(database: Database, given: str, kind: Kind | None = None) -> tuple[S
 
 
 def time_of(given: int | str | None, clock: Clock | None) -> int | None:
-    """An `at` that is a number or a date."""
+    """An `at` that is a number, or a date, which is taken down to the unit."""
+    clock = clock and clock.rounding_down()
     return None if given is None else read(Timestamp, _TIMESTAMP, given, clock, root="at")
 
 

@@ -1,6 +1,5 @@
 """Taking in a live shop's events: all of a batch, or none."""
 
-import secrets
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
@@ -8,20 +7,31 @@ from typing import Any
 from sqlalchemy import Connection
 from sqlalchemy.exc import IntegrityError
 
-from api.usecases.common.errors import ConflictError, TooLargeError
+from api.usecases.common.errors import ConflictError, ForbiddenError, TooLargeError
 from api.usecases.common.lookup import look_up
 from api.usecases.live.alarms import note_events
+from api.usecases.live.dating import Stamps, unbelieved_stamps
+from api.usecases.live.voiding import Indexed, Voided, mend_plans, take_back, turn_clock_back
 from db import Database, StorageError
-from db.eventlog.events import StoredEvent, append_events, complete_events, find_events, void_events
+from db.eventlog.events import (
+    StoredEvent,
+    Unbelieved,
+    append_events,
+    complete_events,
+    find_events,
+    made_up_id,
+    void_events,
+)
 from db.eventlog.maintenance import maintain_checkpoints, up_to_date
 from db.eventlog.states import inspect_before
-from db.queries.jobs import add_jobs, find_with_changes, find_with_predecessors, remove_jobs, successors
+from db.queries.jobs import add_jobs, find_with_changes, find_with_predecessors
 from db.queries.plans import plans_by_time
 from db.queries.shops import ShopRow, lock_shop, reserve_events, shop_of
 from twin.errors import Fault, InputError, raise_any
 from twin.live.planned_units import PlannedUnits
-from twin.live.voids import awaited_job_faults, void_faults
-from twin.model.events import Event, dump_event, load_event, parse_events
+from twin.live.plausibility import stamp_doubt
+from twin.live.stamps import read_events
+from twin.model.events import Event, dump_event, load_event
 from twin.model.shop import Shop
 from twin.state import State
 from twin.state.admission import ambiguity_faults, change_faults, event_faults, may_be_ambiguous
@@ -29,25 +39,31 @@ from twin.state.attribution import step_meant
 from twin.state.job_versions import JobVersions, versions_of
 from twin.time.clock import Clock
 
-Indexed = list[tuple[int, Event]]
+# What it takes a planner to send, or to void.
+PLANNERS_EVENTS = frozenset({"shop_updated", "doubt_settled"})
 
 
 class _StateNeededError(Exception):
     """It takes the shop's state to tell which step an event means."""
 
 
-def take_events(database: Database, shop_id: str, data: object, most: int) -> dict[str, Any]:
+def take_events(
+    database: Database, shop_id: str, data: object, most: int, by_planner: bool = True
+) -> dict[str, Any]:
     """Store a batch of at most `most` events durably, and give its receipt. One sent before counts once."""
     if isinstance(data, list) and len(data) > most:
         raise TooLargeError.at("events", f"{len(data):,} in one batch are more than the limit of {most:,}")
     number, clock = _timebase(database, shop_id)
-    sent = parse_events(data, clock)
+    sent = read_events(data, clock)
+    earlier: Mapping[str, StoredEvent] = {}
+    if not by_planner:
+        _keep_to_the_floors_events(database, number, sent)
     try:
         # Nearly every batch is all new and sound, and then the unique index is check enough.
         with database.writing() as connection:
             row = reserve_events(connection, number, len(sent))
             events = _with_ids(sent, row.last_seq - len(sent))
-            _store(connection, row, new := list(enumerate(events)), {}, may_fold=False)
+            row, unbelieved = _store(connection, row, new := list(enumerate(events)), {}, may_fold=False)
     except StorageError:
         raise
     except (IntegrityError, InputError, _StateNeededError) as error:
@@ -60,21 +76,46 @@ def take_events(database: Database, shop_id: str, data: object, most: int) -> di
             earlier = find_events(connection, number, {i for e in sent for i in (e.id, e.event) if i})
             new = _unseen(events, earlier)
             row = reserve_events(connection, number, len(new))
-            _store(connection, row, new, earlier, may_fold=True)
+            row, unbelieved = _store(connection, row, new, earlier, may_fold=True)
+    if targets := [earlier[event.event] for event in events if event.event in earlier]:
+        mend_plans(database, number, [each for each in targets if not each.voided])
     maintain_checkpoints(database, row)
     counts = {"stored": len(new), "duplicates": len(events) - len(new)}
-    return {**counts, "ids": [event.id for event in events], "last_seq": row.last_seq}
+    receipt = {**counts, "ids": [event.id for event in events], "last_seq": row.last_seq}
+    unbelieved |= {name: Unbelieved(e.heard_at or 0, True) for name, e in earlier.items() if e.is_set_aside}
+    return receipt | (_set_aside(database, shop_id, events, unbelieved) if unbelieved else {})
 
 
-def made_up_id(seq: int) -> str:
-    """An id for an event that has none. Such ids sort by arrival, which so breaks ties within an instant."""
-    return f"auto-{seq:012}-{secrets.token_hex(3)}"
-
-
-def append(connection: Connection, row: ShopRow, events: Sequence[Event]) -> None:
+def append(connection: Connection, row: ShopRow, events: Sequence[Event], unbelieved: Stamps) -> None:
     """Store events that `reserve_events` has counted in, and note when they make a replan due."""
-    append_events(connection, row.id, row.last_seq - len(events), events)
-    note_events(connection, row, events)
+    append_events(connection, row.id, row.last_seq - len(events), events, unbelieved)
+    set_aside = {name for name, stamp in unbelieved.items() if stamp.is_set_aside}
+    note_events(connection, row, [e for e in events if e.id not in set_aside] if set_aside else events)
+
+
+def _keep_to_the_floors_events(database: Database, shop: int, sent: Sequence[Event]) -> None:
+    targets: Mapping[str, StoredEvent] = {}
+    if names := {event.event for event in sent if event.event}:
+        with database.connected() as connection:
+            targets = find_events(connection, shop, names)
+    for index, event in enumerate(sent):
+        kind = targets[event.event].document["type"] if event.event in targets else event.type
+        if kind in PLANNERS_EVENTS:
+            raise ForbiddenError.at(f"events[{index}]", f"to send or void a {kind} needs the role planner")
+
+
+def _set_aside(
+    database: Database, shop_id: str, events: Sequence[Event], unbelieved: Stamps
+) -> dict[str, Any]:
+    """The part of a receipt that lists the batch's events which are set aside."""
+    shop = look_up(database, shop_id)[1]
+    listed = [
+        {"index": index, "id": event.id, "cause": doubt.message}
+        for index, event in enumerate(events)
+        if (stamp := unbelieved.get(event.id)) and stamp.is_set_aside
+        if (doubt := stamp_doubt(shop, event, *stamp))
+    ]
+    return {"set_aside": listed} if listed else {}
 
 
 def _with_ids(sent: Sequence[Event], last_seq: int) -> list[Event]:
@@ -107,44 +148,29 @@ def _unseen(events: Sequence[Event], earlier: Mapping[str, StoredEvent]) -> Inde
 
 def _store(
     connection: Connection, row: ShopRow, new: Indexed, earlier: Mapping[str, StoredEvent], may_fold: bool
-) -> None:
-    voided = _take_back(connection, row, new, earlier)
+) -> tuple[ShopRow, Stamps]:
+    """Gives the shop's row after that, and the stamps that do not move its clock."""
+    row, voided = take_back(connection, row, new, earlier)
     standing = [(index, event) for index, event in new if event.id not in voided]
     shop = shop_of(connection, row.id, row.scenario_seq)
     jobs = _admit(connection, row, shop, standing, voided)
+    unbelieved = unbelieved_stamps(
+        connection, row, shop, [e for _, e in standing], jobs, row.last_seq - len(new)
+    )
     units = PlannedUnits(shop, plans_by_time(connection, row))
-    unclear = _unclear(shop, jobs, units, standing)
+    unclear = [each for each in _unclear(shop, jobs, units, standing) if each[1].id not in unbelieved]
     if unclear and not may_fold:
         raise _StateNeededError
-    append(connection, row, [units.suggested(e) if e.id not in voided else e for _, e in new])
+    append(connection, row, [units.suggested(e) if e.id not in voided else e for _, e in new], unbelieved)
     add_jobs(connection, row.id, [event.added for _, event in standing if event.added])
     void_events(connection, row.id, voided.values())
     if unclear:
         _work_out_steps(connection, row, units, unclear)
-
-
-def _take_back(
-    connection: Connection, row: ShopRow, new: Indexed, earlier: Mapping[str, StoredEvent]
-) -> dict[str, tuple[str, Event]]:
-    """Check the voids, and remove the jobs that they take back. Gives by target its void's id, and itself."""
-    voids = [(index, event) for index, event in new if event.type == "voided"]
-    if not voids:
-        return {}
-    targets = {event.id: event for _, event in new}
-    targets |= {e.event: load_event(earlier[e.event].document) for _, e in voids if e.event in earlier}
-    raise_any(void_faults(voids, targets))
-    # Voiding an event a second time changes nothing.
-    voids = [(index, e) for index, e in voids if not (e.event in earlier and earlier[e.event].voided)]
-    voided = {e.event: (e.id, targets[e.event]) for _, e in voids}
-    removed = [target.added for _, target in voided.values() if target.added and target.id in earlier]
-    remove_jobs(connection, row.id, removed)
-    gone = {job.id for job in removed} - {e.job for _, e in new if e.added and e.id not in voided}
-    raise_any(awaited_job_faults(voids, targets, successors(connection, row.id, gone)))
-    return voided
+    return turn_clock_back(connection, row) if voided else row, unbelieved
 
 
 def _admit(
-    connection: Connection, row: ShopRow, shop: Shop, events: Indexed, voided: Mapping[str, tuple[str, Event]]
+    connection: Connection, row: ShopRow, shop: Shop, events: Indexed, voided: Voided
 ) -> dict[str, JobVersions]:
     """Raise InputError for events that mean nothing. Gives the jobs that the events name."""
     added = {event.job: event.added for _, event in events if event.added}

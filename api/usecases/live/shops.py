@@ -2,13 +2,17 @@
 
 from typing import Any
 
+from sqlalchemy import Connection
+
 from api.usecases.common.forms import read_form
 from api.usecases.common.lookup import look_up, paged, row_of, time_of
 from api.usecases.live.alarms import look_soon
-from api.usecases.live.ingestion import append, made_up_id
+from api.usecases.live.dating import unbelieved_stamps
+from api.usecases.live.ingestion import append
 from db import Database
-from db.eventlog.events import page_of_events
-from db.eventlog.states import NO_LOOKBACK, now_of, read_live_shop
+from db.eventlog.events import SortedEvent, made_up_id
+from db.eventlog.stamps import read_clock, updates_in_effect
+from db.eventlog.states import NO_LOOKBACK, read_live_shop
 from db.queries.jobs import add_jobs, find_jobs, jobs_with_own_steps
 from db.queries.shops import (
     ShopRow,
@@ -21,7 +25,7 @@ from db.queries.shops import (
 )
 from twin.errors import InputError, raise_any
 from twin.live.settings import ShopSettings
-from twin.live.updates import job_differences, own_steps_faults
+from twin.live.updates import job_differences, lengthened_job_faults, overtaking_faults, own_steps_faults
 from twin.model.events import Event, dump_event
 from twin.model.shop import Shop
 from twin.scenario import Scenario
@@ -59,7 +63,7 @@ def change_settings(database: Database, shop_id: str, data: object) -> dict[str,
     with database.writing() as connection:
         settings = {**lock_shop(connection, row.id).settings, **given}
         called_off = {} if settings.get("auto_replan") else {"replan_at": None, "disturbed_at": None}
-        change_shop(connection, row.id, settings=settings, **called_off)
+        change_shop(connection, row.id, settings=settings, believed_until=0, **called_off)
         if row.version:
             look_soon(connection, lock_shop(connection, row.id))
         return _summary(lock_shop(connection, row.id))
@@ -70,22 +74,48 @@ def update_shop(database: Database, shop_id: str, scenario: Scenario, at: int | 
     row, shop = look_up(database, shop_id, "shop")
     workshop = scenario.model_copy(update={"jobs": (), "pins": (), "events": ()})
     given = time_of(at, shop.clock)
+    if shop.clock and workshop.clock == shop.clock:
+        open_jobs = read_live_shop(database, row.id, None, NO_LOOKBACK).state.open_jobs.values()
+        raise_any(lengthened_job_faults(shop, workshop, (job.spec for job in open_jobs)))
     with database.writing() as connection:
         row = reserve_events(connection, row.id, 1)
-        current = shop_of(connection, row.id, row.scenario_seq)
+        when, before, after = _place_among_updates(connection, row, given)
+        current = shop_of(connection, row.id, before)
         raise_any(update_faults(current, workshop))
+        if after:
+            raise_any(
+                overtaking_faults(workshop, shop_of(connection, row.id, after.seq).scenario, after.event)
+            )
         if workshop.routes != current.scenario.routes:
             raise_any(own_steps_faults(workshop, jobs_with_own_steps(connection, row.id)))
-        previous = page_of_events(connection, row.id, row.scenario_seq - 1, 1) if row.scenario_seq else []
-        earliest = previous[0].document["at"] if previous else 0
-        if given is not None and given < earliest:
-            raise InputError.at("at", f"must not be before the previous update, at {earliest}")
-        when = max(earliest, now_of(connection, row, shop.clock)[0]) if given is None else given
-        append(connection, row, [Event("shop_updated", when, scenario=workshop, id=made_up_id(row.last_seq))])
-        change_shop(connection, row.id, scenario_seq=row.last_seq, name=workshop.name)
+        update = Event("shop_updated", when, scenario=workshop, id=made_up_id(row.last_seq))
+        append(connection, row, [update], unbelieved_stamps(connection, row, current, [update], {}, 0))
+        if not after:
+            change_shop(connection, row.id, scenario_seq=row.last_seq, name=workshop.name)
         row = lock_shop(connection, row.id)
-    note = "an update leaves out the scenario's jobs, pins and events: a live shop takes those as events"
-    return {**_summary(row), "notes": [note] if workshop != scenario else []}
+    notes = []
+    if workshop != scenario:
+        notes.append(
+            "an update leaves out the scenario's jobs, pins and events: a live shop takes those as events"
+        )
+    if after:
+        notes.append(
+            f"the update {after.event.id!r}, dated {after.event.at}, will replace this one at its time"
+        )
+    return {**_summary(row), "event": update.id, "notes": notes}
+
+
+def _place_among_updates(
+    connection: Connection, row: ShopRow, given: int | None
+) -> tuple[int, int, SortedEvent | None]:
+    """A new update's time, the `seq` of the one before it or 0, and any that is dated after it."""
+    clock, updates = read_clock(connection, row), updates_in_effect(connection, row)
+    earliest = max((each.event.at for each in updates if each.event.at <= clock.in_effect_until), default=0)
+    if given is not None and given < earliest:
+        raise InputError.at("at", f"must not be before the previous update, at {earliest}")
+    when = max(earliest, clock.now) if given is None else given
+    before = [each.seq for each in updates if each.event.at <= when]
+    return when, before[-1] if before else 0, next((each for each in updates if each.event.at > when), None)
 
 
 def preview_update(database: Database, shop_id: str, scenario: Scenario) -> dict[str, Any]:

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from api.usecases.common.lookup import Kind, look_up, paged, row_of
+from api.usecases.common.lookup import Kind, paged, row_of
 from db import Database
 from db.eventlog.events import StoredEvent, all_events, page_of_events
+from db.eventlog.stamps import read_clock, workshop_now
 from db.queries.shops import shop_of
 from twin.live.history import History, with_opening_jobs
 from twin.model.events import in_effect
@@ -17,8 +18,10 @@ def read_history(database: Database, source: str, kind: Kind | None = None) -> H
     with database.reading() as connection:
         row = row_of(connection, source, kind)
         opening, events = shop_of(connection, row.id, 0), list(all_events(connection, row.id))
+        until = read_clock(connection, row).in_effect_until if row.live else 0
     if row.live:
-        events = in_effect(events)
+        # As on the board, a job that is dated ahead is known already.
+        events = [event for event in in_effect(events) if event.at <= until or event.added]
     state = fold(opening_state(opening) if row.live else State(opening), events)
     scenario = with_opening_jobs(opening.scenario, state.shop.scenario)
     if row.live:
@@ -27,8 +30,8 @@ def read_history(database: Database, source: str, kind: Kind | None = None) -> H
 
 
 def latest_scenario(database: Database, source: str) -> Scenario:
-    row, shop = look_up(database, source)
-    with database.connected() as connection:
+    with database.reading() as connection:
+        shop = workshop_now(connection, row := row_of(connection, source))
         return with_opening_jobs(shop_of(connection, row.id, 0).scenario, shop.scenario)
 
 
@@ -40,4 +43,5 @@ def list_events(database: Database, source: str, after: int, limit: int) -> dict
 
 
 def dump_stored(stored: StoredEvent) -> dict[str, Any]:
-    return {**stored.document, "seq": stored.seq, **({"voided": True} if stored.voided else {})}
+    flags = {"voided": stored.voided, "set_aside": stored.is_set_aside}
+    return {**stored.document, "seq": stored.seq, **{name: True for name, is_so in flags.items() if is_so}}

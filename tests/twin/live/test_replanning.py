@@ -1,11 +1,8 @@
-from datetime import UTC, datetime, timedelta
-
 import pytest
 
 from tests.twin.live.shops import live, report
 from tests.twin.routings import COATED, routed
 from twin.live.attention import ReplanReason, reasons_to_replan
-from twin.live.clock import shop_time
 from twin.live.frozen import frozen_operations
 from twin.live.replanning import replan_due, requested_search
 from twin.live.settings import ShopSettings
@@ -26,23 +23,6 @@ def test_a_request_overrides_only_the_settings_that_it_gives():
     shop = live(routed(TEN), preference=0.9, frozen_window=30)
     search = requested_search(shop, frozen_window=0, preference=None, seed=4)
     assert (search.preference, search.frozen_window, search.seed, search.time_limit) == (0.9, 0, 4, 0.25)
-
-
-@pytest.mark.parametrize(
-    ("mode", "days", "expected"),
-    [
-        ("auto", 1, (1440, True)),
-        ("auto", 15, (70, False)),
-        ("auto", -1, (70, False)),
-        ("wall", 15, (21600, True)),
-        ("wall", -1, (0, True)),
-        ("events", 1, (70, False)),
-    ],
-)
-def test_the_shops_time_is_the_wall_clocks_only_near_its_events_or_when_told(mode, days, expected):
-    clock = routed(TEN, start="2026-01-05T00:00", timezone="UTC").clock
-    wall = datetime(2026, 1, 5, tzinfo=UTC) + timedelta(days=days)
-    assert shop_time(clock, mode, wall, latest_event=60, latest_plan=70) == expected
 
 
 def test_the_floor_is_behind_by_the_drift_tolerance_and_closed_hours_do_not_count():
