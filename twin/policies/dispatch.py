@@ -3,23 +3,23 @@
 from collections.abc import Iterator, Sequence, Set
 
 from twin.policies.deadlock import deadlocked_setups
+from twin.policies.pins import Work, is_in_the_way, pinned_work
 from twin.policies.policy import PlanVersion
 from twin.policies.rules import Candidate, Rule
-from twin.simulation.control import Assignment, FloorView
+from twin.simulation.control import Assignment
+from twin.simulation.view import FloorView
 from twin.state import JobState, State, UnitState, Visit
 from twin.state.flow import held_back
 from twin.state.outlook import expected_operation
 from twin.state.readiness import available_at, awaited_jobs, awaited_steps, is_within_reach
-
-# A job and one of its steps.
-Work = tuple[JobState, str]
 
 
 class Dispatcher:
     """A policy that gives each idle unit the waiting operation that a rule ranks first.
 
     When several units are idle, the station with the most work waiting chooses first. It leaves a step to an
-    idle alternative station that would finish it sooner.
+    idle alternative station that would finish it sooner. Pinned starts go first, and nothing begins that
+    would be in their way.
     """
 
     def __init__(self, state: State, rule: Rule) -> None:
@@ -29,6 +29,7 @@ class Dispatcher:
         self._waiting: dict[str, dict[Work, int]] = {}
         self._load: dict[str, int] = {}
         self._left_to_others: dict[str, None] = {}
+        self._pinned: list[Work] = []
         # These go ahead regardless.
         self._deadlocked = deadlocked_setups(state)
 
@@ -38,6 +39,7 @@ class Dispatcher:
     def review(self, now: int, triggers: Sequence[str]) -> None:
         self._waiting = {station: {} for station in self._state.units}
         self._load = dict.fromkeys(self._state.units, 0)
+        self._pinned = pinned_work(self._state)
         for job in self._state.open_jobs.values():
             for step in job.to_do():
                 for station in (stations := job.stations_for(step)):
@@ -83,6 +85,7 @@ class Dispatcher:
         """The rule's choice of work, on the idle unit that has the shortest setup for it."""
         station = idle[0].station
         offers: dict[Candidate, Assignment] = {}
+        pinned: list[Assignment] = []
         state, is_free, followers = self._state, self._floor.is_free, self._held_back(station, now)
         for (job, step), duration in self._waiting[station].items():
             if job in followers or not (self._runs_ahead or is_free(job)):
@@ -97,6 +100,10 @@ class Dispatcher:
                 self._left_to_others[station] = None
             else:
                 offers.setdefault(Candidate(job, setup, duration), (unit, job, step))
+                if job.pins and (job, step) in self._pinned:
+                    pinned.append((unit, job, step))
+        if pinned:
+            return min(pinned, key=lambda offer: offer[1].pinned_start(offer[2]))
         return offers[self._rule(list(offers), now)] if offers else None
 
     def _held_back(self, station: str, now: int) -> Set[JobState]:
@@ -123,11 +130,21 @@ class Dispatcher:
                 return True
         return False
 
+    def _gives_way(self, work: Work, unit: UnitState, now: int) -> bool:
+        """Whether it must wait for a pinned start. It is offered again once that has passed."""
+        return work not in self._pinned and any(
+            is_in_the_way(self._state, work, unit, now, (job, step))
+            and not self._floor.has_come(job.pinned_start(step) + 1, now)
+            for job, step in self._pinned
+        )
+
     def _is_ready(self, job: JobState, step: str, setup: int, unit: UnitState, now: int) -> bool:
         if (pin := job.pins.get(step)) and (
             pin.unit not in (None, unit.number)
             or not self._floor.has_come(unit.calendar.retreat(pin.start or 0, setup), now)
         ):
+            return False
+        if self._pinned and self._gives_way((job, step), unit, now):
             return False
         if not self._runs_ahead:
             return True

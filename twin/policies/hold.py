@@ -7,8 +7,9 @@ from twin.planning import Changes, compare_plans, keep_plan
 from twin.policies.policy import PlanVersion
 from twin.policies.replanning import ReplanPolicy
 from twin.policies.settings import PolicySettings
-from twin.simulation.control import Assignment, FloorView
+from twin.simulation.control import Assignment
 from twin.simulation.follower import Follower
+from twin.simulation.view import FloorView
 from twin.state import JobState, State, Visit
 
 _NO_PLAN = Plan(0, 0, ())

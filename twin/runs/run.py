@@ -52,6 +52,13 @@ class Run:
     def violations(self) -> list[Violation]:
         return audit(self.state, [version.at for version in self.plans])
 
+    @cached_property
+    def missed_pins(self) -> list[Operation]:
+        """The actuals that did not start when their pins said. A delay on the floor breaks no rule."""
+        jobs = self.state.jobs.values()
+        pinned = ((job.visits.get(step), pin) for job in jobs for step, pin in job.pins.items())
+        return [visit.actual() for visit, pin in pinned if visit and pin.start not in (None, visit.start)]
+
     def dump(self) -> dict[str, Any]:
         clock = self.state.shop.clock
         return {
@@ -59,5 +66,6 @@ class Run:
             "total_tardiness": self.total_tardiness,
             "reschedules": self.reschedules,
             "actuals": [dump_operation(actual, clock) for actual in self.actuals],
+            "missed_pins": [{"job": each.job, "station": each.station} for each in self.missed_pins],
             "violations": [violation._asdict() for violation in self.violations],
         }

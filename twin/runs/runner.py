@@ -72,6 +72,8 @@ def _run(
         raise InputError.at("seed", f"must be from 0 to {MAX_SEED:,}, but is {seed}")
     settings = settings or PolicySettings()
     fold(state, opening)
+    shop = state.shop
+    state.shop = workshop = _without_future(shop)
     policy = make_policy(policy_name, state, settings, plan, keeps_idle_time=bool(opening))
     floor = ShopFloor(state, now, seed, policy)
     floor.events += opening
@@ -88,4 +90,14 @@ def _run(
     floor.after_decision = after_decision
     floor.wake_at(now)
     floor.env.run(until=done)
+    if state.shop is workshop:
+        state.shop = shop
     return Run(policy_name, seed, settings, state, floor.events, policy.versions)
+
+
+def _without_future(shop: Shop) -> Shop:
+    """The shop that a policy sees. Its scenario lists no jobs, pins or events: those come in their time."""
+    scenario = shop.scenario
+    if not (scenario.jobs or scenario.pins or scenario.events):
+        return shop
+    return Shop(scenario.model_copy(update={"jobs": (), "pins": (), "events": ()}))

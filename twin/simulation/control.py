@@ -1,28 +1,13 @@
-"""What the simulated floor and whatever controls it ask of each other."""
+"""What the simulated floor asks of whatever controls it."""
 
 from collections.abc import Iterator, Sequence
 from typing import Protocol
 
+from twin.simulation.view import FloorView
 from twin.state import JobState, UnitState, Visit
 
 # A unit, and the job and step that it is to begin.
 Assignment = tuple[UnitState, JobState, str]
-
-
-class FloorView(Protocol):
-    """What a controller may ask of the floor."""
-
-    def can_begin(self, unit: UnitState, now: int) -> bool:
-        """Whether the unit is idle, open and in order. If closed, the floor asks again when it opens."""
-
-    def is_free(self, job: JobState) -> bool:
-        """Whether no unit holds the job."""
-
-    def wake_at(self, time: int) -> None:
-        """Ask the controller again at `time`."""
-
-    def has_come(self, time: int, now: int) -> bool:
-        """Whether `time` has been reached. If not, the controller is asked again then."""
 
 
 class Controller(Protocol):

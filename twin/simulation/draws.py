@@ -1,15 +1,18 @@
 """Random numbers that belong to an operation or a unit, so that two policies meet the same day."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import lru_cache
 from hashlib import blake2b
 from itertools import count
-from math import exp, log, log1p, sqrt
+from math import exp, expm1, log, log1p, sqrt
 from statistics import NormalDist
 
 from twin.scenario.entries import Failures, Noise
 
 _NORMAL = NormalDist()
 _RESOLUTION = 2**52
+# Rounding to whole units moves a mean by less than this share of it, if it is this many units or more.
+_NEGLIGIBLE_BIAS, _LONG_ENOUGH = 0.001, 30
 
 
 def uniform(*owner: object) -> float:
@@ -22,7 +25,10 @@ def _uniform(key: str) -> float:
 
 
 class Lognormal:
-    """True durations around a stated mean. An operation draws the same quantile at any of its stations."""
+    """True durations around a stated mean. An operation draws the same quantile at any of its stations.
+
+    They are whole units and average the mean, so one of a unit or two may come out as 0.
+    """
 
     def __init__(self, cv: float, *owner: object) -> None:
         self._sigma = sqrt(log1p(cv * cv))
@@ -38,13 +44,40 @@ class Lognormal:
         """What is left of a duration that is known to have lasted `worked` already."""
         duration = self.duration(job, step, mean)
         if duration < worked and self._sigma and mean:
-            ruled_out = _NORMAL.cdf((log(worked / mean) - self._shift) / self._sigma)
+            ruled_out = _NORMAL.cdf((log(worked / self._centre(mean)) - self._shift) / self._sigma)
             share = ruled_out + (1 - ruled_out) * uniform(self._owner, step, "", job, "again")
             duration = self._quantile(min(share, 1 - 1e-12), mean)
         return max(0, duration - worked)
 
     def _quantile(self, share: float, mean: int) -> int:
-        return round(mean * exp(self._shift + self._sigma * _NORMAL.inv_cdf(share))) or 1
+        return round(self._centre(mean) * exp(self._shift + self._sigma * _NORMAL.inv_cdf(share)))
+
+    def _centre(self, mean: int) -> float:
+        return mean if mean >= _LONG_ENOUGH else _before_rounding(mean, _rounded_lognormal, self._sigma)
+
+
+@lru_cache(maxsize=4096)
+def _before_rounding(mean: float, after_rounding: Callable[..., float], *shape: float) -> float:
+    """The mean to draw with, so that the rounded values average `mean`."""
+    if mean >= _LONG_ENOUGH or abs(after_rounding(mean, *shape) - mean) <= _NEGLIGIBLE_BIAS * mean:
+        return mean
+    low, high = 0.0, mean + 1
+    while high - low > 1e-6:
+        middle = (low + high) / 2
+        low, high = (middle, high) if after_rounding(middle, *shape) < mean else (low, middle)
+    return high
+
+
+def _rounded_exponential(mean: float) -> float:
+    """The mean of its rounded values, none of which is under 1."""
+    return 1 + exp(-1.5 / mean) / -expm1(-1 / mean)
+
+
+def _rounded_lognormal(mean: float, sigma: float) -> float:
+    """The mean of its rounded values: the sum of the chances to reach each whole unit, and the far tail."""
+    logs, far = NormalDist(log(mean) - sigma**2 / 2, sigma), 4 * _LONG_ENOUGH
+    beyond = mean * (1 - logs.cdf(log(far) - sigma**2)) - far * (1 - logs.cdf(log(far)))
+    return sum(1 - logs.cdf(log(units + 0.5)) for units in range(far)) + beyond
 
 
 def noises(noise: Noise, seed: int) -> tuple[Lognormal, Lognormal]:
@@ -57,7 +90,8 @@ def noises(noise: Noise, seed: int) -> tuple[Lognormal, Lognormal]:
 
 def breakdowns(failures: Failures, *owner: object) -> Iterator[tuple[int, int]]:
     """A unit's open time until each next breakdown, and the time to repair it. Both are exponential."""
+    mtbf, mttr = (_before_rounding(mean, _rounded_exponential) for mean in (failures.mtbf, failures.mttr))
     for number in count():
-        running = -failures.mtbf * log(uniform(*owner, number, "running"))
-        repair = -failures.mttr * log(uniform(*owner, number, "repair"))
+        running = -mtbf * log(uniform(*owner, number, "running"))
+        repair = -mttr * log(uniform(*owner, number, "repair"))
         yield max(1, round(running)), max(1, round(repair))

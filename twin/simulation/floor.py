@@ -10,7 +10,8 @@ from twin.model.events import Event, EventType
 from twin.simulation.control import Controller
 from twin.simulation.phases import DECIDE, FINISH, PROCEED, PhasedTimeout
 from twin.simulation.resources import Resource, SimPyProcess, SimulatedUnit
-from twin.state import JobState, State, UnitState, Visit, apply
+from twin.simulation.view import FloorView
+from twin.state import JobState, State, Visit, apply
 from twin.state.downtime import expected_calendar
 
 
@@ -25,7 +26,10 @@ class ShopFloor:
         self.env = Environment(now)
         self.state = state
         self.events: list[Event] = []
-        self.units = {unit: SimulatedUnit(self.env, state, unit, seed) for unit in state.all_units()}
+        self._view = FloorView()
+        self.units = {
+            unit: SimulatedUnit(self.env, state, unit, seed, self._view) for unit in state.all_units()
+        }
         self.after_decision: Callable[[], None] = lambda: None
         self._rule = state.shop.setup_rule
         self._jobs: defaultdict[JobState, Resource] = defaultdict(lambda: Resource(self.env))
@@ -33,14 +37,18 @@ class ShopFloor:
         self._decisions: set[int] = set()
         self._decided = Signal(self.env)
         self._controller = controller
-        controller.take_charge(self)
+        controller.take_charge(self._view)
         for unit in self.units.values():
             if unit.state.busy:
                 self._resume(unit, unit.state.busy)
             self.env.process(self._serve(unit))
 
     def disturb(self, event: Event) -> None:
+        before = self._processing_under_way() if event.type == "job_changed" else {}
         self._emit(event)
+        for unit, processing in self._processing_under_way().items() if before else ():
+            if processing != before[unit]:
+                unit.add_processing(processing - before[unit])
         self._triggers.append(event.type)
         self.wake_at(event.at)
 
@@ -50,27 +58,31 @@ class ShopFloor:
             self._decisions.add(time)
             PhasedTimeout(self.env, time - int(self.env.now), DECIDE).callbacks.append(self._on_wake)
 
-    def has_come(self, time: int, now: int) -> bool:
-        if time > now:
-            self.wake_at(time)
-        return time <= now
+    def _processing_under_way(self) -> dict[SimulatedUnit, int]:
+        """The true processing time of each unit's task, by what its job now asks for."""
+        times = {}
+        for unit in self.units.values():
+            if visit := unit.state.busy:
+                job = self.state.jobs[visit.job]
+                nominal = (
+                    job.work_under_way(visit)[1] if visit.counted else job.duration(visit.step, visit.station)
+                )
+                times[unit] = unit.processing_noise.duration(*visit.id, nominal)
+        return times
 
-    def can_begin(self, unit: UnitState, now: int) -> bool:
-        simulated = self.units[unit]
-        return simulated.task is None and self._is_open(simulated, now)
+    def _set_alarms(self) -> None:
+        alarms = self._view.alarms
+        while alarms:
+            self.wake_at(alarms.pop())
 
-    def is_free(self, job: JobState) -> bool:
-        return self._jobs[job].holder is None
+    def _take(self, job: JobState, unit: SimulatedUnit) -> Signal | None:
+        """None if the unit holds the job now; otherwise what tells it so."""
+        self._view.held.add(job)
+        return self._jobs[job].request(unit)
 
     def _emit(self, event: Event) -> None:
         self.events.append(event)
         apply(self.state, event)
-
-    def _is_open(self, unit: SimulatedUnit, now: int) -> bool:
-        if not unit.calendar.always_open and (opens := unit.calendar.next_open(now)) > now:
-            self.wake_at(opens)
-            return False
-        return not unit.faults
 
     def _on_wake(self, _: Signal) -> None:
         now = int(self.env.now)
@@ -83,6 +95,8 @@ class ShopFloor:
             self._triggers = []
         for unit, job, step in self._controller.assignments(now):
             self._begin(self.units[unit], job, step, now)
+        if self._view.alarms:
+            self._set_alarms()
         if self._decided.callbacks:
             self._decided.succeed()
             self._decided = Signal(self.env)
@@ -90,10 +104,11 @@ class ShopFloor:
 
     def _begin(self, unit: SimulatedUnit, job: JobState, step: str, now: int) -> None:
         name, station = job.spec.id, unit.state.station
-        setup = unit.setup_noise.duration(name, step, self.state.setup_for(unit.state, job, step))
-        sets_up = self._rule.lead(setup) > 0
+        nominal_setup = self.state.setup_for(unit.state, job, step)
+        setup = unit.setup_noise.duration(name, step, nominal_setup)
+        sets_up = self._rule.lead(nominal_setup) > 0
         if not sets_up or self._rule.needs_job:
-            self._jobs[job].request(unit)
+            self._take(job, unit)
         self._report_work("setup_started" if sets_up else "operation_started", now, unit, job, step)
         duration = unit.processing_noise.duration(name, step, job.duration(step, station))
         unit.assign((job, setup, setup if sets_up else None, duration))
@@ -103,7 +118,7 @@ class ShopFloor:
         job, now = self.state.jobs[visit.job], int(self.env.now)
         worked = expected_calendar(unit.state, now).open_between
         if job.busy is visit:
-            self._jobs[job].request(unit)
+            self._take(job, unit)
         nominal = job.duration(visit.step, visit.station)
         if visit.start is not None:
             since, work = job.work_under_way(visit)
@@ -125,10 +140,9 @@ class ShopFloor:
             assert task
             assert visit
             job, setup, setup_left, duration = task
-            the_job = self._jobs[job]
             if setup_left is not None:
                 now = yield from unit.work(setup_left, PROCEED)
-                while wait := self._hindrance(unit, job, visit.step, now) or the_job.request(unit):
+                while wait := self._hindrance(unit, job, visit.step, now) or self._take(job, unit):
                     yield wait
                     now = int(self.env.now)
                 self._report_work("operation_started", now, unit, job, visit.step, setup)
@@ -136,9 +150,12 @@ class ShopFloor:
             self._report_work("operation_finished", now, unit, job, visit.step)
             if self._rule.trails:
                 now = yield from unit.work(setup, FINISH)
-            unit.task = None
-            the_job.release()
-            self.has_come(job.free_at, now)
+            unit.release()
+            (the_job := self._jobs[job]).release()
+            if the_job.holder is None:
+                self._view.held.discard(job)
+            if job.free_at > now:
+                self.wake_at(job.free_at)
             self._after_finish(visit, now)
 
     def _report_work(
@@ -155,8 +172,9 @@ class ShopFloor:
 
     def _hindrance(self, unit: SimulatedUnit, job: JobState, step: str, now: int) -> Signal | None:
         """What a unit that is set up must wait for before it asks again."""
-        if self._is_open(unit, now) and self._controller.may_process(job, step, now):
+        if self._view.can_work(unit.state, now) and self._controller.may_process(job, step, now):
             return None
+        self._set_alarms()
         return self._decided
 
     def _after_finish(self, visit: Visit, now: int) -> None:

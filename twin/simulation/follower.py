@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 
 from twin.model.plans import Operation, OperationId, Plan
-from twin.simulation.control import Assignment, FloorView
+from twin.simulation.control import Assignment
+from twin.simulation.view import FloorView
 from twin.state import JobState, State, UnitState, Visit
 from twin.state.flow import Binding, bindings
 from twin.state.readiness import available_at, awaited_jobs

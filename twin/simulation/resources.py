@@ -11,7 +11,8 @@ from simpy.events import EventPriority
 
 from twin.scenario import Noise
 from twin.simulation.draws import noises
-from twin.simulation.phases import PROCEED, PhasedTimeout
+from twin.simulation.phases import FINISH, PROCEED, PhasedTimeout
+from twin.simulation.view import FloorView
 from twin.state import JobState, State, UnitState
 
 SimPyProcess = Generator[Event, None, None]
@@ -47,8 +48,10 @@ class Resource:
 class SimulatedUnit:
     """One unit of a station, held by one job at a time. A fault pre-empts the work until its repair."""
 
-    def __init__(self, env: Environment, state: State, unit: UnitState, seed: int | None) -> None:
-        self._env = env
+    def __init__(
+        self, env: Environment, state: State, unit: UnitState, seed: int | None, view: FloorView
+    ) -> None:
+        self._env, self._view = env, view
         self.state = unit
         self.calendar = unit.calendar
         self.number = unit.number if len(state.units[unit.station]) > 1 else None
@@ -57,6 +60,7 @@ class SimulatedUnit:
         self.faults: set[object] = set()
         self._repaired = Event(env)
         self.task: Work | None = None
+        self._added = 0
         self._worker: Process | None = None
         self._called: Event | None = None
 
@@ -66,10 +70,15 @@ class SimulatedUnit:
         return self._called
 
     def assign(self, task: Work) -> None:
-        self.task = task
+        self.task, self._added = task, 0
+        self._view.occupied.add(self.state)
         if self._called:
             self._called.succeed()
             self._called = None
+
+    def release(self) -> None:
+        self.task = None
+        self._view.occupied.remove(self.state)
 
     def work(self, amount: int, ends_in: EventPriority) -> Generator[Event, None, int]:
         """Gives the time at which the work is done."""
@@ -77,6 +86,8 @@ class SimulatedUnit:
         while True:
             while self.faults:
                 yield self._repaired
+            if self._added and ends_in == FINISH:
+                amount, self._added = max(0, amount + self._added), 0
             began = int(env.now)
             end = began + amount if calendar.always_open else calendar.advance(began, amount)
             self._worker = env.active_process
@@ -88,8 +99,17 @@ class SimulatedUnit:
                 self._worker = None
                 return end
 
+    def add_processing(self, amount: int) -> None:
+        """Lengthen the processing of its task, or shorten it by a negative amount."""
+        self._added += amount
+        self._interrupt()
+
     def break_down(self, fault: object) -> None:
         self.faults.add(fault)
+        self._view.down.add(self.state)
+        self._interrupt()
+
+    def _interrupt(self) -> None:
         if self._worker:
             self._worker.interrupt()
             self._worker = None
@@ -100,6 +120,7 @@ class SimulatedUnit:
         self.faults = set() if fault is None else self.faults - {fault}
         if self.faults or not was_down:
             return False
+        self._view.down.remove(self.state)
         self._repaired.succeed()
         self._repaired = Event(self._env)
         return True

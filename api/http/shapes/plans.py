@@ -129,4 +129,5 @@ class RunSummary(Figures):
 
 class Run(RunSummary):
     actuals: list[Operation]
+    missed_pins: list[MissedPin] = []
     violations: list[Violation]

@@ -6,6 +6,7 @@ from twin import InputError, PolicySettings, replay
 from twin.model.events import job_added
 from twin.model.plans import completions
 from twin.policies import POLICIES
+from twin.policies.rules import RULES
 from twin.runs import simulate
 from twin.scenario import Job
 from twin.state.flow import PATIENCE
@@ -85,6 +86,40 @@ def test_every_policy_keeps_a_pin(policy):
     pins = [{"job": "J1", "station": "M", "start": 40, "unit": 2}]
     (actual,) = replay(one_station([{}], station={"units": 2}, pins=pins), policy).actuals
     assert (actual.start, actual.unit) == (40, 2)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize(
+    ("start", "station", "starts"),
+    [
+        (40, {}, {"J1": 40, "J2": 140}),
+        (100, {}, {"J1": 100, "J2": 0}),
+        (0, {}, {"J1": 0, "J2": 100}),
+        (40, {"units": 2}, {"J1": 40, "J2": 0}),
+    ],
+)
+def test_work_that_would_be_in_the_way_of_a_pin_waits(policy, start, station, starts):
+    pins = [{"job": "J1", "station": "M", "start": start}]
+    run = replay(one_station([{}, {"due": 100}], station=station, pins=pins), policy)
+    assert ({each.job: each.start for each in run.actuals}, run.missed_pins) == (starts, [])
+
+
+@pytest.mark.parametrize("policy", RULES)
+def test_a_rule_keeps_the_job_and_the_setup_time_free_for_a_pin(policy):
+    """J1 would be at A until 50. J2 would leave B at 30, and the changeover takes 15."""
+    products = [{"id": "P", "times": {"A": 50, "B": 10}}, {"id": "Q", "times": {"B": 30}}]
+    pins = [{"job": "J1", "station": "B", "start": 40}]
+    stations = ["A", {"id": "B", "default_setup": 15}]
+    run = replay(routed(None, [{}, {"product": "Q"}], stations, products=products, pins=pins), policy)
+    assert sorted(each.start for each in run.actuals) == [40, 50, 65]
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_a_pin_that_the_floor_misses_is_reported(policy):
+    pins = [{"job": "J1", "station": "M", "start": 40}]
+    events = [{"type": "breakdown", "at": 30, "station": "M", "duration": 25}]
+    run = replay(one_station([{}], pins=pins, events=events), policy)
+    assert (run.actuals[0].start, run.dump()["missed_pins"]) == (55, [{"job": "J1", "station": "M"}])
 
 
 @pytest.mark.parametrize("policy", POLICIES)

@@ -1,11 +1,14 @@
 import random
+from itertools import islice
 from statistics import fmean, stdev
 
 import pytest
 
+from tests.twin.routings import routed
 from tests.twin.shops import one_station
 from twin import dump_scenario, load_scenario, parse_scenario, replay
-from twin.simulation.draws import Lognormal
+from twin.scenario.entries import Failures
+from twin.simulation.draws import Lognormal, breakdowns
 
 
 @pytest.mark.parametrize("cv", [0, 0.5])
@@ -55,3 +58,28 @@ def test_two_policies_meet_the_same_day_and_two_seeds_do_not():
 
     assert day("edd", 1) == day("spt", 1)
     assert all(one != other for one, other in zip(day("edd", 1), day("edd", 2), strict=True))
+
+
+@pytest.mark.parametrize("cv", [0.2, 0.5, 2])
+@pytest.mark.parametrize("mean", [1, 2, 5, 30])
+def test_short_durations_average_their_mean_in_whole_units(mean, cv):
+    draws = [Lognormal(cv, 1).duration(str(job), "M", mean) for job in range(20_000)]
+    assert fmean(draws) == pytest.approx(mean, rel=4 * cv / 20_000**0.5 + 0.002)
+    assert len(set(draws)) > 1
+
+
+@pytest.mark.parametrize("mean", [1, 1.5, 3])
+def test_short_repairs_average_their_mean_too(mean):
+    drawn = islice(breakdowns(Failures(mtbf=100, mttr=mean), 1), 20_000)
+    assert fmean(repair for _, repair in drawn) == pytest.approx(mean, rel=0.02)
+
+
+@pytest.mark.parametrize("rule", ["attached", "anticipatory"])
+@pytest.mark.parametrize("policy", ["edd", "hold"])
+def test_work_and_setups_that_draw_no_time_break_no_rule(rule, policy):
+    products = [{"id": name, "times": {"A": 1, "B": 2}} for name in "PQ"]
+    jobs = [{"product": "PQ"[number % 2], "due": number} for number in range(30)]
+    stations, noise = [{"id": at, "default_setup": 1} for at in "AB"], {"processing_cv": 1, "setup_cv": 1}
+    run = replay(routed(None, jobs, stations, products=products, noise=noise, setup_rule=rule), policy)
+    assert any(each.start == each.end for each in run.actuals)
+    assert (run.violations, run.state.deviations) == ([], [])
