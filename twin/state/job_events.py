@@ -76,6 +76,9 @@ def change(state: State, job: JobState, event: Event) -> None:
     if "release" in changes and not job.visits:
         job.release = max(spec.release, min(job.release, event.at))
     if routing and "steps" in changes:
+        for step, visit in job.visits.items():
+            # Work that was known only by its station may now have a name. A step that is named is that step.
+            visit.is_dropped = step not in routing.steps and step != visit.station
         job.reroute(routing)
         visits.recount(state, job)
 

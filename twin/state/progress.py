@@ -154,7 +154,8 @@ def _has_room(state: State, job: JobState, step: str, event: Event) -> bool:
 
 def _is_stale(state: State, job: JobState, step: str, event: Event) -> bool:
     """Whether it is of a step that the job has left behind, and would push other work aside."""
-    for unit in () if job.busy else state.units[event.station]:
+    needs_job = event.type != "setup_started" or state.shop.setup_rule.needs_job
+    for unit in () if job.busy and needs_job else state.units[event.station]:
         if not unit.busy:
             return False
     return step not in job.extra_steps and is_overtaken(job, step)

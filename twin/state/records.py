@@ -87,6 +87,7 @@ class Visit:
         believed_until: After an inferred end, the latest time at which a reported one is plausible.
         heard_late: The types of its reports that came after it was over.
         restarted_at: When it was reported as begun again, without that being taken for rework.
+        is_dropped: Its step was taken off the job, so no other step may count it as its own.
         turn: Its place among the operations that took no time at its instant.
     """
 
@@ -110,6 +111,7 @@ class Visit:
     believed_until: int = 0
     heard_late: tuple[str, ...] = ()
     restarted_at: int | None = None
+    is_dropped: bool = False
     turn: int = 0
 
     @property
@@ -313,9 +315,8 @@ class JobState:
             if step not in routing.listed.steps:
                 routing = routing.with_step(step, *extra)
         self.routing = routing
-        lost = [
-            visit for step, visit in self.visits.items() if step not in routing.steps and not visit.part_of
-        ]
+        lost = [visit for visit in self.visits.values() if visit.step not in routing.steps]
+        lost = [visit for visit in lost if not (visit.part_of or visit.is_dropped)]
         for visit in sorted(lost, key=lambda visit: visit.setup_start):
             if heir := self._heir(visit.station, self.visits):
                 self.visits[heir], visit.step = self.visits.pop(visit.step), heir
@@ -325,7 +326,7 @@ class JobState:
                 self.pins[heir] = pin
 
     def _heir(self, station: str, taken: Collection[str]) -> str | None:
-        return next((step for step in self.routing.at.get(station, ()) if step not in taken), None)
+        return next((step for step in self.listed_routing.at.get(station, ()) if step not in taken), None)
 
 
 class State:

@@ -54,7 +54,7 @@ def set_end(state: State, job: JobState, visit: Visit, end: int) -> None:
     """Give a visit its end, or another one, and all that follows from that."""
     unit, visit.end = state.unit_of(visit), end
     unit.free_at, job.free_at = max(unit.free_at, end), max(job.free_at, end + visit.wait)
-    if visit.start == end:
+    if visit.start == end == state.floor_time:
         visit.turn = state.next_turn(end)
     if unit.outages or not unit.calendar.always_open:
         # A closed span that the work began or ended in did not stop it.

@@ -98,3 +98,9 @@ def test_a_cancelled_job_leaves_its_paused_step_undone():
     state = told("S 0 J1 A, P 20 J1 A", Event("job_cancelled", 30, "J1"))
     assert spans(state) == [("J1", "A/1", 0, 20)]
     assert "J1" not in state.open_jobs
+
+
+def test_finished_work_does_not_count_for_a_new_step_at_its_station():
+    cut, polish = ({"id": name, "times": {"A": 5}} for name in ("cut", "polish"))
+    state = told("S 0 J1 A, F 60 J1 A", changed(70, steps=[cut]), changed(80, steps=[polish]))
+    assert planned(state, 80) == [("cut", 60), ("polish", 5)]
