@@ -13,7 +13,8 @@ from tests.releases.shops import SHOPS
 RULES = ("fifo", "edd", "spt", "shortest-setup", "atcs")
 PUBLISHED = ("movdo-published", "nsga2", "moaco", "mocs")
 SETUP_RULES = ("attached", "anticipatory", "cumulative")
-QUICK = {"effort": 0.1}
+# The release's default price on changes was none.
+QUICK = {"effort": 0.1, "change_price": 0}
 VARIANTS = [
     {"type": "rush_order", "product": "C", "quantity": 2, "at": 30},
     {"type": "station_down", "station": "M1", "duration": 45, "at": 20},

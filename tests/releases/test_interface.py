@@ -10,6 +10,10 @@ SEEN_BY_CLIENT = read_recording("client")
 # The release gave a quote two dates. With none asked for, `due` is now the promise.
 _QUOTE = SEEN_BY_CLIENT["questions"][4]
 _QUOTE["due"] = _QUOTE["promise"]
+# Unless it is stated, the price on changes is now a small one that fits the shop.
+for _each in RECORDED["exports"]["twin.PolicySettings"]["parameters"]:
+    if _each["name"] == "change_price":
+        _each["default"] = "None"
 
 
 @pytest.mark.parametrize("part", SEEN_BY_CLIENT)

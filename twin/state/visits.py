@@ -8,11 +8,13 @@ from twin.state.records import ExtraStep, JobState, Remainder, State, UnitState,
 
 def begin(state: State, job: JobState, step: str, unit: UnitState, at: int, holds_job: bool) -> Visit:
     """Take a free unit for a step, and with `holds_job` the free job too."""
-    station, setup = unit.station, state.setup_for(unit, job, step)
-    if station in state.shop.leading_kind and not job.has_visited(station):
+    shop, station = state.shop, unit.station
+    set_up_for = job.setup_state(step, station)
+    setup = shop.setup_rule.setup(shop.setups[station], unit.history, set_up_for)
+    if station in shop.leading_kind and not job.has_visited(station):
         count_passing(state, job, station)
     visit = unit.busy = job.visits[step] = _new_visit(job, step, unit, at, setup)
-    unit.history = state.shop.setup_rule.history_after(unit.history, job.setup_state(step, station))
+    unit.history = shop.setup_rule.history_after(unit.history, set_up_for)
     if holds_job:
         job.busy = visit
     if job.cancelled_at is not None or job.extra_steps or visit.job not in state.open_jobs:
@@ -53,7 +55,10 @@ def finish(state: State, job: JobState, visit: Visit, end: int) -> None:
 def set_end(state: State, job: JobState, visit: Visit, end: int) -> None:
     """Give a visit its end, or another one, and all that follows from that."""
     unit, visit.end = state.unit_of(visit), end
-    unit.free_at, job.free_at = max(unit.free_at, end), max(job.free_at, end + visit.wait)
+    if end > unit.free_at:
+        unit.free_at = end
+    if end + visit.wait > job.free_at:
+        job.free_at = end + visit.wait
     if visit.start == end == state.floor_time:
         visit.turn = state.next_turn(end)
     if unit.outages or not unit.calendar.always_open:
