@@ -44,7 +44,7 @@ SHOP = {
     "jobs": [],
     "noise": {"processing_cv": 0.25, "setup_cv": 0.25},
 }
-MEAN_GAP = 56
+MEAN_GAP = 54
 # An order that is not quoted is due this many times its processing after it arrives.
 ALLOWANCES = 1.5, 5
 # So many orders fill the shop and its history before the first question.
@@ -106,9 +106,9 @@ class TrueShop:
             is_asking = number >= WARM_UP and quotes < options.quotes
             if is_asking and number % options.risk_every == 0:
                 self._ask_risk()
-            if is_asking and is_quoted:
-                self._floor.disturb(self._quoted(order))
-                quotes += 1
+            if is_quoted:
+                self._floor.disturb(self._quoted(order) if is_asking else self._booked_unscored(order))
+                quotes += is_asking
             else:
                 self._floor.disturb(self._dated(order, allowance))
             self._floor.wake_at(self._now)
@@ -141,6 +141,11 @@ class TrueShop:
             self._promises[name].append(Promise(answer.job, self._now, answer.promise))
         return parse_events([answers[0].booking], None)[0]
 
+    def _booked_unscored(self, order: dict[str, Any]) -> Event:
+        """Before and after the questions, one replication gives the floor the same booking to plan for."""
+        answer = twin.quote(self._snapshot(), order, 0.5, arrivals="none", date_only=True, **self._study(1))
+        return parse_events([answer.booking], None)[0]
+
     def _ask_risk(self) -> None:
         """Jobs that are overdue already are left out: nothing about them is open."""
         snapshot, study = self._snapshot(), self._study(self._options.risk_replications)
@@ -149,6 +154,8 @@ class TrueShop:
             self._stated[name] += [(job.job, job.on_time or 0) for job in jobs if (job.due or 0) > self._now]
 
     def _snapshot(self) -> Snapshot:
+        if not self._policy.versions:
+            return Snapshot.at(self._state, self._now)
         in_force = self._policy.versions[-1]
         return replace(Snapshot.at(self._state, self._now, in_force.plan), version=in_force.version)
 

@@ -34,6 +34,28 @@ def test_the_time_per_piece_is_not_rounded(factor, lot):
         assert makespan(scenario, processing(factor)) == lot
 
 
+@pytest.mark.parametrize(
+    ("change", "quantity", "said"),
+    [
+        (processing("-20%"), 1, "processing × 0.8 comes to × 1;"),
+        (processing("+10%"), 1, "processing × 1.1 comes to × 1.5;"),
+        (processing("-20%"), 500, None),
+        ({"type": "setups", "factor": 0.7}, 1, "setups × 0.7 comes to × 0.5;"),
+        ({"type": "setups", "factor": 0.5}, 1, None),
+    ],
+)
+def test_a_change_that_whole_units_distort_is_said_to_be(change, quantity, said):
+    scenario = routed([{"id": "cut", "times": {"A": 2}, "setup": 2}], [{"quantity": quantity}])
+    answer = what_if(scenario, [{"changes": [change]}], ["fifo"]).dump()["variants"][1]
+    assert said in answer["sentence"] if said else answer["notes"] == []
+
+
+def test_steps_that_a_scripted_change_brings_are_scaled_too():
+    change = {"type": "job_changed", "at": 10, "job": "J1", "steps": [{"id": "fix", "times": {"A": 40}}]}
+    scenario = routed(COATED, [{"release": 20, "known_at": 0}], events=[change])
+    assert [makespan(scenario, processing(factor)) for factor in (1, 0.5)] == [60, 40]
+
+
 def test_processing_scales_time_per_lot_and_own_steps_but_no_wait():
     """J1 takes 60 + 40 × 0.5 and rests 7. J2, known later, takes 10 + 20, and J3 takes 30."""
     steps = [{"id": "test", "times": {"A": 0.5}, "fixed": 60, "wait": 7}]

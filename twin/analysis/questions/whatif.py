@@ -101,4 +101,5 @@ def _result(
         len(row.snapshot.counted_jobs()),
         **figures,
         stations=stations,
+        notes=row.notes,
     )

@@ -52,6 +52,7 @@ class VariantResult:
     flow_time: Estimate
     work_in_progress: Estimate
     stations: Mapping[str, Mapping[str, Estimate]]
+    notes: tuple[str, ...] = ()
 
     @property
     def bottleneck(self) -> str:
@@ -76,7 +77,7 @@ class Comparison:
         )
         if more := variant.jobs - other.jobs:
             subject += f", with {abs(more):,} {'more' if more > 0 else 'fewer'} job{'s' * (abs(more) > 1)}"
-        return f"{subject}, {'; '.join(_findings(variant, scenario))}."
+        return " ".join([f"{subject}, {'; '.join(_findings(variant, scenario))}.", *variant.notes])
 
     def dump(self) -> dict[str, Any]:
         variants = list(map(self._dump_variant, self.variants))
@@ -94,6 +95,7 @@ class Comparison:
                 {"station": station, **{name: share.dump() for name, share in shares.items()}}
                 for station, shares in variant.stations.items()
             ],
+            "notes": list(variant.notes),
             "bottleneck": variant.bottleneck,
             "sentence": self.sentence(variant),
         }

@@ -106,9 +106,7 @@ class Snapshot:
         state = self.state()
         for job in state.jobs.values():
             job.spec = change(job.spec)
-        script = (
-            event._replace(added=change(event.added)) if event.added else event for event in self.script
-        )
+        script = (_with_changed_job(event, change) for event in self.script)
         return replace(self, snapshot=dump_state(state), script=tuple(script))
 
     def known_state(self) -> State:
@@ -147,6 +145,16 @@ class Snapshot:
     @property
     def is_deterministic(self) -> bool:
         return self.scenario.is_deterministic
+
+
+def _with_changed_job(event: Event, change: Callable[[Job], Job]) -> Event:
+    """An event that brings a job, or new steps for one, with that change made to them."""
+    if event.added:
+        return event._replace(added=change(event.added))
+    if event.changes and "steps" in event.changes:
+        job = Job.load({"id": event.job, "product": event.job, "steps": event.changes["steps"]})
+        return event._replace(changes={**event.changes, "steps": change(job).dump()["steps"]})
+    return event
 
 
 def resting_jobs(state: State, now: int) -> list[JobState]:

@@ -13,8 +13,10 @@ from twin.analysis.variants.forms import (
     ExtraUnit,
     FlowRule,
     RushOrder,
+    Speed,
     Variant,
 )
+from twin.analysis.variants.scaling import rounding_note
 from twin.errors import Fault, InputError, raise_any
 from twin.policies import check_policy
 from twin.scenario.explain import read
@@ -39,6 +41,7 @@ class ComparisonRow(NamedTuple):
     sweep: SweepPoint | None
     against: int | None
     snapshot: Snapshot
+    notes: tuple[str, ...] = ()
 
     @property
     def needs_new_plan(self) -> bool:
@@ -74,27 +77,33 @@ def comparison_rows(
     taken = {BASELINE}
     for place, variant, sweep in points:
         try:
-            own = _snapshot_of(variant, snapshot, seed, place)
+            own, notes = _snapshot_of(variant, snapshot, seed, place)
         except InputError as error:
             faults += error.faults
             continue
         name = _unused(variant.title, taken)
         for policy in [variant.policy] if variant.policy else policies:
             against = policies.index(policy) if policy in policies else 0
-            rows.append(ComparisonRow(name, policy, variant.changes, sweep, against, own))
+            rows.append(ComparisonRow(name, policy, variant.changes, sweep, against, own, notes))
     raise_any(dict.fromkeys(faults))
     return rows
 
 
-def _snapshot_of(variant: Variant, snapshot: Snapshot, seed: int, place: str) -> Snapshot:
+def _snapshot_of(
+    variant: Variant, snapshot: Snapshot, seed: int, place: str
+) -> tuple[Snapshot, tuple[str, ...]]:
+    """With the variant's changes, and notes on any that could not be made exactly."""
     if variant.policy:
         check_policy(variant.policy, f"{place}.policy")
+    notes = []
     # Units are added first, so that overtime is theirs too.
     for index, change in sorted(
         enumerate(variant.changes), key=lambda each: not isinstance(each[1], ExtraUnit)
     ):
-        snapshot = changed(snapshot, change, seed, f"{place}.changes[{index}]")
-    return snapshot
+        before, snapshot = snapshot, changed(snapshot, change, seed, f"{place}.changes[{index}]")
+        if isinstance(change, Speed) and (note := rounding_note(before, snapshot, change)):
+            notes.append(note)
+    return snapshot, tuple(notes)
 
 
 def _unused(title: str, taken: set[str]) -> str:

@@ -10,11 +10,14 @@ from pydantic import TypeAdapter
 
 from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.variants.forms import Speed
+from twin.model.shop import Shop
 from twin.scenario import Job, dump_scenario, parse_scenario
 from twin.scenario.explain import read
 from twin.scenario.products import Step
 
 _STEP = TypeAdapter(Step)
+# Rounding may take or add this share of a change without a word.
+_DISTORTION = 0.1
 
 
 def scaled_times(snapshot: Snapshot, change: Speed) -> Snapshot:
@@ -64,3 +67,40 @@ def _exact(time: float, factor: float) -> float:
 def _whole(setup: int, factor: float) -> int:
     """Rounding alone never makes a setup vanish."""
     return max(1, round(setup * factor)) if setup and factor else 0
+
+
+def rounding_note(snapshot: Snapshot, scaled: Snapshot, change: Speed) -> str:
+    """Words for a change that rounding to the time unit distorts, or else nothing."""
+    total = _processing if change.type == "processing" else _setups
+    before, after = (total(each, change.station) for each in (snapshot, scaled))
+    if not before or abs(after / before - change.factor) <= _DISTORTION * abs(1 - change.factor):
+        return ""
+    unit = snapshot.scenario.time_unit
+    return (
+        f"In whole {unit}, {change} comes to × {after / before:.3g}; a finer time unit would show it better."
+    )
+
+
+def _processing(snapshot: Snapshot, station: str | None) -> int:
+    routings = Shop(snapshot.scenario).routings
+    return sum(
+        mode.duration(job.quantity)
+        for job in snapshot.jobs()
+        for step in routings.of(job).steps.values()
+        for at, mode in step.modes.items()
+        if station in (None, at)
+    )
+
+
+def _setups(snapshot: Snapshot, station: str | None) -> int:
+    """Those of the tables, the defaults, and the jobs' steps."""
+    shop = Shop(snapshot.scenario)
+    stations = [name for name in shop.stations if station in (None, name)]
+    rows = (row for name in stations for row in shop.scenario.setups.get(name, {}).values())
+    steps = (step for job in snapshot.jobs() for step in shop.routings.of(job).steps.values())
+    own = {(at, mode.setup_state) for step in steps for at, mode in step.modes.items() if at in stations}
+    return (
+        sum(shop.stations[name].default_setup for name in stations)
+        + sum(sum(row.values()) for row in rows)
+        + sum(state.own_setup or 0 for _, state in own)
+    )
