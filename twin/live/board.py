@@ -63,12 +63,8 @@ def board_of(
     # A draft may reach past the plan in force, and is drawn on the same hours.
     end += (end - now) // 2
     closed = {unit.id: unit.calendar.closed_between(begin, end) for unit in state.all_units()}
-    outcome, placed = forecast(state, expected or plan, now), {operation.job for operation in planned}
-    ends = {
-        each["job"]: each["completion"]
-        for each in outcome["jobs"]
-        if each["job"] in placed or each["job"] not in state.open_jobs
-    }
+    outcome = forecast(state, expected := expected or plan, now)
+    ends = _completions(state, outcome, expected)
     return {
         "name": state.shop.scenario.name,
         "now": now,
@@ -98,6 +94,12 @@ def board_of(
             for step, pin in job.pins.items()
         ],
     }
+
+
+def _completions(state: State, outcome: Mapping[str, Any], plan: Plan | None) -> dict[str, int]:
+    """Of the closed jobs and the planned ones. The others' finished work says nothing of their end."""
+    unplanned = set(unplanned_jobs(state, plan))
+    return {each["job"]: each["completion"] for each in outcome["jobs"] if each["job"] not in unplanned}
 
 
 def _shop_closed(closed: Mapping[UnitId, list[Span]], drawn: Iterable[Operation], extent: Span) -> list[Span]:

@@ -32,7 +32,7 @@ def forecast(state: State, plan: Plan | None, now: int) -> dict[str, Any]:
 
 
 def brought_up_to_date(state: State, plan: Plan, now: int, is_stale: bool) -> Plan:
-    """The plan, retimed if it `is_stale` or its work is overdue. Jobs that it lacks stay out of it."""
+    """The plan, retimed if it `is_stale` or its work is overdue. It gains no job that has yet to begin."""
     if not (is_stale or any(_is_overdue(state, each, now) for each in unfinished(state, plan))):
         return plan
     try:
@@ -40,8 +40,8 @@ def brought_up_to_date(state: State, plan: Plan, now: int, is_stale: bool) -> Pl
     except InputError:
         # The setup rule `cumulative` cannot be retimed.
         return plan
-    planned = {each.job for each in plan.operations}
-    return replace(retimed, operations=tuple(each for each in retimed.operations if each.job in planned))
+    kept = {each.job for each in plan.operations} | {job.id for job in state.jobs.values() if job.visits}
+    return replace(retimed, operations=tuple(each for each in retimed.operations if each.job in kept))
 
 
 def _is_overdue(state: State, planned: Operation, now: int) -> bool:

@@ -124,3 +124,18 @@ def test_why_late_shows_a_pause_as_a_wait_behind_the_job_that_came_between():
     [job] = explanation.jobs
     assert (job.parts["work"], [tuple(wait) for wait in job.waits]) == (90, [("A", "J2", "busy", 60)])
     assert "Its work was paused at A." in explanation.sentence(job)
+
+
+def test_rework_on_a_job_that_the_plan_has_left_behind_is_forecast():
+    shop = after("S 0 J1 A, F 60 J1 A, S 60 J1 B, F 90 J1 B, S 95 J1 A", 95)
+    others = tuple(each for each in shop.plan.operations if each.job != "J1")
+    in_force = shop.in_force._replace(plan=Plan(0, 0, others, 90))
+    assert outcomes(ShopAt(shop.state, 95, in_force))[0] == (155, True)
+
+
+def test_a_wait_of_twenty_thousand_days_is_shared_out_between_open_and_closed_hours():
+    hours = {"start": "2026-01-05T00:00", "shifts": [{"from": "00:00", "to": "08:00"}]}
+    start = 20_000 * 1440
+    state = after(f"S {start} J1 A, F {start + 60} J1 A, F {start + 90} J1 B", start + 90, **hours).state
+    [job] = explain(state, state.actuals(), "J1").jobs
+    assert (job.parts["waiting"], job.parts["closed"]) == (20_000 * 480, 20_000 * 960)

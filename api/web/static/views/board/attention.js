@@ -26,6 +26,6 @@ const CAUSES = {
 
 export function reasonsToReplan({ attention, replan }, clock) {
   const causes = replan.causes.map((cause) => CAUSES[cause] ?? cause);
-  const due = replan.due && !replan.automatic ? [`A new plan is due: ${some(causes, 3)}.`] : [];
+  const due = replan.due && !replan.automatic ? [`A new plan is due: ${causes.join("; ")}.`] : [];
   return [...due, ...attention.map((each) => WORDS[each.reason](each, clock))];
 }

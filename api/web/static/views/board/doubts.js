@@ -57,11 +57,20 @@ function doubtsCard(source, { doubts, next }) {
     { title: "When", cell: (each) => clock.moment(each.at) },
     { title: "Report", cell: (each) => eventWords(each.report, clock) },
     { title: "How it was read", cell: (each) => each.message },
+    { title: "Taken as", cell: (each) => doubtedWork(each) && spanOf(doubtedWork(each), clock) },
     ...(may("planner") ? [{ title: "", numeric: true, cell: choices }] : []),
   ];
   const amount = next === null ? count(doubts.length, "report") : `Over ${LISTED} reports`;
   const note = `${amount} had to be interpreted. Each reading holds until it is overruled.`;
   return h(".doubts", card("Doubts", { note }, table(columns, doubts, ROWS_SHOWN)));
+}
+
+function doubtedWork({ actuals, at }) {
+  return actuals.findLast((each) => each.start <= at);
+}
+
+function spanOf(actual, clock) {
+  return h("span.tags", clock.span(actual.start, actual.end), markTags(actual));
 }
 
 async function settle(source, doubt, settlement) {
@@ -81,14 +90,13 @@ function openOverruling(source, doubt) {
   const showDetails = () => fill(details, fieldGrid(chosen().fields));
   choice.input.addEventListener("change", showDetails);
   showDetails();
-  const asRead = (each) => ["Taken as", h("span.tags", clock.span(each.start, each.end), markTags(each))];
   openDialog({
     title: "Overrule this reading",
     note: `${doubt.message}.`,
     body: [
       facts([
         ["Report", `${eventWords(doubt.report, clock)}, ${clock.moment(doubt.report.at)}`],
-        ...doubt.actuals.map(asRead),
+        ...doubt.actuals.map((each) => ["Taken as", spanOf(each, clock)]),
       ]),
       choice.element,
       details,
@@ -103,7 +111,7 @@ function accounts(source, doubt) {
   const { kind, job, station, at } = doubt;
   const moment = (value) => momentField("At", source.clock, { value, required: true });
   const account = (label, fields, settlement) => ({ label, fields, settlement });
-  const last = doubt.actuals.findLast((each) => each.start <= at);
+  const last = doubtedWork(doubt);
   const subject = `${job} at ${station}`;
   const ofWork = [
     account(`${subject} was done`, { at: moment(last?.end ?? at) }, (told) => ({ finished: told.at })),
@@ -131,7 +139,8 @@ function accounts(source, doubt) {
 }
 
 function correction({ board, clock }, { kind, at, report }) {
-  const fields = { at: momentField("At", clock, { value: kind === "wrong_stamp" ? at : report.at, required: true }) };
+  const value = kind === "wrong_stamp" ? at : report.at;
+  const fields = { at: momentField("At", clock, { value, required: true }) };
   if (typeof report.job === "string") fields.job = textField("Job", { value: report.job, required: true });
   if (report.station) fields.station = stationField(board, { value: report.station });
   if (report.unit) fields.unit = numberField("Unit", { value: report.unit, min: 1, step: 1 });
