@@ -12,7 +12,7 @@ from db.eventlog.events import events_between
 from db.eventlog.folding import fold_segment, last_key_of, recall
 from db.eventlog.maintenance import up_to_date
 from db.eventlog.sort_keys import FOLD_PARTITION, end_of
-from db.eventlog.stamps import read_clock
+from db.eventlog.stamps import doubted_stamps, read_clock
 from db.queries.shops import ShopRow
 from db.storage.database import Database
 from db.tables import events
@@ -37,6 +37,10 @@ class DoubtedShop:
         return chain(
             reversed(self.state.deviations), past_deviations(self.connection, self.id, self._last_key)
         )
+
+    def doubted_stamps(self) -> Iterator[Deviation]:
+        """Newest first."""
+        return doubted_stamps(self.connection, self.id)
 
     def recall(self, jobs: Collection[str]) -> None:
         """Bring these jobs into the state, however long ago they closed."""

@@ -33,7 +33,8 @@ def settle(database: Database, shop_id: str, doubt_id: str, data: object, most: 
         case = _case(shop, doubt_id)
     placed = events_of(settlement, case, shop.now)
     batch = [{"id": f"{doubt_id}.{number}", **event} for number, (_, event) in enumerate(placed, start=1)]
-    batch.append({"id": doubt_id, "type": "doubt_settled", "at": shop.now})
+    # Dated now, it would hold a clock that one of the voids is to turn back.
+    batch.append({"id": doubt_id, "type": "doubt_settled", "at": 0})
     try:
         receipt = take_events(database, shop_id, batch, most)
     except InputError as error:

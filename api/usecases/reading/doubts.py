@@ -1,6 +1,7 @@
 """A live shop's open doubts. One is settled when the log has an event under its id."""
 
 from collections.abc import Callable, Iterable, Iterator
+from heapq import merge
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -52,8 +53,9 @@ def open_doubts(
 
 def _every_doubt(shop: DoubtedShop) -> Iterator[Deviation]:
     seen = set()
-    for doubt in islice(shop.deviations(), MOST_SEARCHED):
-        if doubt.kind in DOUBTS and (name := next(doubt_ids(doubt))) not in seen:
+    readings = (each for each in islice(shop.deviations(), MOST_SEARCHED) if each.kind in DOUBTS)
+    for doubt in merge(islice(shop.doubted_stamps(), MOST_SEARCHED), readings, key=lambda each: -each.at):
+        if (name := next(doubt_ids(doubt))) not in seen:
             seen.add(name)
             yield doubt
 

@@ -98,6 +98,22 @@ def test_the_log_alone_gives_another_shop_the_same_actuals_and_doubts(server, fl
     )
 
 
+def test_overruling_the_latest_report_turns_the_clock_back(server, floor):
+    shop = floor(FORGOTTEN)
+    settle(server, shop, {"finished": 55})
+    assert server.get(f"{shop}/state")["now"] == 120
+
+
+def test_a_stamp_that_was_set_aside_is_a_doubt_and_can_be_corrected(server, floor):
+    shop = floor("S 0 J1 A", start="2020-01-06T08:00")
+    server.post(f"{shop}/events", [event("operation_finished", "2021-01-06T09:00:30", job="J1", station="A")])
+    assert [(each["kind"], each["report"]["set_aside"]) for each in doubts(server, shop)] == [
+        ("wrong_stamp", True)
+    ]
+    settle(server, shop, {"corrected": {"at": "2020-01-06T09:00"}})
+    assert (work(server, shop), doubts(server, shop)) == (["J1 A 0 60"], [])
+
+
 def test_a_settlement_that_is_not_believed_either_says_so(server, floor):
     answer = settle(server, floor(FORGOTTEN), {"finished": 900})
     assert [(each["kind"], each["at"]) for each in answer["doubts"]] == [("late_report", 900)]

@@ -207,3 +207,30 @@ def test_a_file_that_unpacks_past_the_limit_is_refused():
 )
 def test_what_is_no_workbook_is_named(data, cause):
     assert faults_of(read_scenario, data, "shop.xlsx")[0].startswith(f"shop.xlsx: {cause}")
+
+
+CHANGES = "type,at,job,quantity,due,new_steps,clears\n"
+NEW_STEPS = "job,sequence,step,station,time\nrepair,10,fix,M2,5\nrepair,20,test,M1,1\n"
+
+
+def test_a_job_changed_takes_its_steps_from_the_routing_sheet_and_can_clear_fields():
+    events = CHANGES + "job_changed,5,J1,3,,Repair,\njob_changed,9,j1,,,,due and notes\n"
+    first, second = (each.changes() for each in from_tables(events=events, routings=NEW_STEPS).events)
+    steps = [{"id": "fix", "times": {"M2": 5}}, {"id": "test", "times": {"M1": 1}, "after": ["fix"]}]
+    assert (first, second) == ({"quantity": 3, "steps": steps}, {"due": None, "notes": {}})
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("job_changed,5,J1,,,,", "needs at least one of"),
+        ("job_changed,5,J1,,,repair,", "no row of the routings sheet"),
+        ("job_changed,5,J1,,7,,due", "names due, which this row also gives"),
+        ("job_changed,5,J1,,,,weight", "must be 'due', 'notes'"),
+        ("due_changed,5,J1,,7,,due", "must be empty for an event of type due_changed"),
+    ],
+)
+def test_a_faulty_job_changed_is_refused_at_its_row(row, cause):
+    [fault] = faults_of(from_tables, events=CHANGES + row)
+    assert "row 2" in fault
+    assert cause in fault
