@@ -355,6 +355,7 @@ def test_sort_keys_sort_as_events_do_and_their_stored_form_stays():
     kinds = [kind for kind in RANK if kind != "due_changed"]
     ids = ["a", "B", "a1", "é", "z", "𝔸", "\uffe0", "10", "9"]
     events = [Event(random.choice(kinds), random.choice([0, 255, 256, 10**12]), id=i) for i in ids * 30]
+    events += [each._replace(microseconds=random.choice([1, 256, 86_399_999_999])) for each in events]
     assert sorted(events, key=sort_key_of) == sorted(events, key=lambda event: event.order)
     # Stored sort keys hold these ranks: another order needs a migration.
     released = (

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
+from twin.limits import MAX_TIME
 from twin.live.clock import RECENT, SKEW, ShopClock
 from twin.model.events import PROGRESS, Event
 from twin.model.shop import Shop
@@ -17,6 +18,8 @@ _LEAP, _LEAP_IN_UNITS = timedelta(days=180), 1000
 _HEAD_START, _NEWLY_OPENED = timedelta(hours=20), timedelta(hours=1)
 # An update is seldom news of the time: one that is dated further ahead waits for it.
 _UPDATES_LEAP = timedelta(days=3)
+# A client that is ahead of the wall clock is judged only once in so much of its time, which is quicker.
+_UNJUDGED_LEAD = timedelta(hours=1)
 # A report may come as many times its job's whole work later, however long that is.
 _OVERRUN = 3
 # So many of a batch's next events are asked to bear a stamp out.
@@ -52,8 +55,10 @@ def is_beyond_doubt(clock: ShopClock, believed_until: int, events: Sequence[Even
 
 def believed_until(clock: ShopClock) -> int:
     """A time up to which all stamps are believed, until an event is voided or the mode is changed."""
-    until = clock.now + _leap(clock)
-    until = min(until, clock.calendar.last_time) if clock.calendar else until
+    last = clock.calendar.last_time if clock.calendar else MAX_TIME
+    if clock.is_fed_ahead and clock.mode != "wall":
+        return min(clock.now + clock.units(_UNJUDGED_LEAD), last)
+    until = min(clock.now + _leap(clock), last)
     return until if clock.wall_era is None else max(0, min(until, clock.wall_era))
 
 

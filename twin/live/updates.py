@@ -12,7 +12,7 @@ from twin.state import State
 from twin.state.admission import update_faults
 from twin.state.lot_size import length_faults
 
-# What no event can change of a job.
+# What the events of a preview leave as it is.
 _FIXED = ("product", "kind", "quantity", "weight", "steps", "after", "notes")
 
 
@@ -22,7 +22,7 @@ class JobDifferences(NamedTuple):
     Attributes:
         added: The jobs that are new.
         redated: The open jobs that have another due date.
-        altered: The open jobs that differ in what no event can change.
+        altered: The open jobs that differ in more than their due date.
         unlisted: The open jobs that the list lacks.
         events: They add the new jobs and change the due dates.
     """

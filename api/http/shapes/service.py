@@ -65,7 +65,7 @@ class Shop(BaseModel):
 class UpdatePreview(BaseModel):
     added: list[str]
     redated: list[str] = Field(description="Open jobs with another due date.")
-    altered: list[str] = Field(description="Open jobs that differ in what no event can change.")
+    altered: list[str] = Field(description="Open jobs that differ in more than their due date.")
     unlisted: list[str] = Field(description="Open jobs that the scenario lacks.")
     events: list[dict[str, Any]] = Field(description="To send once the scenario itself is in.")
 

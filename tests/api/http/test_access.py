@@ -100,3 +100,29 @@ def test_it_binds_beyond_loopback_only_with_a_token(tmp_path):
         create_token(database, "erp", "floor")
         # Bound, but never listening.
         bind(database, "0.0.0.0", 0).close()
+
+
+def test_the_floor_may_send_and_void_every_event_but_a_planners_own(url):
+    """As the table of roles in the manual has it."""
+    with open_database(url) as database:
+        app = create_app(Service(database, Limits(), on_loopback=True), workers=0)
+        shop = ask(app, "POST", "/v1/shops", json=SCENARIO).headers["location"]
+        update = ask(app, "PUT", f"{shop}/scenario", json=SCENARIO).json()["event"]
+        secrets = {role: create_token(database, role, role)[1] for role in ("floor", "planner")}
+
+        def status(role, kind, **fields):
+            headers = {"Authorization": f"Bearer {secrets[role]}"}
+            batch = [{"type": kind, "at": 5, **fields}]
+            return ask(app, "POST", f"{shop}/events", json=batch, headers=headers).status_code
+
+        work = {"job": "J1", "station": "M1"}
+        allowed = [
+            status("floor", "operation_progressed", pieces=0, **work),
+            status("floor", "operation_paused", id="slip", **work),
+            status("floor", "voided", event="slip"),
+            status("floor", "job_changed", job="J1", quantity=2),
+            status("floor", "job_cancelled", job="J2"),
+        ]
+        assert allowed == [200] * 5
+        assert [status(role, "voided", event=update) for role in secrets] == [403, 200]
+        assert status("floor", "doubt_settled", id="any") == 403
