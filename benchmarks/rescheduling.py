@@ -21,10 +21,10 @@ FAMILIES: dict[str, Family] = {"30×9": dense_shop, "case 6, arrivals and failur
 # Settings were chosen on shops from this seed on, so that those measured are unseen.
 TUNING_SEED = 100
 STABILITY = {
-    "none": PolicySettings(),
-    "frozen window 100": PolicySettings(frozen_window=100),
-    "frozen window 400": PolicySettings(frozen_window=400),
-    "change price 5": PolicySettings(change_price=5),
+    "none": PolicySettings(change_price=0),
+    "the default price": PolicySettings(),
+    "frozen window 100": PolicySettings(frozen_window=100, change_price=0),
+    "frozen window 400": PolicySettings(frozen_window=400, change_price=0),
     "change price 50": PolicySettings(change_price=50),
 }
 

@@ -52,6 +52,20 @@ def replay(
             metavar="T", help="The time that moving an operation must gain.", rich_help_panel=_PLANNING
         ),
     ] = None,
+    due_margin: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SHARE",
+            help="Aim to finish early by this share of a job's work.",
+            rich_help_panel=_PLANNING,
+        ),
+    ] = None,
+    drift_tolerance: Annotated[
+        float | None,
+        typer.Option(
+            metavar="X", help="Replan when work is this many mean operations off.", rich_help_panel=_PLANNING
+        ),
+    ] = None,
     threads: Annotated[
         int | None, typer.Option(metavar="N", help="Cores for each search.", rich_help_panel=_PLANNING)
     ] = None,
@@ -71,9 +85,16 @@ def replay(
     from twin.validation import valid_plan
 
     check_policy(policy)
-    names = ("effort", "preference", "frozen_window", "change_price", "threads")
-    flags = zip(names, (effort, preference, frozen_window, change_price, threads), strict=True)
-    settings = twin.PolicySettings(**{name: value for name, value in flags if value is not None})  # type: ignore[arg-type]
+    flags = {
+        "effort": effort,
+        "preference": preference,
+        "frozen_window": frozen_window,
+        "change_price": change_price,
+        "due_margin": due_margin,
+        "drift_tolerance": drift_tolerance,
+        "threads": threads,
+    }
+    settings = twin.PolicySettings(**{name: value for name, value in flags.items() if value is not None})  # type: ignore[arg-type]
     options = common.read_options(date_order, decimal, encoding, sheet)
     loaded = twin.load_scenario(scenario, options, jobs)
     common.spare_inputs([html], [scenario, jobs, plan, common.database_file(db)])

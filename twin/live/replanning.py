@@ -83,8 +83,9 @@ def requested_search(shop: ShopAt, **overrides: Any) -> PlanSettings:
     seconds = given.pop("time_limit", shop.settings.time_limit)
     if seconds is None:
         seconds = min(max(operations_left(shop.state) / 1000, _SHORTEST_SEARCH), _LONGEST_SEARCH)
-    search = ReplanPolicy(settings).search(shop.state, shop.plan)
-    return replace(search, time_limit=seconds, threads=_threads(seconds), **given)
+    search = ReplanPolicy(settings).settings_in(shop.state, shop.plan).for_search(0, 0)
+    budget = {"iterations": None, "time_limit": seconds, "threads": _threads(seconds)}
+    return replace(search, **(budget | given))
 
 
 def _threads(seconds: float | None) -> int | None:

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from math import ceil
 
 from twin.limits import MAX_DURATION
 from twin.model.plans import Plan
-from twin.planning import PlanSettings, chosen_plan
+from twin.planning import chosen_plan
 from twin.policies.drift import DriftWatch, mean_operation, work_ahead
 from twin.policies.settings import PolicySettings
 from twin.state import State
@@ -70,45 +69,31 @@ class ReplanPolicy:
         The same arguments give the same plan, unless `seconds` takes the place of the budget of iterations or
         the search is `cancelled`.
         """
-        iterations = self.iterations(state, is_opening=in_force is None) if seconds is None else None
-        search = replace(
-            self.search(state, in_force),
-            iterations=iterations,
-            time_limit=seconds,
-            seed=version,
-            cancelled=cancelled,
-        )
-        return chosen_plan(state, now, in_force, search)
+        iterations = min(2 + REPLAN_ITERATIONS * operations_left(state), MOST_REPLAN_ITERATIONS)
+        settings = self.settings_in(state, in_force)
+        search = settings.for_search(iterations if in_force else _opening_iterations(state), version)
+        if seconds is not None:
+            search = replace(search, iterations=None, time_limit=seconds)
+        return chosen_plan(state, now, in_force, replace(search, cancelled=cancelled))
 
-    def search(self, state: State, in_force: Plan | None) -> PlanSettings:
-        """What a new plan aims at, and what holds it to the one `in_force`. It has no budget yet."""
-        settings = self.settings
-        margin, price = settings.due_margin, settings.change_price
+    def settings_in(self, state: State, in_force: Plan | None) -> PolicySettings:
+        """Its settings, with the margin and the price that suit this shop where they are None."""
+        margin, price = self.settings.due_margin, self.settings.change_price
         if margin is None:
             margin = 0 if state.shop.scenario.is_deterministic else DUE_MARGIN
         if price is None:
             price = round(CHANGE_PRICE * mean_operation(work_ahead(state, in_force))) if in_force else 0
-        return PlanSettings(
-            preference=settings.preference,
-            frozen_window=settings.frozen_window,
-            change_price=min(price, MAX_DURATION),
-            threads=settings.threads,
-            due_margin=margin,
-        )
-
-    def iterations(self, state: State, *, is_opening: bool) -> int:
-        """The budget of one search."""
-        left = operations_left(state)
-        opening = min(OPENING_ITERATIONS * left, MOST_OPENING_ITERATIONS)
-        later = min(2 + REPLAN_ITERATIONS * left, MOST_REPLAN_ITERATIONS)
-        return ceil((opening if is_opening else later) * self.settings.effort)
+        return replace(self.settings, due_margin=margin, change_price=min(price, MAX_DURATION))
 
 
 def opening_plan(state: State, now: int, settings: PolicySettings, previous: Plan | None = None) -> Plan:
     """A plan with the larger budget of a first one, searched from the `previous` plan if there is one."""
-    policy = ReplanPolicy(settings)
-    search = replace(policy.search(state, previous), iterations=policy.iterations(state, is_opening=True))
+    search = ReplanPolicy(settings).settings_in(state, previous).for_search(_opening_iterations(state), 0)
     return chosen_plan(state, now, previous, search)
+
+
+def _opening_iterations(state: State) -> float:
+    return min(OPENING_ITERATIONS * operations_left(state), MOST_OPENING_ITERATIONS)
 
 
 def operations_left(state: State) -> int:

@@ -1,6 +1,7 @@
 """What can be set for a policy that plans."""
 
 from dataclasses import dataclass
+from math import ceil
 
 from twin.errors import InputError
 from twin.planning import PlanSettings
@@ -40,7 +41,13 @@ class PolicySettings:
         for name, most in (("effort", MAX_EFFORT), ("drift_tolerance", MAX_DRIFT_TOLERANCE)):
             if not 0 <= (value := getattr(self, name)) <= most:
                 raise InputError.at(name, f"must be from 0 to {most}, but is {value}")
-        PlanSettings(
+        self.for_search(0, 0)
+
+    def for_search(self, iterations: float, seed: int) -> PlanSettings:
+        """A search of `iterations` times the effort. A price or margin of None counts as 0."""
+        return PlanSettings(
+            iterations=ceil(iterations * self.effort),
+            seed=seed,
             preference=self.preference,
             frozen_window=self.frozen_window,
             change_price=self.change_price or 0,

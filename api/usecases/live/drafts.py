@@ -21,7 +21,7 @@ from twin.planning.planner import Figures
 
 
 def make_draft(database: Database, shop_id: str, asked: Rescheduling, stop: Stop) -> dict[str, Any]:
-    shop = shop_to_plan(database, shop_id, asked.base_version)
+    shop = shop_to_plan(database, shop_id, asked.base_version, asked.at)[0]
     proposal = search(shop, asked, stop, whole_front=True)
     front = [(plan, compare_plans(shop.state, shop.plan, plan)) for plan in proposal.front]
     finished = shop.finished_besides(proposal.best)
@@ -83,7 +83,8 @@ def publish_draft(database: Database, shop_id: str, draft_id: str, asked: Publis
         error.violations = violations
         raise error
 
-    return publish_fitted(database, shop_to_plan(database, shop_id, base_version), fit, "draft")
+    shop, at = shop_to_plan(database, shop_id, base_version, plan.at)
+    return publish_fitted(database, shop, fit, "draft", at)
 
 
 def _consequences(shop: ShopAt, plan: Plan, changes: Changes) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from api.usecases.live.alarms import look_soon
 from api.usecases.reading.plans import dump_version
 from db import Database
 from db.eventlog.disturbances import disturbances_since
-from db.eventlog.states import StoredShopAt, read_live_shop
+from db.eventlog.states import StoredShopAt, read_live_shop, read_locked_shop
 from db.queries.plans import add_live_plan
 from db.queries.shops import ShopRow, change_shop, lock_shop
 from twin.errors import InputError
@@ -31,6 +31,8 @@ Stop = Callable[[], bool] | None
 Fit = Callable[[StoredShopAt], Plan]
 # Seconds after which the search for a plan that is due ends, whatever its effort.
 LONGEST_SEARCH = 60
+# How often a plan is fitted to the shop without holding up its reports.
+_TRIES = 3
 
 
 def within_limits(database: Database, shop_id: str, asked: Rescheduling, limits: Limits) -> Rescheduling:
@@ -49,20 +51,19 @@ def within_limits(database: Database, shop_id: str, asked: Rescheduling, limits:
 
 def reschedule(database: Database, shop_id: str, asked: Rescheduling, stop: Stop) -> dict[str, Any]:
     """Search from where the shop stands, and publish. Events that came meanwhile are worked in."""
-    shop = shop_to_plan(database, shop_id, asked.base_version)
+    shop, at = shop_to_plan(database, shop_id, asked.base_version, asked.at)
     plan = search(shop, asked, stop, whole_front=False).best
 
     def fit(current: StoredShopAt) -> Plan:
         check_version(current.row, asked.base_version)
         return plan if current is shop else retimed(current, plan, current.at if asked.at is None else 0)
 
-    return publish_fitted(database, shop, fit, "request")
+    return publish_fitted(database, shop, fit, "request", at)
 
 
 def review(database: Database, shop_id: str, asked: Reviewing, stop: Stop) -> dict[str, Any]:
     """Do now what a shop with `auto_replan` does by itself. Gives the causes, and any new plan."""
-    shop = shop_to_plan(database, shop_id, None)
-    at = time_of(asked.at, shop.state.shop.clock) or 0
+    shop, at = shop_to_plan(database, shop_id, None, asked.at)
     causes, plan = replan_if_due(database, replace(shop, at=max(shop.at, at)), stop)
     return {"causes": causes, "plan": plan}
 
@@ -85,14 +86,21 @@ def replan_if_due(
             raise ConflictError.at("version", f"version {current.version} was published meanwhile")
         return plan if current is shop else retimed(current, plan, current.at)
 
-    return causes, publish_fitted(database, shop, fit, "disturbance" if disturbances else causes[0])
+    return causes, publish_fitted(database, shop, fit, "disturbance" if disturbances else causes[0], shop.at)
 
 
-def shop_to_plan(database: Database, shop_id: str, base_version: int | None) -> StoredShopAt:
-    """The shop as it is now. Raises ConflictError if its plan is not the `base_version`."""
-    shop = read_live_shop(database, look_up(database, shop_id, "shop")[0].id)
+def shop_to_plan(
+    database: Database, shop_id: str, base_version: int | None, at: int | str | None
+) -> tuple[StoredShopAt, int]:
+    """The shop with all in effect that is dated up to now or to `at`, and `at` as a time or else 0.
+
+    Raises ConflictError if its plan is not the `base_version`.
+    """
+    row, workshop = look_up(database, shop_id, "shop")
+    not_before = time_of(at, workshop.clock) or 0
+    shop = read_live_shop(database, row.id, not_before=not_before)
     check_version(shop.row, base_version)
-    return shop
+    return shop, not_before
 
 
 def check_version(row: ShopRow, base_version: int | None) -> None:
@@ -107,16 +115,28 @@ def search(shop: ShopAt, asked: Rescheduling, stop: Stop, *, whole_front: bool) 
     return propose(shop, at, whole_front=whole_front, cancelled=stop, **settings)
 
 
-def publish_fitted(database: Database, shop: StoredShopAt, fit: Fit, trigger: str) -> dict[str, Any]:
-    """Publish the plan that `fit` gives for `shop`. If that is overtaken, it is asked again."""
-    while True:
-        if published := publish(database, shop, fit(shop), trigger):
-            return published
-        shop = read_live_shop(database, shop.row.id)
+def publish_fitted(
+    database: Database, shop: StoredShopAt, fit: Fit, trigger: str, not_before: int = 0
+) -> dict[str, Any]:
+    """Publish the plan that `fit` gives for `shop`, which was read with `not_before`.
+
+    If an event or a plan comes first, `fit` is asked again for the shop as it then is.
+    """
+    for _ in range(_TRIES):
+        if done := _publish_unless_overtaken(database, shop, fit(shop), trigger):
+            return done
+        shop = read_live_shop(database, shop.row.id, not_before=not_before)
+    # Reports come faster than a plan can be fitted to them, so they have to wait for this one.
+    with database.writing() as connection:
+        shop = read_locked_shop(connection, lock_shop(connection, shop.row.id), not_before)
+        published = publication(shop, fit(shop), trigger)
+        _store(connection, shop.row, published)
+    return _dump(shop, published)
 
 
-def publish(database: Database, shop: StoredShopAt, plan: Plan, trigger: str) -> dict[str, Any] | None:
-    """Make a validated plan the current one. None if an event or a plan has come since `shop` was read."""
+def _publish_unless_overtaken(
+    database: Database, shop: StoredShopAt, plan: Plan, trigger: str
+) -> dict[str, Any] | None:
     published = publication(shop, plan, trigger)
     with database.writing() as connection:
         row = lock_shop(connection, shop.row.id)

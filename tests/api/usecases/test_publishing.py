@@ -3,7 +3,7 @@
 import pytest
 
 from api.usecases.common.errors import ConflictError
-from api.usecases.common.forms import Publishing, Rescheduling
+from api.usecases.common.forms import Publishing, Rescheduling, Reviewing
 from api.usecases.live import rescheduling
 from api.usecases.live.drafts import make_draft, publish_draft
 from api.usecases.live.ingestion import take_events
@@ -73,3 +73,42 @@ def test_a_draft_as_it_is_or_retimed(database, shop, slow_the_floor):
     assert [each.rule for each in refused.value.violations] == ["simulation"]
     with pytest.raises(InvalidPlanError, match="simulated floor"):
         publish_draft(database, shop, draft, Publishing(retime=True))
+
+
+def arrival(number):
+    return [{"type": "job_added", "at": 0, "job": {"id": f"N{number}", "product": "P"}}]
+
+
+def by_request(database, shop):
+    return reschedule(database, shop, QUICK, None)
+
+
+def by_draft(database, shop):
+    return publish_draft(
+        database, shop, make_draft(database, shop, QUICK, None)["draft"], Publishing(retime=True)
+    )
+
+
+def by_review(database, shop):
+    return rescheduling.review(database, shop, Reviewing(), None)["plan"]
+
+
+@pytest.mark.parametrize("way", [by_request, by_draft, by_review])
+@pytest.mark.parametrize("arrivals", [1, rescheduling._TRIES])
+def test_events_that_land_just_before_the_plan_is_stored_are_worked_in(database, monkeypatch, way, arrivals):
+    """With as many arrivals as tries, the last try is made under the shop's lock."""
+    shop, publication, waiting = (
+        open_shop(database, routed(COATED))["id"],
+        rescheduling.publication,
+        [*range(arrivals)],
+    )
+
+    def overtaken(*arguments):
+        if waiting:
+            take_events(database, shop, arrival(waiting.pop()), 1)
+        return publication(*arguments)
+
+    monkeypatch.setattr(rescheduling, "publication", overtaken)
+    plan = way(database, shop)
+    assert {each["job"] for each in plan["operations"]} == {"J1", *(f"N{n}" for n in range(arrivals))}
+    assert plan["version"] == show_shop(database, shop)["version"] == 1

@@ -2,9 +2,10 @@ import pytest
 
 from tests.twin.live.shops import live, report
 from tests.twin.routings import COATED, routed
+from twin import PolicySettings
 from twin.live.attention import ReplanReason, reasons_to_replan
 from twin.live.frozen import frozen_operations
-from twin.live.replanning import replan_due, requested_search
+from twin.live.replanning import next_drift, replan_due, requested_search
 from twin.live.settings import ShopSettings
 from twin.model.events import Event
 
@@ -49,3 +50,18 @@ def test_the_window_freezes_what_begins_within_it_by_fresh_times(window, steps):
     """The first test began 5 late, so the coat is due at 15 and the second test at 80."""
     shop = live(routed(COATED), [report("started", 5, "J1", "A")], 10)
     assert frozen_operations(shop.state, shop.plan, 10, window) == [("J1", step) for step in steps]
+
+
+def test_a_floor_that_stays_silent_is_looked_at_ever_more_rarely():
+    """The plan was made at 0, and its operation is overdue at 14."""
+    shop = live(routed(TEN))
+    assert [next_drift(shop, since) for since in (None, -100, -1000)] == [14, 14, 100]
+
+
+def test_a_shop_is_simulated_with_the_settings_that_it_replans_by():
+    stated = {"effort": 2, "preference": 0.9, "frozen_window": 5, "change_price": 1, "due_margin": 0.1}
+    assert ShopSettings().policy_settings == PolicySettings()
+    assert ShopSettings(**stated, drift_tolerance=1).policy_settings == PolicySettings(
+        **stated, drift_tolerance=1
+    )
+    assert [len(ShopSettings(auto_replan=on).assumptions()) for on in (False, True)] == [1, 0]

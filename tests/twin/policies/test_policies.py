@@ -1,14 +1,19 @@
+import random
+
 import pytest
 
+from tests.twin.properties import for_seeds
 from tests.twin.routings import routed
-from tests.twin.shops import one_station, state_after, tiny
+from tests.twin.shops import one_station, random_shop, state_after, tiny
 from twin import InputError, PolicySettings, replay
 from twin.model.events import job_added
 from twin.model.plans import completions
+from twin.model.shop import Shop
 from twin.policies import POLICIES
 from twin.policies.rules import RULES
 from twin.runs import simulate
 from twin.scenario import Job
+from twin.state import State, apply
 from twin.state.flow import PATIENCE
 
 QUICK = PolicySettings(effort=0.1)
@@ -161,6 +166,26 @@ def test_the_flow_rule_gives_way_to_routings_that_cross_in_a_live_shop(policy):
     state = state_after(scenario, job_added(Job(id="R", product="P", kind="return"), 0))
     run = simulate(state, [], 0, policy)
     assert (len(run.actuals), run.violations) == (4, [])
+
+
+def with_crossing_routes(seed):
+    """Orders and returns with any routes under the flow rule, as only a live shop can come to have."""
+    scenario, chance = random_shop(seed, steps=True), random.Random(seed)
+    state, stations = State(Shop(scenario.model_copy(update={"flow_rule": True}))), scenario.stations
+    for number in range(chance.randint(2, 6)):
+        route = [chance.choice([*stations, stations[0], stations[-1]]).id for _ in range(3)]
+        steps = [{"id": f"s{n}", "times": {at: 10}, "after": [f"s{n - 1}"][:n]} for n, at in enumerate(route)]
+        job = {"id": f"N{number}", "product": "P1", "kind": ("order", "return")[number % 2], "steps": steps}
+        after = [f"N{chance.randrange(number)}"] if number and chance.random() < 0.2 else []
+        apply(state, job_added(Job.load(job | {"release": chance.choice([0, 0, 15]), "after": after}), 0))
+    return state
+
+
+@pytest.mark.parametrize("policy", ["reschedule", "hold", "edd", "shortest-setup"])
+@for_seeds(25)
+def test_no_crossing_of_routes_stops_the_floor(policy, seed):
+    run = simulate(with_crossing_routes(seed), [], 0, policy, seed, QUICK)
+    assert (len(run.actuals), run.violations) == (3 * len(run.state.jobs), [])
 
 
 def test_an_unknown_policy_is_bad_input():
