@@ -16,7 +16,7 @@ def disturbances_since(connection: Connection, shop: int, version: int, now: int
     For a plan that is no longer in force, only those count that took effect by `now`.
     """
     query = select(plans.c.at, plans.c.after_seq, shops.c.version, shops.c.last_seq)
-    query = query.where(plans.c.shop == shop, plans.c.version == version, shops.c.id == shop)
+    query = query.join_from(plans, shops).where(plans.c.shop == shop, plans.c.version == version)
     if (plan := connection.execute(query).first()) is None:
         return []
     planned_at, after_seq, latest_version, last_seq = plan
