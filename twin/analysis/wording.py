@@ -22,8 +22,7 @@ def lasting(time: float, scenario: Scenario) -> str:
 
 def when(time: int, scenario: Scenario) -> str:
     if clock := scenario.clock:
-        moment = clock.to_datetime(time)
-        return f"{moment:%a %Y-%m-%d %H:%M}" + (f":{moment:%S}" if moment.second else "")
+        return clock.in_words(time)
     return f"time {time:,} {scenario.time_unit}"
 
 

@@ -13,6 +13,7 @@ from twin.simulation.resources import Resource, SimPyProcess, SimulatedUnit
 from twin.simulation.view import FloorView
 from twin.state import JobState, State, Visit, apply
 from twin.state.downtime import expected_calendar
+from twin.state.progress import advance_visit, begin_visit
 
 
 class ShopFloor:
@@ -45,7 +46,8 @@ class ShopFloor:
 
     def disturb(self, event: Event) -> None:
         before = self._processing_under_way() if event.type == "job_changed" else {}
-        self._emit(event)
+        self.events.append(event)
+        apply(self.state, event)
         for unit, processing in self._processing_under_way().items() if before else ():
             if processing != before[unit]:
                 unit.add_processing(processing - before[unit])
@@ -80,10 +82,6 @@ class ShopFloor:
         self._view.held.add(job)
         return self._jobs[job].request(unit)
 
-    def _emit(self, event: Event) -> None:
-        self.events.append(event)
-        apply(self.state, event)
-
     def _on_wake(self, _: Signal) -> None:
         now = int(self.env.now)
         self._decisions.remove(now)
@@ -109,7 +107,8 @@ class ShopFloor:
         sets_up = self._rule.lead(nominal_setup) > 0
         if not sets_up or self._rule.needs_job:
             self._take(job, unit)
-        self._report_work("setup_started" if sets_up else "operation_started", now, unit, job, step)
+        report = self._report("setup_started" if sets_up else "operation_started", now, unit, job, step)
+        begin_visit(self.state, job, step, unit.state, report)
         duration = unit.processing_noise.duration(name, step, job.duration(step, station))
         unit.assign((job, setup, setup if sets_up else None, duration))
 
@@ -145,9 +144,11 @@ class ShopFloor:
                 while wait := self._hindrance(unit, job, visit.step, now) or self._take(job, unit):
                     yield wait
                     now = int(self.env.now)
-                self._report_work("operation_started", now, unit, job, visit.step, setup)
+                report = self._report("operation_started", now, unit, job, visit.step, setup)
+                advance_visit(self.state, job, visit, unit.state, report)
             now = yield from unit.work(duration, FINISH)
-            self._report_work("operation_finished", now, unit, job, visit.step)
+            report = self._report("operation_finished", now, unit, job, visit.step)
+            advance_visit(self.state, job, visit, unit.state, report)
             if self._rule.trails:
                 now = yield from unit.work(setup, FINISH)
             unit.release()
@@ -158,7 +159,7 @@ class ShopFloor:
                 self.wake_at(job.free_at)
             self._after_finish(visit, now)
 
-    def _report_work(
+    def _report(
         self,
         kind: EventType,
         now: int,
@@ -166,9 +167,11 @@ class ShopFloor:
         job: JobState,
         step: str,
         setup: int | None = None,
-    ) -> None:
+    ) -> Event:
         named = "" if job.routing.is_by_station and step == unit.state.station else step
-        self._emit(Event(kind, now, job.spec.id, unit.state.station, unit.number, setup, step=named))
+        report = Event(kind, now, job.spec.id, unit.state.station, unit.number, setup, step=named)
+        self.events.append(report)
+        return report
 
     def _hindrance(self, unit: SimulatedUnit, job: JobState, step: str, now: int) -> Signal | None:
         """What a unit that is set up must wait for before it asks again."""

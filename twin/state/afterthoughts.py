@@ -2,7 +2,7 @@
 
 from twin.model.events import Event
 from twin.state import visits
-from twin.state.deviations import note
+from twin.state.deviations import note, when
 from twin.state.displacement import unit_for
 from twin.state.downtime import working_calendar
 from twin.state.records import JobState, Remainder, State, Visit
@@ -37,7 +37,7 @@ def start_again(state: State, done: Visit, event: Event) -> bool:
             state,
             "late_report",
             event,
-            f"was already done at {done.end}, so this is its own start, scanned late",
+            f"was already done at {when(state, done.end)}, so this is its own start, scanned late",
             done,
         )
         return True
@@ -49,13 +49,13 @@ def finish_again(state: State, job: JobState, done: Visit, event: Event) -> None
     if done.lacks(event.type):
         _finish_late(state, job, done, event)
     elif done.restarted_at is not None and event.at > done.restarted_at:
-        note(state, "repeat_visit", event, f"was done again, from {done.restarted_at}", done)
+        note(state, "repeat_visit", event, f"was done again, from {when(state, done.restarted_at)}", done)
         step = visits.add_step(job, event.station, done.step)
         unit = state.units[event.station][min(event.unit or done.unit, len(state.units[event.station])) - 1]
         visits.record(state, job, step, unit, done.restarted_at, event.at).doubtful = bool(unit.busy)
         done.restarted_at = None
     else:
-        note(state, "repeated_report", event, f"was already done at {done.end}", done)
+        note(state, "repeated_report", event, f"was already done at {when(state, done.end)}", done)
 
 
 def _finish_late(state: State, job: JobState, done: Visit, event: Event) -> None:
@@ -71,7 +71,7 @@ def _finish_late(state: State, job: JobState, done: Visit, event: Event) -> None
             state,
             "late_report",
             event,
-            f"is taken to have ended at {done.end}, for other work followed",
+            f"is taken to have ended at {when(state, done.end)}, for other work followed",
             done,
         )
         return
@@ -96,9 +96,9 @@ def pause_again(state: State, job: JobState, step: str, event: Event) -> None:
 def take_up_again(state: State, job: JobState, done: Visit, event: Event) -> None:
     """Take in a pause or a count of finished work. If that finish was only inferred, it was wrong."""
     if not done.lacks("operation_finished") or (event.pieces or 0) >= job.spec.quantity:
-        note(state, "late_report", event, f"was already done at {done.end}", done)
+        note(state, "late_report", event, f"was already done at {when(state, done.end)}", done)
         return
-    note(state, "unreported_pause", event, f"was not done at {done.end} after all", done)
+    note(state, "unreported_pause", event, f"was not done at {when(state, done.end)} after all", done)
     visits.split_off(state, job, done, done.end or 0, event.pieces)
     job.free_at = max(each.end + each.wait for each in job.visits.values() if each.end is not None)
     done.heard_late += ("operation_finished",)
@@ -123,7 +123,7 @@ def place_in_the_past(state: State, job: JobState, step: str, event: Event, piec
         state,
         "unreported_start",
         event,
-        f"had not been started, and is taken to have stopped at {end}",
+        f"had not been started, and is taken to have stopped at {when(state, end)}",
         visit,
     )
     if pieces is not None:

@@ -27,11 +27,25 @@ def note(state: State, kind: str, event: Event, what: str, about: Visit | None =
     state.deviations.append(Deviation(kind, event.at, job, station, f"{subject} {what}", step, event.id))
 
 
+def when(state: State, time: int | None) -> str:
+    """A time for a message: a date if the shop has a calendar."""
+    clock = state.shop.clock
+    return clock.in_words(time) if clock and time is not None and time <= clock.last_time else str(time)
+
+
 def note_early_start(state: State, job: JobState, visit: Visit, event: Event, start: int) -> None:
     for reason, name, until in blockers(state, job, visit.step, start):
         if reason == "release":
-            note(state, "before_release", event, f"started before the job's release at {until}", visit)
+            note(
+                state,
+                "before_release",
+                event,
+                f"started before the job's release at {when(state, until)}",
+                visit,
+            )
         elif reason == "wait":
-            note(state, "wait", event, f"started before the job's wait was over at {until}", visit)
+            note(
+                state, "wait", event, f"started before the job's wait was over at {when(state, until)}", visit
+            )
         elif reason in ("step", "job") and job.cancelled_at is None:
             note(state, "precedence", event, f"started before {name} was done", visit)

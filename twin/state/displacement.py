@@ -27,7 +27,13 @@ def make_way(state: State, visit: Visit | None, event: Event, is_passed: bool = 
     visit.inferred_end, visit.believed_until = True, latest_plausible_end(state, visit)
     if is_over:
         came = f"{event.job} came to {event.station}"
-        note(state, "unreported_finish", event, f"had not been finished when {came}", visit)
+        note(
+            state,
+            "unreported_finish",
+            event,
+            f"is taken as done: it had not been finished when {came}",
+            visit,
+        )
         end = event.at if visit.origin == "extra" else min(event.at, nominal_end(state, visit))
         visits.finish(state, job, visit, end)
     else:

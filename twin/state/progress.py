@@ -7,7 +7,7 @@ or at odds with others gets the most plausible reading that destroys no other wo
 from twin.model.events import BEGINNINGS, Event
 from twin.state import afterthoughts, visits
 from twin.state.attribution import step_meant
-from twin.state.deviations import note, note_early_start
+from twin.state.deviations import note, note_early_start, when
 from twin.state.displacement import free_job, make_way, unit_for
 from twin.state.downtime import note_running, working_calendar
 from twin.state.evidence import SPREAD, is_overtaken, is_taken_as_over
@@ -67,6 +67,26 @@ def count_pieces(state: State, job: JobState, event: Event) -> None:
         note(state, "repeated_report", event, "has no more pieces done than when it was paused")
     elif visit := _running(state, job, step, visit, event, pieces):
         visit.counted = pieces, event.at
+
+
+def begin_visit(state: State, job: JobState, step: str, unit: UnitState, event: Event) -> None:
+    """Fold a report that is known to begin this step on this free unit, as a simulated floor's is."""
+    if unit.outages or job.remainders or event.type != "setup_started":
+        (start_setup if event.type == "setup_started" else start_operation)(state, job, event)
+    else:
+        state.floor_time = event.at
+        _take_unit(state, job, step, unit, event, state.shop.setup_rule.needs_job)
+
+
+def advance_visit(state: State, job: JobState, visit: Visit, unit: UnitState, event: Event) -> None:
+    """Fold a report that is known to start this visit or to finish it, as a simulated floor's is."""
+    state.floor_time = event.at
+    if visit.start is None:
+        _start_free_job(state, job, visit, event, event.at)
+        return
+    if unit.outages:
+        _note_running(state, unit, event)
+    visits.finish(state, job, visit, event.at)
 
 
 def _reported(state: State, job: JobState, event: Event) -> tuple[str, Visit | None]:
@@ -169,8 +189,15 @@ def _begin(state: State, job: JobState, step: str, event: Event, holds_job: bool
         make_way(state, unit.busy, event)
     if unit.outages and event.type in BEGINNINGS:
         _note_running(state, unit, event)
-    visit = visits.begin(state, job, step, unit, event.at, holds_job)
+    visit = _take_unit(state, job, step, unit, event, holds_job)
     visit.doubtful = event.unit not in (None, unit.number)
+    return visit
+
+
+def _take_unit(
+    state: State, job: JobState, step: str, unit: UnitState, event: Event, holds_job: bool
+) -> Visit:
+    visit = visits.begin(state, job, step, unit, event.at, holds_job)
     if job.cancelled_at is not None:
         note(state, "cancelled_job", event, "began after the job was cancelled", visit)
     return visit
@@ -192,6 +219,10 @@ def _begin_unreported(state: State, job: JobState, step: str, event: Event, work
 def _start(state: State, job: JobState, visit: Visit, event: Event, start: int) -> None:
     if job.busy is not visit:
         free_job(state, job, visit.step, event)
+    _start_free_job(state, job, visit, event, start)
+
+
+def _start_free_job(state: State, job: JobState, visit: Visit, event: Event, start: int) -> None:
     visits.start(state, job, visit, start, event.setup if event.type == "operation_started" else None)
     if job.routing.is_ordered or job.spec.after or start < job.release or start < job.free_at:
         note_early_start(state, job, visit, event, start)
@@ -200,4 +231,9 @@ def _start(state: State, job: JobState, visit: Visit, event: Event, start: int) 
 def _note_running(state: State, unit: UnitState, event: Event) -> None:
     due = max((outage.expected_end for outage in unit.outages if outage.end is None), default=0)
     if note_running(unit.outages, event, state.shop.scan_window) and event.at < due:
-        note(state, "unreported_repair", event, f"shows the unit at work, whose repair was due at {due}")
+        note(
+            state,
+            "unreported_repair",
+            event,
+            f"shows the unit at work, whose repair was due at {when(state, due)}",
+        )

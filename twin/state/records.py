@@ -25,6 +25,8 @@ from twin.scenario.setup_state import SetupState
 from twin.time.calendar import Calendar
 from twin.time.spans import Span
 
+_STATION = attrgetter("station")
+
 
 class Deviation(NamedTuple):
     """Something that the floor did against the rules, or a report that had to be interpreted.
@@ -301,24 +303,27 @@ class JobState:
 
     def has_visited(self, station: str) -> bool:
         """Whether any of its work has begun there."""
-        if self.routing.is_by_station and not self.remainders:
-            return station in self.visits
-        return any(visit.station == station for visit in self.visits.values())
+        return station in map(_STATION, self.visits.values())
 
     def tardiness(self, completion: int) -> int:
         """Unweighted. A cancelled job is never late."""
         return tardiness(completion, self.due if self.cancelled_at is None else None)
 
-    def reroute(self, routing: Routing) -> None:
-        """Take an updated routing. Work and pins on a step that it lacks go to another at their station."""
+    def add_extra_steps(self, routing: Routing) -> None:
+        """Take this routing, with the unplanned steps that it lacks."""
         for step, extra in self.extra_steps.items():
             if step not in routing.listed.steps:
                 routing = routing.with_step(step, *extra)
         self.routing = routing
+
+    def reroute(self, listed: Routing) -> None:
+        """Take an updated routing. Work and pins on a step that it lacks go to another at their station."""
+        self.add_extra_steps(listed)
+        routing = self.routing
         lost = [visit for visit in self.visits.values() if visit.step not in routing.steps]
         lost = [visit for visit in lost if not (visit.part_of or visit.is_dropped)]
-        for visit in sorted(lost, key=lambda visit: visit.setup_start):
-            if heir := self._heir(visit.station, self.visits):
+        for visit in sorted(lost, key=lambda visit: visit.setup_start) if self.cancelled_at is None else ():
+            if heir := self._heir(visit.station, self.visits.keys() | self.remainders):
                 self.visits[heir], visit.step = self.visits.pop(visit.step), heir
         for old, pin in [each for each in self.pins.items() if not self.can_do(each[0], each[1].station)]:
             del self.pins[old]

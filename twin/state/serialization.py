@@ -101,8 +101,8 @@ def load_job(shop: Shop, entry: Mapping[str, Any]) -> JobState:
     }
     job.remainders = {step: Remainder(*left) for step, left in entry["remainders"].items()}
     job.due_changed_at = entry["due_changed_at"]
-    if job.visits or job.pins:
-        job.reroute(job.routing)
+    # A closed job may have been put away before the shop was updated.
+    (job.add_extra_steps if job.unfinished else job.reroute)(job.routing)
     return job
 
 

@@ -109,7 +109,8 @@ def abandon(state: State, job: JobState, visit: Visit) -> None:
     del job.visits[visit.step]
     if visit.step in job.extra_steps and visit.step not in job.remainders:
         del job.extra_steps[visit.step]
-        job.reroute(job.listed_routing)
+        job.pins.pop(visit.step, None)
+        job.add_extra_steps(job.listed_routing)
     recount(state, job)
 
 
@@ -129,7 +130,7 @@ def add_step(job: JobState, station: str, again: str = "") -> str:
     step = station if is_free and not again else job.free_step_id(again or station, "#", 2)
     waiting = (name for name in job.to_do() if again in job.routing.steps[name].after)
     job.extra_steps[step] = ExtraStep(station, again, tuple(waiting))
-    job.reroute(job.listed_routing)
+    job.add_extra_steps(job.listed_routing)
     return step
 
 

@@ -90,6 +90,10 @@ class Clock:
             raise InputError.at("start", f"time {time} lies over {MAX_CALENDAR_YEARS} years from the start")
         return (self.origin + time * UNIT_LENGTH[self.unit]).astimezone(self.zone)
 
+    def in_words(self, time: int) -> str:
+        moment = self.to_datetime(time)
+        return f"{moment:%a %Y-%m-%d %H:%M}" + (f":{moment:%S}" if moment.second else "")
+
     def wall_time(self, day: date, minutes: int) -> int:
         """When the wall clock first reaches `minutes` after the midnight that begins `day`."""
         moment = (as_datetime(day) + timedelta(minutes=minutes)).replace(tzinfo=self.zone)
