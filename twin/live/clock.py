@@ -8,8 +8,10 @@ from typing import Literal
 from twin.time.clock import UNIT_LENGTH, Clock, TimeUnit
 
 ClockMode = Literal["auto", "wall", "events"]
-# A shop whose events came this close to the wall clock is taken to run by it.
-RECENT = timedelta(days=14)
+# A shop whose start or events were this fresh when it was opened is taken to run by the wall clock.
+_FRESH = timedelta(days=28)
+# It leaves that clock when its work is further ahead than this.
+FAR_AHEAD = timedelta(days=14)
 # By so much may a terminal's clock be fast.
 SKEW = timedelta(minutes=5)
 # A client that is ahead of the wall clock is also a little ahead of its own last report.
@@ -71,13 +73,13 @@ class ShopClock:
         """
         if self.calendar is None or self.mode == "events":
             return None
-        return 0 if self.mode == "wall" else self._time_of(min(self.opened, self.wall)) - self.units(RECENT)
+        return 0 if self.mode == "wall" else self._time_of(min(self.opened, self.wall)) - self.units(_FRESH)
 
     def is_wall_time(self, at: int) -> bool:
         """Whether the shop is on the wall clock once it has an event with this stamp."""
         if self.wall_era is None or at < self.wall_era:
             return False
-        is_near = self.wall_time >= 0 and self.latest_report <= self.wall_time + self.units(RECENT)
+        is_near = self.wall_time >= 0 and self.latest_report <= self.wall_time + self.units(FAR_AHEAD)
         return self.mode == "wall" or is_near
 
     def units(self, length: timedelta) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
-from twin.model.events import Event
+from twin.model.events import PROGRESS, Event
 from twin.model.shop import Shop
 from twin.scenario import Job, Scenario
 from twin.scenario.hours import Period
@@ -31,24 +31,31 @@ def foresee(state: State, ahead: Sequence[Event], updates: Sequence[Coming]) -> 
         state.fit_units()
     for event in ahead:
         if event.added:
-            apply(state, event._replace(added=_as_at(state.shop, event.added, event.at, updates)))
+            has_begun = any(each.type in PROGRESS for each in state.early_events.get(event.job, ()))
+            job = _as_at(state.shop, event.added, event.at, () if has_begun else updates)
+            apply(state, event._replace(added=job))
     stoppages = [event for event in ahead if event.type in ("breakdown", "repaired")]
     for unit in state.all_units() if stoppages else ():
         own = [
             each for each in stoppages if each.station == unit.station and each.unit in (None, unit.number)
         ]
         _foresee_outages(state.shop, unit, own)
-    for job in [each for each in state.open_jobs.values() if not each.visits] if updates else ():
-        spec = _as_at(state.shop, job.spec, job.release, updates)
-        if spec is not job.spec and (routing := state.shop.routing_for(spec)):
-            job.spec = spec
-            job.reroute(routing)
-            visits.recount(state, job)
+    if updates:
+        _reroute_later_jobs(state, updates)
 
 
 def script_of_the_rest(ahead: Sequence[Event]) -> list[Event]:
     """Those of the events `ahead` that `foresee` leaves to happen at their time."""
     return [event for event in ahead if event.type in _SCRIPTED]
+
+
+def _reroute_later_jobs(state: State, updates: Sequence[Coming]) -> None:
+    for job in [each for each in state.open_jobs.values() if not each.visits]:
+        spec = _as_at(state.shop, job.spec, job.release, updates)
+        if spec is not job.spec and (routing := state.shop.routing_for(spec)):
+            job.spec = spec
+            job.reroute(routing)
+            visits.recount(state, job)
 
 
 def _foresee_outages(shop: Shop, unit: UnitState, stoppages: Sequence[Event]) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
 from twin.limits import MAX_TIME
-from twin.live.clock import RECENT, SKEW, ShopClock
+from twin.live.clock import FAR_AHEAD, SKEW, ShopClock
 from twin.model.events import PROGRESS, Event
 from twin.model.shop import Shop
 from twin.state import Deviation
@@ -137,7 +137,7 @@ def _is_near(shop: Shop, clock: ShopClock, event: Event, jobs: Mapping[str, JobV
         is_update = event.scenario and not is_wall_time
         return event.at <= now + (clock.units(_UPDATES_LEAP) if is_update else _leap(clock))
     if not is_wall_time or (clock.is_fed_ahead and clock.mode != "wall"):
-        reach = clock.units(RECENT) if is_wall_time else _leap(clock)
+        reach = clock.units(FAR_AHEAD) if is_wall_time else _leap(clock)
         return event.at <= now + reach or event.at <= sum(_allowance(shop, now, jobs[event.job])) + reach
     if event.at <= max(clock.wall_time, 0) + clock.units(SKEW) or event.at <= now:
         return True
@@ -169,7 +169,7 @@ def _may_leap(clock: ShopClock, event: Event) -> bool:
 def _agree(clock: ShopClock, event: Event, other: Event) -> bool:
     """Whether two events tell of about the same time, and one is not merely the other again."""
     is_other = (event.type, event.job, event.station) != (other.type, other.job, other.station)
-    is_close = abs(event.at - other.at) <= (clock.units(RECENT) if clock.realtime else _leap(clock))
+    is_close = abs(event.at - other.at) <= (clock.units(FAR_AHEAD) if clock.realtime else _leap(clock))
     return is_other and is_close and _is_on_calendar(clock, other) and _may_leap(clock, other)
 
 

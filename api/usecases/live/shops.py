@@ -13,7 +13,7 @@ from db import Database
 from db.eventlog.events import SortedEvent, made_up_id
 from db.eventlog.stamps import read_clock, updates_in_effect
 from db.eventlog.states import NO_LOOKBACK, read_live_shop
-from db.queries.jobs import add_jobs, find_jobs, jobs_with_own_steps
+from db.queries.jobs import add_jobs, find_with_changes, jobs_with_own_steps
 from db.queries.shops import (
     ShopRow,
     add_shop,
@@ -30,6 +30,7 @@ from twin.model.events import Event, dump_event
 from twin.model.shop import Shop
 from twin.scenario import Scenario
 from twin.state.admission import opening_faults, update_faults
+from twin.state.job_versions import versions_of
 
 
 def open_shop(database: Database, scenario: Scenario) -> dict[str, Any]:
@@ -122,7 +123,11 @@ def preview_update(database: Database, shop_id: str, scenario: Scenario) -> dict
     """How a scenario's jobs differ from the shop's, and the events that would bring the shop up to date."""
     shop = read_live_shop(database, look_up(database, shop_id, "shop")[0].id, None, NO_LOOKBACK)
     with database.connected() as connection:
-        known = find_jobs(connection, shop.row.id, [job.id for job in scenario.jobs])
+        known, changes = find_with_changes(connection, shop.row.id, [job.id for job in scenario.jobs])
+    # The state may have given a job the steps of an update that is yet to come.
+    for name, versions in versions_of(known, changes).items():
+        if job := shop.state.open_jobs.get(name):
+            job.spec = job.spec.model_copy(update={"steps": versions.until(shop.at)[-1].steps})
     differences = job_differences(shop.state, known, scenario.jobs, shop.at)
     return {**differences._asdict(), "events": list(map(dump_event, differences.events))}
 

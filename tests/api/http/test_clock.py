@@ -218,6 +218,7 @@ def test_an_update_dated_next_week_leaves_today_alone_and_holds_for_that_weeks_w
     risk = server.result(f"{shop.path}/risk", {"policy": "edd", "replications": 2})
     assert {each["job"]: each["p50"] for each in risk["jobs"]}["J2"] == 8 * DAY + 130
     assert shop.get("scenario")["products"][0]["times"]["A"] == 60
+    assert server.post(f"{shop.path}/scenario/preview", shop.scenario)["altered"] == []
     # An update for today goes before it, and may not bring what that one would take away.
     today = {"products": [{"id": "P", "times": {"A": 70, "B": 30}}]}
     assert coming in shop.update(today)["notes"][-1]
@@ -245,9 +246,10 @@ def test_what_is_dated_ahead_takes_effect_when_the_wall_clock_gets_there(server)
 
 @pytest.mark.parametrize("days", [17, 400])
 def test_a_shop_on_the_wall_clock_stays_on_it_through_a_holiday(server, shared_url, days):
+    """Opened today, the older shop is taken for a history, until its opening is moved back to its start."""
     shop = Live(server, days * DAY)
     shop.send(started(0, "J1", "A"), finished(60, "J1", "A"))
-    assert shop.now == 60
+    assert shop.get("state")["realtime"] == (days == 17)
     with open_database(shared_url) as database, database.writing() as connection:
         its_row = update(tables.shops).filter_by(id=int(shop.path.rpartition("/")[2]))
         connection.execute(its_row.values(created=shop.date()))

@@ -34,14 +34,15 @@ def clock(mode, opened, wall, **latest):
     ("mode", "opened", "wall", "expected"),
     [
         ("auto", 1, 1, (1440, True)),
-        ("auto", 15, 15, (70, False)),
+        ("auto", 17, 17, (17 * DAY, True)),
+        ("auto", 29, 29, (70, False)),
         ("auto", -1, -1, (70, False)),
         ("wall", 15, 15, (21600, True)),
         ("wall", -1, -1, (0, True)),
         ("events", 1, 1, (70, False)),
         ("auto", 0, 17, (17 * DAY, True)),
         ("auto", -30, 900, (900 * DAY, True)),
-        ("auto", 15, 900, (70, False)),
+        ("auto", 29, 900, (70, False)),
     ],
 )
 def test_the_time_is_the_wall_clocks_once_events_came_near_it_or_when_told(mode, opened, wall, expected):
