@@ -12,6 +12,7 @@ from db.queries.jobs import find_with_changes
 from db.storage.bulk import insert_rows
 from db.storage.packing import as_json, in_chunks
 from db.tables import events, jobs
+from twin.live.stamps import TIMELESS
 from twin.model.events import Event, dump_event, load_event
 
 
@@ -100,8 +101,8 @@ def void_events(connection: Connection, shop: int, voids: Iterable[tuple[str, Ev
 
 
 def _key_of(event: Event) -> bytes | None:
-    """A void has none of its own, nor has a stamp from before the start."""
-    return sort_key_of(event) if event.type != "voided" and event.at >= 0 else None
+    """A timeless event has none of its own, nor has a stamp from before the start."""
+    return sort_key_of(event) if event.type not in TIMELESS and event.at >= 0 else None
 
 
 def complete_events(connection: Connection, shop: int, completed: Sequence[Event]) -> None:

@@ -75,7 +75,7 @@ def judge_stamps(
     Args:
         shop: The workshop.
         clock: The shop's, before the batch.
-        events: The new events, without voids.
+        events: The new events, without timeless ones.
         jobs: The jobs that they name.
         is_first: The shop has no other event in effect.
         just_set_aside: The last event that came before the batch, if it was set aside.

@@ -6,6 +6,8 @@ from typing import Any
 from twin.model.events import Event, parse_events
 from twin.time.clock import Clock
 
+# These events speak of other events, and their own stamps mean nothing.
+TIMELESS = ("voided", "doubt_settled")
 _MICROSECOND = timedelta(microseconds=1)
 _LARGEST_STORED = 2**62
 

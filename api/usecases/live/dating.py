@@ -8,6 +8,7 @@ from db.eventlog.events import Unbelieved
 from db.eventlog.stamps import believe, latest_stamp, read_clock, set_aside_at, unread_clock
 from db.queries.shops import ShopRow, change_shop
 from twin.live.plausibility import believed_until, is_beyond_doubt, judge_stamps
+from twin.live.stamps import TIMELESS
 from twin.model.events import Event
 from twin.model.shop import Shop
 from twin.state.job_versions import JobVersions
@@ -28,7 +29,7 @@ def unbelieved_stamps(
 
     The event at `previous_seq` came just before. If it was set aside and they bear it out, it is believed.
     """
-    events = [event for event in events if event.type != "voided"]
+    events = [event for event in events if event.type not in TIMELESS]
     if is_beyond_doubt(unread_clock(row, shop), row.believed_until, events):
         return {}
     is_first, previous = (

@@ -90,9 +90,18 @@ def test_a_wrong_stamp_is_set_aside_and_listed_and_its_batch_is_kept(server, clo
     plan = times(shop.plan())
     assert (plan["J1@A"], 120 <= plan["J1@B"][0] <= 122) == ((0, 60), True)
     shop.read_everything()
+    assert [(each["kind"], each["job"]) for each in shop.get("doubts")["doubts"]] == [("wrong_stamp", "J1")]
     shop.void(wrong["id"])
+    assert shop.get("doubts")["doubts"] == []
     assert not any(each.get("set_aside") for each in shop.get("events")["events"])
     assert shop.get("plan")["version"] == 1
+
+
+def test_a_job_with_a_wrong_stamp_is_kept_and_doubted_and_moves_no_clock(server):
+    shop = Live(server)
+    shop.send(started(0, "J1", "A"), event("job_added", YEAR, job={"id": "J2", "product": "P"}))
+    assert (shop.now, [job["release"] for job in shop.get("state")["jobs"]]) == (0, [0, YEAR])
+    assert [(each["kind"], each["job"]) for each in shop.get("doubts")["doubts"]] == [("wrong_stamp", "J2")]
 
 
 def test_a_terminal_with_a_wrong_date_never_moves_the_wall_clock(server):
