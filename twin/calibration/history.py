@@ -32,7 +32,7 @@ TREATMENTS = {
     "paused": "left out: it is only a part of its step",
     "rework": "left out: work that is done again need not take the step's time",
     "extra_step": "left out: it is on no routing",
-    "job_changed": "left out: the job's quantity or steps were changed after it began",
+    "job_changed": "left out: the job's quantity or steps were changed, perhaps after it began",
     "outlier": "left out: far from the others of its product, step and station",
 }
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
 
+from twin.calibration.estimates import grouped
 from twin.calibration.history import Anomalies
 from twin.calibration.nominal import JobRouting
 from twin.calibration.time_axis import TimeAxis
@@ -19,6 +20,7 @@ from twin.files.tables.rows import Row
 from twin.files.tables.single import read_table
 from twin.files.vocabulary import JOB, KIND, PRODUCT, QUANTITY, STATION, UNIT, station_names
 from twin.model.shop import Shop
+from twin.scenario.event_forms import JobChanged
 from twin.scenario.references import jobs_with_places
 
 _BREAKDOWN_WORDS = ("breakdown", "downtime", "failure")
@@ -100,6 +102,8 @@ class _Matcher:
     def __init__(self, shop: Shop, axis: TimeAxis, anomalies: Anomalies) -> None:
         self._shop, self._axis, self._anomalies = shop, axis, anomalies
         self._jobs = {job.id: job for _, job in jobs_with_places(shop.scenario)}
+        changes = (event for event in shop.scenario.events if isinstance(event, JobChanged))
+        self._changes = grouped(changes, lambda event: event.job)
         self._job_names = Names("job", self._jobs)
         self._routing = cache(partial(JobRouting.of, shop))
         self._products = Names("product", shop.products)
@@ -143,6 +147,10 @@ class _Matcher:
         routing = (
             self._routing(product, values.get("kind", job.kind if job else "order"), job) if product else None
         )
+        changes = self._changes.get(job.id, []) if job else []
+        if any(each.steps or (each.quantity and "quantity" not in values) for each in changes):
+            self._anomalies.add("job_changed", booking.label)
+            routing = None
         step = values.get("step")
         return booking._replace(
             job=job.id if job else values["job"],

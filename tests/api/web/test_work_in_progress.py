@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.api.web.browser import button, field, figure, find_job
+from tests.api.web.browser import button, field, figure, find_job, go_to
 from tests.twin.live.shops import story, three_jobs
 from tests.twin.live.test_work_in_progress import REWORK
 
@@ -57,3 +57,16 @@ def test_plan_against_actual_lists_rework_and_extra_steps(page, open_shop):
     expect(page.locator(".card", has_text="Marked work").locator(".tag")).to_have_text(
         ["Extra step", "Rework"]
     )
+
+
+def test_a_report_that_is_set_aside_is_not_called_done_and_can_be_put_right(page, server, open_shop):
+    shop = open_shop("stations/A", three_jobs(), story("S 0 J1 A"))
+    field(page, "At").fill("1700000000")
+    button(page, "Done").click()
+    expect(page.get_by_role("alert")).to_contain_text("is set aside")
+    go_to(page, "Board")
+    button(page, "Overrule").click()
+    field(page.get_by_role("dialog"), "At").fill("58")
+    button(page, "Store it").click()
+    expect(page.locator(".doubts")).to_be_hidden()
+    assert [each["end"] for each in server.get(f"{shop}/state")["actuals"]] == [58]

@@ -60,3 +60,10 @@ def test_three_finishes_in_ten_scanned_900_late_make_no_drift(seed, count, produ
     result = calibrated(data, events)
     assert result.drift == []
     assert result.operations >= count
+
+
+def test_a_logs_row_needs_its_own_quantity_if_the_scenario_changes_the_jobs():
+    changed = {"type": "job_changed", "at": 0, "job": "J1", "quantity": 3}
+    log = b"job,station,start,end,quantity\nJ1,A,0,180,\nJ1,B,180,270,3\nJ2,A,180,240,\nJ2,Z,0,1,\n"
+    result = twin.calibrate_log(twin.parse_scenario(three_jobs(events=[changed])), log, "log.csv")
+    assert (result.operations, result.left_out, result.drift) == (2, 2, [])

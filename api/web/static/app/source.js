@@ -1,7 +1,7 @@
 // The live shop or the stored run that is open, with its board kept up to date.
 
 import { clockOf } from "../lib/clock.js";
-import { get, post } from "./api.js";
+import { Problem, get, post } from "./api.js";
 import { followStream } from "./stream.js";
 
 // A burst of events is one refresh, and a wall clock moves on without any.
@@ -51,12 +51,13 @@ export class Source extends EventTarget {
     this.dispatchEvent(new Event("change"));
   }
 
-  /** Store events, dated now unless they say otherwise, and give their ids. */
+  /** Store events, by default dated now, and give their ids. One that is set aside is an error. */
   async report(...events) {
     if (this.board.realtime) await this.refresh();
     const dated = events.map((event) => ({ ...event, at: event.at ?? this.board.now }));
-    const { ids } = await post(`${this.path}/events`, dated);
+    const { ids, set_aside: setAside } = await post(`${this.path}/events`, dated);
     await this.refresh().catch(() => {});
+    if (setAside?.length) throw new Problem({ detail: `${setAside[0].cause}. It is listed under Doubts.` });
     return ids;
   }
 

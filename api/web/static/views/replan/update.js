@@ -34,7 +34,7 @@ function summary({ added, redated, altered, unlisted }) {
     [
       "Not changed",
       altered.length > 0 &&
-        `${some(altered)}: only its due date can change; else cancel it and add it anew`,
+        `${some(altered)}: only a due date is taken from a workbook; the job's panel can change more`,
     ],
     ["Kept, though not listed", some(unlisted)],
   ]);
