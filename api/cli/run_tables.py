@@ -13,6 +13,8 @@ _ROWS_SHOWN = 10
 
 
 def show_outcome(run_id: str, run: "Run") -> None:
+    from twin.analysis.wording import listed
+
     scenario, jobs = run.scenario, run.state.jobs.values()
     unit, done = scenario.time_unit, [job for job in jobs if job.cancelled_at is None]
     returns, late = sum(j.spec.kind == "return" for j in done), sum(j.tardiness(j.free_at) > 0 for j in done)
@@ -29,6 +31,8 @@ def show_outcome(run_id: str, run: "Run") -> None:
         "total tardiness": f"{figure(run.total_tardiness)} {unit}, late jobs {late:,}",
         "violations": f"{len(run.violations):,}",
     }
+    if missed := run.missed_pins:
+        lines["missed pins"] = listed([each.label for each in missed], _ROWS_SHOWN)
     for name, text in lines.items():
         say(f"  {name:<17}{text}")
     for violation in run.violations[:_ROWS_SHOWN]:
