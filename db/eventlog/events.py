@@ -173,9 +173,11 @@ def sort_keys_after_seq(connection: Connection, shop: int, seq: int) -> list[byt
     return [sort_key for sort_key in connection.scalars(query) if sort_key and sort_key > FOLD_PARTITION]
 
 
-def next_mention(connection: Connection, shop: int, job: str, after: bytes) -> bytes | None:
-    """The sort key of the first event after `after` that names the job."""
+def next_mention(connection: Connection, shop: int, job: str, after: bytes, kind: str = "") -> bytes | None:
+    """The sort key of the first event after `after` that names the job, and is of any `kind` given."""
     query = select(*_BY_JOB).where(_NAMES_A_JOB, tuple_(*_BY_JOB) > (job, shop, after))
+    if kind:
+        query = query.where(events.c.job <= job, events.c.type == kind)
     row = connection.execute(query.order_by(*_BY_JOB).limit(1)).first()
     return bytes(row[2]) if row and row[:2] == (job, shop) else None
 

@@ -161,8 +161,12 @@ def _repair(connection: Connection, row: ShopRow, stale: Checkpoint) -> _Change:
     checkpoint, closed = checkpoint_of(fold_segment(connection, row.id, base, segment), last_key)
     before = stored.archived_by(connection, row.id, last_key)
     changed = {job for job, _ in before.items() ^ {(each.job, each.body) for each in closed}}
-    affected = changed.union(*successors(connection, row.id, changed).values())
-    invalidated = [key for job in affected if (key := next_mention(connection, row.id, job, last_key))]
+    waiting = set[str]().union(*successors(connection, row.id, changed).values())
+    # A job recalls those that it waits for when it is added, which may be after it is first named.
+    mentions = [*((job, "") for job in changed | waiting), *((job, "job_added") for job in waiting)]
+    invalidated = [
+        key for job, kind in mentions if (key := next_mention(connection, row.id, job, last_key, kind))
+    ]
     if (checkpoint.state, checkpoint.scenario_seq) != (stale.state, stale.scenario_seq):
         invalidated.append(last_key + b"\x00")
     return _Change(row.sorted_seq, invalidated, checkpoint, closed, is_repair=True)

@@ -302,7 +302,10 @@ RESTS = {"id": "first", "steps": [{"id": "cure", "times": {"A": 1}, "wait": 9000
 FOLLOWS = {"id": "second", "steps": [{"id": "fit", "times": {"B": 1}}], "after": ["first"]}
 
 
-def test_a_job_archived_while_it_rests_holds_back_one_that_is_added_much_later(database, long_shop):
+@pytest.mark.parametrize("named_early", [False, True])
+def test_a_job_archived_while_it_rests_holds_back_one_that_is_added_much_later(
+    database, long_shop, named_early
+):
     shop, _ = long_shop
     cured = {"id": "cured", "type": "operation_finished", "at": 30, "job": "first", "station": "A"}
     take_events(database, shop, [{"type": "job_added", "at": 10, "job": RESTS}, cured], 9)
@@ -314,7 +317,8 @@ def test_a_job_archived_while_it_rests_holds_back_one_that_is_added_much_later(d
         plan = keep_plan(live.state, live.at, None, history=False)
         return next(each.begin for each in plan.operations if each.job == "second")
 
-    assert start_after({"type": "job_added", "at": 4000, "job": FOLLOWS}) == 9030
+    early = [{"type": "job_changed", "at": 2000, "job": "second", "weight": 2}] if named_early else []
+    assert start_after({"type": "job_added", "at": 4000, "job": FOLLOWS}, *early) == 9030
     # The correction lies many checkpoints before the successor, and no later event names its job.
     corrected = [{"type": "voided", "at": 0, "event": "cured"}, {**cured, "id": "later", "at": 35}]
     assert start_after(*corrected) == 9035

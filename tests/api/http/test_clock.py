@@ -213,6 +213,7 @@ def test_changes_to_a_job_that_are_dated_ahead_happen_in_simulations(server):
     assert [(job["quantity"], job["due"]) for job in shop.get("state")["jobs"]] == [(1, DAY + 100)]
     (job,) = server.result(f"{shop.path}/risk", {"policy": "edd", "replications": 2})["jobs"]
     assert (job["p50"], job["on_time"]) == (DAY + 180, 1)
+    assert length(shop.plan(at=600), "J1@A") == 120
 
 
 @pytest.mark.parametrize("ago", [0, None])
