@@ -38,8 +38,8 @@ def _stamp(entry: Any, clock: Clock, last: int) -> tuple[int, int] | None:
             at, rest = clock.time_and_rest(given)
         except ValueError:
             return None
-    elif isinstance(given, int) and last < given < _LARGEST_STORED:
-        at, rest = given, timedelta()
+    elif isinstance(given, int | float) and last < given < _LARGEST_STORED:
+        at, rest = int(given), timedelta()
     else:
         return None
     # A job cannot be set aside, for its batch may go on to name it.

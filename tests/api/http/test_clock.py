@@ -1,6 +1,5 @@
 """A live shop's clock: wrong stamps, voids, what is dated ahead, holidays and stamps finer than the unit."""
 
-import time
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -77,7 +76,7 @@ def length(plan, operation):
 
 @pytest.mark.parametrize("clock", ["wall", "auto"])
 @pytest.mark.parametrize(
-    "stamp", [YEAR, 3 * DAY, int(time.time()), int(time.time()) * 1000, "1970-01-01T00:00Z"]
+    "stamp", [YEAR, 3 * DAY, 1_800_000_000, 1_800_000_000.25, 1_800_000_000_000, "1970-01-01T00:00Z"]
 )
 def test_a_wrong_stamp_is_set_aside_and_listed_and_its_batch_is_kept(server, clock, stamp):
     shop, wrong = Live(server, 120, clock), started(stamp, "J1", "B")
