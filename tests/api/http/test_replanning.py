@@ -135,3 +135,24 @@ def test_the_cumulative_rule_refuses_a_frozen_window_by_name(server, draft):
     server.call("PATCH", f"{shop}/settings", {"frozen_window": 500})
     assert server.post(f"{shop}/review", {"at": 10**6})["causes"] == []
     assert server.get(f"{shop}/state")["frozen"] == []
+
+
+def test_a_shop_that_does_not_replan_by_itself_says_when_that_is_due(server):
+    shop = planned(server, FLOOR)
+    assert server.get(f"{shop}/state")["replan"] == {"due": False, "causes": [], "automatic": False}
+    server.post(f"{shop}/events", [started(0, "J1", "A"), finished(400, "J1", "A")])
+    assert server.get(f"{shop}/state")["replan"] == {"due": True, "causes": ["drift"], "automatic": False}
+
+
+def test_risk_under_a_rule_answers_for_routes_that_cross_under_the_flow_rule(server):
+    product = {
+        "id": "P",
+        "times": {"A": 10, "B": 10},
+        "precedence": [["B", "A"]],
+        "return_precedence": [["A", "B"]],
+    }
+    shop = server.open_shop(routed_data(None, products=[product], flow_rule=True))
+    server.post(f"{shop}/events", [event("job_added", 0, job={"id": "R", "product": "P", "kind": "return"})])
+    risk = server.result(f"{shop}/risk", {"policy": "edd", "replications": 2})
+    # The rule gives way until one job has begun. That one then leads at its second station.
+    assert sorted(each["p50"] for each in risk["jobs"]) == [20, 40]
