@@ -15,6 +15,7 @@ import { withProgress } from "../../app/tasks.js";
 import { fill, h } from "../../lib/dom.js";
 import { table } from "../../lib/parts.js";
 import { percent } from "../../lib/words.js";
+import { replanningReplications } from "../board/chance.js";
 import { reportWithUndo } from "./disturbances.js";
 
 const CONFIDENCES = [
@@ -64,7 +65,9 @@ export function openOrder(source) {
   async function quote() {
     if (!quoted) asked = fields.due.value();
     const [order, editsBefore] = [{ ...valuesOf(fields), due: asked }, edits];
-    const body = { order, confidence: Number(confidence.value()), arrivals: arrivals.value() };
+    const share = Number(confidence.value());
+    const replications = Math.max(replanningReplications(board), Math.round(share / (1 - share)));
+    const body = { order, confidence: share, replications, arrivals: arrivals.value() };
     const result = await withProgress(answer, "Simulating", post(`${source.path}/quote`, body), closing);
     if (edits !== editsBefore) return;
     quoted = result;
