@@ -95,7 +95,7 @@ def time_of(value: int | str, scenario: Scenario, now: int, place: str) -> int:
         raise InputError.at(place, f"{text!r} is not a time, and a date needs the scenario to have a 'start'")
     else:
         try:
-            time = clock.to_time(text)
+            time = clock.rounding_down().to_time(text)
         except ValueError as error:
             raise InputError.at(place, str(error)) from None
     if not 0 <= time <= (min(clock.last_time, MAX_TIME) if clock else MAX_TIME):

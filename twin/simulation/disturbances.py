@@ -10,6 +10,7 @@ from twin.simulation.phases import DISTURB, REPAIR, PhasedTimeout
 from twin.simulation.resources import SimPyProcess, SimulatedUnit
 from twin.simulation.script import self_repairing
 from twin.state.downtime import expected_length, expected_outages
+from twin.state.records import Outage
 
 
 class Disturbances:
@@ -22,7 +23,7 @@ class Disturbances:
         self.changes_left = sum("steps" in (event.changes or ()) for event in script)
         self._env.process(self._play(script))
         for unit in floor.units.values():
-            self._carry_over_outage(unit)
+            self._carry_over_outage(unit, seed)
             if failures := self._shop.stations[unit.state.station].failures:
                 self._env.process(self._fail_at_random(unit, failures, seed))
 
@@ -61,13 +62,24 @@ class Disturbances:
             else:
                 self._break(unit)
 
-    def _carry_over_outage(self, unit: SimulatedUnit) -> None:
-        """A forked floor inherits the outages that its state knows of, which last as expected."""
-        for begin, end in expected_outages(unit.state, self._now):
+    def _carry_over_outage(self, unit: SimulatedUnit, seed: int) -> None:
+        """A forked floor inherits the outages that its state knows of.
+
+        They last as expected, but for a repair under way of which only the station's `mttr` is known.
+        """
+        station, state = self._shop.stations[unit.state.station], unit.state
+        for outage, (begin, end) in zip(state.outages, expected_outages(state, self._now), strict=True):
             if begin > self._now:
                 self._env.process(self._go_down_later(unit, begin, end))
+            elif station.failures and outage.end is None and self._is_usual(station.id, outage):
+                # An exponential time has no memory of how long it has lasted.
+                _, repair = next(breakdowns(station.failures, seed, *state.id, "under way"))
+                self._env.process(self._stay_down(unit, self._break(unit), repair))
             elif end > self._now or unit.state.is_down:
                 self._env.process(self._stay_down(unit, self._break(unit), max(0, end - self._now)))
+
+    def _is_usual(self, station: str, outage: Outage) -> bool:
+        return outage.expected_end - outage.begin == self._shop.usual_repair(station)
 
     def _go_down_later(self, unit: SimulatedUnit, begin: int, end: int) -> SimPyProcess:
         yield PhasedTimeout(self._env, begin - self._now, DISTURB)

@@ -7,8 +7,11 @@ import pytest
 import twin
 from twin import InputError, Snapshot, quote, risk
 from twin.analysis.questions.choice import choose_by_simulation
+from twin.model.events import Event
 from twin.model.plans import Operation, Plan
+from twin.model.shop import Shop
 from twin.planning import Proposal
+from twin.state import fold, opening_state
 
 SIGMA = sqrt(log1p(0.3**2))
 LOG_OF_1000 = NormalDist(log(1000) - SIGMA**2 / 2, SIGMA)
@@ -20,6 +23,16 @@ def test_the_risk_of_one_lognormal_operation_is_that_of_its_distribution(one_sta
     assert job.on_time_low < LOG_OF_1000.cdf(log(1100)) < job.on_time_high < job.on_time_low + 0.04
     assert job.p50 == pytest.approx(exp(LOG_OF_1000.inv_cdf(0.5)), rel=0.02)
     assert job.p90 == pytest.approx(exp(LOG_OF_1000.inv_cdf(0.9)), rel=0.02)
+
+
+@pytest.mark.parametrize(("estimate", "on_time"), [(None, 1 - exp(-1)), (700, 1)])
+def test_a_repair_without_an_estimate_is_as_uncertain_as_any_other(one_station, estimate, on_time):
+    """At 500, J1 is on time if the repair takes at most another 200, which is the mean of all repairs."""
+    failing = {"failures": {"mtbf": 10**9, "mttr": 200}}
+    state = opening_state(Shop(one_station([{"id": "J1", "product": "A", "due": 800}], failing)))
+    snapshot = Snapshot.at(fold(state, [Event("breakdown", 0, "", "M1", duration=estimate)]), 500)
+    (job,) = risk(snapshot, "fifo", replications=1000, workers=1).jobs
+    assert job.on_time == pytest.approx(on_time, abs=0.04)
 
 
 def test_without_noise_a_job_is_on_time_or_it_is_not(pair):
