@@ -6,6 +6,7 @@ the orders so far, and draws from seeds of its own. Every figure is seeded: none
 """
 
 import argparse
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count, pairwise
@@ -44,7 +45,8 @@ SHOP = {
     "jobs": [],
     "noise": {"processing_cv": 0.25, "setup_cv": 0.25},
 }
-MEAN_GAP = 54
+# The gaps between orders are gamma distributed.
+MEAN_GAP, GAP_SHAPE = 43, 3
 # An order that is not quoted is due this many times its processing after it arrives.
 ALLOWANCES = 1.5, 5
 # So many orders fill the shop and its history before the first question.
@@ -100,7 +102,7 @@ class TrueShop:
     def _take_orders(self) -> SimPyProcess:
         options, quotes, asked_about = self._options, 0, set()
         for number, order in enumerate(self._orders()):
-            gap = max(1, round(self._random.expovariate(1 / MEAN_GAP)))
+            gap = max(1, round(self._random.gammavariate(GAP_SHAPE, MEAN_GAP / GAP_SHAPE)))
             yield PhasedTimeout(self._floor.env, gap, DISTURB)
             is_quoted, allowance = self._random.random() < options.quoted, self._random.uniform(*ALLOWANCES)
             is_asking = number >= WARM_UP and quotes < options.quotes
@@ -123,7 +125,7 @@ class TrueShop:
 
     def _orders(self) -> Iterator[dict[str, Any]]:
         for number in count(1):
-            product, quantity = self._random.choice(list(TIMES)), self._random.randint(1, 3)
+            product, quantity = self._random.choice(list(TIMES)), self._random.randint(1, 2)
             yield {"id": f"O{number}", "product": product, "quantity": quantity}
 
     def _dated(self, order: dict[str, Any], allowance: float) -> Event:
@@ -180,8 +182,8 @@ def show_promises(findings: Findings) -> None:
 
 
 def show_chances(findings: Findings) -> None:
-    print("\n| Arrivals | Stated chance | Count | Mean stated | On time | Difference |")
-    print("|---|---|---|---|---|---|")
+    print("\n| Arrivals | Stated chance | Count | Mean stated | On time | 95% interval | Difference |")
+    print("|---|---|---|---|---|---|---|")
     for name, pairs in findings.chances.items():
         for low, high in pairwise(BANDS):
             band = [pair for pair in pairs if low <= pair[0] < high]
@@ -191,16 +193,16 @@ def show_chances(findings: Findings) -> None:
 
 def _show_band(name: str, band: str, pairs: Sequence[tuple[float, bool]]) -> None:
     if pairs:
-        stated, true = map(fmean, zip(*pairs, strict=True))
-        print(
-            f"| {name} | {band} | {len(pairs)} | {stated:.1%} | {true:.1%} | {100 * (true - stated):+.1f} |"
-        )
+        stated = fmean(odds for odds, _ in pairs)
+        true, low, high = chance(sum(is_on_time for _, is_on_time in pairs), len(pairs), False)
+        outcome = f"{true:.1%} | {low:.0%} to {high:.0%} | {100 * (true - stated):+.1f}"
+        print(f"| {name} | {band} | {len(pairs)} | {stated:.1%} | {outcome} |")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[101, 102, 103, 104], help="one floor each")
-    parser.add_argument("--quotes", type=int, default=60, help="on each floor")
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(101, 109), help="one floor each")
+    parser.add_argument("--quotes", type=int, default=30, help="on each floor")
     parser.add_argument("--quoted", type=float, default=0.5, help="the share of orders that ask for a quote")
     parser.add_argument("--risk-every", type=int, default=4, help="so many orders between two risk questions")
     parser.add_argument("--quote-replications", type=int, default=9)
@@ -211,6 +213,7 @@ def main() -> None:
     options, findings = parser.parse_args(), Findings()
     for seed in options.seeds:
         TrueShop(seed, options).run(findings)
+        print(f"Floor {seed}: load {findings.loads[-1]:.0%}, after {process_time():.0f} s", file=sys.stderr)
     print(
         f"The bottleneck's load was {fmean(findings.loads):.0%}. It took {process_time():.0f} s of one core."
     )

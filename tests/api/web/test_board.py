@@ -29,6 +29,16 @@ def test_a_bar_tells_of_itself_on_hover_and_of_its_job_on_a_click(page, open_sho
     expect(panel.locator(".chance")).to_have_text("100% chance of being on time")
 
 
+def test_a_large_shop_simulates_a_chance_when_asked(page, open_shop):
+    jobs = [{"id": f"J{number:03}", "product": "P", "due": 9000} for number in range(151)]
+    open_shop("board", two_jobs(jobs=jobs))
+    find_job(page, "J007")
+    button(page, "Simulate its chance").click()
+    panel = page.get_by_role("complementary", name="Job")
+    expect(panel.locator(".chance")).to_have_text("100% chance of being on time")
+    expect(panel).to_contain_text("too little history")
+
+
 def test_the_chart_is_usable_by_keyboard(page, open_shop):
     open_shop("board")
     chart = page.locator(".gantt[data-drawn]").get_by_role("application")

@@ -6,10 +6,13 @@ from statistics import fmean
 
 import pytest
 
-from twin import InputError, Snapshot, quote, risk, what_if
+from tests.twin.analysis.test_whatif import fork
+from tests.twin.properties import for_seeds
+from tests.twin.shops import random_shop
+from twin import InputError, PolicySettings, Snapshot, quote, replay, risk, what_if
 from twin.analysis.arrivals.history import PastOrder, orders_in_events
 from twin.analysis.arrivals.stream import working_hours
-from twin.model.events import Event, job_added
+from twin.model.events import Event, job_added, parse_events
 from twin.scenario import Job
 
 DAY = 24 * 60
@@ -118,6 +121,19 @@ def test_a_history_follows_changes_and_cancellations():
     events = [job_added(order(at).job, at) for at in (1, 2)]
     events += [Event("job_changed", 3, "P1", changes={"quantity": 7}), Event("job_cancelled", 3, "P2")]
     assert [(at, job.quantity) for at, job in orders_in_events(events)] == [(1, 7)]
+
+
+@for_seeds(40)
+def test_any_moment_of_any_shop_can_be_questioned_with_orders_to_come(seed):
+    scenario = random_shop(seed, disturbed=True, steps=bool(seed % 2))
+    policy, settings = ("edd", "hold", "reschedule", "atcs")[seed // 2 % 4], PolicySettings(effort=0)
+    snapshot = fork(scenario, replay(scenario, policy, seed, settings), seed % 200)
+    study = {"replications": 1, "settings": settings, "workers": 1}
+    known, crowded = (risk(snapshot, policy, arrivals=each, **study).jobs for each in ("none", "1/400"))
+    cancelled = {event.job for event in snapshot.script if event.type == "job_cancelled"}
+    assert {job.job for job in crowded} ^ {job.job for job in known} <= cancelled
+    answer = quote(snapshot, {"product": "P1"}, 0.5, policy, arrivals="1/400", **study)
+    assert snapshot.now <= answer.promise == parse_events([answer.booking], scenario.clock)[0].added.due
 
 
 def test_a_scenario_lists_all_that_will_come(pair):

@@ -46,6 +46,14 @@ def test_figures_and_bounds_go_by_the_true_dates_and_weights(one_station):
     assert twin.dump_scenario(one_station(jobs))["format"] == 2
 
 
+@pytest.mark.parametrize("suffix", ["json", "yaml", "xlsx"])
+def test_a_file_keeps_a_promise_without_a_margin_apart_from_none(one_station, tmp_path, suffix):
+    margins = [0, 30, None]
+    jobs = [{"id": f"J{each}", "product": "A", "due": 500, "promise_margin": each} for each in margins]
+    twin.save_scenario(one_station(jobs), path := tmp_path / f"shop.{suffix}")
+    assert [job.promise_margin for job in twin.load_scenario(path).jobs] == margins
+
+
 def test_a_quote_gives_one_date_and_books_it(one_station):
     answer = quote(one_station([{"id": "J1", "product": "A", "due": 400}], **NOISY), {"product": "B"})
     job = answer.booking["job"]

@@ -23,6 +23,8 @@ LEAST_ORDERS, LEAST_MOMENTS, MOST_MOMENTS = 10, 5, 200
 MOST_PAST_LOAD, MOST_STATED_LOAD = 2, 5
 # Orders keep coming for this many times as long as the known work needs; in an overloaded shop, for fewer.
 _HORIZON, _OVERLOADED_HORIZON = 10, 3
+# Counting the working time to a date such as 2099, which stands for none, would be slow.
+_LONGEST_ALLOWANCE = timedelta(days=366)
 
 _RATE = re.compile(r"\s*([0-9]{1,9}(?:\.[0-9]{1,9})?)\s*/\s*([0-9.]{0,20})\s*([a-z]{0,3})\s*")
 LEFT_OUT = "Orders that have not arrived yet are left out"
@@ -95,12 +97,16 @@ class OrderBook:
         for at, job in self._past:
             if not moments or self._hours.open_between(moments[-1][0], at):
                 moments.append((at, []))
-            moments[-1][1].append(OrderPattern.of(job, at, self._hours))
+            moments[-1][1].append(self._pattern(job, at))
         sample = [
             Arrival(self._hours.open_between(before, at), tuple(orders))
             for (before, _), (at, orders) in pairwise(moments[-MOST_MOMENTS - 1 :])
         ]
         return sample, self._hours.open_between(moments[-1][0], self._now) if moments else 0
+
+    def _pattern(self, job: Job, at: int) -> OrderPattern:
+        longest = _LONGEST_ALLOWANCE // UNIT_LENGTH[self._shop.scenario.time_unit]
+        return OrderPattern.of(job, at, self._hours, longest)
 
     def _at_rate(self, gap: float) -> Allowance:
         patterns, like = self._mix()
@@ -116,7 +122,7 @@ class OrderBook:
         past = {order.job.id: order for order in self._past}
         orders = [*past.values(), *(PastOrder(job.release, job) for job in self._known if job.id not in past)]
         if orders:
-            patterns = [OrderPattern.of(job, at, self._hours) for at, job in orders]
+            patterns = [self._pattern(job, at) for at, job in orders]
             return patterns, f"like the shop's {len(orders):,} so far"
         jobs = [Job.load({"id": name, "product": name}) for name in self._shop.products]
         if not jobs:

@@ -38,12 +38,14 @@ class OrderPattern(NamedTuple):
     target: int | None
 
     @classmethod
-    def of(cls, job: Job, arrival: int, hours: Calendar) -> "OrderPattern":
-        release = max(job.release, arrival)
+    def of(cls, job: Job, arrival: int, hours: Calendar, longest: int) -> "OrderPattern":
+        """Its notice and its allowance are cut to `longest`, in elapsed time."""
+        release = min(max(job.release, arrival), arrival + longest)
         bare = job.model_copy(update={"after": (), "notes": {}, "known_at": None})
         if job.due is None:
             return cls(bare, hours.open_between(arrival, release), None, None)
-        lengths = (hours.open_between(release, end) for end in (job.due, job.target(job.due)))
+        due = min(job.due, release + longest)
+        lengths = (hours.open_between(release, end) for end in (due, job.target(due)))
         return cls(bare, hours.open_between(arrival, release), *lengths)
 
     def arriving(self, name: str, at: int, hours: Calendar) -> Job:

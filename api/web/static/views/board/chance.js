@@ -2,18 +2,21 @@
 
 import { post } from "../../app/api.js";
 import { loaded } from "../../app/feedback.js";
-import { quickReplications } from "../../app/policies.js";
 import { resultOf } from "../../app/tasks.js";
 import { fill, h } from "../../lib/dom.js";
 import { facts } from "../../lib/parts.js";
 import { percent } from "../../lib/words.js";
 
-const [USUAL_REPLICATIONS, LEAST_REPLICATIONS] = [20, 10];
+// With more operations left than this, one replication that replans takes a second or more.
+const LARGE_SHOP = 300;
 
-/** For a shop that replans in every one, which takes ten times as long as a rule or more. */
+function isLarge({ plan, jobs, stations, actuals }) {
+  return (plan?.operations.length ?? jobs.length * stations.length) - actuals.length > LARGE_SHOP;
+}
+
+/** As many as a planner will wait for. */
 export function replanningReplications(board) {
-  const affordable = Math.round(quickReplications(board) / 10);
-  return Math.max(LEAST_REPLICATIONS, Math.min(USUAL_REPLICATIONS, affordable));
+  return isLarge(board) ? 10 : 20;
 }
 
 function momentOf(board) {
@@ -34,8 +37,7 @@ function riskOf(source, signal) {
 /** A large shop takes a while to simulate, so there it waits to be asked. */
 export async function chanceOf(source, job, signal) {
   const { board, kept } = source;
-  if (replanningReplications(board) > LEAST_REPLICATIONS || kept.risk?.moment === momentOf(board))
-    return simulatedChance(source, job, signal);
+  if (!isLarge(board) || kept.risk?.moment === momentOf(board)) return simulatedChance(source, job, signal);
   const simulate = () => simulatedChance(source, job, signal);
   const onclick = () => fill(place, loaded(simulate, "Simulating its chance"));
   const place = h(".stack", h("button", { type: "button", onclick }, "Simulate its chance"));
