@@ -293,6 +293,8 @@ def test_stamps_finer_than_the_unit_are_taken_down_to_it_and_keep_their_order(se
     assert [(job["release"], job["due"]) for job in board["jobs"]] == [(0, 8), (3, 500)]
     assert shop.plan(at=at(20, 45))["at"] == 20
     assert server.get(f"{shop.path}/state", params={"at": at(5, 5)})["now"] == 5
+    order = {"order": {"product": "P", "due": at(900, 30)}, "policy": "edd", "replications": 9}
+    assert server.result(f"{shop.path}/quote", order)["due"] == 900
     shop.read_everything()
 
 
