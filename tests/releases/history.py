@@ -6,6 +6,7 @@ from tests.releases.command import shoptwin
 from tests.releases.shops import SHOPS, drawn, with_precedence, with_units
 
 RUN, RULE_RUN, BUSY_SHOP, SHIFT_SHOP = "/v1/runs/1", "/v1/runs/2", "/v1/shops/3", "/v1/shops/4"
+REWORK_SHOP = "/v1/shops/5"
 SEARCH = {"iterations": 10, "seed": 1}
 STUDY = {"policy": "edd", "replications": 3, "noise": 0.2}
 
@@ -27,15 +28,16 @@ def reports_of(actual):
         del times["setup_started"]
     if number % 14 == 0:
         times.clear()
-    where = {"job": actual.job, "station": actual.station} | ({"unit": actual.unit} if number % 5 else {})
+    # At M3 the release would guess some units wrongly, and then end work that was still under way.
+    names_unit = number % 5 or actual.station == "M3"
+    where = {"job": actual.job, "station": actual.station} | ({"unit": actual.unit} if names_unit else {})
     for kind, at in (times | {"operation_finished": actual.end}).items():
         yield {"id": f"{actual.label}-{kind}", "type": kind, "at": at, **where}
 
 
-def disturbances(tag, at, closed_job):
-    """Every type of event, with a wrong report that is voided and a second visit to a station."""
+def disturbances(tag, at):
+    """Every type of event, with a wrong report that is voided."""
     extra = {"id": f"X{tag}", "product": "B", "quantity": 2, "release": at + 50, "due": at + 400}
-    again = {"job": closed_job, "station": "M1"}
     events = [
         {"type": "job_added", "job": extra},
         {"type": "job_added", "job": extra | {"id": f"Y{tag}", "kind": "return"}},
@@ -48,8 +50,6 @@ def disturbances(tag, at, closed_job):
         {"type": "repaired", "station": "M3", "unit": 3},
         {"type": "operation_finished", "job": f"X{tag}", "station": "M4"},
         {"type": "voided", "event": f"{tag}-9"},
-        {"type": "operation_started", **again},
-        {"type": "operation_finished", **again},
     ]
     return [event | {"id": f"{tag}-{index}", "at": at + index} for index, event in enumerate(events)]
 
@@ -86,7 +86,7 @@ def fill_busy_shop(server):
         for job in scenario["jobs"][6:]
     ]
     events = [*arrivals, *(report for actual in actuals for report in reports_of(actual))]
-    events += disturbances("early", 700, "J1") + disturbances("late", now - 40, "J2")
+    events += disturbances("early", 700) + disturbances("late", now - 40)
     events.append({"id": "still-down", "type": "breakdown", "at": now, "station": "M3", "unit": 2})
     events.sort(key=lambda event: event["at"])
 
@@ -129,6 +129,17 @@ def fill_shift_shop(server):
     server.post(f"{SHIFT_SHOP}/events", [down])
 
 
+def fill_rework_shop(server):
+    """A job comes back to a station, which the release kept in the log alone."""
+    assert server.open_shop(SHOPS["tiny"]) == REWORK_SHOP
+    work = {"job": "J1", "station": "M1"}
+    times = zip(("operation_started", "operation_finished") * 2, (0, 40, 500, 700), strict=True)
+    server.post(
+        f"{REWORK_SHOP}/events", [{"id": str(at), "type": kind, "at": at, **work} for kind, at in times]
+    )
+    server.post(f"{REWORK_SHOP}/reschedule", SEARCH)
+
+
 def fill(url, folder):
     """Gives what its users still hold: their tokens by name, and the reports that they have not sent."""
     for name, policy in (("everything", "reschedule"), ("disturbed", "atcs")):
@@ -138,6 +149,7 @@ def fill(url, folder):
     with Server(url, folder, "--workers", "1") as server:
         unsent = fill_busy_shop(server)
         fill_shift_shop(server)
+        fill_rework_shop(server)
         faster = {"name": "faster", "changes": [{"type": "setups", "factor": 0.5}]}
         server.result(f"{BUSY_SHOP}/whatif", {"variants": [faster], "policies": ["hold"], "replications": 2})
     with Server(url, folder, "--workers", "0") as server:

@@ -3,6 +3,7 @@
 import json
 import lzma
 import math
+import re
 from collections.abc import Mapping
 from itertools import islice
 from pathlib import Path
@@ -64,6 +65,8 @@ def _is_same(recorded, today):
     return recorded == today and isinstance(recorded, bool) == isinstance(today, bool)
 
 
-def assert_as_recorded(recorded, today, name):
-    found = list(islice(differences(recorded, plain(today), name), 8))
+def assert_as_recorded(recorded, today, name, corrected=()):
+    """A difference that matches one of the patterns `corrected` is the mending of a wrong result."""
+    every = differences(recorded, plain(today), name)
+    found = list(islice((each for each in every if not any(re.search(it, each) for it in corrected)), 8))
     assert not found, "\n".join(["not what the release gave:", *found])

@@ -17,7 +17,7 @@ from sqlalchemy import MetaData, create_engine, make_url, select
 
 from tests.api.servers import Server
 from tests.releases.command import shoptwin
-from tests.releases.history import BUSY_SHOP, RULE_RUN, RUN, SEARCH, SHIFT_SHOP, STUDY, fill
+from tests.releases.history import BUSY_SHOP, REWORK_SHOP, RULE_RUN, RUN, SEARCH, SHIFT_SHOP, STUDY, fill
 from tests.releases.recordings import write_recording
 from tests.releases.shops import SHOPS
 
@@ -94,7 +94,7 @@ def read_paths():
         "/stations/Coat/2/next",
     )
     yield from (BUSY_SHOP + part for part in parts)
-    yield f"{RUN}/plans/7"
+    yield from (f"{RUN}/plans/7", f"{REWORK_SHOP}/events", f"{REWORK_SHOP}/plans/1")
 
 
 def fetch(server, path):
@@ -151,6 +151,9 @@ def go_on(server, unsent):
         {"id": "void", "type": "voided", "at": 6000, "event": "J11@M1-operation_finished"},
         {"id": "due", "type": "due_changed", "at": 900, "job": "J12", "due": 500},
     ]
+    # These were the release's defaults. It refuses the request, which names a setting that it lacks.
+    server.http.patch(f"{SHIFT_SHOP}/settings", json={"preference": 0.5, "change_price": 0, "due_margin": 0})
+    server.http.patch(f"{BUSY_SHOP}/settings", json={"due_margin": 0})
     answers = {
         "the old draft": server.post(f"{BUSY_SHOP}/drafts/1/publish"),
         "the overtaken draft": server.post(f"{SHIFT_SHOP}/drafts/2/publish", None, 409)["violations"],
@@ -176,6 +179,7 @@ def answers_of(url, held, folder):
     with Server(url, folder, "--workers", "1") as server:
         server.http.headers.update(bearer(held["tokens"]["office"]))
         answers["routes"] = read_by_http(server)
+        answers["rework"] = server.get(f"{REWORK_SHOP}/state")["actuals"]
         answers["tokens"] = statuses_by_token(server, held["tokens"])
         answers["going on"] = go_on(server, held["unsent"])
     return answers

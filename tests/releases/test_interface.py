@@ -10,6 +10,9 @@ SEEN_BY_CLIENT = read_recording("client")
 # The release gave a quote two dates. With none asked for, `due` is now the promise.
 _QUOTE = SEEN_BY_CLIENT["questions"][4]
 _QUOTE["due"] = _QUOTE["promise"]
+# Nor is the date without hurry any longer before the promise.
+_QUOTE = SEEN_BY_CLIENT["the_command_line"][6]
+_QUOTE["unhurried"] = max(_QUOTE["unhurried"], _QUOTE["promise"])
 # Unless it is stated, the price on changes is now a small one that fits the shop.
 for _each in RECORDED["exports"]["twin.PolicySettings"]["parameters"]:
     if _each["name"] == "change_price":

@@ -5,50 +5,45 @@ from twin.state import visits
 from twin.state.deviations import note, when
 from twin.state.displacement import unit_for
 from twin.state.downtime import working_calendar
+from twin.state.evidence import SPREAD
 from twin.state.records import JobState, Remainder, State, Visit
 
 
 def start_again(state: State, done: Visit, event: Event) -> bool:
     """Take in a setup or a start of finished work, if that is its own report. False if it may be rework."""
     assert done.start is not None
-    is_setup = event.type == "setup_started"
     if done.lacks(event.type) and done.end == event.at:
-        # All of it fell in one instant, whose finish is folded first.
-        if is_setup:
-            done.setup_start, done.setup, done.inferred_setup = event.at, 0, False
-        elif event.setup is not None:
-            visits.settle_setup(state, done, event.at, event.setup)
-        done.start, done.inferred_start, done.turn = (
-            event.at,
-            done.inferred_start and is_setup,
-            done.turn or state.next_turn(event.at),
-        )
-        return True
-    if event.at - (done.setup_start if is_setup else done.start) <= state.shop.scan_window and not done.lacks(
-        event.type
-    ):
-        note(state, "repeated_report", event, "was scanned twice", done)
+        _begin_at_its_end(state, done, event)
         return True
     # Should a finish follow, this was the start of rework after all.
     done.restarted_at = event.at
     if done.lacks(event.type):
         done.heard_late += (event.type,)
-        note(
-            state,
-            "late_report",
-            event,
-            f"was already done at {when(state, done.end)}, so this is its own start, scanned late",
-            done,
-        )
+        what = f"was already done at {when(state, done.end)}, so this is its own start, scanned late"
+        note(state, "late_report", event, what, done)
         return True
-    return False
+    first = done.setup_start if event.type == "setup_started" else done.start
+    if is_double := event.at - first <= state.shop.scan_window:
+        note(state, "repeated_report", event, "was scanned twice", done)
+    return is_double
+
+
+def _begin_at_its_end(state: State, done: Visit, event: Event) -> None:
+    """All of the work fell in one instant, whose finish is folded first."""
+    if event.type == "setup_started":
+        done.setup_start, done.setup, done.inferred_setup = event.at, 0, False
+    else:
+        done.inferred_start = False
+        if event.setup is not None:
+            visits.settle_setup(state, done, event.at, event.setup)
+    done.start, done.turn = event.at, done.turn or state.next_turn(event.at)
 
 
 def finish_again(state: State, job: JobState, done: Visit, event: Event) -> None:
     """Take in a finish of work that has ended, or was taken to have paused."""
     if done.lacks(event.type):
         _finish_late(state, job, done, event)
-    elif done.restarted_at is not None and event.at > done.restarted_at:
+    elif done.restarted_at is not None and _may_be_rework(state, job, done, event.at - done.restarted_at):
         note(state, "repeat_visit", event, f"was done again, from {when(state, done.restarted_at)}", done)
         step = visits.add_step(job, event.station, done.step)
         unit = state.units[event.station][min(event.unit or done.unit, len(state.units[event.station])) - 1]
@@ -56,6 +51,12 @@ def finish_again(state: State, job: JobState, done: Visit, event: Event) -> None
         done.restarted_at = None
     else:
         note(state, "repeated_report", event, f"was already done at {when(state, done.end)}", done)
+
+
+def _may_be_rework(state: State, job: JobState, done: Visit, length: int) -> bool:
+    """Whether a second start and finish are too far apart to be slips. A touch-up may be short."""
+    nominal = job.time_after(done.step, done.station, 0)
+    return length > 0 and (length > state.shop.scan_window or SPREAD * length >= nominal)
 
 
 def _finish_late(state: State, job: JobState, done: Visit, event: Event) -> None:

@@ -85,6 +85,9 @@ def unit_for(state: State, job: JobState, step: str, event: Event) -> UnitState:
         )
 
     unit = min(units, key=unlikeliness)
+    if named and named.busy and event.unit and named.busy.guessed_unit and not unit.busy:
+        _change_places(named, unit)
+        return named
     if named and named.busy and event.unit:
         note(
             state,
@@ -93,6 +96,13 @@ def unit_for(state: State, job: JobState, step: str, event: Event) -> UnitState:
             f"is taken to be on unit {unit.number}, for {named.busy.job} is on {number}",
         )
     return unit
+
+
+def _change_places(guessed: UnitState, free: UnitState) -> None:
+    """Work that was only guessed to be on one unit was on the other."""
+    assert guessed.busy
+    guessed.busy.unit, free.busy, guessed.busy = free.number, guessed.busy, None
+    guessed.history, free.history = free.history, guessed.history
 
 
 def _stays(state: State, visit: Visit, at: int) -> bool:

@@ -40,6 +40,10 @@ def _take_in_earlier_work(state: State, job: JobState, reports: Sequence[Event],
     """Reports from before the job was entered stand as they are: they are folded on units of their own."""
     aside = State(state.shop)
     aside.jobs, aside.open_jobs = {job.id: job}, {job.id: job}
+    for own, unit in zip(aside.all_units(), state.all_units(), strict=True):
+        first = next((report.at for report in reports if report.station == unit.station), 0)
+        if not unit.busy and unit.free_at <= first:
+            own.history, own.free_at = unit.history, unit.free_at
     for report in reports:
         apply(aside, report)
     for own, unit in zip(aside.all_units(), state.all_units(), strict=True):

@@ -191,6 +191,7 @@ def _begin(state: State, job: JobState, step: str, event: Event, holds_job: bool
         _note_running(state, unit, event)
     visit = _take_unit(state, job, step, unit, event, holds_job)
     visit.doubtful = event.unit not in (None, unit.number)
+    visit.guessed_unit = event.unit is None and len(state.units[event.station]) > 1
     return visit
 
 

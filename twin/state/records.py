@@ -89,6 +89,7 @@ class Visit:
         believed_until: After an inferred end, the latest time at which a reported one is plausible.
         heard_late: The types of its reports that came after it was over.
         restarted_at: When it was reported as begun again, without that being taken for rework.
+        guessed_unit: No report named its unit, of several.
         is_dropped: Its step was taken off the job, so no other step may count it as its own.
         turn: Its place among the operations that took no time at its instant.
     """
@@ -113,6 +114,7 @@ class Visit:
     believed_until: int = 0
     heard_late: tuple[str, ...] = ()
     restarted_at: int | None = None
+    guessed_unit: bool = False
     is_dropped: bool = False
     turn: int = 0
 
@@ -161,7 +163,7 @@ class Visit:
             pauses,
             step=self.step,
             wait=self.wait,
-            marks=self.marks,
+            marks=self.marks if self.end is not None else (),
         )
 
 

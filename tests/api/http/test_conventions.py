@@ -96,6 +96,8 @@ def test_schemathesis_finds_no_server_error(tmp_path):
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.address}/openapi.json"]
         command += ["--checks", checks, "--seed", "1", "--max-examples", "5", "--phases", "examples,fuzzing"]
         command += ["--exclude-path-regex", "/stream$", "--suppress-health-check", "all", "--no-color"]
+        # A request may ask to wait 30 s for a task.
+        command += ["--request-timeout", "60"]
         ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert ran.returncode == 0, ran.stdout + ran.stderr
     assert sum(line["message"] == "request" for line in server.log_lines()) > 200

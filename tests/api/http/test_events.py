@@ -112,18 +112,22 @@ def test_a_voided_report_is_as_if_never_sent(server, shop):
 
 def test_work_against_the_plan_and_the_rules_is_recorded_and_planned_from(server, shop):
     server.post(f"{shop}/reschedule", QUICK)
-    visits = [(0, 10, "J2"), (10, 20, "J1"), (30, 35, "J2")]
+    visits = [(0, 10, "J2"), (10, 20, "J1"), (130, 135, "J2")]
     server.post(
         f"{shop}/events", [e for a, b, job in visits for e in (started(a, job, "M1"), finished(b, job, "M1"))]
     )
     first = server.get(f"{shop}/deviations?limit=1")
     rest = server.get(f"{shop}/deviations", params={"after": first["next"]})
     found = [(each["kind"], each["job"], each["at"]) for each in first["deviations"] + rest["deviations"]]
-    assert found == [("repeat_visit", "J2", 30), ("out_of_sequence", "J2", 0), ("flow_rule", "J2", 0)]
-    assert times(server.post(f"{shop}/reschedule", QUICK))["J2@M1"] == (0, 10)
-    against = {
-        each["job"]: each["in_force"]["start_delta"] for each in server.get(f"{shop}/variance")["operations"]
-    }
+    assert found == [("repeat_visit", "J2", 130), ("out_of_sequence", "J2", 0), ("flow_rule", "J2", 0)]
+    operations = server.post(f"{shop}/reschedule", QUICK)["operations"]
+    at_m1 = [each for each in operations if (each["job"], each["station"]) == ("J2", "M1")]
+    assert [(each["step"], each["start"], each["end"]) for each in at_m1] == [
+        ("M1", 0, 10),
+        ("M1#2", 130, 135),
+    ]
+    planned = [each for each in server.get(f"{shop}/variance")["operations"] if each["step"] == "M1"]
+    against = {each["job"]: each["in_force"]["start_delta"] for each in planned}
     assert against["J1"] == 10
 
 

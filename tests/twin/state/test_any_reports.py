@@ -47,6 +47,7 @@ def assert_sound(state):
     for job in state.jobs.values():
         left = len(job.to_do()) + sum(visit.job == job.id for visit in running)
         assert (job.unfinished, job.id in state.open_jobs) == (left, left > 0)
+        assert all(state.unit_of(visit).busy is visit for visit in running)
         assert all(step == visit.step for step, visit in job.visits.items())
     assert all(actual.begin <= actual.start <= actual.end for actual in state.actuals())
 

@@ -78,6 +78,11 @@ def test_a_start_on_a_unit_that_is_taken_goes_to_the_free_one():
     assert kinds(state) == ["wrong_unit"]
 
 
+def test_work_whose_unit_was_guessed_gives_way_to_a_report_of_that_unit():
+    state = told("S 0 J1 A, S 10 J2 A unit=1", shop=floor(units=2))
+    assert (under_way(state), kinds(state)) == ([("J2", "A", 10), ("J1", "A", 0)], [])
+
+
 def test_a_finish_without_a_start_goes_before_the_work_under_way():
     state = told("S 60 J2 A, F 62 J1 A")
     assert spans(state) == [("J1", "A", 0, 60)]

@@ -104,3 +104,8 @@ def test_finished_work_does_not_count_for_a_new_step_at_its_station():
     cut, polish = ({"id": name, "times": {"A": 5}} for name in ("cut", "polish"))
     state = told("S 0 J1 A, F 60 J1 A", changed(70, steps=[cut]), changed(80, steps=[polish]))
     assert planned(state, 80) == [("cut", 60), ("polish", 5)]
+
+
+def test_short_work_that_is_done_again_at_once_is_no_double_scan():
+    state = told("S 0 J1 A, F 1 J1 A, S 2 J1 A, F 3 J1 A", shop=floor(times={"A": 1, "B": 1}))
+    assert spans(state) == [("J1", "A", 0, 1), ("J1", "A#2", 2, 3)]
