@@ -28,6 +28,9 @@ def test_every_example_succeeds_and_every_answer_has_its_documented_shape(server
         for method, operation in methods.items():
             if "{draft}" in pattern:
                 values["draft"] = server.post(f"{shop}/reschedule", {"draft": True, **QUICK})["draft"]
+            if "{doubt}" in pattern:
+                server.post(f"{shop}/events", [examples.EVENTS[1] | {"id": "again", "at": 13}])
+                values["doubt"] = server.get(f"{shop}/doubts")["doubts"][0]["id"]
             media = (
                 operation.get("requestBody", {})
                 .get("content", {"application/json": {}})
@@ -93,6 +96,8 @@ def test_schemathesis_finds_no_server_error(tmp_path):
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.address}/openapi.json"]
         command += ["--checks", checks, "--seed", "1", "--max-examples", "5", "--phases", "examples,fuzzing"]
         command += ["--exclude-path-regex", "/stream$", "--suppress-health-check", "all", "--no-color"]
+        # A request may ask to wait 30 s for a task.
+        command += ["--request-timeout", "60"]
         ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert ran.returncode == 0, ran.stdout + ran.stderr
     assert sum(line["message"] == "request" for line in server.log_lines()) > 200
