@@ -56,7 +56,7 @@ def is_beyond_doubt(clock: ShopClock, believed_until: int, events: Sequence[Even
 def believed_until(clock: ShopClock) -> int:
     """A time up to which all stamps are believed, until an event is voided or the mode is changed."""
     last = clock.calendar.last_time if clock.calendar else MAX_TIME
-    if clock.is_fed_ahead and clock.mode != "wall":
+    if clock.is_fed_ahead:
         return min(clock.now + clock.units(_UNJUDGED_LEAD), last)
     until = min(clock.now + _leap(clock), last)
     return until if clock.wall_era is None else max(0, min(until, clock.wall_era))
@@ -136,12 +136,12 @@ def _is_near(shop: Shop, clock: ShopClock, event: Event, jobs: Mapping[str, JobV
     if not is_report:
         is_update = event.scenario and not is_wall_time
         return event.at <= now + (clock.units(_UPDATES_LEAP) if is_update else _leap(clock))
-    if not is_wall_time or (clock.is_fed_ahead and clock.mode != "wall"):
+    if not is_wall_time or clock.is_fed_ahead:
         reach = clock.units(FAR_AHEAD) if is_wall_time else _leap(clock)
         return event.at <= now + reach or event.at <= sum(_allowance(shop, now, jobs[event.job])) + reach
     if event.at <= max(clock.wall_time, 0) + clock.units(SKEW) or event.at <= now:
         return True
-    if clock.mode == "wall" or clock.wall - clock.opened > _NEWLY_OPENED or event.at > now + _leap(clock):
+    if clock.mode == "wall" or not _is_newly_opened(clock) or event.at > now + _leap(clock):
         return False
     begin, work = _allowance(shop, now, jobs[event.job])
     calendars = shop.calendars[event.station]
@@ -163,7 +163,13 @@ def _may_leap(clock: ShopClock, event: Event) -> bool:
     if not clock.is_wall_time(event.at):
         return not event.scenario
     reach = max(clock.now, clock.wall_time) + _leap(clock)
-    return clock.mode != "wall" and event.type in PROGRESS and event.at <= reach
+    # A feeder runs ahead from the outset. Later on, two such stamps are one terminal's wrong clock.
+    may_be_fed = clock.mode != "wall" or clock.is_fed_ahead or _is_newly_opened(clock)
+    return may_be_fed and event.type in PROGRESS and event.at <= reach
+
+
+def _is_newly_opened(clock: ShopClock) -> bool:
+    return clock.wall - clock.opened <= _NEWLY_OPENED
 
 
 def _agree(clock: ShopClock, event: Event, other: Event) -> bool:

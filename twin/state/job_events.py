@@ -76,7 +76,7 @@ def change(state: State, job: JobState, event: Event) -> None:
     routing = state.shop.routing_for(spec)
     job.spec = spec if routing else spec.model_copy(update={"steps": job.spec.steps})
     if "due" in changes:
-        job.due, job.due_changed_at = changes["due"], event.at
+        job.due = changes["due"]
     if "release" in changes and not job.visits:
         job.release = max(spec.release, min(job.release, event.at))
     if routing and "steps" in changes:

@@ -203,7 +203,6 @@ class JobState:
         visits: By step, as are its `pins`.
         extra_steps: The unplanned steps that `routing` has beyond the `listed_routing`.
         remainders: What is left of each step that has been paused.
-        due_changed_at: When a `job_changed` last gave it a due date.
         passed: By station of the flow rule, how many later arrivals the rule has put ahead of it.
     """
 
@@ -220,7 +219,6 @@ class JobState:
     passed: dict[str, int] = field(default_factory=dict)
     extra_steps: dict[str, ExtraStep] = field(default_factory=dict)
     remainders: dict[str, Remainder] = field(default_factory=dict)
-    due_changed_at: int | None = None
 
     @property
     def listed_routing(self) -> Routing:

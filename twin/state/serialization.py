@@ -85,7 +85,6 @@ def dump_job(job: JobState) -> dict[str, Any]:
         "passed": dict(job.passed),
         "extra_steps": dict(job.extra_steps),
         "remainders": dict(job.remainders),
-        "due_changed_at": job.due_changed_at,
     }
 
 
@@ -100,7 +99,6 @@ def load_job(shop: Shop, entry: Mapping[str, Any]) -> JobState:
         step: ExtraStep(at, again, tuple(ids)) for step, (at, again, ids) in entry["extra_steps"].items()
     }
     job.remainders = {step: Remainder(*left) for step, left in entry["remainders"].items()}
-    job.due_changed_at = entry["due_changed_at"]
     # A closed job may have been put away before the shop was updated.
     (job.add_extra_steps if job.unfinished else job.reroute)(job.routing)
     return job

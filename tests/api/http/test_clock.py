@@ -30,6 +30,11 @@ class Live:
         self.path = server.open_shop(self.scenario)
         server.call("PATCH", f"{self.path}/settings", {"clock": clock})
 
+    def open_at_its_start(self, url):
+        with open_database(url) as database, database.writing() as connection:
+            its_row = update(tables.shops).filter_by(id=int(self.path.rpartition("/")[2]))
+            connection.execute(its_row.values(created=self.date()))
+
     def send(self, *events, status=200):
         return self.server.post(f"{self.path}/events", list(events), status)
 
@@ -103,8 +108,9 @@ def test_a_job_with_a_wrong_stamp_is_kept_and_doubted_and_moves_no_clock(server)
     assert [(each["kind"], each["job"]) for each in shop.get("doubts")["doubts"]] == [("wrong_stamp", "J2")]
 
 
-def test_a_terminal_with_a_wrong_date_never_moves_the_wall_clock(server):
+def test_a_terminal_with_a_wrong_date_never_moves_the_wall_clock(server, shared_url):
     shop = Live(server, 120, "wall")
+    shop.open_at_its_start(shared_url)
     others = event("repaired", YEAR, station="A"), event("job_cancelled", YEAR, job="J1")
     assert len(shop.send(started(DAY, "J1", "A"), finished(DAY + 60, "J1", "A"), *others)["set_aside"]) == 4
     assert shop.is_on_the_wall_clock
@@ -126,7 +132,7 @@ def test_a_shop_without_a_calendar_may_count_from_any_origin(server):
     assert shop.now == 1_800_000_000
 
 
-@pytest.mark.parametrize("clock", ["auto", "events"])
+@pytest.mark.parametrize("clock", ["auto", "events", "wall"])
 def test_a_client_can_feed_two_months_at_once_one_event_after_another(server, clock):
     shop = Live(server, 0, clock, jobs=[])
     for day in range(0, 60, 4):
@@ -259,9 +265,7 @@ def test_a_shop_on_the_wall_clock_stays_on_it_through_a_holiday(server, shared_u
     shop = Live(server, days * DAY)
     shop.send(started(0, "J1", "A"), finished(60, "J1", "A"))
     assert shop.get("state")["realtime"] == (days == 17)
-    with open_database(shared_url) as database, database.writing() as connection:
-        its_row = update(tables.shops).filter_by(id=int(shop.path.rpartition("/")[2]))
-        connection.execute(its_row.values(created=shop.date()))
+    shop.open_at_its_start(shared_url)
     assert (shop.is_on_the_wall_clock, shop.get("state")["realtime"]) == (True, True)
     quote = server.result(
         f"{shop.path}/quote", {"order": {"product": "P"}, "policy": "edd", "replications": 9}

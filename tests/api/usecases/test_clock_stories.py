@@ -15,6 +15,7 @@ from api.usecases.reading.shop_at import shop_at
 from api.usecases.reading.variance import show_variance
 from db import open_database
 from db.eventlog import maintenance
+from db.queries.shops import change_shop
 from tests.db.test_checkpoints import arrival_order, damaged, routed_chaos, routed_workshop
 from twin import Outset, parse_scenario, risk
 from twin.live.history import history_scenario
@@ -35,6 +36,8 @@ def check_story(database, seed):
     wrong = [each for each in events if each["type"] in PROGRESS and each["at"] > NOW]
     for sent in (events, [each for each in events if each not in wrong]):
         shop = open_shop(database, parse_scenario(routed_workshop() | timebase))["id"]
+        with database.writing() as connection:
+            change_shop(connection, int(shop), created=start.isoformat())
         change_settings(database, shop, {"clock": "wall"})
         update_shop(database, shop, parse_scenario(update), update_at)
         receipts = [take_events(database, shop, sent[at : at + 50], 50) for at in range(0, len(sent), 50)]

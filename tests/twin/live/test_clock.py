@@ -58,7 +58,8 @@ def report(kind, at):
     ("mode", "opened", "ahead", "alone", "with_a_second"),
     [
         ("wall", 3, 5, True, True),
-        ("wall", 3, 60, False, False),
+        ("wall", 3, 60, False, True),
+        ("wall", 0, 60, False, False),
         ("auto", 3, 8 * 60, True, True),
         ("auto", 3, 2 * DAY, False, True),
         ("auto", 0, 60, False, True),
