@@ -151,7 +151,8 @@ def test_the_queue_is_bounded_and_work_can_be_cancelled_without_a_trace(server):
 
 
 @pytest.mark.parametrize("rule", ["attached", "anticipatory"])
-def test_rework_on_a_closed_job_holds_its_unit_in_a_what_if_but_is_not_counted(server, rule):
+@pytest.mark.parametrize(("at", "figures"), [(300, (500, 400 + 250)), (100, (200, 0))])
+def test_rework_on_a_closed_job_counts_in_a_what_if_unless_it_is_a_double_scan(server, rule, at, figures):
     shop = server.open_shop(
         {
             "setup_rule": rule,
@@ -160,10 +161,10 @@ def test_rework_on_a_closed_job_holds_its_unit_in_a_what_if_but_is_not_counted(s
             "jobs": [{"id": "J1", "product": "P", "due": 0}, {"id": "J2", "product": "P", "due": 250}],
         }
     )
-    again = event("setup_started", 100, job="J1", station="M")
+    again = event("setup_started", at, job="J1", station="M")
     server.post(f"{shop}/events", [started(0, "J1", "M"), finished(100, "J1", "M"), again])
     (baseline,) = server.result(f"{shop}/whatif", {"policies": ["hold"]})["variants"]
-    assert (baseline["makespan"]["mean"], baseline["total_tardiness"]["mean"]) == (300, 50)
+    assert (baseline["makespan"]["mean"], baseline["total_tardiness"]["mean"]) == figures
 
 
 def test_a_cancelled_job_is_not_called_unknown(server, shop):
