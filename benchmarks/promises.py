@@ -201,7 +201,7 @@ def _show_band(name: str, band: str, pairs: Sequence[tuple[float, bool]]) -> Non
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=range(101, 109), help="one floor each")
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(117, 125), help="one floor each")
     parser.add_argument("--quotes", type=int, default=30, help="on each floor")
     parser.add_argument("--quoted", type=float, default=0.5, help="the share of orders that ask for a quote")
     parser.add_argument("--risk-every", type=int, default=4, help="so many orders between two risk questions")

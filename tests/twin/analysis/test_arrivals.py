@@ -69,6 +69,16 @@ def test_urgent_orders_to_come_delay_a_known_job(one_station):
     ]
 
 
+def test_orders_to_be_promised_are_fitted_in_as_their_quotes_would_be(one_station):
+    """With the targets that earlier ones had, they would pass J2. Their quotes would put them behind it."""
+    jobs = [
+        {"id": "J1", "product": "B", "quantity": 4, "due": 1310, "weight": 20},
+        {"id": "J2", "product": "B", "due": 1360, "weight": 5},
+    ]
+    snapshot = after(one_station(jobs), [order(at, promise_margin=10) for at in range(50, 1100, 100)], 1110)
+    assert {job.job: job.p90 for job in risk(snapshot, replications=2).jobs} == {"J1": 1310, "J2": 1360}
+
+
 def test_rates_and_allowances_count_working_time(one_station):
     """Orders came each working day at 15:00, due three working hours later. It is now a Thursday evening."""
     days = [day for day in range(18) if day % 7 < 5]

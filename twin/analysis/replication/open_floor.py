@@ -1,18 +1,18 @@
 """A floor at which orders keep arriving. It runs only until the snapshot's own jobs are done."""
 
-from contextlib import suppress
+from collections import deque
 
 from twin.analysis.arrivals.stream import OrderStream, working_hours
 from twin.analysis.replication.measures import Replication, measure_jobs
 from twin.analysis.replication.snapshot import Snapshot
+from twin.model.events import Event
+from twin.model.plans import Plan, completions
 from twin.model.shop import Shop
-from twin.policies import PolicySettings
-from twin.runs import simulate
+from twin.policies import PolicySettings, make_policy
 from twin.runs.runner import Progress
-
-
-class _AllDoneError(Exception):
-    """Ends a run in which only drawn orders are left."""
+from twin.simulation.disturbances import Disturbances
+from twin.simulation.floor import ShopFloor
+from twin.state import State, apply
 
 
 class OpenFloor:
@@ -25,20 +25,43 @@ class OpenFloor:
         # Until then the script may give a job more work, or another date.
         self._last_change = max((event.at for event in snapshot.script if event.job), default=0)
 
-    def run(self, policy: str, settings: PolicySettings, seed: int, progress: Progress | None) -> Replication:
+    def run(self, name: str, settings: PolicySettings, seed: int, progress: Progress | None) -> Replication:
+        """One replication under the policy of this name."""
         snapshot, state = self._snapshot, self._snapshot.state(self._shop)
         drawn = self._stream.draw(self._hours, snapshot.now, seed, self._taken)
-        script = sorted([*snapshot.script, *drawn], key=lambda event: event.order[:2])
-        left = list(self._counted)
+        to_quote = deque(e.job for e in drawn if name == "reschedule" and e.added and e.added.is_promised)
+        drawn = list(map(_as_inquiry, drawn)) if to_quote else drawn
+        policy = make_policy(name, state, settings, snapshot.plan)
+        floor = ShopFloor(state, snapshot.now, seed, policy)
+        Disturbances(floor, sorted([*snapshot.script, *drawn], key=lambda event: event.order[:2]), seed)
+        left, done = list(self._counted), floor.env.event()
 
-        def stop_when_done(time: int, closed: int, jobs: int) -> None:
+        def after_decision() -> None:
+            now = int(floor.env.now)
             if progress:
-                progress(time, closed, jobs)
-            while left and time >= self._last_change and left[-1] not in state.open_jobs:
+                progress(now, len(self._counted) - len(left), len(self._counted))
+            while to_quote and to_quote[0] in state.jobs:
+                _book(state, to_quote.popleft(), policy.versions[-1].plan, now)
+            while left and now >= self._last_change and left[-1] not in state.open_jobs:
                 left.pop()
-            if not left:
-                raise _AllDoneError
+            if not (left or done.triggered):
+                done.succeed()
 
-        with suppress(_AllDoneError):
-            simulate(state, script, snapshot.now, policy, seed, settings, snapshot.plan, stop_when_done)
-        return measure_jobs([state.jobs[name] for name in self._counted if name in state.jobs], snapshot.now)
+        floor.after_decision = after_decision
+        floor.wake_at(snapshot.now)
+        floor.env.run(until=done)
+        return measure_jobs([state.jobs[job] for job in self._counted if job in state.jobs], snapshot.now)
+
+
+def _as_inquiry(event: Event) -> Event:
+    """An order that is to be promised arrives as a quote plans it: as an ordinary job, wanted at once."""
+    job = event.added
+    if not (job and job.is_promised):
+        return event
+    return event._replace(added=job.model_copy(update={"due": job.release, "promise_margin": None}))
+
+
+def _book(state: State, job: str, plan: Plan, now: int) -> None:
+    """Promise it for its completion in the plan that has just taken it in."""
+    if (target := completions(plan.operations).get(job)) is not None:
+        apply(state, Event("job_changed", now, job, changes={"due": target, "promise_margin": 0}))
