@@ -136,7 +136,7 @@ class DoubtSettled(EventForm):
     id: Name = Field(description="The id of the doubt.")
 
 
-Disturbance = JobAdded | JobChanged | JobCancelled | DueChanged | Breakdown | Repaired | Pinned | Unpinned
+Disturbance = JobAdded | JobCancelled | JobChanged | DueChanged | Breakdown | Repaired | Pinned | Unpinned
 ScriptedEvent = Annotated[Disturbance, Field(discriminator="type")]
 ReportedEvent = Annotated[
     Disturbance

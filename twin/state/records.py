@@ -125,7 +125,7 @@ class Visit:
     @property
     def marks(self) -> tuple[str, ...]:
         flags = (
-            self.inferred_setup,
+            self.inferred_setup and self.end is not None,
             self.inferred_start,
             self.inferred_end,
             self.doubtful,
@@ -163,7 +163,7 @@ class Visit:
             pauses,
             step=self.step,
             wait=self.wait,
-            marks=self.marks if self.end is not None else (),
+            marks=self.marks,
         )
 
 

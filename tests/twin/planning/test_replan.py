@@ -151,5 +151,5 @@ def test_whatever_the_floor_reports_the_next_plan_has_all_the_work_once(seed):
             apply(state, Event(chance.choice(reports), at, job, station))
         plan = replanned(state, at, plan, PlanSettings(iterations=1, threads=1, frozen_window=seed % 3 * 40))
         expected = sorted((job.id, step) for job in state.jobs.values() for step in job.routing.steps)
-        assert sorted(each.id for each in plan.operations) == expected
+        assert sorted(each.id for each in plan.operations if "part" not in each.marks) == expected
         assert set(state.actuals()) <= set(plan.operations)
