@@ -1,7 +1,18 @@
 """A scheduling problem in, a front of schedules out."""
 
 from optimizer.errors import CycleError, NoScheduleError, ProblemError, UnsupportedError
-from optimizer.problem import Alternative, Budget, Flow, Job, Operation, Placement, Problem, Station, Unit
+from optimizer.problem import (
+    Alternative,
+    Budget,
+    Flow,
+    Job,
+    Operation,
+    Operator,
+    Placement,
+    Problem,
+    Station,
+    Unit,
+)
 from optimizer.result import Bounds, Result, Schedule
 from optimizer.solve import ALGORITHMS, keep_order, solve
 
@@ -15,6 +26,7 @@ __all__ = [
     "Job",
     "NoScheduleError",
     "Operation",
+    "Operator",
     "Placement",
     "Problem",
     "ProblemError",

@@ -31,10 +31,13 @@ class Feature(StrEnum):
     ALTERNATIVES = "alternatives"
     WAITS = "waits"
     PRECEDENCE_BETWEEN_JOBS = "precedence between jobs"
+    OPERATORS = "operators"
+    SETUPS_LEFT = "setups that were broken off"
 
 
-# What real routings add to an open shop with precedence. None is defined under the cumulative setup rule.
+# What real routings add to an open shop with precedence.
 ROUTINGS = frozenset({Feature.ALTERNATIVES, Feature.WAITS, Feature.PRECEDENCE_BETWEEN_JOBS})
+_UNDEFINED_IF_CUMULATIVE = ROUTINGS | {Feature.OPERATORS, Feature.SETUPS_LEFT}
 
 
 def features_of(problem: Problem) -> frozenset[Feature]:
@@ -66,6 +69,8 @@ def features_of(problem: Problem) -> frozenset[Feature]:
         Feature.ALTERNATIVES: bool(problem.alternatives),
         Feature.WAITS: any(length > 0 for _, length in problem.waits),
         Feature.PRECEDENCE_BETWEEN_JOBS: any(job_of.get(a) != job_of.get(b) for a, b in problem.precedence),
+        Feature.OPERATORS: bool(problem.operators) and set(problem.attendance) != {"none"},
+        Feature.SETUPS_LEFT: any(length > 0 for _, length in problem.setups_left),
     }
     return frozenset(feature for feature in Feature if present[feature])
 
@@ -76,8 +81,8 @@ def refuse_features(problem: Problem, who: str, supported: Set[Feature]) -> froz
     Raises UnsupportedError otherwise, which says that `who` cannot model the rest, and names them.
     """
     features = features_of(problem)
-    if Feature.CUMULATIVE_SETUPS in features and features & ROUTINGS:
-        raise UnsupportedError(f"the cumulative setup rule cannot model {_listed(features & ROUTINGS)}")
+    if Feature.CUMULATIVE_SETUPS in features and (undefined := features & _UNDEFINED_IF_CUMULATIVE):
+        raise UnsupportedError(f"the cumulative setup rule cannot model {_listed(undefined)}")
     if lacking := features - supported:
         raise UnsupportedError(f"{who} cannot model {_listed(lacking)}; the default movdo can")
     return features

@@ -1,6 +1,6 @@
 """The one immutable problem that every algorithm takes.
 
-Jobs, stations, operations and a station's units are named by their index. Time is an integer.
+Jobs, stations, operations, operators and a station's units are named by their index. Time is an integer.
 
 An operation runs on one unit of its station, or of one of its alternatives. Let `ready` be the time at which
 that unit is free, and `free` the latest end plus wait of the job's earlier operations and of the operation's
@@ -12,6 +12,15 @@ predecessors, or else the job's release. With `advance(t, work)` skipping the un
 
 `start` is always an instant at which the unit is open, `end` is `advance(start, duration)`, and the
 setup fills the open time just before `start`. A job is complete at its last end plus wait.
+
+With operators, attended work also holds one who may run its unit, and who is free from `ready` on as well.
+It advances on their joint calendar, which is closed whenever the unit is closed or the operator is away.
+The station's attendance says which work that is:
+
+    all    The setup and the processing. `start` is a jointly open instant, and the hold lasts until `end`.
+    setup  The setup alone. It fills the jointly open time just before `start`, and the hold lasts until that
+           time ends. `start` and the processing go by the unit's calendar. With no setup, nobody is held.
+    none   Nothing.
 """
 
 from collections.abc import Callable
@@ -26,6 +35,7 @@ from optimizer.errors import ProblemError
 
 SetupRule = Literal["attached", "anticipatory", "cumulative"]
 Objective = Literal["both", "makespan", "tardiness"]
+Attendance = Literal["all", "setup", "none"]
 
 
 class Flow(IntEnum):
@@ -95,7 +105,8 @@ class Unit(NamedTuple):
     ready: when it is first free.
     setup_class: what it was last set up for. With None, its first operation has no setup.
     closed: sorted, disjoint, non-touching [from, to) spans. It is open after the last.
-    claimed: an operation whose setup has begun here, which runs first and with no further setup.
+    claimed: an operation whose setup has begun here, which runs first. It has no further setup, unless
+        `Problem.setups_left` gives it one.
     """
 
     ready: int = 0
@@ -113,6 +124,26 @@ class Station(NamedTuple):
 
     setups: NDArray[np.int32]
     units: tuple[Unit, ...] = (Unit(),)
+
+
+class Operator(NamedTuple):
+    """A person, who attends one operation at a time.
+
+    skills: the stations that they may run, or None for all.
+    ready: when they are first free.
+    closed: when they are away, in the form of `Unit.closed`. They are there after the last span.
+    last_station: where they last worked, if anywhere. Among equal plans, people stay where they are.
+    barred_units: (station, unit) that they may not run although they have the skill, such as a unit with
+        which they share no hours.
+    claimed: the claimed operation of a unit, if they have begun it. It is theirs, before any other.
+    """
+
+    skills: tuple[int, ...] | None = None
+    ready: int = 0
+    closed: tuple[tuple[int, int], ...] = ()
+    last_station: int | None = None
+    barred_units: tuple[tuple[int, int], ...] = ()
+    claimed: int | None = None
 
 
 class Placement(NamedTuple):
@@ -157,8 +188,8 @@ class Problem:
     makespan_floor: the end of frozen work, below which no makespan lies.
     warm_start: operations in the order of an earlier plan. It may miss some, and is repaired where it breaks
         the flow rule or precedence.
-    change_price: a time, charged for each operation of the warm start that is on another unit or follows
-        another of them.
+    change_price: a time, charged for each operation of the warm start that is on another unit, follows
+        another of them, or has another operator.
     objective: the whole front, or the best schedule for one objective.
     preference: steers the chosen plan from the least makespan (0) to the least tardiness (1).
     budget, seed: of the search.
@@ -167,6 +198,13 @@ class Problem:
     waits: (operation, length). When the operation ends its job rests that long, closed hours included, and
         holds no unit.
     warm_stations: (operation, station) for the placements of the warm start that are on an alternative.
+    operators: the people. Without any, nothing needs one.
+    attendance: by station, which work needs an operator. If it is empty, all does.
+    pinned_operators: (operation, operators), of whom one must attend it if anyone does. Such an operation
+        has no alternatives.
+    warm_operators: (operation, operator) for placements of the warm start. One who may no longer attend the
+        operation is replaced.
+    setups_left: (operation, length) for claimed operations whose setup was broken off.
     """
 
     jobs: tuple[Job, ...]
@@ -185,3 +223,8 @@ class Problem:
     alternatives: tuple[Alternative, ...] = ()
     waits: tuple[tuple[int, int], ...] = ()
     warm_stations: tuple[tuple[int, int], ...] = ()
+    operators: tuple[Operator, ...] = ()
+    attendance: tuple[Attendance, ...] = ()
+    pinned_operators: tuple[tuple[int, tuple[int, ...]], ...] = ()
+    warm_operators: tuple[tuple[int, int], ...] = ()
+    setups_left: tuple[tuple[int, int], ...] = ()

@@ -19,6 +19,7 @@ class Schedule:
     makespan, total_tardiness: the objectives, which include waits. Tardiness is weighted.
     missed_pins: the operations that start after their pinned time.
     station: by operation, the station that runs it.
+    operator: by operation, who attends it, or -1 for nobody.
     """
 
     order: NDArray[np.int64]
@@ -30,6 +31,7 @@ class Schedule:
     total_tardiness: int
     missed_pins: tuple[int, ...] = ()
     station: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
+    operator: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
 
 
 class Bounds(NamedTuple):

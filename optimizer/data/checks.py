@@ -1,14 +1,19 @@
 """Refuse a problem whose references or times are out of range. Kernels check no index themselves."""
 
-from collections.abc import Iterable, Sequence
-from itertools import pairwise
 from typing import get_args
 
+from optimizer.data.operator_checks import check_operators
+from optimizer.data.value_checks import (
+    LONGEST_SETUP,
+    LONGEST_TIME,
+    check_closed,
+    check_column,
+    check_listed,
+    check_range,
+)
 from optimizer.errors import ProblemError
 from optimizer.problem import Alternative, Flow, Objective, Operation, Problem, SetupRule, Station, Unit
 
-LONGEST_TIME = 2**48
-LONGEST_SETUP = 2**31 - 1
 _LARGEST_SUM = 2**62
 
 
@@ -22,6 +27,7 @@ def check_problem(problem: Problem) -> None:
     _check_waits(problem)
     _check_alternatives(problem)
     _check_warm_start(problem)
+    check_operators(problem)
 
 
 def check_sums(horizon: int, total_weight: int, operations: int) -> None:
@@ -39,31 +45,16 @@ def _check_settings(problem: Problem) -> None:
             raise ProblemError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
     if not 0 <= problem.preference <= 1:
         raise ProblemError(f"preference must be from 0 to 1, not {problem.preference}")
-    _check_range("the problem", "makespan_floor", problem.makespan_floor)
-    _check_range("the problem", "change_price", problem.change_price)
-
-
-def _check_range(place: str, name: str, value: int, limit: int = LONGEST_TIME, least: int = 0) -> None:
-    if not least <= value < limit:
-        raise ProblemError(f"{place}: {name} must be from {least} to {limit - 1}, not {value}")
-    if value != int(value):
-        raise ProblemError(f"{place}: {name} must be a whole number, not {value}")
-
-
-def _check_column(kind: str, name: str, values: Sequence[int | None], limit: int, least: int = 0) -> None:
-    distinct = {value for value in values if value is not None}
-    if not all(least <= value < limit and value == int(value) for value in distinct):
-        for index, value in enumerate(values):
-            if value is not None:
-                _check_range(f"{kind} {index}", name, value, limit, least)
+    check_range("the problem", "makespan_floor", problem.makespan_floor)
+    check_range("the problem", "change_price", problem.change_price)
 
 
 def _check_jobs(problem: Problem) -> None:
     if problem.jobs:
         releases, dues, weights, _ = zip(*problem.jobs, strict=True)
-        _check_column("job", "release", releases, LONGEST_TIME)
-        _check_column("job", "due", dues, LONGEST_TIME, -LONGEST_TIME)
-        _check_column("job", "weight", weights, LONGEST_TIME)
+        check_column("job", "release", releases, LONGEST_TIME)
+        check_column("job", "due", dues, LONGEST_TIME, -LONGEST_TIME)
+        check_column("job", "weight", weights, LONGEST_TIME)
 
 
 def _check_stations(problem: Problem) -> None:
@@ -78,7 +69,7 @@ def _check_stations(problem: Problem) -> None:
             _check_unit(f"station {index}, unit {number}", unit, len(station.setups))
             if id(unit.closed) not in seen:
                 seen.add(id(unit.closed))
-                _check_closed(f"station {index}, unit {number}", unit)
+                check_closed(f"station {index}, unit {number}", unit.closed)
 
 
 def _check_setups(place: str, station: Station) -> None:
@@ -90,15 +81,9 @@ def _check_setups(place: str, station: Station) -> None:
 
 
 def _check_unit(place: str, unit: Unit, classes: int) -> None:
-    _check_range(place, "ready", unit.ready)
+    check_range(place, "ready", unit.ready)
     if unit.setup_class is not None:
-        _check_range(place, "setup_class", unit.setup_class, classes)
-
-
-def _check_closed(place: str, unit: Unit) -> None:
-    edges = [-LONGEST_TIME, *(edge for span in unit.closed for edge in span), LONGEST_TIME]
-    if any(earlier >= later for earlier, later in pairwise(edges)):
-        raise ProblemError(f"{place}: closed spans must be in range, sorted, not empty, and must not touch")
+        check_range(place, "setup_class", unit.setup_class, classes)
 
 
 def _check_operations(problem: Problem) -> None:
@@ -107,16 +92,16 @@ def _check_operations(problem: Problem) -> None:
     columns = dict(zip(Operation._fields, zip(*problem.operations, strict=True), strict=True))
     limits = {"job": len(problem.jobs), "station": len(problem.stations), "flow": 3}
     for name in ("job", "station", "duration", "flow", "earliest", "pinned_start"):
-        _check_column("operation", name, columns[name], limits.get(name, LONGEST_TIME))
+        check_column("operation", name, columns[name], limits.get(name, LONGEST_TIME))
     classes = [len(station.setups) for station in problem.stations]
     for index, operation in enumerate(problem.operations):
         if not 0 <= operation.setup_class < classes[operation.station]:
-            _check_range(
+            check_range(
                 f"operation {index}", "setup_class", operation.setup_class, classes[operation.station]
             )
         if operation.pinned_unit is not None:
             units = len(problem.stations[operation.station].units)
-            _check_range(f"operation {index}", "pinned_unit", operation.pinned_unit, units)
+            check_range(f"operation {index}", "pinned_unit", operation.pinned_unit, units)
 
 
 def _check_claims(problem: Problem) -> None:
@@ -126,13 +111,18 @@ def _check_claims(problem: Problem) -> None:
             if unit.claimed is None:
                 continue
             place = f"station {index}, unit {number}"
-            _check_range(place, "claimed", unit.claimed, len(problem.operations))
+            check_range(place, "claimed", unit.claimed, len(problem.operations))
             operation = problem.operations[unit.claimed]
             if operation.station != index or operation.pinned_unit not in (None, number):
                 raise ProblemError(f"{place}: its claimed operation {unit.claimed} belongs elsewhere")
             if unit.claimed in claimed:
                 raise ProblemError(f"{place}: operation {unit.claimed} is claimed twice")
             claimed.add(unit.claimed)
+    check_listed("setups_left", (index for index, _ in problem.setups_left), len(problem.operations))
+    for index, length in problem.setups_left:
+        check_range(f"operation {index}", "the setup left", length, LONGEST_SETUP + 1)
+        if index not in claimed:
+            raise ProblemError(f"setups_left names operation {index}, which no unit has claimed")
 
 
 def _check_precedence(problem: Problem) -> None:
@@ -142,20 +132,10 @@ def _check_precedence(problem: Problem) -> None:
             raise ProblemError(f"precedence ({before}, {after}) names an operation that does not exist")
 
 
-def _check_listed(listing: str, operations: Iterable[int], count: int) -> None:
-    listed: set[int] = set()
-    for operation in operations:
-        if not 0 <= operation < count or operation != int(operation):
-            raise ProblemError(f"{listing} names operation {operation}, which does not exist")
-        if operation in listed:
-            raise ProblemError(f"{listing} lists operation {operation} twice")
-        listed.add(operation)
-
-
 def _check_waits(problem: Problem) -> None:
-    _check_listed("waits", (operation for operation, _ in problem.waits), len(problem.operations))
+    check_listed("waits", (operation for operation, _ in problem.waits), len(problem.operations))
     for operation, length in problem.waits:
-        _check_range(f"operation {operation}", "wait", length)
+        check_range(f"operation {operation}", "wait", length)
 
 
 def _check_alternatives(problem: Problem) -> None:
@@ -165,12 +145,12 @@ def _check_alternatives(problem: Problem) -> None:
     for name, column, limit in zip(
         Alternative._fields, zip(*problem.alternatives, strict=True), limits, strict=True
     ):
-        _check_column("alternative", name, column, limit)
+        check_column("alternative", name, column, limit)
     claimed = {unit.claimed for station in problem.stations for unit in station.units}
     seen: set[tuple[int, int]] = set()
     for number, (index, station, _, setup_class, _) in enumerate(problem.alternatives):
         place, operation = f"alternative {number}", problem.operations[index]
-        _check_range(place, "setup_class", setup_class, len(problem.stations[station].setups))
+        check_range(place, "setup_class", setup_class, len(problem.stations[station].setups))
         if station == operation.station or (index, station) in seen:
             raise ProblemError(f"{place}: operation {index} has station {station} twice")
         if index in claimed or operation.pinned_start is not None or operation.pinned_unit is not None:
@@ -179,10 +159,10 @@ def _check_alternatives(problem: Problem) -> None:
 
 
 def _check_warm_start(problem: Problem) -> None:
-    _check_listed(
+    check_listed(
         "the warm start", (operation for operation, _ in problem.warm_start), len(problem.operations)
     )
-    _check_listed(
+    check_listed(
         "warm_stations", (operation for operation, _ in problem.warm_stations), len(problem.operations)
     )
     moved, alternatives = dict(problem.warm_stations), {option[:2] for option in problem.alternatives}

@@ -6,7 +6,7 @@ separate route and sequence matrices do. It must already respect precedence, flo
 
 import numpy as np
 
-from optimizer.data.records import Integers, ProblemData
+from optimizer.data.records import NONE, Integers, ProblemData
 from optimizer.decode.timing import DecoderState, new_state, objectives, occupy, reset, run_order, timing
 from optimizer.jit.compilation import kernel
 from optimizer.result import Schedule
@@ -46,6 +46,7 @@ def decode(data: ProblemData, order: Integers, units: Integers) -> Schedule:
         order=order[np.argsort(start[order], kind="stable")],
         unit=units - data.stations["units_from"][data.units["station"][units]],
         station=data.units["station"][units],
+        operator=np.full(len(units), NONE),
         setup=setup,
         start=start,
         end=end,

@@ -10,6 +10,7 @@ from optimizer import (
     Flow,
     Job,
     Operation,
+    Operator,
     Placement,
     Problem,
     Station,
@@ -26,7 +27,7 @@ BARE = Problem(
     operations=(Operation(0, 0, 1), Operation(0, 1, 2), Operation(1, 0, 3)),
     budget=Budget(iterations=2),
 )
-RECORDS = (Job, Operation, Unit, Station, Placement, Alternative)
+RECORDS = (Job, Operation, Unit, Station, Placement, Alternative, Operator)
 
 # The paper's open shop and the settings of a run, which every algorithm and fast path takes.
 COMMON = {
@@ -36,6 +37,7 @@ COMMON = {
     Station: "setups",
     Placement: "operation unit",
     Alternative: "operation station duration setup_class flow",  # to all that support alternatives
+    Operator: "skills ready closed last_station barred_units claimed",  # to all that support operators
 }
 
 
@@ -49,7 +51,13 @@ def units(*given):
 
 BARRIER = (Operation(0, 0, 1, flow=Flow.LEADS), Operation(1, 0, 1, flow=Flow.FOLLOWS))
 ELSEWHERE = {"alternatives": (Alternative(2, 1, 1),)}
+STAFFED = {"operators": (Operator(),)}
 USES = [
+    (Problem, "operators", STAFFED, Feature.OPERATORS),
+    (Problem, "attendance", STAFFED | {"attendance": ("none", "setup")}, Feature.OPERATORS),
+    (Problem, "pinned_operators", STAFFED | {"pinned_operators": ((0, (0,)),)}, Feature.OPERATORS),
+    (Problem, "warm_operators", STAFFED | {"warm_operators": ((0, 0),)}, Feature.OPERATORS),
+    (Problem, "setups_left", {"setups_left": ((0, 1),)}, Feature.SETUPS_LEFT),
     (Problem, "alternatives", ELSEWHERE, Feature.ALTERNATIVES),
     (
         Problem,

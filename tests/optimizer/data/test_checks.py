@@ -3,7 +3,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from optimizer import Alternative, CycleError, Job, Operation, Placement, ProblemError, Station, Unit, solve
+from optimizer import (
+    Alternative,
+    CycleError,
+    Job,
+    Operation,
+    Operator,
+    Placement,
+    ProblemError,
+    Station,
+    Unit,
+    solve,
+)
 from tests.optimizer.shops import one_station
 
 SETUPS = np.zeros((2, 2), np.int32)
@@ -22,6 +33,10 @@ def second_station(*alternatives, claimed=None):
         "stations": (Station(SETUPS, (Unit(claimed=claimed),)), Station(SETUPS)),
         "alternatives": alternatives,
     }
+
+
+def people(*operators, **changes):
+    return {"operators": operators, **changes}
 
 
 @pytest.mark.parametrize(
@@ -62,6 +77,26 @@ def second_station(*alternatives, claimed=None):
         ({"preference": float("nan")}, "preference"),
         ({"setup_rule": "sticky"}, "setup_rule"),
         ({"jobs": (Job(10**12, 0, 10**9), Job())}, "too large"),
+        ({"setups_left": ((0, 1),)}, "operation 0, which no unit has claimed"),
+        (units(Unit(claimed=0)) | {"setups_left": ((0, -1),)}, "operation 0: the setup left"),
+        ({"attendance": ("all", "all")}, "attendance must list every station"),
+        ({"attendance": ("often",)}, "station 0: attendance must be one of all, setup, none"),
+        (people(Operator(skills=(1,))), "operator 0: a skill"),
+        (people(Operator(ready=-1)), "operator 0: ready"),
+        (people(Operator(closed=((3, 2),))), "operator 0: closed spans"),
+        (people(Operator(last_station=1)), "operator 0: last_station"),
+        (people(Operator(barred_units=((0, 1),))), "operator 0: a barred unit must"),
+        (people(Operator(skills=())), "station 0, unit 0: no operator may run it"),
+        (people(Operator(barred_units=((0, 0),))), "station 0, unit 0: no operator may run it"),
+        (people(Operator(skills=(0,))) | second_station(Alternative(0, 1, 1)), "station 1, unit 0: no op"),
+        (people(Operator(claimed=0)), "operator 0: no unit has claimed operation 0"),
+        (people(Operator(claimed=0), Operator(claimed=0)) | units(Unit(claimed=0)), "claimed twice"),
+        (people(Operator(), Operator((), claimed=0)) | units(Unit(claimed=0)), "operation 0: none of its"),
+        (people(Operator(), pinned_operators=((0, (1,)),)), "operation 0: a pinned operator"),
+        (people(Operator(), pinned_operators=((0, ()),)), "operation 0: none of its operators may run"),
+        (people(Operator(), pinned_operators=((0, (0,)),)) | second_station(Alternative(0, 1, 1)), "altern"),
+        (people(Operator(), warm_operators=((0, 0),)), "the warm start does not list"),
+        (people(Operator(), warm_operators=((0, 1),), warm_start=(Placement(0),)), "its warm operator"),
     ],
 )
 def test_a_faulty_problem_is_refused_with_its_place(changes, message):
