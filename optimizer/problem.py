@@ -135,7 +135,6 @@ class Operator(NamedTuple):
     last_station: where they last worked, if anywhere. Among equal plans, people stay where they are.
     barred_units: (station, unit) that they may not run although they have the skill, such as a unit with
         which they share no hours.
-    claimed: the claimed operation of a unit, if they have begun it. It is theirs, before any other.
     """
 
     skills: tuple[int, ...] | None = None
@@ -143,7 +142,6 @@ class Operator(NamedTuple):
     closed: tuple[tuple[int, int], ...] = ()
     last_station: int | None = None
     barred_units: tuple[tuple[int, int], ...] = ()
-    claimed: int | None = None
 
 
 class Placement(NamedTuple):

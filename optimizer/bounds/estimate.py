@@ -45,6 +45,7 @@ def estimate(data: ProblemData, effort: int) -> Estimate:
     loads, prices = np.zeros(len(data.stations), np.int64), np.zeros(len(data.stations))
     if not len(data.operations):
         return Estimate(Bounds(data.makespan_floor, 0), loads, prices)
+    data = data._replace(workforce=None)
     graph = new_setup_graph(data)
     station_ends = _station_ends(data, graph, effort)
     paths, job_ends = critical_paths(data, graph.options)

@@ -12,6 +12,7 @@ from optimizer.construct.partial_schedule import (
 )
 from optimizer.data.options import has_routings, operation_of, without_routings
 from optimizer.data.records import LEADS, NEVER, NONE, Integers, ProblemData, signed, unsigned
+from optimizer.decode.attendance import first_operator
 from optimizer.decode.timing import timing
 from optimizer.jit.compilation import kernel, subroutine
 from optimizer.runtime.rng import Rng, uniform
@@ -113,12 +114,14 @@ def _choose(
     rule: DispatchRule,
     rng: Rng,
     unit: int,
+    operator: int,
     horizon: int,
     heeds_pins: bool,
 ) -> tuple[int, int, int]:
     """The best operation in the unit's queue or NONE, when to take it, and how many were tried.
 
     A slower station holds back for as long as it would lose, so that a faster one may come free first.
+    Where it needs an operator, each is tried with this one.
     """
     station, now = partial.stations[data.units[unit].station], partial.clocks[unit]
     claimed = open_claim(data, partial, unit)
@@ -133,14 +136,15 @@ def _choose(
         is_elsewhere = (bound_to != NONE) & (bound_to != unit)
         if is_elsewhere | ((claimed != NONE) & (claimed != index)) | is_held_by_flow(data, partial, option):
             continue
-        setup, start, end = timing(data, partial.state, index, unit)
+        slot = timing(data, partial.state, index, unit, operator)
+        setup, start = slot.setup, slot.start
         if data.has_alternatives:
             start += data.options[option].duration - operation.shortest
         cost = max(0, start - now) + rule.setup * setup + _job_cost(data, partial, rule, index, now, horizon)
         if cost < least_cost:
             cost += rule.noise * uniform(rng)
             if cost < least_cost and not (
-                heeds_pins and threatened_pin(data, partial, index, unit, end) != NONE
+                heeds_pins and threatened_pin(data, partial, index, unit, slot) != NONE
             ):
                 best, best_begin, least_cost = signed(index), start - setup, cost
         tried += 1
@@ -156,7 +160,7 @@ def _take(data: ProblemData, partial: PartialSchedule, unit: int, index: int) ->
     for option in range(operation.options_from, operation.options_to):
         if partial.is_open[option]:
             _withdraw(data, partial, option)
-    append(data, partial, index, unit)
+    append(data, partial, index, unit, NONE)
     _wake(partial, unit, unit + 1)
     if operation.pinned_start < NEVER:
         _wake(partial, 0, len(data.units))
@@ -212,7 +216,12 @@ def dispatch(
             heeds_pins = False
             _wake(partial, 0, len(data.units))
             continue
-        turn = partial, rule, rng, unit, horizon, heeds_pins
+        operator, staffed = first_operator(data, data.workforce, partial.state, unit, partial.clocks[unit])
+        if staffed - patience > partial.clocks[unit]:
+            partial.clocks[unit] = staffed - patience
+            weighed += 2
+            continue
+        turn = partial, rule, rng, unit, operator, horizon, heeds_pins
         index, begin, tried = (
             _choose(data, *turn) if has_routings(data) else _choose(without_routings(data), *turn)
         )

@@ -13,10 +13,15 @@ from optimizer.data.records import (
     Integers,
     ProblemData,
     Records,
+    Workforce,
     record,
     signed,
 )
-from optimizer.decode.timing import DecoderState, new_state, occupy, reset, timing
+from optimizer.data.workforce import may_attend, needs_operator, no_wishes
+from optimizer.decode.attendance import keep_operator
+from optimizer.decode.open_time import next_open
+from optimizer.decode.state import DecoderState, Slot, new_state
+from optimizer.decode.timing import occupy, reset, timing
 from optimizer.jit.compilation import kernel, subroutine
 from optimizer.jit.hints import keep_scalar
 
@@ -35,6 +40,7 @@ class PartialSchedule(NamedTuple):
     state: DecoderState
     order: Integers
     units: Integers
+    operators: Integers
     operations: Records
     is_open: Integers  # by option
     stations: Records
@@ -50,6 +56,7 @@ def new_partial_schedule(data: ProblemData) -> PartialSchedule:
         new_state(data),
         np.empty(count, np.int64),
         np.empty(count, np.int64),
+        no_wishes(data),
         np.zeros(count, _OPERATION),
         np.empty(len(data.options), np.int64),
         np.empty(len(data.stations), _STATION),
@@ -89,10 +96,11 @@ def close_option(data: ProblemData, partial: PartialSchedule, option: int) -> No
 
 
 @subroutine
-def append(data: ProblemData, partial: PartialSchedule, index: int, unit: int) -> None:
+def append(data: ProblemData, partial: PartialSchedule, index: int, unit: int, wish: int) -> None:
     operation, progress = data.operations[index], partial.progress[0]
-    setup, start, end = timing(data, partial.state, index, unit)
-    occupy(data, partial.state, index, unit, setup, start, end)
+    slot = timing(data, partial.state, index, unit, wish)
+    occupy(data, partial.state, index, unit, slot)
+    keep_operator(data, partial.operators, index, slot.operator)
     partial.order[progress.placed] = index
     partial.units[index] = unit
     partial.operations[index].is_placed = True
@@ -121,8 +129,38 @@ def open_claim(data: ProblemData, partial: PartialSchedule, unit: int) -> int:
 
 
 @subroutine
-def threatened_pin(data: ProblemData, partial: PartialSchedule, index: int, unit: int, end: int) -> int:
-    """The first pinned operation that would start late if this one ran next, until `end`; or NONE."""
+def _takes_its_operator(
+    data: ProblemData, workforce: Workforce | None, partial: PartialSchedule, place: int, slot: Slot
+) -> bool:
+    """Whether `slot` holds the operator that the pin at this place had, or one that it cannot spare."""
+    if workforce is None:
+        return False
+    pin = signed(data.pins[place])
+    pinned = data.operations[pin]
+    unit, post = pinned.home_unit, workforce.posts[pinned.home_unit]
+    setup = data.setups[partial.state.units[unit].setup_row + data.options[pinned.options_from].setup_class]
+    begin = pinned.pinned_start - setup
+    if slot.operator == NONE or slot.released <= begin or not needs_operator(workforce, unit, setup):
+        return False
+    if workforce.duties[pin].warm_operator == slot.operator:
+        return True
+    spare = 0
+    for entry in range(post.operators_from, post.operators_to):
+        other = workforce.candidates[entry]
+        if other != slot.operator and may_attend(workforce, pin, unit, other):
+            operator = partial.state.operators[other]
+            spare += next_open(data.closed, operator.span, max(begin, operator.ready))[0] == begin
+    for earlier in range(partial.progress[0].first_pin, place):
+        rival = data.operations[data.pins[earlier]]
+        if not partial.operations[data.pins[earlier]].is_placed:
+            spare -= rival.pinned_start + rival.shortest > begin
+    return spare <= 0 and may_attend(workforce, pin, unit, slot.operator)
+
+
+@subroutine
+def threatened_pin(data: ProblemData, partial: PartialSchedule, index: int, unit: int, slot: Slot) -> int:
+    """The first pinned operation that would start late if this one ran next, in `slot`; or NONE."""
+    end = slot.end
     operation, option = data.operations[index], data.options[option_of(data, index, unit)]
     for place in range(partial.progress[0].first_pin, len(data.pins)):
         pin = signed(data.pins[place])
@@ -132,6 +170,8 @@ def threatened_pin(data: ProblemData, partial: PartialSchedule, index: int, unit
             break
         if partial.operations[pin].is_placed:
             continue
+        if _takes_its_operator(data, data.workforce, partial, place, slot):
+            return pin
         if pinned.home_unit == unit:
             setup = data.setups[option.setup_row + setup_class]
         elif pinned.job != operation.job:

@@ -15,6 +15,7 @@ from optimizer.construct.partial_schedule import (
 )
 from optimizer.data.options import option_of
 from optimizer.data.records import LEADS, NEVER, NONE, Integers, ProblemData
+from optimizer.data.workforce import warm_operator
 from optimizer.decode.decoder import decode
 from optimizer.decode.timing import timing
 from optimizer.errors import CycleError
@@ -31,7 +32,7 @@ def repair(problem: Problem, data: ProblemData) -> Schedule:
     lateness = _build(data, partial, kept, heeds_pins=False)
     if lateness and len(kept) and _build(data, partial, kept, heeds_pins=True) >= lateness:
         _build(data, partial, kept, heeds_pins=False)
-    return decode(data, partial.order, partial.units)
+    return decode(data, partial.order, partial.units, partial.operators)
 
 
 def rank_by_due_date(data: ProblemData) -> Integers:
@@ -68,9 +69,8 @@ def _unit_for(data: ProblemData, partial: PartialSchedule, index: int) -> int:
         for option in range(operation.options_from, operation.options_to):
             station = data.stations[data.options[option].station]
             for unit in range(station.units_from, station.units_to):
-                end = timing(data, partial.state, index, unit)[2] + NEVER * is_held_by_flow(
-                    data, partial, option
-                )
+                end = timing(data, partial.state, index, unit, NONE).end
+                end += NEVER * is_held_by_flow(data, partial, option)
                 if open_claim(data, partial, unit) == NONE and end < first_end:
                     chosen, first_end = unit, end
     return chosen
@@ -125,7 +125,8 @@ def _first_to_place(
         unit = _unit_for(data, partial, index)
         blocker = _blocker(data, partial, ranks, index, unit)
         if blocker == NONE and heeds_pins:
-            blocker = threatened_pin(data, partial, index, unit, timing(data, partial.state, index, unit)[2])
+            slot = timing(data, partial.state, index, unit, warm_operator(data.workforce, index))
+            blocker = threatened_pin(data, partial, index, unit, slot)
             # The pin may itself wait for a claim that waits for this operation: heeding it would loop.
             heeds_pins = (
                 blocker == NONE or open_claim(data, partial, data.operations[blocker].home_unit) == NONE
@@ -152,5 +153,5 @@ def _follow(
             index, unit = _first_to_place(data, partial, ranks, wanted, heeds_pins)
             if index == NONE:
                 return False
-            append(data, partial, index, unit)
+            append(data, partial, index, unit, warm_operator(data.workforce, index))
     return True

@@ -5,6 +5,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer.data.calendars import Calendars
 from optimizer.data.checks import check_problem, check_sums
 from optimizer.data.options import list_offsets, list_options
 from optimizer.data.pins import reserve_pins
@@ -18,7 +19,6 @@ from optimizer.data.records import (
     NEVER,
     NONE,
     OPERATION,
-    SPAN,
     STATION,
     UNIT,
     Integers,
@@ -26,6 +26,7 @@ from optimizer.data.records import (
     Records,
 )
 from optimizer.data.support import DECODABLE, PLAIN
+from optimizer.data.workforce import build_workforce
 from optimizer.errors import ProblemError
 from optimizer.features import Feature, refuse_features
 from optimizer.problem import Problem
@@ -37,9 +38,11 @@ def build_data(problem: Problem) -> ProblemData:
     """Check `problem` and turn it into arrays."""
     check_problem(problem)
     features = refuse_features(problem, "the decoder", DECODABLE)
-    setups, matrix_starts = _setups(problem)
+    setups, matrix_starts, rows_left = _setups(problem)
     stations, jobs = _stations(problem), _jobs(problem)
-    units, closed = _units(problem, matrix_starts)
+    calendars = Calendars()
+    units = _units(problem, matrix_starts, rows_left, calendars)
+    workforce = build_workforce(problem, calendars) if Feature.OPERATORS in features else None
     options = list_options(problem, stations, matrix_starts)
     operations = _operations(problem, options)
     first_stations = options["station"][operations["options_from"]]
@@ -55,7 +58,7 @@ def build_data(problem: Problem) -> ProblemData:
         stations,
         units,
         setups,
-        closed,
+        calendars.spans(),
         _links(problem, operations),
         list_offsets(options, operations, len(stations)),
         _group(options["station"], options["operation"], stations, "options"),
@@ -63,6 +66,7 @@ def build_data(problem: Problem) -> ProblemData:
         reserve_pins(problem, operations, stations)
         if Feature.PINNED_STARTS in features
         else np.empty(0, np.uint32),
+        workforce,
         _RULES[problem.setup_rule],
         int(problem.makespan_floor),
         int(setups.max()),
@@ -82,7 +86,8 @@ def home_units(data: ProblemData) -> Integers:
     return data.operations["home_unit"].astype(np.int64)
 
 
-def _setups(problem: Problem) -> tuple[NDArray[np.int32], list[int]]:
+def _setups(problem: Problem) -> tuple[NDArray[np.int32], list[int], dict[int, int]]:
+    """All setups, where each station's begin, and by claimed operation a row that holds its setup left."""
     size = max((len(station.setups) for station in problem.stations), default=0) + 1
     parts = [np.zeros(size, np.int32)]
     starts: dict[int, int] = {}
@@ -91,10 +96,17 @@ def _setups(problem: Problem) -> tuple[NDArray[np.int32], list[int]]:
             starts[id(station.setups)] = size
             parts.append(station.setups.ravel())
             size += station.setups.size
+    rows_left = {}
+    for index, length in problem.setups_left:
+        rows_left[index] = size
+        parts.append(
+            np.full(len(problem.stations[problem.operations[index].station].setups), length, np.int32)
+        )
+        size += len(parts[-1])
     if size >= 2**32:
         raise ProblemError("the setup matrices are too large; group products into families")
     flat = np.concatenate(parts, dtype=np.int32, casting="unsafe")
-    return flat, [starts[id(station.setups)] for station in problem.stations]
+    return flat, [starts[id(station.setups)] for station in problem.stations], rows_left
 
 
 def _stations(problem: Problem) -> Records:
@@ -105,23 +117,20 @@ def _stations(problem: Problem) -> Records:
     return np.array(rows, STATION)
 
 
-def _units(problem: Problem, matrix_starts: list[int]) -> tuple[Records, Records]:
-    spans = [(NEVER, NEVER)]
-    calendars: dict[tuple[tuple[int, int], ...], int] = {(): 0}
+def _units(
+    problem: Problem, matrix_starts: list[int], rows_left: dict[int, int], calendars: Calendars
+) -> Records:
     rows, cumulative_from = [], 0
     for index, station in enumerate(problem.stations):
         classes = len(station.setups)
         for unit in station.units:
-            first_span = calendars.setdefault(tuple(unit.closed), len(spans))
-            if first_span == len(spans):
-                spans += [*unit.closed, (NEVER, NEVER)]
             row = 0 if unit.setup_class is None else matrix_starts[index] + unit.setup_class * classes
             claimed = NONE if unit.claimed is None else unit.claimed
             if claimed != NONE and problem.setup_rule != "cumulative":
-                row = 0
-            rows.append((index, unit.ready, row, claimed, first_span, cumulative_from))
+                row = rows_left.get(claimed, 0)
+            rows.append((index, unit.ready, row, claimed, calendars.first_span(unit.closed), cumulative_from))
             cumulative_from += classes
-    return np.array(rows, UNIT), np.array(spans, SPAN)
+    return np.array(rows, UNIT)
 
 
 def _operations(problem: Problem, options: Records) -> Records:
@@ -211,8 +220,9 @@ def _links(problem: Problem, operations: Records) -> NDArray[np.uint32]:
 def _check_horizon(problem: Problem, data: ProblemData) -> None:
     count = len(data.operations)
     if count:
-        delays = [unit.closed[-1][1] for station in problem.stations for unit in station.units if unit.closed]
-        delays += [
+        delays = [
+            data.closed["opens"][data.closed["opens"] < NEVER].max(initial=0),
+            *(operator.ready for operator in problem.operators),
             data.operations["earliest"].max(),
             data.jobs["release"].max(),
             data.units["ready"].max(),

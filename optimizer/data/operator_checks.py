@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from optimizer.data.staffing import attendance_at, bound_operators, operators_for
+from optimizer.data.staffing import attendance_at, operators_for
 from optimizer.data.value_checks import check_closed, check_listed, check_range
 from optimizer.errors import ProblemError
 from optimizer.problem import Attendance, Operator, Problem
@@ -16,14 +16,7 @@ def check_operators(problem: Problem) -> None:
     _check_pins(problem)
     _check_warm_operators(problem)
     if problem.operators:
-        claims = {
-            unit.claimed: number
-            for station in problem.stations
-            for number, unit in enumerate(station.units)
-            if unit.claimed is not None
-        }
-        _check_claims(problem, claims)
-        _check_cover(problem, claims)
+        _check_cover(problem)
 
 
 def _check_attendance(problem: Problem) -> None:
@@ -68,19 +61,7 @@ def _check_warm_operators(problem: Problem) -> None:
             raise ProblemError(f"warm_operators names operation {index}, which the warm start does not list")
 
 
-def _check_claims(problem: Problem, claims: dict[int, int]) -> None:
-    taken: set[int] = set()
-    for index, operator in enumerate(problem.operators):
-        if operator.claimed is None:
-            continue
-        if operator.claimed not in claims:
-            raise ProblemError(f"operator {index}: no unit has claimed operation {operator.claimed}")
-        if operator.claimed in taken:
-            raise ProblemError(f"operator {index}: operation {operator.claimed} is claimed twice")
-        taken.add(operator.claimed)
-
-
-def _check_cover(problem: Problem, claims: dict[int, int]) -> None:
+def _check_cover(problem: Problem) -> None:
     """Every unit that an operation may take has someone for it."""
     needed = {o.station for o in problem.operations} | {a.station for a in problem.alternatives}
     crews = {
@@ -93,10 +74,11 @@ def _check_cover(problem: Problem, claims: dict[int, int]) -> None:
     for station, by_unit in crews.items():
         if not all(by_unit):
             raise ProblemError(f"station {station}, unit {by_unit.index([])}: no operator may run it")
-    for index, operators in bound_operators(problem).items():
+    claims = {unit.claimed: number for each in problem.stations for number, unit in enumerate(each.units)}
+    for index, operators in problem.pinned_operators:
         station, fixed = problem.operations[index].station, problem.operations[index].pinned_unit
         for unit, crew in enumerate(crews.get(station, ())):
-            if claims.get(index, fixed) in (None, unit) and operators.isdisjoint(crew):
+            if claims.get(index, fixed) in (None, unit) and set(operators).isdisjoint(crew):
                 raise ProblemError(
                     f"operation {index}: none of its operators may run station {station}, unit {unit}"
                 )

@@ -102,7 +102,8 @@ def must_lead(data: ProblemData, units: Integers, one: int, other: int) -> bool:
 
 @subroutine
 def has_routings(data: ProblemData) -> bool:
-    return data.has_alternatives or data.has_lags
+    """Operators count too, so that their kernels need no copy `without_routings`."""
+    return data.workforce is not None or data.has_alternatives or data.has_lags
 
 
 @subroutine

@@ -21,6 +21,7 @@ NONE = -1
 NEVER = 2**60
 ATTACHED, ANTICIPATORY, CUMULATIVE = 0, 1, 2
 FREE, LEADS, FOLLOWS = 0, 1, 2
+UNATTENDED, FOR_SETUP, THROUGHOUT = 0, 1, 2
 
 
 def record(**fields: str) -> np.dtype[Any]:
@@ -79,23 +80,55 @@ STATION = record(
 )
 UNIT = record(station="i8", ready="i8", setup_row="i8", claimed="i8", first_span="i8", cumulative_from="i8")
 SPAN = record(closes="i8", opens="i8")
+OPERATOR = record(
+    ready="i8",
+    first_span="i8",
+    last_station="i8",  # or NONE
+    group="i8",  # the first of those who have the same hours and may attend the same work
+)
+POST = record(  # a unit as operators see it
+    attendance="i8",
+    operators_from="i8",  # these two delimit its part of `Workforce.candidates`
+    operators_to="i8",
+)
+DUTY = record(  # an operation as operators see it
+    warm_operator="i4",  # or NONE
+    pin_row="i4",  # its row of `Workforce.pins`
+)
+
+
+class Workforce(NamedTuple):
+    """The operators of a problem, and what they may attend."""
+
+    operators: Records
+    posts: Records  # by unit
+    duties: Records  # by operation
+    candidates: NDArray[np.uint32]  # for each unit those who may run it, the least versatile first
+    skills: NDArray[np.bool_]  # by unit and operator
+    pins: NDArray[np.bool_]  # by row and operator: whom a pin allows. The first row allows all.
+    change_price: int
 
 
 class ProblemData(NamedTuple):
-    """A checked problem. `is_plain` says that it has only the features in `support.PLAIN`."""
+    """A checked problem. `is_plain` says that it has only the features in `support.PLAIN`.
+
+    Kernels are compiled apart for problems with and without a `workforce`. A subroutine that takes it as an
+    argument of its own, and tests that for None, is compiled without the branch that does not apply.
+    """
 
     operations: Records
     options: Records  # by operation
     jobs: Records
     stations: Records
     units: Records
-    setups: NDArray[np.int32]  # a row of zeros, then every matrix row by row
+    setups: NDArray[np.int32]  # a row of zeros, every matrix row by row, and a row for each setup left
     closed: Records  # each calendar ends with a span at NEVER
     links: NDArray[np.uint32]  # predecessors and successors
     option_offsets: NDArray[np.int32]  # see `option_of`
     station_options: NDArray[np.uint32]
     job_operations: NDArray[np.uint32]  # in the order of their first options' stations
     pins: NDArray[np.uint32]  # operations with a pinned start, by that time
+    workforce: Workforce | None
     setup_rule: int
     makespan_floor: int
     longest_setup: int

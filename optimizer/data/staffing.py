@@ -19,10 +19,20 @@ def operators_for(problem: Problem, station: int, unit: int) -> list[int]:
     ]
 
 
-def bound_operators(problem: Problem) -> dict[int, set[int]]:
-    """For each operation that a pin or a claim binds to some people, those people."""
-    bound = {index: set(operators) for index, operators in problem.pinned_operators}
-    for number, operator in enumerate(problem.operators):
-        if operator.claimed is not None:
-            bound[operator.claimed] = bound.get(operator.claimed, {number}) & {number}
-    return bound
+def can_overtake_setups(problem: Problem) -> bool:
+    """Whether someone can set a unit up as it closes, and start other work before it opens again.
+
+    The starts then do not follow that person's queue, and no single order need give the best schedule.
+    """
+    calendars = {
+        (tuple(unit.closed), tuple(problem.operators[operator].closed))
+        for index, station in enumerate(problem.stations)
+        if attendance_at(problem, index) == "setup"
+        for number, unit in enumerate(station.units)
+        for operator in operators_for(problem, index, number)
+    }
+    return not all(
+        any(leaves <= closes and opens <= returns for leaves, returns in away)
+        for closed, away in calendars
+        for closes, opens in closed
+    )

@@ -17,6 +17,7 @@ PLAIN = frozenset(
         Feature.REPEAT_VISITS,
         Feature.ALTERNATIVES,
         Feature.WAITS,
+        Feature.SETUPS_LEFT,
     }
 )
 DECODABLE = PLAIN | {
@@ -25,4 +26,5 @@ DECODABLE = PLAIN | {
     Feature.FLOW_ACROSS_UNITS,
     Feature.CUMULATIVE_SETUPS,
     Feature.PRECEDENCE_BETWEEN_JOBS,
+    Feature.OPERATORS,
 }

@@ -7,46 +7,62 @@ separate route and sequence matrices do. It must already respect precedence, flo
 import numpy as np
 
 from optimizer.data.records import NONE, Integers, ProblemData
-from optimizer.decode.timing import DecoderState, new_state, objectives, occupy, reset, run_order, timing
+from optimizer.data.workforce import no_wishes
+from optimizer.decode.attendance import wish_of
+from optimizer.decode.state import DecoderState, Slot, new_state
+from optimizer.decode.timing import objectives, occupy, reset, run_order, timing
 from optimizer.jit.compilation import kernel
 from optimizer.result import Schedule
+
+# An order; each operation's unit, numbered across the shop; and its operator, or NONE to let the decoder
+# choose. The last is empty in a problem without operators.
+Plan = tuple[Integers, Integers, Integers]
 
 
 @kernel
 def evaluate(data: ProblemData, state: DecoderState, order: Integers, units: Integers) -> tuple[int, int]:
-    """Makespan and total tardiness. `units` gives each operation's unit, numbered across the shop."""
+    """Makespan and total tardiness, in a problem without operators."""
     reset(data, state)
-    run_order(data, state, order, units, 0)
+    run_order(data, state, order, units, units[:0], 0)
     return objectives(data, state)
 
 
 @kernel
-def _write_times(
-    data: ProblemData, state: DecoderState, order: Integers, units: Integers, times: Integers
+def _write_slots(
+    data: ProblemData,
+    state: DecoderState,
+    order: Integers,
+    units: Integers,
+    operators: Integers,
+    slots: Integers,
 ) -> tuple[int, int]:
     reset(data, state)
     for index in order:
-        setup, start, end = timing(data, state, index, units[index])
-        occupy(data, state, index, units[index], setup, start, end)
-        times[0, index], times[1, index], times[2, index] = setup, start, end
+        slot = timing(data, state, index, units[index], wish_of(data, operators, index))
+        occupy(data, state, index, units[index], slot)
+        for field in range(len(slot)):
+            slots[field, index] = slot[field]
     return objectives(data, state)
 
 
-def times_of(data: ProblemData, order: Integers, units: Integers) -> tuple[Integers, int, int]:
-    """Rows of setups, starts and ends by operation, and both objectives. `order` may leave some out."""
-    times = np.zeros((3, len(data.operations)), np.int64)
-    return times, *_write_times(data, new_state(data), order, units, times)
+def slots_of(data: ProblemData, plan: Plan) -> tuple[Integers, int, int]:
+    """A row by operation for each field of `Slot`, and both objectives. The order may leave some out."""
+    slots = np.zeros((len(Slot._fields), len(data.operations)), np.int64)
+    return slots, *_write_slots(data, new_state(data), *plan, slots)
 
 
-def decode(data: ProblemData, order: Integers, units: Integers) -> Schedule:
-    """The schedule of an order. Its own `order` is the same plan, sorted by start."""
+def decode(
+    data: ProblemData, order: Integers, units: Integers, operators: Integers | None = None
+) -> Schedule:
+    """The schedule of a plan. Its own `order` is the same plan, sorted by start as far as may be."""
     order, units = np.array(order, np.int64), np.array(units, np.int64)
-    (setup, start, end), makespan, tardiness = times_of(data, order, units)
+    wishes = no_wishes(data) if operators is None else np.array(operators, np.int64)
+    (setup, start, end, operator, _), makespan, tardiness = slots_of(data, (order, units, wishes))
     return Schedule(
-        order=order[np.argsort(start[order], kind="stable")],
+        order=_by_start(order, start, operator),
         unit=units - data.stations["units_from"][data.units["station"][units]],
         station=data.units["station"][units],
-        operator=np.full(len(units), NONE),
+        operator=operator,
         setup=setup,
         start=start,
         end=end,
@@ -56,6 +72,28 @@ def decode(data: ProblemData, order: Integers, units: Integers) -> Schedule:
     )
 
 
-def plan_of(data: ProblemData, schedule: Schedule) -> tuple[Integers, Integers]:
-    """The order and the shop-wide units that decode to `schedule`."""
-    return schedule.order, schedule.unit + data.stations["units_from"][schedule.station]
+def _by_start(order: Integers, start: Integers, operator: Integers) -> Integers:
+    """Between a setup that ends as its unit closes and its start, the operator may do other work.
+
+    That work stays behind it in the order, with all that may depend on it.
+    """
+    queues = order[operator[order] != NONE]
+    queues = queues[np.argsort(operator[queues], kind="stable")]
+    is_overtaken = (np.diff(operator[queues]) == 0) & (np.diff(start[queues]) < 0)
+    if not is_overtaken.any():
+        return order[np.argsort(start[order], kind="stable")]
+    starts, operators, listed = start.tolist(), operator.tolist(), order.tolist()
+    for place, index in enumerate(listed):
+        hole = place
+        while hole and starts[ahead := listed[hole - 1]] > starts[index]:
+            if operators[ahead] == operators[index] != NONE:
+                break
+            listed[hole], hole = ahead, hole - 1
+        listed[hole] = index
+    return np.array(listed, np.int64)
+
+
+def plan_of(data: ProblemData, schedule: Schedule) -> Plan:
+    """The plan that decodes to `schedule`."""
+    units = schedule.unit + data.stations["units_from"][schedule.station]
+    return schedule.order, units, no_wishes(data) if data.workforce is None else schedule.operator

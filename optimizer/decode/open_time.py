@@ -1,4 +1,7 @@
-"""Arithmetic on a unit's calendar. `span` is any of its closed spans that is not after the one sought."""
+"""Arithmetic on a unit's calendar. `span` is any of its closed spans that is not after the one sought.
+
+`away` is the same for an operator's calendar. Their joint calendar is open when both are.
+"""
 
 from optimizer.data.records import Records
 from optimizer.jit.compilation import subroutine
@@ -28,3 +31,33 @@ def finish(closed: Records, span: int, time: int, work: int) -> int:
     """When `work` that may begin at `time` is done."""
     time, span = next_open(closed, span, time)
     return advance(closed, span, time, work)
+
+
+@subroutine
+def next_joint(closed: Records, span: int, away: int, time: int) -> tuple[int, int, int]:
+    """The first jointly open instant from `time` on, and the two closed spans that come after it."""
+    while min(closed[span].closes, closed[away].closes) <= time:
+        time, span = next_open(closed, span, time)
+        time, away = next_open(closed, away, time)
+    return time, span, away
+
+
+@subroutine
+def finish_jointly(closed: Records, span: int, away: int, time: int, work: int) -> int:
+    """When `work` that may begin at `time` is done on the joint calendar."""
+    while True:
+        time, span, away = next_joint(closed, span, away, time)
+        closes = min(closed[span].closes, closed[away].closes)
+        if time + work <= closes:
+            return time + work
+        time, work = closes, work - (closes - time)
+
+
+@subroutine
+def last_joint(closed: Records, span: int, away: int, since: int, until: int) -> int:
+    """When the jointly open time between two instants ends; `since`, if there is none."""
+    while True:
+        time, span, away = next_joint(closed, span, away, since)
+        if time >= until:
+            return since
+        since = min(until, min(closed[span].closes, closed[away].closes))

@@ -1,10 +1,5 @@
 """The decoder's rule of timing: when an operation starts and ends, given those placed before it."""
 
-from itertools import accumulate, pairwise
-from typing import NamedTuple
-
-import numpy as np
-
 from optimizer.data.options import option_of
 from optimizer.data.records import (
     ANTICIPATORY,
@@ -15,53 +10,14 @@ from optimizer.data.records import (
     NONE,
     Integers,
     ProblemData,
-    Records,
-    record,
+    signed,
     unsigned,
 )
+from optimizer.decode.attendance import attend, choose_slot, reset_operators, wish_of
 from optimizer.decode.open_time import advance, finish, next_open
+from optimizer.decode.state import DecoderState, Slot
 from optimizer.jit.compilation import subroutine
 from optimizer.jit.hints import keep_scalar
-
-_JOB = record(free="i8", end="i8")
-_UNIT = record(
-    ready="i8",
-    setup_row="u4",
-    span="u4",
-    setup_time="i8",
-    pin_lateness="i8",
-    last_kept="i4",  # the last operation here that the warm start lists
-    changes="i4",
-)
-
-
-class DecoderState(NamedTuple):
-    """The shop part of the way through an order of operations.
-
-    Every array is a view of `memory`, so that one copy saves or restores the whole state.
-    """
-
-    memory: Integers
-    jobs: Records
-    units: Records
-    leads_end: Integers  # by station
-    cumulative_setup: Integers  # by unit and class
-    arcs_free: Integers  # by `arc_slot`: when the other jobs' operations so far let it begin
-    busy_time: Integers  # by unit, where there are alternatives
-
-
-def new_state(data: ProblemData) -> DecoderState:
-    words = (
-        len(data.jobs) * _JOB.itemsize // 8,
-        len(data.units) * _UNIT.itemsize // 8,
-        0 if data.is_plain else len(data.stations),
-        int(data.stations["classes"][data.units["station"]].sum()) if data.setup_rule == CUMULATIVE else 0,
-        int(data.operations["arc_slot"].max(initial=NONE)) + 1,
-        len(data.units) if data.has_alternatives else 0,
-    )
-    memory = np.zeros(sum(words), np.int64)
-    jobs, units, *rest = (memory[since:until] for since, until in pairwise(accumulate(words, initial=0)))
-    return DecoderState(memory, jobs.view(_JOB), units.view(_UNIT), *rest)
 
 
 @subroutine
@@ -89,6 +45,13 @@ def reset(data: ProblemData, state: DecoderState) -> None:
         unit_state.last_kept = NONE
         if data.setup_rule == CUMULATIVE:
             _add_cumulative(data, state, unit, unit_data.setup_row)
+    reset_operators(data.workforce, state)
+
+
+@subroutine
+def _is_plain(data: ProblemData) -> bool:
+    """`data.is_plain`, in a form that leaves the plain path out of the kernels for operators."""
+    return data.workforce is None and data.is_plain
 
 
 @subroutine
@@ -102,10 +65,14 @@ def _plain_timing(data: ProblemData, state: DecoderState, index: int, unit: int)
 
 
 @subroutine
-def timing(data: ProblemData, state: DecoderState, index: int, unit: int) -> tuple[int, int, int]:
-    """The setup, start and end that an operation would have if it came next on `unit`."""
-    if data.is_plain:
-        return _plain_timing(data, state, index, unit)
+def timing(data: ProblemData, state: DecoderState, index: int, unit: int, wish: int) -> Slot:
+    """The slot that an operation would have if it came next on `unit`.
+
+    If it needs an operator it gets `wish`; or, if that is NONE or may not attend it, whoever suits it best.
+    """
+    if _is_plain(data):
+        setup, start, end = _plain_timing(data, state, index, unit)
+        return Slot(signed(setup), start, end, NONE, end)
     operation, option = data.operations[index], data.options[option_of(data, index, unit)]
     free, unit_state = state.jobs[operation.job].free, state.units[unit]
     if data.has_lags and operation.arc_slot != NONE:
@@ -113,7 +80,7 @@ def timing(data: ProblemData, state: DecoderState, index: int, unit: int) -> tup
     if data.setup_rule == CUMULATIVE:
         summed = state.cumulative_setup[data.units[unit].cumulative_from + option.setup_class]
         setup = 0 if data.units[unit].claimed == index else summed
-        start = unit_state.ready
+        start = begin = unit_state.ready
     else:
         setup = data.setups[unit_state.setup_row + option.setup_class]
         begin = unit_state.ready if data.setup_rule == ANTICIPATORY else max(unit_state.ready, free)
@@ -122,7 +89,9 @@ def timing(data: ProblemData, state: DecoderState, index: int, unit: int) -> tup
     if option.flow == FOLLOWS:
         start = max(start, state.leads_end[option.station])
     start, span = next_open(data.closed, unit_state.span, start)
-    return setup, start, advance(data.closed, span, start, option.duration)
+    end = advance(data.closed, span, start, option.duration)
+    alone = Slot(signed(setup), start, end, NONE, end)
+    return choose_slot(data, data.workforce, state, index, unit, wish, begin, alone)
 
 
 @subroutine
@@ -144,12 +113,12 @@ def _plain_occupy(
 
 
 @subroutine
-def occupy(
-    data: ProblemData, state: DecoderState, index: int, unit: int, setup: int, start: int, end: int
-) -> None:
-    """Run an operation next on `unit`, at the times that `timing` gave."""
+def occupy(data: ProblemData, state: DecoderState, index: int, unit: int, slot: Slot) -> None:
+    """Run an operation next on `unit`, in the slot that `timing` gave."""
+    setup, start, end = slot.setup, slot.start, slot.end
+    attend(data, data.workforce, state, index, unit, slot)
     _plain_occupy(data, state, index, unit, setup, end)
-    if data.is_plain:
+    if _is_plain(data):
         return
     operation, option = data.operations[index], data.options[option_of(data, index, unit)]
     unit_state = state.units[unit]
@@ -159,17 +128,19 @@ def occupy(
     if option.flow == LEADS:
         state.leads_end[option.station] = max(state.leads_end[option.station], end)
     for link in range(operation.foreign_successors_from, operation.successors_to if data.has_lags else 0):
-        slot = data.operations[data.links[link]].arc_slot
-        state.arcs_free[slot] = max(state.arcs_free[slot], end + operation.wait)
+        arc = data.operations[data.links[link]].arc_slot
+        state.arcs_free[arc] = max(state.arcs_free[arc], end + operation.wait)
     if data.setup_rule == CUMULATIVE:
         state.jobs[operation.job].free = unit_state.ready = end + setup
         _add_cumulative(data, state, unit, option.setup_row)
 
 
 @subroutine
-def run_order(data: ProblemData, state: DecoderState, order: Integers, units: Integers, since: int) -> None:
+def run_order(
+    data: ProblemData, state: DecoderState, order: Integers, units: Integers, operators: Integers, since: int
+) -> None:
     """Run the operations of `order` from place `since` on. A plain problem gets a loop of its own."""
-    if data.is_plain:
+    if _is_plain(data):
         for place in range(max(since, 0), len(order)):
             index = unsigned(order[place])
             setup, _, end = _plain_timing(data, state, index, unsigned(units[index]))
@@ -177,8 +148,8 @@ def run_order(data: ProblemData, state: DecoderState, order: Integers, units: In
     else:
         for place in range(max(since, 0), len(order)):
             index = unsigned(order[place])
-            setup, start, end = timing(data, state, index, unsigned(units[index]))
-            occupy(data, state, index, unsigned(units[index]), setup, start, end)
+            slot = timing(data, state, index, unsigned(units[index]), wish_of(data, operators, index))
+            occupy(data, state, index, unsigned(units[index]), slot)
 
 
 @subroutine
@@ -197,15 +168,3 @@ def objectives(data: ProblemData, state: DecoderState) -> tuple[int, int]:
         makespan = max(makespan, state.jobs[job].end)
         tardiness += tardiness_at(data, job, state.jobs[job].end)
     return makespan, tardiness
-
-
-@subroutine
-def save_state(state: DecoderState, saves: Integers, row: int) -> None:
-    for word in range(len(state.memory)):
-        saves[row, word] = state.memory[word]
-
-
-@subroutine
-def restore_state(state: DecoderState, saves: Integers, row: int) -> None:
-    for word in range(len(state.memory)):
-        state.memory[word] = saves[row, word]

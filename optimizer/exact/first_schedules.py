@@ -23,7 +23,7 @@ def first_schedules(problem: Problem, data: ProblemData, is_over: Callable[[], b
     partial, ranking = new_partial_schedule(data), rank_by_due_date(data)
     for rule in RULES:
         if not is_over() and _dispatch_all(data, partial, rule, ranking, new_rng(0)):
-            yield decode(data, partial.order, partial.units)
+            yield decode(data, partial.order, partial.units, partial.operators)
 
 
 def _dispatch_all(

@@ -14,7 +14,7 @@ from optimizer.data.builder import home_units
 from optimizer.data.options import first_stations
 from optimizer.data.records import ProblemData
 from optimizer.decode.decoder import evaluate
-from optimizer.decode.timing import DecoderState
+from optimizer.decode.state import DecoderState
 from optimizer.jit.compilation import kernel, subroutine
 from optimizer.problem import Flow
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from optimizer.data.records import ProblemData
 from optimizer.decode.decoder import evaluate
-from optimizer.decode.timing import DecoderState
+from optimizer.decode.state import DecoderState
 from optimizer.jit.compilation import kernel
 from optimizer.problem import Problem
 from optimizer.published.keys import Indices, Keys, Reader, read_keys

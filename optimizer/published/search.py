@@ -10,7 +10,7 @@ import numpy as np
 from optimizer.bounds import lower_bounds
 from optimizer.data.builder import build_data
 from optimizer.decode.decoder import decode
-from optimizer.decode.timing import new_state
+from optimizer.decode.state import new_state
 from optimizer.features import Feature, refuse_features
 from optimizer.front import build_result
 from optimizer.problem import Budget, Problem

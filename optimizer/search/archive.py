@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.data.records import NEVER, Integers, ProblemData, Records, record
+from optimizer.data.workforce import no_wishes
+from optimizer.decode.decoder import Plan
 from optimizer.jit.compilation import kernel, subroutine
 from optimizer.search.cost import Measures
 
@@ -29,7 +31,8 @@ class Archive(NamedTuple):
 
     header: Records
     points: Records
-    plans: NDArray[np.int32]  # an order, then a unit for each operation
+    plans: NDArray[np.int32]  # an order, then a unit for each operation, then any operators
+    operations: int
 
 
 def new_archive(
@@ -42,7 +45,9 @@ def new_archive(
     points = np.zeros(capacity + 1, _POINT)
     points["slot"] = np.arange(capacity + 1)
     header = np.array([(0, NEVER, change_price, change_tardiness, change_secondary_cost, False)], _HEADER)
-    return Archive(header, points, np.empty((capacity + 1, 2 * count), np.int32))
+    return Archive(
+        header, points, np.empty((capacity + 1, 2 * count + len(no_wishes(data))), np.int32), count
+    )
 
 
 def points_of(archive: Archive) -> list[tuple[int, int]]:
@@ -57,10 +62,9 @@ def uncharged(archive: Archive) -> tuple[list[tuple[int, int]], list[int]]:
     return points, [price * changes for _, _, changes in rows]
 
 
-def plan_at(archive: Archive, place: int) -> tuple[Integers, Integers]:
-    """The order and the units of one point."""
-    order, units = archive.plans[archive.points["slot"][place]].astype(np.int64).reshape(2, -1)
-    return order, units
+def plan_at(archive: Archive, place: int) -> Plan:
+    row, count = archive.plans[archive.points["slot"][place]].astype(np.int64), archive.operations
+    return row[:count], row[count : 2 * count], row[2 * count :]
 
 
 @subroutine
@@ -136,7 +140,9 @@ def _admit(
 
 
 @subroutine
-def offer(archive: Archive, measures: Measures, order: Integers, units: Integers) -> None:
+def offer(
+    archive: Archive, measures: Measures, order: Integers, units: Integers, operators: Integers
+) -> None:
     """Keep a schedule unless one here beats it. Of equals, early ends and little setup win."""
     header = archive.header[0]
     makespan = measures.makespan + header.change_price * measures.changes
@@ -147,6 +153,8 @@ def offer(archive: Archive, measures: Measures, order: Integers, units: Integers
         for place in range(len(order)):
             archive.plans[slot, place] = order[place]
             archive.plans[slot, len(order) + place] = units[place]
+        for index in range(len(operators)):
+            archive.plans[slot, 2 * len(order) + index] = operators[index]
 
 
 @kernel

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.data.records import ProblemData
-from optimizer.decode.timing import DecoderState, tardiness_at
+from optimizer.decode.state import DecoderState
+from optimizer.decode.timing import tardiness_at
 from optimizer.jit.compilation import subroutine
 from optimizer.jit.hints import keep_scalar
 

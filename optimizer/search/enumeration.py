@@ -5,17 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.data.options import option_of
-from optimizer.data.records import FOLLOWS, FREE, LEADS, NEVER, NONE, Integers, ProblemData, Records, record
-from optimizer.decode.timing import (
-    DecoderState,
-    new_state,
-    occupy,
-    reset,
-    restore_state,
-    save_state,
-    tardiness_at,
-    timing,
+from optimizer.data.records import (
+    FOLLOWS,
+    FREE,
+    LEADS,
+    NEVER,
+    NONE,
+    THROUGHOUT,
+    Integers,
+    ProblemData,
+    Records,
+    Workforce,
+    record,
 )
+from optimizer.data.workforce import no_wishes
+from optimizer.decode.attendance import keep_operator, wish_of
+from optimizer.decode.state import DecoderState, new_state, restore_state, save_state
+from optimizer.decode.timing import occupy, reset, tardiness_at, timing
 from optimizer.jit.compilation import kernel, subroutine
 from optimizer.search.archive import Archive, is_beaten, offer
 from optimizer.search.cost import CostWeights, measure
@@ -34,7 +40,8 @@ class Enumeration(NamedTuple):
     state: DecoderState
     order: Integers
     units: Integers
-    choices: Integers  # rows of an operation and a unit that may run it
+    operators: Integers
+    choices: Integers  # rows of an operation, a unit that may run it, and an operator or NONE
     loads: Records  # scratch: the jobs, then the stations
     depth: Integers
 
@@ -42,10 +49,11 @@ class Enumeration(NamedTuple):
 def new_enumeration(data: ProblemData) -> Enumeration:
     count, state = len(data.operations), new_state(data)
     choices = [
-        (index, unit)
+        (index, unit, operator)
         for index, station in data.options[["operation", "station"]].tolist()
         for unit in np.flatnonzero(data.units["station"] == station).tolist()
         if data.operations["fixed_unit"][index] in (NONE, unit)
+        for operator in _operators_to_try(data.workforce, index, unit)
     ]
     return Enumeration(
         np.zeros(count + 1, _LEVEL),
@@ -53,10 +61,30 @@ def new_enumeration(data: ProblemData) -> Enumeration:
         state,
         np.empty(count, np.int64),
         np.empty(count, np.int64),
+        no_wishes(data),
         np.array(choices, np.int64),
         np.zeros(len(data.jobs) + len(data.stations), _LOAD),
         np.zeros(1, np.int64),
     )
+
+
+def _operators_to_try(workforce: Workforce | None, index: int, unit: int) -> list[int]:
+    if workforce is None:
+        return [NONE]
+    allowed = workforce.skills[unit] & workforce.pins[workforce.duties["pin_row"][index]]
+    return np.flatnonzero(allowed).tolist() + [NONE] * int(workforce.posts["attendance"][unit] != THROUGHOUT)
+
+
+@subroutine
+def _has_a_double(workforce: Workforce | None, state: DecoderState, operator: int) -> bool:
+    """Whether someone who is tried earlier would give just the same schedules."""
+    if workforce is None:
+        return False
+    for other in range(operator if workforce.change_price == 0 else 0):
+        is_alike = workforce.operators[other].group == workforce.operators[operator].group
+        if is_alike and state.operators[other].ready == state.operators[operator].ready:
+            return True
+    return False
 
 
 @subroutine
@@ -85,6 +113,8 @@ def _is_repeat(data: ProblemData, search: Enumeration, depth: int, index: int, s
     previous, operation = search.order[depth - 1], data.operations[index]
     is_related = operation.job == data.operations[previous].job
     is_related |= data.units[search.units[index]].station == data.units[search.units[previous]].station
+    operator = wish_of(data, search.operators, index)
+    is_related |= operator != NONE and operator == search.operators[previous]
     for link in range(operation.foreign_predecessors_from, operation.predecessors_to):
         is_related |= data.links[link] == previous
     return bool(index < previous and not is_related)
@@ -128,16 +158,21 @@ def _extend(
     if not _may_come_next(data, search, search.levels[depth].placed, index, unit):
         return False
     restore_state(state, search.saves, depth)
-    setup, start, end = timing(data, state, index, unit)
+    operator = search.choices[choice, 2]
+    slot = timing(data, state, index, unit, operator)
+    if slot.operator != operator or _has_a_double(data.workforce, state, operator):
+        return False
+    start = slot.start
+    keep_operator(data, search.operators, index, operator)
     search.units[index] = unit
     if _is_repeat(data, search, depth, index, start):
         return False
-    occupy(data, state, index, unit, setup, start, end)
+    occupy(data, state, index, unit, slot)
     search.order[depth] = index
     level, measures = search.levels[depth + 1], measure(data, state, weights)
     level.placed, level.choice, level.start = search.levels[depth].placed | 1 << index, 0, start
     if depth + 1 == len(search.order):
-        offer(archive, measures, search.order, search.units)
+        offer(archive, measures, search.order, search.units, search.operators)
         return False
     makespan, tardiness = _least_objectives(data, search, level.placed, start)
     makespan += archive.header[0].change_price * measures.changes

@@ -9,7 +9,7 @@ from optimizer.data.records import ProblemData
 from optimizer.decode.decoder import decode, plan_of
 from optimizer.errors import ProblemError
 from optimizer.front import build_result, choose, non_dominated, point, usual_weight_of
-from optimizer.jit.compilation import compile_kernels
+from optimizer.jit.compilation import compile_kernels, compile_operator_kernels
 from optimizer.problem import Problem
 from optimizer.result import Result, Schedule
 from optimizer.runtime.budget import WORK_PER_ITERATION, RunningBudget
@@ -26,6 +26,8 @@ def solve(problem: Problem, threads: int | None = None) -> Result:
     if threads is not None and threads < 1:
         raise ProblemError(f"threads must be at least 1, not {threads}")
     compile_kernels()
+    if problem.operators:
+        compile_operator_kernels()
     budget = RunningBudget.of(problem.budget)
     data = build_data(problem)
     kept = repair(problem, data)

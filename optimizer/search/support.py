@@ -20,7 +20,8 @@ GRAPH = frozenset(
         Feature.REPEAT_VISITS,
         Feature.ALTERNATIVES,
         Feature.WAITS,
+        Feature.SETUPS_LEFT,
         Feature.PRECEDENCE_BETWEEN_JOBS,
     }
 )
-ENUMERATION = GRAPH | {Feature.CUMULATIVE_SETUPS}
+ENUMERATION = GRAPH | {Feature.CUMULATIVE_SETUPS, Feature.OPERATORS}

@@ -9,34 +9,41 @@ from optimizer.construct.partial_schedule import clear, new_partial_schedule
 from optimizer.construct.repair import repair
 from optimizer.data.builder import build_data
 from optimizer.decode.decoder import evaluate, plan_of
-from optimizer.problem import Alternative, Budget, Job, Operation, Problem, Station
+from optimizer.decode.state import new_state
+from optimizer.problem import Alternative, Budget, Job, Operation, Operator, Problem, Station
 from optimizer.runtime.budget import RunningBudget
 from optimizer.search.archive import absorb
 from optimizer.search.context import SearchContext
 from optimizer.search.enumeration import enumerate_orders, new_enumeration
 from optimizer.search.portfolio.worker import AnnealingRun, Origin, Worker
 
+_PROBLEM = Problem(
+    jobs=(Job(due=1), Job(due=1)),
+    stations=(Station(np.ones((2, 2), np.int32)),),
+    operations=(Operation(0, 0, 1, 0), Operation(1, 0, 1, 1)),
+)
+
 
 def run_every_kernel() -> None:
-    problem = Problem(
-        jobs=(Job(due=1), Job(due=1)),
-        stations=(Station(np.ones((2, 2), np.int32)),),
-        operations=(Operation(0, 0, 1, 0), Operation(1, 0, 1, 1)),
-    )
+    data = build_data(_PROBLEM)
+    clear(data, new_partial_schedule(data))
+    evaluate(data, new_state(data), *plan_of(data, repair(_PROBLEM, data))[:2])
+    estimate(build_data(replace(_PROBLEM, setup_rule="cumulative")), 1000)
+    flexible = replace(_PROBLEM, stations=_PROBLEM.stations * 2, alternatives=(Alternative(0, 1, 1),))
+    estimate(build_data(flexible), 1000)
+    _search(_PROBLEM)
+
+
+def run_every_operator_kernel() -> None:
+    _search(replace(_PROBLEM, operators=(Operator(), Operator())))
+
+
+def _search(problem: Problem) -> None:
     data = build_data(problem)
     first = repair(problem, data)
-    plan, partial = plan_of(data, first), new_partial_schedule(data)
-    clear(data, partial)
-    evaluate(data, partial.state, *plan)
-    estimate(build_data(replace(problem, setup_rule="cumulative")), 1000)
-    estimate(
-        build_data(replace(problem, stations=problem.stations * 2, alternatives=(Alternative(0, 1, 1),))),
-        1000,
-    )
     context = SearchContext(problem, data, estimate(data, 1000), first)
     worker, archive = Worker(context, 0), context.new_archive()
-    worker.make_run(
-        AnnealingRun(0.5, Origin.DENSE, is_last=True), plan, RunningBudget.of(Budget(iterations=1))
-    )
+    run, budget = AnnealingRun(0.5, Origin.DENSE, is_last=True), RunningBudget.of(Budget(iterations=1))
+    worker.make_run(run, plan_of(data, first), budget)
     absorb(archive, worker.archive)
     enumerate_orders(data, new_enumeration(data), archive, context.weights(0.5), 1)

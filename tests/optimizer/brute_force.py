@@ -1,8 +1,8 @@
 """An oracle for problems of up to about 12 operations. It shares no code with any algorithm.
 
-It tries every order of the operations on every unit of every option, each as early as the rules allow. A
-branch is cut only when it repeats a schedule (starts out of order) or when plain sums of the work left show
-it to be dominated.
+It tries every order of the operations on every unit of every option and with every operator, each as early
+as the rules allow. A branch is cut only when it repeats a schedule (starts out of order) or when plain sums
+of the work left show it to be dominated.
 """
 
 from typing import NamedTuple
@@ -13,6 +13,12 @@ from optimizer import Alternative, Flow
 def exact_front(problem):
     """Every non-dominated (makespan, total tardiness), by makespan. Pinned starts must be met."""
     front = set()
+    # An operator can set a unit up as it closes, and then do other work that starts sooner.
+    is_in_order_of_start = not any(
+        attendance == "setup" and unit.closed
+        for attendance, station in zip(problem.attendance, problem.stations, strict=False)
+        for unit in station.units
+    )
 
     def extend(shop, latest_start):
         makespan, tardiness = shop.at_least(latest_start)
@@ -24,10 +30,11 @@ def exact_front(problem):
             return
         for index, operation in enumerate(problem.operations):
             for key in shop.open_to(index):
-                later = shop.after(index, key)
-                start = later.done[index].start
-                if start >= latest_start and operation.pinned_start in (None, start):
-                    extend(later, start)
+                for operator in shop.operators_for(index, key):
+                    later = shop.after(index, key, operator)
+                    start = later.done[index].start
+                    if start >= latest_start and operation.pinned_start in (None, start):
+                        extend(later, start * is_in_order_of_start)
 
     extend(Shop.of(problem), 0)
     return sorted(front)
@@ -59,6 +66,7 @@ class Shop(NamedTuple):
     done: dict
     free: dict  # by job
     units: dict  # by key: when it is ready, the classes that it has been set up for, and its open claim
+    operators: dict  # when each is free
 
     @classmethod
     def of(cls, problem):
@@ -75,7 +83,10 @@ class Shop(NamedTuple):
         for before, after in problem.precedence:
             predecessors[after].add(before)
         free = {index: job.release for index, job in enumerate(problem.jobs)}
-        return cls(problem, options_of(problem), predecessors, dict(problem.waits), {}, free, units)
+        operators = {index: operator.ready for index, operator in enumerate(problem.operators)}
+        return cls(
+            problem, options_of(problem), predecessors, dict(problem.waits), {}, free, units, operators
+        )
 
     def open_to(self, index):
         """The units on which an operation may come next."""
@@ -89,20 +100,39 @@ class Shop(NamedTuple):
         ]
         return [key for key in keys if self._is_in_turn(self.options[index][key[0]])]
 
-    def after(self, index, key):
-        """The shop once the operation has run next on this unit."""
+    def operators_for(self, index, key):
+        """Those who may attend an operation next on this unit, or only -1 if it needs nobody."""
+        attendance = self._attendance(key)
+        if attendance == "none" or (attendance == "setup" and not self._setup(index, key)):
+            return [-1]
+        pinned = dict(self.problem.pinned_operators).get(index, self.operators)
+        return [
+            number
+            for number, operator in enumerate(self.problem.operators)
+            if number in pinned
+            and key not in operator.barred_units
+            and (operator.skills is None or key[0] in operator.skills)
+        ]
+
+    def after(self, index, key, operator=-1):
+        """The shop once the operation has run next on this unit, with this operator."""
         operation, option = self.problem.operations[index], self.options[index][key[0]]
         station, rule = self.problem.stations[key[0]], self.problem.setup_rule
-        closed, (ready, history, claimed) = station.units[key[1]].closed, self.units[key]
+        closed, (ready, history, _) = station.units[key[1]].closed, self.units[key]
         free = max(
             [self.free[operation.job], *(self.done[other].rested for other in self.predecessors[index])]
         )
-        counted = history if rule == "cumulative" else history[-1:]
-        setup = 0 if claimed == index else sum(int(station.setups[c, option.setup_class]) for c in counted)
+        setup, joint = self._setup(index, key), closed
+        if operator >= 0:
+            ready, joint = (
+                max(ready, self.operators[operator]),
+                closed + self.problem.operators[operator].closed,
+            )
+            closed = joint if self._attendance(key) == "all" else closed
         if rule == "attached":
-            start = _after_work(closed, max(ready, free), setup)
+            start = _after_work(joint, max(ready, free), setup)
         elif rule == "anticipatory":
-            start = max(_after_work(closed, ready, setup), free)
+            start = max(_after_work(joint, ready, setup), free)
         else:
             start = max(ready, free)
         leads = self._done_at(key[0], Flow.LEADS) if option.flow == Flow.FOLLOWS else []
@@ -111,7 +141,11 @@ class Shop(NamedTuple):
             start += 1
         end = _after_work(closed, start, option.duration)
         held, rested = end + setup * (rule == "cumulative"), end + self.waits.get(index, 0)
+        released = end if self._attendance(key) == "all" else start
+        while operator >= 0 and self._attendance(key) == "setup" and _is_closed(joint, released - 1):
+            released -= 1
         return self._replace(
+            operators=self.operators | {operator: released} if operator >= 0 else self.operators,
             done=self.done | {index: Done(option, setup, start, end, rested)},
             free=self.free | {operation.job: max(held, rested)},
             units=self.units | {key: (held, (*history, option.setup_class), None)},
@@ -138,6 +172,19 @@ class Shop(NamedTuple):
             if problem.jobs[job].due is not None
         )
         return max([problem.makespan_floor, *finish.values(), *loads]), tardiness
+
+    def _attendance(self, key):
+        if not self.problem.operators:
+            return "none"
+        return self.problem.attendance[key[0]] if self.problem.attendance else "all"
+
+    def _setup(self, index, key):
+        _, history, claimed = self.units[key]
+        counted = history if self.problem.setup_rule == "cumulative" else history[-1:]
+        into = self.problem.stations[key[0]].setups[:, self.options[index][key[0]].setup_class]
+        if claimed == index:
+            return dict(self.problem.setups_left).get(index, 0)
+        return sum(int(into[earlier]) for earlier in counted)
 
     def _done_at(self, station, flow):
         return [

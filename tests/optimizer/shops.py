@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from optimizer import Alternative, Flow, Job, Operation, Placement, Problem, Station, Unit
+from optimizer import Alternative, Flow, Job, Operation, Operator, Placement, Problem, Station, Unit
 from tests.optimizer.brute_force import Shop, options_of
 
 RULES = ("attached", "anticipatory", "cumulative")
@@ -174,6 +174,52 @@ def any_problem(seed, jobs=3, stations=3, pins=False):
     return (routed_problem if has_routings else mixed_problem)(seed, jobs, stations, pins)
 
 
+def staffed_problem(seed, jobs=3, stations=3, pins=False):
+    """`any_problem` with operators. Each feature of theirs is switched on by its own coin."""
+    problem, draw = any_problem(seed, jobs, stations, pins), random.Random(f"operators {seed}")
+    has = {name: draw.random() < 0.5 for name in ("skills", "shifts", "late", "attendance", "bars", "pins")}
+    units = [
+        (s, number) for s, station in enumerate(problem.stations) for number in range(len(station.units))
+    ]
+    operators = []
+    for number in range(draw.randint(1, stations)):
+        edges = sorted(draw.sample(range(50), 4)) if has["shifts"] else []
+        # The first may run everything, so that no unit is left without anyone.
+        operator = Operator(
+            skills=tuple(draw.sample(range(stations), stations // 2 + 1))
+            if has["skills"] and number
+            else None,
+            closed=tuple(zip(edges[::2], edges[1::2], strict=True)),
+            barred_units=(draw.choice(units),) if has["bars"] and number else (),
+        )
+        operator = operators[-1] if operators and draw.random() < 0.3 else operator
+        last_station = draw.choice([None, draw.randrange(stations)])
+        operators.append(operator._replace(ready=draw.randint(0, 9) * has["late"], last_station=last_station))
+    flexible = {alternative.operation for alternative in problem.alternatives}
+    return replace(
+        problem,
+        setup_rule=draw.choice(RULES[:2]),
+        operators=tuple(operators),
+        attendance=tuple(
+            draw.choice(["all", "setup", "setup", "none"]) for _ in range(stations * has["attendance"])
+        ),
+        pinned_operators=tuple(
+            (index, (0, draw.randrange(len(operators))))
+            for index in range(len(problem.operations))
+            if has["pins"] and index not in flexible and draw.random() < 0.25
+        ),
+        setups_left=tuple(
+            (unit.claimed, draw.choice([0, 3]))
+            for station in problem.stations
+            for unit in station.units
+            if unit.claimed is not None
+        ),
+        warm_operators=tuple(
+            (index, draw.randrange(len(operators))) for index, _ in problem.warm_start if draw.random() < 0.8
+        ),
+    )
+
+
 def warm_start_of(problem, schedule):
     """The fields that make `schedule` the problem's warm start."""
     stations = enumerate(schedule.station.tolist())
@@ -182,6 +228,7 @@ def warm_start_of(problem, schedule):
         "warm_stations": tuple(
             (i, station) for i, station in stations if station != problem.operations[i].station
         ),
+        "warm_operators": tuple((i, who) for i, who in enumerate(schedule.operator.tolist()) if who >= 0),
     }
 
 
@@ -192,7 +239,8 @@ def assert_sound(problem, schedule):
     for index in schedule.order.tolist():
         key = int(schedule.station[index]), int(schedule.unit[index])
         assert key in shop.open_to(index)
-        shop = shop.after(index, key)
+        assert schedule.operator[index] in shop.operators_for(index, key)
+        shop = shop.after(index, key, int(schedule.operator[index]))
         _, setup, start, end, _ = shop.done[index]
         assert (schedule.setup[index], schedule.start[index], schedule.end[index]) == (setup, start, end)
         if problem.operations[index].pinned_start not in (None, start):

@@ -37,7 +37,7 @@ COMMON = {
     Station: "setups",
     Placement: "operation unit",
     Alternative: "operation station duration setup_class flow",  # to all that support alternatives
-    Operator: "skills ready closed last_station barred_units claimed",  # to all that support operators
+    Operator: "skills ready closed last_station barred_units",  # to all that support operators
 }
 
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from optimizer.data.options import has_routings, without_routings
 from optimizer.data.records import ProblemData
-from optimizer.decode.timing import DecoderState, reset, run_order
+from optimizer.decode.state import DecoderState
+from optimizer.decode.timing import reset, run_order
 from optimizer.jit.compilation import kernel, subroutine
 from optimizer.runtime.rng import Rng, acceptance_threshold
 from optimizer.search.archive import Archive, offer
@@ -77,9 +78,9 @@ def _search(
         is_accepted = False
         if is_new:
             reset(data, state)
-            run_order(data, state, graph.order, graph.units, 0)
+            run_order(data, state, graph.order, graph.units, graph.units[:0], 0)
             measures = measure(data, state, weights)
-            offer(archive, measures, graph.order, graph.units)
+            offer(archive, measures, graph.order, graph.units, graph.units[:0])
             done += 100 + (4 if data.is_plain else 8) * count
             is_accepted = scalarise(measures, weights) <= current + threshold
             if is_accepted:

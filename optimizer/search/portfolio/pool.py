@@ -7,6 +7,8 @@ a budget of iterations gives the same result on any number of threads.
 import math
 from functools import partial
 
+from optimizer.data.staffing import can_overtake_setups
+from optimizer.decode.decoder import Plan
 from optimizer.front import Point, choose, meets
 from optimizer.runtime.budget import RunningBudget
 from optimizer.runtime.threads import run_together
@@ -14,7 +16,6 @@ from optimizer.search.archive import absorb, plan_at, points_of
 from optimizer.search.context import SearchContext
 from optimizer.search.enumeration import MOST_OPERATIONS, enumerate_orders, new_enumeration
 from optimizer.search.portfolio.epochs import EpochPlanner, capped
-from optimizer.search.portfolio.trajectory import Plan
 from optimizer.search.portfolio.worker import AnnealingRun, Origin, Worker
 from optimizer.search.support import ENUMERATION
 
@@ -82,7 +83,9 @@ class WorkerPool:
             done, is_complete = enumerate_orders(context.data, search, self.archive, weights, part.slice())
             part.spent += done
         budget.spent += part.spent
-        self.is_proven = is_complete and not self.archive.header["was_thinned"][0]
+        self.is_proven = is_complete and not (
+            self.archive.header["was_thinned"][0] or can_overtake_setups(context.problem)
+        )
 
     def _run_epoch(self, runs: list[AnnealingRun], budget: RunningBudget, share: float) -> None:
         while len(self._workers) < len(runs):

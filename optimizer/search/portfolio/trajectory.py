@@ -4,7 +4,8 @@ import math
 from functools import cached_property
 
 from optimizer.construct.partial_schedule import PartialSchedule, new_partial_schedule
-from optimizer.data.records import Integers, ProblemData
+from optimizer.data.records import ProblemData
+from optimizer.decode.decoder import Plan
 from optimizer.runtime.budget import RunningBudget
 from optimizer.runtime.rng import new_rng
 from optimizer.search.archive import Archive
@@ -17,8 +18,6 @@ from optimizer.search.graph.static_graph import StaticGraph
 from optimizer.search.local_search.annealing import anneal
 from optimizer.search.local_search.sequence import new_sequence
 from optimizer.search.starts.dense import build_starts
-
-Plan = tuple[Integers, Integers]
 
 
 class Trajectory:
@@ -33,14 +32,14 @@ class Trajectory:
         self._context, self._data = context, context.data
         self._sequence, self._move_mix = new_sequence(context.data), context.move_mix()
         self._graph: DisjunctiveGraph | None = None
-        self.plan: Plan = self._sequence.trial, self._sequence.trial_units
+        self.plan: Plan = self._sequence.trial, self._sequence.trial_units, self._sequence.trial_operators
 
     @cached_property
     def _partial(self) -> PartialSchedule:
         return new_partial_schedule(self._data)
 
     def adopt(self, plan: Plan, weights: CostWeights) -> float:
-        self.plan[0][:], self.plan[1][:] = plan
+        self.plan[0][:], self.plan[1][:], self.plan[2][:] = plan
         return anneal(self._data, self._sequence, self.archive, self.rng, weights, self._move_mix, 0.0, 0)[1]
 
     def shift(self, weights: CostWeights, amplitude: float, work: int, budget: RunningBudget) -> float:
@@ -60,7 +59,7 @@ class Trajectory:
         budget: RunningBudget,
     ) -> float:
         """Anneal by ruin and recreate."""
-        self._graph = self._graph or new_graph(static, *self.plan)
+        self._graph = self._graph or new_graph(static, *self.plan[:2])
         arrays, pace = (self._sequence.state, self.archive, self.rng), self._context.pace
         graph = self._graph._replace(ranks=static.ranks)
         done, score = ruin_and_recreate(

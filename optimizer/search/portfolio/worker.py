@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimizer.decode.decoder import Plan
 from optimizer.runtime.budget import RunningBudget
 from optimizer.search.archive import points_of
 from optimizer.search.context import SearchContext
 from optimizer.search.cost import CostWeights
 from optimizer.search.graph.static_graph import StaticGraph, with_locked_order
-from optimizer.search.portfolio.trajectory import Plan, Trajectory
+from optimizer.search.portfolio.trajectory import Trajectory
 from optimizer.search.starts.bottleneck import book_bottleneck
 
 # One slice in so many goes to single moves: more where the graph only approximates the problem.
@@ -107,7 +108,7 @@ class Worker:
             least = trajectory.ruin_and_recreate(
                 context.static, weights, context.job_insertion_params(run.tardiness_weight), 0.0, work, budget
             )
-            start = trajectory.plan[0].copy(), trajectory.plan[1].copy()
+            start = trajectory.plan[0].copy(), trajectory.plan[1].copy(), trajectory.plan[2].copy()
         building = self._building(budget)
         built = trajectory.build(context.data, self.archive, run.tardiness_weight, weights, building)
         budget.spent += building.spent

@@ -10,7 +10,8 @@ from optimizer.data.builder import home_units
 from optimizer.data.options import first_stations, has_flexible_work
 from optimizer.data.pins import reserve_pins
 from optimizer.data.records import NEVER, Integers, ProblemData
-from optimizer.decode.decoder import times_of
+from optimizer.data.workforce import no_wishes
+from optimizer.decode.decoder import slots_of
 from optimizer.search.context import SearchContext
 
 _LARGEST_TOUR = 400
@@ -41,7 +42,7 @@ def book_bottleneck(
     queue = _cheapest_queue(context, station, np.random.default_rng(seed), noise, effort)
     if queue is None:
         return None
-    _, starts, ends = times_of(data, queue, home_units(data))[0][:, queue]
+    _, starts, ends = slots_of(data, (queue, home_units(data), no_wishes(data)))[0][:3, queue]
     if ends[-1] >= to_beat:
         return None
     operations = data.operations.copy()

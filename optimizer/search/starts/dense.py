@@ -58,10 +58,12 @@ def build_starts(
         if partial.progress[0].placed < len(partial.order):
             return work, _DEADLOCKED, rule
         measures = measure(data, partial.state, weights)
-        offer(archive, measures, partial.order, partial.units)
+        offer(archive, measures, partial.order, partial.units, partial.operators)
         if scalarise(measures, weights) < least:
             least, rule = scalarise(measures, weights), tried
             for index in range(len(partial.order)):
                 sequence.trial[index] = partial.order[index]
                 sequence.trial_units[index] = partial.units[index]
+            for index in range(len(partial.operators)):
+                sequence.trial_operators[index] = partial.operators[index]
     return done, least, rule

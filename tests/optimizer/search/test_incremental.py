@@ -11,7 +11,7 @@ from optimizer import CycleError
 from optimizer.bounds.estimate import estimate
 from optimizer.construct.repair import repair
 from optimizer.data.builder import build_data
-from optimizer.decode.decoder import decode, plan_of, times_of
+from optimizer.decode.decoder import decode, plan_of, slots_of
 from optimizer.features import Feature, features_of
 from optimizer.jit.compilation import kernel
 from optimizer.runtime.rng import new_rng
@@ -37,14 +37,15 @@ class Walk:
             assume(False)
         self.context = SearchContext(problem, self.data, estimate(self.data, 1000), kept)
         self.sequence, self.rng = new_sequence(self.data), new_rng(problem.seed)
-        self.sequence.trial[:], self.sequence.trial_units[:] = plan_of(self.data, kept)
+        self.plan = self.sequence.trial, self.sequence.trial_units, self.sequence.trial_operators
+        self.plan[0][:], self.plan[1][:], self.plan[2][:] = plan_of(self.data, kept)
         self.weights, self.params = (
             self.context.weights(0.5),
             self.context.ruin_recreate_params(0.5)._replace(width=12),
         )
 
     def schedule(self):
-        return decode(self.data, self.sequence.trial, self.sequence.trial_units)
+        return decode(self.data, *self.plan)
 
     def anneal(self, work):
         arrays = self.context.new_archive(), self.rng, self.weights
@@ -160,7 +161,7 @@ def test_the_price_of_a_place_is_what_taking_it_costs(seed):
     index = seed % walk.context.size
     follower = int(graph.nodes["unit_after"][index])
     without = graph.order[graph.order != index]
-    setups_without = times_of(walk.data, without, graph.units)[0][0].sum()
+    setups_without = slots_of(walk.data, (without, graph.units, graph.units[:0]))[0][0].sum()
     overrun, added = price_where_it_is(walk.data, graph, index)
     assert added == schedule.setup.sum() - setups_without
     assert overruns[index] <= overrun <= max(overruns[index], overruns.get(follower, -np.inf))

@@ -1,0 +1,91 @@
+"""Build the `Workforce` of a problem, and read it in kernels."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimizer.data.calendars import Calendars
+from optimizer.data.records import (
+    DUTY,
+    FOR_SETUP,
+    NONE,
+    OPERATOR,
+    POST,
+    THROUGHOUT,
+    UNATTENDED,
+    Integers,
+    ProblemData,
+    Records,
+    Workforce,
+    signed,
+)
+from optimizer.data.staffing import attendance_at, operators_for
+from optimizer.jit.compilation import subroutine
+from optimizer.problem import Problem
+
+_ATTENDANCE = {"none": UNATTENDED, "setup": FOR_SETUP, "all": THROUGHOUT}
+
+
+def build_workforce(problem: Problem, calendars: Calendars) -> Workforce:
+    """The operators' hours are added to `calendars`."""
+    keys = [(index, unit) for index, each in enumerate(problem.stations) for unit in range(len(each.units))]
+    posts, skills = np.zeros(len(keys), POST), np.zeros((len(keys), len(problem.operators)), np.bool_)
+    for unit, (station, number) in enumerate(keys):
+        posts["attendance"][unit] = _ATTENDANCE[attendance_at(problem, station)]
+        skills[unit, operators_for(problem, station, number)] = posts["attendance"][unit] != UNATTENDED
+    posts["operators_to"] = skills.sum(axis=1).cumsum()
+    posts["operators_from"] = posts["operators_to"] - skills.sum(axis=1)
+    ranking = np.argsort(skills.sum(axis=0), kind="stable")
+    candidates = ranking[np.nonzero(skills[:, ranking])[1]].astype(np.uint32)
+    duties, pins = _duties(problem)
+    operators = _operators(problem, calendars, np.concatenate([skills, pins]))
+    return Workforce(operators, posts, duties, candidates, skills, pins, int(problem.change_price))
+
+
+def _duties(problem: Problem) -> tuple[Records, NDArray[np.bool_]]:
+    duties = np.zeros(len(problem.operations), DUTY)
+    duties["warm_operator"] = NONE
+    for index, operator in problem.warm_operators:
+        duties["warm_operator"][index] = operator
+    rows = {frozenset(range(len(problem.operators))): 0}
+    for index, operators in problem.pinned_operators:
+        duties["pin_row"][index] = rows.setdefault(frozenset(operators), len(rows))
+    return duties, np.array([[each in row for each in range(len(problem.operators))] for row in rows])
+
+
+def _operators(problem: Problem, calendars: Calendars, permits: NDArray[np.bool_]) -> Records:
+    """`permits` has a column for each operator, of all that says what they may attend."""
+    groups: dict[tuple[int, bytes], int] = {}
+    rows = []
+    for index, operator in enumerate(problem.operators):
+        first_span = calendars.first_span(operator.closed)
+        group = groups.setdefault((first_span, permits[:, index].tobytes()), index)
+        station = NONE if operator.last_station is None else operator.last_station
+        rows.append((operator.ready, first_span, station, group))
+    return np.array(rows, OPERATOR)
+
+
+def count_operators(data: ProblemData) -> int:
+    return 0 if data.workforce is None else len(data.workforce.operators)
+
+
+def no_wishes(data: ProblemData) -> Integers:
+    """The operators of a plan that leaves every choice to the decoder."""
+    return np.full(0 if data.workforce is None else len(data.operations), NONE, np.int64)
+
+
+@subroutine
+def needs_operator(workforce: Workforce, unit: int, setup: int) -> bool:
+    attendance = workforce.posts[unit].attendance
+    return bool((attendance == THROUGHOUT) | ((attendance == FOR_SETUP) & (setup > 0)))
+
+
+@subroutine
+def may_attend(workforce: Workforce, index: int, unit: int, operator: int) -> bool:
+    return bool(workforce.skills[unit, operator] & workforce.pins[workforce.duties[index].pin_row, operator])
+
+
+@subroutine
+def warm_operator(workforce: Workforce | None, index: int) -> int:
+    if workforce is None:
+        return NONE
+    return signed(workforce.duties[index].warm_operator)
