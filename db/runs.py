@@ -75,6 +75,8 @@ def _actual_row(shop: int, actual: Operation) -> dict[str, Any]:
         "step": actual.step,
         "wait": actual.wait,
         "marks": actual.marks,
+        "operator": actual.operator,
+        "handovers": actual.handovers,
     }
 
 

@@ -115,7 +115,8 @@ actuals = Table(
     *_required(Integer, "unit"),
     *_required(BigInteger, "setup_start", "setup", "start", "end", "wait"),
     *_required(JSON, "pauses"),
-    *_required(JSON, "marks", server_default="[]"),
+    *_required(JSON, "marks", "handovers", server_default="[]"),
+    *_required(Text, "operator", server_default=""),
 )
 jobs = Table("jobs", metadata, Column("job", Text, primary_key=True), _of_shop(), *_required(Text, "body"))
 # Each `after` of a live shop's jobs, to find a job's successors.

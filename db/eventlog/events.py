@@ -13,7 +13,7 @@ from db.storage.bulk import insert_rows
 from db.storage.packing import as_json, in_chunks
 from db.tables import events, jobs
 from twin.live.stamps import TIMELESS
-from twin.model.events import Event, dump_event, load_event
+from twin.model.events import STOPPAGES, Event, dump_event, load_event
 
 
 class StoredEvent(NamedTuple):
@@ -160,10 +160,10 @@ def count_between(connection: Connection, shop: int, after: bytes, until: bytes,
 
 
 def outage_events(connection: Connection, shop: int, since: int, until: int, most: int) -> list[Event]:
-    """The latest `most` breakdowns and repairs between two times, in order."""
+    """The latest `most` breakdowns, repairs, absences and returns between two times, in order."""
     after = end_of(FOLD_PARTITION, since - 1) if since > 0 else FOLD_PARTITION
     query = select(events.c.body).where(between(shop, after, end_of(FOLD_PARTITION, until)))
-    query = query.where(events.c.type.in_(("breakdown", "repaired"))).order_by(events.c.sort_key.desc())
+    query = query.where(events.c.type.in_(sorted(STOPPAGES))).order_by(events.c.sort_key.desc())
     return [load_event(json.loads(body)) for body in connection.scalars(query.limit(most))][::-1]
 
 

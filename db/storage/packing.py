@@ -41,6 +41,8 @@ def to_columns(operations: Sequence[Operation]) -> dict[str, Any]:
         "step_id": [each.step if each.step != each.station else "" for each in operations],
         "job_wait": [each.wait for each in operations],
         "marks": [each.marks for each in operations],
+        "operator": [each.operator for each in operations],
+        "handovers": [each.handovers for each in operations],
     }
     return {
         **{name: column for name, column in routed.items() if any(column)},
@@ -58,7 +60,7 @@ def to_columns(operations: Sequence[Operation]) -> dict[str, Any]:
 def from_columns(columns: dict[str, Any]) -> tuple[Operation, ...]:
     named = (columns[name] for name in ("job", "station", "setup", "length", "wait", "unit", "pauses"))
     count = len(columns["job"])
-    defaults = {"step_id": "", "job_wait": 0, "marks": ()}
+    defaults = {"step_id": "", "job_wait": 0, "marks": (), "operator": "", "handovers": ()}
     routed = (columns.get(name, [default] * count) for name, default in defaults.items())
     return tuple(
         Operation(
@@ -70,11 +72,13 @@ def from_columns(columns: dict[str, Any]) -> tuple[Operation, ...]:
             start - setup - wait,
             unit,
             tuple(map(tuple, pauses)) if pauses else (),
-            step=step_id,
-            wait=job_wait,
+            step=step,
+            wait=rest,
             marks=marks,
+            operator=who,
+            handovers=handovers,
         )
-        for start, job, station, setup, length, wait, unit, pauses, step_id, job_wait, marks in zip(
+        for start, job, station, setup, length, wait, unit, pauses, step, rest, marks, who, handovers in zip(
             accumulate(columns["step"]), *named, *routed, strict=True
         )
     )

@@ -27,6 +27,9 @@ EventType = Literal[
     "operation_paused",
     "job_changed",
     "doubt_settled",
+    "operator_absent",
+    "operator_back",
+    "operation_handed_over",
 ]
 # Events of one instant take effect by rank: work that ends as its station breaks down is done.
 # Databases hold these numbers, so a new type shares the rank of an old one.
@@ -35,21 +38,31 @@ RANK: dict[str, int] = {
     "operation_progressed": 0,
     "operation_paused": 0,
     "repaired": 1,
+    "operator_back": 1,
     "shop_updated": 2,
     "breakdown": 3,
+    "operator_absent": 3,
     "job_added": 4,
     "due_changed": 5,
     "job_changed": 5,
     "unpinned": 6,
     "pinned": 7,
     "job_cancelled": 8,
+    "operation_handed_over": 8,
     "setup_started": 9,
     "operation_started": 10,
     "voided": 11,
     "doubt_settled": 11,
 }
 BEGINNINGS = frozenset({"setup_started", "operation_started"})
-PROGRESS = BEGINNINGS | {"operation_progressed", "operation_paused", "operation_finished"}
+PROGRESS = BEGINNINGS | {
+    "operation_progressed",
+    "operation_paused",
+    "operation_handed_over",
+    "operation_finished",
+}
+# These stop a unit or an operator, or let them go on.
+STOPPAGES = frozenset({"breakdown", "repaired", "operator_absent", "operator_back"})
 
 _REPORTED = TypeAdapter(list[ReportedEvent])
 
@@ -58,7 +71,8 @@ class Event(NamedTuple):
     """Fields that an event's type does not have are empty.
 
     `added` is the job of a `job_added`, and `changes` the fields of a `job_changed`, as plain data.
-    `microseconds` is by how much a live shop's stamp was past `at`.
+    `microseconds` is by how much a live shop's stamp was past `at`. `planned_unit` and `planned_operator` are
+    what the plan then in force suggests for a report that names none.
     """
 
     type: EventType
@@ -79,6 +93,8 @@ class Event(NamedTuple):
     pieces: int | None = None
     changes: Mapping[str, Any] | None = None
     microseconds: int | None = None
+    operator: str = ""
+    planned_operator: str = ""
 
     @property
     def order(self) -> tuple[int, int, str]:
@@ -91,7 +107,8 @@ def job_added(job: Job, at: int) -> Event:
 
 
 def pinned(pin: Pin, at: int) -> Event:
-    return Event("pinned", at, pin.job, pin.station, pin.unit, start=pin.start, step=pin.step or "")
+    step, operator = pin.step or "", pin.operator or ""
+    return Event("pinned", at, pin.job, pin.station, pin.unit, start=pin.start, step=step, operator=operator)
 
 
 def from_form(form: EventForm) -> Event:

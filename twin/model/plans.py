@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any, NamedTuple, Self
 
 from twin.scenario.fields import WEIGHT_SCALE
@@ -16,6 +17,11 @@ Tardiness = int | float
 OperationId = tuple[str, str]
 # A station, and the number of one of its units.
 UnitId = tuple[str, int]
+# From when an operation is with which operator. An empty id is nobody.
+Handover = tuple[int, str]
+
+
+_COMPARED = attrgetter("_step", "wait", "operator", "handovers")
 
 
 class _Fields(NamedTuple):
@@ -42,16 +48,21 @@ class Operation(_Fields):
         end: When processing ends.
         setup_start: When it first holds its unit. Only an imported plan may leave it empty.
         unit: Which of the station's units, from 1. Only an imported plan may leave it empty.
-        pauses: The closed hours and outages that it spans.
+        pauses: The closed hours and outages that it spans, and the times at which it lacks its operator.
         step: The step's id, by default the station's.
         wait: How long the job rests after `end`.
         marks: What sets an actual apart from plainly reported work: `inferred_setup`, `inferred_start`,
-            `inferred_end`, `doubtful`, `part` or `resumed` of a paused step, `rework`, or an `extra` step.
+            `inferred_end`, `inferred_operator`, `doubtful`, `part` or `resumed` of a paused step, `rework`,
+            or an `extra` step.
+        operator: Who begins it. Empty if it needs nobody, or if a real floor did not say.
+        handovers: Who has it later, as (from when, operator). An empty operator is nobody.
     """
 
     _step = ""
     wait = 0
     marks: tuple[str, ...] = ()
+    operator = ""
+    handovers: tuple[Handover, ...] = ()
 
     def __new__(
         cls,
@@ -67,6 +78,8 @@ class Operation(_Fields):
         step: str = "",
         wait: int = 0,
         marks: tuple[str, ...] = (),
+        operator: str = "",
+        handovers: tuple[Handover, ...] = (),
     ) -> Self:
         operation = tuple.__new__(cls, (job, station, setup, start, end, setup_start, unit, pauses))
         if step and step != station:
@@ -75,10 +88,20 @@ class Operation(_Fields):
             operation.wait = wait
         if marks:
             operation.marks = tuple(marks)
+        if operator:
+            operation.operator = operator
+        if handovers:
+            operation.handovers = tuple((at, who) for at, who in handovers)
         return operation
 
     def _asdict(self) -> dict[str, Any]:
-        named = {"step": self._step, "wait": self.wait, "marks": self.marks}
+        named = {
+            "step": self._step,
+            "wait": self.wait,
+            "marks": self.marks,
+            "operator": self.operator,
+            "handovers": self.handovers,
+        }
         return super()._asdict() | {name: value for name, value in named.items() if value}
 
     def _replace(self, **changes: Any) -> Self:
@@ -87,8 +110,8 @@ class Operation(_Fields):
     __replace__ = _replace
 
     def __eq__(self, other: object) -> bool:
-        named = not isinstance(other, Operation) or (self._step, self.wait) == (other._step, other.wait)
-        return tuple.__eq__(self, other) is True and named
+        is_equal = tuple.__eq__(self, other) is True
+        return is_equal and (not isinstance(other, Operation) or _COMPARED(self) == _COMPARED(other))
 
     def __ne__(self, other: object) -> bool:
         return not self == other
@@ -192,6 +215,8 @@ def dump_operation(operation: Operation, clock: Clock | None = None) -> dict[str
         "step": operation.step,
         "pauses": [list(pause) for pause in operation.pauses],
     }
+    if operation.handovers:
+        data["handovers"] = [{"at": at, "operator": operator} for at, operator in operation.handovers]
     if clock:
         for name, time in (
             ("setup_start", operation.begin),
@@ -213,8 +238,11 @@ def dump_plan(plan: Plan, clock: Clock | None = None) -> dict[str, Any]:
 
 def load_operation(data: Mapping[str, Any]) -> Operation:
     """The reverse of `dump_operation`, for the twin's own output."""
-    fields = {name: data[name] for name in (*Operation._fields, "step", "wait", "marks") if name in data}
-    return Operation(**fields)._replace(pauses=tuple((begin, end) for begin, end in data["pauses"]))
+    names = *Operation._fields, "step", "wait", "marks", "operator"
+    fields = {name: data[name] for name in names if name in data}
+    fields["pauses"] = tuple((begin, end) for begin, end in data["pauses"])
+    handovers = tuple((each["at"], each["operator"]) for each in data.get("handovers", ()))
+    return Operation(**fields, handovers=handovers)
 
 
 def load_plan(data: Mapping[str, Any]) -> Plan:

@@ -4,7 +4,8 @@ from datetime import timedelta
 
 from twin.model.setup_rule import SETUP_RULES
 from twin.model.setups import SetupTable
-from twin.model.timetable import unit_calendars
+from twin.model.staff import Staff
+from twin.model.timetable import Hours
 from twin.scenario import Job, Noise, Scenario
 from twin.scenario.fields import Kind
 from twin.scenario.job_checks import job_faults
@@ -27,7 +28,9 @@ class Shop:
         self.stations = {station.id: station for station in scenario.stations}
         self.products = {product.id: product for product in scenario.products}
         self.routings = RoutingBook(scenario)
-        self.calendars = unit_calendars(scenario)
+        hours = Hours(scenario)
+        self.calendars = hours.of_units()
+        self.staff = Staff(scenario, hours.of_operators())
         self.setups = {
             station.id: SetupTable(scenario.setups.get(station.id, {}), station.default_setup)
             for station in scenario.stations

@@ -1,12 +1,14 @@
 """Shifts, holidays, overtime and maintenance, unrolled into closed spans as far as they are asked for."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta
 from operator import itemgetter
 
-from twin.scenario import Scenario, Station
-from twin.scenario.hours import DAY_MINUTES, DAYS, Period, Shift
+from twin.scenario import Operator, Scenario, Station
+from twin.scenario.hours import DAY_MINUTES, DAYS, Period, Shift, Stretch
+from twin.scenario.roster import Shifts, operators_by_name, shifts_of
 from twin.time.calendar import Calendar
 from twin.time.clock import UNIT_LENGTH, Clock
 from twin.time.spans import Span, gaps, union
@@ -87,41 +89,85 @@ def _week(shifts: Sequence[Shift]) -> list[list[Span]] | None:
     return week if gaps(minutes, 0, 7 * DAY_MINUTES) else None
 
 
-def unit_calendars(scenario: Scenario) -> dict[str, tuple[Calendar, ...]]:
-    """Each station's calendars, one for each unit. Units with the same hours share theirs."""
-    clock = scenario.clock
-    days = scenario.holidays
-    holidays = [(clock.wall_time(day, 0), clock.wall_time(day, DAY_MINUTES)) for day in days] if clock else []
-    shared: dict[object, Calendar] = {}
+class Hours:
+    """The calendars of a scenario's units and operators. Those with the same hours share theirs."""
 
-    def calendar(station: Station, unit: int) -> Calendar:
-        shifts = shifts_of(scenario, station, unit)
-        overtime, maintenance = (
-            _spans(each, station, unit) for each in (scenario.overtime, scenario.maintenance)
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self._clock = scenario, scenario.clock
+        clock, days = self._clock, scenario.holidays
+        self._holidays = (
+            [(clock.wall_time(d, 0), clock.wall_time(d, DAY_MINUTES)) for d in days] if clock else []
         )
+        self._operators = operators_by_name(scenario)
+        self._shared: dict[object, Calendar] = {}
+
+    def of_units(self) -> dict[str, tuple[Calendar, ...]]:
+        """By station, one for each unit."""
+        return {
+            station.id: tuple(self._of_unit(station, unit + 1) for unit in range(station.units))
+            for station in self._scenario.stations
+        }
+
+    def of_operators(self) -> dict[str, Calendar]:
+        """By person."""
+        calendars, own_overtime = {}, self._own_overtime()
+        for operator in self._scenario.operators:
+            shifts = operator.shifts or self._scenario.shifts
+            common = [each for each in self._scenario.overtime if self._is_called_in(operator, each)]
+            for number, name in enumerate(operator.members, start=1):
+                absences = (each for each in operator.absences if each.member in (None, number))
+                calendars[name] = self._calendar(shifts, [*common, *own_overtime[name]], absences)
+        return calendars
+
+    def _of_unit(self, station: Station, unit: int) -> Calendar:
+        overtime, maintenance = (
+            [period for period in periods if self._covers(period, station, unit)]
+            for periods in (self._scenario.overtime, self._scenario.maintenance)
+        )
+        return self._calendar(shifts_of(self._scenario, station, unit), overtime, maintenance)
+
+    def _covers(self, period: Period, station: Station, unit: int) -> bool:
+        """A person's overtime that names no station opens those which need their skill."""
+        if period.operator and not period.station:
+            return station.attended != "none" and self._operators[period.operator].is_skilled(station.id)
+        return period.station in (None, station.id) and period.unit in (None, unit)
+
+    def _is_called_in(self, operator: Operator, overtime: Period) -> bool:
+        """Overtime that names nobody is worked by those with the shop's hours, or a shift that it extends."""
+        if overtime.operator or (overtime.station and not operator.is_skilled(overtime.station)):
+            return False
+        if operator.shifts in (None, self._scenario.shifts):
+            return True
+        regular = self._calendar(operator.shifts, (), ())
+        edges = (overtime.begin - 1, overtime.begin), (overtime.to, overtime.to - 1)
+        return any(
+            min(outside, inside) >= 0
+            and regular.next_open(outside) == outside
+            and regular.next_open(inside) > inside
+            for outside, inside in edges
+        )
+
+    def _own_overtime(self) -> defaultdict[str, list[Period]]:
+        """That of a pool goes to the first member who has none at the time, and is not absent."""
+        taken: defaultdict[str, list[Period]] = defaultdict(list)
+        named = [(period.operator, period) for period in self._scenario.overtime if period.operator]
+        for name, period in sorted(named, key=lambda each: each[0] not in self._operators[each[0]].members):
+            operator, clashes = self._operators[name], {}
+            for number, member in enumerate(operator.members, start=1):
+                others = *taken[member], *(each for each in operator.absences if each.member == number)
+                clashes[member] = any(each.begin < period.to and period.begin < each.to for each in others)
+            taken[name if name in clashes else min(clashes, key=clashes.__getitem__)].append(period)
+        return taken
+
+    def _calendar(self, shifts: Shifts, opened: Iterable[Stretch], closed: Iterable[Stretch]) -> Calendar:
+        overtime, maintenance = (tuple((s.begin, s.to) for s in stretches) for stretches in (opened, closed))
         key = shifts, overtime, maintenance
-        if key not in shared:
-            timetable = Timetable(clock, shifts, holidays, overtime, maintenance)
-            shared[key] = Calendar(None if timetable.never_closes else timetable.closed_from)
-        return shared[key]
-
-    return {
-        station.id: tuple(calendar(station, unit + 1) for unit in range(station.units))
-        for station in scenario.stations
-    }
+        if key not in self._shared:
+            timetable = Timetable(self._clock, shifts, self._holidays, overtime, maintenance)
+            self._shared[key] = Calendar(None if timetable.never_closes else timetable.closed_from)
+        return self._shared[key]
 
 
-def shifts_of(scenario: Scenario, station: Station, unit: int) -> tuple[Shift, ...] | None:
-    """A unit's own shifts, or else its station's, or else the shop's. None if it has none of these."""
-    for owner in (unit, None):
-        if shifts := tuple(shift for shift in station.shifts or () if shift.unit == owner):
-            return shifts
-    return scenario.shifts
-
-
-def _spans(periods: Sequence[Period], station: Station, unit: int) -> tuple[Span, ...]:
-    return tuple(
-        (period.begin, period.to)
-        for period in periods
-        if period.station in (None, station.id) and period.unit in (None, unit)
-    )
+def unit_calendars(scenario: Scenario) -> dict[str, tuple[Calendar, ...]]:
+    """Each station's calendars, one for each unit."""
+    return Hours(scenario).of_units()

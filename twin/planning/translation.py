@@ -160,7 +160,7 @@ class Translation:
 
     def _pin(self, job: JobState, step: str) -> tuple[int | None, int | None]:
         """The pinned start, and the pinned or claimed unit from 0."""
-        start, unit, _ = job.pins.get(step, (None, None, ""))
+        start, unit, *_ = job.pins.get(step, (None, None, ""))
         if step in job.visits:
             unit = job.visits[step].unit
         return start, None if unit is None else unit - 1

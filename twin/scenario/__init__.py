@@ -2,7 +2,19 @@
 
 from twin.scenario.entries import Job, Noise, Pin, Station
 from twin.scenario.model import Scenario
+from twin.scenario.operators import Operator
 from twin.scenario.parse import dump_scenario, parse_scenario
 from twin.scenario.products import Product, Step
 
-__all__ = ["Job", "Noise", "Pin", "Product", "Scenario", "Station", "Step", "dump_scenario", "parse_scenario"]
+__all__ = [
+    "Job",
+    "Noise",
+    "Operator",
+    "Pin",
+    "Product",
+    "Scenario",
+    "Station",
+    "Step",
+    "dump_scenario",
+    "parse_scenario",
+]

@@ -19,6 +19,7 @@ from twin.scenario.fields import (
     Weight,
 )
 from twin.scenario.hours import Shift
+from twin.scenario.operators import Attendance
 from twin.scenario.products import Step, Steps
 
 Variation = Annotated[float, Field(ge=0, le=10), NUMBER]
@@ -58,6 +59,9 @@ class Station(Record):
     failures: Failures | None = None
     noise: Noise | None = Field(None, description="Replaces the shop's noise at this station.")
     shifts: tuple[Shift, ...] | None = Field(None, description="Replace the shop's shifts at this station.")
+    attended: Attendance = Field(
+        "all", description="In a shop with operators, for which part of an operation it needs one."
+    )
 
 
 class Job(Record):
@@ -134,16 +138,19 @@ class Job(Record):
 
 
 class Pin(Record):
-    """Fixes an operation's station and, where given, its unit and when its processing starts."""
+    """Fixes an operation's station and, where given, its unit, operator and start of processing."""
 
     job: Name
     station: Name
     start: Timestamp | None = None
     unit: UnitNumber | None = None
     step: StepName = None
+    operator: Name | None = Field(None, description="Who begins it. A pool's id allows any of its members.")
 
     @model_validator(mode="after")
     def _fixes_something(self) -> Self:
-        if self.start is None and self.unit is None and self.step is None:
-            raise ValueError("a pin needs a 'start' or a 'unit', or a 'step' to keep at this station")
+        if self.start is None and self.unit is None and self.step is None and self.operator is None:
+            raise ValueError(
+                "a pin needs a 'start' or a 'unit', an 'operator', or a 'step' to keep at this station"
+            )
         return self

@@ -75,6 +75,19 @@ class Repaired(EventForm):
     unit: UnitNumber | None = None
 
 
+class OperatorAbsent(EventForm):
+    type: Literal["operator_absent"]
+    operator: Name = Field(description="A pool's id means one of its members who is not absent yet.")
+    duration: Duration | None = Field(
+        None, description="Expected. By default the mean length of their sickness, or else 12 hours."
+    )
+
+
+class OperatorBack(EventForm):
+    type: Literal["operator_back"]
+    operator: Name = Field(description="A pool's id means the absent member who was expected first.")
+
+
 class Pinned(EventForm, Pin):
     type: Literal["pinned"]
 
@@ -91,6 +104,7 @@ class Progress(EventForm):
     station: Name
     unit: UnitNumber | None = None
     step: StepName = None
+    operator: Name | None = Field(None, description="Who does it. A pool's id means a fitting member.")
 
 
 class SetupStarted(Progress):
@@ -126,6 +140,12 @@ class OperationPaused(Progress):
     pieces: Pieces | None = None
 
 
+class OperationHandedOver(Progress):
+    """Work under way stays on its unit, and goes to the `operator`. Without one, it is left with nobody."""
+
+    type: Literal["operation_handed_over"]
+
+
 class Voided(EventForm):
     type: Literal["voided"]
     event: Name = Field(description="The id of the wrong report.")
@@ -136,7 +156,18 @@ class DoubtSettled(EventForm):
     id: Name = Field(description="The id of the doubt.")
 
 
-Disturbance = JobAdded | JobCancelled | JobChanged | DueChanged | Breakdown | Repaired | Pinned | Unpinned
+Disturbance = (
+    JobAdded
+    | JobCancelled
+    | JobChanged
+    | DueChanged
+    | Breakdown
+    | Repaired
+    | OperatorAbsent
+    | OperatorBack
+    | Pinned
+    | Unpinned
+)
 ScriptedEvent = Annotated[Disturbance, Field(discriminator="type")]
 ReportedEvent = Annotated[
     Disturbance
@@ -144,6 +175,7 @@ ReportedEvent = Annotated[
     | OperationStarted
     | OperationProgressed
     | OperationPaused
+    | OperationHandedOver
     | OperationFinished
     | Voided
     | DoubtSettled,

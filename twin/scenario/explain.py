@@ -17,6 +17,7 @@ _REPORTS_ONLY = (
     "operation_started",
     "operation_progressed",
     "operation_paused",
+    "operation_handed_over",
     "operation_finished",
     "voided",
     "doubt_settled",

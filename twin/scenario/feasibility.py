@@ -9,6 +9,12 @@ from twin.scenario.event_forms import Breakdown, JobChanged, Repaired, Unpinned
 from twin.scenario.hours import Shift
 from twin.scenario.job_checks import ambiguity, lot_faults, repeats, step_faults, steps_faults
 from twin.scenario.model import Scenario
+from twin.scenario.operator_checks import (
+    endless_absences,
+    pinned_operator_faults,
+    staffing_faults,
+    why_unstaffed,
+)
 from twin.scenario.products import Step
 from twin.scenario.references import jobs_with_places, pins_and_events
 from twin.scenario.routing import Routing
@@ -26,7 +32,9 @@ def feasibility_faults(scenario: Scenario) -> Iterator[Fault]:
         yield from _scripted_change_faults(scenario, routings, placed)
         yield from flow_faults(scenario, routings, [job for _, job in placed])
     yield from _unlisted_predecessors(scenario)
-    yield from _calendar_faults(scenario)
+    yield from (of_calendars := list(_calendar_faults(scenario)))
+    if scenario.operators and not of_calendars:
+        yield from _operator_faults(scenario, placed)
     yield from _endless_breakdowns(scenario)
     if scenario.setup_rule == "cumulative":
         for field in dict.fromkeys(_beyond_the_paper(scenario)):
@@ -82,6 +90,15 @@ def _operation_faults(
     yield from repeats(pinned, field="")
 
 
+def _operator_faults(scenario: Scenario, placed: Sequence[tuple[str, Job]]) -> Iterator[Fault]:
+    yield from staffing_faults(scenario, (job for _, job in placed))
+    yield from endless_absences(scenario)
+    stations = {station.id: station for station in scenario.stations}
+    for place, pin in pins_and_events(scenario):
+        if isinstance(pin, Pin) and pin.operator:
+            yield from pinned_operator_faults(place, scenario, pin.operator, stations[pin.station], pin.unit)
+
+
 def _scripted_change_faults(
     scenario: Scenario, routings: RoutingBook, placed: Sequence[tuple[str, Job]]
 ) -> Iterator[Fault]:
@@ -98,6 +115,9 @@ def own_routing_faults(place: str, job: Job, scenario: Scenario, routings: Routi
         yield from (Fault(place, not_cumulative(what)) for what in job_beyond_the_paper(job))
     stations = {station.id: station for station in scenario.stations} if job.steps else {}
     faults = list(steps_faults(f"{place}.steps", job.steps or (), stations))
+    for index, step in enumerate(job.steps or ()) if scenario.operators and not faults else ():
+        causes = {at: why_unstaffed(scenario, stations[at]) for at in step.times}
+        yield from (Fault(f"{place}.steps[{index}].times.{at}", why) for at, why in causes.items() if why)
     try:
         yield from faults or lot_faults(place, job, routings.of(job))
     except CyclicRoutingError as cycle:
@@ -149,7 +169,9 @@ def _calendar_faults(scenario: Scenario) -> Iterator[Fault]:
     if clock and scenario.holidays:
         yield from _holiday_faults(scenario, clock)
     placed = [
-        (f"stations[{index}].shifts", station.shifts) for index, station in enumerate(scenario.stations)
+        (f"{field}[{index}].shifts", entry.shifts)
+        for field in ("stations", "operators")
+        for index, entry in enumerate(getattr(scenario, field))
     ]
     for place, shifts in [("shifts", scenario.shifts), *placed]:
         if shifts is None:
@@ -201,7 +223,7 @@ def _endless_breakdowns(scenario: Scenario) -> Iterator[Fault]:
 
 
 def _beyond_the_paper(scenario: Scenario) -> Iterator[str]:
-    for field in ("shifts", "holidays", "maintenance", "events", "pins"):
+    for field in ("shifts", "holidays", "maintenance", "events", "pins", "operators"):
         if getattr(scenario, field):
             yield field
     for field in ("shifts", "failures", "set_up_for"):

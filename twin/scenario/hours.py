@@ -101,18 +101,28 @@ class Shift(DailySpan):
         return gaps((pause.minutes(begin) for pause in self.breaks), begin, end)
 
 
-class Period(Record):
-    """A single stretch of maintenance or overtime: for the shop, a station, or one of its units."""
+class Stretch(Record):
+    """A single span of time."""
 
     begin: AnyTimestamp = Field(alias="from")
     to: AnyTimestamp
-    station: Name | None = None
-    unit: UnitNumber | None = None
 
     @model_validator(mode="after")
-    def _is_meaningful(self) -> Self:
+    def _has_length(self) -> Self:
         if self.to <= self.begin:
             raise ValueError("'to' must be after 'from'")
+        return self
+
+
+class Period(Stretch):
+    """A single stretch of maintenance or overtime: for the shop, a station, or one of its units."""
+
+    station: Name | None = None
+    unit: UnitNumber | None = None
+    operator: Name | None = Field(None, description="Of overtime: who works it. It opens their stations.")
+
+    @model_validator(mode="after")
+    def _unit_has_its_station(self) -> Self:
         if self.unit and not self.station:
             raise ValueError("a 'unit' needs its 'station'")
         return self

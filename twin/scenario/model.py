@@ -6,11 +6,12 @@ from typing import Literal
 from pydantic import Field
 
 from optimizer.problem import SetupRule
-from twin.limits import MAX_JOBS, MAX_STATIONS
+from twin.limits import MAX_JOBS, MAX_OPERATORS, MAX_STATIONS
 from twin.scenario.entries import Job, Noise, Pin, Station
 from twin.scenario.event_forms import ScriptedEvent
 from twin.scenario.fields import Duration, Name, Text
 from twin.scenario.hours import Period, Shift, Timebase
+from twin.scenario.operators import Operator
 from twin.scenario.products import Product
 
 Routes = Literal["open", "end-to-end", "in-order"]
@@ -36,6 +37,9 @@ class Scenario(Timebase):
     maintenance: tuple[Period, ...] = ()
     overtime: tuple[Period, ...] = ()
     stations: tuple[Station, ...] = Field(min_length=1, max_length=MAX_STATIONS)
+    operators: tuple[Operator, ...] = Field(
+        (), max_length=MAX_OPERATORS, description="Without operators, no work needs one."
+    )
     products: tuple[Product, ...] = Field(max_length=MAX_JOBS)
     setups: dict[Name, dict[Name, dict[Name, Duration]]] = Field(
         {}, description="Station, from, to. A key is a product or a family, alone or with :order or :return."
@@ -50,4 +54,5 @@ class Scenario(Timebase):
         """Whether every seed gives the same run."""
         noises = (station.noise or self.noise for station in self.stations)
         is_noisy = any(noise.processing_cv or noise.setup_cv for noise in noises)
-        return not is_noisy and not any(station.failures for station in self.stations)
+        has_failures = any(station.failures for station in self.stations)
+        return not (is_noisy or has_failures or any(operator.sickness for operator in self.operators))

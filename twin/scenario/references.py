@@ -8,6 +8,7 @@ from twin.scenario.entries import Job, Pin, Station
 from twin.scenario.event_forms import Breakdown, Disturbance, JobAdded, Repaired, Unpinned
 from twin.scenario.job_checks import job_faults, job_order_faults, repeats, steps_faults
 from twin.scenario.model import Scenario
+from twin.scenario.operator_checks import operator_faults
 from twin.scenario.products import Product
 
 
@@ -24,6 +25,7 @@ def reference_faults(scenario: Scenario) -> Iterator[Fault]:
         yield from job_faults(place, job, products, stations)
     yield from _size_faults((job for _, job in placed_jobs), products)
     yield from _shift_faults(scenario, stations)
+    yield from operator_faults(scenario, stations)
     yield from _setup_faults(scenario, stations)
     yield from _initial_setup_faults(scenario, products)
     for field, periods in (("maintenance", scenario.maintenance), ("overtime", scenario.overtime)):
@@ -133,5 +135,5 @@ def _entry_faults(
 ) -> Iterator[Fault]:
     if isinstance(entry, Pin | Unpinned | Breakdown | Repaired):
         yield from station_faults(place, entry.station, getattr(entry, "unit", None), stations)
-    if not isinstance(entry, JobAdded | Breakdown | Repaired) and entry.job not in jobs:
-        yield Fault(f"{place}.job", unknown("job", entry.job, jobs))
+    if isinstance(job := getattr(entry, "job", None), str) and job not in jobs:
+        yield Fault(f"{place}.job", unknown("job", job, jobs))

@@ -13,7 +13,9 @@ def format_of(scenario: Scenario) -> Literal[1, 2]:
 
 def _uses_of_format_2(scenario: Scenario) -> Iterator[object]:
     yield scenario.routes == "in-order"
+    yield scenario.operators
     for station in scenario.stations:
+        yield station.attended != "all"
         yield from (shift.unit for shift in station.shifts or ())
     for product in scenario.products:
         yield product.steps or product.return_steps

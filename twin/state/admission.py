@@ -9,6 +9,7 @@ from twin.model.shop import Shop
 from twin.scenario import Job, Scenario
 from twin.scenario.feasibility import own_routing_faults
 from twin.scenario.job_checks import ambiguity, job_faults, job_order_faults, step_faults
+from twin.scenario.operator_checks import name_faults, pinned_operator_faults, why_unstaffed
 from twin.scenario.references import station_faults
 from twin.state.attribution import steps_meant
 from twin.state.job_versions import JobVersions, changes_work, versions_of
@@ -42,6 +43,8 @@ def event_faults(
         place, job = f"events[{index}]", versions.get(event.job)
         if event.station:
             yield from station_faults(place, event.station, event.unit, shop.stations)
+        if event.operator:
+            yield from _operator_faults(shop, place, event)
         if job is None:
             if event.job:
                 yield Fault(f"{place}.job", unknown("job", event.job, known))
@@ -52,6 +55,14 @@ def event_faults(
                 yield from _pieces_faults(place, job, event)
             if _must_be_listed(shop, event):
                 yield from _unlisted_step_faults(shop, place, job, event, was_updated)
+
+
+def _operator_faults(shop: Shop, place: str, event: Event) -> Iterator[Fault]:
+    if not shop.staff.members(event.operator):
+        yield from name_faults(place, event.operator, shop.staff.names)
+    elif event.type == "pinned" and not any(station_faults(place, event.station, event.unit, shop.stations)):
+        station = shop.stations[event.station]
+        yield from pinned_operator_faults(place, shop.scenario, event.operator, station, event.unit)
 
 
 def change_faults(shop: Shop, place: str, job: JobVersions, change: Event) -> Iterable[Fault]:
@@ -133,6 +144,13 @@ def update_faults(shop: Shop, update: Scenario) -> Iterator[Fault]:
             yield Fault(
                 "stations", f"{station.id} and its units must stay; close them with maintenance instead"
             )
+    for index, station in enumerate(update.stations):
+        # Jobs with steps of their own, which the update does not list, may be on their way there.
+        was_usable = station.id in shop.stations and not why_unstaffed(
+            shop.scenario, shop.stations[station.id]
+        )
+        if was_usable and (cause := why_unstaffed(update, station)):
+            yield Fault(f"stations[{index}]", cause)
     for product in shop.products:
         if product not in updated.products:
             yield Fault("products", f"{product} must stay, because the shop's history may refer to it")

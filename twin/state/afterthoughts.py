@@ -6,6 +6,7 @@ from twin.state.deviations import note, when
 from twin.state.displacement import unit_for
 from twin.state.downtime import working_calendar
 from twin.state.evidence import SPREAD
+from twin.state.operator_reports import credit_past_visit
 from twin.state.records import JobState, Remainder, State, Visit
 
 
@@ -47,7 +48,9 @@ def finish_again(state: State, job: JobState, done: Visit, event: Event) -> None
         note(state, "repeat_visit", event, f"was done again, from {when(state, done.restarted_at)}", done)
         step = visits.add_step(job, event.station, done.step)
         unit = state.units[event.station][min(event.unit or done.unit, len(state.units[event.station])) - 1]
-        visits.record(state, job, step, unit, done.restarted_at, event.at).doubtful = bool(unit.busy)
+        again = visits.record(state, job, step, unit, done.restarted_at, event.at)
+        again.doubtful = bool(unit.busy)
+        credit_past_visit(state, again, event)
         done.restarted_at = None
     else:
         note(state, "repeated_report", event, f"was already done at {when(state, done.end)}", done)
@@ -115,6 +118,7 @@ def place_in_the_past(state: State, job: JobState, step: str, event: Event, piec
     )
     start = min(end, max(working_calendar(unit).retreat(end, max(0, work)), unit.free_at, job.free_at))
     visit = visits.record(state, job, step, unit, start, end)
+    credit_past_visit(state, visit, event)
     visit.inferred_start, visit.inferred_end, visit.heard_late = (
         True,
         end != event.at,

@@ -13,6 +13,8 @@ DOUBTS = frozenset(
         "late_report",
         "repeated_report",
         "unreported_repair",
+        "unreported_return",
+        "busy_operator",
         "wrong_unit",
         "ignored",
     }
@@ -23,7 +25,7 @@ def note(state: State, kind: str, event: Event, what: str, about: Visit | None =
     """`what` continues a sentence on the visit it is `about`, or else on the event's own operation."""
     job, station = (about.job, about.station) if about else (event.job, event.station)
     step = about.part_of or about.step if about else event.step
-    subject = f"{job} at {station}" if job else station
+    subject = f"{job} at {station}" if job else station or event.operator
     state.deviations.append(Deviation(kind, event.at, job, station, f"{subject} {what}", step, event.id))
 
 

@@ -1,4 +1,4 @@
-"""When a unit is down: how breakdowns, repairs and work on it make its outages, and how long these last."""
+"""When a unit is down or an operator absent: which events make these outages, and how long they last."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from twin.model.events import BEGINNINGS, PROGRESS, Event
 from twin.model.plans import UnitId
 from twin.model.shop import Shop
-from twin.state.records import Outage, State, UnitState
+from twin.state.records import Outage, Resource, State
 from twin.time.calendar import Calendar
 from twin.time.spans import Span, union
 
@@ -15,15 +15,31 @@ Downtime = Mapping[UnitId, list[Span]]
 OVERDUE_REPAIR_SHARE = 0.25
 # A start is taken for a slow scan only within this share of a repair.
 _SLOW_SCAN_SHARE = 0.05
+_MOST_OUTAGES = 200
 
 
-def expected_length(shop: Shop, breakdown: Event) -> int:
-    return shop.usual_repair(breakdown.station) if breakdown.duration is None else breakdown.duration
+def expected_length(shop: Shop, stoppage: Event) -> int:
+    """Of a breakdown or an absence."""
+    if stoppage.duration is not None:
+        return stoppage.duration
+    return (
+        shop.usual_repair(stoppage.station)
+        if stoppage.station
+        else shop.staff.usual_absence(stoppage.operator)
+    )
 
 
 def note_breakdown(shop: Shop, outages: list[Outage], event: Event) -> None:
     length = expected_length(shop, event)
     outages.append(Outage(event.at, event.at + length, None if length else event.at))
+
+
+def thin_out(outages: list[Outage]) -> None:
+    """A state stays small even if a faulty terminal reports the same outage again and again."""
+    if len(outages) > _MOST_OUTAGES:
+        first, second = outages.pop(0), outages[0]
+        if first.end is None and second.end is None:
+            second.begin, second.expected_end = first.begin, max(first.expected_end, second.expected_end)
 
 
 def note_repair(outages: Iterable[Outage], at: int) -> None:
@@ -38,7 +54,7 @@ def note_running(outages: Iterable[Outage], report: Event, window: int) -> bool:
     New work shows that, unless it comes so soon after the breakdown that it may be a scan that was slow by
     `window`. Of work that was under way already, a report shows it only once half the repair is due.
     """
-    is_new = report.type in BEGINNINGS
+    is_new = report.type in BEGINNINGS or (report.type == "operation_handed_over" and bool(report.operator))
     at, is_repaired = report.at if is_new else report.at - 1, False
     for outage in outages:
         length = outage.expected_end - outage.begin
@@ -48,30 +64,36 @@ def note_running(outages: Iterable[Outage], report: Event, window: int) -> bool:
     return is_repaired
 
 
-def forget_outages(unit: UnitState, keep: int = 8) -> None:
+def forget_outages(resource: Resource, keep: int = 8) -> None:
     """Past outages matter only to the operation under way, and to inferring the next one's start."""
-    ended = [outage for outage in unit.outages if outage.end is not None and outage.end > unit.free_at]
-    unit.outages = ended[-keep:] + [outage for outage in unit.outages if outage.end is None]
+    ended = [
+        outage for outage in resource.outages if outage.end is not None and outage.end > resource.free_at
+    ]
+    resource.outages = ended[-keep:] + [outage for outage in resource.outages if outage.end is None]
 
 
-def working_calendar(unit: UnitState) -> Calendar:
-    """The unit's calendar, less its outages as they ended or were announced to."""
-    return unit.calendar.without(list(map(_span, unit.outages))) if unit.outages else unit.calendar
+def working_calendar(resource: Resource) -> Calendar:
+    """Its calendar, less its outages as they ended or were announced to."""
+    return (
+        resource.calendar.without(list(map(outage_span, resource.outages)))
+        if resource.outages
+        else resource.calendar
+    )
 
 
-def expected_outages(unit: UnitState, now: int) -> list[Span]:
-    """The unit's outages as seen at `now`, when an overdue repair is given more time."""
+def expected_outages(resource: Resource, now: int) -> list[Span]:
+    """Its outages as seen at `now`, when an overdue repair is given more time."""
     spans = []
-    for outage in unit.outages:
-        begin, end = _span(outage)
+    for outage in resource.outages:
+        begin, end = outage_span(outage)
         if outage.end is None and end < now:
             end = now + max(1, round((end - begin) * OVERDUE_REPAIR_SHARE))
         spans.append((begin, end))
     return spans
 
 
-def expected_calendar(unit: UnitState, now: int) -> Calendar:
-    return unit.calendar.without(expected_outages(unit, now))
+def expected_calendar(resource: Resource, now: int) -> Calendar:
+    return resource.calendar.without(expected_outages(resource, now))
 
 
 def known_outages(state: State, now: int) -> Downtime:
@@ -83,7 +105,7 @@ def downtime(shop: Shop, events: Iterable[Event], known: Downtime) -> Downtime:
     """The outages that `events` report, with those `known` besides. One never repaired lasts as expected."""
     reported = reported_outages(shop, events)
     units = dict.fromkeys([*known, *reported])
-    return {unit: union([*known.get(unit, ()), *map(_span, reported.get(unit, ()))]) for unit in units}
+    return {unit: union([*known.get(unit, ()), *map(outage_span, reported.get(unit, ()))]) for unit in units}
 
 
 def reported_outages(shop: Shop, events: Iterable[Event]) -> dict[UnitId, list[Outage]]:
@@ -105,7 +127,8 @@ def reported_outages(shop: Shop, events: Iterable[Event]) -> dict[UnitId, list[O
     return outages
 
 
-def _span(outage: Outage) -> Span:
+def outage_span(outage: Outage) -> Span:
+    """As it ended, or was announced to."""
     return outage.begin, outage.expected_end if outage.end is None else outage.end
 
 

@@ -1,7 +1,7 @@
 """What is plausible on a real floor. The readings of doubtful reports rest on these few measures."""
 
-from twin.state.downtime import working_calendar
 from twin.state.records import JobState, State, Visit
+from twin.state.staffing import visit_calendar
 
 # Work seldom takes under its nominal time divided by this, or over that time multiplied by it.
 SPREAD = 2
@@ -10,7 +10,7 @@ SPREAD = 2
 def nominal_end(state: State, visit: Visit, times: int = 1) -> int:
     """When a visit that has started would end, if what is left of it took so many `times` its nominal."""
     since, work = state.jobs[visit.job].work_under_way(visit)
-    return working_calendar(state.unit_of(visit)).advance(since, times * work)
+    return visit_calendar(state, visit).advance(since, times * work)
 
 
 def may_be_over(state: State, visit: Visit, at: int) -> bool:
@@ -18,7 +18,7 @@ def may_be_over(state: State, visit: Visit, at: int) -> bool:
     if visit.start is None:
         return False
     since, work = state.jobs[visit.job].work_under_way(visit)
-    return SPREAD * working_calendar(state.unit_of(visit)).open_between(since, at) >= work
+    return SPREAD * visit_calendar(state, visit).open_between(since, at) >= work
 
 
 def is_taken_as_over(state: State, visit: Visit, at: int) -> bool:

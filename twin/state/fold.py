@@ -6,13 +6,10 @@ from twin.model.events import Event, job_added, pinned
 from twin.model.shop import Shop
 from twin.scenario import Scenario
 from twin.scenario.setup_state import SetupState
-from twin.state import job_events, progress, visits
+from twin.state import absences, job_events, progress, stints, visits
 from twin.state.deviations import note
-from twin.state.downtime import forget_outages, note_breakdown, note_repair
+from twin.state.downtime import forget_outages, note_breakdown, note_repair, thin_out
 from twin.state.records import JobState, State, UnitState
-
-# A unit's state stays small even if a faulty terminal reports it down again and again.
-_MOST_OUTAGES = 200
 
 
 def opening_state(shop: Shop) -> State:
@@ -56,10 +53,7 @@ def _units_named(state: State, event: Event) -> list[UnitState]:
 def _break_down(state: State, event: Event) -> None:
     for unit in _units_named(state, event):
         note_breakdown(state.shop, unit.outages, event)
-        if len(unit.outages) > _MOST_OUTAGES:
-            first, second = unit.outages.pop(0), unit.outages[0]
-            if first.end is None and second.end is None:
-                second.begin, second.expected_end = first.begin, max(first.expected_end, second.expected_end)
+        thin_out(unit.outages)
 
 
 def _repair(state: State, event: Event) -> None:
@@ -73,6 +67,7 @@ def _update_shop(state: State, event: Event) -> None:
     assert event.scenario
     state.shop = Shop(event.scenario)
     state.fit_units()
+    stints.fit_to_shop(state, event.at)
     for unit in state.all_units():
         unit.history = tuple(_in_new_family(state.shop, each) for each in unit.history)
     for job in state.jobs.values():
@@ -94,6 +89,7 @@ _JOB_HANDLERS: dict[str, Callable[[State, JobState, Event], None]] = {
     "operation_finished": progress.finish_operation,
     "operation_paused": progress.pause_operation,
     "operation_progressed": progress.count_pieces,
+    "operation_handed_over": progress.hand_over,
     "job_changed": job_events.change,
     "job_cancelled": job_events.cancel,
     "due_changed": job_events.change_due,
@@ -104,6 +100,8 @@ _SHOP_HANDLERS: dict[str, Callable[[State, Event], None]] = {
     "job_added": _add_job,
     "breakdown": _break_down,
     "repaired": _repair,
+    "operator_absent": absences.leave,
+    "operator_back": absences.come_back,
     "shop_updated": _update_shop,
     "doubt_settled": lambda state, event: None,
 }

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 
 from twin.model.events import PROGRESS, Event
-from twin.state import visits
+from twin.state import stints, visits
 from twin.state.attribution import step_meant
 from twin.state.displacement import make_way
-from twin.state.records import Deviation, Fixed, JobState, State, UnitState
+from twin.state.records import Deviation, Fixed, JobState, State, UnitState, Visit
 
 Apply = Callable[[State, Event], None]
 
@@ -48,9 +48,22 @@ def _take_in_earlier_work(state: State, job: JobState, reports: Sequence[Event],
         apply(aside, report)
     for own, unit in zip(aside.all_units(), state.all_units(), strict=True):
         _hand_over(state, aside, own, unit, reports[-1])
+    for visit in [operator.busy for operator in aside.operators.values() if operator.busy]:
+        _find_operator(state, visit, max(state.floor_time, aside.floor_time))
     state.deviations += aside.deviations
     state.floor_time = max(state.floor_time, aside.floor_time)
     visits.recount(state, job)
+
+
+def _find_operator(state: State, visit: Visit, at: int) -> None:
+    """Its operator may have gone to other work since."""
+    operator = state.operators[visit.holder]
+    if operator.busy is None:
+        stints.hold(operator, visit)
+    elif visit.staffing and visit.staffing.is_guess and not visit.handovers:
+        visit.staffing = None
+    else:
+        stints.hand_over(state, visit, "", at)
 
 
 def _hand_over(state: State, aside: State, own: UnitState, unit: UnitState, report: Event) -> None:
@@ -101,7 +114,9 @@ def pin(state: State, job: JobState, event: Event) -> None:
     step = step_meant(state, job, event)
     if step and job.can_do(step, event.station):
         exists = event.unit is None or event.unit <= len(state.units[event.station])
-        job.pins[step] = Fixed(event.start, event.unit if exists else None, event.station)
+        job.pins[step] = Fixed(
+            event.start, event.unit if exists else None, event.station, event.operator or None
+        )
 
 
 def unpin(state: State, job: JobState, event: Event) -> None:

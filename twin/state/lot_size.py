@@ -6,10 +6,8 @@ from functools import lru_cache
 from twin.errors import Fault
 from twin.limits import MAX_CALENDAR_YEARS
 from twin.model.shop import Shop
-from twin.model.timetable import shifts_of
-from twin.scenario import Job
-from twin.scenario.hours import DAY_MINUTES, DAYS
-from twin.time.spans import length, union
+from twin.scenario import Job, Station
+from twin.scenario.roster import WEEK_MINUTES, able_operators, common_minutes, shared_minutes, shifts_of
 
 # The planner looks ahead by twice a job's work, and other jobs need room too.
 _MOST_YEARS = MAX_CALENDAR_YEARS // 4
@@ -36,20 +34,15 @@ def length_faults(shop: Shop, place: str, job: Job) -> Iterator[Fault]:
 
 @lru_cache(maxsize=32)
 def _open_shares(shop: Shop) -> dict[str, float]:
-    """By station, the share of a week for which its least open unit is open."""
+    """By station, the share of a week for which its least open unit can work with its rarest operator."""
 
-    def share(station: str, unit: int) -> float:
-        if not (shifts := shifts_of(shop.scenario, shop.stations[station], unit)):
-            return 1
-        spans = [
-            (DAYS.index(day) * DAY_MINUTES + begin, DAYS.index(day) * DAY_MINUTES + end)
-            for shift in shifts
-            for day in shift.days
-            for begin, end in shift.working_minutes()
-        ]
-        return min(1, length(union(spans)) / (len(DAYS) * DAY_MINUTES))
+    def minutes(station: Station, unit: int) -> int:
+        scenario = shop.scenario
+        able = able_operators(scenario, station, unit) if shop.staff.attendance[station.id] == "all" else []
+        alone = common_minutes(shifts_of(scenario, station, unit))
+        return min([alone, *(shared_minutes(scenario, operator, station, unit) for operator in able)])
 
     return {
-        name: min(share(name, unit + 1) for unit in range(station.units))
+        name: min(minutes(station, unit + 1) for unit in range(station.units)) / WEEK_MINUTES
         for name, station in shop.stations.items()
     }

@@ -9,16 +9,19 @@ from twin.state import afterthoughts, visits
 from twin.state.attribution import step_meant
 from twin.state.deviations import note, note_early_start, when
 from twin.state.displacement import free_job, make_way, unit_for
-from twin.state.downtime import note_running, working_calendar
+from twin.state.downtime import note_running
 from twin.state.evidence import SPREAD, is_overtaken, is_taken_as_over
+from twin.state.operator_reports import follow_report, note_presence, staff_new_visit
 from twin.state.readiness import available_at
 from twin.state.records import JobState, State, UnitState, Visit
+from twin.state.staffing import visit_calendar
 
 
 def start_setup(state: State, job: JobState, event: Event) -> None:
     step, visit = _reported(state, job, event)
     if visit and visit.end is None:
-        note(state, "ignored", event, "was reported as set up again while under way")
+        if not _changes_hands(state, visit, event):
+            note(state, "ignored", event, "was reported as set up again while under way")
     elif (work := _new_work(state, job, step, visit, event)) is not None:
         _begin(state, job, work, event, holds_job=state.shop.setup_rule.needs_job)
 
@@ -26,9 +29,11 @@ def start_setup(state: State, job: JobState, event: Event) -> None:
 def start_operation(state: State, job: JobState, event: Event) -> None:
     step, visit = _reported(state, job, event)
     if visit and visit.start is None:
+        _changes_hands(state, visit, event)
         _start(state, job, visit, event, event.at)
     elif visit and visit.end is None:
-        note(state, "ignored", event, "was reported as started twice")
+        if not _changes_hands(state, visit, event):
+            note(state, "ignored", event, "was reported as started twice")
     elif (work := _new_work(state, job, step, visit, event)) is not None:
         _start(state, job, _begin_unreported(state, job, work, event, 0), event, event.at)
 
@@ -69,6 +74,18 @@ def count_pieces(state: State, job: JobState, event: Event) -> None:
         visit.counted = pieces, event.at
 
 
+def hand_over(state: State, job: JobState, event: Event) -> None:
+    state.floor_time = event.at
+    note_presence(state, event)
+    visit = job.visits.get(step_meant(state, job, event) or "")
+    if visit is None or visit.end is not None or visit.station != event.station:
+        note(state, "ignored", event, "was handed over, but is not under way")
+    elif not _changes_hands(state, visit, event):
+        note(
+            state, "repeated_report", event, "was handed over, but needs no other operator than it has", visit
+        )
+
+
 def begin_visit(state: State, job: JobState, step: str, unit: UnitState, event: Event) -> None:
     """Fold a report that is known to begin this step on this free unit, as a simulated floor's is."""
     if unit.outages or job.remainders or event.type != "setup_started":
@@ -81,6 +98,8 @@ def begin_visit(state: State, job: JobState, step: str, unit: UnitState, event: 
 def advance_visit(state: State, job: JobState, visit: Visit, unit: UnitState, event: Event) -> None:
     """Fold a report that is known to start this visit or to finish it, as a simulated floor's is."""
     state.floor_time = event.at
+    if visit.staffing and visit.staffing.is_left_unreported:
+        follow_report(state, visit, event)
     if visit.start is None:
         _start_free_job(state, job, visit, event, event.at)
         return
@@ -92,12 +111,18 @@ def advance_visit(state: State, job: JobState, visit: Visit, unit: UnitState, ev
 def _reported(state: State, job: JobState, event: Event) -> tuple[str, Visit | None]:
     """The step that a report is of, and its visit if it has begun."""
     state.floor_time = event.at
+    if event.operator:
+        note_presence(state, event)
     step = step_meant(state, job, event) or ""
     visit = job.visits.get(step)
     if visit and visit.start is None and visit.station != event.station and job.can_do(step, event.station):
         make_way(state, visit, event)
         return step, None
     return step, visit
+
+
+def _changes_hands(state: State, visit: Visit, event: Event) -> bool:
+    return bool(state.operators) and follow_report(state, visit, event)
 
 
 def _new_work(state: State, job: JobState, step: str, done: Visit | None, event: Event) -> str | None:
@@ -136,6 +161,8 @@ def _running(
     state: State, job: JobState, step: str, visit: Visit | None, event: Event, pieces: int | None
 ) -> Visit | None:
     """The visit, started if that went unreported, for a report that so many `pieces`, or all, are done."""
+    if visit:
+        _changes_hands(state, visit, event)
     if visit and visit.start is not None:
         if (unit := state.unit_of(visit)).outages:
             _note_running(state, unit, event)
@@ -149,9 +176,9 @@ def _running(
     station = event.station if visit is None else visit.station
     work = job.duration(step, station) - (0 if pieces is None else job.time_after(step, station, pieces))
     visit = visit or _begin_unreported(state, job, step, event, max(0, work))
-    _note_running(state, unit := state.unit_of(visit), event)
+    _note_running(state, state.unit_of(visit), event)
     free_job(state, job, step, event)
-    latest = working_calendar(unit).retreat(event.at, max(0, work))
+    latest = visit_calendar(state, visit).retreat(event.at, max(0, work))
     _start(state, job, visit, event, min(event.at, max(latest, visit.setup_start, job.free_at)))
     visit.inferred_start = True
     return visit
@@ -199,6 +226,8 @@ def _take_unit(
     state: State, job: JobState, step: str, unit: UnitState, event: Event, holds_job: bool
 ) -> Visit:
     visit = visits.begin(state, job, step, unit, event.at, holds_job)
+    if state.operators:
+        staff_new_visit(state, visit, event)
     if job.cancelled_at is not None:
         note(state, "cancelled_job", event, "began after the job was cancelled", visit)
     return visit
@@ -211,8 +240,9 @@ def _begin_unreported(state: State, job: JobState, step: str, event: Event, work
     setup = rule.lead(visit.setup)
     if setup or worked:
         job_free = available_at(state, job) if rule.needs_job else 0
-        latest = working_calendar(unit).retreat(event.at, setup + worked)
-        visit.setup_start = min(event.at, max(latest, unit.free_at, job_free))
+        operator_free = state.operators[visit.holder].free_at if visit.holder else 0
+        latest = visit_calendar(state, visit).retreat(event.at, setup + worked)
+        visit.setup_start = min(event.at, max(latest, unit.free_at, job_free, operator_free))
     visit.inferred_setup = bool(setup) or event.type != "operation_started"
     return visit
 

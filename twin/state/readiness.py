@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from twin.state.records import JobState, State
+from twin.state.downtime import expected_calendar
+from twin.state.outlook import expected_release
+from twin.state.records import JobState, OperatorState, State, UnitState
+from twin.state.staffing import allowed_operators, is_free
 
-Reason = Literal["job", "elsewhere", "step", "wait", "release", "pin"]
+Reason = Literal["job", "elsewhere", "step", "wait", "release", "pin", "operator_away", "operator_busy"]
 
 
 class Blocker(NamedTuple):
@@ -13,8 +16,9 @@ class Blocker(NamedTuple):
 
     Attributes:
         reason: Its job waits for another `job`, is held `elsewhere`, has an earlier `step` to do, rests in a
-            `wait`, or is before its `release`; or a `pin` holds it back.
-        name: The job, station or step that is waited for.
+            `wait`, or is before its `release`; or a `pin` holds it back. Or nobody is at hand, and this
+            operator is away or busy.
+        name: The job, station, step or operator that is waited for.
         until: When it is over, where that is known.
     """
 
@@ -24,7 +28,7 @@ class Blocker(NamedTuple):
 
 
 def blockers(state: State, job: JobState, step: str, now: int) -> Iterator[Blocker]:
-    """All that keeps `step` from starting at `now`, apart from its unit."""
+    """All that keeps `step` from starting at `now`, apart from its unit and its operator."""
     for before in _jobs_before(state, job):
         if before.unfinished:
             yield Blocker("job", before.id)
@@ -39,6 +43,28 @@ def blockers(state: State, job: JobState, step: str, now: int) -> Iterator[Block
         yield Blocker("wait", until=job.free_at)
     if job.pinned_start(step) > now:
         yield Blocker("pin", until=job.pinned_start(step))
+
+
+def operator_blockers(
+    state: State, job: JobState, step: str, unit: UnitState, now: int, planned: str = ""
+) -> list[Blocker]:
+    """Why nobody can begin `step` on `unit` at `now`, for each who might. Empty if somebody can.
+
+    With a `planned` operator, only that one is looked at.
+    """
+    if step in job.visits or not state.shop.staff.is_needed(unit.station, state.setup_for(unit, job, step)):
+        return []
+    names = [planned] if planned in state.operators else allowed_operators(state, job, step, unit)
+    found = [_why_not(state, state.operators[name], now) for name in names]
+    return [blocker for blocker in found if blocker] if all(found) else []
+
+
+def _why_not(state: State, operator: OperatorState, now: int) -> Blocker | None:
+    if (back := expected_calendar(operator, now).next_open(now)) > now:
+        return Blocker("operator_away", operator.id, back)
+    if operator.busy and not is_free(state, operator, now):
+        return Blocker("operator_busy", operator.id, expected_release(state, operator.busy, now))
+    return None
 
 
 def is_within_reach(state: State, job: JobState, step: str, now: int) -> bool:

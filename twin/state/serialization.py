@@ -8,6 +8,7 @@ from twin.model.events import dump_event, load_event
 from twin.model.shop import Shop
 from twin.scenario import Job
 from twin.scenario.setup_state import SetupState
+from twin.state import stints
 from twin.state.records import (
     Deviation,
     ExtraStep,
@@ -15,13 +16,15 @@ from twin.state.records import (
     JobState,
     Outage,
     Remainder,
+    Resource,
+    Staffing,
     State,
     UnitState,
     Visit,
 )
 
 # A checkpoint of another version is thrown away and folded again from the events.
-SNAPSHOT_VERSION = 3
+SNAPSHOT_VERSION = 4
 
 
 def dump_state(state: State) -> dict[str, Any]:
@@ -33,19 +36,28 @@ def dump_state(state: State) -> dict[str, Any]:
         "jobs": [dump_job(job) for job in state.jobs.values()],
         "open_jobs": list(state.open_jobs),
         "units": [_dump_unit(unit) for unit in state.all_units()],
+        "operators": {
+            name: [each.free_at, each.station, _dump_outages(each)] for name, each in state.operators.items()
+        },
         "deviations": list(state.deviations),
         "early_events": [dump_event(event) for each in state.early_events.values() for event in each],
     }
 
 
 def load_state(shop: Shop, data: Mapping[str, Any]) -> State:
-    """`shop` may have more stations, units or products than when the state was dumped, and other times."""
+    """`shop` may have more stations, units or products than the state had, and other times and operators."""
     state = State(shop)
     state.floor_time, state.turns = data["floor_time"], tuple(data["turns"])
     state.jobs = {entry["spec"]["id"]: load_job(shop, entry) for entry in data["jobs"]}
     state.open_jobs = {job: state.jobs[job] for job in data["open_jobs"]}
     for entry in data["units"]:
         _load_unit(state, entry)
+    for name, (free_at, station, outages) in data["operators"].items():
+        if operator := state.operators.get(name):
+            operator.free_at, operator.station = free_at, station
+            operator.outages = [Outage(*outage) for outage in outages]
+    if data["operators"]:
+        stints.fit_to_shop(state, state.floor_time)
     state.deviations = [Deviation(*deviation) for deviation in data["deviations"]]
     for event in map(load_event, data["early_events"]):
         state.early_events.setdefault(event.job, []).append(event)
@@ -62,7 +74,10 @@ def copy_state(state: State, keep: Collection[str] | None = None) -> State:
 
 
 def _dump_visit(visit: Visit) -> list[Any]:
-    return [getattr(visit, name) for name in Visit.__slots__]
+    values = [getattr(visit, name) for name in Visit.__slots__]
+    if visit.staffing:
+        values[-1] = [getattr(visit.staffing, name) for name in Staffing.__slots__]
+    return values
 
 
 def _load_visit(values: list[Any]) -> Visit:
@@ -72,6 +87,9 @@ def _load_visit(values: list[Any]) -> Visit:
         tuple(visit.heard_late),
         visit.counted and (visit.counted[0], visit.counted[1]),
     )
+    if visit.staffing:
+        operator, handovers, halts, *rest = values[-1]
+        visit.staffing = Staffing(operator, tuple(map(tuple, handovers)), tuple(map(tuple, halts)), *rest)
     return visit
 
 
@@ -111,8 +129,12 @@ def _dump_unit(unit: UnitState) -> dict[str, Any]:
         "history": unit.history,
         "busy": unit.busy and unit.busy.job,
         "free_at": unit.free_at,
-        "outages": [[outage.begin, outage.expected_end, outage.end] for outage in unit.outages],
+        "outages": _dump_outages(unit),
     }
+
+
+def _dump_outages(resource: Resource) -> list[list[int | None]]:
+    return [[outage.begin, outage.expected_end, outage.end] for outage in resource.outages]
 
 
 def _load_unit(state: State, entry: Mapping[str, Any]) -> None:

@@ -1,9 +1,11 @@
 """How a visit begins, starts, pauses and ends. Whether a report means that is for `progress` to say."""
 
-from twin.state.downtime import forget_outages, working_calendar
+from twin.state import stints
+from twin.state.downtime import forget_outages
 from twin.state.flow import count_passing
 from twin.state.outlook import OVERRUN_SHARE
 from twin.state.records import ExtraStep, JobState, Remainder, State, UnitState, Visit
+from twin.state.staffing import visit_calendar
 
 
 def begin(state: State, job: JobState, step: str, unit: UnitState, at: int, holds_job: bool) -> Visit:
@@ -25,7 +27,12 @@ def begin(state: State, job: JobState, step: str, unit: UnitState, at: int, hold
 def start(state: State, job: JobState, visit: Visit, at: int, stated_setup: int | None) -> None:
     """Start the processing. No other visit may hold the job."""
     job.busy, visit.start = visit, at
+    frees_operator = visit.staffing and state.shop.staff.attendance[visit.station] == "setup"
+    if frees_operator:
+        stints.release(state, visit, at)
     settle_setup(state, visit, at, stated_setup)
+    if frees_operator:
+        stints.finish_setup(state, visit)
 
 
 def settle_setup(state: State, visit: Visit, start: int, stated: int | None) -> None:
@@ -33,17 +40,25 @@ def settle_setup(state: State, visit: Visit, start: int, stated: int | None) -> 
     if state.shop.setup_rule.trails:
         return
     if stated is None:
-        stated = working_calendar(state.unit_of(visit)).open_between(visit.setup_start, start)
+        left_at = visit.staffing.over_at if visit.staffing else None
+        until = (
+            min(start, left_at)
+            if left_at is not None and state.shop.staff.attendance[visit.station] == "setup"
+            else start
+        )
+        stated = visit_calendar(state, visit).open_between(visit.setup_start, until)
     elif visit.inferred_setup or visit.setup_start > start - stated:
-        visit.setup_start = max(0, working_calendar(state.unit_of(visit)).retreat(start, stated))
+        visit.setup_start = max(0, visit_calendar(state, visit).retreat(start, stated))
         visit.inferred_setup = False
     visit.setup = stated
 
 
 def finish(state: State, job: JobState, visit: Visit, end: int) -> None:
-    """End a visit that has started, and free its unit and its job."""
+    """End a visit that has started, and free its unit, its job and its operator."""
     unit = state.unit_of(visit)
     job.busy = unit.busy = None
+    if visit.staffing:
+        stints.release(state, visit, end)
     set_end(state, job, visit, end)
     if unit.outages:
         forget_outages(unit)
@@ -61,9 +76,9 @@ def set_end(state: State, job: JobState, visit: Visit, end: int) -> None:
         job.free_at = end + visit.wait
     if visit.start == end == state.floor_time:
         visit.turn = state.next_turn(end)
-    if unit.outages or not unit.calendar.always_open:
+    if unit.outages or not unit.calendar.always_open or (visit.staffing and visit.staffing.halts):
         # A closed span that the work began or ended in did not stop it.
-        closed = working_calendar(unit).closed_between(visit.setup_start - 1, end + 1)
+        closed = visit_calendar(state, visit).closed_between(visit.setup_start - 1, end + 1)
         visit.pauses = tuple(span for span in closed if span[0] > visit.setup_start and span[1] <= end)
 
 
@@ -85,7 +100,7 @@ def split_off(state: State, job: JobState, visit: Visit, at: int, pieces: int | 
         job.remainders[step] = Remainder(pieces or 0)
     else:
         since, work = job.work_under_way(visit)
-        left = work - working_calendar(state.unit_of(visit)).open_between(since, at)
+        left = work - visit_calendar(state, visit).open_between(since, at)
         left = left if left > 0 else max(1, round(work * OVERRUN_SHARE))
         job.remainders[step] = Remainder(counted, left, max(left, job.time_after(step, station, counted)))
     visit.part_of, visit.step, visit.wait = step, job.free_step_id(step, "/", 1), 0
@@ -104,6 +119,7 @@ def conclude(state: State, job: JobState, part: Visit) -> None:
 
 def abandon(state: State, job: JobState, visit: Visit) -> None:
     """Take back a visit that is under way, and the step too if that was added for it."""
+    stints.release(state, visit, state.floor_time)
     state.unit_of(visit).busy = None
     job.busy = None if job.busy is visit else job.busy
     del job.visits[visit.step]

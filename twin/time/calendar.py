@@ -23,6 +23,18 @@ class Calendar:
         """This calendar, closed during `outages` as well."""
         return Calendar(self._closed_from, [*self._outages, *outages]) if outages else self
 
+    def within(self, other: "Calendar") -> "Calendar":
+        """Open only while both are. Their regular hours must meet, or no question of it ever ends."""
+        if other is self or other.always_open or self.always_open:
+            return other if self.always_open else self
+        return Calendar(_either(self._closed_from, other._closed_from), [*self._outages, *other._outages])
+
+    def since(self, begin: int) -> "Calendar":
+        """This calendar from `begin` on, and open until then."""
+        if self.always_open:
+            return self
+        return Calendar(lambda time: ((max(a, begin), b) for a, b in self.closed_from(max(time, begin))))
+
     def closed_from(self, time: int) -> Iterator[Span]:
         regular = self._closed_from(time) if self._closed_from else iter(())
         outages = [span for span in self._outages if span[1] > time]
@@ -50,6 +62,11 @@ class Calendar:
             return opens
         self._open = time, closes
         return time
+
+    def next_closed(self, time: int) -> int | None:
+        """The first moment from `time` on at which it is closed. None if it stays open."""
+        span = next(self.closed_from(time), None)
+        return None if span is None else max(time, span[0])
 
     def advance(self, time: int, work: int) -> int:
         """The first moment by which `work` can be done, from `time` on."""
@@ -79,3 +96,9 @@ class Calendar:
     def _is_known_open(self, begin: int, end: int) -> bool:
         since, until = self._open
         return since <= begin and end <= until
+
+
+def _either(first: ClosedFrom | None, second: ClosedFrom | None) -> ClosedFrom | None:
+    if first is None or second is None or first == second:
+        return first or second
+    return lambda time: joined(heapq.merge(first(time), second(time)))

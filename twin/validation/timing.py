@@ -24,7 +24,7 @@ def timing_violations(job: JobState, booking: Booking, calendar: Calendar, now: 
 
 
 def pin_violations(job: JobState, operation: Operation, may_be_late: bool) -> Iterator[Violation]:
-    start, unit, station = job.pins[operation.step]
+    start, unit, station, _ = job.pins[operation.step]
     if operation.station != station:
         yield broken_by("pin", operation, f"is pinned to {station}")
         return

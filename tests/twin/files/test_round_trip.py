@@ -261,15 +261,15 @@ def test_a_new_field_cannot_be_added_without_a_place_in_the_workbook():
         return {column.field for sheet in sheets for column in sheet.columns}
 
     sheets = {layout.title for layout in layouts.SHEETS}
-    assert set(Scenario.model_fields) - sheets - fields(layouts.SETTINGS) == {"noise"}
-    assert set(Station.model_fields) - fields(layouts.STATIONS) == {"failures", "noise", "shifts"}
+    assert set(Scenario.model_fields) - sheets - fields(layouts.SETTINGS) == {"noise", "operators"}
+    assert set(Station.model_fields) - fields(layouts.STATIONS) == {"failures", "noise", "shifts", "attended"}
     assert set(Product.model_fields) - fields(layouts.PRODUCTS) == {
         *("times", "return_times", "precedence", "return_precedence", "steps", "return_steps")
     }
     assert set(Step.model_fields) - fields(layouts.ROUTINGS) == {"id", "times"}
     assert set(Shift.model_fields) - fields(layouts.SHIFTS) == {"begin"}
     assert set(Job.model_fields) == fields(layouts.JOBS) | {"steps"}
-    assert set(Pin.model_fields) == fields(layouts.PINS)
+    assert set(Pin.model_fields) == fields(layouts.PINS) | {"operator"}
 
 
 @pytest.mark.parametrize(

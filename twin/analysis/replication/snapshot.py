@@ -6,7 +6,7 @@ from typing import Any
 
 from twin.analysis.arrivals.allowance import Allowance, OrderBook
 from twin.analysis.arrivals.history import PastOrder, orders_in_state
-from twin.model.events import Event, job_added
+from twin.model.events import STOPPAGES, Event, job_added
 from twin.model.plans import Plan
 from twin.model.shop import Shop
 from twin.scenario import Job, Scenario
@@ -14,9 +14,6 @@ from twin.simulation import script_after_opening, script_of
 from twin.state import JobState, State, fold, opening_state
 from twin.state.serialization import copy_state, dump_state, load_state
 from twin.validation import valid_plan
-
-# These are left to the floor, which has to stop and restart its units for them.
-_STOPPAGES = ("breakdown", "repaired")
 
 
 @dataclass(frozen=True)
@@ -87,7 +84,8 @@ class Snapshot:
         """With more events: those due by `now` take effect at once, and the others join the script."""
         state, script = self.state(), list(self.script)
         for event in events:
-            if event.at <= self.now and event.type not in _STOPPAGES:
+            # Stoppages are left to the floor, which has to halt and restart work for them.
+            if event.at <= self.now and event.type not in STOPPAGES:
                 fold(state, [event])
             else:
                 script.append(event)

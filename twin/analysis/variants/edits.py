@@ -23,11 +23,11 @@ from twin.analysis.variants.scaling import scaled_times
 from twin.errors import Fault, InputError, raise_any, unknown
 from twin.model.events import Event
 from twin.model.shop import Shop
-from twin.model.timetable import shifts_of
 from twin.scenario import Job, dump_scenario, parse_scenario
 from twin.scenario.feasibility import flow_faults
 from twin.scenario.job_checks import job_faults, lot_faults
 from twin.scenario.references import station_faults
+from twin.scenario.roster import shifts_of
 from twin.scenario.routing import Routing
 from twin.scenario.routing_book import CyclicRoutingError
 from twin.time.calendar import Calendar

@@ -9,9 +9,9 @@ from twin.analysis.amounts import duration_of, time_of
 from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.variants.forms import Overtime
 from twin.errors import InputError
-from twin.model.timetable import shifts_of
 from twin.scenario import Scenario
 from twin.scenario.hours import DAYS, Shift
+from twin.scenario.roster import shifts_of
 
 # Daily overtime goes on for this long after the last job has arrived.
 _RUN_OUT = timedelta(days=366)

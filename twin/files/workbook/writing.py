@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from twin.errors import InputError
 from twin.files.tables import cells
 from twin.files.tables.columns import Column, Layout
 from twin.files.tables.grid import folded
@@ -27,6 +28,8 @@ Entry = Mapping[str, Any]
 
 def scenario_sheets(scenario: Scenario) -> list[Sheet]:
     """A scenario of format 1 has only that format's sheets and columns."""
+    if scenario.operators or any(station.attended != "all" for station in scenario.stations):
+        raise InputError.at("operators", "a workbook cannot hold operators; write JSON or YAML")
     version = format_of(scenario)
     entries: dict[str, Iterable[Entry]] = {
         "stations": _stations(scenario),

@@ -1,0 +1,80 @@
+"""Who may do which work, and when a visit advances, given who has had it."""
+
+from twin.state.downtime import expected_calendar, working_calendar
+from twin.state.records import JobState, OperatorState, State, UnitState, Visit
+from twin.time.calendar import Calendar
+
+
+def allowed_operators(state: State, job: JobState, step: str, unit: UnitState) -> tuple[str, ...]:
+    """Who may begin a step on a unit. A pin that an update has left with nobody to meet it binds nobody."""
+    staff, pin = state.shop.staff, job.pins.get(step)
+    able = staff.able(unit.id)
+    if not (pin and pin.operator):
+        return able
+    pinned = set(staff.members(pin.operator))
+    units = (each for each in state.units[unit.station] if pin.unit in (None, each.number))
+    if all(pinned.isdisjoint(staff.able(each.id)) for each in units):
+        return able
+    return tuple(name for name in able if name in pinned)
+
+
+def is_left(state: State, visit: Visit) -> bool:
+    """Whether it needs an operator, and stands still with nobody."""
+    staffing = visit.staffing
+    needs_one = staffing and staffing.over_at is None and state.shop.staff.attendance[visit.station] != "none"
+    return bool(needs_one) and not visit.holder
+
+
+def is_there(operator: OperatorState, at: int) -> bool:
+    """Whether they are on duty, and not known to be absent."""
+    return expected_calendar(operator, at).next_open(at) == at
+
+
+def is_free(state: State, operator: OperatorState, at: int) -> bool:
+    """Whether nothing holds them, or only a setup that has had its time and needs them no further."""
+    if (visit := operator.busy) is None:
+        return True
+    is_for_setup = state.shop.staff.attendance[visit.station] == "setup"
+    return is_for_setup and visit_calendar(state, visit).advance(visit.setup_start, visit.setup) <= at
+
+
+def joint_calendar(unit: UnitState, operator: OperatorState, now: int) -> Calendar:
+    """When an operator can work on a unit, as seen at `now`. The two must share weekly hours."""
+    return expected_calendar(unit, now).within(expected_calendar(operator, now))
+
+
+def visit_calendar(state: State, visit: Visit) -> Calendar:
+    """When a visit advances, by the outages and absences as they ended or were announced to."""
+    calendar = working_calendar(state.unit_of(visit))
+    if visit.staffing is None:
+        return calendar
+    hours = working_calendar(state.operators[visit.holder]) if visit.holder else None
+    return _staffed(state, visit, calendar, hours, state.floor_time)
+
+
+def expected_visit_calendar(state: State, visit: Visit, now: int) -> Calendar:
+    """The same as seen at `now`. Work that is left goes on as soon as anyone could take it."""
+    unit = state.unit_of(visit)
+    calendar = expected_calendar(unit, now)
+    if visit.staffing is None:
+        return calendar
+    if visit.holder:
+        return _staffed(state, visit, calendar, expected_calendar(state.operators[visit.holder], now), now)
+    able = state.shop.staff.able(unit.id) if is_left(state, visit) else ()
+    chances = (joint_calendar(unit, state.operators[name], now).next_open(now) for name in able)
+    return _staffed(state, visit, calendar, None, min(chances, default=now))
+
+
+def _staffed(state: State, visit: Visit, unit: Calendar, hours: Calendar | None, resumes: int) -> Calendar:
+    """`hours` are those of its holder. Without one, it stands still until it `resumes`."""
+    assert visit.staffing
+    staff, since = state.shop.staff, visit.last_stint[0]
+    calendar = unit.without(visit.staffing.halts)
+    if hours is None:
+        return calendar.without([(since, resumes)]) if is_left(state, visit) else calendar
+    if not staff.shares_hours(visit.holder, (visit.station, visit.unit)):
+        return calendar
+    joint = calendar.within(hours.since(since) if visit.handovers else hours)
+    if staff.attendance[visit.station] == "all":
+        return joint
+    return calendar.without(hours.closed_between(since, joint.advance(visit.setup_start, visit.setup)))
