@@ -58,8 +58,8 @@ def _changes_document(changes: Changes) -> dict[str, Any]:
 def _changes_from(document: dict[str, Any]) -> Changes:
     columns = document["moves"]
     # Moves that were stored without a step are of steps that are named after their stations.
-    steps = [columns[1]] if 0 < len(columns) < len(Move._fields) else []
-    moves = tuple(map(Move._make, zip(*columns, *steps, strict=True)))
+    steps = [columns[1]] if 0 < len(columns) <= Move._fields.index("step") else []
+    moves = tuple(Move(*row) for row in zip(*columns, *steps, strict=True))
     late = (tuple(document[name]) for name in ("newly_late", "no_longer_late"))
     return Changes(moves, document["added"], document["removed"], *late)
 

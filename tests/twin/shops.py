@@ -3,6 +3,7 @@
 import random
 
 from tests.twin.routings import with_routings
+from tests.twin.staff import with_operators
 from twin import parse_scenario
 from twin.model.events import Event
 from twin.model.plans import Operation
@@ -64,10 +65,13 @@ def times(operations):
     return sorted((each.job, each.station, each.setup, each.start, each.end) for each in operations)
 
 
-def random_shop(seed, *, rule=None, disturbed=False, calendars=True, units=True, steps=False):
+def random_shop(
+    seed, *, rule=None, disturbed=False, calendars=True, units=True, steps=False, operators=False
+):
     """A small shop in minutes. Skipped stations, zero times, precedence, lots and weights come by chance.
 
-    With `steps`, so do repeat visits, alternatives, waits and the rest of a real routing.
+    With `steps`, so do repeat visits, alternatives, waits and the rest of a real routing. With `operators`,
+    people do the work, and in a `disturbed` shop they fall ill.
     """
     chance = random.Random(seed)
     rule = rule or chance.choice(["attached", "anticipatory"])
@@ -91,9 +95,8 @@ def random_shop(seed, *, rule=None, disturbed=False, calendars=True, units=True,
         _add_calendar(chance, data)
     if disturbed:
         _add_disturbances(chance, data, stations, products)
-    if steps:
-        return with_routings(random.Random(f"steps {seed}"), data)
-    return parse_scenario(data)
+    scenario = with_routings(random.Random(f"steps {seed}"), data) if steps else parse_scenario(data)
+    return with_operators(random.Random(f"operators {seed}"), scenario, disturbed) if operators else scenario
 
 
 def _station(chance, name, products, plain, units, disturbed):

@@ -9,7 +9,7 @@ from twin.state import State
 
 
 class Move(NamedTuple):
-    """An operation whose time or place changed.
+    """An operation whose time, place or operator changed.
 
     `station` is its new one. It is `resequenced` if it has another unit, or follows other work, than before.
     """
@@ -20,6 +20,12 @@ class Move(NamedTuple):
     new_start: int
     resequenced: bool
     step: str
+    old_operator: str = ""
+    new_operator: str = ""
+
+    def dump(self) -> dict[str, Any]:
+        """Operators are left out where there are none."""
+        return {name: value for name, value in self._asdict().items() if value != ""}
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,13 @@ class Changes:
         return sum(move.resequenced for move in self.moves)
 
     @property
+    def reassigned(self) -> int:
+        """How many go from one operator to another."""
+        return sum(
+            bool(m.old_operator and m.new_operator) and m.old_operator != m.new_operator for m in self.moves
+        )
+
+    @property
     def total_shift(self) -> int:
         return sum(abs(move.new_start - move.old_start) for move in self.moves)
 
@@ -44,6 +57,7 @@ class Changes:
         return {
             "moved": len(self.moves),
             "resequenced": self.resequenced,
+            **({"reassigned": self.reassigned} if self.reassigned else {}),
             "total_shift": self.total_shift,
             "added": self.added,
             "removed": self.removed,
@@ -64,9 +78,13 @@ def compare_plans(state: State, old: Plan | None, new: Plan) -> Changes:
             after[key].start,
             places_before[key] != place,
             key[1],
+            before[key].operator,
+            after[key].operator,
         )
         for key, place in places_after.items()
-        if places_before[key] != place or before[key].start != after[key].start
+        if places_before[key] != place
+        or before[key].start != after[key].start
+        or before[key].operator != after[key].operator
     ]
     late_before, late_after = _late(state, old), _late(state, new)
     return Changes(

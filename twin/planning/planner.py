@@ -180,7 +180,8 @@ def _solved(translation: Translation, problem: Problem, solve: Callable[[Problem
                 raise
             # The floor set up units that wait for each other: one of them has to go ahead.
             claimed = {translation.index[key] for key in translation.claims}
-            return solve(replace(problem, precedence=_bypassing(claimed, problem.precedence)))
+            arcs = (*_bypassing(claimed, problem.precedence), *translation.holding_arcs())
+            return solve(replace(problem, precedence=tuple(dict.fromkeys(arcs))))
     except optimizer.UnsupportedError as error:
         raise InputError.at("algorithm", str(error)) from None
     except optimizer.NoScheduleError as error:

@@ -1,19 +1,22 @@
 """A state as the optimizer's problem, and its schedules as plans."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from math import gcd
 
 import optimizer
 from optimizer import Alternative, Flow, Placement, Problem, Schedule
 from twin.errors import InputError
 from twin.limits import MAX_SETUP_CELLS
+from twin.model.attendance import planned_pauses
 from twin.model.plans import Operation, OperationId, Plan, Tardiness, from_thousandths, in_order
+from twin.planning.begun import BegunWork
+from twin.planning.crew import Crew
+from twin.planning.warm_order import staffed_order
 from twin.scenario.fields import WEIGHT_SCALE
 from twin.scenario.setup_state import SetupState
 from twin.state import JobState, State, UnitState
 from twin.state.downtime import expected_calendar
 from twin.state.flow import bindings, first_visits
-from twin.state.outlook import expected_operation, expected_setup_end
 from twin.state.readiness import available_at
 
 # By station, the class of each setup state. None stands for a unit that is set up for nothing.
@@ -24,7 +27,8 @@ class Translation:
     """The work left in `state`, for a plan made at `at` (None for the whole scenario at once).
 
     Work that holds its job is frozen, and shows only in ready times. An operation that is set up
-    ahead of its job is left to the optimizer, as its unit's claim.
+    ahead of its job is left to the optimizer, as its unit's claim. So is the rest of one that its operator
+    has to leave.
 
     Attributes:
         stations: For each operation of the problem, in its order there, the stations that may do it.
@@ -35,14 +39,13 @@ class Translation:
     def __init__(self, state: State, at: int | None) -> None:
         self.state, self.at, self.now = state, at, at or 0
         self.calendars = {unit: expected_calendar(unit, self.now) for unit in state.all_units()}
-        busy = [unit.busy for unit in self.calendars if unit.busy]
-        held = [visit for visit in busy if state.jobs[visit.job].busy is visit]
-        self.frozen = {visit.id: expected_operation(state, visit, self.now) for visit in held}
-        self.claims = {visit.id: visit for visit in busy if visit.id not in self.frozen}
+        self._begun = BegunWork(state, self.now)
+        self.frozen, self.claims = self._begun.frozen, self._begun.claims
+        self.crew = Crew(state, self.now, self._begun)
         self.stations = {
             (job.id, step): job.stations_for(step) for job in state.open_jobs.values() for step in job.to_do()
         }
-        self.stations.update({key: (visit.station,) for key, visit in self.claims.items()})
+        self.stations.update({key: (claim.visit.station,) for key, claim in self.claims.items()})
         self.keys = list(self.stations)
         self.index = {key: index for index, key in enumerate(self.keys)}
         self.jobs = [state.jobs[job] for job in dict.fromkeys(job for job, _ in self.keys)]
@@ -56,19 +59,34 @@ class Translation:
         """Closed hours are given as far as `horizon`; a schedule that runs past it cannot be trusted."""
         classes = self._setup_classes()
         operations, alternatives = self._operations(classes)
-        warm = list(self._placements(previous)) if previous else []
+        precedence = (*self._precedence(), *self.holding_arcs())
+        warm, people = list(self._placements(previous, precedence)) if previous else [], self.crew.index
+        attendance = self.state.shop.staff.attendance
         return Problem(
             jobs=tuple(map(self._job, self.jobs)),
             stations=tuple(self._station(station, classes[station], horizon) for station in self.state.units),
             operations=tuple(operations),
             alternatives=tuple(alternatives),
             waits=tuple((index, wait) for index, key in enumerate(self.keys) if (wait := self._wait(key))),
-            precedence=tuple(self._precedence()),
+            precedence=tuple(dict.fromkeys(precedence)),
             setup_rule=self.state.shop.setup_rule.name,
             makespan_floor=max((operation.completion for operation in self.frozen.values()), default=0),
-            warm_start=tuple(placement for placement, _ in warm),
-            warm_stations=tuple((index, at) for (index, _), at in warm if at != operations[index].station),
+            warm_start=tuple(placement for placement, _, _ in warm),
+            warm_stations=tuple((index, at) for (index, _), at, _ in warm if at != operations[index].station),
+            operators=tuple(self.crew.operators(horizon, self._station_index)),
+            attendance=tuple(attendance[station] for station in self.state.units) if people else (),
+            setups_left=tuple(
+                (self.index[key], claim.setup) for key, claim in self.claims.items() if claim.setup
+            ),
+            pinned_operators=tuple(self.crew.pinned(self.keys)),
+            warm_operators=tuple((index, people[name]) for (index, _), _, name in warm if name in people),
         )
+
+    def holding_arcs(self) -> Iterator[tuple[int, int]]:
+        """From each claim that holds its job to the job's other work."""
+        for key in (key for key, claim in self.claims.items() if claim.holds_job):
+            others = (index for other, index in self.index.items() if other[0] == key[0] and other != key)
+            yield from ((self.index[key], index) for index in others)
 
     def plan(self, schedule: Schedule | None, history: bool) -> Plan:
         """With `history`, the finished work of closed jobs is part of the plan too."""
@@ -95,16 +113,26 @@ class Translation:
         columns = schedule.station, schedule.unit, schedule.setup, schedule.start, schedule.end
         rows = list(zip(*(column.tolist() for column in columns), strict=True))
         rule, units = self.state.shop.setup_rule, list(self.state.units.values())
+        names, attendance = [*self.crew.names, ""], self.state.shop.staff.attendance
+        operators = schedule.operator.tolist() if self.crew.names else [-1] * len(rows)
+        at_work: set[str] = set()
         for index in schedule.order.tolist():
             job, step = key = self.keys[index]
             station, number, setup, start, end = rows[index]
             unit = units[station][number]
-            calendar = self.calendars[unit]
+            calendar, operator = self.calendars[unit], names[operators[index]]
+            is_first = operator not in at_work
+            at_work.add(operator)
             if key in self.claims:
-                setup, begin = self.claims[key].setup, self.claims[key].setup_start
+                yield self._begun.operation(key, start, end, operator, is_first)
+                continue
+            if operator:
+                joint = self.crew.joint_calendar(calendar, operator)
+                begin = rule.setup_start(joint, start, setup)
+                pauses = planned_pauses(attendance[unit.station], calendar, joint, begin, setup, end)
             else:
                 begin = rule.setup_start(calendar, start, setup)
-            pauses = () if calendar.always_open else tuple(calendar.closed_between(begin, end))
+                pauses = () if calendar.always_open else tuple(calendar.closed_between(begin, end))
             yield Operation(
                 job,
                 unit.station,
@@ -116,15 +144,21 @@ class Translation:
                 pauses,
                 step=step,
                 wait=self._wait(key),
+                operator=operator,
             )
 
     def _wait(self, key: OperationId) -> int:
-        return (self.claims.get(key) or self.state.jobs[key[0]].routing.steps[key[1]]).wait
+        job = self.state.jobs[key[0]]
+        return (job.visits.get(key[1]) or job.routing.steps[key[1]]).wait
+
+    def _holds_job(self, key: OperationId) -> bool:
+        return key in self.claims and self.claims[key].holds_job
 
     def _job(self, job: JobState) -> optimizer.Job:
         """It is released once its frozen work is over, and that of the jobs which it waits for."""
         jobs = [job, *(self.state.jobs[name] for name in job.spec.after if name in self.state.jobs)]
-        under_way = (self.frozen[each.busy.id].completion for each in jobs if each.busy)
+        held = (self.frozen.get(each.busy.id) for each in jobs if each.busy)
+        under_way = (operation.completion for operation in held if operation)
         release = max(self.now, available_at(self.state, job), *under_way)
         due = job.due if job.cancelled_at is None else None
         weight = round(job.spec.weight * WEIGHT_SCALE) // self.weight_step
@@ -144,11 +178,11 @@ class Translation:
         operations: list[optimizer.Operation] = []
         alternatives = []
         for index, ((name, step), stations) in enumerate(self.stations.items()):
-            job = self.state.jobs[name]
+            job, claim = self.state.jobs[name], self.claims.get((name, step))
             for station in stations:
                 option = (
                     self._station_index[station],
-                    job.duration(step, station),
+                    claim.work if claim else job.duration(step, station),
                     classes[station][self._setup_state(job, step, station)],
                     self._flow.get((name, step, station), Flow.FREE),
                 )
@@ -161,8 +195,8 @@ class Translation:
     def _pin(self, job: JobState, step: str) -> tuple[int | None, int | None]:
         """The pinned start, and the pinned or claimed unit from 0."""
         start, unit, *_ = job.pins.get(step, (None, None, ""))
-        if step in job.visits:
-            unit = job.visits[step].unit
+        if claim := self.claims.get((job.id, step)):
+            start, unit = start if claim.start is None else None, claim.visit.unit
         return start, None if unit is None else unit - 1
 
     def _setup_state(self, job: JobState, step: str, station: str) -> SetupState | None:
@@ -177,28 +211,37 @@ class Translation:
             befores = arcs[name][step] = self._nearest_before(self.state.jobs[name], step)
             yield from ((self.index[name, before], index) for before in befores)
         for job in (job for job in self.jobs if job.spec.after):
-            firsts = [self.index[job.id, step] for step, befores in arcs[job.id].items() if not befores]
+            # Work that holds its job has gone ahead already, but the job's other work still waits.
+            waiting = (step for step in arcs[job.id] if not self._holds_job((job.id, step)))
+            firsts = [self.index[job.id, step] for step in waiting if not arcs[job.id][step]]
             for name in (name for name in dict.fromkeys(job.spec.after) if name in arcs):
                 lasts = sorted(arcs[name].keys() - set().union(*arcs[name].values()))
                 yield from ((self.index[name, last], first) for last in lasts for first in firsts)
 
     def _nearest_before(self, job: JobState, step: str) -> list[str]:
-        """The steps of the problem that come just before, looking past those that are done or frozen."""
-        if not job.routing.is_ordered:
-            return []
+        """The steps of the problem that come just before, looking past any that are done or hold the job."""
         name, index = job.id, self.index
-        ancestors = job.routing.ancestors(step, through=lambda before: (name, before) not in index)
-        return sorted(before for before in ancestors if (name, before) in index)
+        held = job.busy.step if job.busy else None
+        if not job.routing.is_ordered or step == held:
+            return []
 
-    def _placements(self, previous: Plan) -> Iterator[tuple[Placement, int]]:
-        """Each with its station. An operation that may no longer be done there goes to its first."""
-        for operation in previous.operations:
-            if stations := self.stations.get(key := operation.id):
-                station, unit = (
-                    operation.unit_id if operation.station in stations else (next(iter(stations)), 1)
-                )
-                place = Placement(self.index[key], min(unit, len(self.state.units[station])) - 1)
-                yield place, self._station_index[station]
+        def is_passed(before: str) -> bool:
+            return before == held or (name, before) not in index
+
+        return sorted(each for each in job.routing.ancestors(step, through=is_passed) if not is_passed(each))
+
+    def _placements(
+        self, previous: Plan, precedence: Sequence[tuple[int, int]]
+    ) -> Iterator[tuple[Placement, int, str]]:
+        """Each with its station and operator. One that may no longer be done there goes to its first."""
+        left = [operation for operation in previous.operations if operation.id in self.stations]
+        arcs = ((self.keys[before], self.keys[after]) for before, after in precedence)
+        order = staffed_order(left, self.claims, arcs) if self.crew.names else ((each, "") for each in left)
+        for operation, operator in order:
+            stations = self.stations[key := operation.id]
+            station, unit = operation.unit_id if operation.station in stations else (next(iter(stations)), 1)
+            place = Placement(self.index[key], min(unit, len(self.state.units[station])) - 1)
+            yield place, self._station_index[station], operator
 
     def _setup_classes(self) -> Classes:
         """Number the setup states that each station can tell apart."""
@@ -227,7 +270,7 @@ class Translation:
         ready, claimed = self.now, None
         if visit := unit.busy:
             frozen = self.frozen.get(visit.id)
-            ready = frozen.end if frozen else expected_setup_end(self.state, visit, self.now)
-            claimed = self.index[visit.id] if visit.id in self.claims else None
+            ready = frozen.end if frozen else self.claims[visit.id].ready
+            claimed = None if frozen else self.index[visit.id]
         closed = tuple(self.calendars[unit].closed_between(self.now, horizon))
         return optimizer.Unit(ready, classes.get(unit.setup_state), closed, claimed)

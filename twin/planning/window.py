@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from optimizer import Alternative, Flow, Job, Operation, Placement, Problem, Schedule, Station
+from optimizer import Alternative, Flow, Job, Operation, Operator, Placement, Problem, Schedule, Station
 from optimizer.features import Feature, refuse_features
+from twin.time.spans import union
 
 # What `FrozenWindow.rest` carries over. A new feature is refused here until it does that too.
 _SUPPORTED = frozenset(
@@ -27,6 +28,8 @@ _SUPPORTED = frozenset(
         Feature.ALTERNATIVES,
         Feature.WAITS,
         Feature.PRECEDENCE_BETWEEN_JOBS,
+        Feature.OPERATORS,
+        Feature.SETUPS_LEFT,
     }
 )
 
@@ -46,6 +49,7 @@ class FrozenWindow:
         for alternative in problem.alternatives:
             self._options[alternative.operation].append(alternative)
         self._published = {placement.operation for placement in problem.warm_start}
+        self._attendants = {index: who for index, who in enumerate(kept.operator.tolist()) if who >= 0}
         # The stations at which a follower of the flow rule is frozen.
         self._gated: set[int] = set()
         frozen = self._frozen(until)
@@ -72,14 +76,19 @@ class FrozenWindow:
             makespan_floor=max([problem.makespan_floor, *map(self._completion, self.head)]),
             warm_start=tuple(Placement(position[index], int(kept.unit[index])) for index in warm),
             warm_stations=tuple((place, at) for place, at in stations if at != operations[place].station),
+            operators=self._operators(),
+            setups_left=tuple((position[i], left) for i, left in problem.setups_left if i in position),
+            pinned_operators=tuple(
+                (position[i], who) for i, who in problem.pinned_operators if i in position
+            ),
+            warm_operators=tuple((position[i], self._attendants[i]) for i in warm if i in self._attendants),
         )
 
     def whole(self, rest: Schedule) -> Schedule:
         """The window followed by a schedule of the rest. Its tardiness is still that of the rest."""
         tail = np.array(self._tail, dtype=np.int64)
-        columns = {
-            name: getattr(self._kept, name).copy() for name in ("station", "unit", "setup", "start", "end")
-        }
+        names = "station", "unit", "setup", "start", "end", *(["operator"] if self._problem.operators else [])
+        columns = {name: getattr(self._kept, name).copy() for name in names}
         for name, column in columns.items():
             column[tail] = getattr(rest, name)
         missed = [index for index in self._kept.missed_pins if index not in self._position]
@@ -119,6 +128,19 @@ class FrozenWindow:
             )
         return tuple(each._replace(units=tuple(own)) for each, own in zip(stations, units, strict=True))
 
+    def _operators(self) -> tuple[Operator, ...]:
+        """Each ready when the last of their frozen work lets them go."""
+        problem, kept, operators = self._problem, self._kept, list(self._problem.operators)
+        last = {self._attendants[index]: index for index in self.head if index in self._attendants}
+        for who, index in last.items():
+            station, ready = int(kept.station[index]), int(kept.end[index])
+            if problem.attendance and problem.attendance[station] == "setup":
+                unit, start = problem.stations[station].units[kept.unit[index]], int(kept.start[index])
+                closed = union([*unit.closed, *operators[who].closed])
+                ready = next((since for since, until in closed if since < start <= until), start)
+            operators[who] = operators[who]._replace(ready=ready, last_station=station)
+        return tuple(operators)
+
     def _operations(self, job_place: dict[int, int]) -> tuple[list[Operation], list[Alternative]]:
         leaders_end: defaultdict[int, int] = defaultdict(int)
         for option in (each for each in map(self._as_kept, self.head) if each.flow == Flow.LEADS):
@@ -147,6 +169,7 @@ class FrozenWindow:
         frozen: set[int] = set()
         jobs: set[int] = set()
         units: set[tuple[int, int]] = set()
+        operators: set[int] = set()
         for index in reversed(kept.order.tolist()):
             job, option = problem.operations[index].job, self._as_kept(index)
             unit = option.station, int(kept.unit[index])
@@ -157,11 +180,13 @@ class FrozenWindow:
                 or opens_gate
                 or job in jobs
                 or unit in units
+                or self._attendants.get(index) in operators
                 or not frozen.isdisjoint(successors[index])
             ):
                 frozen.add(index)
                 jobs.add(job)
                 units.add(unit)
+                operators.add(self._attendants.get(index, -1))
                 if option.flow == Flow.FOLLOWS:
                     self._gated.add(option.station)
         return frozen

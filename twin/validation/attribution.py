@@ -5,16 +5,18 @@ from collections import defaultdict
 from twin.errors import InputError
 from twin.model.plans import Operation
 from twin.scenario.job_checks import ambiguity
-from twin.state import JobState, State
+from twin.state import JobState
+from twin.validation.hours import Roster
 from twin.validation.imported import ImportedPlan
+from twin.validation.staffing import possible_hours
 
 
-def with_steps(state: State, plan: ImportedPlan) -> list[Operation]:
+def with_steps(roster: Roster, plan: ImportedPlan) -> list[Operation]:
     """Each operation without a step takes the first at its station that no other operation has.
 
     Raises InputError if the routing and the operation's length leave it more than one.
     """
-    operations = list(plan.operations)
+    state, operations = roster.state, list(plan.operations)
     taken: defaultdict[str, set[str]] = defaultdict(set)
     unstated = []
     for index, operation in enumerate(operations):
@@ -26,7 +28,7 @@ def with_steps(state: State, plan: ImportedPlan) -> list[Operation]:
     for index in sorted(unstated, key=lambda index: (operations[index].start, operations[index].end)):
         operation, job = operations[index], state.jobs[operations[index].job]
         listed = job.routing.at.get(operation.station, ())
-        steps = _likeliest(state, job, operation, [step for step in listed if step not in taken[job.id]])
+        steps = _likeliest(roster, job, operation, [step for step in listed if step not in taken[job.id]])
         if len(steps) > 1:
             raise InputError.at(
                 f"{plan.place}operations[{index}].step", ambiguity(job.id, operation.station, steps)
@@ -38,16 +40,14 @@ def with_steps(state: State, plan: ImportedPlan) -> list[Operation]:
     return operations
 
 
-def _likeliest(state: State, job: JobState, operation: Operation, open_steps: list[str]) -> list[str]:
+def _likeliest(roster: Roster, job: JobState, operation: Operation, open_steps: list[str]) -> list[str]:
     steps, station = job.routing.foremost(open_steps), operation.station
     if len(steps) < 2:
         return steps
-    units = [unit for unit in state.units[station] if operation.unit in (None, unit.number)]
+    units = [unit.number for unit in roster.state.units[station] if operation.unit in (None, unit.number)]
     steps = [
         step
         for step in steps
-        if any(
-            u.calendar.advance(operation.start, job.duration(step, station)) == operation.end for u in units
-        )
+        if any(possible_hours(roster, operation._replace(step=step, unit=unit)) for unit in units)
     ] or steps
     return [station] if station in steps else steps

@@ -4,18 +4,27 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 
 from twin.collector import collector_paused
+from twin.model.events import Event
 from twin.model.plans import Operation, in_order
 from twin.state import JobState, State
+from twin.state.absences import absences
 from twin.state.flow import PATIENCE
 from twin.validation.coverage import cover
+from twin.validation.operators import actual_violations
 from twin.validation.sequence import flow_violation, job_order_violations, precedence_violations
 from twin.validation.sweep import book, overlap_violations
 from twin.validation.violations import Violation, broken_by
 
 
 @collector_paused()
-def audit(state: State, plan_times: Sequence[int]) -> list[Violation]:
-    """The rules that a finished run broke. `plan_times` are when its plans came into force, in order."""
+def audit(state: State, plan_times: Sequence[int], events: Sequence[Event] = ()) -> list[Violation]:
+    """The rules that a finished run broke.
+
+    Args:
+        state: The shop at the end.
+        plan_times: When its plans came into force, in order.
+        events: Those of the run, in order. They tell of the absences that the state has forgotten.
+    """
     operations, violations = cover(state, state.actuals())
     rule = state.shop.setup_rule.name
     bookings = [book(rule, actual, actual.begin, has_begun=True) for actual in operations.values()]
@@ -27,6 +36,8 @@ def audit(state: State, plan_times: Sequence[int]) -> list[Violation]:
             violations.append(broken_by("closed", actual, "started while its station was closed"))
         violations += out_of_order.get(actual.id, ())
     violations += job_order_violations(state, operations, bookings)
+    if state.shop.staff:
+        violations += actual_violations(state, operations.values(), absences(state.shop, events, {}))
     return [*violations, *overlap_violations(state, bookings), *flow_breaches(state, plan_times)]
 
 

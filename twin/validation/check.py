@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from twin.collector import collector_paused
 from twin.model.plans import Plan, Tardiness
 from twin.state import State
-from twin.state.downtime import expected_calendar
 from twin.validation.coverage import Operations, cover
+from twin.validation.hours import Roster
+from twin.validation.people import PeopleCheck
 from twin.validation.sequence import flow_violations, job_order_violations, precedence_violations
 from twin.validation.sweep import Booking, book, overlap_violations
 from twin.validation.timing import frozen_violations, pin_violations, timing_violations
@@ -25,27 +26,30 @@ def operation_violations(
     state: State, operations: Operations, at: int | None, missed_pins: Iterable[tuple[str, str]] = ()
 ) -> list[Violation]:
     now, rule, excused = at or 0, state.shop.setup_rule.name, set(missed_pins)
-    calendars = {unit.id: expected_calendar(unit, now) for unit in state.all_units()}
+    roster = Roster(state, now)
+    people = PeopleCheck(roster)
     violations: list[Violation] = []
     bookings: list[Booking] = []
     out_of_order = precedence_violations(state, operations)
     for key, operation in operations.items():
-        job, calendar = state.jobs[operation.job], calendars[operation.unit_id]
+        job = state.jobs[operation.job]
         if visit := job.visits.get(key[1]):
-            violations += frozen_violations(job, visit, operation, calendar, now)
+            violations += frozen_violations(roster, job, visit, operation, people.add_begun(operation, visit))
             if visit.end is None:
                 bookings.append(
                     book(rule, operation, min(visit.setup_start, operation.start), has_begun=True)
                 )
             continue
-        bookings.append(book(rule, operation, calendar.retreat(operation.start, operation.setup)))
-        violations += timing_violations(job, bookings[-1], calendar, now)
+        hours, setup_start = people.add(operation)
+        bookings.append(book(rule, operation, setup_start))
+        violations += timing_violations(roster, job, bookings[-1], hours)
         violations += out_of_order.get(key, ())
         if key[1] in job.pins:
             violations += pin_violations(job, operation, may_be_late=(job.id, operation.station) in excused)
     violations += job_order_violations(state, operations, (each for each in bookings if not each.has_begun))
     violations += overlap_violations(state, bookings)
     violations += flow_violations(state, at, operations)
+    violations = [*people.explained(violations), *people.violations()]
     return sorted(violations, key=lambda violation: violation.time or 0)
 
 

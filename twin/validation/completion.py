@@ -1,15 +1,17 @@
-"""Filling in what an imported plan may leave out: steps, units and setups."""
+"""Filling in what an imported plan may leave out: steps, units, setups and operators."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from twin.model.plans import Operation
+from twin.model.plans import Operation, UnitId
 from twin.scenario.setup_state import SetupState
 from twin.state import State, UnitState
 from twin.validation.attribution import with_steps
 from twin.validation.coverage import why_unknown
+from twin.validation.hours import Hours, Roster, attendance_of
 from twin.validation.imported import ImportedPlan
+from twin.validation.staffing import possible_hours, staffed
 
 # Each unit's last setup state and when it is free.
 Loading = tuple[tuple[SetupState | None, int], ...]
@@ -26,7 +28,8 @@ class Unplaced(NamedTuple):
 
 
 def completed(state: State, plan: ImportedPlan) -> list[Operation]:
-    operations = with_steps(state, plan)
+    roster = Roster(state, 0)
+    operations = with_steps(roster, plan)
     by_station: defaultdict[str, list[int]] = defaultdict(list)
     for index, operation in enumerate(operations):
         if not why_unknown(state, operation):
@@ -38,12 +41,28 @@ def completed(state: State, plan: ImportedPlan) -> list[Operation]:
             earliest = earliest or _earliest_setups(state, operations)
             listed = [Unplaced(operations[i], i in plan.unstated_setups, earliest[i]) for i in indices]
             for index, unit in zip(
-                indices, _likeliest_units(state, state.units[station], listed), strict=True
+                indices, _likeliest_units(roster, state.units[station], listed), strict=True
             ):
                 operations[index] = operations[index]._replace(unit=unit)
         if plan.unstated_setups:
             _fill_setups(state, station, operations, indices, plan.unstated_setups)
+    if state.shop.staff:
+        _fill_operators(roster, operations, [index for indices in by_station.values() for index in indices])
     return operations
+
+
+def _fill_operators(roster: Roster, operations: list[Operation], indices: list[int]) -> None:
+    """`indices` are those of the shop's operations, in each unit's order. Unattended work keeps nobody."""
+    state, earliest = roster.state, _earliest_setups(roster.state, operations)
+    unit_free: dict[UnitId, int] = {}
+    for index in indices:
+        operation = operations[index]
+        earliest[index] = max(earliest[index], unit_free.get(operation.unit_id, 0))
+        unit_free[operation.unit_id] = operation.end
+        if attendance_of(state, operation) == "none" and state.shop.staff.members(operation.operator):
+            operations[index] = operation._replace(operator="", handovers=())
+    for index, name in staffed(roster, {index: operations[index] for index in indices}, earliest).items():
+        operations[index] = operations[index]._replace(operator=name)
 
 
 def _earliest_setups(state: State, operations: Sequence[Operation]) -> dict[int, int]:
@@ -76,19 +95,21 @@ def _fill_setups(
 Trail = tuple[int, "Trail | None"]
 
 
-def _likeliest_units(state: State, units: list[UnitState], listed: Sequence[Unplaced]) -> list[int]:
+def _likeliest_units(roster: Roster, units: list[UnitState], listed: Sequence[Unplaced]) -> list[int]:
     """The sharing-out that breaks the fewest rules, by a beam search over what the units hold."""
+    state = roster.state
     ways: dict[Loading, tuple[int, Trail | None]] = {
         tuple((unit.setup_state, 0) for unit in units): (0, None)
     }
     for unplaced in listed:
         operation = unplaced.operation
         setup_state = state.jobs[operation.job].setup_state(operation.step, operation.station)
+        hours = [_hours_on(roster, unit, unplaced) for unit in units]
         further: dict[Loading, tuple[int, Trail | None]] = {}
         for loading, (faults, trail) in ways.items():
             for place, unit in enumerate(units):
                 if operation.unit in (None, unit.number):
-                    cost = faults + _misfits(state, unit, loading[place], unplaced)
+                    cost = faults + _misfits(state, unit, loading[place], unplaced, hours[place])
                     after = (*loading[:place], (setup_state, operation.end), *loading[place + 1 :])
                     if after not in further or cost < further[after][0]:
                         further[after] = cost, (unit.number, trail)
@@ -101,18 +122,26 @@ def _likeliest_units(state: State, units: list[UnitState], listed: Sequence[Unpl
     return numbers[::-1]
 
 
-def _misfits(state: State, unit: UnitState, load: tuple[SetupState | None, int], unplaced: Unplaced) -> int:
+def _hours_on(roster: Roster, unit: UnitState, unplaced: Unplaced) -> list[Hours]:
+    """Those that its times fit on this unit. A setup that is not stated may be one that needs somebody."""
+    operation = unplaced.operation
+    return possible_hours(
+        roster, operation._replace(unit=unit.number, setup=operation.setup or unplaced.any_setup)
+    )
+
+
+def _misfits(
+    state: State, unit: UnitState, load: tuple[SetupState | None, int], unplaced: Unplaced, hours: list[Hours]
+) -> int:
     operation, any_setup, not_before = unplaced
     job = state.jobs[operation.job]
     setup = state.shop.setups[unit.station].time(load[0], job.setup_state(operation.step, unit.station))
     pin = job.pins.get(operation.step)
+    calendars = [each.setup for each in hours] or [unit.calendar]
     return (
         (not any_setup and setup != operation.setup)
-        + (unit.calendar.retreat(operation.start, setup) < max(load[1], not_before))
+        + all(each.retreat(operation.start, setup) < max(load[1], not_before) for each in calendars)
         + (unit.calendar.next_open(operation.start) != operation.start)
-        + (
-            unit.calendar.advance(operation.start, job.duration(operation.step, unit.station))
-            != operation.end
-        )
+        + (not hours)
         + (pin is not None and pin.unit not in (None, unit.number))
     )

@@ -1,9 +1,10 @@
 """Plans as users bring them: one plan, all that `plan --json` wrote, or the paper's two matrices."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, NamedTuple
+from itertools import pairwise
+from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import Field, TypeAdapter
+from pydantic import Field, TypeAdapter, field_validator
 
 from twin.errors import InputError
 from twin.limits import MAX_OPERATIONS, MAX_TIME
@@ -17,6 +18,13 @@ _Time = Annotated[int, Field(ge=-(MAX_TIME * 10**6), le=MAX_TIME * 10**6), DATE_
 Matrix = dict[Name, list[Name]] | list[list[Name]]
 
 
+class HandoverForm(Record):
+    """Without an `operator`, the work is left with nobody."""
+
+    at: _Time
+    operator: Name | Literal[""] | None = None
+
+
 class OperationForm(Record):
     job: Name
     station: Name
@@ -25,6 +33,27 @@ class OperationForm(Record):
     end: _Time
     unit: UnitNumber | None = None
     step: Name | None = None
+    operator: Name | Literal[""] | None = None
+    handovers: list[HandoverForm] = Field([], max_length=MAX_OPERATIONS)
+
+    @field_validator("handovers")
+    @classmethod
+    def _are_in_order(cls, handovers: list[HandoverForm]) -> list[HandoverForm]:
+        if any(first.at > second.at for first, second in pairwise(handovers)):
+            raise ValueError("must be in order of time")
+        return handovers
+
+    def operation(self) -> Operation:
+        times = self.setup or 0, self.start, self.end
+        return Operation(
+            self.job,
+            self.station,
+            *times,
+            unit=self.unit,
+            step=self.step or "",
+            operator=self.operator or "",
+            handovers=tuple((each.at, each.operator or "") for each in self.handovers),
+        )
 
 
 class PlanForm(Record):
@@ -82,10 +111,6 @@ def _one_plan(data: object, clock: Clock | None, root: str) -> ImportedPlan | Ma
     if isinstance(fields.get("operations"), list):
         fields["operations"] = list(map(_stated, fields["operations"]))
     form = read(PlanForm, _PLAN, fields, clock, root)
-    operations = (
-        Operation(o.job, o.station, o.setup or 0, o.start, o.end, unit=o.unit, step=o.step or "")
-        for o in form.operations
-    )
     setups, steps = (
         frozenset(index for index, each in enumerate(form.operations) if getattr(each, name) is None)
         for name in ("setup", "step")
@@ -93,7 +118,7 @@ def _one_plan(data: object, clock: Clock | None, root: str) -> ImportedPlan | Ma
     tardiness = form.total_tardiness
     whole = tardiness is not None and tardiness.is_integer()
     return ImportedPlan(
-        tuple(operations),
+        tuple(each.operation() for each in form.operations),
         form.makespan,
         int(tardiness or 0) if whole else tardiness,
         setups,

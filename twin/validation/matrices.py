@@ -8,6 +8,7 @@ import networkx as nx
 from twin.errors import Fault, InputError, raise_any, unknown
 from twin.model.plans import Operation
 from twin.state import State
+from twin.state.staffing import allowed_operators
 from twin.validation.imported import Matrices, Matrix
 from twin.validation.violations import Violation, broken
 
@@ -90,19 +91,32 @@ def _deadlocks(graph: "nx.DiGraph[Node]") -> Iterator[Violation]:
 
 
 def _earliest(state: State, order: Iterator[Node]) -> Iterator[Operation]:
-    rule = state.shop.setup_rule
+    """Matrices name no people, so each operation goes to whoever would end it soonest."""
+    rule, staff = state.shop.setup_rule, state.shop.staff
+    free: dict[str, int] = {}
     job_free = {name: job.release for name, job in state.jobs.items()}
     unit_free = dict.fromkeys(state.units, 0)
     histories = {station: units[0].history for station, units in state.units.items()}
     for name, station in order:
-        job, calendar = state.jobs[name], state.units[station][0].calendar
+        job, unit = state.jobs[name], state.units[station][0]
         (step,) = job.routing.at[station]
         setup = rule.setup(state.shop.setups[station], histories[station], job.setup_state(step, station))
         histories[station] = rule.history_after(histories[station], job.setup_state(step, station))
-        after_unit = rule.start_after_unit(calendar, unit_free[station], setup)
-        after_job = rule.start_after_job(calendar, job_free[name], setup)
-        start = calendar.next_open(max(after_unit, after_job, job.pinned_start(step)))
-        end, wait = calendar.advance(start, job.duration(step, station)), job.routing.steps[step].wait
-        operation = Operation(name, station, setup, start, end, unit=1, step=step, wait=wait)
+        offers, wait = [], job.routing.steps[step].wait
+        for who in allowed_operators(state, job, step, unit) if staff.is_needed(station, setup) else [""]:
+            attended = unit.calendar.within(staff.people[who].calendar) if who else unit.calendar
+            calendar = attended if staff.attendance[station] == "all" else unit.calendar
+            after_unit = rule.start_after_unit(attended, max(unit_free[station], free.get(who, 0)), setup)
+            after_job = rule.start_after_job(attended, job_free[name], setup)
+            start = calendar.next_open(max(after_unit, after_job, job.pinned_start(step)))
+            end = calendar.advance(start, job.duration(step, station))
+            offers.append(
+                Operation(name, station, setup, start, end, unit=1, step=step, wait=wait, operator=who)
+            )
+        operation = min(offers, key=lambda each: each.end)
+        if operation.operator:
+            free[operation.operator] = (
+                operation.end if staff.attendance[station] == "all" else operation.start
+            )
         unit_free[station], job_free[name] = rule.frees_unit_at(operation), rule.frees_job_at(operation)
         yield operation

@@ -39,6 +39,6 @@ def _differences(planned: Operation, actual: Operation | None, visit: Visit | No
     # A plan gives more time to work that is overdue, which at nominal times would end at once.
     if has_started and actual.end <= planned.end:
         return
-    for name in ("start", "end") if visit else ("setup", "start", "end"):
+    for name in ("start", "end") if visit else ("setup", "start", "end", "operator"):
         if getattr(actual, name) != getattr(planned, name):
             yield f"has {name} {getattr(planned, name)}, but {getattr(actual, name)} on the simulated floor"

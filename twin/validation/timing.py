@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from twin.model.plans import Operation
 from twin.state import JobState, Visit
-from twin.time.calendar import Calendar
+from twin.validation.hours import Hours, Roster
 from twin.validation.sweep import Booking
 from twin.validation.violations import Violation, broken_by
 
 
-def timing_violations(job: JobState, booking: Booking, calendar: Calendar, now: int) -> Iterator[Violation]:
+def timing_violations(roster: Roster, job: JobState, booking: Booking, hours: Hours) -> Iterator[Violation]:
     """For an operation that has not begun."""
-    operation = booking.operation
+    operation, now = booking.operation, roster.now
     if booking.unit_from < now:
         yield broken_by("release", operation, f"begins at {booking.unit_from}, before time {now}")
     elif booking.job_from < job.release:
@@ -20,7 +20,7 @@ def timing_violations(job: JobState, booking: Booking, calendar: Calendar, now: 
     elif booking.job_from < job.free_at:
         what = f"takes the job at {booking.job_from}, but it rests until {job.free_at}"
         yield broken_by("wait", operation, what, booking.job_from)
-    yield from _processing_violations(job, operation, calendar)
+    yield from _processing_violations(roster, job, operation, hours)
 
 
 def pin_violations(job: JobState, operation: Operation, may_be_late: bool) -> Iterator[Violation]:
@@ -35,9 +35,10 @@ def pin_violations(job: JobState, operation: Operation, may_be_late: bool) -> It
 
 
 def frozen_violations(
-    job: JobState, visit: Visit, operation: Operation, calendar: Calendar, now: int
+    roster: Roster, job: JobState, visit: Visit, operation: Operation, hours: Hours
 ) -> Iterator[Violation]:
     """For an operation that has begun: the plan must leave it as it is."""
+    now = roster.now
     facts = {
         "station": visit.station,
         "unit": visit.unit,
@@ -49,8 +50,13 @@ def frozen_violations(
         if fact is not None and getattr(operation, name) != fact:
             what = f"has begun with {name} {fact}, but the plan says {getattr(operation, name)}"
             yield broken_by("frozen", operation, what)
+    if (operation.operator, operation.handovers[: len(visit.handovers)]) != (visit.operator, visit.handovers):
+        names = " and ".join(filter(None, [visit.operator, *(name for _, name in visit.handovers)]))
+        yield broken_by(
+            "frozen", operation, f"has been with {names or 'no known operator'}, unlike in the plan"
+        )
     if visit.start is None:
-        ready = max(now, calendar.advance(visit.setup_start, visit.setup))
+        ready = max(now, hours.setup.advance(visit.setup_start, visit.setup))
         if operation.start < ready:
             yield broken_by(
                 "frozen", operation, f"starts at {operation.start}, but is not set up until {ready}"
@@ -59,21 +65,30 @@ def frozen_violations(
             yield broken_by(
                 "wait", operation, f"starts at {operation.start}, but its job rests until {job.free_at}"
             )
-        yield from _processing_violations(job, operation, calendar)
+        yield from _processing_violations(roster, job, operation, hours)
     elif visit.end is None:
-        soonest = max(now, calendar.advance(*job.work_under_way(visit)))
+        soonest = max(now, hours.processing.advance(*job.work_under_way(visit)))
         if operation.end < soonest:
             yield broken_by(
                 "duration", operation, f"ends at {operation.end}, but cannot end before {soonest}"
             )
 
 
-def _processing_violations(job: JobState, operation: Operation, calendar: Calendar) -> Iterator[Violation]:
+def _processing_violations(
+    roster: Roster, job: JobState, operation: Operation, hours: Hours
+) -> Iterator[Violation]:
     duration, start = job.duration(operation.step, operation.station), operation.start
-    if (opens := calendar.next_open(start)) != start:
+    calendar, is_attended = hours.processing, hours.processing is not hours.unit
+    if (opens := hours.unit.next_open(start)) != start:
         yield broken_by(
             "closed", operation, f"starts at {start}, but its station is closed or down until {opens}"
         )
+    elif is_attended and calendar.next_open(start) != start:
+        what = f"starts at {start}, but {roster.absence(hours, start, start + 1)}"
+        yield broken_by("operator_presence", operation, what)
     elif (end := calendar.advance(start, duration)) != operation.end:
+        if is_attended and end > operation.end and (absence := roster.absence(hours, start, end)):
+            yield broken_by("operator_presence", operation, f"cannot end at {operation.end}, for {absence}")
+            return
         what = f"ends at {operation.end}, but {duration} of work from {start} ends at {end}"
         yield broken_by("duration", operation, what)

@@ -9,11 +9,14 @@ from twin.model.plans import Operation, Plan, Tardiness, in_order
 from twin.model.shop import Shop
 from twin.scenario import Scenario
 from twin.state import State, opening_state
+from twin.time.spans import union
 from twin.validation.check import figure_violations, operation_violations
 from twin.validation.completion import completed
 from twin.validation.coverage import cover
+from twin.validation.hours import Roster
 from twin.validation.imported import ImportedPlan, Matrices, parse_plans
 from twin.validation.reproduction import reproduction_violations
+from twin.validation.staffing import likeliest_hours
 from twin.validation.violations import Violation
 
 
@@ -23,7 +26,7 @@ class Verdict:
 
     Attributes:
         violations: Every way in which a plan cannot be run.
-        plans: Those checked, with steps, units, setups and true figures filled in.
+        plans: Those checked, with steps, units, setups, operators and true figures filled in.
         chosen: Which of them `makespan` and `total_tardiness` are of.
     """
 
@@ -94,13 +97,18 @@ def _judge(state: State, plan: ImportedPlan | Matrices) -> tuple[Plan, list[Viol
     operations, violations = cover(state, completed(state, plan))
     violations += operation_violations(state, operations, None)
     violations += figure_violations(state, operations, plan.makespan, plan.total_tardiness)
-    filled = in_order(_with_derived(state, operation) for operation in operations.values())
+    roster = Roster(state, 0)
+    filled = in_order(_with_derived(roster, operation) for operation in operations.values())
     whole = Plan(*state.score(filled), filled)
     return whole, violations or reproduction_violations(state, whole)
 
 
-def _with_derived(state: State, operation: Operation) -> Operation:
-    unit = state.unit_of(operation)
-    begin = state.shop.setup_rule.setup_start(unit.calendar, operation.start, operation.setup)
-    pauses = tuple(unit.calendar.closed_between(begin, operation.end))
-    return operation._replace(setup_start=begin, unit=unit.number, pauses=pauses)
+def _with_derived(roster: Roster, operation: Operation) -> Operation:
+    hours = likeliest_hours(roster, operation)
+    begin = roster.state.shop.setup_rule.setup_start(hours.setup, operation.start, operation.setup)
+    set_up = begin if hours.setup is hours.processing else hours.setup.advance(begin, operation.setup)
+    pauses = [
+        *hours.setup.closed_between(begin, set_up),
+        *hours.processing.closed_between(set_up, operation.end),
+    ]
+    return operation._replace(setup_start=begin, unit=operation.unit or 1, pauses=tuple(union(pauses)))

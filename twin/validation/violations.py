@@ -24,6 +24,11 @@ EQUATIONS: dict[str, tuple[int, ...]] = {
     "release": (13,),
     "pin": (13,),
     "frozen": (13,),
+    "operator_skill": (10,),
+    "operator_missing": (10,),
+    "operator_handover": (3,),
+    "operator_presence": (3,),
+    "operator_overlap": (8, 9),
     "simulation": (3, 6, 7, 8, 9),
 }
 

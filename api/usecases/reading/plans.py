@@ -13,7 +13,7 @@ from twin.time.clock import Clock
 
 
 def dump_changes(changes: Changes) -> dict[str, Any]:
-    return {**changes.summary(), "moves": [move._asdict() for move in changes.moves]}
+    return {**changes.summary(), "moves": [move.dump() for move in changes.moves]}
 
 
 def dump_version(version: PlanVersion, clock: Clock | None) -> dict[str, Any]:
