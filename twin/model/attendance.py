@@ -31,7 +31,7 @@ def stints(operation: Operation, attendance: Attendance) -> list[Stint]:
     until = attended_until(operation, attendance)
     changes = [
         (operation.begin, operation.operator),
-        *(each for each in operation.handovers if each[0] < until),
+        *(each for each in operation.handovers if each[0] <= until),
     ]
     ends = [*(at for at, _ in changes[1:]), until]
     return [Stint(operator, at, end) for (at, operator), end in zip(changes, ends, strict=True) if operator]

@@ -3,15 +3,19 @@
 from collections.abc import Iterator, Sequence, Set
 
 from twin.policies.deadlock import deadlocked_setups
+from twin.policies.operators import OperatorDispatch
 from twin.policies.pins import Work, is_in_the_way, pinned_work
 from twin.policies.policy import PlanVersion
 from twin.policies.rules import Candidate, Rule
-from twin.simulation.control import Assignment
+from twin.simulation.control import Decision
 from twin.simulation.view import FloorView
-from twin.state import JobState, State, UnitState, Visit
+from twin.state import JobState, OperatorState, State, UnitState, Visit
 from twin.state.flow import held_back
 from twin.state.outlook import expected_operation
 from twin.state.readiness import available_at, awaited_jobs, awaited_steps, is_within_reach
+
+# An idle unit, and a job and step that it could begin.
+Offer = tuple[UnitState, JobState, str]
 
 
 class Dispatcher:
@@ -19,7 +23,8 @@ class Dispatcher:
 
     When several units are idle, the station with the most work waiting chooses first. It leaves a step to an
     idle alternative station that would finish it sooner. Pinned starts go first, and nothing begins that
-    would be in their way.
+    would be in their way. In a shop with operators the stations compete for people, so the rule also decides
+    which station's choice comes first.
     """
 
     def __init__(self, state: State, rule: Rule) -> None:
@@ -35,11 +40,16 @@ class Dispatcher:
 
     def take_charge(self, floor: FloorView) -> None:
         self._floor = floor
+        self._operators = (
+            OperatorDispatch(self._state, floor, self._deadlocked) if self._state.operators else None
+        )
 
     def review(self, now: int, triggers: Sequence[str]) -> None:
         self._waiting = {station: {} for station in self._state.units}
         self._load = dict.fromkeys(self._state.units, 0)
         self._pinned = pinned_work(self._state)
+        if self._operators:
+            self._operators.pinned = self._pinned
         for job in self._state.open_jobs.values():
             for step in job.to_do():
                 for station in (stations := job.stations_for(step)):
@@ -47,10 +57,13 @@ class Dispatcher:
                     self._load[station] += duration // len(stations)
             self._floor.has_come(available_at(self._state, job), now)
 
-    def assignments(self, now: int) -> Iterator[Assignment]:
+    def assignments(self, now: int) -> Iterator[Decision]:
         units = self._state.units
         stations = [station for station, waiting in self._waiting.items() if waiting]
         stations.sort(key=lambda station: -self._load[station] / len(units[station]))
+        if self._operators:
+            yield from self._with_operators(self._operators, stations, now)
+            return
         while stations:
             self._left_to_others = {}
             began = False
@@ -60,9 +73,58 @@ class Dispatcher:
                     idle.remove(choice[0])
                     self._take(*choice[1:])
                     began = True
-                    yield choice
+                    yield *choice, None
             # The other station may have chosen something else.
             stations = list(self._left_to_others) if began else []
+
+    def _with_operators(
+        self, operators: OperatorDispatch, stations: Sequence[str], now: int
+    ) -> Iterator[Decision]:
+        yield from operators.handovers(now)
+        while True:
+            idle = (self._staffable(operators, station, now) for station in stations)
+            offers = [offer for units in idle if units and (offer := self._choose(units, now))]
+            if not offers:
+                break
+            unit, job, step = chosen = self._first_of(offers, now)
+            offers.remove(chosen)
+            operator = self._operator_for(operators, chosen, offers, now)
+            self._take(job, step)
+            yield unit, job, step, operator
+        operators.watch(now)
+
+    def _staffable(self, operators: OperatorDispatch, station: str, now: int) -> list[UnitState]:
+        idle = self._idle(station, now)
+        is_attended = self._state.shop.staff.attendance[station] == "all"
+        return [unit for unit in idle if operators.choice.at_hand(unit, now)] if is_attended else idle
+
+    def _first_of(self, offers: Sequence[Offer], now: int) -> Offer:
+        if pinned := [offer for offer in offers if offer[1:] in self._pinned]:
+            return min(pinned, key=lambda offer: offer[1].pinned_start(offer[2]))
+        ranked: dict[Candidate, Offer] = {}
+        for unit, job, step in offers:
+            candidate = Candidate(
+                job, self._state.setup_for(unit, job, step), job.duration(step, unit.station)
+            )
+            ranked.setdefault(candidate, (unit, job, step))
+        return ranked[self._rule(list(ranked), now)]
+
+    def _operator_for(
+        self, operators: OperatorDispatch, chosen: Offer, others: Sequence[Offer], now: int
+    ) -> OperatorState | None:
+        """If it can be helped, not the only one who could take another offer."""
+
+        def candidates(unit: UnitState, job: JobState, step: str) -> list[OperatorState]:
+            setup = self._state.setup_for(unit, job, step)
+            is_needed = self._state.shop.staff.is_needed(unit.station, setup)
+            return operators.candidates(job, step, unit, setup, now) if is_needed else []
+
+        if len(own := candidates(*chosen)) < 2:
+            return own[0] if own else None
+        unit, job, step = chosen
+        spared = [each[0] for other in others if other[1] is not job and len(each := candidates(*other)) == 1]
+        work = operators.attended_work(job, step, unit, self._state.setup_for(unit, job, step))
+        return operators.choice.best(own, unit, work, now, spared)
 
     def may_process(self, job: JobState, step: str, now: int) -> bool:
         state = self._state
@@ -81,11 +143,11 @@ class Dispatcher:
     def _idle(self, station: str, now: int) -> list[UnitState]:
         return [unit for unit in self._state.units[station] if self._floor.can_begin(unit, now)]
 
-    def _choose(self, idle: Sequence[UnitState], now: int) -> Assignment | None:
+    def _choose(self, idle: Sequence[UnitState], now: int) -> Offer | None:
         """The rule's choice of work, on the idle unit that has the shortest setup for it."""
         station = idle[0].station
-        offers: dict[Candidate, Assignment] = {}
-        pinned: list[Assignment] = []
+        offers: dict[Candidate, Offer] = {}
+        pinned: list[Offer] = []
         state, is_free, followers = self._state, self._floor.is_free, self._held_back(station, now)
         for (job, step), duration in self._waiting[station].items():
             if job in followers or not (self._runs_ahead or is_free(job)):
@@ -139,10 +201,13 @@ class Dispatcher:
         )
 
     def _is_ready(self, job: JobState, step: str, setup: int, unit: UnitState, now: int) -> bool:
-        if (pin := job.pins.get(step)) and (
-            pin.unit not in (None, unit.number)
-            or not self._floor.has_come(unit.calendar.retreat(pin.start or 0, setup), now)
-        ):
+        pin = job.pins.get(step)
+        if pin and pin.unit not in (None, unit.number):
+            return False
+        if self._operators and self._state.shop.staff.is_needed(unit.station, setup):
+            if not self._operators.candidates(job, step, unit, setup, now):
+                return False
+        elif pin and not self._floor.has_come(unit.calendar.retreat(pin.start or 0, setup), now):
             return False
         if self._pinned and self._gives_way((job, step), unit, now):
             return False

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from twin.model.plans import Operation, Plan
 from twin.state import State, Visit
-from twin.state.downtime import expected_calendar
+from twin.state.staffing import expected_visit_calendar
 
 # Replanning a large shop costs more, so there it waits for one mean operation in this many left.
 OPERATIONS_PER_TOLERANCE = 1000
@@ -58,7 +58,7 @@ class DriftWatch:
         """Whether it has ended too early or too late, or will by a count of its pieces since the plan."""
         planned, end = self._planned.get(visit.id), visit.end
         if end is None and visit.counted and visit.counted[1] >= self._planned_at:
-            calendar = expected_calendar(self._state.unit_of(visit), now)
+            calendar = expected_visit_calendar(self._state, visit, now)
             end = max(now, calendar.advance(*self._state.jobs[visit.job].work_under_way(visit)))
         if planned is None or end is None:
             return False

@@ -7,7 +7,7 @@ from twin.planning import Changes, compare_plans, keep_plan
 from twin.policies.policy import PlanVersion
 from twin.policies.replanning import ReplanPolicy
 from twin.policies.settings import PolicySettings
-from twin.simulation.control import Assignment
+from twin.simulation.control import Decision
 from twin.simulation.follower import Follower
 from twin.simulation.view import FloorView
 from twin.state import JobState, State, Visit
@@ -17,7 +17,12 @@ _CHANGES_THE_WORK = frozenset({"job_added", "job_changed", "job_cancelled", "pin
 
 
 class Hold:
-    """Plans once. Later arrivals go behind the planned work, except where the flow rule puts them first."""
+    """Plans once. Later arrivals go behind the planned work, except where the flow rule puts them first.
+
+    Work whose operator is away goes to another who can spare the time.
+    """
+
+    _STANDS_IN = True
 
     def __init__(
         self, state: State, settings: PolicySettings, plan: Plan | None, keeps_idle_time: bool
@@ -39,7 +44,7 @@ class Hold:
         elif others := [trigger for trigger in dict.fromkeys(triggers) if trigger != "start"]:
             self._react(self._plan, now, others)
 
-    def assignments(self, now: int) -> Iterator[Assignment]:
+    def assignments(self, now: int) -> Iterator[Decision]:
         return self._follower.assignments(now)
 
     def may_process(self, job: JobState, step: str, now: int) -> bool:
@@ -60,5 +65,5 @@ class Hold:
         self._follow(plan)
 
     def _follow(self, plan: Plan, keeps_idle_time: bool = False) -> None:
-        self._follower = Follower(self._state, plan, keeps_idle_time)
+        self._follower = Follower(self._state, plan, keeps_idle_time, self._STANDS_IN)
         self._follower.take_charge(self._floor)

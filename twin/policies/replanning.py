@@ -7,6 +7,7 @@ from twin.limits import MAX_DURATION
 from twin.model.plans import Plan
 from twin.planning import chosen_plan
 from twin.policies.drift import DriftWatch, mean_operation, work_ahead
+from twin.policies.handovers import handover_deadline
 from twin.policies.settings import PolicySettings
 from twin.state import State
 
@@ -38,7 +39,8 @@ class ReplanPolicy:
 
         Returns:
             `start` for work without any plan. Otherwise the `disturbances`, `drift` for work that is too far
-            from its planned end, and `unplanned_work` for a pause, rework or an extra step.
+            from its planned end, `unplanned_work` for a pause, rework or an extra step, and `handover` for
+            work that waits for its operator while another could go on with it.
         """
         if plan is None:
             return ["start"] if state.open_jobs else []
@@ -47,6 +49,8 @@ class ReplanPolicy:
         watch, causes = self.drift_watch(state, plan), list(dict.fromkeys(disturbances))
         if not causes and _has_unplanned_work(state, plan):
             causes = ["unplanned_work"]
+        if not causes and handover_deadline(state, plan, now) == now:
+            causes = ["handover"]
         has_drifted = watch.any_ends_off_plan(now) or (not causes and watch.is_overdue(now))
         return ["drift", *causes] if has_drifted else causes
 

@@ -3,28 +3,43 @@
 from collections.abc import Iterator, Sequence
 
 from twin.model.plans import Plan
+from twin.policies.handovers import handover_deadline
 from twin.policies.hold import Hold
-from twin.simulation.control import Assignment
+from twin.simulation.control import Decision
 from twin.state import Visit
 
 
 class Reschedule(Hold):
     """Follows a plan on the simulated floor, and makes a new one whenever the `ReplanPolicy` has cause to."""
 
-    def assignments(self, now: int) -> Iterator[Assignment]:
+    _STANDS_IN = False
+
+    def assignments(self, now: int) -> Iterator[Decision]:
         if self._watch.is_overdue(now):
             self.review(now, ["drift"])
+        elif (
+            self._floor.attended
+            and self._plan
+            and self._any_stands_still(now)
+            and handover_deadline(self._state, self._plan, now) == now
+        ):
+            self.review(now, ["handover"])
         if (deadline := self._watch.deadline()) is not None:
             self._floor.wake_at(max(deadline, now + 1))
-        return super().assignments(now)
+        yield from super().assignments(now)
+        self._any_stands_still(now)
 
     def finished(self, visit: Visit) -> str | None:
         super().finished(visit)
         assert visit.end is not None
         return "drift" if self._watch.ends_off_plan(visit, visit.end) else None
 
+    def _any_stands_still(self, now: int) -> bool:
+        """The floor also asks again when an operator leaves their work."""
+        return sum(self._floor.stands_still(self._state, unit, now) for unit in self._floor.attended) > 0
+
     def _react(self, plan: Plan, now: int, triggers: Sequence[str]) -> None:
-        disturbances = [trigger for trigger in triggers if trigger != "drift"]
+        disturbances = [trigger for trigger in triggers if trigger not in ("drift", "handover")]
         if causes := self._policy.causes(self._state, plan, now, disturbances):
             self._adopt(self._policy.plan(self._state, now, plan, len(self.versions)), now, causes)
 

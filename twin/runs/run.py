@@ -50,7 +50,7 @@ class Run:
 
     @cached_property
     def violations(self) -> list[Violation]:
-        return audit(self.state, [version.at for version in self.plans])
+        return audit(self.state, [version.at for version in self.plans], self.events)
 
     @cached_property
     def missed_pins(self) -> list[Operation]:

@@ -1,13 +1,23 @@
 """What the simulated floor asks of whatever controls it."""
 
 from collections.abc import Iterator, Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from twin.simulation.view import FloorView
-from twin.state import JobState, UnitState, Visit
+from twin.state import JobState, OperatorState, UnitState, Visit
 
-# A unit, and the job and step that it is to begin.
-Assignment = tuple[UnitState, JobState, str]
+# A unit, the job and step that it is to begin, and the operator if that needs one.
+Assignment = tuple[UnitState, JobState, str, OperatorState | None]
+
+
+class Reassignment(NamedTuple):
+    """The work under way on a unit is to go to a free operator, or to be left with nobody."""
+
+    unit: UnitState
+    operator: OperatorState | None
+
+
+Decision = Assignment | Reassignment
 
 
 class Controller(Protocol):
@@ -18,8 +28,8 @@ class Controller(Protocol):
     def review(self, now: int, triggers: Sequence[str]) -> None:
         """React to this instant's disturbances, named by their event types."""
 
-    def assignments(self, now: int) -> Iterator[Assignment]:
-        """The work to begin now. Each one has begun before the next is asked for."""
+    def assignments(self, now: int) -> Iterator[Decision]:
+        """The work to begin now, or to change hands. Each is carried out before the next is asked for."""
 
     def may_process(self, job: JobState, step: str, now: int) -> bool:
         """Whether an operation that is set up may start."""

@@ -8,12 +8,13 @@ from simpy import Event as Signal
 
 from twin.model.events import Event, EventType
 from twin.simulation.control import Controller
+from twin.simulation.crew import Crew
 from twin.simulation.phases import DECIDE, FINISH, PROCEED, PhasedTimeout
 from twin.simulation.resources import Resource, SimPyProcess, SimulatedUnit
 from twin.simulation.view import FloorView
-from twin.state import JobState, State, Visit, apply
-from twin.state.downtime import expected_calendar
+from twin.state import JobState, OperatorState, State, Visit, apply
 from twin.state.progress import advance_visit, begin_visit
+from twin.state.staffing import expected_visit_calendar, is_left
 
 
 class ShopFloor:
@@ -31,6 +32,7 @@ class ShopFloor:
         self.units = {
             unit: SimulatedUnit(self.env, state, unit, seed, self._view) for unit in state.all_units()
         }
+        self.crew = Crew(state, self._view)
         self.after_decision: Callable[[], None] = lambda: None
         self._rule = state.shop.setup_rule
         self._jobs: defaultdict[JobState, Resource] = defaultdict(lambda: Resource(self.env))
@@ -91,8 +93,12 @@ class ShopFloor:
         if self._triggers:
             self._controller.review(now, self._triggers)
             self._triggers = []
-        for unit, job, step in self._controller.assignments(now):
-            self._begin(self.units[unit], job, step, now)
+        for decision in self._controller.assignments(now):
+            if len(decision) == 2:
+                self._hand_over(self.units[decision[0]], decision[1], now)
+            else:
+                unit, job, step, operator = decision
+                self._begin(self.units[unit], job, step, operator, now)
         if self._view.alarms:
             self._set_alarms()
         if self._decided.callbacks:
@@ -100,22 +106,34 @@ class ShopFloor:
             self._decided = Signal(self.env)
         self.after_decision()
 
-    def _begin(self, unit: SimulatedUnit, job: JobState, step: str, now: int) -> None:
+    def _begin(
+        self, unit: SimulatedUnit, job: JobState, step: str, operator: OperatorState | None, now: int
+    ) -> None:
         name, station = job.spec.id, unit.state.station
         nominal_setup = self.state.setup_for(unit.state, job, step)
         setup = unit.setup_noise.duration(name, step, nominal_setup)
         sets_up = self._rule.lead(nominal_setup) > 0
         if not sets_up or self._rule.needs_job:
             self._take(job, unit)
-        report = self._report("setup_started" if sets_up else "operation_started", now, unit, job, step)
+        if operator:
+            self.crew.attend(unit, operator.id)
+        kind: EventType = "setup_started" if sets_up else "operation_started"
+        report = self._report(kind, now, unit, job, step, None, operator.id if operator else "")
         begin_visit(self.state, job, step, unit.state, report)
         duration = unit.processing_noise.duration(name, step, job.duration(step, station))
         unit.assign((job, setup, setup if sets_up else None, duration))
 
+    def _hand_over(self, unit: SimulatedUnit, operator: OperatorState | None, now: int) -> None:
+        visit, name = unit.state.busy, operator.id if operator else ""
+        assert visit
+        self.crew.attend(unit, name)
+        job = self.state.jobs[visit.job]
+        apply(self.state, self._report("operation_handed_over", now, unit, job, visit.step, None, name))
+
     def _resume(self, unit: SimulatedUnit, visit: Visit) -> None:
         """Carry on with work that was under way when this floor was forked from another."""
         job, now = self.state.jobs[visit.job], int(self.env.now)
-        worked = expected_calendar(unit.state, now).open_between
+        worked = expected_visit_calendar(self.state, visit, now).open_between
         if job.busy is visit:
             self._take(job, unit)
         nominal = job.duration(visit.step, visit.station)
@@ -123,15 +141,31 @@ class ShopFloor:
             since, work = job.work_under_way(visit)
             left = unit.processing_noise.remaining(*visit.id, work, worked(since, now))
             unit.assign((job, visit.setup, None, left))
+            self._resume_attendance(unit, visit, 0)
             return
         spent = worked(visit.setup_start, now)
+        is_for_setup = self.state.shop.staff.attendance[visit.station] == "setup"
         if job.busy is not visit:
             # A setup made ahead of its job may have ended long ago.
             spent = min(spent, unit.setup_noise.duration(*visit.id, visit.setup))
         left = unit.setup_noise.remaining(*visit.id, visit.setup, spent)
+        if is_for_setup and visit.staffing and visit.staffing.over_at is not None:
+            spent, left = visit.setup, 0
         unit.assign((job, spent + left, left, unit.processing_noise.duration(*visit.id, nominal)))
+        self._resume_attendance(unit, visit, left)
+
+    def _resume_attendance(self, unit: SimulatedUnit, visit: Visit, setup_left: int) -> None:
+        """An operator who was only guessed is taken to be there. Someone unknown works on until relieved."""
+        if visit.staffing:
+            visit.staffing.is_guess = False
+        if self.state.shop.staff.is_needed(visit.station, setup_left):
+            self._view.attended[unit.state] = None
+            if visit.holder or is_left(self.state, visit):
+                self.crew.attend(unit, visit.holder)
 
     def _serve(self, unit: SimulatedUnit) -> SimPyProcess:
+        attendance, attended = self.state.shop.staff.attendance[unit.state.station], self._view.attended
+        is_for_setup, is_for_all = attendance == "setup", attendance == "all"
         while True:
             if unit.task is None:
                 yield unit.call()
@@ -141,13 +175,22 @@ class ShopFloor:
             job, setup, setup_left, duration = task
             if setup_left is not None:
                 now = yield from unit.work(setup_left, PROCEED)
+                if is_for_setup and unit.state in attended:
+                    self.crew.dismiss(unit)
+                    self.wake_at(now)
                 while wait := self._hindrance(unit, job, visit.step, now) or self._take(job, unit):
                     yield wait
                     now = int(self.env.now)
-                report = self._report("operation_started", now, unit, job, visit.step, setup)
+                report = self._report(
+                    "operation_started", now, unit, job, visit.step, setup, visit.holder if is_for_all else ""
+                )
                 advance_visit(self.state, job, visit, unit.state, report)
             now = yield from unit.work(duration, FINISH)
-            report = self._report("operation_finished", now, unit, job, visit.step)
+            report = self._report(
+                "operation_finished", now, unit, job, visit.step, None, visit.holder if is_for_all else ""
+            )
+            if is_for_all:
+                self.crew.dismiss(unit)
             advance_visit(self.state, job, visit, unit.state, report)
             if self._rule.trails:
                 now = yield from unit.work(setup, FINISH)
@@ -166,16 +209,23 @@ class ShopFloor:
         unit: SimulatedUnit,
         job: JobState,
         step: str,
-        setup: int | None = None,
+        setup: int | None,
+        operator: str,
     ) -> Event:
         named = "" if job.routing.is_by_station and step == unit.state.station else step
-        report = Event(kind, now, job.spec.id, unit.state.station, unit.number, setup, step=named)
+        report = Event(
+            kind, now, job.spec.id, unit.state.station, unit.number, setup, step=named, operator=operator
+        )
         self.events.append(report)
         return report
 
     def _hindrance(self, unit: SimulatedUnit, job: JobState, step: str, now: int) -> Signal | None:
         """What a unit that is set up must wait for before it asks again."""
-        if self._view.can_work(unit.state, now) and self._controller.may_process(job, step, now):
+        view, calendar = self._view, unit.calendar
+        is_attended = not unit.is_halted and (
+            calendar is unit.state.calendar or view.has_come(calendar.next_open(now), now)
+        )
+        if is_attended and view.can_work(unit.state, now) and self._controller.may_process(job, step, now):
             return None
         self._set_alarms()
         return self._decided

@@ -1,15 +1,19 @@
 """Keeping to a plan's order on a floor whose times differ from the plan's."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import dataclass
+from itertools import chain
 
 from twin.model.plans import Operation, OperationId, Plan
-from twin.simulation.control import Assignment
+from twin.simulation.control import Assignment, Decision
+from twin.simulation.rota import Rota
 from twin.simulation.view import FloorView
-from twin.state import JobState, State, UnitState, Visit
+from twin.state import JobState, OperatorState, State, UnitState, Visit
 from twin.state.flow import Binding, bindings
 from twin.state.readiness import available_at, awaited_jobs
+from twin.state.staffing import allowed_operators
+from twin.time.calendar import Calendar
 
 
 @dataclass(slots=True, eq=False)
@@ -29,14 +33,22 @@ class Pending:
     leaders: Set[OperationId] = frozenset()
 
 
+# Those who may begin an operation on a unit, given how long it would hold them and the time.
+_Candidates = Callable[[Rota, UnitState, Pending, int, int], list[OperatorState]]
+
+
 class Follower:
-    """A controller: each unit and each job takes its operations in the planned order, as early as it can.
+    """A controller: each unit, job and operator takes its work in the planned order, as early as it can.
 
     A setup that runs ahead of its job waits for its planned time, so as not to tie up a unit for nothing.
-    With `keeps_idle_time`, nothing starts before its planned time.
+    With `keeps_idle_time`, nothing starts before its planned time. With `stands_in`, work that is due and
+    whose operator is away goes to another who can spare the time.
     """
 
-    def __init__(self, state: State, plan: Plan, keeps_idle_time: bool = False) -> None:
+    def __init__(
+        self, state: State, plan: Plan, keeps_idle_time: bool = False, stands_in: bool = False
+    ) -> None:
+        self._planned_at, self._stands_in = plan.at or 0, stands_in
         self._state, self._rule = state, state.shop.setup_rule
         self.pending: dict[OperationId, Pending] = {}
         self._queues: defaultdict[UnitState, deque[Pending]] = defaultdict(deque)
@@ -48,17 +60,93 @@ class Follower:
 
     def take_charge(self, floor: FloorView) -> None:
         self._floor = floor
+        self._rota: Rota | None = None
+        if self._state.operators:
+            planned = (pending.planned for pending in self.pending.values())
+            self._rota = Rota(self._state, floor, planned, self._planned_at, self._stands_in)
 
     def review(self, now: int, triggers: Sequence[str]) -> None:
         """It keeps to its plan, whatever happens."""
 
-    def assignments(self, now: int) -> Iterator[Assignment]:
+    def assignments(self, now: int) -> Iterator[Decision]:
+        return self._with_operators(self._rota, now) if self._rota else self._without_operators(now)
+
+    def _without_operators(self, now: int) -> Iterator[Assignment]:
         ahead = self._rule.runs_ahead
         for unit, queue in [each for each in self._idle.items() if ahead or not each[1][0].awaits_job]:
-            if self._may_begin(unit, queue[0], now) and self._floor.can_begin(unit, now):
+            if self._may_begin(unit, queue[0], unit.calendar, now) and self._floor.can_begin(unit, now):
                 del self._idle[unit]
                 pending = queue.popleft()
-                yield unit, pending.job, pending.planned.step
+                yield unit, pending.job, pending.planned.step, None
+
+    def _with_operators(self, rota: Rota, now: int) -> Iterator[Decision]:
+        """What the plan asks for comes first. Each decision may make another possible."""
+        while True:
+            decisions: Iterator[Decision] = chain(
+                rota.planned_handovers(now, self._is_blocked),
+                self._beginnings(rota, now, self._planned_operators),
+                rota.unplanned_handovers(now, self._is_blocked),
+                self._beginnings(rota, now, self._stand_ins) if self._stands_in else (),
+            )
+            if (decision := next(decisions, None)) is None:
+                return
+            yield decision
+
+    def _beginnings(self, rota: Rota, now: int, candidates: _Candidates) -> Iterator[Assignment]:
+        staff = self._state.shop.staff
+        for unit, queue in self._idle.items():
+            pending, operator = queue[0], None
+            if (pending.awaits_job and not self._rule.runs_ahead) or not self._floor.can_begin(unit, now):
+                continue
+            job, step = pending.job, pending.planned.step
+            work = setup = self._state.setup_for(unit, job, step)
+            work += job.duration(step, unit.station) if staff.attendance[unit.station] == "all" else 0
+            if staff.is_needed(unit.station, setup):
+                operators = [
+                    each
+                    for each in candidates(rota, unit, pending, work, now)
+                    if self._may_begin(unit, pending, self._floor.joint(unit, each), now)
+                ]
+                if not operators:
+                    continue
+                operator = rota.choice.best(operators, unit, work, now)
+            elif not self._may_begin(unit, pending, unit.calendar, now):
+                continue
+            del self._idle[unit]
+            rota.begun(queue.popleft().planned.id)
+            yield unit, job, step, operator
+            return
+
+    def _planned_operators(
+        self, rota: Rota, unit: UnitState, pending: Pending, work: int, now: int
+    ) -> list[OperatorState]:
+        """Where the plan names nobody, anyone may."""
+        key = pending.planned.id
+        if (planned := rota.planned_operator(key)) is None:
+            return rota.choice.at_hand(unit, now, allowed_operators(self._state, pending.job, key[1], unit))
+        return [planned] if rota.is_next(key) and self._floor.can_attend(planned, unit, now) else []
+
+    def _stand_ins(
+        self, rota: Rota, unit: UnitState, pending: Pending, work: int, now: int
+    ) -> list[OperatorState]:
+        planned, floor = rota.planned_operator(pending.planned.id), self._floor
+        if planned is None or self._waits_for_work(pending) or not floor.has_come(pending.planned.begin, now):
+            return []
+        if not floor.is_away(planned, now):
+            return []
+        allowed = allowed_operators(self._state, pending.job, pending.planned.step, unit)
+        return [
+            each for each in rota.choice.at_hand(unit, now, allowed) if rota.can_spare(each, unit, work, now)
+        ]
+
+    def _waits_for_work(self, pending: Pending) -> bool:
+        return pending.awaits_job or bool(pending.leaders) or self._available_at(pending) is None
+
+    def _is_blocked(self, visit: Visit) -> bool:
+        """Whether it would hold its operator while it waits for other work."""
+        pending = self.pending.get(visit.id)
+        is_waiting = visit.start is None and self._state.shop.staff.attendance[visit.station] == "all"
+        return is_waiting and pending is not None and self._waits_for_work(pending)
 
     def may_process(self, job: JobState, step: str, now: int) -> bool:
         pending = self.pending.get((job.spec.id, step))
@@ -114,7 +202,8 @@ class Follower:
             return job.free_at
         return None if job.spec.after and awaited_jobs(self._state, job) else available_at(self._state, job)
 
-    def _may_begin(self, unit: UnitState, pending: Pending, now: int) -> bool:
+    def _may_begin(self, unit: UnitState, pending: Pending, calendar: Calendar, now: int) -> bool:
+        """`calendar` is that on which its setup would run."""
         floor, rule = self._floor, self._rule
         available = (
             None if pending.awaits_job or not floor.is_free(pending.job) else self._available_at(pending)
@@ -126,9 +215,7 @@ class Follower:
             return start is not None and floor.has_come(start, now)
         if rule.needs_job and (available is None or not floor.has_come(available, now)):
             return False
-        return floor.has_come(
-            pending.planned.begin if start is None else unit.calendar.retreat(start, setup), now
-        )
+        return floor.has_come(pending.planned.begin if start is None else calendar.retreat(start, setup), now)
 
 
 def _is_ahead_of(planned: Operation, jobs: Sequence[str], plan: Plan) -> bool:

@@ -11,6 +11,7 @@ from twin.simulation.floor import ShopFloor
 from twin.simulation.follower import Follower
 from twin.state import Deviation, State
 from twin.state.downtime import expected_calendar
+from twin.state.records import Resource
 from twin.state.serialization import copy_state
 
 
@@ -23,8 +24,9 @@ def run_at_nominal_times(state: State, plan: Plan) -> tuple[dict[OperationId, Op
     """
     now = plan.at or 0
     fork = copy_state(state, keep=())
-    for unit in fork.all_units():
-        unit.calendar, unit.outages = expected_calendar(unit, now), []
+    resources: list[Resource] = [*fork.all_units(), *fork.operators.values()]
+    for resource in resources:
+        resource.calendar, resource.outages = expected_calendar(resource, now), []
     if plan.at is None:
         # It may be a user's, which lists the operations of one instant in any order.
         plan = replace(plan, operations=tuple(_in_running_order(state, plan.operations)))
@@ -44,12 +46,14 @@ def _untied(state: State, tied: list[Operation]) -> list[Operation]:
     """Operations that take no time and share an instant, in an order that their holds and routings allow."""
     rule = state.shop.setup_rule
     sorter: TopologicalSorter[Operation] = TopologicalSorter(dict.fromkeys(tied, ()))
-    of_unit: defaultdict[object, list[Operation]] = defaultdict(list)
+    of_resource: defaultdict[object, list[Operation]] = defaultdict(list)
     of_job: defaultdict[str, list[Operation]] = defaultdict(list)
     for operation in sorted(tied, key=lambda each: (not rule.lead(each.setup), rule.frees_unit_at(each))):
-        of_unit[operation.unit_id].append(operation)
+        of_resource[operation.unit_id].append(operation)
         of_job[operation.job].append(operation)
-    for queue in of_unit.values():
+        if operation.operator and state.shop.staff.attendance[operation.station] == "all":
+            of_resource[operation.operator].append(operation)
+    for queue in of_resource.values():
         for before, after in pairwise(queue):
             sorter.add(after, before)
     for name, own in of_job.items():

@@ -1,5 +1,6 @@
 """What a scenario makes happen, in the order in which the twin learns of it."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from graphlib import TopologicalSorter
 
@@ -52,3 +53,24 @@ def self_repairing(script: Sequence[Event]) -> set[int]:
         if event.type in ("breakdown", "repaired"):
             next_word[event.station, event.unit] = position, event.type
     return positions
+
+
+def ended_by_returns(script: Sequence[Event]) -> dict[int, int]:
+    """For the position of each `operator_back` that ends an absence, the position of that absence.
+
+    It is the first of the same name without a duration, or else the latest. All others last as expected.
+    """
+    ended: dict[int, int] = {}
+    unended: defaultdict[str, list[int]] = defaultdict(list)
+    for position, event in enumerate(script):
+        if event.type == "operator_absent":
+            unended[event.operator].append(position)
+        elif event.type == "operator_back" and (own := unended[event.operator]):
+            ended[position] = next((each for each in own if script[each].duration is None), own[-1])
+            own.remove(ended[position])
+            own[:] = [
+                each
+                for each in own
+                if (length := script[each].duration) is None or script[each].at + length > event.at
+            ]
+    return ended

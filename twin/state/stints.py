@@ -83,6 +83,6 @@ def _end_stint(state: State, visit: Visit, at: int, has_ended: bool) -> None:
 
 def _forget_from(staffing: Staffing, time: int) -> None:
     if staffing.handovers:
-        staffing.handovers = tuple(each for each in staffing.handovers if each[0] < time)
+        staffing.handovers = tuple(each for each in staffing.handovers if each[0] < time + bool(each[1]))
     if staffing.halts:
         staffing.halts = tuple((begin, min(end, time)) for begin, end in staffing.halts if begin < time)
