@@ -19,6 +19,7 @@ class Claim(NamedTuple):
         setup, work: The setup and the processing that are left then.
         start: When its processing started, if that is before `ready`.
         holds_job: No other work of its job can come first.
+        is_attended: What is left needs an operator.
         stays: It remains its holder's, though they may do other work while it waits for its job.
     """
 
@@ -28,7 +29,8 @@ class Claim(NamedTuple):
     work: int
     start: int | None
     holds_job: bool
-    stays: bool
+    is_attended: bool = True
+    stays: bool = False
 
 
 class BegunWork:
@@ -84,14 +86,15 @@ class BegunWork:
         holds_job, work = job.busy is visit, job.duration(visit.step, visit.station)
         if point and (point.setup_left or staff.attendance[visit.station] == "setup"):
             # A setup that has overrun still needs somebody to end it.
-            return Claim(visit, point.at, max(1, point.setup_left), work, None, holds_job, False)
+            return Claim(visit, point.at, max(1, point.setup_left), work, None, holds_job)
         if not holds_job:
             ready = now if is_left(state, visit) else expected_setup_end(state, visit, now)
-            stays = point is None and visit.holder in staff.able((visit.station, visit.unit))
-            return Claim(visit, ready, 0, work, None, False, stays)
+            is_attended = staff.attendance[visit.station] == "all"
+            stays = is_attended and point is None and visit.holder in staff.able((visit.station, visit.unit))
+            return Claim(visit, ready, 0, work, None, False, is_attended, stays)
         if point is None:
             return None
         start = expected_operation(state, visit, now).start
         if visit.start is None and start >= point.at:
-            return Claim(visit, point.at, 0, work, None, True, False)
-        return Claim(visit, point.at, 0, point.processing_left, start, True, False)
+            return Claim(visit, point.at, 0, work, None, True)
+        return Claim(visit, point.at, 0, point.processing_left, start, True)

@@ -21,7 +21,7 @@ def staffed_order(
     Args:
         operations: What is left of the plan, in its order.
         claims: Those of them that have begun.
-        arcs: Operations that must come before others.
+        arcs: Operations that must come before others. Those that the plan went against are passed over.
     """
     duties = {each.id: _duty(each, claims.get(each.id)) for each in operations}
     before: defaultdict[OperationId, list[OperationId]] = defaultdict(list)
@@ -29,10 +29,12 @@ def staffed_order(
     for each in operations:
         queues[each.unit_id].append(each.id)
         queues["job", "", each.job].append(each.id)
-    for key, (_, operator) in sorted(duties.items(), key=lambda each: each[1][0]):
-        if operator:
-            queues[operator].append(key)
-    for first, second in [*(pair for queue in queues.values() for pair in pairwise(queue)), *arcs]:
+    for each in sorted(operations, key=lambda each: (duties[each.id][0], each.end)):
+        if operator := duties[each.id][1]:
+            queues[operator].append(each.id)
+    places = {each.id: place for place, each in enumerate(operations)}
+    kept = (arc for arc in arcs if places.get(arc[0], len(places)) < places.get(arc[1], 0))
+    for first, second in [*(pair for queue in queues.values() for pair in pairwise(queue)), *kept]:
         before[second].append(first)
     left = {each.id: each for each in operations}
     for root in sorted(operations, key=lambda each: max(each.start, duties[each.id][0])):
@@ -46,11 +48,14 @@ def staffed_order(
 
 
 def _duty(planned: Operation, claim: Claim | None) -> tuple[int, str]:
-    """From when it was to be whose. Work that its holder must leave is nobody's unless it was handed on."""
+    """From when it was to be whose. Work that its holder must leave is nobody's, unless that was foreseen."""
     if claim is None:
         return planned.begin, planned.operator
+    if not claim.is_attended:
+        return claim.ready, ""
     holder = claim.visit.holder
     at, operator = planned.handovers[-1] if planned.handovers else (planned.begin, planned.operator)
     if planned.handovers and (at >= claim.ready or operator != holder):
         return max(at, claim.ready), operator
-    return claim.ready, "" if claim.setup or claim.holds_job else holder
+    was_to_wait = any(since <= claim.ready < until for since, until in planned.pauses)
+    return claim.ready, holder if was_to_wait or claim.stays else ""
