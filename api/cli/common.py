@@ -116,12 +116,16 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title:
 
 
 def print_operations(headers: Sequence[str], rows: Sequence[Sequence[object]], title: str) -> None:
-    """A table with the columns `step` and `station`. Steps are left out if they only repeat the stations."""
+    """A table with the columns `step` and `station`.
+
+    Steps are left out if they only repeat the stations, and so is a column `operator` that names nobody.
+    """
     step, station = headers.index("step"), headers.index("station")
-    if all(row[step] == row[station] for row in rows):
-        headers = [*headers[:step], *headers[step + 1 :]]
-        rows = [[*row[:step], *row[step + 1 :]] for row in rows]
-    print_table(headers, rows, title)
+    idle = {step} if all(row[step] == row[station] for row in rows) else set()
+    if "operator" in headers and not any(row[headers.index("operator")] for row in rows):
+        idle.add(headers.index("operator"))
+    shown = [index for index in range(len(headers)) if index not in idle]
+    print_table([headers[index] for index in shown], [[row[index] for index in shown] for row in rows], title)
 
 
 def figure(value: object) -> str:

@@ -11,6 +11,7 @@ from api.cli import common
 from api.cli.analysis_options import NoiseOption, ReplicationsOption
 from api.cli.choice import chosen_by_simulation, show_simulated, study_of
 from api.cli.common import figure, moment, note, print_json, print_table, say
+from api.cli.operator_table import show_operators
 
 if TYPE_CHECKING:
     from twin import Plan, Proposal, Scenario, Verdict
@@ -182,6 +183,7 @@ def _show_proposal(scenario: "Scenario", proposal: "Proposal") -> None:
         f"or a tardiness under {figure(proposal.bounds.total_tardiness)} (gap {gaps['total_tardiness']:.1%})."
     )
     _show_late_jobs(scenario, best)
+    show_operators(scenario, best.operations, "in the chosen plan")
 
 
 def _show_late_jobs(scenario: "Scenario", chosen: "Plan") -> None:

@@ -19,6 +19,7 @@ def show_outcome(run_id: str, run: "Run") -> None:
     unit, done = scenario.time_unit, [job for job in jobs if job.cancelled_at is None]
     returns, late = sum(j.spec.kind == "return" for j in done), sum(j.tardiness(j.free_at) > 0 for j in done)
     breakdowns = sum(event.type == "breakdown" for event in run.events)
+    absences = sum(event.type == "operator_absent" for event in run.events)
     until = f", until {moment(scenario, run.makespan)}" if scenario.clock else ""
     say(f"Run {run_id}: {scenario.name}, policy {run.policy}, seed {run.seed}")
     lines = {
@@ -26,6 +27,7 @@ def show_outcome(run_id: str, run: "Run") -> None:
         f"cancelled {len(jobs) - len(done):,}",
         "operations": f"{len(run.actuals):,}",
         "breakdowns": f"{breakdowns:,}",
+        **({"absences": f"{absences:,}"} if scenario.operators else {}),
         "reschedules": f"{run.reschedules:,}",
         "makespan": f"{run.makespan:,} {unit}{until}",
         "total tardiness": f"{figure(run.total_tardiness)} {unit}, late jobs {late:,}",
@@ -45,6 +47,7 @@ def show_largest(run: "Run", variance: "Variance") -> None:
             each.job,
             each.step,
             each.station,
+            " → ".join(filter(None, [each.operator, *(name for _, name in each.handovers)])),
             moment(run.scenario, each.end),
             each.first and each.first.end_delta,
             each.in_force and each.in_force.end_delta,
@@ -54,7 +57,9 @@ def show_largest(run: "Run", variance: "Variance") -> None:
     if rows:
         title = f"Largest differences, plan against actual ({run.scenario.time_unit}; positive is late)"
         print_operations(
-            ["job", "step", "station", "actual end", "from first plan", "from plan in force"], rows, title
+            ["job", "step", "station", "operator", "actual end", "from first plan", "from plan in force"],
+            rows,
+            title,
         )
     elif run.plans:
         say("\nEvery operation ended exactly when it was first planned to.")

@@ -7,6 +7,7 @@ import typer
 
 from api.cli import common
 from api.cli.common import print_json, print_table, say
+from api.cli.operator_table import show_operators
 from api.cli.run_tables import show_jobs, show_largest, show_other_stations, show_outcome, show_stations
 from twin.errors import InputError
 
@@ -151,6 +152,7 @@ def report(
     else:
         show_outcome(summary["run"], loaded)
         show_stations(loaded, compared)
+        show_operators(loaded.scenario, loaded.actuals, "in this run")
         show_jobs(loaded, compared)
         show_largest(loaded, compared)
         show_other_stations(loaded, compared)

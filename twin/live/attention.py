@@ -5,23 +5,26 @@ from typing import Literal, NamedTuple
 
 from twin.live.forecast import unfinished
 from twin.live.shop_at import ShopAt
+from twin.model.attendance import stints
 from twin.model.plans import Operation, Plan
 from twin.policies import ReplanPolicy
-from twin.state import State, UnitState
+from twin.state import State
 from twin.state.downtime import expected_outages
+from twin.state.records import Resource
+from twin.validation.operators import pinned_operator_violations
 
 
 class ReplanReason(NamedTuple):
     """One reason to replan.
 
     Attributes:
-        reason: Work is planned on a unit that went `down`, jobs are `unplanned`, a `pin` is not kept, or the
-            floor is `behind`.
-        names: The stations, jobs or operations concerned.
+        reason: Work is planned on a unit that went `down` or for somebody who is `absent`, jobs are
+            `unplanned`, a `pin` is not kept, or the floor is `behind`.
+        names: The stations, operators, jobs or operations concerned.
         delay: For `behind`, the longest open time for which an operation has been overdue.
     """
 
-    reason: Literal["down", "unplanned", "pin", "behind"]
+    reason: Literal["down", "absent", "unplanned", "pin", "behind"]
     names: list[str]
     delay: int = 0
 
@@ -38,9 +41,17 @@ def reasons_to_replan(shop: ShopAt, is_stale: bool) -> list[ReplanReason]:
     # At a past moment, the plan may count on units of an update that was dated later.
     state, units = shop.state, {unit.id for unit in shop.state.all_units()}
     left = [each for each in unfinished(state, shop.plan) if each.unit_id in units]
-    down = [unit.station for unit in state.all_units() if is_stale and _stops_work(shop, unit, left)]
+    resources: list[Resource] = [*state.all_units(), *state.operators.values()]
+    back = {each: _back_at(shop, each) if is_stale else 0 for each in resources}
+    stopped = {state.unit_of(each) for each in left if each.begin < back[state.unit_of(each)]}
+    down = [unit.station for unit in state.all_units() if unit in stopped]
+    held = (stint for each in left for stint in stints(each, state.shop.staff.attendance[each.station]))
+    missed = {
+        name for name, begin, _ in held if name in state.operators and begin < back[state.operators[name]]
+    }
     reasons = [
         ReplanReason("down", list(dict.fromkeys(down))),
+        ReplanReason("absent", [name for name in state.operators if name in missed]),
         ReplanReason("unplanned", unplanned_jobs(state, shop.plan)),
         ReplanReason("pin", [each.label for each in left if _breaks_pin(state, each)]),
         ReplanReason("behind", [], _delay(shop, shop.plan, left)),
@@ -48,13 +59,12 @@ def reasons_to_replan(shop: ShopAt, is_stale: bool) -> list[ReplanReason]:
     return [each for each in reasons if each.names or each.delay]
 
 
-def _stops_work(shop: ShopAt, unit: UnitState, left: Sequence[Operation]) -> bool:
-    """Whether it is down by a breakdown that came after the plan, and has work planned before its repair."""
+def _back_at(shop: ShopAt, resource: Resource) -> int:
+    """When a unit or an operator is expected back from an outage that came after the plan. Otherwise 0."""
     planned_at = shop.in_force.at if shop.in_force else 0
-    if not any(outage.end is None and outage.begin >= planned_at for outage in unit.outages):
-        return False
-    repaired = max(end for _, end in expected_outages(unit, shop.at))
-    return any(each.unit_id == unit.id and each.begin < repaired for each in left)
+    if not any(outage.end is None and outage.begin >= planned_at for outage in resource.outages):
+        return 0
+    return max(end for _, end in expected_outages(resource, shop.at))
 
 
 def _breaks_pin(state: State, planned: Operation) -> bool:
@@ -63,6 +73,7 @@ def _breaks_pin(state: State, planned: Operation) -> bool:
     if pin is None or planned.step in job.visits:
         return False
     is_kept = pin.start in (None, planned.start) and pin.unit in (None, planned.unit)
+    is_kept &= not any(pinned_operator_violations(state, planned)) if planned.operator else True
     return not (is_kept and pin.station == planned.station)
 
 

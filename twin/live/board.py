@@ -1,11 +1,13 @@
-"""All that a Gantt chart shows of a shop beside its plan: its hours, outages, jobs, pins and actuals."""
+"""All that a Gantt chart shows of a shop beside its plan: hours, outages, people, jobs, pins and actuals."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from twin.live.attention import reasons_to_replan, unplanned_jobs
 from twin.live.forecast import brought_up_to_date, forecast, is_doomed
 from twin.live.frozen import frozen_operations
+from twin.live.handovers import staffing_of
+from twin.live.operators import board_absences, board_operators
 from twin.live.progress import paused_steps, progress_of
 from twin.live.shop_at import ShopAt
 from twin.model.events import Event
@@ -15,6 +17,7 @@ from twin.state import JobState, State, UnitState
 from twin.state.downtime import downtime, known_outages
 from twin.state.outlook import expected_operation
 from twin.state.readiness import blockers
+from twin.state.records import Fixed
 from twin.time.spans import Span, gaps
 from twin.validation import check_plan
 
@@ -48,9 +51,9 @@ def dump_ids(operations: Iterable[OperationId]) -> list[dict[str, str]]:
 
 
 def board_of(
-    state: State, events: Iterable[Event], now: int, plan: Plan | None, expected: Plan | None = None
+    state: State, events: Sequence[Event], now: int, plan: Plan | None, expected: Plan | None = None
 ) -> dict[str, Any]:
-    """The board of `state` at `now`. The `events` in effect, in their order, give its past outages.
+    """The board of `state` at `now`. The `events` in effect, in order, give its past outages and absences.
 
     The jobs come out as `expected`, by default as the `plan` has them.
     """
@@ -63,6 +66,7 @@ def board_of(
     # A draft may reach past the plan in force, and is drawn on the same hours.
     end += (end - now) // 2
     closed = {unit.id: unit.calendar.closed_between(begin, end) for unit in state.all_units()}
+    operators = board_operators(state, (begin, end))
     outcome = forecast(state, expected := expected or plan, now)
     ends = _completions(state, outcome, expected)
     return {
@@ -73,23 +77,30 @@ def board_of(
             {
                 "id": id_,
                 "name": station.name,
+                "attended": state.shop.staff.attendance[id_],
                 "units": [_unit(each, closed[each.id]) for each in state.units[id_]],
             }
             for id_, station in state.shop.stations.items()
         ],
-        "closed": _shop_closed(closed, drawn, (begin, end)),
+        "operators": operators,
+        "closed": _shop_closed(closed, [each["closed"] for each in operators], drawn, (begin, end)),
         "products": list(state.shop.products),
         "jobs": [_job(state, job, ends.get(job.id), now) for job in state.jobs.values()],
         "forecast": outcome,
         "actuals": list(map(dump_operation, actuals)),
         "under_way": [
-            {**dump_operation(operation), **progress_of(state.jobs[visit.job], visit)}
+            {
+                **dump_operation(operation),
+                **progress_of(state.jobs[visit.job], visit),
+                **staffing_of(state, visit, now),
+            }
             for visit, operation in zip(visits, under_way, strict=True)
         ],
         "paused": [each for job in state.open_jobs.values() for each in paused_steps(job)],
         "outages": list(_outages(state, events, now)),
+        "absences": list(board_absences(state, events, now)),
         "pins": [
-            {"job": job.id, "step": step, **pin._asdict()}
+            {"job": job.id, "step": step, **_pin(pin)}
             for job in state.open_jobs.values()
             for step, pin in job.pins.items()
         ],
@@ -102,13 +113,28 @@ def _completions(state: State, outcome: Mapping[str, Any], plan: Plan | None) ->
     return {each["job"]: each["completion"] for each in outcome["jobs"] if each["job"] not in unplanned}
 
 
-def _shop_closed(closed: Mapping[UnitId, list[Span]], drawn: Iterable[Operation], extent: Span) -> list[Span]:
-    """When every unit is closed, or is one that never closes and has no work."""
-    if not any(closed.values()):
+def _shop_closed(
+    closed: Mapping[UnitId, list[Span]],
+    off_duty: Sequence[list[Span]],
+    drawn: Iterable[Operation],
+    extent: Span,
+) -> list[Span]:
+    """When every unit is closed, or is one that never closes and has no work and nobody on shift."""
+    timetables = [spans for spans in (*closed.values(), *(() if all(closed.values()) else off_duty)) if spans]
+    if not timetables:
         return []
-    hours = [span for spans in closed.values() if spans for span in gaps(spans, *extent)]
-    work = [(each.begin, each.end) for each in drawn if not closed.get(each.unit_id)]
+    hours = [span for spans in timetables for span in gaps(spans, *extent)]
+    always_open = (each for each in drawn if not closed.get(each.unit_id))
+    work = [
+        span
+        for each in always_open
+        for span in gaps(each.pauses if each.operator else (), each.begin, each.end)
+    ]
     return gaps([*hours, *work], *extent)
+
+
+def _pin(pin: Fixed) -> dict[str, Any]:
+    return {name: value for name, value in pin._asdict().items() if value or name != "operator"}
 
 
 def _unit(unit: UnitState, closed: list[Span]) -> dict[str, Any]:

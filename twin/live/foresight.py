@@ -1,33 +1,31 @@
 """Allowing for what is dated ahead, in a state that it has not yet happened to."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from itertools import pairwise
+from copy import copy
+from dataclasses import replace
 
-from twin.model.events import PROGRESS, Event
+from twin.live.coming_hours import Coming, with_coming_hours
+from twin.model.events import ABSENCES, PROGRESS, Event
 from twin.model.shop import Shop
-from twin.scenario import Job, Scenario
-from twin.scenario.hours import Period
+from twin.scenario import Job
 from twin.scenario.products import Step
 from twin.scenario.routing import Routing
 from twin.state import State, apply, visits
-from twin.state.downtime import expected_length
-from twin.state.records import Outage, UnitState
-from twin.time.spans import Span, gaps
+from twin.state.absences import operator_meant
+from twin.state.downtime import expected_length, note_breakdown, note_repair
+from twin.state.records import Outage, Resource
 
-# An update that is yet to take effect: its time, and its workshop.
-Coming = tuple[int, Shop]
 _SCRIPTED = ("job_changed", "due_changed", "job_cancelled", "pinned", "unpinned")
 
 
 def foresee(state: State, ahead: Sequence[Event], updates: Sequence[Coming]) -> None:
     """Work the events `ahead`, in their order, into the state, so that plans allow for them.
 
-    A job is released at its event's time, a breakdown is an outage to come, and hours change with each of the
-    `updates`. A job that cannot begin before an update has that update's routing.
+    A job is released at its event's time, a breakdown or an absence is an outage to come, and hours change
+    with each of the `updates`. A job that cannot begin before an update has that update's routing.
     """
     if updates:
-        state.shop = _with_coming_hours(state.shop, tuple(updates))
+        state.shop = with_coming_hours(state.shop, tuple(updates))
         state.fit_units()
     for event in ahead:
         if event.added:
@@ -40,6 +38,7 @@ def foresee(state: State, ahead: Sequence[Event], updates: Sequence[Coming]) -> 
             each for each in stoppages if each.station == unit.station and each.unit in (None, unit.number)
         ]
         _foresee_outages(state.shop, unit, own)
+    _foresee_absences(state, [event for event in ahead if event.type in ABSENCES])
     if updates:
         _reroute_later_jobs(state, updates)
 
@@ -58,19 +57,36 @@ def _reroute_later_jobs(state: State, updates: Sequence[Coming]) -> None:
             visits.recount(state, job)
 
 
-def _foresee_outages(shop: Shop, unit: UnitState, stoppages: Sequence[Event]) -> None:
-    """An outage to come has its end already, so that the unit is not down before its time."""
+def _foresee_absences(state: State, events: Sequence[Event]) -> None:
+    """Which member of a pool an event means depends on the events before it, so they are tried on copies."""
+    people = {
+        name: replace(each, outages=list(map(copy, each.outages))) for name, each in state.operators.items()
+    }
+    own: dict[str, list[Event]] = {}
+    for event in events:
+        if operator := operator_meant(state.shop, people, event):
+            own.setdefault(operator.id, []).append(event)
+            if event.type == "operator_absent":
+                note_breakdown(state.shop, operator.outages, event)
+            else:
+                note_repair(operator.outages, event.at)
+    for name, stoppages in own.items():
+        _foresee_outages(state.shop, state.operators[name], stoppages)
+
+
+def _foresee_outages(shop: Shop, resource: Resource, stoppages: Sequence[Event]) -> None:
+    """An outage to come has its end already, so that nothing is down or absent before its time."""
     coming: list[Outage] = []
-    unrepaired = [outage for outage in unit.outages if outage.end is None]
+    unrepaired = [outage for outage in resource.outages if outage.end is None]
     for event in stoppages:
-        if event.type == "breakdown":
+        if event.type in ("breakdown", "operator_absent"):
             coming.append(Outage(event.at, event.at + expected_length(shop, event)))
             # A repair after another breakdown is not theirs, if they are expected to be over by then.
             unrepaired = [*(each for each in unrepaired if each.expected_end > event.at), coming[-1]]
         else:
             while unrepaired:
                 unrepaired.pop().expected_end = event.at
-    unit.outages += [Outage(each.begin, each.expected_end, each.expected_end) for each in coming]
+    resource.outages += [Outage(each.begin, each.expected_end, each.expected_end) for each in coming]
 
 
 def _as_at(shop: Shop, job: Job, known_at: int, updates: Sequence[Coming]) -> Job:
@@ -90,64 +106,3 @@ def _steps_of(routing: Routing) -> Iterator[Step]:
         setups = {at: own for at, mode in modes.items() if (own := mode.setup_state.own_setup) is not None}
         times, fixed = ({at: getattr(mode, part) for at, mode in modes.items()} for part in ("time", "fixed"))
         yield Step(id=name, times=times, fixed=fixed, setup=setups or None, after=after, wait=wait)
-
-
-@lru_cache(maxsize=32)
-def _with_coming_hours(shop: Shop, updates: tuple[Coming, ...]) -> Shop:
-    """Today's workshop with the last update's hours, and overtime and maintenance where earlier ones differ.
-
-    It also has the coming products that today's stations can make.
-    """
-    since, last = updates[-1]
-    scenario = _with_hours_of(shop, last.scenario, since)
-    regular = Shop(scenario).calendars
-    overtime, maintenance = list(scenario.overtime), list(scenario.maintenance)
-    for (begin, then), (end, _) in pairwise([(0, shop), *updates]):
-        for station, calendars in regular.items():
-            for unit, calendar in enumerate(calendars, start=1):
-                closed = calendar.closed_between(begin, end)
-                wanted = then.calendars[station][unit - 1].closed_between(begin, end)
-                overtime += _periods(gaps([*wanted, *gaps(closed, begin, end)], begin, end), station, unit)
-                maintenance += _periods(gaps([*closed, *gaps(wanted, begin, end)], begin, end), station, unit)
-    products = [
-        product
-        for product in last.products.values()
-        if product.id not in shop.products and _is_made_at(last, product.id, shop)
-    ]
-    hours = {"overtime": tuple(overtime), "maintenance": tuple(maintenance)}
-    return Shop(scenario.model_copy(update={**hours, "products": (*scenario.products, *products)}))
-
-
-def _with_hours_of(shop: Shop, update: Scenario, since: int) -> Scenario:
-    """Overtime cannot open what maintenance closes, so that is cut to begin `since` the update."""
-
-    def has_unit(station: str | None, unit: int | None) -> bool:
-        return station is None or (station in shop.stations and (unit or 1) <= shop.stations[station].units)
-
-    shifts = {
-        station.id: tuple(each for each in station.shifts or () if has_unit(station.id, each.unit)) or None
-        for station in update.stations
-    }
-    hours = {
-        "shifts": update.shifts,
-        "holidays": update.holidays,
-        "stations": tuple(
-            each.model_copy(update={"shifts": shifts[each.id]}) for each in shop.stations.values()
-        ),
-        "overtime": tuple(each for each in update.overtime if has_unit(each.station, each.unit)),
-        "maintenance": tuple(
-            each.model_copy(update={"begin": max(each.begin, since)})
-            for each in update.maintenance
-            if each.to > since and has_unit(each.station, each.unit)
-        ),
-    }
-    return shop.scenario.model_copy(update=hours)
-
-
-def _periods(spans: Sequence[Span], station: str, unit: int) -> list[Period]:
-    return [Period.model_construct(begin=begin, to=end, station=station, unit=unit) for begin, end in spans]
-
-
-def _is_made_at(then: Shop, product: str, shop: Shop) -> bool:
-    routings = (then.product_routing(product, "order"), then.product_routing(product, "return"))
-    return all(routing.at.keys() <= shop.stations.keys() for routing in routings if routing)

@@ -4,18 +4,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from twin.live.own_steps import with_unplanned_steps
-from twin.model.events import Event, dump_event
+from twin.model.events import ABSENCES, STOPPAGES, Event, dump_event
 from twin.model.shop import Shop
 from twin.scenario import Job, Pin, Scenario, dump_scenario, parse_scenario
 from twin.scenario.feasibility import flow_faults
+from twin.scenario.operator_checks import pinned_operator_faults
 from twin.scenario.routing import Routing
 from twin.state import JobState, State, apply, opening_state
 from twin.state.attribution import step_meant
+from twin.state.downtime import expected_length
 from twin.state.records import Fixed
 
-_SCRIPTED = frozenset(
-    {"job_changed", "job_cancelled", "due_changed", "breakdown", "repaired", "pinned", "unpinned"}
-)
+_SCRIPTED = STOPPAGES | {"job_changed", "job_cancelled", "due_changed", "pinned", "unpinned"}
 _WITHOUT_FLOW_RULE = "The flow rule is off, for it cannot bind all of these jobs together."
 
 
@@ -40,9 +40,18 @@ def with_opening_jobs(opening: Scenario, latest: Scenario) -> Scenario:
     pins = [
         Pin(job=job.id, step=step if _is_needed(job.routing, step, pin) else None, **pin._asdict())
         for job in state.jobs.values()
-        for step, pin in job.pins.items()
+        for step, stated in job.pins.items()
+        for pin in [stated if _can_be_met(state.shop, stated) else stated._replace(operator=None)]
     ]
     return latest.model_copy(update={"jobs": opening.jobs, "pins": tuple(pins)})
+
+
+def _can_be_met(shop: Shop, pin: Fixed | Event) -> bool:
+    """Whether any operator that it names is still one who can work there."""
+    if not (pin.operator and shop.staff.members(pin.operator)):
+        return not pin.operator
+    station = shop.stations[pin.station]
+    return not any(pinned_operator_faults("", shop.scenario, pin.operator, station, pin.unit))
 
 
 def _is_needed(routing: Routing, step: str, pin: Fixed) -> bool:
@@ -53,13 +62,15 @@ def _is_needed(routing: Routing, step: str, pin: Fixed) -> bool:
 def history_scenario(history: History) -> Scenario:
     """A scenario in which jobs arrive and disturbances strike when they did, with the latest times and hours.
 
-    Rework and extra steps are steps of their jobs' own. Random failures are switched off, because the
-    breakdowns that happened are in the script.
+    Rework and extra steps are steps of their jobs' own. Random failures and sickness are switched off,
+    because the breakdowns and absences that happened are in the script.
     """
     state, shop = history.state, history.state.shop
     jobs = {job.id: job for job in _jobs(history)}
     data = dump_scenario(history.scenario)
     data["stations"] = [{k: v for k, v in station.items() if k != "failures"} for station in data["stations"]]
+    for operator in data.get("operators", ()):
+        operator.pop("sickness", None)
     data["jobs"] = [job.model_dump(exclude_defaults=True) for job in jobs.values()]
     specs = {job.id: job for job in history.opening.jobs}
     data["pins"] = [_opening_pin(history, specs[pin.job], pin) for pin in history.scenario.pins]
@@ -118,6 +129,14 @@ def _opening_pin(history: History, job: Job, pin: Pin) -> dict[str, Any]:
 def _is_disturbance(shop: Shop, jobs: Mapping[str, Job], event: Event) -> bool:
     if event.type not in _SCRIPTED or (event.job and event.job not in jobs):
         return False
+    if event.type in ABSENCES:
+        return bool(shop.staff.members(event.operator))
+    if (
+        event.type == "pinned"
+        and not _can_be_met(shop, event)
+        and not (event.step or event.unit or event.start is not None)
+    ):
+        return False
     if event.changes:
         # A job is listed with its last release.
         return event.changes.keys() != {"release"}
@@ -129,8 +148,10 @@ def _is_disturbance(shop: Shop, jobs: Mapping[str, Job], event: Event) -> bool:
 
 
 def _scripted(state: State, event: Event) -> Event:
-    if event.type == "breakdown" and event.duration is None:
-        event = event._replace(duration=state.shop.usual_repair(event.station))
+    if event.type in ("breakdown", "operator_absent"):
+        event = event._replace(duration=expected_length(state.shop, event))
+    if event.type == "pinned" and not _can_be_met(state.shop, event):
+        event = event._replace(operator="")
     if event.changes:
         changes, job = {k: v for k, v in event.changes.items() if k != "release"}, state.jobs[event.job]
         if "steps" in changes and job.extra_steps:

@@ -111,7 +111,7 @@ def stamp_doubt(shop: Shop, event: Event, heard_at: int, is_set_aside: bool) -> 
     amount = f"{days:,.0f} days" if days >= 2 else f"{days * 24:.1f} hours"
     when = "before the start" if event.at < 0 else f"{amount} after the shop's time of {heard_at}"
     outcome = "is set aside" if is_set_aside else "the job is not released until then"
-    subject = " at ".join(filter(None, (event.job, event.station)))
+    subject = " at ".join(filter(None, (event.job, event.station))) or event.operator
     message = f"{event.type}{subject and ' of '}{subject} is dated {event.at}, {when}, and {outcome}"
     return Deviation("wrong_stamp", heard_at, event.job, event.station, message, event.step, event.id)
 
@@ -174,9 +174,13 @@ def _is_newly_opened(clock: ShopClock) -> bool:
 
 def _agree(clock: ShopClock, event: Event, other: Event) -> bool:
     """Whether two events tell of about the same time, and one is not merely the other again."""
-    is_other = (event.type, event.job, event.station) != (other.type, other.job, other.station)
+    is_other = _subject(event) != _subject(other)
     is_close = abs(event.at - other.at) <= (clock.units(FAR_AHEAD) if clock.realtime else _leap(clock))
     return is_other and is_close and _is_on_calendar(clock, other) and _may_leap(clock, other)
+
+
+def _subject(event: Event) -> tuple[str, ...]:
+    return event.type, event.job or event.operator, event.station
 
 
 def _moved(clock: ShopClock, event: Event) -> ShopClock:

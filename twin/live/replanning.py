@@ -11,6 +11,7 @@ from twin.model.events import PROGRESS, Event
 from twin.model.plans import Plan
 from twin.planning import PlanSettings, Proposal, replan, simulated
 from twin.policies import ReplanPolicy
+from twin.policies.handovers import handover_deadline
 from twin.policies.replanning import operations_left
 from twin.time.clock import UNIT_LENGTH, Clock
 
@@ -45,13 +46,19 @@ def causes_to_replan(shop: ShopAt, disturbances: Iterable[str]) -> list[str]:
 
 
 def next_drift(shop: ShopAt, silent_since: int | None) -> int | None:
-    """When to look for overdue work if no event comes. None has since the plan made at `silent_since`."""
+    """When to look for work that is overdue, or is left by its operator, if no event comes.
+
+    None has since the plan made at `silent_since`.
+    """
     if shop.in_force is None:
         return None
     plan, planned_at = shop.in_force.plan, shop.in_force.at
     deadline = ReplanPolicy(shop.settings.policy_settings).drift_watch(shop.state, plan).deadline()
     patience = 0 if silent_since is None else round(_SILENCE_SHARE * (planned_at - silent_since))
-    return None if deadline is None else max(deadline, planned_at + patience)
+    overdue = None if deadline is None else max(deadline, planned_at + patience)
+    return min(
+        (at for at in (overdue, handover_deadline(shop.state, plan, shop.at)) if at is not None), default=None
+    )
 
 
 def wall_time(clock: Clock, time: int) -> float:

@@ -29,6 +29,7 @@ class Correction(Record):
     unit: UnitNumber | None = None
     step: Name | None = None
     pieces: Pieces | None = None
+    operator: Name | None = None
 
 
 class Settlement(Record):

@@ -20,7 +20,7 @@ class ShopAt:
         in_force: The latest plan as it was published. Events may have overtaken it.
         realtime: Whether `at` is the wall clock's time.
         closed: The closed jobs whose work is listed with a new plan, oldest first.
-        outages: The breakdowns and repairs so far.
+        outages: The breakdowns, repairs, absences and returns so far.
         script: What a run's scenario has yet to bring, or a live shop's changes to jobs that are dated ahead.
     """
 

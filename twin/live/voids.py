@@ -25,6 +25,7 @@ def needed_update_faults(place: str, left: Shop, later: Iterable[Event]) -> Iter
         if (
             (event.added and not left.routing_for(event.added))
             or (event.station and any(station_faults("", event.station, event.unit, left.stations)))
+            or (event.operator and not left.staff.members(event.operator))
             or any(station not in left.stations for step in steps for station in step["times"])
         ):
             cause = f"event {event.id!r} ({event.type}) needs what this update brought"

@@ -62,7 +62,8 @@ PROGRESS = BEGINNINGS | {
     "operation_finished",
 }
 # These stop a unit or an operator, or let them go on.
-STOPPAGES = frozenset({"breakdown", "repaired", "operator_absent", "operator_back"})
+ABSENCES = frozenset({"operator_absent", "operator_back"})
+STOPPAGES = ABSENCES | {"breakdown", "repaired"}
 
 _REPORTED = TypeAdapter(list[ReportedEvent])
 

@@ -68,6 +68,7 @@ class BegunWork:
             waiting = joint.closed_between(ready, resumes)
         else:
             waiting = [(ready, resumes)]
+            handovers = tuple(each for each in handovers if each != (resumes, ""))
             handovers += ((ready, ""),) * (bool(visit.holder) and resumes > ready) + ((resumes, operator),)
         pauses = [
             *expected_visit_calendar(state, visit, now).closed_between(visit.setup_start, ready),

@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from twin.model.plans import Operation
+from twin.model.plans import Handover, Operation
 from twin.state import State, Visit
 from twin.state.downtime import expected_calendar
 from twin.state.staffing import expected_visit_calendar, is_left
@@ -35,11 +35,19 @@ class Hours(NamedTuple):
     turns: Sequence[Turn] = ()
 
 
-def turns_of(operator: str, handovers: Iterable[tuple[int, str]], since: int, until: int) -> list[Turn]:
+def turns_of(operator: str, handovers: Iterable[Handover], since: int, until: int) -> list[Turn]:
     """Who has an operation from `since` to `until`."""
     starts = [(since, operator), *handovers]
     ends = [*(at for at, _ in starts[1:]), until]
     return [Turn(name, at, end) for (at, name), end in zip(starts, ends, strict=True)]
+
+
+def handovers_to_come(operation: Operation, visit: Visit) -> Sequence[Handover]:
+    """Those of a plan that the floor has yet to make. It need not report that somebody let go."""
+    made, left = sum(bool(name) for _, name in visit.handovers), list(operation.handovers)
+    while left and (made or (not left[0][1] and not visit.holder)):
+        made -= bool(left.pop(0)[1])
+    return left
 
 
 def attendance_of(state: State, operation: Operation) -> str:
@@ -64,7 +72,7 @@ class Roster:
             return alone
         work = self.state.jobs[operation.job].duration(operation.step, operation.station)
         horizon = max(operation.end, alone.unit.advance(max(operation.start, self.now), work)) + 1
-        handovers = operation.handovers[len(visit.handovers) :] if visit else operation.handovers
+        handovers = handovers_to_come(operation, visit) if visit else operation.handovers
         turns = turns_of(visit.holder if visit else operation.operator, handovers, _LONG_AGO, horizon)
         calendars = [self.people.get(turn.operator, alone.unit) if turn.operator else None for turn in turns]
         if visit:

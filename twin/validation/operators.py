@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from twin.errors import unknown
-from twin.model.plans import Operation
+from twin.model.plans import Handover, Operation
 from twin.state import State, Visit
 from twin.time.calendar import Calendar
 from twin.time.spans import Span, gaps
-from twin.validation.hours import Hours, Roster, attendance_of, away, turns_of
+from twin.validation.hours import Hours, Roster, attendance_of, away, handovers_to_come, turns_of
 from twin.validation.violations import Violation, broken_by
 
 # So many people are named in saying why nobody can take an operation.
@@ -47,12 +47,13 @@ def duties_left(roster: Roster, visit: Visit, operation: Operation, hours: Hours
     until = attended_span(roster.state, operation, hours.setup, visit.setup_start)[1]
     if visit.start is not None and attendance_of(roster.state, operation) == "setup":
         return []
-    turns = turns_of(visit.holder, operation.handovers[len(visit.handovers) :], roster.now, until)
+    since = max(roster.now, visit.last_stint[0])
+    turns = turns_of(visit.holder, handovers_to_come(operation, visit), since, until)
     return [Duty(*turn, operation) for turn in turns if turn.since < turn.until or turn is not turns[0]]
 
 
 def assignment_violations(
-    state: State, operation: Operation, handovers: Sequence[tuple[int, str]], span: Span, has_begun: bool
+    state: State, operation: Operation, handovers: Sequence[Handover], span: Span, has_begun: bool
 ) -> Iterator[Violation]:
     """Whether the people that a plan names may have an operation, and its `handovers` are within `span`."""
     for name in dict.fromkeys([*(() if has_begun else [operation.operator]), *(to for _, to in handovers)]):

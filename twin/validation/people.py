@@ -6,7 +6,7 @@ from twin.model.plans import Operation
 from twin.state import Visit
 from twin.state.staffing import is_left
 from twin.validation import operators
-from twin.validation.hours import Hours, Roster, attendance_of
+from twin.validation.hours import Hours, Roster, attendance_of, handovers_to_come
 from twin.validation.operators import Duty
 from twin.validation.staffing import likeliest_hours
 from twin.validation.violations import Violation, broken_by
@@ -54,7 +54,7 @@ class PeopleCheck:
         roster, state = self._roster, self._state
         if not roster.people or visit.end is not None or attendance_of(state, operation) == "none":
             return roster.unattended[operation.unit_id]
-        hours, planned = roster.hours(operation, visit), operation.handovers[len(visit.handovers) :]
+        hours, planned = roster.hours(operation, visit), handovers_to_come(operation, visit)
         until = operators.attended_span(state, operation, hours.setup, visit.setup_start)[1]
         span = roster.now, max(until, roster.now, operation.start)
         self._found += operators.assignment_violations(state, operation, planned, span, has_begun=True)

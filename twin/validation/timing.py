@@ -50,7 +50,8 @@ def frozen_violations(
         if fact is not None and getattr(operation, name) != fact:
             what = f"has begun with {name} {fact}, but the plan says {getattr(operation, name)}"
             yield broken_by("frozen", operation, what)
-    if (operation.operator, operation.handovers[: len(visit.handovers)]) != (visit.operator, visit.handovers):
+    stated, made = ([each for each in work.handovers if each[1]] for work in (operation, visit))
+    if (operation.operator, stated[: len(made)]) != (visit.operator, made):
         names = " and ".join(filter(None, [visit.operator, *(name for _, name in visit.handovers)]))
         yield broken_by(
             "frozen", operation, f"has been with {names or 'no known operator'}, unlike in the plan"

@@ -1,4 +1,4 @@
-"""Rescheduling, drafts, and what is next at a station."""
+"""Rescheduling, drafts, and what is next at a station or for an operator."""
 
 from typing import Annotated
 
@@ -10,12 +10,12 @@ from api.http.inputs import MAX_CURSOR, Body, Id, Limit, document_in
 from api.http.openapi import takes
 from api.http.routes.tasks import AS_TASK, start
 from api.http.service import Service, TheService
-from api.http.shapes.board import WhatNext
+from api.http.shapes.board import OperatorNext, Operators, WhatNext
 from api.http.shapes.plans import Draft, DraftPlan, Plan, Review
 from api.http.shapes.service import Task
 from api.usecases.common.forms import Publishing, Rescheduling, Reviewing, read_form
 from api.usecases.live import drafts, rescheduling
-from api.usecases.reading.board import show_station
+from api.usecases.reading.board import show_operator, show_operators, show_station
 from api.usecases.tasks.forms import Choosing
 
 router = APIRouter(prefix="/v1/shops/{id}", tags=["Planning"])
@@ -96,3 +96,17 @@ def what_next(
 ) -> Response:
     """The work under way at a station, and what the current plan has next."""
     return answer(show_station(service.database, id, station, limit))
+
+
+@router.get("/operators", response_model=Operators)
+def list_operators(service: TheService, id: Id, limit: Limit = 3) -> Response:
+    """What each operator is doing, and the next `limit` operations that the current plan has for each."""
+    return answer(show_operators(service.database, id, limit))
+
+
+@router.get("/operators/{operator:path}", response_model=OperatorNext)
+def what_next_for(
+    service: TheService, id: Id, operator: Annotated[str, Path(examples=["W1"])], limit: Limit = 10
+) -> Response:
+    """What one operator is doing, and what the current plan has next for them."""
+    return answer(show_operator(service.database, id, operator, limit))

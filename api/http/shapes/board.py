@@ -1,13 +1,15 @@
-"""The board, and what is next at a station."""
+"""The board, and what is next at a station or for an operator."""
 
 from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
 from api.http.shapes.common import shape_of
-from api.http.shapes.plans import Forecast, Operation, OperationId, Plan
+from api.http.shapes.plans import Forecast, Handover, Operation, OperationId, Plan
 from twin.live import attention
+from twin.live.operators import Status
 from twin.scenario.fields import Kind
+from twin.scenario.operators import Attendance
 from twin.state import readiness
 from twin.time.clock import TimeUnit
 
@@ -28,7 +30,26 @@ class BoardUnit(UnitStatus):
 class BoardStation(BaseModel):
     id: str
     name: str | None
+    attended: Attendance = Field(description="`none` everywhere in a shop without operators.")
     units: list[BoardUnit]
+
+
+class Person(BaseModel):
+    pool: str | None
+    skills: list[str]
+
+
+class BoardOperator(Person):
+    id: str
+    closed: list[tuple[int, int]] = Field(description="When they are off shift, or absent by the scenario.")
+
+
+class Absence(BaseModel):
+    operator: str
+    begin: int = Field(alias="from")
+    to: int
+    planned: bool = Field(description="It is in the scenario, not reported.")
+    ongoing: bool = Field(description="It awaits an `operator_back`, and `to` is only expected.")
 
 
 class JobDetails(BaseModel):
@@ -57,6 +78,8 @@ class UnderWay(Operation):
 
     phase: Literal["setup", "processing"]
     pieces: int = Field(description="Those of its step that were last reported done.")
+    held_by: str | None = Field(None, description="The operator who has it now.")
+    awaits_operator: bool = Field(False, description="It stands still for want of one.")
 
 
 class PausedStep(OperationId):
@@ -82,6 +105,7 @@ class BoardPin(OperationId):
     station: str
     start: int | None
     unit: int | None
+    operator: str | None = None
 
 
 class Clock(BaseModel):
@@ -93,7 +117,9 @@ class Replan(BaseModel):
     """Whether the shop's policy calls for a new plan, and whether the shop makes it by itself."""
 
     due: bool
-    causes: list[str] = Field(description="`start`, `drift`, `unplanned_work`, or the type of an event.")
+    causes: list[str] = Field(
+        description="`start`, `drift`, `unplanned_work`, `handover`, or an event's type."
+    )
     automatic: bool
 
 
@@ -108,6 +134,7 @@ class Board(BaseModel):
     seq: int
     version: int
     stations: list[BoardStation]
+    operators: list[BoardOperator]
     closed: list[tuple[int, int]] = Field(description="When no unit is open, but idle ones that never close.")
     products: list[str]
     jobs: list[BoardJob]
@@ -116,6 +143,7 @@ class Board(BaseModel):
     under_way: list[UnderWay]
     paused: list[PausedStep]
     outages: list[Outage]
+    absences: list[Absence]
     pins: list[BoardPin]
     plan: Plan | None
     stale: bool = Field(description="Whether the plan can no longer be run at its stated times.")
@@ -126,7 +154,7 @@ class Board(BaseModel):
 
 
 class CurrentWork(UnderWay, JobDetails):
-    pass
+    handover: Handover | None = Field(None, description="The one that the plan still has for it.")
 
 
 class WorkingUnit(UnitStatus):
@@ -152,3 +180,28 @@ class WhatNext(BaseModel):
     next: list[ComingWork]
     paused: list[PausedWork]
     unplanned: list[str] = Field(description="Jobs that need this station, but are in no plan yet.")
+
+
+class OperatorsWork(ComingWork):
+    begin: int = Field(alias="from", description="From when to when it holds this operator.")
+    to: int
+    takes_over: bool = Field(description="It is under way already.")
+
+
+class OperatorStatus(Person):
+    operator: str
+    status: Status
+    back_at: int | None = Field(description="When somebody who is away is next expected on duty.")
+    current: CurrentWork | None
+    next: list[OperatorsWork]
+
+
+class OperatorNext(OperatorStatus):
+    now: int
+    version: int
+
+
+class Operators(BaseModel):
+    now: int
+    version: int
+    operators: list[OperatorStatus]

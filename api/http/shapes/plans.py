@@ -7,7 +7,12 @@ from pydantic import BaseModel, Field
 from api.http.shapes.common import Violation, shape_of
 from twin.planning import changes
 
-Move: Any = shape_of(changes.Move)
+Move: Any = shape_of(changes.Move, "old_operator", "new_operator")
+
+
+class Handover(BaseModel):
+    at: int
+    operator: str = Field(description="Who has the work from then on. Empty for nobody.")
 
 
 class Operation(BaseModel):
@@ -24,6 +29,8 @@ class Operation(BaseModel):
     pauses: list[tuple[int, int]] = Field(examples=[[]])
     wait: int = Field(0, description="How long the job rests after `end`. Left out if it does not.")
     marks: list[str] = Field([], description="What sets an actual apart from plainly reported work.")
+    operator: str = Field("", description="Who begins it. Left out if it needs nobody, or that is not known.")
+    handovers: list[Handover] = Field([], description="Who has it later. Left out if there are none.")
     setup_start_date: str | None = None
     start_date: str | None = None
     end_date: str | None = None
@@ -56,6 +63,7 @@ class Changes(BaseModel):
 
     moved: int
     resequenced: int
+    reassigned: int = Field(0, description="Those that go to another operator. Left out if none does.")
     total_shift: int
     added: int
     removed: int

@@ -5,17 +5,22 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field
 
 from api.http.shapes.common import shape_of
-from api.http.shapes.plans import Operation
+from api.http.shapes.plans import Handover, Operation
 from api.http.shapes.service import Receipt, StoredEvent
 from twin import state
 from twin.analysis.variance import report
 
 Deviation: Any = shape_of(state.Deviation)
-Difference: Any = shape_of(report.Difference)
+Difference: Any = shape_of(report.Difference, "planned_operator")
 Drift: Any = shape_of(report.Drift)
 JobVariance: Any = shape_of(report.JobVariance)
 OperationVariance: Any = shape_of(
-    report.OperationVariance, first=Difference | None, in_force=Difference | None
+    report.OperationVariance,
+    "operator",
+    "handovers",
+    handovers=list[Handover],
+    first=Difference | None,
+    in_force=Difference | None,
 )
 
 
@@ -42,6 +47,10 @@ class StationDrift(Drift):  # type: ignore[misc]
     unplanned_work: int = Field(description="The working time of rework and extra steps.")
 
 
+class OperatorDrift(Drift):  # type: ignore[misc]
+    operator: str
+
+
 class AsPlanned(BaseModel):
     first: list[Operation]
     in_force: list[Operation]
@@ -52,6 +61,7 @@ class Variance(BaseModel):
 
     summary: ShopDrift
     stations: list[StationDrift]
+    operators: list[OperatorDrift] = Field(description="By who began the work.")
     jobs: list[JobVariance]
     largest: list[OperationVariance]
     operations: list[OperationVariance]

@@ -100,6 +100,7 @@ class StoredEvent(BaseModel):
         None, description="By how much a stamp finer than the unit was past `at`."
     )
     planned_unit: int | None = Field(None, description="For a report that named none of a station's units.")
+    planned_operator: str | None = Field(None, description="For a report that named nobody, or a pool.")
 
 
 class BundledScenario(BaseModel):

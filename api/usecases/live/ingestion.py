@@ -28,9 +28,9 @@ from db.queries.jobs import add_jobs, find_with_changes, find_with_predecessors
 from db.queries.plans import plans_by_time
 from db.queries.shops import ShopRow, lock_shop, reserve_events, shop_of
 from twin.errors import Fault, InputError, raise_any
-from twin.live.planned_units import PlannedUnits
 from twin.live.plausibility import stamp_doubt
 from twin.live.stamps import read_events
+from twin.live.suggestions import Suggestions
 from twin.model.events import Event, dump_event, load_event
 from twin.model.shop import Shop
 from twin.state import State
@@ -135,7 +135,7 @@ def _unseen(events: Sequence[Event], earlier: Mapping[str, StoredEvent]) -> Inde
     for index, event in enumerate(events):
         if event.id in earlier:
             # Both in today's form, since an earlier version may have stored it.
-            stored = load_event(earlier[event.id].document)._replace(planned_unit=None)
+            stored = load_event(earlier[event.id].document)._replace(planned_unit=None, planned_operator="")
             is_same = dump_event(stored) == dump_event(event)
         else:
             is_same = new.setdefault(event.id, (index, event))[1] == event
@@ -157,15 +157,17 @@ def _store(
     unbelieved = unbelieved_stamps(
         connection, row, shop, [e for _, e in standing], jobs, row.last_seq - len(new)
     )
-    units = PlannedUnits(shop, plans_by_time(connection, row))
-    unclear = [each for each in _unclear(shop, jobs, units, standing) if each[1].id not in unbelieved]
+    suggestions = Suggestions(shop, plans_by_time(connection, row))
+    unclear = [each for each in _unclear(shop, jobs, suggestions, standing) if each[1].id not in unbelieved]
     if unclear and not may_fold:
         raise _StateNeededError
-    append(connection, row, [units.suggested(e) if e.id not in voided else e for _, e in new], unbelieved)
+    append(
+        connection, row, [suggestions.suggested(e) if e.id not in voided else e for _, e in new], unbelieved
+    )
     add_jobs(connection, row.id, [event.added for _, event in standing if event.added])
     void_events(connection, row.id, voided.values())
     if unclear:
-        _work_out_steps(connection, row, units, unclear)
+        _work_out_steps(connection, row, suggestions, unclear)
     return turn_clock_back(connection, row) if voided else row, unbelieved
 
 
@@ -187,7 +189,9 @@ def _admit(
     return versions
 
 
-def _unclear(shop: Shop, jobs: Mapping[str, JobVersions], units: PlannedUnits, events: Indexed) -> Indexed:
+def _unclear(
+    shop: Shop, jobs: Mapping[str, JobVersions], suggestions: Suggestions, events: Indexed
+) -> Indexed:
     """The events that name no step, and of which it matters which they mean."""
     # Most routings have a step for each station, and it is quicker to ask that once for each product.
     every = [job for versions in jobs.values() for job in versions.all]
@@ -199,20 +203,20 @@ def _unclear(shop: Shop, jobs: Mapping[str, JobVersions], units: PlannedUnits, e
         for index, event in events
         if event.job in routed
         if any(may_be_ambiguous(shop, job, event) for job in jobs[event.job].all)
-        or units.depends_on_step(event)
+        or suggestions.depends_on_step(event)
     ]
 
 
-def _work_out_steps(connection: Connection, row: ShopRow, units: PlannedUnits, unclear: Indexed) -> None:
-    """Refuse the stored events that could mean two steps, and suggest a unit for the others."""
+def _work_out_steps(connection: Connection, row: ShopRow, suggestions: Suggestions, unclear: Indexed) -> None:
+    """Refuse the stored events that could mean two steps, and complete the others' suggestions."""
     places = {event.id: f"events[{index}]" for index, event in unclear}
     faults: list[Fault] = []
     completed: list[Event] = []
 
     def inspect(state: State, event: Event) -> None:
         faults.extend(ambiguity_faults(state, places[event.id], event))
-        if (job := state.jobs.get(event.job)) and units.depends_on_step(event):
-            completed.append(units.suggested(event, step_meant(state, job, event) or ""))
+        if (job := state.jobs.get(event.job)) and suggestions.depends_on_step(event):
+            completed.append(suggestions.suggested(event, step_meant(state, job, event) or ""))
 
     inspect_before(connection, row, [event for _, event in unclear], inspect)
     raise_any(faults)

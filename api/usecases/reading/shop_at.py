@@ -11,6 +11,7 @@ from db.queries.jobs import find_jobs
 from db.queries.plans import read_plan, version_at
 from db.queries.shops import ShopRow
 from twin.errors import InputError
+from twin.model.events import STOPPAGES
 from twin.model.shop import Shop
 from twin.simulation import script_of
 from twin.state import State, fold
@@ -58,5 +59,5 @@ def _of_run(database: Database, row: ShopRow, shop: Shop, at: int | None) -> Sto
     state = fold(State(shop), events)
     # A run that was given its plan knew every listed job from the start.
     script = [e for e in script_of(shop.scenario) if e.at > now and not (e.added and e.job in state.jobs)]
-    outages = [event for event in events if event.type in ("breakdown", "repaired")]
+    outages = [event for event in events if event.type in STOPPAGES]
     return StoredShopAt(state, now, in_force, outages=outages, script=script, row=row)

@@ -15,6 +15,9 @@ def test_every_example_succeeds_and_every_answer_has_its_documented_shape(server
     shop = server.open_shop(examples.SCENARIO)
     server.post(f"{shop}/events", examples.EVENTS)
     server.post(f"{shop}/reschedule", QUICK)
+    staffed = server.open_shop({**examples.SCENARIO, "operators": [{"id": "W1"}]}).rpartition("/")[2]
+    server.post(f"/v1/shops/{staffed}/reschedule", QUICK)
+    server.post(f"/v1/shops/{staffed}/events", examples.EVENTS[:1])
     run = server.result("/v1/runs", examples.REPLAY)["run"]
     task = server.task_ended(server.post(f"{shop}/whatif", examples.WHAT_IF, 202))
     ids = {
@@ -38,7 +41,8 @@ def test_every_example_succeeds_and_every_answer_has_its_documented_shape(server
             )
             if pattern.endswith("/stream") or media is None:
                 continue
-            path = pattern.format(id=ids.get([*pattern.split("/"), ""][2]), **values)
+            source = staffed if "/operators" in pattern else ids.get([*pattern.split("/"), ""][2])
+            path = pattern.format(id=source, operator="W1", **values)
             response = server.http.request(method, path, json=media.get("example"))
             assert response.is_success, (method, path, response.text)
             shown = operation["responses"][str(response.status_code)]["content"]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from twin.analysis.variance.matching import Expectation, Match, Published, match
 from twin.model.marks import UNPLANNED
-from twin.model.plans import Operation, tardiness
+from twin.model.plans import Handover, Operation, tardiness
 
 __all__ = ["Published", "Variance", "variance"]
 
@@ -26,6 +26,7 @@ class Difference(NamedTuple):
     setup_delta: int
     processing_delta: int
     planned_station: str
+    planned_operator: str = ""
 
 
 class OperationVariance(NamedTuple):
@@ -34,7 +35,7 @@ class OperationVariance(NamedTuple):
     Attributes:
         ahead_of: A job that the plan in force had put before it on its unit, but that came later.
         at_other_station: It was not done at the station that the plan in force gave it.
-        marks: Those of the actual.
+        marks, operator, handovers: Those of the actual.
     """
 
     job: str
@@ -48,6 +49,8 @@ class OperationVariance(NamedTuple):
     step: str
     at_other_station: bool
     marks: tuple[str, ...] = ()
+    operator: str = ""
+    handovers: tuple[Handover, ...] = ()
 
 
 class JobVariance(NamedTuple):
@@ -82,6 +85,7 @@ class Variance:
     """Plan against actual. An operation adheres to a plan if it starts within `tolerance` of it.
 
     `unplanned_work` is, by station, the working time of rework and extra steps with their setups.
+    `operators` has the work that each person began.
     """
 
     tolerance: int
@@ -90,6 +94,7 @@ class Variance:
     jobs: tuple[JobVariance, ...]
     operations: tuple[OperationVariance, ...]
     unplanned_work: Counter[str] = field(default_factory=Counter)
+    operators: dict[str, Drift] = field(default_factory=dict)
 
     def largest(self, count: int = LARGEST_SHOWN) -> list[OperationVariance]:
         """The operations that ended farthest from the first plan that held them."""
@@ -108,6 +113,7 @@ class Variance:
                 {"station": name, **drift._asdict(), "unplanned_work": unplanned[name]}
                 for name, drift in self.stations.items()
             ],
+            "operators": [{"operator": name, **drift._asdict()} for name, drift in self.operators.items()],
             "jobs": [job._asdict() for job in self.jobs],
             "largest": list(map(_dump_operation, self.largest())),
             "operations": list(map(_dump_operation, self.operations)),
@@ -135,7 +141,9 @@ def variance(
         tolerance = sum(actual.setup + actual.processing for actual in actuals) // max(1, len(actuals))
     by_station: defaultdict[str, list[Match]] = defaultdict(list, {station: [] for station in stations})
     by_job: defaultdict[str, list[Match]] = defaultdict(list)
+    by_operator: defaultdict[str, list[Match]] = defaultdict(list)
     for each in matches:
+        by_operator[each.actual.operator].append(each)
         by_station[each.actual.station].append(each)
         by_job[each.actual.job].append(each)
     unplanned = Counter[str]()
@@ -149,6 +157,7 @@ def variance(
         tuple(_job(each, dues.get(job)) for job, each in by_job.items() if job not in unfinished),
         tuple(map(_operation, matches)),
         unplanned,
+        {name: _drift(by_operator[name], tolerance) for name in sorted(by_operator) if name},
     )
 
 
@@ -165,6 +174,7 @@ def _difference(expected: Expectation | None) -> Difference | None:
         actual.setup - planned.setup,
         actual.processing - planned.processing,
         planned.station,
+        planned.operator,
     )
 
 
@@ -184,6 +194,8 @@ def _operation(matched: Match) -> OperationVariance:
         actual.step,
         is_elsewhere,
         actual.marks,
+        actual.operator,
+        actual.handovers,
     )
 
 
@@ -228,5 +240,15 @@ def _ratio(part: int, whole: int) -> float | None:
 
 
 def _dump_operation(operation: OperationVariance) -> dict[str, Any]:
-    first, in_force = (each and each._asdict() for each in (operation.first, operation.in_force))
-    return {**operation._asdict(), "first": first, "in_force": in_force, "marks": list(operation.marks)}
+    first, in_force = (each and _stated(each._asdict()) for each in (operation.first, operation.in_force))
+    handovers = [{"at": at, "operator": operator} for at, operator in operation.handovers]
+    lists = {"marks": list(operation.marks), "handovers": handovers}
+    return _stated({**operation._asdict(), "first": first, "in_force": in_force, **lists})
+
+
+def _stated(data: dict[str, Any]) -> dict[str, Any]:
+    """Without the fields of people, where there are none."""
+    for name in ("operator", "planned_operator", "handovers"):
+        if not data.get(name, True):
+            del data[name]
+    return data

@@ -3,6 +3,7 @@
 import { bars } from "../charts/bars.js";
 import { fill, h } from "../lib/dom.js";
 import { markTags } from "../lib/marks.js";
+import { operatorsOf } from "../lib/operators.js";
 import { card, figures, segmented, table } from "../lib/parts.js";
 import { count, percent, placeOf, signed } from "../lib/words.js";
 
@@ -82,6 +83,7 @@ export function largestCard({ largest }, clock) {
   const columns = [
     { title: "Job", cell: (row) => row.job },
     { title: "Station", cell: (row) => h("span.tags", placeOf(row), markTags(row)) },
+    ...(largest.some(operatorsOf) ? [{ title: "Operator", cell: operatorsOf }] : []),
     { title: "First planned end", cell: (row) => clock.moment(row.first.planned_end) },
     { title: "Actual end", cell: (row) => clock.moment(row.end) },
     {

@@ -1,4 +1,4 @@
-// A Gantt chart on a canvas, by station or by job. The page and the reports both draw with it.
+// A Gantt chart on a canvas, by station, job or operator. The page and the reports both draw with it.
 
 import { clockOf } from "../../lib/clock.js";
 import { fill, h } from "../../lib/dom.js";
@@ -9,6 +9,7 @@ import { listen } from "./input.js";
 import { legendOf } from "./legend.js";
 import { barsOf, extentOf, jobsOf, rowsByJob, rowsByStation } from "./model.js";
 import { paint, rowTop } from "./paint.js";
+import { rowsByOperator } from "./people.js";
 import { placeAgain, placeAt, placeBeside } from "./picking.js";
 import { Scale } from "./scale.js";
 import { tipOf } from "./tip.js";
@@ -19,6 +20,7 @@ const LEAST_FOLDED = 3 * 3_600_000;
 const READABLE_BARS = 11;
 // A job that is found takes at least this share of the width.
 const LEAST_JOB_SHARE = 0.2;
+const ROWS = { station: rowsByStation, job: rowsByJob, operator: rowsByOperator };
 const HELP = "Arrow keys move between operations, Enter selects a job, plus and minus zoom.";
 
 export class Gantt {
@@ -66,6 +68,7 @@ export class Gantt {
     this.bars = barsOf(data, this.jobs);
     this.selected = this.jobs.get(this.selected?.id) ?? null;
     this.toolbar.now.hidden = this.now == null;
+    this.toolbar.offerOperators(data.board.operators.length > 0 || this.#by === "operator");
     this.closed = data.board.closed.filter(([a, b]) => (b - a) * this.clock.unitLength >= LEAST_FOLDED);
     this.toolbar.folding.hidden = !this.closed.length;
     this.canvas.setAttribute("aria-label", `Gantt chart of ${count(this.bars.length, "operation")}. ${HELP}`);
@@ -80,7 +83,7 @@ export class Gantt {
   }
 
   #layOut() {
-    this.rows = (this.#by === "job" ? rowsByJob : rowsByStation)(this.data.board, this.bars);
+    this.rows = ROWS[this.#by](this.data.board, this.bars);
     this.sheet.style.height = `${AXIS + Math.max(3, this.rows.length) * ROW}px`;
     fill(this.legend, legendOf(this));
     this.point(placeAgain(this.rows, this.cursor));
@@ -156,7 +159,7 @@ export class Gantt {
   choose(place) {
     this.point(place);
     this.select(place?.job?.id);
-    this.onSelect(this.selected, place?.bar);
+    this.onSelect(this.selected, place?.bar?.whole ?? place?.bar);
   }
 
   /** Highlight a job, without telling `onSelect`. */

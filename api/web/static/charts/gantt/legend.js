@@ -12,6 +12,8 @@ const actual = (pen) => {
   glyphs.actualWork(pen, 8, WIDTH, 0);
 };
 const marked = (look) => (pen) => glyphs.actualWork(pen, 0, WIDTH, -8, look);
+const outage = (pen) => glyphs.outage(pen, 0, WIDTH, 0);
+const closed = (pen) => glyphs.closed(pen, 0, WIDTH, 0);
 const anyBar = (test) => (scene) => scene.bars.some(test);
 const anyRow = (test) => (scene) => scene.rows.some(test);
 
@@ -28,8 +30,10 @@ const ENTRIES = [
   ["Inferred or doubtful", anyBar((bar) => isUncertain(bar.actual)), marked({ isUncertain: true })],
   ["Rework or extra step", anyBar((bar) => isUnplanned(bar.actual)), marked({ isUnplanned: true })],
   ["Due", anyRow((row) => row.job?.due != null), (pen) => glyphs.due(pen, WIDTH / 2, 0, false)],
-  ["Outage", anyRow((row) => row.outages.length), (pen) => glyphs.outage(pen, 0, WIDTH, 0)],
-  ["Closed", anyRow((row) => row.closed.length), (pen) => glyphs.closed(pen, 0, WIDTH, 0)],
+  ["Outage", anyRow((row) => !row.operator && row.outages.length), outage],
+  ["Absent", anyRow((row) => row.operator && row.outages.length), outage],
+  ["Closed", anyRow((row) => !row.operator && row.closed.length), closed],
+  ["Off shift", anyRow((row) => row.operator && row.closed.length), closed],
 ];
 
 export function legendOf(scene) {

@@ -9,6 +9,17 @@ export function beginOf(operation) {
   return operation.setup_start ?? operation.start - operation.setup;
 }
 
+/** The parts of [begin, end] that no pause covers. */
+export function worked(begin, end, pauses = []) {
+  const parts = [];
+  for (const [stops, resumes] of pauses) {
+    if (resumes <= begin || stops >= end) continue;
+    if (stops > begin) parts.push([begin, stops]);
+    begin = resumes;
+  }
+  return begin <= end ? [...parts, [begin, end]] : parts;
+}
+
 /** The board's jobs by id, each with when it `end`s and its `tardiness`, as the service forecasts them. */
 export function jobsOf({ board, forecast = board.forecast }) {
   const jobs = new Map(board.jobs.map((job) => [job.id, { ...job, end: null, tardiness: 0 }]));
@@ -87,7 +98,7 @@ export function rowsByJob(board, bars) {
   return [...rows.values()];
 }
 
-function emptyRow(label, detail) {
+export function emptyRow(label, detail) {
   return { label, detail, bars: [], planned: [], actual: [], resting: [], closed: [], outages: [] };
 }
 

@@ -4,7 +4,7 @@ import { isUncertain, isUnplanned } from "../../lib/marks.js";
 import { placeOf } from "../../lib/words.js";
 import { AXIS, paintAxis, paintGrid, paintLabels, paintMarker, ticksOf } from "./frame.js";
 import * as glyphs from "./glyphs.js";
-import { beginOf, restingAfter } from "./model.js";
+import { beginOf, restingAfter, worked } from "./model.js";
 
 const { INK, ROW } = glyphs;
 const DIMMED = 0.22;
@@ -64,17 +64,6 @@ function paintRow(pen, scene, row, y) {
   if (row.job?.due != null) glyphs.due(pen, scale.x(row.job.due), y, row.job.tardiness > 0);
 }
 
-/** The parts of [begin, end] that no pause covers. */
-function worked(begin, end, pauses = []) {
-  const parts = [];
-  for (const [stops, resumes] of pauses) {
-    if (resumes <= begin || stops >= end) continue;
-    if (stops > begin) parts.push([begin, stops]);
-    begin = resumes;
-  }
-  return begin <= end ? [...parts, [begin, end]] : parts;
-}
-
 function paintSetup(pen, scene, { planned, job, begin }, x, y) {
   if (!planned.setup) return;
   for (const [a, b] of worked(begin, planned.start, planned.pauses))
@@ -99,7 +88,8 @@ function paintActual(pen, actual, x, y) {
 
 function paintMarks(pen, scene, bar, x, y, row) {
   const [x0, xStart, x1] = [x(bar.begin), x(bar.planned.start), x(bar.end)];
-  const names = row.job ? [placeOf(bar), bar.station] : [bar.job.id];
+  const own = row.job ? [placeOf(bar), bar.station] : [bar.job.id];
+  const names = bar.whole ? [`${bar.station} · ${bar.job.id}`, bar.station] : own;
   if (x1 - x0 > 20) names.some((name) => paintName(pen, bar, name, x, y));
   if (bar.pin) glyphs.pin(pen, xStart, y);
   if (scene.moved?.has(bar.key)) glyphs.moved(pen, (xStart + x1) / 2, y);

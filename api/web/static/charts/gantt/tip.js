@@ -2,6 +2,7 @@
 
 import { h } from "../../lib/dom.js";
 import { markTags } from "../../lib/marks.js";
+import { operatorsOf } from "../../lib/operators.js";
 import { facts, tag } from "../../lib/parts.js";
 import { piecesOf, placeOf, signed } from "../../lib/words.js";
 import { beginOf, restingAfter } from "./model.js";
@@ -21,8 +22,12 @@ export function holdTags({ blockers }, clock) {
     .map((each) => tag(words(each), "warn"));
 }
 
-export function tipOf({ bar, outage }, { clock, moved, layerName }) {
-  if (outage) return [h("strong", "Outage"), h("p", clock.span(...outage))];
+export function tipOf({ bar: part, outage, row }, { clock, moved, layerName, rows }) {
+  const { operator } = rows[row];
+  if (outage)
+    return [h("strong", operator ? `${operator} is absent` : "Outage"), h("p", clock.span(...outage))];
+  const bar = part.whole ?? part;
+  const [plannedFor, doneBy] = [operatorsOf(bar.planned), operatorsOf(bar.actual)];
   const { job, planned, actual } = bar;
   const length = (each) => clock.duration(each);
   const shift = (by) => ` (${signed(by, length)})`;
@@ -47,6 +52,8 @@ export function tipOf({ bar, outage }, { clock, moved, layerName }) {
         "Actual",
         isDone && clock.span(actual.start, actual.end) + (planned ? shift(actual.end - planned.end) : ""),
       ],
+      ["Operator", plannedFor || doneBy],
+      ["Done by", plannedFor && doneBy !== plannedFor && doneBy],
       ["Pieces done", piecesOf(actual?.pieces, job.quantity)],
       ["Done at", actual && actual.station !== bar.station && actual.station],
       ["Was", before != null && planned && clock.moment(before, true) + shift(planned.start - before)],

@@ -20,17 +20,16 @@ export function toolbarOf(chart, tools) {
   });
   const folding = h("label.check", fold, "Fold closed hours");
   const now = button("Now", "Go to now", () => chart.goToNow());
+  const kinds = ["station", "job", "operator"].map((by) => [by, `By ${by}`]);
+  const rows = segmented("Rows", kinds, "station", (by) => chart.setRows(by));
+  const byOperator = rows.lastChild;
+  function offerOperators(isOffered) {
+    if (!isOffered) byOperator.remove();
+    else if (!byOperator.parentNode) rows.append(byOperator);
+  }
   const element = h(
     ".gantt-toolbar",
-    segmented(
-      "Rows",
-      [
-        ["station", "By station"],
-        ["job", "By job"],
-      ],
-      "station",
-      (by) => chart.setRows(by),
-    ),
+    rows,
     tools,
     h(".spacer"),
     folding,
@@ -43,5 +42,5 @@ export function toolbarOf(chart, tools) {
       now,
     ),
   );
-  return { element, folding, now };
+  return { element, folding, now, offerOperators };
 }

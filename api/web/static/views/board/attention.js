@@ -4,6 +4,7 @@ import { some } from "../../lib/words.js";
 
 const WORDS = {
   down: ({ names }) => `Work is planned where it is down: ${some(names)}.`,
+  absent: ({ names }) => `Work is planned for somebody who is absent: ${some(names)}.`,
   unplanned: ({ names }) => `Not in the plan yet: ${some(names)}.`,
   pin: ({ names }) => `The plan does not keep the pin of ${some(names)}.`,
   behind: ({ delay }, clock) => `The floor is ${clock.duration(delay)} behind the plan.`,
@@ -18,6 +19,9 @@ const CAUSES = {
   due_changed: "a due date was changed",
   breakdown: "a unit broke down",
   repaired: "a unit was repaired",
+  operator_absent: "an operator is absent",
+  operator_back: "an operator is back",
+  handover: "begun work waits for an operator",
   pinned: "an operation was pinned",
   unpinned: "a pin was taken away",
   shop_updated: "the shop was updated",

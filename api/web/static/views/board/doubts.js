@@ -21,6 +21,7 @@ import { eventWords } from "../replay/story.js";
 
 const LISTED = 100;
 const ROWS_SHOWN = 4;
+const NOT_OF_WORK = ["wrong_stamp", "wrong_unit", "unreported_repair", "unreported_return"];
 
 /** An element that keeps to the shop's open doubts, and is hidden while there are none. */
 export function doubtList(source, signal) {
@@ -129,10 +130,15 @@ function accounts(source, doubt) {
   const repair = account(`${station} was repaired`, { at: moment(at) }, (told) => ({
     events: [{ type: "repaired", station, unit: doubt.report.unit, at: told.at }],
   }));
-  const isOfWork = job && station && !["wrong_stamp", "wrong_unit", "unreported_repair"].includes(kind);
+  const { operator } = doubt.report;
+  const back = account(`${operator} came back`, { at: moment(at) }, (told) => ({
+    events: [{ type: "operator_back", operator, at: told.at }],
+  }));
+  const isOfWork = job && station && !NOT_OF_WORK.includes(kind);
   return [
     ...(isOfWork ? ofWork : []),
     kind === "unreported_repair" && repair,
+    kind === "unreported_return" && back,
     correction(source, doubt),
     account("The report was a mistake", {}, () => ({ void: true })),
   ].filter(Boolean);
@@ -144,6 +150,7 @@ function correction({ board, clock }, { kind, at, report }) {
   if (typeof report.job === "string") fields.job = textField("Job", { value: report.job, required: true });
   if (report.station) fields.station = stationField(board, { value: report.station });
   if (report.unit) fields.unit = numberField("Unit", { value: report.unit, min: 1, step: 1 });
+  if (report.operator) fields.operator = textField("Operator", { value: report.operator, required: true });
   const differs = ([name, value]) => name === "at" || value !== report[name];
   const settlement = (told) => ({ corrected: Object.fromEntries(Object.entries(told).filter(differs)) });
   return { label: "The report should have said", fields, settlement };

@@ -5,6 +5,7 @@ import { loaded } from "../../app/feedback.js";
 import { may } from "../../app/session.js";
 import { holdTags, jobLine } from "../../charts/gantt/tip.js";
 import { fill, h } from "../../lib/dom.js";
+import { operatorsOf } from "../../lib/operators.js";
 import { facts, tag } from "../../lib/parts.js";
 import { piecesOf, placeOf } from "../../lib/words.js";
 import { openCancellation, openDueDate, openJobChange } from "../replan/disturbances.js";
@@ -66,6 +67,7 @@ export class JobPanel {
         [job.promised ? "Promised" : "Due", job.due != null && clock.moment(job.due)],
         [job.status === "done" ? "Done" : "Expected end", job.end != null && clock.moment(job.end)],
         ...progressFacts(source, job),
+        bar && [`Operator at ${placeOf(bar)}`, operatorsOf(bar.actual) || operatorsOf(bar.planned)],
         ["Weight", job.weight !== 1 && String(job.weight)],
         ["After", job.after.join(", ")],
         ...Object.entries(job.notes),
@@ -99,9 +101,10 @@ export class JobPanel {
 function progressFacts({ board, clock }, job) {
   const own = (work) => work.filter((each) => each.job === job.id);
   const done = ({ pieces }) => pieces > 0 && `${piecesOf(pieces, job.quantity)} done`;
+  const who = (each) => (each.awaits_operator ? "waits for an operator" : each.held_by);
   const line = (each, ...more) => [`At ${placeOf(each)}`, done(each), ...more].filter(Boolean).join(", ");
   return [
-    ...own(board.under_way).map((each) => ["Under way", line(each)]),
+    ...own(board.under_way).map((each) => ["Under way", line(each, who(each))]),
     ...own(board.paused).map((each) => ["Paused", line(each, `${clock.duration(each.left)} left`)]),
   ];
 }

@@ -24,9 +24,13 @@ export function draftFigures(plan, published, jobs, clock) {
     published && {
       label: "Operations reordered",
       value: number(plan.changes.resequenced),
-      note: `${number(plan.changes.moved)} get another time`,
+      note: `${number(plan.changes.moved)} get another time${reassigned(plan.changes)}`,
     },
   ]);
+}
+
+function reassigned(changes) {
+  return changes.reassigned ? `, ${number(changes.reassigned)} another operator` : "";
 }
 
 export function lateChanges({ newly_late: worse, no_longer_late: better }) {
@@ -53,9 +57,12 @@ export function movesCard(source, { changes }, onPick) {
     const before = published.get(keyOf(move))?.station ?? move.station;
     return before === move.station ? placeOf(move) : `${before} → ${placeOf(move)}`;
   }
+  const who = ({ old_operator: before, new_operator: after }) =>
+    before && before !== after ? `${before} → ${after || "nobody"}` : after;
   const columns = [
     { title: "Job", cell: (move) => h("button.link", { onclick: () => onPick(move.job) }, move.job) },
     { title: "Station", cell: where },
+    ...(moves.some(who) ? [{ title: "Operator", cell: who }] : []),
     { title: "Was", cell: (move) => clock.moment(move.old_start) },
     { title: "Becomes", cell: (move) => clock.moment(move.new_start) },
     { title: "Shift", numeric: true, cell: (move) => signed(shift(move), (each) => clock.duration(each)) },

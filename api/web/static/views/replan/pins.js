@@ -1,4 +1,4 @@
-// Pins: the planner fixes an operation's station, its unit, or when it starts.
+// Pins: the planner fixes an operation's station, its unit, its operator, or when it starts.
 
 import { action, toast } from "../../app/feedback.js";
 import { keyOf } from "../../charts/gantt/model.js";
@@ -16,9 +16,9 @@ async function unpin(source, { job, step, station }) {
   toast(`${job} at ${placeOf({ step, station })} may move again.`);
 }
 
-function pinWords({ start, unit, ...place }, clock) {
+function pinWords({ start, unit, operator, ...place }, clock) {
   const fixed = start == null ? unit && `unit ${unit}` : clock.moment(start);
-  return ` is pinned at ${placeOf(place)}${fixed ? ` to ${fixed}` : ""}`;
+  return ` is pinned at ${placeOf(place)}${fixed ? ` to ${fixed}` : ""}${operator ? ` for ${operator}` : ""}`;
 }
 
 /** For a step that several stations can do, a button for each that keeps it there, at whatever time. */

@@ -10,6 +10,7 @@ import { pareto } from "../../charts/pareto.js";
 import { fill, h } from "../../lib/dom.js";
 import { some } from "../../lib/words.js";
 import { stabilityFields } from "../board/settings.js";
+import { absenceLines, openAbsence } from "./absences.js";
 import { lateChanges } from "./changes.js";
 import { openBreakdown, outageLines } from "./disturbances.js";
 import { Draft } from "./draft.js";
@@ -45,7 +46,7 @@ export async function draw(source, signal, detail) {
       dropDraft("Another plan was published meanwhile.");
     const { draft } = kept;
     reschedule.classList.toggle("primary", !draft || draft.hasNews);
-    fill(news, outageLines(source), unplannedLine(source.board), pinLines(source));
+    fill(news, outageLines(source), absenceLines(source), unplannedLine(source.board), pinLines(source));
     fill(
       verdict,
       draft ? publishing(draft) : h("p.quiet", "The floor sees nothing of a draft until you publish it."),
@@ -113,6 +114,8 @@ export async function draw(source, signal, detail) {
   const reporting = h(
     ".tools.small",
     h("button", { onclick: () => openBreakdown(source) }, "Report a breakdown"),
+    source.board.operators.length > 0 &&
+      h("button", { onclick: () => openAbsence(source) }, "Report an absence"),
     h("button", { onclick: () => openOrder(source) }, "Add an order"),
     fileButton("", "Update from a workbook", SCENARIO_FILES, (file) => openUpdate(source, file)),
   );

@@ -10,7 +10,7 @@ const PACES = [
   [15, "Fast"],
 ];
 const FRAME_TIME = 80;
-const MARKED = new Set(["breakdown", "job_cancelled", "due_changed"]);
+const MARKED = new Set(["breakdown", "operator_absent", "job_cancelled", "due_changed"]);
 
 export class Player {
   time = 0;

@@ -12,6 +12,8 @@ const WORDS = {
     due == null ? `${job} has no due date now` : `${job} is now due ${clock.moment(due)}`,
   breakdown: ({ station }) => `${station} breaks down`,
   repaired: ({ station }) => `${station} is repaired`,
+  operator_absent: ({ operator }) => `${operator} is absent`,
+  operator_back: ({ operator }) => `${operator} is back`,
   pinned: (event) => `${event.job} is pinned at ${placeOf(event)}`,
   unpinned: (event) => `${event.job} is unpinned at ${placeOf(event)}`,
   shop_updated: () => "The shop's times or hours are updated",
@@ -19,12 +21,14 @@ const WORDS = {
   operation_started: (event) => `${placeOf(event)} starts ${event.job}`,
   operation_finished: (event) => `${placeOf(event)} finishes ${event.job}`,
   operation_paused: (event) => `${placeOf(event)} pauses ${event.job}`,
+  operation_handed_over: (event) => `${event.job} at ${placeOf(event)} is handed over`,
   operation_progressed: (event) => `${placeOf(event)} has done ${count(event.pieces, "piece")} of ${event.job}`,
 };
 const ROUTINE = new Set(["setup_started", "operation_started", "operation_progressed", "operation_finished"]);
 
 export function eventWords(event, clock) {
-  return WORDS[event.type]?.(event, clock) ?? event.type;
+  const words = WORDS[event.type]?.(event, clock) ?? event.type;
+  return event.job && event.operator ? `${words} (${event.operator})` : words;
 }
 
 /** How many of `items`, which are in order of time, have happened by `time`. */
@@ -86,8 +90,9 @@ export class Story {
     }
     for (const each of done) drawn.set(keyOf(each), each);
     const outages = this.board.outages.filter((each) => each.from <= time);
+    const absences = this.board.absences.filter((each) => each.planned || each.from <= time);
     return {
-      board: { ...this.board, jobs: [...jobs.values()], outages, pins: then?.pins ?? [] },
+      board: { ...this.board, jobs: [...jobs.values()], outages, absences, pins: then?.pins ?? [] },
       forecast: { jobs: [...(then?.forecast.jobs ?? []), ...complete] },
       now: time,
       extent: [0, Math.max(1, this.end, this.board.plan?.makespan ?? 0)],
@@ -102,6 +107,7 @@ function planHappening({ at, version, changes }) {
     changes.added > 0 && `${count(changes.added, "operation")} added`,
     changes.resequenced > 0 && `${changes.resequenced} reordered`,
     changes.moved > changes.resequenced && `${changes.moved - changes.resequenced} shifted`,
+    changes.reassigned > 0 && `${changes.reassigned} with another operator`,
     changes.removed > 0 && `${changes.removed} dropped`,
     changes.newly_late.length > 0 && `now late: ${some(changes.newly_late, 3)}`,
     changes.no_longer_late.length > 0 && `saved: ${some(changes.no_longer_late, 3)}`,

@@ -6,6 +6,7 @@ import { may } from "../../app/session.js";
 import { heading } from "../../app/top.js";
 import { keyOf } from "../../charts/gantt/model.js";
 import { fill, h } from "../../lib/dom.js";
+import { operatorsOf } from "../../lib/operators.js";
 import { card, table } from "../../lib/parts.js";
 import { count, some } from "../../lib/words.js";
 import { openBreakdown } from "../replan/disturbances.js";
@@ -104,6 +105,7 @@ function dispatchList({ clock }, { next, units }, onPick) {
         `${each.quantity > 1 ? `${each.quantity} × ` : ""}${each.product}${each.kind === "return" ? " (return)" : ""}`,
     },
     ...(units.length > 1 ? [{ title: "Unit", cell: (each) => String(each.unit) }] : []),
+    ...(any(operatorsOf) ? [{ title: "Operator", cell: operatorsOf }] : []),
     { title: "Setup", cell: (each) => (each.setup ? clock.duration(each.setup) : "None") },
   ];
   const onScreen = [

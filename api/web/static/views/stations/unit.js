@@ -1,11 +1,12 @@
 // One unit of a station, with the large buttons that report its work.
 
 import { action, empty } from "../../app/feedback.js";
-import { momentField } from "../../app/forms.js";
+import { choiceField, momentField } from "../../app/forms.js";
 import { may } from "../../app/session.js";
 import { holdTags, jobLine } from "../../charts/gantt/tip.js";
 import { h } from "../../lib/dom.js";
 import { markTags } from "../../lib/marks.js";
+import { operatorsOf } from "../../lib/operators.js";
 import { facts, tag } from "../../lib/parts.js";
 import { piecesOf } from "../../lib/words.js";
 import { openRepair, reportWithUndo } from "../replan/disturbances.js";
@@ -25,7 +26,10 @@ export function readiness(work, clock) {
   if (hold) return hold;
   const awaited = (station !== work.station && station) || first("step")?.name;
   if (awaited || station) return tag(`Waits for ${awaited ?? "its other step here"}`, "warn");
-  return tag("Not here yet", "warn");
+  const person = !first("release") && (first("operator_away") ?? first("operator_busy"));
+  if (!person) return tag("Not here yet", "warn");
+  const why = person.reason === "operator_away" ? "away" : "busy";
+  return tag(`Waits for ${person.name}, ${why} until ${clock.moment(person.until)}`, "warn");
 }
 
 export function unitCard(source, station, { unit, down, current }, next, isShared) {
@@ -42,10 +46,13 @@ export function unitCard(source, station, { unit, down, current }, next, isShare
       tag(name + phase, current && "accent"),
       current ? markTags(work) : readiness(work, clock),
       work.isPaused && tag("Paused", "warn"),
+      work.awaits_operator && tag("Waits for an operator", "warn"),
     ),
     h("div", h("h2.job", work.job), h("p.product", jobLine(work))),
     facts([
       ["Step", work.step !== station && work.step],
+      ["Operator", current ? work.held_by : operatorsOf(work)],
+      ["Goes to", work.handover && `${work.handover.operator}, ${clock.moment(work.handover.at)}`],
       ["Pieces done", piecesOf(work.pieces, work.quantity)],
       ["Setup", work.setup ? clock.duration(work.setup) : "None"],
       [current ? "Expected end" : "Planned start", clock.moment(current ? work.end : work.start)],
@@ -68,6 +75,8 @@ function buttons(source, subject, work) {
   const at =
     !board.realtime &&
     momentField("At", clock, { value: expected, hint: "This shop's time moves with its reports." });
+  const who = operatorField(board, work);
+  const named = () => who?.value();
   function button(look, label, type, words, usualTime) {
     return action(look, label, async () => {
       if (performance.now() - lastPress < DOUBLE_TAP) return;
@@ -75,7 +84,7 @@ function buttons(source, subject, work) {
       const time = at && at.value() !== expected ? at.value() : at && usualTime;
       await reportWithUndo(
         source,
-        { type, ...subject, at: board.realtime ? undefined : time },
+        { type, ...subject, operator: named(), at: board.realtime ? undefined : time },
         `${subject.job} ${words}.`,
       );
     });
@@ -89,7 +98,29 @@ function buttons(source, subject, work) {
     setup > 0 &&
     button("", "Start the setup", "setup_started", "is being set up", Math.max(board.now, setupStart));
   const progress = phase === "processing" && progressButtons(source, subject, work);
-  return h(".stack", main, setUp, progress, at && at.element);
+  const handedAt = Math.max(board.now, work.handover?.at ?? 0);
+  const takeOver = who && phase && button("", "Take over", "operation_handed_over", "is handed over", handedAt);
+  if (takeOver) {
+    const offer = () => (takeOver.hidden = !named() || named() === work.held_by);
+    who.input.addEventListener("change", offer);
+    offer();
+  }
+  return h(".stack", main, setUp, progress, who && who.element, takeOver, at && at.element);
+}
+
+/** Who does the work: by default whom the plan has for it. Null where it needs nobody. */
+function operatorField(board, work) {
+  const { attended } = board.stations.find(({ id }) => id === work.station);
+  const needsOne = attended === "all" || (attended === "setup" && work.setup && work.phase !== "processing");
+  if (!board.operators.length || !needsOne) return null;
+  const skilled = board.operators.filter(({ skills }) => skills.includes(work.station));
+  const options = [
+    ["", "Not stated"],
+    ...skilled.map(({ id }) => [id, id]),
+    ...board.operators.filter((each) => !skilled.includes(each)).map(({ id }) => [id, `${id} (not skilled)`]),
+  ];
+  const value = work.awaits_operator ? work.handover?.operator : work.phase ? work.held_by : work.operator;
+  return choiceField("Who is working", options, { value });
 }
 
 function downCard(source, station, unit, name) {

@@ -7,6 +7,7 @@ import { keyOf } from "../../charts/gantt/model.js";
 import { fill, h } from "../../lib/dom.js";
 import { tag } from "../../lib/parts.js";
 import { count } from "../../lib/words.js";
+import { peopleCard } from "./people.js";
 import { stationView } from "./station.js";
 
 export function draw(source, signal, station) {
@@ -38,6 +39,7 @@ export function draw(source, signal, station) {
     ".stack",
     heading("Stations", "Open one on the tablet at its station, and keep its address.", tools),
     tiles,
+    peopleCard(source, signal),
   );
 }
 
