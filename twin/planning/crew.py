@@ -49,13 +49,25 @@ class Crew:
 
     def pinned(self, keys: Sequence[OperationId]) -> Iterator[tuple[int, tuple[int, ...]]]:
         """The operations that not everyone may have, by their place in `keys`, and those who may."""
-        state = self._state
         for index, key in enumerate(keys if self.names else ()):
-            job, step = state.jobs[key[0]], key[1]
             if claim := self._begun.claims.get(key):
-                if claim.stays:
-                    yield index, (self.index[claim.visit.holder],)
-            elif (pin := job.pins.get(step)) and pin.operator:
-                units = [unit for unit in state.units[pin.station] if pin.unit in (None, unit.number)]
-                if names := {name for unit in units for name in allowed_operators(state, job, step, unit)}:
-                    yield index, tuple(sorted(map(self.index.__getitem__, names)))
+                names = {claim.visit.holder} if claim.stays else set()
+            else:
+                names = {name for allowed in self._pinned_by_unit(key).values() for name in allowed}
+            if names:
+                yield index, tuple(sorted(map(self.index.__getitem__, names)))
+
+    def only_unit(self, key: OperationId) -> int | None:
+        """The optimizer permits all units or one. This is the one, if its pinned people cannot run all."""
+        allowed = self._pinned_by_unit(key)
+        return None if all(allowed.values()) else next(number for number in allowed if allowed[number])
+
+    def _pinned_by_unit(self, key: OperationId) -> dict[int, tuple[str, ...]]:
+        """Who may begin it on each unit that its pin permits. Empty unless that names an operator."""
+        state, (name, step) = self._state, key
+        job = state.jobs[name]
+        pin = job.pins.get(step)
+        if not (pin and pin.operator) or state.shop.staff.attendance[pin.station] == "none":
+            return {}
+        units = (unit for unit in state.units[pin.station] if pin.unit in (None, unit.number))
+        return {unit.number: allowed_operators(state, job, step, unit) for unit in units}

@@ -114,7 +114,7 @@ def replan(
     has_other_dates = settings.due_margin or has_promises(translation.jobs)
     if has_other_dates:
         front = front_by_true_dates(front, best)
-    if translation.overbinds or has_other_dates:
+    if translation.overbinds or translation.narrowed or has_other_dates:
         result = _within_horizon(translation, None, partial(_with_true_bounds, result, translation))
     settled = translation.settled_tardiness(history)
     bounds = Figures(
@@ -207,13 +207,19 @@ def _kept(problem: Problem) -> Result:
 
 
 def _with_true_bounds(result: Result, translation: Translation, problem: Problem) -> Result:
-    """`result`, claiming no more than holds for the true due dates, and where the flow rule overbinds."""
+    """`result`, claiming no more than holds for the true due dates, and where the problem is too strict."""
     if translation.overbinds:
         problem = replace(
             problem,
             operations=tuple(each._replace(flow=Flow.FREE) for each in problem.operations),
             alternatives=tuple(each._replace(flow=Flow.FREE) for each in problem.alternatives),
         )
+    if free := translation.narrowed:
+        operations = (
+            o._replace(pinned_unit=None) if i in free else o for i, o in enumerate(problem.operations)
+        )
+        pins = (pin for pin in problem.pinned_operators if pin[0] not in free)
+        problem = replace(problem, operations=tuple(operations), pinned_operators=tuple(pins))
     bounds = optimizer.solve(replace(problem, budget=Budget(iterations=0)), threads=1).bounds
     return replace(result, bounds=bounds, status="feasible")
 

@@ -32,6 +32,7 @@ class Translation:
 
     Attributes:
         stations: For each operation of the problem, in its order there, the stations that may do it.
+        narrowed: By index, operations that are kept to one unit, of several that their pinned people can run.
         overbinds: The flow rule is laid on steps that may turn out not to be their job's first visit.
             Every schedule then keeps the rule, but a better plan may exist than any schedule.
     """
@@ -51,6 +52,8 @@ class Translation:
         self.jobs = [state.jobs[job] for job in dict.fromkeys(job for job, _ in self.keys)]
         weights = [round(job.spec.weight * WEIGHT_SCALE) for job in self.jobs]
         self.weight_step = gcd(WEIGHT_SCALE, *weights)
+        pinned = (key for key in self.keys if key[1] in state.jobs[key[0]].pins and key not in self.claims)
+        self.narrowed = {self.index[key]: unit for key in pinned if (unit := self.crew.only_unit(key))}
         self.overbinds = False
         self._flow = dict(self._flow_roles())
         self._station_index = {station: index for index, station in enumerate(state.units)}
@@ -197,6 +200,8 @@ class Translation:
         start, unit, *_ = job.pins.get(step, (None, None, ""))
         if claim := self.claims.get((job.id, step)):
             start, unit = start if claim.start is None else None, claim.visit.unit
+        elif step in job.pins:
+            unit = self.narrowed.get(self.index[job.id, step], unit)
         return start, None if unit is None else unit - 1
 
     def _setup_state(self, job: JobState, step: str, station: str) -> SetupState | None:

@@ -66,6 +66,18 @@ def test_a_pin_gives_the_work_to_its_operator_or_to_one_of_its_pool():
     assert (best.makespan, {each.operator for each in best.operations}) == (100, {"Pool-1"})
 
 
+def test_a_pinned_operator_takes_the_unit_with_which_they_share_hours():
+    units = [{"unit": number, **each["shifts"][0]} for number, each in enumerate((EARLY, LATE), start=1)]
+    stations, pins = (
+        [{"id": "A", "units": 2, "shifts": units}],
+        [{"job": "J1", "station": "A", "operator": "Late"}],
+    )
+    (only,) = plan(
+        staffed([EARLY, LATE], [{"A": 60}], stations, pins=pins, **CALENDAR), **QUICK
+    ).best.operations
+    assert (only.unit, only.start, only.operator) == (2, 480, "Late")
+
+
 def test_a_long_operation_is_handed_to_the_next_shift():
     state = state_after(staffed([EARLY, LATE], [{"A": 600}], **CALENDAR), started(0, "J1", "A", "Early"))
     assert work(replanned(state, 10)) == {"J1": (0, 600, "Early", (480, "Late"))}
