@@ -15,13 +15,14 @@ from twin.state.staffing import is_free, is_left
 
 @dataclass(slots=True, eq=False)
 class Turn:
-    """From `begin` on, an operation is planned to be with `operator`, or with nobody.
+    """From `begin` to `end`, an operation is planned to be with `operator`, or with nobody.
 
     One that `is_return` gives work back to the operator for whom another stood in.
     """
 
     operator: OperatorState | None
     begin: int
+    end: int
     is_return: bool = False
     is_over: bool = False
 
@@ -42,7 +43,7 @@ class Rota:
         self._later: defaultdict[OperationId, deque[Turn]] = defaultdict(deque)
         turns = [each for operation in planned for each in self._lay_out(operation, planned_at)]
         self._queues: dict[OperatorState, deque[Turn]] = {each: deque() for each in state.operators.values()}
-        for turn, _ in sorted(turns, key=lambda each: (each[0].begin, each[1])):
+        for turn in sorted(turns, key=lambda each: (each.begin, each.end)):
             if turn.operator:
                 self._queues[turn.operator].append(turn)
 
@@ -101,12 +102,12 @@ class Rota:
             work = self.choice.work_left(unit, now)
             if operators := [each for each in at_hand if self.can_spare(each, unit, work, now)]:
                 if holder and not later and holder.id in self._state.shop.staff.able(unit.id):
-                    self._later[visit.id].append(turn := Turn(holder, now, is_return=True))
+                    self._later[visit.id].append(turn := Turn(holder, now, now, is_return=True))
                     self._queues[holder].appendleft(turn)
                 yield Reassignment(unit, self.choice.best(operators, unit, work, now))
 
-    def _lay_out(self, planned: Operation, planned_at: int) -> Iterator[tuple[Turn, int]]:
-        """Its turns that are yet to come, each with its planned end."""
+    def _lay_out(self, planned: Operation, planned_at: int) -> Iterator[Turn]:
+        """Its turns that are yet to come."""
         staff, visit = self._state.shop.staff, self._state.jobs[planned.job].visits.get(planned.step)
         attendance, unit = staff.attendance[planned.station], self._state.unit_of(visit or planned)
         if attendance == "none":
@@ -119,12 +120,12 @@ class Rota:
             is_past = visit is not None and (not number or at < since or (at, name) in visit.handovers)
             if is_past or (name not in staff.able(unit.id) and (name or not number)):
                 continue
-            turn = Turn(self._state.operators.get(name), at)
+            turn = Turn(self._state.operators.get(name), at, end)
             if number:
                 self._later[planned.id].append(turn)
             else:
                 self._first[planned.id] = turn
-            yield turn, end
+            yield turn
 
     def _needs_nobody(self, key: OperationId) -> bool:
         visit = self._state.jobs[key[0]].visits.get(key[1])
@@ -164,4 +165,5 @@ class Rota:
             return False
         if later and not later[0].is_return:
             return later[0].begin <= now and self._floor.has_come(own.begin, now)
-        return is_blocked(visit) and own.begin <= self._starts.get(visit.id, 0)
+        start = self._starts.get(visit.id, 0)
+        return is_blocked(visit) and (own.begin < start or own.end <= start)

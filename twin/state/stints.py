@@ -12,13 +12,9 @@ def hold(operator: OperatorState, visit: Visit) -> None:
 def hand_over(state: State, visit: Visit, to: str, at: int) -> None:
     """Give it to another from `at` on, or with "" to nobody. It is for the caller to `hold` them."""
     staffing = visit.staffing = visit.staffing or Staffing("", over_at=at)
-    since, last = visit.last_stint
-    at = max(at, since)
+    at = max(at, visit.last_stint[0])
     _end_stint(state, visit, at, has_ended=False)
-    if at == since and not last:
-        staffing.handovers = staffing.handovers[:-1]
-    if to != visit.last_stint[1] or not to:
-        staffing.handovers += ((at, to),)
+    staffing.handovers += ((at, to),)
     staffing.over_at, staffing.is_guess, staffing.is_left_unreported = None, False, False
 
 

@@ -1,11 +1,12 @@
 """How a visit begins, starts, pauses and ends. Whether a report means that is for `progress` to say."""
 
 from twin.state import stints
-from twin.state.downtime import forget_outages
+from twin.state.downtime import forget_outages, working_calendar
 from twin.state.flow import count_passing
 from twin.state.outlook import OVERRUN_SHARE
 from twin.state.records import ExtraStep, JobState, Remainder, State, UnitState, Visit
 from twin.state.staffing import visit_calendar
+from twin.time.spans import union
 
 
 def begin(state: State, job: JobState, step: str, unit: UnitState, at: int, holds_job: bool) -> Visit:
@@ -76,10 +77,12 @@ def set_end(state: State, job: JobState, visit: Visit, end: int) -> None:
         job.free_at = end + visit.wait
     if visit.start == end == state.floor_time:
         visit.turn = state.next_turn(end)
-    if unit.outages or not unit.calendar.always_open or (visit.staffing and visit.staffing.halts):
+    if unit.outages or not unit.calendar.always_open:
         # A closed span that the work began or ended in did not stop it.
-        closed = visit_calendar(state, visit).closed_between(visit.setup_start - 1, end + 1)
+        closed = working_calendar(unit).closed_between(visit.setup_start - 1, end + 1)
         visit.pauses = tuple(span for span in closed if span[0] > visit.setup_start and span[1] <= end)
+    if visit.staffing and visit.staffing.halts:
+        visit.pauses = tuple(union([*visit.pauses, *((a, min(b, end)) for a, b in visit.staffing.halts)]))
 
 
 def pause(state: State, job: JobState, visit: Visit, at: int, pieces: int | None) -> None:
