@@ -133,26 +133,31 @@ class ShopFloor:
     def _resume(self, unit: SimulatedUnit, visit: Visit) -> None:
         """Carry on with work that was under way when this floor was forked from another."""
         job, now = self.state.jobs[visit.job], int(self.env.now)
-        worked = expected_visit_calendar(self.state, visit, now).open_between
         if job.busy is visit:
             self._take(job, unit)
         nominal = job.duration(visit.step, visit.station)
         if visit.start is not None:
             since, work = job.work_under_way(visit)
-            left = unit.processing_noise.remaining(*visit.id, work, worked(since, now))
+            worked = expected_visit_calendar(self.state, visit, now).open_between(since, now)
+            left = unit.processing_noise.remaining(*visit.id, work, worked)
             unit.assign((job, visit.setup, None, left))
             self._resume_attendance(unit, visit, 0)
             return
-        spent = worked(visit.setup_start, now)
-        is_for_setup = self.state.shop.staff.attendance[visit.station] == "setup"
-        if job.busy is not visit:
-            # A setup made ahead of its job may have ended long ago.
-            spent = min(spent, unit.setup_noise.duration(*visit.id, visit.setup))
-        left = unit.setup_noise.remaining(*visit.id, visit.setup, spent)
-        if is_for_setup and visit.staffing and visit.staffing.over_at is not None:
-            spent, left = visit.setup, 0
+        spent, left = self._setup_so_far(unit, visit, now)
         unit.assign((job, spent + left, left, unit.processing_noise.duration(*visit.id, nominal)))
         self._resume_attendance(unit, visit, left)
+
+    def _setup_so_far(self, unit: SimulatedUnit, visit: Visit, now: int) -> tuple[int, int]:
+        """The working time that a setup under way has had, and what is left of it."""
+        is_for_setup = self.state.shop.staff.attendance[visit.station] == "setup"
+        if is_for_setup and visit.staffing and visit.staffing.over_at is not None:
+            return visit.setup, 0
+        calendar = expected_visit_calendar(self.state, visit, now, is_held_on=True)
+        spent = calendar.open_between(visit.setup_start, now)
+        if is_for_setup or self.state.jobs[visit.job].busy is not visit:
+            # A setup that was made ahead, of its job or of unattended work, may have ended long ago.
+            spent = min(spent, unit.setup_noise.duration(*visit.id, visit.setup))
+        return spent, unit.setup_noise.remaining(*visit.id, visit.setup, spent)
 
     def _resume_attendance(self, unit: SimulatedUnit, visit: Visit, setup_left: int) -> None:
         """An operator who was only guessed is taken to be there. Someone unknown works on until relieved."""

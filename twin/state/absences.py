@@ -16,10 +16,13 @@ from twin.state.downtime import (
 )
 from twin.state.operator_reports import guess_again
 from twin.state.records import OperatorState, State
+from twin.state.stints import note_halts
 from twin.time.spans import Span, union
 
 # By person.
 Absences = Mapping[str, list[Span]]
+# Beyond so many, the past absences within one long operation are kept with that alone.
+_MOST_REMEMBERED = 50
 
 
 def operator_meant(shop: Shop, operators: Mapping[str, OperatorState], event: Event) -> OperatorState | None:
@@ -49,6 +52,9 @@ def come_back(state: State, event: Event) -> None:
         note_repair(operator.outages, event.at)
         if not operator.busy:
             forget_outages(operator)
+        elif len(operator.outages) > _MOST_REMEMBERED:
+            note_halts(operator, event.at)
+            operator.outages = [each for each in operator.outages if each.begin > event.at]
 
 
 def _known(state: State, event: Event) -> OperatorState | None:

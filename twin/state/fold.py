@@ -65,6 +65,8 @@ def _repair(state: State, event: Event) -> None:
 
 def _update_shop(state: State, event: Event) -> None:
     assert event.scenario
+    for operator in state.operators.values():
+        stints.note_halts(operator, event.at)
     state.shop = Shop(event.scenario)
     state.fit_units()
     stints.fit_to_shop(state, event.at)

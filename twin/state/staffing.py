@@ -48,33 +48,45 @@ def visit_calendar(state: State, visit: Visit) -> Calendar:
     calendar = working_calendar(state.unit_of(visit))
     if visit.staffing is None:
         return calendar
-    hours = working_calendar(state.operators[visit.holder]) if visit.holder else None
-    return _staffed(state, visit, calendar, hours, state.floor_time)
+    if visit.holder:
+        return _held(state, visit, calendar, working_calendar(state.operators[visit.holder]), False)
+    return _without_holder(state, visit, calendar, state.floor_time)
 
 
-def expected_visit_calendar(state: State, visit: Visit, now: int) -> Calendar:
-    """The same as seen at `now`. Work that is left goes on as soon as anyone could take it."""
+def expected_visit_calendar(state: State, visit: Visit, now: int, is_held_on: bool = False) -> Calendar:
+    """The same as seen at `now`. Work that is left goes on as soon as anyone could take it.
+
+    Where only the setup is attended, that takes its nominal time, unless it `is_held_on` beyond that.
+    """
     unit = state.unit_of(visit)
     calendar = expected_calendar(unit, now)
     if visit.staffing is None:
         return calendar
     if visit.holder:
-        return _staffed(state, visit, calendar, expected_calendar(state.operators[visit.holder], now), now)
+        return _held(
+            state, visit, calendar, expected_calendar(state.operators[visit.holder], now), is_held_on
+        )
     able = state.shop.staff.able(unit.id) if is_left(state, visit) else ()
     chances = (joint_calendar(unit, state.operators[name], now).next_open(now) for name in able)
-    return _staffed(state, visit, calendar, None, min(chances, default=now))
+    return _without_holder(state, visit, calendar, min(chances, default=now))
 
 
-def _staffed(state: State, visit: Visit, unit: Calendar, hours: Calendar | None, resumes: int) -> Calendar:
-    """`hours` are those of its holder. Without one, it stands still until it `resumes`."""
+def _without_holder(state: State, visit: Visit, unit: Calendar, resumes: int) -> Calendar:
+    assert visit.staffing
+    left = [(visit.last_stint[0], resumes)] if is_left(state, visit) else []
+    return unit.without([*visit.staffing.halts, *left])
+
+
+def _held(state: State, visit: Visit, unit: Calendar, hours: Calendar, is_held_on: bool) -> Calendar:
+    """`hours` are those of its holder. One who is never there by these is taken to work the unit's."""
     assert visit.staffing
     staff, since = state.shop.staff, visit.last_stint[0]
     calendar = unit.without(visit.staffing.halts)
-    if hours is None:
-        return calendar.without([(since, resumes)]) if is_left(state, visit) else calendar
     if not staff.shares_hours(visit.holder, (visit.station, visit.unit)):
         return calendar
-    joint = calendar.within(hours.since(since) if visit.handovers else hours)
-    if staff.attendance[visit.station] == "all":
+    if visit.handovers or visit.staffing.noted_until:
+        hours = hours.since(max(since, visit.staffing.noted_until))
+    joint = calendar.within(hours)
+    if is_held_on or staff.attendance[visit.station] == "all":
         return joint
     return calendar.without(hours.closed_between(since, joint.advance(visit.setup_start, visit.setup)))

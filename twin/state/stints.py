@@ -47,6 +47,13 @@ def finish_setup(state: State, visit: Visit) -> None:
     _forget_from(visit.staffing, visit_calendar(state, visit).advance(visit.setup_start, visit.setup))
 
 
+def note_halts(operator: OperatorState, at: int) -> None:
+    """Put their time away up to `at` on their work, where it stays whatever becomes of their own record."""
+    if (visit := operator.busy) and visit.staffing:
+        _note_time_away(visit, operator, at, has_ended=False)
+        visit.staffing.noted_until = at
+
+
 def fit_to_shop(state: State, at: int) -> None:
     """After a change of the shop: work lets go of those who are gone, and of those whom it needs no more."""
     for visit in [unit.busy for unit in state.all_units() if unit.busy and unit.busy.staffing]:
@@ -60,21 +67,27 @@ def fit_to_shop(state: State, at: int) -> None:
 
 
 def _end_stint(state: State, visit: Visit, at: int, has_ended: bool) -> None:
-    """An absence that the stint began in, or that the work `has_ended` in, did not stop it."""
     assert visit.staffing
     since, operator = visit.last_stint[0], state.operators.get(visit.holder)
     if operator is None:
         if is_left(state, visit) and since < at:
             visit.staffing.halts += ((since, at),)
         return
-    hours = working_calendar(operator) if has_ended else expected_calendar(operator, at)
-    if not hours.always_open:
-        away = hours.closed_between(since - 1, at + has_ended)
-        visit.staffing.halts += tuple(span for span in away if span[0] > since and span[1] <= at)
+    _note_time_away(visit, operator, at, has_ended)
     if operator.busy is visit:
         operator.busy, operator.free_at = None, max(operator.free_at, at)
         if operator.outages:
             forget_outages(operator)
+
+
+def _note_time_away(visit: Visit, operator: OperatorState, at: int, has_ended: bool) -> None:
+    """An absence that the stint began in, or that the work `has_ended` in, did not stop it."""
+    assert visit.staffing
+    since, noted = visit.last_stint[0], visit.staffing.noted_until
+    hours = working_calendar(operator) if has_ended else expected_calendar(operator, at)
+    if not hours.always_open:
+        away = hours.closed_between(max(since - 1, noted), at + has_ended)
+        visit.staffing.halts += tuple(span for span in away if span[0] > since and span[1] <= at)
 
 
 def _forget_from(staffing: Staffing, time: int) -> None:

@@ -18,6 +18,7 @@ class Staffing:
         operator: Who began it.
         handovers: Who has had it since.
         halts: When it stood still for want of an operator, in the stints that are over.
+        noted_until: Up to when `halts` also cover the present stint.
         over_at: When it came to need nobody: at its end, or once its setup was done.
         is_guess: No report named its holder.
         is_left_unreported: It is taken to have nobody only because its operator turned up at other work.
@@ -26,6 +27,7 @@ class Staffing:
     operator: str
     handovers: tuple[Handover, ...] = ()
     halts: tuple[Span, ...] = ()
+    noted_until: int = 0
     over_at: int | None = None
     is_guess: bool = False
     is_left_unreported: bool = False
