@@ -117,7 +117,9 @@ class Rota:
         ends = [*(at for at, _ in planned.handovers), attended_until(planned, attendance)]
         since = max(planned_at, visit.last_stint[0]) if visit else 0
         for number, ((at, name), end) in enumerate(zip(changes, ends, strict=True)):
-            is_past = visit is not None and (not number or at < since or (at, name) in visit.handovers)
+            is_past = visit is not None and (
+                at < since or planned.handovers[:number] == visit.handovers[:number]
+            )
             if is_past or (name not in staff.able(unit.id) and (name or not number)):
                 continue
             turn = Turn(self._state.operators.get(name), at, end)
