@@ -153,6 +153,29 @@ def damaged(reports):
     return with_damage
 
 
+def staffed_workshop(rule="attached", **times):
+    """Given `times`, Anna has other hours."""
+    data = workshop(rule, **times)
+    data["stations"][1]["attended"] = "setup"
+    anna = {"id": "Anna", "skills": ["A", "B"], "absences": [{"from": 90 + 50 * len(times), "to": 180}]}
+    return {**data, "operators": [anna, {"id": "Pool", "count": 2}]}
+
+
+def staffed_chaos(random, jobs):
+    """As `chaos`, with any operator or none on each report, and with handovers, absences and returns."""
+    events, names = chaos(random, jobs), ["Anna", "Pool", "Pool-1", "Pool-2"]
+    for report in [event for event in events if event["type"].startswith(("setup", "operation"))]:
+        report |= random.choice([{}, {"operator": random.choice(names)}])
+        somebody = {"operator": random.choice(names), "at": report["at"] + random.randint(0, 3)}
+        odd = [
+            {**report, "type": "operation_handed_over"},
+            {"type": "operator_absent", "duration": random.choice([None, 2, 30]), **somebody},
+            {"type": "operator_back", **somebody},
+        ]
+        events += [{**random.choice(odd), "id": f"{report['id']}+"}] * (random.random() < 0.3)
+    return events
+
+
 def arrival_order(random, events):
     """Late by anything from a little to the whole history. A job is added before it is reported on."""
     spread = random.choice([0, 50, 10_000])
@@ -188,7 +211,8 @@ def as_facts(state):
         for workshop, chaos in ((workshop, chaos), (routed_workshop, routed_chaos))
         for reports, seeds in ((chaos, range(8)), (damaged(chaos), range(3, 6)))
         for seed in seeds
-    ],
+    ]
+    + [(staffed_workshop, staffed_chaos, seed) for seed in range(3)],
 )
 def test_any_arrival_order_and_any_checkpoints_give_the_state_of_one_fold(
     database, monkeypatch, seed, workshop, chaos

@@ -21,6 +21,7 @@ from db.storage.packing import from_columns, pack, to_columns, unpack
 from db.tables import actuals, metadata
 from tests.databases import empty_database
 from tests.twin.routings import COATED, routed
+from tests.twin.staff import away, staffed
 
 TINY = twin.parse_scenario(SCENARIO)
 times = st.integers(0, 10**12)
@@ -33,6 +34,8 @@ operations = st.builds(
     st.lists(st.tuples(times, times)).map(tuple),
     step=st.text(),
     wait=times,
+    operator=st.text(),
+    handovers=st.lists(st.tuples(times, st.text())).map(tuple),
 )
 
 
@@ -65,6 +68,15 @@ def test_a_routed_run_is_stored_with_a_row_for_each_step(url):
             rows = connection.execute(query.order_by(actuals.c.end)).all()
     assert rows == [("test1", "A", 10, 0), ("coat", "B", 15, 60), ("test2", "A", 95, 0)]
     assert (kept.events, kept.plans, kept.actuals) == (run.events, run.plans, run.actuals)
+
+
+def test_a_stored_run_keeps_who_did_what(url):
+    run = twin.replay(staffed([away("W1", (30, 900)), away("W2", (0, 20))], [{"A": 60}]), "fifo")
+    with open_database(url) as database:
+        assert load_run(database, store_run(database, run)).actuals == run.actuals
+        with database.reading() as connection:
+            rows = connection.execute(select(actuals.c.operator, actuals.c.handovers)).all()
+    assert rows == [("W1", [[30, "W2"]])]
 
 
 def test_a_run_that_is_interrupted_while_it_is_stored_is_never_seen_and_leaves_no_row(url, monkeypatch):

@@ -2,7 +2,8 @@
 
 from twin.simulation.resources import SimulatedUnit, Stoppable
 from twin.simulation.view import FloorView
-from twin.state import OperatorState, State
+from twin.state import OperatorState, State, Visit
+from twin.state.staffing import is_left
 
 
 class SimulatedOperator(Stoppable):
@@ -23,7 +24,7 @@ class Crew:
     """Who is at which unit. It posts that in the `view`."""
 
     def __init__(self, state: State, view: FloorView) -> None:
-        self._staff, self._view = state.shop.staff, view
+        self._state, self._view = state, view
         self.operators = {name: SimulatedOperator(each, view) for name, each in state.operators.items()}
         self._at: dict[SimulatedUnit, SimulatedOperator] = {}
 
@@ -39,9 +40,17 @@ class Crew:
         operator.unit = unit
         self._view.engaged.add(operator.state)
         # A real floor may have put someone there whose hours say that they never are.
-        shares_hours = self._staff.shares_hours(name, unit.state.id)
+        shares_hours = self._state.shop.staff.shares_hours(name, unit.state.id)
         calendar = self._view.joint(unit.state, operator.state) if shares_hours else unit.state.calendar
         unit.go_by(calendar, is_halted=bool(operator.faults))
+
+    def carry_on(self, unit: SimulatedUnit, visit: Visit) -> None:
+        """Of work under way at a fork. A guess of its holder is taken for true; someone unknown works on."""
+        self._view.attended[unit.state] = None
+        if visit.staffing:
+            visit.staffing.is_guess = False
+        if visit.holder or is_left(self._state, visit):
+            self.attend(unit, visit.holder)
 
     def dismiss(self, unit: SimulatedUnit) -> None:
         """The unit's work needs an operator no more."""

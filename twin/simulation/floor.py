@@ -11,10 +11,10 @@ from twin.simulation.control import Controller
 from twin.simulation.crew import Crew
 from twin.simulation.phases import DECIDE, FINISH, PROCEED, PhasedTimeout
 from twin.simulation.resources import Resource, SimPyProcess, SimulatedUnit
+from twin.simulation.resumption import work_left
 from twin.simulation.view import FloorView
 from twin.state import JobState, OperatorState, State, Visit, apply
 from twin.state.progress import advance_visit, begin_visit
-from twin.state.staffing import expected_visit_calendar, is_left
 
 
 class ShopFloor:
@@ -132,41 +132,12 @@ class ShopFloor:
 
     def _resume(self, unit: SimulatedUnit, visit: Visit) -> None:
         """Carry on with work that was under way when this floor was forked from another."""
-        job, now = self.state.jobs[visit.job], int(self.env.now)
+        job, _, setup_left, _ = task = work_left(self.state, unit, visit, int(self.env.now))
         if job.busy is visit:
             self._take(job, unit)
-        nominal = job.duration(visit.step, visit.station)
-        if visit.start is not None:
-            since, work = job.work_under_way(visit)
-            worked = expected_visit_calendar(self.state, visit, now).open_between(since, now)
-            left = unit.processing_noise.remaining(*visit.id, work, worked)
-            unit.assign((job, visit.setup, None, left))
-            self._resume_attendance(unit, visit, 0)
-            return
-        spent, left = self._setup_so_far(unit, visit, now)
-        unit.assign((job, spent + left, left, unit.processing_noise.duration(*visit.id, nominal)))
-        self._resume_attendance(unit, visit, left)
-
-    def _setup_so_far(self, unit: SimulatedUnit, visit: Visit, now: int) -> tuple[int, int]:
-        """The working time that a setup under way has had, and what is left of it."""
-        is_for_setup = self.state.shop.staff.attendance[visit.station] == "setup"
-        if is_for_setup and visit.staffing and visit.staffing.over_at is not None:
-            return visit.setup, 0
-        calendar = expected_visit_calendar(self.state, visit, now, is_held_on=True)
-        spent = calendar.open_between(visit.setup_start, now)
-        if is_for_setup or self.state.jobs[visit.job].busy is not visit:
-            # A setup that was made ahead, of its job or of unattended work, may have ended long ago.
-            spent = min(spent, unit.setup_noise.duration(*visit.id, visit.setup))
-        return spent, unit.setup_noise.remaining(*visit.id, visit.setup, spent)
-
-    def _resume_attendance(self, unit: SimulatedUnit, visit: Visit, setup_left: int) -> None:
-        """An operator who was only guessed is taken to be there. Someone unknown works on until relieved."""
-        if visit.staffing:
-            visit.staffing.is_guess = False
-        if self.state.shop.staff.is_needed(visit.station, setup_left):
-            self._view.attended[unit.state] = None
-            if visit.holder or is_left(self.state, visit):
-                self.crew.attend(unit, visit.holder)
+        unit.assign(task)
+        if self.state.shop.staff.is_needed(visit.station, setup_left or 0):
+            self.crew.carry_on(unit, visit)
 
     def _serve(self, unit: SimulatedUnit) -> SimPyProcess:
         attendance, attended = self.state.shop.staff.attendance[unit.state.station], self._view.attended
@@ -226,11 +197,9 @@ class ShopFloor:
 
     def _hindrance(self, unit: SimulatedUnit, job: JobState, step: str, now: int) -> Signal | None:
         """What a unit that is set up must wait for before it asks again."""
-        view, calendar = self._view, unit.calendar
-        is_attended = not unit.is_halted and (
-            calendar is unit.state.calendar or view.has_come(calendar.next_open(now), now)
-        )
-        if is_attended and view.can_work(unit.state, now) and self._controller.may_process(job, step, now):
+        calendar = unit.calendar
+        is_open = calendar.always_open or self._view.has_come(calendar.next_open(now), now)
+        if is_open and not (unit.faults or unit.is_halted) and self._controller.may_process(job, step, now):
             return None
         self._set_alarms()
         return self._decided

@@ -173,7 +173,9 @@ class Follower:
             visit = job.visits.get(step) if job else None
             if job is None or (visit.end is not None if visit else job.cancelled_at is not None):
                 continue
-            not_before = planned.start if keeps_idle_time else max(job.release, job.pinned_start(step))
+            not_before = planned.start if keeps_idle_time else job.release
+            if job.pins and not keeps_idle_time:
+                not_before = max(not_before, job.pinned_start(step))
             pending = self.pending[planned.job, step] = Pending(planned, job, not_before)
             if before := last_of_job.get(planned.job):
                 before.next_of_job, pending.awaits_job = pending, True

@@ -27,11 +27,9 @@ class FloorView:
         self._joints: dict[tuple[Calendar, Calendar], Calendar] = {}
 
     def can_begin(self, unit: UnitState, now: int) -> bool:
-        """Whether the unit is idle, open and in order."""
-        return unit not in self.occupied and self.can_work(unit, now)
-
-    def can_work(self, unit: UnitState, now: int) -> bool:
-        """Whether the unit is open and in order. If it is closed, the controller is asked when it opens."""
+        """Whether the unit is idle, open and in order. If it is closed, this is asked again when it opens."""
+        if unit in self.occupied:
+            return False
         calendar = unit.calendar
         return (calendar.always_open or self.has_come(calendar.next_open(now), now)) and unit not in self.down
 

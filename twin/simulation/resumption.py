@@ -1,0 +1,29 @@
+"""What is truly left of work that was under way when a floor was forked from another."""
+
+from twin.simulation.resources import SimulatedUnit, Work
+from twin.state import State, Visit
+from twin.state.staffing import expected_visit_calendar
+
+
+def work_left(state: State, unit: SimulatedUnit, visit: Visit, now: int) -> Work:
+    """It is drawn, given how long the work has lasted."""
+    job = state.jobs[visit.job]
+    if visit.start is not None:
+        since, work = job.work_under_way(visit)
+        worked = expected_visit_calendar(state, visit, now).open_between(since, now)
+        return job, visit.setup, None, unit.processing_noise.remaining(*visit.id, work, worked)
+    spent, left = _setup_so_far(state, unit, visit, now)
+    duration = unit.processing_noise.duration(*visit.id, job.duration(visit.step, visit.station))
+    return job, spent + left, left, duration
+
+
+def _setup_so_far(state: State, unit: SimulatedUnit, visit: Visit, now: int) -> tuple[int, int]:
+    """The working time that the setup has had, and what is left of it."""
+    is_for_setup = state.shop.staff.attendance[visit.station] == "setup"
+    if is_for_setup and visit.staffing and visit.staffing.over_at is not None:
+        return visit.setup, 0
+    spent = expected_visit_calendar(state, visit, now, is_held_on=True).open_between(visit.setup_start, now)
+    if is_for_setup or state.jobs[visit.job].busy is not visit:
+        # A setup that was made ahead, of its job or of unattended work, may have ended long ago.
+        spent = min(spent, unit.setup_noise.duration(*visit.id, visit.setup))
+    return spent, unit.setup_noise.remaining(*visit.id, visit.setup, spent)
