@@ -69,10 +69,14 @@ def features_of(problem: Problem) -> frozenset[Feature]:
         Feature.ALTERNATIVES: bool(problem.alternatives),
         Feature.WAITS: any(length > 0 for _, length in problem.waits),
         Feature.PRECEDENCE_BETWEEN_JOBS: any(job_of.get(a) != job_of.get(b) for a, b in problem.precedence),
-        Feature.OPERATORS: bool(problem.operators) and set(problem.attendance) != {"none"},
+        Feature.OPERATORS: uses_operators(problem),
         Feature.SETUPS_LEFT: any(length > 0 for _, length in problem.setups_left),
     }
     return frozenset(feature for feature in Feature if present[feature])
+
+
+def uses_operators(problem: Problem) -> bool:
+    return bool(problem.operators) and set(problem.attendance) != {"none"}
 
 
 def refuse_features(problem: Problem, who: str, supported: Set[Feature]) -> frozenset[Feature]:

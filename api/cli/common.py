@@ -176,16 +176,16 @@ def _progress_lines(label: str, every: float = 5.0) -> Callable[[float, float], 
     return report
 
 
-def ensure_compiled() -> None:
-    """Say so before the one long wait that a new install has."""
+def ensure_compiled(for_operators: bool = False) -> None:
+    """Say so before the long wait that a new install has, once with operators and once without."""
     from optimizer.jit.compilation import compile_kernels, is_compiled
     from optimizer.jit.settings import cache_folder
 
-    if not is_compiled():
+    if not is_compiled(for_operators):
         note("compiling the optimizer for this machine; this takes about half a minute, once")
         with progress("Compiling"):
-            compile_kernels()
-        if not is_compiled():
+            compile_kernels(for_operators)
+        if not is_compiled(for_operators):
             cause = f"the cache hook is off or {cache_folder()} cannot be written"
             note(f"{cause}, so every run will compile; XDG_CACHE_HOME moves the folder")
 

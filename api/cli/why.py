@@ -73,7 +73,7 @@ def _of_stored(source: str, job: str | None, at: str | None, db: str | None) -> 
     with open_database(db, create=False) as database:
         then = shop_at_with_job(database, source, job, at)
     if then.state.open_jobs:
-        common.ensure_compiled()
+        common.ensure_compiled(bool(then.state.shop.scenario.operators))
     return explain(then.state, then.operations(), job, then.outages, then.at)
 
 

@@ -14,11 +14,13 @@ from optimizer.bounds.setup_path import (
     write_costs,
 )
 from optimizer.bounds.shared_work import Floats, shared_work_ends
+from optimizer.bounds.skill_groups import least_crew_tardiness, skill_groups_end
 from optimizer.bounds.tardiness import least_tardiness
 from optimizer.bounds.tour import BANNED, cheapest_tour, new_tour_search
 from optimizer.data.builder import build_data
 from optimizer.data.options import has_flexible_work, options_at
 from optimizer.data.records import CUMULATIVE, NEVER, Integers, ProblemData
+from optimizer.data.workforce import without_workforce
 from optimizer.problem import Problem
 from optimizer.result import Bounds
 
@@ -45,9 +47,9 @@ def estimate(data: ProblemData, effort: int) -> Estimate:
     loads, prices = np.zeros(len(data.stations), np.int64), np.zeros(len(data.stations))
     if not len(data.operations):
         return Estimate(Bounds(data.makespan_floor, 0), loads, prices)
-    data = data._replace(workforce=None)
+    workforce, data = data.workforce, without_workforce(data)
     graph = new_setup_graph(data)
-    station_ends = _station_ends(data, graph, effort)
+    station_ends, setups = _station_ends(data, graph, effort, needs_every_path=workforce is not None)
     paths, job_ends = critical_paths(data, graph.options)
     sole, tails = np.flatnonzero(data.options["choices"] == 1), np.full(len(loads), NEVER)
     latest_first = sole[np.argsort(-paths["head"][data.options["operation"][sole]])]
@@ -58,11 +60,16 @@ def estimate(data: ProblemData, effort: int) -> Estimate:
         station_ends = np.maximum(station_ends, shared_ends)
     makespan = max(data.makespan_floor, late_work, int(station_ends.max()), int(job_ends.max()))
     tardiness = least_tardiness(data, graph.options, paths["head"], job_ends)
+    if workforce is not None:
+        makespan = max(makespan, skill_groups_end(data, workforce, setups, effort))
+        tardiness = max(tardiness, least_crew_tardiness(data, workforce, graph.options["least"], job_ends))
     return Estimate(Bounds(makespan, tardiness), station_ends, prices)
 
 
-def _station_ends(data: ProblemData, graph: SetupGraph, effort: int) -> Integers:
-    """Each station's work plus its setups: the cheapest path of them, wherever that could be the bound."""
+def _station_ends(
+    data: ProblemData, graph: SetupGraph, effort: int, needs_every_path: bool
+) -> tuple[Integers, Integers]:
+    """Each station's end, and its setups: their cheapest path, at least wherever that could be the bound."""
     stations = data.stations
     units = (stations["units_to"] - stations["units_from"]).tolist()
     options, works = (
@@ -71,6 +78,7 @@ def _station_ends(data: ProblemData, graph: SetupGraph, effort: int) -> Integers
     )
     largest = min(max(options) + max(units), _LARGEST_TOUR, round(effort**0.4) + 8)
     search, ends, latest = new_tour_search(largest), np.zeros(len(stations), np.int64), 0
+    least_setups = np.zeros(len(stations), np.int64)
     busiest_first = sorted(range(len(stations)), key=lambda station: -works[station] / units[station])
     for rank, station in enumerate(station for station in busiest_first if options[station]):
         nodes, setups = build_nodes(data, graph, station)
@@ -82,13 +90,14 @@ def _station_ends(data: ProblemData, graph: SetupGraph, effort: int) -> Integers
         elif nodes + units[station] <= largest and data.longest_setup:
             size = write_costs(data, graph, station, nodes, search.costs)
             enough = (latest - station_end(data, station, setups)) * units[station]
-            path = cheapest_tour(search, size, 1, enough if latest else -NEVER, effort // (rank + 2) ** 2)[0]
+            enough = enough if latest and not needs_every_path else -NEVER
+            path = cheapest_tour(search, size, 1, enough, effort // (rank + 2) ** 2)[0]
             setups = setups + path if path < BANNED // 2 else 0
         elif units[station] == 1:
             setups -= int(graph.nodes["least"][:nodes].max())
-        ends[station] = station_end(data, station, setups)
+        ends[station], least_setups[station] = station_end(data, station, setups), max(setups, 0)
         latest = max(latest, int(ends[station]))
-    return ends
+    return ends, least_setups
 
 
 def _least_sole_setups(data: ProblemData, graph: SetupGraph, station: int, units: int) -> int:

@@ -1,8 +1,9 @@
 """The closed spans of all units and operators in one array, where equal calendars are stored once."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from optimizer.data.records import NEVER, SPAN, Records
+from optimizer.data.records import NEVER, SPAN, Integers, Records
 
 
 class Calendars:
@@ -21,3 +22,11 @@ class Calendars:
 
     def spans(self) -> Records:
         return np.array(self._spans, SPAN)
+
+
+def is_closed_at(closed: Records, first_span: int, times: Integers) -> NDArray[np.bool_]:
+    """Whether the calendar that begins at `first_span` is closed at each of these times, all before NEVER."""
+    spans = closed[first_span:]
+    spans = spans[: int((spans["closes"] == NEVER).argmax()) + 1]
+    is_closed: NDArray[np.bool_] = spans["closes"][np.searchsorted(spans["opens"], times, "right")] <= times
+    return is_closed

@@ -84,7 +84,8 @@ OPERATOR = record(
     ready="i8",
     first_span="i8",
     last_station="i8",  # or NONE
-    group="i8",  # the first of those who have the same hours and may attend the same work
+    pool_from="i8",  # these two delimit their pool's part of `Workforce.members`
+    pool_to="i8",
 )
 POST = record(  # a unit as operators see it
     attendance="i8",
@@ -98,9 +99,13 @@ DUTY = record(  # an operation as operators see it
 
 
 class Workforce(NamedTuple):
-    """The operators of a problem, and what they may attend."""
+    """The operators of a problem, and what they may attend.
+
+    A pool is those who have the same hours and may attend the same work, and so can stand in for each other.
+    """
 
     operators: Records
+    members: NDArray[np.uint32]  # the operators, by pool
     posts: Records  # by unit
     duties: Records  # by operation
     candidates: NDArray[np.uint32]  # for each unit those who may run it, the least versatile first

@@ -26,7 +26,7 @@ _ATTENDANCE = {"none": UNATTENDED, "setup": FOR_SETUP, "all": THROUGHOUT}
 
 
 def build_workforce(problem: Problem, calendars: Calendars) -> Workforce:
-    """The operators' hours are added to `calendars`."""
+    """Their hours are added to `calendars`. Where a change of operator has a price, no two are alike."""
     keys = [(index, unit) for index, each in enumerate(problem.stations) for unit in range(len(each.units))]
     posts, skills = np.zeros(len(keys), POST), np.zeros((len(keys), len(problem.operators)), np.bool_)
     for unit, (station, number) in enumerate(keys):
@@ -37,8 +37,11 @@ def build_workforce(problem: Problem, calendars: Calendars) -> Workforce:
     ranking = np.argsort(skills.sum(axis=0), kind="stable")
     candidates = ranking[np.nonzero(skills[:, ranking])[1]].astype(np.uint32)
     duties, pins = _duties(problem)
-    operators = _operators(problem, calendars, np.concatenate([skills, pins]))
-    return Workforce(operators, posts, duties, candidates, skills, pins, int(problem.change_price))
+    operators, price = _operators(problem, calendars), int(problem.change_price)
+    workforce = Workforce(operators, candidates[:0], posts, duties, candidates, skills, pins, price)
+    if price and problem.warm_operators:
+        return without_pools(workforce)
+    return _form_pools(workforce, np.vstack([operators["first_span"], skills, pins]).T)
 
 
 def _duties(problem: Problem) -> tuple[Records, NDArray[np.bool_]]:
@@ -52,16 +55,44 @@ def _duties(problem: Problem) -> tuple[Records, NDArray[np.bool_]]:
     return duties, np.array([[each in row for each in range(len(problem.operators))] for row in rows])
 
 
-def _operators(problem: Problem, calendars: Calendars, permits: NDArray[np.bool_]) -> Records:
-    """`permits` has a column for each operator, of all that says what they may attend."""
-    groups: dict[tuple[int, bytes], int] = {}
-    rows = []
-    for index, operator in enumerate(problem.operators):
-        first_span = calendars.first_span(operator.closed)
-        group = groups.setdefault((first_span, permits[:, index].tobytes()), index)
-        station = NONE if operator.last_station is None else operator.last_station
-        rows.append((operator.ready, first_span, station, group))
+def _operators(problem: Problem, calendars: Calendars) -> Records:
+    rows = [
+        (
+            each.ready,
+            calendars.first_span(each.closed),
+            NONE if each.last_station is None else each.last_station,
+            0,
+            0,
+        )
+        for each in problem.operators
+    ]
     return np.array(rows, OPERATOR)
+
+
+def _form_pools(workforce: Workforce, traits: Integers) -> Workforce:
+    """Those whose rows of `traits` are equal form a pool."""
+    _, pool, sizes = np.unique(traits, axis=0, return_inverse=True, return_counts=True)
+    operators = workforce.operators.copy()
+    operators["pool_to"] = sizes.cumsum()[pool.ravel()]
+    operators["pool_from"] = operators["pool_to"] - sizes[pool.ravel()]
+    members = np.argsort(operators["pool_from"], kind="stable").astype(np.uint32)
+    return workforce._replace(operators=operators, members=members)
+
+
+def without_pools(workforce: Workforce) -> Workforce:
+    """The same people, each in a pool of their own."""
+    return _form_pools(workforce, np.arange(len(workforce.operators))[:, None])
+
+
+def without_workforce(data: ProblemData) -> ProblemData:
+    """For kernels that take no heed of operators, which then need not be compiled again."""
+    return data._replace(workforce=None)
+
+
+def list_pools(workforce: Workforce) -> list[tuple[int, ...]]:
+    """The members of each pool."""
+    parts = np.split(workforce.members, np.unique(workforce.operators["pool_from"])[1:])
+    return [tuple(part.tolist()) for part in parts]
 
 
 def count_operators(data: ProblemData) -> int:

@@ -32,7 +32,7 @@ def reset_operators(workforce: Workforce | None, state: DecoderState) -> None:
 
 
 @subroutine
-def _attended_slot(
+def attended_slot(
     data: ProblemData,
     workforce: Workforce,
     state: DecoderState,
@@ -95,7 +95,7 @@ def choose_slot(
         operator = state.operators[number]
         if operator.ready + work > least or not workforce.pins[workforce.duties[index].pin_row, number]:
             continue
-        slot = _attended_slot(data, workforce, state, index, unit, number, begin, alone)
+        slot = attended_slot(data, workforce, state, index, unit, number, begin, alone)
         cost = slot.end + workforce.change_price * ((warm != NONE) & (warm != number))
         fit = 2 * operator.ready + (operator.station == station)
         if cost < least or (cost == least and fit > best_fit):

@@ -21,9 +21,9 @@ Plan = tuple[Integers, Integers, Integers]
 
 @kernel
 def evaluate(data: ProblemData, state: DecoderState, order: Integers, units: Integers) -> tuple[int, int]:
-    """Makespan and total tardiness, in a problem without operators."""
+    """Makespan and total tardiness."""
     reset(data, state)
-    run_order(data, state, order, units, units[:0], 0)
+    run_order(data, state, order, units, 0)
     return objectives(data, state)
 
 

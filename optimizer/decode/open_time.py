@@ -3,7 +3,7 @@
 `away` is the same for an operator's calendar. Their joint calendar is open when both are.
 """
 
-from optimizer.data.records import Records
+from optimizer.data.records import NEVER, Integers, Records
 from optimizer.jit.compilation import subroutine
 
 
@@ -61,3 +61,35 @@ def last_joint(closed: Records, span: int, away: int, since: int, until: int) ->
         if time >= until:
             return since
         since = min(until, min(closed[span].closes, closed[away].closes))
+
+
+@subroutine
+def _span_before(closed: Records, cursors: Integers, first: int, time: int) -> tuple[int, int]:
+    """The last span of a calendar that closes before `time`, or one that is long over."""
+    span = cursors[first]
+    while closed[span].closes < time:
+        span += 1
+    while span > first and closed[span - 1].closes >= time:
+        span -= 1
+    cursors[first] = span
+    return (closed[span - 1].closes, closed[span - 1].opens) if span > first else (-NEVER, -NEVER)
+
+
+@subroutine
+def retreat_jointly(
+    closed: Records, cursors: Integers, hours: int, presence: int, time: int, work: int
+) -> int:
+    """The latest that `work` may begin on a joint calendar, to be done by `time`.
+
+    `hours` and `presence` are the first spans of the two calendars. At those indices, `cursors` holds any
+    span of the same calendar: the one that was used last, which is likely to be near.
+    """
+    while len(closed) > 1:
+        closes, opens = _span_before(closed, cursors, hours, time)
+        leaves, returns = _span_before(closed, cursors, presence, time)
+        if returns > opens:
+            closes, opens = leaves, returns
+        if time - work >= opens:
+            break
+        time, work = closes, work - max(0, time - opens)
+    return time - work

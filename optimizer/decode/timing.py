@@ -13,7 +13,7 @@ from optimizer.data.records import (
     signed,
     unsigned,
 )
-from optimizer.decode.attendance import attend, choose_slot, reset_operators, wish_of
+from optimizer.decode.attendance import attend, choose_slot, reset_operators
 from optimizer.decode.open_time import advance, finish, next_open
 from optimizer.decode.state import DecoderState, Slot
 from optimizer.jit.compilation import subroutine
@@ -65,14 +65,8 @@ def _plain_timing(data: ProblemData, state: DecoderState, index: int, unit: int)
 
 
 @subroutine
-def timing(data: ProblemData, state: DecoderState, index: int, unit: int, wish: int) -> Slot:
-    """The slot that an operation would have if it came next on `unit`.
-
-    If it needs an operator it gets `wish`; or, if that is NONE or may not attend it, whoever suits it best.
-    """
-    if _is_plain(data):
-        setup, start, end = _plain_timing(data, state, index, unit)
-        return Slot(signed(setup), start, end, NONE, end)
+def unattended_timing(data: ProblemData, state: DecoderState, index: int, unit: int) -> tuple[int, Slot]:
+    """When an operation's setup could begin if it came next on `unit`, and its slot if it needed nobody."""
     operation, option = data.operations[index], data.options[option_of(data, index, unit)]
     free, unit_state = state.jobs[operation.job].free, state.units[unit]
     if data.has_lags and operation.arc_slot != NONE:
@@ -90,7 +84,19 @@ def timing(data: ProblemData, state: DecoderState, index: int, unit: int, wish: 
         start = max(start, state.leads_end[option.station])
     start, span = next_open(data.closed, unit_state.span, start)
     end = advance(data.closed, span, start, option.duration)
-    alone = Slot(signed(setup), start, end, NONE, end)
+    return begin, Slot(signed(setup), start, end, NONE, end)
+
+
+@subroutine
+def timing(data: ProblemData, state: DecoderState, index: int, unit: int, wish: int) -> Slot:
+    """The slot that an operation would have if it came next on `unit`.
+
+    If it needs an operator it gets `wish`; or, if that is NONE or may not attend it, whoever suits it best.
+    """
+    if _is_plain(data):
+        setup, start, end = _plain_timing(data, state, index, unit)
+        return Slot(signed(setup), start, end, NONE, end)
+    begin, alone = unattended_timing(data, state, index, unit)
     return choose_slot(data, data.workforce, state, index, unit, wish, begin, alone)
 
 
@@ -136,10 +142,11 @@ def occupy(data: ProblemData, state: DecoderState, index: int, unit: int, slot: 
 
 
 @subroutine
-def run_order(
-    data: ProblemData, state: DecoderState, order: Integers, units: Integers, operators: Integers, since: int
-) -> None:
-    """Run the operations of `order` from place `since` on. A plain problem gets a loop of its own."""
+def run_order(data: ProblemData, state: DecoderState, order: Integers, units: Integers, since: int) -> None:
+    """Run the operations of `order` from place `since` on. A plain problem gets a loop of its own.
+
+    Operators, if there are any, are left to the decoder.
+    """
     if _is_plain(data):
         for place in range(max(since, 0), len(order)):
             index = unsigned(order[place])
@@ -148,7 +155,7 @@ def run_order(
     else:
         for place in range(max(since, 0), len(order)):
             index = unsigned(order[place])
-            slot = timing(data, state, index, unsigned(units[index]), wish_of(data, operators, index))
+            slot = timing(data, state, index, unsigned(units[index]), NONE)
             occupy(data, state, index, unsigned(units[index]), slot)
 
 

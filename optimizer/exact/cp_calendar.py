@@ -19,18 +19,22 @@ class OpenTime:
         end = self._clock(unit, duration - 1) + 1 if duration else start
         return self._clock(unit, None), start, end
 
+    def setup_instants(self, unit: Unit) -> tuple[LinearExpr, LinearExpr, LinearExpr]:
+        """When a setup that is not empty begins and ends, and the first open instant from then on."""
+        return self._clock(unit, None), self._clock(unit, -1) + 1, self._clock(unit, 0)
+
+    def setup_end(self, unit: Unit, start: int) -> int:
+        """When the open time before `start` ends."""
+        return _instant(unit, _worked_by(unit, start) - 1) + 1
+
     def hint(self, unit: Unit, start: int, setup: int) -> tuple[int, list[tuple[IntVar, int]]]:
         """When the setup begins, and the variables' values, if `unit` starts the processing at `start`."""
-        worked = start - sum(until - since for since, until in _closed_spans(unit) if until <= start)
-        begin = worked - setup
-        for since, until in _closed_spans(unit):
-            if since <= begin:
-                begin += until - since
+        worked = _worked_by(unit, start)
         flags = [
             (is_past, int(worked + (-setup if offset is None else offset) >= closes))
             for is_past, offset, closes in self._flags
         ]
-        return begin, [(self._worked, worked), *flags]
+        return _instant(unit, worked - setup), [(self._worked, worked), *flags]
 
     def _clock(self, unit: Unit, offset: int | None) -> LinearExpr:
         """The open instant that lies `offset` of open time after the start, or with None a setup before."""
@@ -44,6 +48,28 @@ class OpenTime:
             clock = clock + (until - since) * is_past
             closed_so_far += until - since
         return clock
+
+
+def joint_hours(unit: Unit, away: tuple[tuple[int, int], ...]) -> Unit:
+    """A bare unit that is closed whenever `unit` is closed or an operator is away."""
+    closed: list[tuple[int, int]] = []
+    for since, until in sorted((*unit.closed, *away)):
+        if closed and since <= closed[-1][1]:
+            since, until = closed[-1][0], max(until, closed.pop()[1])
+        closed.append((since, until))
+    return Unit(closed=tuple(closed))
+
+
+def _worked_by(unit: Unit, time: int) -> int:
+    return time - sum(min(until, time) - since for since, until in _closed_spans(unit) if since < time)
+
+
+def _instant(unit: Unit, worked: int) -> int:
+    """The open instant before which the unit has been open for so long."""
+    for since, until in _closed_spans(unit):
+        if since <= worked:
+            worked += until - since
+    return worked
 
 
 def _closed_spans(unit: Unit) -> list[tuple[int, int]]:

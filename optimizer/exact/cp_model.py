@@ -1,11 +1,12 @@
 """The shop as a CP-SAT model: operations, jobs, precedence and objectives, and its stations."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import combinations
 
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
 
 from optimizer.exact.cp_operation import Expression, Hint, OperationData, OperationVariables
+from optimizer.exact.cp_operators import OperatorConstraints
 from optimizer.exact.cp_order import Order
 from optimizer.exact.cp_stations import StationConstraints
 from optimizer.exact.layout import Assignment, by_job, horizon, longest_setups, options_by_station, options_of
@@ -16,20 +17,27 @@ from optimizer.result import Schedule
 class ShopModel:
     """A problem as a `model` without an objective, with its `makespan` and `total_tardiness` to choose from.
 
-    `check_in` may raise to give up a long build.
+    `check_in` may raise to give up a long build. `pools` has every operator once, with those who are alike.
     """
 
-    def __init__(self, problem: Problem, check_in: Callable[[], None]) -> None:
+    def __init__(
+        self, problem: Problem, check_in: Callable[[], None], pools: Sequence[tuple[int, ...]] = ()
+    ) -> None:
         self.problem, self.model = problem, CpModel()
         self._horizon = horizon(problem)
         self._operations: list[OperationVariables] = []
+        self.operators = OperatorConstraints(self.model, problem, pools, self._horizon)
         waits = dict(problem.waits)
         for index, (options, setup) in enumerate(
             zip(options_of(problem), longest_setups(problem), strict=True)
         ):
             check_in()
-            data = OperationData(options, waits.get(index, 0), setup, self._horizon)
+            posts = self.operators.posts_of(options) if pools else {}
+            may_pause = any(post.may_pause() for post in posts.values())
+            data = OperationData(options, waits.get(index, 0), setup, self._horizon, may_pause)
             self._operations.append(OperationVariables(self.model, problem, data))
+            if posts:
+                self.operators.attend(self._operations[-1], posts)
         self._order = Order(self.model, self._operations)
         self._completion: dict[int, IntVar] = {}
         self._tardiness: dict[int, IntVar] = {}
@@ -41,6 +49,7 @@ class ShopModel:
         for station, options in enumerate(options_by_station(problem)):
             if options:
                 self._stations.add(station, options, self.makespan)
+        self.operators.add(self.makespan)
         self._add_precedence()
         self.total_tardiness = LinearExpr.sum(
             [problem.jobs[job].weight * tardiness for job, tardiness in self._tardiness.items()]
@@ -68,7 +77,7 @@ class ShopModel:
                 tardiness = max(0, completion - (self.problem.jobs[job].due or 0))
                 values += [(self._completion[job], completion), (self._tardiness[job], tardiness)]
         values += self._order.hint({index: place for place, index in enumerate(schedule.order.tolist())})
-        values += self._stations.hint(schedule)
+        values += self._stations.hint(schedule) + self.operators.hint(schedule)
         return {variable.index: value for variable, value in values if isinstance(variable, IntVar)}
 
     def _add_job(self, job: int, operations: list[OperationVariables]) -> None:

@@ -22,6 +22,7 @@ class OperationData(NamedTuple):
     wait: int
     longest_setup: int
     horizon: int
+    is_laid_out_by_operators: bool = False  # its calendars are left to its `AttendanceVariables`
 
 
 class OperationVariables:
@@ -39,7 +40,7 @@ class OperationVariables:
         self.shortest = min(option.duration for option in data.options)
         self.on = self._choose_unit()
         self.at = self._choose_station()
-        self._may_pause = any(self._unit(key).closed for key in self.on)
+        self._may_pause = data.is_laid_out_by_operators or any(self._unit(key).closed for key in self.on)
         self.duration = self._choose_duration()
         self.setup = model.new_int_var(0, data.longest_setup, "")
         self.start = self._time()
@@ -47,8 +48,8 @@ class OperationVariables:
         self.begin: Expression = self.start
         self.leave: Expression = self.end
         self._open_time: OpenTime | None = None
-        self._place_setup(data.longest_setup)
-        self._held = self._job_length = self._holding_time()
+        self._place_setup(data)
+        self.held = self._job_length = self._holding_time()
         self._anticipates = problem.setup_rule == "anticipatory"
         self.takes_job = self.start if self._anticipates else self.begin
         self.frees_job = self.leave + self.wait
@@ -80,7 +81,7 @@ class OperationVariables:
 
     def hint(self, schedule: Schedule) -> Hint:
         """Its variables' values in `schedule`, but for those of `calendar_hint`."""
-        key, setup, start, end = self._in(schedule)
+        key, setup, start, end = self.placed_in(schedule)
         values: Hint = [(self.setup, setup), (self.start, start)]
         values += [(is_on, int(other == key)) for other, is_on in self.on.items()]
         if self.at:
@@ -90,22 +91,26 @@ class OperationVariables:
             return [*values, (self.leave, end + setup)]
         if self._may_pause:
             return values
-        held = [(self._held, end - start + setup)] if self.at else []
+        held = [(self.held, end - start + setup)] if self.at else []
         return [*values, (self.begin, start - setup), *held]
 
     def calendar_hint(self, schedule: Schedule) -> Hint:
         """The values in `schedule` of the variables that depend on closed hours."""
         if self._open_time is None:
             return []
-        key, setup, start, end = self._in(schedule)
+        key, setup, start, end = self.placed_in(schedule)
         begin, values = self._open_time.hint(self._unit(key), start, setup)
-        lengths = [
-            (self._held, end - begin),
+        return [*values, *self.stretch_hint(begin, start, end)]
+
+    def stretch_hint(self, begin: int, start: int, end: int) -> Hint:
+        """The values of the variables that closed hours stretch, given these three times."""
+        lengths: Hint = [
+            (self.held, end - begin),
             (self._job_length, end - start if self._anticipates else end - begin),
         ]
-        return [*values, *lengths, (self.begin, begin), (self.end, end)]
+        return [*lengths, (self.begin, begin), (self.end, end)]
 
-    def _in(self, schedule: Schedule) -> tuple[UnitKey, int, int, int]:
+    def placed_in(self, schedule: Schedule) -> tuple[UnitKey, int, int, int]:
         """Its unit, setup, start and end."""
         columns = schedule.station, schedule.unit, schedule.setup, schedule.start, schedule.end
         station, unit, setup, start, end = (int(column[self.index]) for column in columns)
@@ -153,13 +158,13 @@ class OperationVariables:
             self._model.add(end == self.start + self.duration)
         return end
 
-    def _place_setup(self, longest_setup: int) -> None:
+    def _place_setup(self, data: OperationData) -> None:
         if self._problem.setup_rule == "cumulative":
-            self.leave = self._model.new_int_var(0, self._horizon + longest_setup, "")
+            self.leave = self._model.new_int_var(0, self._horizon + data.longest_setup, "")
         elif self._may_pause:
             self.begin = self._time()
-            self._open_time = self._follow_calendars()
-        elif longest_setup > 0:
+            self._open_time = None if data.is_laid_out_by_operators else self._follow_calendars()
+        elif data.longest_setup > 0:
             self.begin = self._time()
 
     def _holding_time(self) -> Expression:
@@ -174,7 +179,7 @@ class OperationVariables:
 
     def _held_at(self, station: int) -> Expression:
         """Naming the option's own duration lets the solver reason about it before it is chosen."""
-        return self._held if self._may_pause else self.setup + self.options[station].duration
+        return self.held if self._may_pause else self.setup + self.options[station].duration
 
     def _keep_to_its_times(self) -> None:
         operation = self._problem.operations[self.index]

@@ -127,7 +127,9 @@ class StationConstraints:
             return changeover(self._problem, self._option(before, key), self._option(after, key))
         station = self._problem.stations[key[0]]
         unit = station.units[key[1]]
-        if unit.setup_class is None or unit.claimed == after:
+        if unit.claimed == after:
+            return dict(self._problem.setups_left).get(after, 0)
+        if unit.setup_class is None:
             return 0
         return int(station.setups[unit.setup_class, self._option(after, key).setup_class])
 

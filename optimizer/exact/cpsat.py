@@ -5,13 +5,16 @@ from functools import cached_property, partial
 
 from ortools.sat.python import cp_model
 
+from optimizer.construct.seating import seat
+from optimizer.data.workforce import list_pools, without_pools
 from optimizer.errors import UnsupportedError
 from optimizer.exact.cp_model import ShopModel
+from optimizer.exact.cp_operators import in_queue_order
 from optimizer.exact.run import ExactRun
 from optimizer.exact.sweep import Attempt, Subproblem, value_of
 from optimizer.features import ROUTINGS, Feature, features_of, refuse_features
 from optimizer.problem import Problem
-from optimizer.result import Result
+from optimizer.result import Result, Schedule
 
 SUPPORTED_WHEN_CUMULATIVE = frozenset(
     {
@@ -34,6 +37,8 @@ SUPPORTED = SUPPORTED_WHEN_CUMULATIVE | {
     Feature.ALTERNATIVES,
     Feature.WAITS,
     Feature.PRECEDENCE_BETWEEN_JOBS,
+    Feature.OPERATORS,
+    Feature.SETUPS_LEFT,
 }
 
 # With fewer workers CP-SAT leaves out some of its strategies.
@@ -77,16 +82,20 @@ class CpSatRun(ExactRun):
         super().__init__(problem)
         self.workers = workers
         self.build_seconds = 0.0
+        self._workforce = self.data.workforce
+        # A cumulative constraint overlooks what takes no time, and a queue does not.
+        if self._workforce is not None and not self.data.options["duration"].all():
+            self._workforce = without_pools(self._workforce)
 
     @cached_property
     def shop(self) -> ShopModel:
         began = self.budget.elapsed()
-        shop = ShopModel(self.problem, partial(self.check_in_building, began))
+        pools = [] if self._workforce is None else list_pools(self._workforce)
+        shop = ShopModel(self.problem, partial(self.check_in_building, began), pools)
         self.build_seconds = self.budget.elapsed() - began
         return shop
 
     def minimize(self, subproblem: Subproblem) -> Attempt:
-        shop = self.shop
         model = self._with_goal(subproblem)
         solver = self._solver(subproblem)
         status = self.budget.supervise(partial(solver.solve, model), solver.stop_search)
@@ -100,7 +109,17 @@ class CpSatRun(ExactRun):
             )
         if status == cp_model.UNKNOWN:
             return Attempt([], 0)
-        return Attempt([self.schedule(shop.assignments(solver))], round(solver.best_objective_bound))
+        return Attempt(self._schedules(solver), round(solver.best_objective_bound))
+
+    def _schedules(self, solver: cp_model.CpSolver) -> list[Schedule]:
+        """The solver's schedule, unless the order of its operators' queues has cost it a pin."""
+        assignments = self.shop.assignments(solver)
+        if self._workforce is None:
+            return [self.schedule(assignments)]
+        holds = self.shop.operators.holds(solver, assignments)
+        operators = seat(self.data, self._workforce, holds)
+        schedule = self.schedule(in_queue_order(self.problem, assignments, holds, operators), operators)
+        return [] if schedule.missed_pins else [schedule]
 
     def _with_goal(self, subproblem: Subproblem) -> cp_model.CpModel:
         shop, model = self.shop, self.shop.model.clone()
@@ -120,7 +139,8 @@ class CpSatRun(ExactRun):
 
     def _hints_calendars(self) -> bool:
         """The full hint is better, but would change seeded results that release 0.1.0 could give."""
-        return self.problem.budget.seconds is not None or bool(features_of(self.problem) & ROUTINGS)
+        is_newer = features_of(self.problem) & {*ROUTINGS, Feature.OPERATORS, Feature.SETUPS_LEFT}
+        return self.problem.budget.seconds is not None or bool(is_newer)
 
     def _solver(self, subproblem: Subproblem) -> cp_model.CpSolver:
         solver, budget = cp_model.CpSolver(), self.problem.budget

@@ -71,7 +71,10 @@ def longest_setups_at(problem: Problem, station: int, options: Sequence[Alternat
     classes = [option.setup_class for option in options]
     into = setups[classes + [unit.setup_class for unit in units if unit.setup_class is not None]][:, classes]
     worst = into.sum(axis=0) if problem.setup_rule == "cumulative" else into.max(axis=0, initial=0)
-    return [int(setup) for setup in worst]
+    left = dict(problem.setups_left)
+    return [
+        max(int(setup), left.get(option.operation, 0)) for option, setup in zip(options, worst, strict=True)
+    ]
 
 
 def longest_setups(problem: Problem) -> list[int]:
@@ -92,6 +95,7 @@ def horizon(problem: Problem) -> int:
         *(job.release for job in problem.jobs),
         *(max(operation.earliest, operation.pinned_start or 0) for operation in problem.operations),
         *(max(unit.ready, unit.closed[-1][1] if unit.closed else 0) for unit in units),
+        *(max(each.ready, each.closed[-1][1] if each.closed else 0) for each in problem.operators),
     )
     work = sum(max(option.duration for option in options) for options in options_of(problem))
     return available + work + sum(longest_setups(problem)) + sum(length for _, length in problem.waits)

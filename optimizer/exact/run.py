@@ -2,19 +2,23 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from optimizer.bounds import lower_bounds
+from optimizer.construct.seating import with_fewer_moves
 from optimizer.data.builder import build_data
+from optimizer.data.records import Integers
 from optimizer.decode.decoder import decode
 from optimizer.errors import ProblemError, UnsupportedError
 from optimizer.exact.first_schedules import first_schedules
 from optimizer.exact.layout import Assignment, horizon, refuse_more_pairs
 from optimizer.exact.sweep import Attempt, Subproblem, Sweep
+from optimizer.features import uses_operators
 from optimizer.front import build_result
-from optimizer.problem import Problem
+from optimizer.problem import Operator, Problem
 from optimizer.research.generator import random_problem
 from optimizer.result import Result, Schedule
 from optimizer.runtime.budget import OutOfTimeError, RunningBudget
@@ -35,7 +39,7 @@ class ExactRun(ABC):
     longest_horizon: int
 
     def __init__(self, problem: Problem) -> None:
-        _compile()
+        _compile(uses_operators(problem))
         self.problem, self.budget = problem, RunningBudget.of(problem.budget)
         self.data = build_data(problem)
         if problem.intervals is not None and problem.intervals < 1:
@@ -59,12 +63,12 @@ class ExactRun(ABC):
         proven = sweep.run(self.problem.objective, self.problem.intervals)
         return build_result(self.problem, sweep.found, sweep.bounds, self.budget.elapsed(), proven=proven)
 
-    def schedule(self, assignments: Sequence[Assignment]) -> Schedule:
+    def schedule(self, assignments: Sequence[Assignment], operators: Integers | None = None) -> Schedule:
         """The solver's order, with every operation as early as it can be."""
         order, stations, numbers = np.array(assignments, np.int64).T
         units = np.empty_like(order)
         units[order] = self.data.stations["units_from"][stations] + numbers
-        return decode(self.data, order, units)
+        return decode(self.data, order, units, operators)
 
     def check_in_building(self, began: float) -> None:
         """Raise OutOfTimeError if a model, begun at `began`, takes too much of the budget."""
@@ -97,9 +101,11 @@ class ExactRun(ABC):
 
 
 @cache
-def _compile() -> None:
+def _compile(has_operators: bool) -> None:
     """Run every kernel that is needed once, before the clock starts."""
-    problem = random_problem(3, 2)
-    list(first_schedules(problem, build_data(problem), lambda: False))
+    problem = replace(random_problem(3, 2), operators=(Operator(), Operator()) * has_operators)
+    data = build_data(problem)
+    for schedule in first_schedules(problem, data, lambda: False):
+        with_fewer_moves(data, schedule)
     for rule in ("attached", "cumulative"):
         lower_bounds(random_problem(3, 2, setup_rule=rule))

@@ -15,7 +15,6 @@ from optimizer.jit.settings import HOOKS_VARIABLE, cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _WARM_UP = "optimizer.search.warm_up"
-_COMMON, _FOR_OPERATORS = "run_every_kernel", "run_every_operator_kernel"
 
 
 def kernel(function: Function) -> Function:
@@ -32,43 +31,35 @@ def subroutine(function: Function) -> Function:
     return cast("Function", working_compiler().subroutine(function))
 
 
-def is_compiled() -> bool:
-    """Whether the default algorithm is likely to load from the cache. It only decides what users are told."""
-    return _receipt(_COMMON).exists()
+def is_compiled(for_operators: bool = False) -> bool:
+    """Whether `compile_kernels` is likely to load from the cache. It only decides what users are told."""
+    return _receipt(for_operators).exists()
 
 
-def are_operator_kernels_compiled() -> bool:
-    """As `is_compiled`, for the kernels of `compile_operator_kernels`."""
-    return _receipt(_FOR_OPERATORS).exists()
+def compile_kernels(for_operators: bool = False) -> None:
+    """Compile the default algorithm's kernels, or load them from the cache.
 
-
-@cache
-def compile_kernels() -> None:
-    """Compile the default algorithm's kernels, or load them from the cache."""
-    _warm_up(_COMMON)
+    for_operators: those for problems with operators, and not those for problems without. Few serve both.
+    """
+    _warm_up(for_operators)
 
 
 @cache
-def compile_operator_kernels() -> None:
-    """Compile or load the further kernels that only a problem with operators needs."""
-    _warm_up(_FOR_OPERATORS)
-
-
-def _warm_up(runner: str) -> None:
+def _warm_up(for_operators: bool) -> None:
     from optimizer.jit.compiler import Hook
     from optimizer.jit.hooks import working_compiler
 
-    getattr(import_module(_WARM_UP), runner)()
+    import_module(_WARM_UP).run_every_kernel(for_operators)
     if Hook.CACHE in working_compiler().hooks:
         with suppress(OSError):  # With nowhere to write, each process compiles for itself.
-            _receipt(runner).touch()
+            _receipt(for_operators).touch()
 
 
-def _receipt(runner: str) -> Path:
+def _receipt(for_operators: bool) -> Path:
     """The file which says that this source has been compiled with this Numba."""
     from importlib.metadata import version
 
-    source = hashlib.sha256(os.environ.get(HOOKS_VARIABLE, "").encode() + runner.encode())
+    source = hashlib.sha256(os.environ.get(HOOKS_VARIABLE, "").encode() + bytes([for_operators]))
     for file in sorted(Path(__file__).parents[1].rglob("*.py")):
         source.update(file.read_bytes())
     tools = f"{sys.implementation.cache_tag}-numba-{version('numba')}"

@@ -1,7 +1,8 @@
 """The Pareto archive: the non-dominated schedules so far, thinned by crowding distance when it is full.
 
 Lateness against pins comes before both objectives, and the objectives include the price of changes.
-Ties go to the lower secondary cost: the sum of the jobs' completions and the setups.
+Ties go to the lower secondary cost: the sum of the jobs' completions and the setups, and a price on each
+operator's move to another station.
 """
 
 from typing import NamedTuple
@@ -22,6 +23,7 @@ _HEADER = record(
     change_price="i8",
     change_tardiness="i8",
     change_secondary_cost="i8",
+    move_secondary_cost="i8",
     was_thinned="i8",
 )
 
@@ -36,15 +38,20 @@ class Archive(NamedTuple):
 
 
 def new_archive(
-    data: ProblemData, change_price: int, change_tardiness: int, change_secondary_cost: int
+    data: ProblemData,
+    change_price: int,
+    change_tardiness: int,
+    change_secondary_cost: int,
+    move_secondary_cost: int = 0,
 ) -> Archive:
-    """An empty archive. Each change adds these to a point's makespan, tardiness and secondary cost."""
+    """An empty archive. These are what each change or move adds to the figures of a point."""
     count = len(data.operations)
     # Each point of a front is a whole plan to validate, send and store.
     capacity = min(64, max(4, 40_000 // count))
     points = np.zeros(capacity + 1, _POINT)
     points["slot"] = np.arange(capacity + 1)
-    header = np.array([(0, NEVER, change_price, change_tardiness, change_secondary_cost, False)], _HEADER)
+    prices = change_price, change_tardiness, change_secondary_cost, move_secondary_cost
+    header = np.array([(0, NEVER, *prices, False)], _HEADER)
     return Archive(
         header, points, np.empty((capacity + 1, 2 * count + len(no_wishes(data))), np.int32), count
     )
@@ -148,6 +155,7 @@ def offer(
     makespan = measures.makespan + header.change_price * measures.changes
     tardiness = measures.tardiness + header.change_tardiness * measures.changes
     secondary_cost = measures.job_ends + measures.setup_time + header.change_secondary_cost * measures.changes
+    secondary_cost += header.move_secondary_cost * measures.moves
     if not is_beaten(archive, measures.pin_lateness, makespan, tardiness, secondary_cost):
         slot = _admit(archive, measures.pin_lateness, makespan, tardiness, secondary_cost, measures.changes)
         for place in range(len(order)):

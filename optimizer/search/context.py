@@ -25,7 +25,7 @@ from optimizer.search.support import GRAPH
 
 # A makespan over a cap costs this much more than one traded freely against tardiness.
 _CAP_WEIGHT = 2.0
-# What keeping an operation in its place is worth, all else being equal, in `time_scale`s of a job's end.
+# What keeping an operation or an operator in place is worth among equals, in `time_scale`s of a job's end.
 _TIE_PRICE = 0.05
 
 
@@ -59,9 +59,15 @@ class SearchContext:
 
     def new_archive(self) -> Archive:
         price = self.problem.change_price
-        return new_archive(
-            self.data, price, round(price * self.usual_weight), math.ceil(_TIE_PRICE * self.time_scale)
+        tie_price, move_price = (
+            math.ceil(_TIE_PRICE * self.time_scale),
+            round(self.time_scale * len(self.data.jobs)),
         )
+        return new_archive(self.data, price, round(price * self.usual_weight), tie_price, move_price)
+
+    def tie_weights(self, weights: CostWeights) -> CostWeights:
+        """For a run that only breaks ties: a move counts as it does in the archive."""
+        return weights._replace(moves=weights.job_ends * self.time_scale * len(self.data.jobs))
 
     def params(self, tardiness_weight: float) -> SearchParams:
         if tardiness_weight not in self._params:
@@ -88,6 +94,7 @@ class SearchContext:
             job_ends=job_ends,
             setup_cost=tuned.setup_cost / units**tardiness_weight / summed,
             overrun=tuned.overrun,
+            moves=job_ends * _TIE_PRICE * self.time_scale,
             target=self.bounds.makespan if cap is None else cap,
             setup_prices=criticality,
             work_prices=tuned.work_cost * criticality * self._station_prices[self.data.units["station"]],
@@ -99,8 +106,8 @@ class SearchContext:
         slices, routes, queues = (total / whole for total in totals)
         return RuinRecreateParams(
             most_removed=round(tuned.most_removed),
-            width=min(30 * len(self.data.units), 600),
-            widening=0.3,
+            width=min(round(tuned.width * len(self.data.units)), 600),
+            widening=round(tuned.widening, 6),
             critical_share=tuned.critical_share,
             slice_share=slices,
             route_share=routes,
@@ -118,6 +125,7 @@ class SearchContext:
             margin=tuned.margin * time_scale,
             margin_per_threshold=tuned.margin_per_threshold,
             head_share=round(tuned.head_share),
+            justified_share=tuned.justified_share,
         )
 
     def job_insertion_params(self, tardiness_weight: float) -> RuinRecreateParams:

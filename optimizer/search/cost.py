@@ -27,6 +27,7 @@ class Measures(NamedTuple):
     setup_cost: float
     overrun: int
     work_cost: float = 0.0
+    moves: int = 0  # of operators, from one station to another
 
 
 class CostWeights(NamedTuple):
@@ -42,6 +43,7 @@ class CostWeights(NamedTuple):
     job_ends: float
     setup_cost: float
     overrun: float
+    moves: float
     target: int  # a makespan below this counts as this
     setup_prices: NDArray[np.float64]  # by unit: more where a station is nearly the bottleneck
     work_prices: NDArray[np.float64]  # by unit: of its processing time, where that could be spent elsewhere
@@ -69,8 +71,21 @@ def measure(data: ProblemData, state: DecoderState, weights: CostWeights) -> Mea
     work_cost = 0.0
     for unit in range(len(state.busy_time)):
         work_cost += state.busy_time[unit] * weights.work_prices[unit]
+    moves = 0
+    for operator in range(0 if data.workforce is None else len(state.operators)):
+        keep_scalar()
+        moves += state.operators[operator].moves
     return Measures(
-        pin_lateness, makespan, tardiness, changes, job_ends, setup_time, setup_cost, overrun, work_cost
+        pin_lateness,
+        makespan,
+        tardiness,
+        changes,
+        job_ends,
+        setup_time,
+        setup_cost,
+        overrun,
+        work_cost,
+        moves,
     )
 
 
@@ -85,4 +100,5 @@ def scalarise(measures: Measures, weights: CostWeights) -> float:
         + weights.setup_cost * measures.setup_cost
         + weights.overrun * measures.overrun
         + measures.work_cost
+        + weights.moves * measures.moves
     )

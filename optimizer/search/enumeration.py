@@ -80,8 +80,8 @@ def _has_a_double(workforce: Workforce | None, state: DecoderState, operator: in
     """Whether someone who is tried earlier would give just the same schedules."""
     if workforce is None:
         return False
-    for other in range(operator if workforce.change_price == 0 else 0):
-        is_alike = workforce.operators[other].group == workforce.operators[operator].group
+    for other in range(operator):
+        is_alike = workforce.operators[other].pool_from == workforce.operators[operator].pool_from
         if is_alike and state.operators[other].ready == state.operators[operator].ready:
             return True
     return False

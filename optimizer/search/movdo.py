@@ -4,12 +4,14 @@ from dataclasses import replace
 
 from optimizer.bounds.estimate import FULL_EFFORT, estimate
 from optimizer.construct.repair import repair
+from optimizer.construct.seating import with_fewer_moves
 from optimizer.data.builder import build_data
 from optimizer.data.records import ProblemData
 from optimizer.decode.decoder import decode, plan_of
 from optimizer.errors import ProblemError
+from optimizer.features import uses_operators
 from optimizer.front import build_result, choose, non_dominated, point, usual_weight_of
-from optimizer.jit.compilation import compile_kernels, compile_operator_kernels
+from optimizer.jit.compilation import compile_kernels
 from optimizer.problem import Problem
 from optimizer.result import Result, Schedule
 from optimizer.runtime.budget import WORK_PER_ITERATION, RunningBudget
@@ -25,9 +27,7 @@ def solve(problem: Problem, threads: int | None = None) -> Result:
     """Search on `threads` cores, or on all. Compiling and loading the kernels is not on the clock."""
     if threads is not None and threads < 1:
         raise ProblemError(f"threads must be at least 1, not {threads}")
-    compile_kernels()
-    if problem.operators:
-        compile_operator_kernels()
+    compile_kernels(uses_operators(problem))
     budget = RunningBudget.of(problem.budget)
     data = build_data(problem)
     kept = repair(problem, data)
@@ -48,10 +48,10 @@ def _schedules(problem: Problem, data: ProblemData, archive: Archive, kept: Sche
     """The archive's schedules, with the one that is best after the price of changes first."""
     points, charges = uncharged(archive)
     place = choose(points, problem.objective, problem.preference, usual_weight_of(problem), charges)
-    chosen = decode(data, *plan_at(archive, place))
+    chosen = _schedule_at(data, archive, place)
     if problem.objective != "both":
         return [chosen]
-    others = [decode(data, *plan_at(archive, other)) for other in range(len(points)) if other != place]
+    others = [_schedule_at(data, archive, other) for other in range(len(points)) if other != place]
     if _pin_lateness(data, kept) == archive.header["pin_lateness"][0]:
         others.append(kept)  # Crowding may have thinned out the point that matched it.
     # What beats the chosen plan only by changing more than it is worth is not on offer.
@@ -59,6 +59,10 @@ def _schedules(problem: Problem, data: ProblemData, archive: Archive, kept: Sche
         chosen,
         *(other for other in others if point(chosen) in map(point, non_dominated([chosen, other]))),
     ]
+
+
+def _schedule_at(data: ProblemData, archive: Archive, place: int) -> Schedule:
+    return with_fewer_moves(data, decode(data, *plan_at(archive, place)))
 
 
 def _pin_lateness(data: ProblemData, schedule: Schedule) -> int:

@@ -1,7 +1,8 @@
 """The search's tuned parameters, free of any problem's scale: times are in `SearchContext.time_scale`s.
 
 An evolution strategy tuned them on instances of the paper's generator and on classic open shops, and
-those for alternatives on randomly generated flexible job shops.
+those for alternatives on randomly generated flexible job shops. Those for operators were set by trials,
+one at a time, on generated shops.
 """
 
 from collections.abc import Set
@@ -34,6 +35,9 @@ class SearchParams(NamedTuple):
     head_share: float
     work_cost: float = 0.5  # these two matter only where there are alternatives
     work_value: float = 0.5
+    width: float = 30.0  # for each unit
+    widening: float = 0.3
+    justified_share: float = 1.0
 
 
 FOR_MAKESPAN = SearchParams(
@@ -118,6 +122,43 @@ FOR_TARDINESS = SearchParams(
     head_share=5.5,
 )
 
+FOR_MAKESPAN_WITH_OPERATORS = FOR_MAKESPAN._replace(
+    initial_temperature=0.08,
+    final_temperature=0.015,
+    setup_cost=0.5,
+    setup_value=3.0,
+    most_removed=9.0,
+    width=6.0,
+    widening=0.5,
+    margin=0.8,
+    margin_per_threshold=1.4,
+)
+
+FOR_MAKESPAN_WITH_OPERATORS_WITHOUT_SETUPS = FOR_MAKESPAN_WITHOUT_SETUPS._replace(
+    initial_temperature=0.4,
+    final_temperature=0.06,
+    most_removed=10.0,
+    slices=5.0,
+    routes=3.0,
+    queues=1.5,
+    clusters=1.0,
+    slack_value=1.0,
+    margin=0.8,
+    width=8.0,
+    widening=0.5,
+)
+
+FOR_TARDINESS_WITH_OPERATORS = FOR_TARDINESS._replace(
+    initial_temperature=0.15,
+    final_temperature=0.02,
+    setup_cost=0.05,
+    most_removed=9.0,
+    routes=0.6,
+    jitter=2.5,
+    width=3.0,
+    widening=0.5,
+)
+
 
 def tuned_params(features: Set[Feature], has_setups: bool) -> tuple[SearchParams, SearchParams]:
     """The settings for makespan alone, and for tardiness alone."""
@@ -128,6 +169,11 @@ def tuned_params(features: Set[Feature], has_setups: bool) -> tuple[SearchParams
             ),
             FOR_TARDINESS._replace(initial_temperature=0.13, final_temperature=0.04, setup_cost=4.0),
         )
+    if Feature.OPERATORS in features:
+        for_makespan = (
+            FOR_MAKESPAN_WITH_OPERATORS if has_setups else FOR_MAKESPAN_WITH_OPERATORS_WITHOUT_SETUPS
+        )
+        return for_makespan, FOR_TARDINESS_WITH_OPERATORS
     if has_setups:
         return FOR_MAKESPAN, FOR_TARDINESS
     is_flexible = Feature.ALTERNATIVES in features

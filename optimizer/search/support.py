@@ -2,7 +2,7 @@
 
 from optimizer.features import Feature
 
-# A cumulative setup is no arc between neighbours.
+# A cumulative setup is no arc between neighbours. With operators, `staffed` takes the place of `graph`.
 GRAPH = frozenset(
     {
         Feature.RELEASES,
@@ -21,7 +21,8 @@ GRAPH = frozenset(
         Feature.ALTERNATIVES,
         Feature.WAITS,
         Feature.SETUPS_LEFT,
+        Feature.OPERATORS,
         Feature.PRECEDENCE_BETWEEN_JOBS,
     }
 )
-ENUMERATION = GRAPH | {Feature.CUMULATIVE_SETUPS, Feature.OPERATORS}
+ENUMERATION = GRAPH | {Feature.CUMULATIVE_SETUPS}

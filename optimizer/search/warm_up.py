@@ -7,6 +7,7 @@ import numpy as np
 from optimizer.bounds.estimate import estimate
 from optimizer.construct.partial_schedule import clear, new_partial_schedule
 from optimizer.construct.repair import repair
+from optimizer.construct.seating import with_fewer_moves
 from optimizer.data.builder import build_data
 from optimizer.decode.decoder import evaluate, plan_of
 from optimizer.decode.state import new_state
@@ -17,30 +18,29 @@ from optimizer.search.context import SearchContext
 from optimizer.search.enumeration import enumerate_orders, new_enumeration
 from optimizer.search.portfolio.worker import AnnealingRun, Origin, Worker
 
-_PROBLEM = Problem(
-    jobs=(Job(due=1), Job(due=1)),
-    stations=(Station(np.ones((2, 2), np.int32)),),
-    operations=(Operation(0, 0, 1, 0), Operation(1, 0, 1, 1)),
-)
 
-
-def run_every_kernel() -> None:
-    data = build_data(_PROBLEM)
+def run_every_kernel(for_operators: bool) -> None:
+    problem = Problem(
+        jobs=(Job(due=1), Job(due=1)),
+        stations=(Station(np.ones((2, 2), np.int32)),),
+        operations=(Operation(0, 0, 1, 0), Operation(1, 0, 1, 1)),
+    )
+    if for_operators:
+        _search(replace(problem, operators=(Operator(), Operator())))
+        return
+    data = build_data(problem)
     clear(data, new_partial_schedule(data))
-    evaluate(data, new_state(data), *plan_of(data, repair(_PROBLEM, data))[:2])
-    estimate(build_data(replace(_PROBLEM, setup_rule="cumulative")), 1000)
-    flexible = replace(_PROBLEM, stations=_PROBLEM.stations * 2, alternatives=(Alternative(0, 1, 1),))
-    estimate(build_data(flexible), 1000)
-    _search(_PROBLEM)
-
-
-def run_every_operator_kernel() -> None:
-    _search(replace(_PROBLEM, operators=(Operator(), Operator())))
+    evaluate(data, new_state(data), *plan_of(data, repair(problem, data))[:2])
+    estimate(build_data(replace(problem, setup_rule="cumulative")), 1000)
+    _search(problem)
 
 
 def _search(problem: Problem) -> None:
+    flexible = replace(problem, stations=problem.stations * 2, alternatives=(Alternative(0, 1, 1),))
+    estimate(build_data(flexible), 1000)
     data = build_data(problem)
     first = repair(problem, data)
+    with_fewer_moves(data, first)
     context = SearchContext(problem, data, estimate(data, 1000), first)
     worker, archive = Worker(context, 0), context.new_archive()
     run, budget = AnnealingRun(0.5, Origin.DENSE, is_last=True), RunningBudget.of(Budget(iterations=1))

@@ -26,3 +26,4 @@ class RuinRecreateParams(NamedTuple):
     margin: float  # give up at an overrun of this plus the next field times the acceptance threshold
     margin_per_threshold: float
     head_share: int  # see `sort_order`
+    justified_share: float  # with operators: of proposals that get a forward-backward improvement

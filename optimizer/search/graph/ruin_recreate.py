@@ -78,7 +78,7 @@ def _search(
         is_accepted = False
         if is_new:
             reset(data, state)
-            run_order(data, state, graph.order, graph.units, graph.units[:0], 0)
+            run_order(data, state, graph.order, graph.units, 0)
             measures = measure(data, state, weights)
             offer(archive, measures, graph.order, graph.units, graph.units[:0])
             done += 100 + (4 if data.is_plain else 8) * count

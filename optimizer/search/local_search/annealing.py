@@ -13,7 +13,6 @@ from optimizer.search.local_search.feasibility import is_allowed
 from optimizer.search.local_search.moves import (
     change_unit,
     exchange_jobs,
-    free_operators,
     reroute,
     shift_run,
     swap_at_station,
@@ -81,9 +80,9 @@ def anneal(
             measures = measure(data, sequence.state, weights)
             current, accepted, done = scalarise(measures, weights), accepted + 1, done + 14 * count
             if accepted == 1:
-                offer(archive, measures, sequence.trial, sequence.trial_units, sequence.trial_operators)
+                offer(archive, measures, sequence.trial, sequence.trial_units, sequence.trial[:0])
             if accepted % 32 == 1 and work > 0:
-                sort_trial(data, sequence)
+                sort_trial(sequence)
                 first = 0
                 continue
         if done >= work:
@@ -93,12 +92,11 @@ def anneal(
         if first == NONE:
             continue
         done += 2 * (last - first)
-        free_operators(data, sequence, rng, first, last)
         if not data.is_constrained or is_allowed(data, sequence, first, last, stamp):
             done += 80 + cost * run_trial(data, sequence, first) + len(sequence.state.memory) // 2
             measures = measure(data, sequence.state, weights)
-            offer(archive, measures, sequence.trial, sequence.trial_units, sequence.trial_operators)
+            offer(archive, measures, sequence.trial, sequence.trial_units, sequence.trial[:0])
             if scalarise(measures, weights) <= current + acceptance_threshold(rng, amplitude):
                 continue
-        discard(data, sequence, first, last)
+        discard(sequence, first, last)
         first = NONE

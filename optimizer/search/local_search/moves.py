@@ -229,11 +229,3 @@ def change_unit(data: ProblemData, sequence: Sequence, rng: Rng, index: int) -> 
         return NO_MOVE
     sequence.trial_units[index] = unit
     return links.place, links.place
-
-
-@subroutine
-def free_operators(data: ProblemData, sequence: Sequence, rng: Rng, first: int, last: int) -> None:
-    """Mostly, let the decoder choose anew who attends the operations in the places that a move changed."""
-    if data.workforce is not None and randint(rng, 4) > 0:
-        for place in range(first, last + 1):
-            sequence.trial_operators[sequence.trial[place]] = NONE

@@ -9,10 +9,13 @@ import numpy as np
 
 from optimizer.data.options import has_routings, without_routings
 from optimizer.data.records import NONE, Integers, ProblemData, Records, record
-from optimizer.data.workforce import no_wishes
-from optimizer.decode.attendance import keep_operator, wish_of
 from optimizer.decode.state import DecoderState, new_state, restore_state, save_state
-from optimizer.decode.timing import occupy, reset, run_order, timing
+from optimizer.decode.timing import (
+    occupy,
+    reset,
+    run_order,
+    timing,
+)
 from optimizer.jit.compilation import subroutine
 from optimizer.jit.hints import keep_scalar
 
@@ -29,8 +32,6 @@ class Sequence(NamedTuple):
     links: Records  # by operation
     trial: Integers
     trial_units: Integers
-    trial_operators: Integers
-    operators: Integers  # who attends each operation of `order`
     state: DecoderState
     saves: Integers
     resources: Records  # scratch: the jobs, then the units
@@ -44,10 +45,7 @@ def new_sequence(data: ProblemData) -> Sequence:
     order, trial, units, spare = np.empty((4, count), np.int64)
     saves = np.empty((count // stride + 1, len(state.memory)), np.int64)
     resources = np.zeros(len(data.jobs) + len(data.units), _RESOURCE)
-    operators = no_wishes(data), no_wishes(data)
-    return Sequence(
-        order, np.empty(count, _LINKS), trial, units, *operators, state, saves, resources, spare, stride
-    )
+    return Sequence(order, np.empty(count, _LINKS), trial, units, state, saves, resources, spare, stride)
 
 
 @subroutine
@@ -55,13 +53,7 @@ def run_trial(data: ProblemData, sequence: Sequence, first: int) -> int:
     """Decode into `sequence.state` a trial that differs from place `first` on. Returns the places run."""
     save = first // sequence.stride
     restore_state(sequence.state, sequence.saves, save)
-    trial = (
-        sequence.state,
-        sequence.trial,
-        sequence.trial_units,
-        sequence.trial_operators,
-        save * sequence.stride,
-    )
+    trial = sequence.state, sequence.trial, sequence.trial_units, save * sequence.stride
     if has_routings(data):
         run_order(data, *trial)
     else:
@@ -100,33 +92,26 @@ def commit(data: ProblemData, sequence: Sequence, first: int) -> None:
         save_state(sequence.state, sequence.saves, save)
         for place in range(save * sequence.stride, min((save + 1) * sequence.stride, len(sequence.order))):
             index = sequence.trial[place]
-            unit, wish = sequence.trial_units[index], wish_of(data, sequence.trial_operators, index)
-            slot = timing(data, sequence.state, index, unit, wish)
-            occupy(data, sequence.state, index, unit, slot)
+            slot = timing(data, sequence.state, index, sequence.trial_units[index], NONE)
+            occupy(data, sequence.state, index, sequence.trial_units[index], slot)
             sequence.links[index].start = slot.start
-            keep_operator(data, sequence.operators, index, slot.operator)
-            keep_operator(data, sequence.trial_operators, index, slot.operator)
     _relink(data, sequence)
 
 
 @subroutine
-def discard(data: ProblemData, sequence: Sequence, first: int, last: int) -> None:
+def discard(sequence: Sequence, first: int, last: int) -> None:
     for place in range(max(first, 0), last + 1):
         index = sequence.trial[place] = sequence.order[place]
         sequence.trial_units[index] = sequence.links[index].unit
-        keep_operator(data, sequence.trial_operators, index, wish_of(data, sequence.operators, index))
 
 
 @subroutine
-def sort_trial(data: ProblemData, sequence: Sequence) -> None:
+def sort_trial(sequence: Sequence) -> None:
     """Sort by start, which keeps the schedule. Moves assume that near in the order is near in time."""
     trial, links = sequence.trial, sequence.links
     for place in range(1, len(trial)):
         index, hole = trial[place], place
         while hole > 0 and links[trial[hole - 1]].start > links[index].start:
-            operator = wish_of(data, sequence.operators, index)
-            if operator != NONE and operator == sequence.operators[trial[hole - 1]]:
-                break
             trial[hole] = trial[hole - 1]
             hole -= 1
         trial[hole] = index

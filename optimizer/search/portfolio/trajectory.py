@@ -4,7 +4,8 @@ import math
 from functools import cached_property
 
 from optimizer.construct.partial_schedule import PartialSchedule, new_partial_schedule
-from optimizer.data.records import ProblemData
+from optimizer.data.records import ProblemData, Workforce
+from optimizer.data.workforce import no_wishes, without_pools
 from optimizer.decode.decoder import Plan
 from optimizer.runtime.budget import RunningBudget
 from optimizer.runtime.rng import new_rng
@@ -17,6 +18,8 @@ from optimizer.search.graph.ruin_recreate import ruin_and_recreate
 from optimizer.search.graph.static_graph import StaticGraph
 from optimizer.search.local_search.annealing import anneal
 from optimizer.search.local_search.sequence import new_sequence
+from optimizer.search.staffed.annealing import anneal_with_operators
+from optimizer.search.staffed.workspace import new_workspace
 from optimizer.search.starts.dense import build_starts
 
 
@@ -26,17 +29,22 @@ class Trajectory:
     Each method leaves its last plan there, offers all that it sees to `archive`, and returns a cost.
     """
 
+    has_single_moves = True
+
     def __init__(self, context: SearchContext, index: int) -> None:
         self.archive = context.new_archive()
         self.rng = new_rng(context.problem.seed, index)
         self._context, self._data = context, context.data
         self._sequence, self._move_mix = new_sequence(context.data), context.move_mix()
         self._graph: DisjunctiveGraph | None = None
-        self.plan: Plan = self._sequence.trial, self._sequence.trial_units, self._sequence.trial_operators
+        self.plan: Plan = self._sequence.trial, self._sequence.trial_units, no_wishes(context.data)
 
     @cached_property
     def _partial(self) -> PartialSchedule:
         return new_partial_schedule(self._data)
+
+    def begin_run(self, breaks_ties: bool) -> None:
+        """A run is about to begin, which may be the one that only breaks ties."""
 
     def adopt(self, plan: Plan, weights: CostWeights) -> float:
         self.plan[0][:], self.plan[1][:], self.plan[2][:] = plan
@@ -78,8 +86,52 @@ class Trajectory:
     ) -> float:
         """Take up the best of many dense schedules of `data`, and offer them to this `archive`."""
         rule, least = self._context.rule(tardiness_weight, budget.expected_work()), math.inf
-        arrays, ranking = (self._partial, self._sequence, archive, self.rng), self._context.ranking
+        arrays, ranking = (self._partial, self.plan, archive, self.rng), self._context.ranking
         while budget.progress() < 1 or (least == math.inf and not budget.is_stopped()):
             done, least, rule = build_starts(data, *arrays, weights, ranking, rule, least, budget.slice())
             budget.spent += done
         return least
+
+
+class StaffedTrajectory(Trajectory):
+    """The current solution of a problem with operators, which only ruin and recreate changes."""
+
+    has_single_moves = False
+
+    def __init__(self, context: SearchContext, index: int, workforce: Workforce, static: StaticGraph) -> None:
+        super().__init__(context, index)
+        self._space, self._ranks = new_workspace(context.data, workforce, self.plan), static.ranks
+        self._workforce = self._pooled = workforce
+        self._named = without_pools(workforce)
+
+    def begin_run(self, breaks_ties: bool) -> None:
+        """Who of a pool does what matters only among equal plans."""
+        self._workforce = self._named if breaks_ties else self._pooled
+
+    def adopt(self, plan: Plan, weights: CostWeights) -> float:
+        self.plan[0][:], self.plan[1][:], self.plan[2][:] = plan
+        arrays, params = (
+            (self._space, self._ranks, self.archive, self.rng),
+            self._context.ruin_recreate_params(0.0),
+        )
+        return anneal_with_operators(self._data, self._named, *arrays, weights, params, 0.0, 0)[1]
+
+    def ruin_and_recreate(
+        self,
+        static: StaticGraph,
+        weights: CostWeights,
+        params: RuinRecreateParams,
+        amplitude: float,
+        work: int,
+        budget: RunningBudget,
+    ) -> float:
+        arrays = self._workforce, self._space, static.ranks, self.archive, self.rng
+        done, score = anneal_with_operators(self._data, *arrays, weights, params, amplitude, work)
+        budget.spent += done
+        return score
+
+
+def new_trajectory(context: SearchContext, index: int) -> Trajectory:
+    if context.data.workforce is None or context.static is None:
+        return Trajectory(context, index)
+    return StaffedTrajectory(context, index, context.data.workforce, context.static)

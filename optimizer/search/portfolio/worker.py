@@ -13,7 +13,7 @@ from optimizer.search.archive import points_of
 from optimizer.search.context import SearchContext
 from optimizer.search.cost import CostWeights
 from optimizer.search.graph.static_graph import StaticGraph, with_locked_order
-from optimizer.search.portfolio.trajectory import Trajectory
+from optimizer.search.portfolio.trajectory import new_trajectory
 from optimizer.search.starts.bottleneck import book_bottleneck
 
 # One slice in so many goes to single moves: more where the graph only approximates the problem.
@@ -55,13 +55,15 @@ class Worker:
     """Makes one run after another, with its own random numbers and its own archive."""
 
     def __init__(self, context: SearchContext, index: int) -> None:
-        self.trajectory = Trajectory(context, index)
+        self.trajectory = new_trajectory(context, index)
         self.archive = self.trajectory.archive
         self._context = context
 
     def make_run(self, run: AnnealingRun, start: Plan, budget: RunningBudget) -> None:
         """Anneal until the budget is spent, or what the run aims at has reached its bound."""
         context, weights = self._context, self._context.weights(run.tardiness_weight, run.cap)
+        weights = context.tie_weights(weights) if run.is_last else weights
+        self.trajectory.begin_run(run.is_last)
         locked, params = (
             self._start(run, weights, start, budget),
             context.ruin_recreate_params(run.tardiness_weight),
@@ -79,7 +81,7 @@ class Worker:
             static = locked if is_locked else context.static
             if static is None:
                 self.trajectory.shift(weights, amplitude, budget.slice(), budget)
-            elif number % shifts == 0 and not is_locked:
+            elif number % shifts == 0 and not is_locked and self.trajectory.has_single_moves:
                 self.trajectory.shift(weights, _SHIFT_AMPLITUDE * amplitude, budget.slice(), budget)
             else:
                 self.trajectory.ruin_and_recreate(static, weights, params, amplitude, budget.slice(), budget)

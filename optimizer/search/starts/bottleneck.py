@@ -10,7 +10,7 @@ from optimizer.data.builder import home_units
 from optimizer.data.options import first_stations, has_flexible_work
 from optimizer.data.pins import reserve_pins
 from optimizer.data.records import NEVER, Integers, ProblemData
-from optimizer.data.workforce import no_wishes
+from optimizer.data.workforce import no_wishes, without_workforce
 from optimizer.decode.decoder import slots_of
 from optimizer.search.context import SearchContext
 
@@ -32,12 +32,18 @@ def book_bottleneck(
 ) -> Booking | None:
     """None where there is no path to find, or where it would not end before `to_beat`.
 
-    Up to `noise` is added to each setup, which leads to the next best paths.
+    Nor is it worth booking where people are scarcer than the station. Up to `noise` is added to each
+    setup, which leads to the next best paths.
     """
     data, station = context.data, int(context.station_ends.argmax())
     station_data = data.stations[station]
     has_choice = station_data["units_to"] - station_data["units_from"] > 1 or has_flexible_work(data, station)
     if not context.has_setups or len(data.pins) or has_choice:
+        return None
+    if (
+        data.workforce is not None
+        and context.station_ends[station] + context.time_scale < context.bounds.makespan
+    ):
         return None
     queue = _cheapest_queue(context, station, np.random.default_rng(seed), noise, effort)
     if queue is None:
@@ -54,7 +60,7 @@ def book_bottleneck(
 def _cheapest_queue(
     context: SearchContext, station: int, random: np.random.Generator, noise: float, effort: int
 ) -> Integers | None:
-    data, graph = context.data, new_setup_graph(context.data)
+    data, graph = without_workforce(context.data), new_setup_graph(context.data)
     nodes = build_nodes(data, graph, station)[0]
     if not 0 < nodes < min(_LARGEST_TOUR, effort**0.4 + 8) or data.longest_setup * nodes**2 >= BANNED // 64:
         return None

@@ -5,11 +5,11 @@ import math
 from optimizer.construct.dispatch import DispatchRule, dispatch
 from optimizer.construct.partial_schedule import PartialSchedule, clear
 from optimizer.data.records import Integers, ProblemData
+from optimizer.decode.decoder import Plan
 from optimizer.jit.compilation import kernel, subroutine
 from optimizer.runtime.rng import Rng, uniform
 from optimizer.search.archive import Archive, offer
 from optimizer.search.cost import CostWeights, measure, scalarise
-from optimizer.search.local_search.sequence import Sequence
 
 # The cost of finding no start, where only the warm start's stations avoid a deadlock with claims.
 _DEADLOCKED = 1e300
@@ -37,7 +37,7 @@ def _rule_near(rng: Rng, rule: DispatchRule) -> DispatchRule:
 def build_starts(
     data: ProblemData,
     partial: PartialSchedule,
-    sequence: Sequence,
+    best: Plan,
     archive: Archive,
     rng: Rng,
     weights: CostWeights,
@@ -48,9 +48,9 @@ def build_starts(
 ) -> tuple[int, float, DispatchRule]:
     """Build for about `work` nanoseconds, around the best rule so far, whose schedule scored `least`.
 
-    Leaves the best schedule in `sequence.trial`, and returns the work done, its score and its rule.
+    Leaves the best schedule in `best`, and returns the work done, its score and its rule.
     """
-    done = 0
+    done, (order, units, operators) = 0, best
     while done < work:
         tried = rule if least == math.inf else _rule_near(rng, rule)
         clear(data, partial)
@@ -62,8 +62,8 @@ def build_starts(
         if scalarise(measures, weights) < least:
             least, rule = scalarise(measures, weights), tried
             for index in range(len(partial.order)):
-                sequence.trial[index] = partial.order[index]
-                sequence.trial_units[index] = partial.units[index]
+                order[index] = partial.order[index]
+                units[index] = partial.units[index]
             for index in range(len(partial.operators)):
-                sequence.trial_operators[index] = partial.operators[index]
+                operators[index] = partial.operators[index]
     return done, least, rule

@@ -130,7 +130,7 @@ def test_a_report_never_replaces_the_scenario_or_the_database(shoptwin, command)
 
 
 def test_a_cache_that_cannot_be_kept_is_named(monkeypatch, capsys):
-    monkeypatch.setattr("optimizer.jit.compilation.is_compiled", lambda: False)
-    monkeypatch.setattr("optimizer.jit.compilation.compile_kernels", lambda: None)
+    monkeypatch.setattr("optimizer.jit.compilation.is_compiled", lambda _: False)
+    monkeypatch.setattr("optimizer.jit.compilation.compile_kernels", lambda _: None)
     ensure_compiled()
     assert "cannot be written, so every run will compile" in capsys.readouterr().err

@@ -37,8 +37,8 @@ class Walk:
             assume(False)
         self.context = SearchContext(problem, self.data, estimate(self.data, 1000), kept)
         self.sequence, self.rng = new_sequence(self.data), new_rng(problem.seed)
-        self.plan = self.sequence.trial, self.sequence.trial_units, self.sequence.trial_operators
-        self.plan[0][:], self.plan[1][:], self.plan[2][:] = plan_of(self.data, kept)
+        self.plan = self.sequence.trial, self.sequence.trial_units
+        self.plan[0][:], self.plan[1][:], _ = plan_of(self.data, kept)
         self.weights, self.params = (
             self.context.weights(0.5),
             self.context.ruin_recreate_params(0.5)._replace(width=12),

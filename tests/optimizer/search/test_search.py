@@ -1,3 +1,4 @@
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -7,10 +8,11 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from numba.extending import is_jitted
 
-from optimizer import Budget, CycleError, Placement, Problem, Unit, keep_order, solve
+from optimizer import Budget, CycleError, Operator, Placement, Problem, Unit, keep_order, solve
+from optimizer.jit.compilation import compile_kernels
 from optimizer.research.generator import random_problem
-from optimizer.search.portfolio import trajectory
 from tests.optimizer.brute_force import exact_front
 from tests.optimizer.shops import any_problem, assert_sound, one_station, points, warm_start_of
 
@@ -153,20 +155,19 @@ def test_it_stops_at_its_bounds_long_before_its_budget():
     assert result.iterations < 1000
 
 
-def test_no_problem_makes_a_kernel_compile_again_on_the_clock():
+@pytest.mark.parametrize("operators", [(), (Operator(),) * 4, (Operator(), Operator(closed=((5, 90),)))])
+def test_no_problem_makes_a_kernel_compile_again_on_the_clock(operators):
+    compile_kernels(bool(operators))
+    modules = [module for name, module in sys.modules.items() if name.startswith("optimizer.")]
+    kernels = [each for module in modules for each in vars(module).values() if is_jitted(each)]
+    compiled = [len(kernel.signatures) for kernel in kernels]
+    problem = replace(random_problem(6, 4), operators=operators)
+    run(problem, 30, objective="makespan")
     for preference in (0, 1, np.float32(0.3)):
         for price in (0, np.int32(5)):
-            problem = random_problem(6, 4)
             warm_start = warm_start_of(problem, keep_order(problem))["warm_start"][:-4]
             run(problem, 3, preference=preference, change_price=price, warm_start=warm_start)
-    assert [
-        len(kernel.signatures)
-        for kernel in (trajectory.ruin_and_recreate, trajectory.anneal, trajectory.build_starts)
-    ] == [
-        1,
-        1,
-        1,
-    ]
+    assert [len(kernel.signatures) for kernel in kernels] == compiled
 
 
 def test_a_new_job_is_inserted_into_a_good_plan():
