@@ -5,7 +5,17 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from benchmarks.optimizer import classic, departures, features, flexible, peer, release, replanning, scale
+from benchmarks.optimizer import (
+    classic,
+    departures,
+    features,
+    flexible,
+    operators,
+    peer,
+    release,
+    replanning,
+    scale,
+)
 from benchmarks.optimizer.report import Options, Row, print_header, print_row
 from optimizer.jit.compilation import compile_kernels
 
@@ -22,6 +32,9 @@ ROWS: dict[str, Callable[[Options], Iterator[Row]]] = {
     "departures": departures.gains,
     "release": release.side_by_side,
     "peer": peer.against_cpsat,
+    "jobshop-operators": operators.against_best_known,
+    "operators-peer": operators.against_cpsat,
+    "operators-large": operators.large_shop,
 }
 
 
@@ -32,6 +45,10 @@ def main() -> None:
     parser.add_argument("--first-seed", type=int, default=100)
     parser.add_argument("--taillard", type=Path, help="a folder of Taillard's files and their optima.csv")
     parser.add_argument("--fjsp", type=Path, help="a folder of flexible job shops and their best.csv")
+    parser.add_argument("--jobshop", type=Path, help="a folder of classic job shops")
+    parser.add_argument(
+        "--jobshop-operators", type=Path, help="a folder with best.csv for those, with operators"
+    )
     parser.add_argument("--release", type=Path, help="a Python interpreter that has a release installed")
     parser.add_argument("--threads", type=int, default=2, help="for movdo")
     parser.add_argument("--workers", type=int, nargs="+", default=[2, 8], help="CP-SAT runs once with each")
@@ -39,7 +56,15 @@ def main() -> None:
     given = parser.parse_args()
     seeds = range(given.first_seed, given.first_seed + given.seeds)
     options = Options(
-        seeds, given.threads, given.workers, given.peer_seconds, given.taillard, given.fjsp, given.release
+        seeds,
+        given.threads,
+        given.workers,
+        given.peer_seconds,
+        given.taillard,
+        given.fjsp,
+        given.release,
+        given.jobshop,
+        given.jobshop_operators,
     )
     compile_kernels()
     print_header()

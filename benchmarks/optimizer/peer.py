@@ -1,7 +1,8 @@
 """One 2 s run for the whole front, against a CP-SAT run for each objective alone."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import product
 from statistics import median
 from typing import NamedTuple
@@ -31,22 +32,35 @@ class Comparison(NamedTuple):
 
 
 def against_cpsat(options: Options) -> Iterator[Row]:
-    lines = ["| movdo / CP-SAT | Makespan | Total tardiness |", "|---|---|---|"]
-    excesses: list[float] = []
-    for kind, rule in product(KINDS, RULES):
-        by_seed = [_compare(shop(kind, seed, rule), seed, options) for seed in options.seeds]
-        excesses += [comparison.excess for pair in by_seed for comparison in pair]
-        cells = [_cell(column) for column in zip(*by_seed, strict=True)]
-        lines.append(f"| {kind}, {rule} | {' | '.join(cells)} |")
-        print(lines[-1], file=sys.stderr, flush=True)
+    shops = {f"{kind}, {rule}": partial(shop, kind, rule=rule) for kind, rule in product(KINDS, RULES)}
+    excesses, table = compare(shops, options)
     matched = sum(excess <= 0 for excess in excesses)
     yield Row(
         f"The whole front in 2 s, against {options.peer_seconds:g} s of CP-SAT for each objective",
         "as good in 9 of 10; never over 1% worse",
-        f"as good in {matched} of {len(excesses)}; worst {max(excesses):+.2%}",
+        summary(excesses),
         matched >= 0.9 * len(excesses) and max(excesses) <= 0.01,
-        "\n".join(lines),
+        table,
     )
+
+
+def summary(excesses: Sequence[float]) -> str:
+    return (
+        f"as good in {sum(excess <= 0 for excess in excesses)} of {len(excesses)}; worst {max(excesses):+.2%}"
+    )
+
+
+def compare(shops: Mapping[str, Callable[[int], Scenario]], options: Options) -> tuple[list[float], str]:
+    """By how much movdo is worse on each objective and seed, and a table. Each shop is made from a seed."""
+    lines = ["| movdo / CP-SAT | Makespan | Total tardiness |", "|---|---|---|"]
+    excesses: list[float] = []
+    for name, make in shops.items():
+        by_seed = [_compare(make(seed), seed, options) for seed in options.seeds]
+        excesses += [comparison.excess for pair in by_seed for comparison in pair]
+        cells = [_cell(column) for column in zip(*by_seed, strict=True)]
+        lines.append(f"| {name} | {' | '.join(cells)} |")
+        print(lines[-1], file=sys.stderr, flush=True)
+    return excesses, "\n".join(lines)
 
 
 def _compare(scenario: Scenario, seed: int, options: Options) -> list[Comparison]:

@@ -14,6 +14,8 @@ class Options(NamedTuple):
     taillard: Path | None
     fjsp: Path | None
     release: Path | None
+    jobshop: Path | None = None
+    jobshop_operators: Path | None = None
 
 
 class Row(NamedTuple):

@@ -49,3 +49,37 @@ def balanced_shop(size: int, seed: int, load: int = 1000) -> Scenario:
         times[jobs, stations[::-1]] += shifted
     text = "\n".join(" ".join(map(str, row)) for row in [(size, size), *times.tolist()])
     return read_scenario(text.encode(), f"balanced-{size}-{seed}.osp")
+
+
+def with_pool(scenario: Scenario, count: int) -> Scenario:
+    """`scenario` with so many operators, who are alike and run every station."""
+    return parse_scenario(dump_scenario(scenario) | {"format": 2, "operators": [{"id": "W", "count": count}]})
+
+
+def two_shift_shop(jobs: int, stations: int, operators: int, seed: int) -> Scenario:
+    """A shop of the paper's generator, in minutes, open from 06:00 to 22:00 on weekdays.
+
+    Half of its operators work each shift and share the stations out. Each knows three more, at random.
+    """
+    data, random = dump_scenario(shop(f"{jobs}x{stations}", seed)), np.random.default_rng(seed)
+    names, per_shift = [station["id"] for station in data["stations"]], operators // 2
+    days = ["mon", "tue", "wed", "thu", "fri"]
+    shifts = [
+        {"days": days, "from": since, "to": until}
+        for since, until in (("06:00", "14:00"), ("14:00", "22:00"))
+    ]
+    data["operators"] = [
+        {
+            "id": f"W{number + 1}",
+            "skills": sorted(
+                {*names[number // 2 :: per_shift], *random.choice(names, 3, replace=False).tolist()}
+            ),
+            "shifts": [shifts[number % 2]],
+        }
+        for number in range(operators)
+    ]
+    # A week holds 80 open hours of 168.
+    data["jobs"] = [job | {"due": round(job["due"] * 168 / 80)} for job in data["jobs"]]
+    return parse_scenario(
+        data | {"format": 2, "time_unit": "min", "start": "2027-01-04T06:00", "shifts": shifts}
+    )
