@@ -55,12 +55,8 @@ RANK: dict[str, int] = {
     "doubt_settled": 11,
 }
 BEGINNINGS = frozenset({"setup_started", "operation_started"})
-PROGRESS = BEGINNINGS | {
-    "operation_progressed",
-    "operation_paused",
-    "operation_handed_over",
-    "operation_finished",
-}
+ENDINGS = frozenset({"operation_paused", "operation_finished"})
+PROGRESS = BEGINNINGS | ENDINGS | {"operation_progressed", "operation_handed_over"}
 # These stop a unit or an operator, or let them go on.
 ABSENCES = frozenset({"operator_absent", "operator_back"})
 STOPPAGES = ABSENCES | {"breakdown", "repaired"}

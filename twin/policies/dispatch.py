@@ -82,6 +82,7 @@ class Dispatcher:
     ) -> Iterator[Decision]:
         yield from operators.handovers(now)
         while True:
+            operators.look_round()
             idle = (self._staffable(operators, station, now) for station in stations)
             offers = [offer for units in idle if units and (offer := self._choose(units, now))]
             if not offers:
@@ -91,12 +92,12 @@ class Dispatcher:
             operator = self._operator_for(operators, chosen, offers, now)
             self._take(job, step)
             yield unit, job, step, operator
-        operators.watch(now)
+        self._floor.watch_operators(self._state, now)
 
     def _staffable(self, operators: OperatorDispatch, station: str, now: int) -> list[UnitState]:
         idle = self._idle(station, now)
         is_attended = self._state.shop.staff.attendance[station] == "all"
-        return [unit for unit in idle if operators.choice.at_hand(unit, now)] if is_attended else idle
+        return [unit for unit in idle if operators.at_hand(unit, now)] if is_attended else idle
 
     def _first_of(self, offers: Sequence[Offer], now: int) -> Offer:
         if pinned := [offer for offer in offers if offer[1:] in self._pinned]:

@@ -23,6 +23,7 @@ class OperatorDispatch:
         self._staff = state.shop.staff
         self.choice = OperatorChoice(state, floor)
         self.pinned: Sequence[Work] = ()
+        self._at_hand: dict[UnitState, list[OperatorState]] = {}
 
     def handovers(self, now: int) -> Iterator[Reassignment]:
         floor, state = self._floor, self._state
@@ -42,17 +43,25 @@ class OperatorDispatch:
                 if operators := [each for each in at_hand if not self._is_kept(each, own, unit, work, now)]:
                     yield Reassignment(unit, self.choice.best(operators, unit, work, now))
 
-    def watch(self, now: int) -> None:
-        """Have the floor ask again when someone leaves their work."""
-        for unit in self._floor.attended:
-            self._floor.stands_still(self._state, unit, now)
+    def look_round(self) -> None:
+        """Forget who was at hand, for time has passed or work has begun."""
+        self._at_hand.clear()
+
+    def at_hand(self, unit: UnitState, now: int) -> list[OperatorState]:
+        """Those who are able, free and there."""
+        if unit not in self._at_hand:
+            self._at_hand[unit] = self.choice.at_hand(unit, now)
+        return self._at_hand[unit]
 
     def candidates(
         self, job: JobState, step: str, unit: UnitState, setup: int, now: int
     ) -> list[OperatorState]:
         """Those who may begin it now."""
-        operators = self.choice.at_hand(unit, now, allowed_operators(self._state, job, step, unit))
-        if start := job.pinned_start(step):
+        operators = self.at_hand(unit, now)
+        if step in job.pins:
+            allowed = allowed_operators(self._state, job, step, unit)
+            operators = [each for each in operators if each.id in allowed]
+        if job.pins and (start := job.pinned_start(step)):
             begins = {each: self._floor.joint(unit, each).retreat(start, setup) for each in operators}
             operators = [each for each in operators if self._floor.has_come(begins[each], now)]
         if not self.pinned:

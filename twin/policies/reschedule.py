@@ -17,26 +17,24 @@ class Reschedule(Hold):
     def assignments(self, now: int) -> Iterator[Decision]:
         if self._watch.is_overdue(now):
             self.review(now, ["drift"])
-        elif (
-            self._floor.attended
-            and self._plan
-            and self._any_stands_still(now)
-            and handover_deadline(self._state, self._plan, now) == now
-        ):
+        elif self._floor.attended and self._is_handover_due(now):
             self.review(now, ["handover"])
         if (deadline := self._watch.deadline()) is not None:
             self._floor.wake_at(max(deadline, now + 1))
         yield from super().assignments(now)
-        self._any_stands_still(now)
+        if self._floor.attended:
+            self._floor.watch_operators(self._state, now)
 
     def finished(self, visit: Visit) -> str | None:
         super().finished(visit)
         assert visit.end is not None
         return "drift" if self._watch.ends_off_plan(visit, visit.end) else None
 
-    def _any_stands_still(self, now: int) -> bool:
-        """The floor also asks again when an operator leaves their work."""
-        return sum(self._floor.stands_still(self._state, unit, now) for unit in self._floor.attended) > 0
+    def _is_handover_due(self, now: int) -> bool:
+        is_waiting = self._floor.watch_operators(self._state, now)
+        return (
+            is_waiting and self._plan is not None and handover_deadline(self._state, self._plan, now) == now
+        )
 
     def _react(self, plan: Plan, now: int, triggers: Sequence[str]) -> None:
         disturbances = [trigger for trigger in triggers if trigger not in ("drift", "handover")]

@@ -2,7 +2,7 @@
 
 from twin.simulation.resources import SimulatedUnit, Work
 from twin.state import State, Visit
-from twin.state.staffing import expected_visit_calendar
+from twin.state.staffing import expected_visit_calendar, is_set_up_and_left
 
 
 def work_left(state: State, unit: SimulatedUnit, visit: Visit, now: int) -> Work:
@@ -19,9 +19,9 @@ def work_left(state: State, unit: SimulatedUnit, visit: Visit, now: int) -> Work
 
 def _setup_so_far(state: State, unit: SimulatedUnit, visit: Visit, now: int) -> tuple[int, int]:
     """The working time that the setup has had, and what is left of it."""
-    is_for_setup = state.shop.staff.attendance[visit.station] == "setup"
-    if is_for_setup and visit.staffing and visit.staffing.over_at is not None:
+    if is_set_up_and_left(state, visit):
         return visit.setup, 0
+    is_for_setup = state.shop.staff.attendance[visit.station] == "setup"
     spent = expected_visit_calendar(state, visit, now, is_held_on=True).open_between(visit.setup_start, now)
     if is_for_setup or state.jobs[visit.job].busy is not visit:
         # A setup that was made ahead, of its job or of unattended work, may have ended long ago.

@@ -59,6 +59,10 @@ class FloorView:
             return is_left(state, unit.busy)
         return self.is_away(holder, now)
 
+    def watch_operators(self, state: State, now: int) -> bool:
+        """Whether any work lacks its operator. The controller is asked whenever one leaves their work."""
+        return sum(self.stands_still(state, unit, now) for unit in self.attended) > 0
+
     def is_free(self, job: JobState) -> bool:
         """Whether no unit holds the job."""
         return job not in self.held

@@ -14,7 +14,7 @@ from twin.state.downtime import (
     outage_span,
     thin_out,
 )
-from twin.state.operator_reports import guess_again
+from twin.state.operator_guesses import guess_again
 from twin.state.records import OperatorState, State
 from twin.state.stints import note_halts
 from twin.time.spans import Span, union

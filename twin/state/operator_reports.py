@@ -4,16 +4,13 @@ Whoever it names is believed, though they be unskilled, absent or busy. If it na
 likeliest free person is taken to be there until a report says otherwise.
 """
 
-from collections.abc import Iterable
-
-from twin.model.events import BEGINNINGS, Event
+from twin.model.events import BEGINNINGS, ENDINGS, Event
 from twin.state import stints
 from twin.state.deviations import note, when
 from twin.state.downtime import note_running, working_calendar
+from twin.state.operator_guesses import correct_guess, guess_again, likeliest_operator
 from twin.state.records import OperatorState, Staffing, State, Visit
-from twin.state.staffing import allowed_operators, is_free, is_left, is_there, visit_calendar
-
-_ENDINGS = frozenset({"operation_finished", "operation_paused"})
+from twin.state.staffing import is_free, is_left, is_there, visit_calendar
 
 
 def staff_new_visit(state: State, visit: Visit, event: Event) -> None:
@@ -24,9 +21,9 @@ def staff_new_visit(state: State, visit: Visit, event: Event) -> None:
         staff.is_needed(visit.station, visit.setup) or (attendance == "setup" and is_setup and event.operator)
     ):
         return
-    if operator := _meant(state, visit, event):
+    if operator := likeliest_operator(state, visit, event):
         visit.staffing = Staffing(operator.id, is_guess=operator.id != event.operator)
-        goes_on = is_setup if attendance == "setup" else event.type not in _ENDINGS
+        goes_on = is_setup if attendance == "setup" else event.type not in ENDINGS
         _put_to_work(state, operator, visit, event, goes_on)
 
 
@@ -44,7 +41,7 @@ def follow_report(state: State, visit: Visit, event: Event) -> bool:
         named = state.shop.staff.members(event.operator)
         if event.type == "operation_handed_over" and not named:
             return _leave(state, visit, event.at)
-        return (_end if event.type in _ENDINGS else _go_on)(state, visit, event, named)
+        return (_end if event.type in ENDINGS else _go_on)(state, visit, event, named)
     if visit.staffing and visit.staffing.is_left_unreported:
         _take_back_leaving(visit)
         stints.release(state, visit, event.at)
@@ -66,20 +63,6 @@ def note_presence(state: State, event: Event) -> None:
                 event,
                 f"shows {operator.id} at work, who was due back at {when(state, due)}",
             )
-
-
-def guess_again(state: State, visit: Visit, at: int) -> bool:
-    """If its holder was only guessed, take another who has been free all along. True if there is one."""
-    if not (visit.staffing and visit.staffing.is_guess):
-        return False
-    staff, since = state.shop.staff, visit.last_stint[0]
-    mates = staff.members(staff.people[visit.holder].pool)
-    for names in (mates, staff.able((visit.station, visit.unit))):
-        others = (state.operators[name] for name in names)
-        if fitting := [each for each in others if _was_free(each, since) and is_there(each, at)]:
-            stints.rename_holder(state, visit, fitting[0])
-            return True
-    return False
 
 
 def _is_of_open_setup(visit: Visit, event: Event) -> bool:
@@ -105,13 +88,13 @@ def _go_on(state: State, visit: Visit, event: Event, named: tuple[str, ...]) -> 
     stands_still = not is_there(holder, event.at) if holder else is_left(state, visit)
     if not stands_still and (not named or visit.holder in named):
         return False
-    operator = _meant(state, visit, event)
+    operator = likeliest_operator(state, visit, event)
     if operator is None or operator is holder:
         if holder is None:
             # Someone unknown has taken it up.
             stints.release(state, visit, event.at)
         return holder is None
-    if not _corrects_guess(state, visit, operator, event):
+    if not correct_guess(state, visit, operator, event):
         stints.hand_over(state, visit, operator.id, event.at)
     assert visit.staffing
     visit.staffing.is_guess = operator.id != event.operator
@@ -126,11 +109,11 @@ def _end(state: State, visit: Visit, event: Event, named: tuple[str, ...]) -> bo
         assert staffing
         staffing.is_guess &= len(named) > 1
         return False
-    operator = _meant(state, visit, event) if named else None
+    operator = likeliest_operator(state, visit, event) if named else None
     if staffing and staffing.is_left_unreported and (not named or _left_by(visit) in named):
         visit.doubtful |= event.at - visit.last_stint[0] > state.shop.scan_window
         _take_back_leaving(visit)
-    elif operator and _corrects_guess(state, visit, operator, event):
+    elif operator and correct_guess(state, visit, operator, event):
         assert visit.staffing
         visit.staffing.is_guess = operator.id != event.operator
         _note_skill(state, operator, visit, event)
@@ -168,54 +151,6 @@ def _resumed_at(state: State, visit: Visit, end: int, earliest: int) -> int:
     since, work = job.work_under_way(visit)
     left = max(1, work - calendar.open_between(since, stood_since))
     return max(stood_since, min(earliest, end - 1), working_calendar(state.unit_of(visit)).retreat(end, left))
-
-
-def _corrects_guess(state: State, visit: Visit, operator: OperatorState, event: Event) -> bool:
-    """Take a named operator to have had it all along, if nobody had said who and they can have."""
-    is_open = visit.staffing is None or (visit.staffing.is_guess and bool(visit.holder))
-    is_told = bool(event.operator) and event.type != "operation_handed_over"
-    if is_correction := is_open and is_told and _was_free(operator, visit.last_stint[0]):
-        stints.rename_holder(state, visit, operator)
-    return is_correction
-
-
-def _was_free(operator: OperatorState, since: int) -> bool:
-    return (
-        not operator.busy
-        and operator.free_at <= since
-        and working_calendar(operator).next_open(since) == since
-    )
-
-
-def _meant(state: State, visit: Visit, event: Event) -> OperatorState | None:
-    """The person named, the fittest of the pool named, or else the fittest who is able, there and free."""
-    if event.operator in state.operators:
-        return state.operators[event.operator]
-    staff, at = state.shop.staff, event.at - (event.type in _ENDINGS)
-    if pool := staff.members(event.operator):
-        return _fittest(state, visit, (state.operators[name] for name in pool), event, at)
-    able = (state.operators[name] for name in staff.able((visit.station, visit.unit)))
-    return _fittest(
-        state, visit, (each for each in able if is_there(each, at) and is_free(state, each, at)), event, at
-    )
-
-
-def _fittest(
-    state: State, visit: Visit, operators: Iterable[OperatorState], event: Event, at: int
-) -> OperatorState | None:
-    pinned = allowed_operators(state, state.jobs[visit.job], visit.step, state.unit_of(visit))
-
-    def unlikeliness(operator: OperatorState) -> tuple[int, ...]:
-        return (
-            not is_there(operator, at),
-            not is_free(state, operator, at),
-            operator.id != event.planned_operator,
-            operator.id not in pinned,
-            operator.station != visit.station,
-            len(state.shop.staff.people[operator.id].skills),
-        )
-
-    return min(operators, key=unlikeliness, default=None)
 
 
 def _put_to_work(state: State, operator: OperatorState, visit: Visit, event: Event, goes_on: bool) -> None:

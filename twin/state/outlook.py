@@ -5,7 +5,7 @@ from typing import NamedTuple
 from twin.model.plans import Operation
 from twin.state.downtime import expected_calendar
 from twin.state.records import State, Visit
-from twin.state.staffing import expected_visit_calendar, is_left, joint_calendar
+from twin.state.staffing import expected_visit_calendar, is_left, is_set_up_and_left, joint_calendar
 
 # An operation that overruns is given this share of its duration again.
 OVERRUN_SHARE = 0.1
@@ -20,7 +20,7 @@ class HandoverPoint(NamedTuple):
 
 
 def expected_setup_end(state: State, visit: Visit, now: int) -> int:
-    if visit.staffing and visit.staffing.over_at is not None:
+    if is_set_up_and_left(state, visit):
         return now
     return max(now, expected_visit_calendar(state, visit, now).advance(visit.setup_start, visit.setup))
 

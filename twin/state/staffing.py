@@ -25,6 +25,12 @@ def is_left(state: State, visit: Visit) -> bool:
     return bool(needs_one) and not visit.holder
 
 
+def is_set_up_and_left(state: State, visit: Visit) -> bool:
+    """Whether it needed an operator for its setup alone, and they have done that and gone."""
+    has_gone = visit.staffing is not None and visit.staffing.over_at is not None
+    return has_gone and state.shop.staff.attendance[visit.station] == "setup"
+
+
 def is_there(operator: OperatorState, at: int) -> bool:
     """Whether they are on duty, and not known to be absent."""
     return expected_calendar(operator, at).next_open(at) == at

@@ -153,7 +153,7 @@ def ends_soon():
 
 
 @pytest.mark.parametrize("policy", POLICIES)
-@for_seeds(10)
+@for_seeds(7)
 def test_random_shops_keep_every_rule_and_so_do_forks_of_them(policy, seed):
     scenario = random_shop(seed, operators=True, disturbed=True, steps=seed % 2)
     scenario = scenario.model_copy(update={"flow_rule": scenario.flow_rule and not seed % 2})

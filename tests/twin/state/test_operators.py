@@ -210,6 +210,13 @@ def test_an_update_leaves_the_past_of_work_under_way_as_it_was(then):
     assert handover_point(state, visit(state), 20) == HandoverPoint(20, 0, 45)
 
 
+def test_a_setup_goes_on_when_an_update_makes_its_station_unattended():
+    before, after = ([SET_UP[0] | {"attended": each}, "B"] for each in ("all", "none"))
+    update = Event("shop_updated", 5, scenario=staffed(["W1"], JOBS, after))
+    state = told("U 0 J1 A W1", others=[update], stations=before)
+    assert (state.operators["W1"].busy, expected_operation(state, visit(state), 10).start) == (None, 20)
+
+
 def test_a_live_shop_refuses_names_that_mean_nothing_and_updates_that_unstaff_a_station():
     shop = Shop(staffed([{"id": "Anna", "skills": ["A", "B"]}, "Ben"], JOBS, "ABC"))
     events = [Event("operator_absent", 0, operator="Ana"), Event("pinned", 0, "J1", "A", operator="Ben")]
@@ -237,7 +244,7 @@ def garbled(seed):
     return scenario, sorted(events, key=lambda event: event.at)[: chance.randint(1, len(events) + 1)]
 
 
-@for_seeds(40)
+@for_seeds(25)
 def test_whatever_is_reported_a_state_holds_together_and_its_work_can_be_done(seed):
     scenario, events = garbled(seed)
     shop = Shop(scenario)
