@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from twin.analysis.explain.why import why_late as why_late
     from twin.analysis.questions.quote import quote as quote
     from twin.analysis.questions.risk import risk as risk
+    from twin.analysis.questions.training import rank_training as rank_training
     from twin.analysis.questions.whatif import what_if as what_if
     from twin.analysis.replication.snapshot import Outset as Outset
     from twin.analysis.replication.snapshot import Snapshot as Snapshot
@@ -40,6 +41,7 @@ _EXPORTS = {
     "twin.calibration": ["calibrate", "calibrate_log"],
     "twin.analysis.questions.quote": ["quote"],
     "twin.analysis.questions.risk": ["risk"],
+    "twin.analysis.questions.training": ["rank_training"],
     "twin.analysis.questions.whatif": ["what_if"],
     "twin.analysis.explain.why": ["why_late"],
     "twin.errors": ["InputError"],

@@ -37,6 +37,12 @@ ReplicationsOption = Annotated[
     int | None,
     typer.Option(metavar="N", help="20 under reschedule, otherwise 100.", rich_help_panel=_RUNNING),
 ]
+ConfirmationsOption = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N", help="To confirm the best: 20 to 100, by the shop's size.", rich_help_panel=_RUNNING
+    ),
+]
 NoiseOption = Annotated[
     float | None,
     typer.Option(metavar="CV", help="Replace the noise of all setups and work.", rich_help_panel=_RUNNING),

@@ -1,7 +1,7 @@
 """The answers of `whatif`, `risk`, `quote` and `why`, for the terminal."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from api.cli.common import moment, print_table, say
 from twin.analysis.questions.quote import Quote
@@ -13,12 +13,13 @@ from twin.analysis.wording import when
 
 _ROWS_SHOWN = 25
 _STATION_ROWS = 10
+_OPERATOR_COLUMNS = 8
 
 
 def show_comparison(comparison: Comparison) -> None:
     basis, variants = comparison.basis, comparison.variants
     unit = basis.scenario.time_unit
-    _say_basis(basis)
+    say_basis(basis)
     has_policies = len({variant.policy for variant in variants}) > 1
     labels = [f"{each.name} ({each.policy})" if has_policies else each.name for each in variants]
     rows = [row for label, variant in zip(labels, variants, strict=True) for row in _rows(label, variant)]
@@ -43,11 +44,28 @@ def show_comparison(comparison: Comparison) -> None:
         for place, station in enumerate(_busiest(variant)[: max(1, _STATION_ROWS // len(variants))])
     ]
     print_table(["variant", "station", "busy", "setup", "down", "idle"], shares, "The busiest stations")
+    _show_operators(labels, variants)
     say()
     for label, variant in zip(labels, variants, strict=True):
         say(f"{label}: {comparison.sentence(variant)}")
     for assumption in basis.assumptions:
         say(assumption)
+
+
+def _show_operators(labels: Sequence[str], variants: Sequence[VariantResult]) -> None:
+    names = list(dict.fromkeys(name for variant in variants for name in variant.operators))
+
+    def at_work(variant: VariantResult, name: str) -> str:
+        shares = variant.operators.get(name)
+        return f"{shares['busy'].mean + shares['setup'].mean:.0%}" if shares else ""
+
+    for first in range(0, len(names), _OPERATOR_COLUMNS):
+        shown = names[first : first + _OPERATOR_COLUMNS]
+        rows = (
+            [label, *(at_work(each, name) for name in shown)]
+            for label, each in zip(labels, variants, strict=True)
+        )
+        print_table(["variant", *shown], rows, "The share of their hours that the operators work")
 
 
 def _busiest(variant: VariantResult) -> list[str]:
@@ -92,7 +110,7 @@ def _difference(estimate: Estimate, scale: int) -> str:
 
 def show_risk(risk: Risk) -> None:
     scenario = risk.basis.scenario
-    _say_basis(risk.basis, risk.policy)
+    say_basis(risk.basis, risk.policy)
     rows = [
         (
             job.job,
@@ -112,7 +130,7 @@ def show_risk(risk: Risk) -> None:
 
 def show_quote(quote: Quote) -> None:
     scenario, hurt = quote.basis.scenario, quote.hurt or ()
-    _say_basis(quote.basis, quote.policy)
+    say_basis(quote.basis, quote.policy)
     say(f"\n{quote.sentence}")
     rows = [
         (job, moment(scenario, due), f"{before:.0%}", f"{after:.0%}", round(added.mean))
@@ -125,7 +143,7 @@ def show_quote(quote: Quote) -> None:
     say(f"\nTo accept it, send the shop this event:\n{json.dumps(quote.booking, ensure_ascii=False)}")
 
 
-def _say_basis(basis: Basis, policy: str | None = None) -> None:
+def say_basis(basis: Basis, policy: str | None = None) -> None:
     since = f" from {when(basis.now, basis.scenario)}" if basis.now else ""
     runs = f"{basis.replications:,} replication{'s' * (basis.replications > 1)} with seed {basis.seed}"
     if basis.deterministic:

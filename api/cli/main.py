@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from api.cli import analysis, calibrate, files, planning, research, runs, service, whatif, why
+from api.cli import analysis, calibrate, files, planning, research, runs, service, training, whatif, why
 from api.cli.common import BAD_INPUT, complain
 from twin.errors import InputError
 
@@ -20,6 +20,7 @@ app.add_typer(planning.commands)
 app.add_typer(runs.commands)
 app.add_typer(whatif.commands)
 app.add_typer(analysis.commands)
+app.add_typer(training.commands)
 app.add_typer(why.commands)
 app.add_typer(calibrate.commands)
 app.add_typer(files.commands)

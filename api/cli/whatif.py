@@ -33,7 +33,17 @@ def whatif(
     rush: Annotated[Flags, _change("PRODUCT[=N]", "A rush order: SP3, or SP3=5,at=+1h,due=+3h.")] = None,
     down: Annotated[Flags, _change("STATION=TIME", "A station down: M2=2h, or M2=2h,at=+30min.")] = None,
     bench: Annotated[Flags, _change("STATION[=N]", "Another unit: M2, or M2=2.")] = None,
-    overtime: Annotated[Flags, _change("[STATION=]TIME", "After each day: 2h, or M2=2h,days=3.")] = None,
+    overtime: Annotated[
+        Flags, _change("[WHOSE=]TIME", "After each day: 2h, M2=2h,days=3, or one operator's: W1=2h.")
+    ] = None,
+    hire: Annotated[
+        Flags, _change("LIKE[=N]", "Another operator: W1, or skills=M1+M2,shift=14:00-22:00,days=mon-fri.")
+    ] = None,
+    without: Annotated[Flags, _change("OPERATOR", "One operator fewer: W1, or a pool's id.")] = None,
+    absent: Annotated[
+        Flags, _change("OPERATOR=TIME", "An absence: W1=1d, or W1=4h,at=+1d,planned=yes.")
+    ] = None,
+    teach: Annotated[Flags, _change("OPERATOR=STATION", "One more skill: W1=M2.")] = None,
     demand: Annotated[Flags, _change("FACTOR", "More or fewer orders: 1.2, or +20%.")] = None,
     returns: Annotated[Flags, _change("FACTOR", "More or fewer returns.")] = None,
     setups: Annotated[Flags, _change("[STATION=]FACTOR", "Scale setup times: 0.5, or M2=-30%.")] = None,
@@ -75,6 +85,10 @@ def whatif(
         "--down": down,
         "--bench": bench,
         "--overtime": overtime,
+        "--hire": hire,
+        "--without": without,
+        "--absent": absent,
+        "--teach": teach,
         "--demand": demand,
         "--returns": returns,
         "--setups": setups,

@@ -22,6 +22,9 @@ _REASONS = {
     "flow_rule": "kept for {} by the flow rule",
     "pinned": "idle until the pinned start",
     "idle": "idle",
+    "operator_busy": "waiting for {operator}, busy with {}",
+    "operator_absent": "waiting for {operator}, absent",
+    "operator_off_shift": "waiting for {operator}, off shift",
 }
 _CONSTRAINTS = {
     "job": "its job",
@@ -31,6 +34,8 @@ _CONSTRAINTS = {
     "flow_rule": "the flow rule",
     "release": "its release",
     "pin": "its pin",
+    "operator": "{}",
+    "operator_away": "{}, who was away",
 }
 
 
@@ -127,8 +132,13 @@ def _show(explanation: "Explanation", in_detail: bool) -> None:
 def _show_details(explanation: "Explanation", job: "JobExplanation") -> None:
     scenario = explanation.scenario
     waits = [
-        (wait.step, wait.station, _REASONS[wait.reason or "idle"].format(wait.behind), wait.time)
-        for wait in job.waits[:_WAITS_SHOWN]
+        (
+            wait.step,
+            wait.station,
+            _REASONS[wait.reason or "idle"].format(wait.behind, operator=wait.operator),
+            wait.time,
+        )
+        for wait in sorted([*job.waits, *job.operator_waits], key=lambda each: -each.time)[:_WAITS_SHOWN]
     ]
     if waits:
         print_operations(
@@ -142,7 +152,7 @@ def _show_details(explanation: "Explanation", job: "JobExplanation") -> None:
             each.setup,
             moment(scenario, each.start),
             moment(scenario, each.end),
-            _CONSTRAINTS[each.held_by],
+            _CONSTRAINTS[each.held_by].format(each.operator),
         )
         for each in job.chain[-_CHAIN_SHOWN:]
     ]

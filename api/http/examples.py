@@ -1,4 +1,7 @@
-"""Request bodies for the OpenAPI document. Sent in this order to a new server, each one succeeds."""
+"""Request bodies for the OpenAPI document. Sent in this order to a new server, each one succeeds.
+
+Those about operators need a shop or a run that has some, as `STAFFED` does.
+"""
 
 SCENARIO = {
     "name": "tiny",
@@ -14,6 +17,7 @@ SCENARIO = {
     ],
     "noise": {"processing_cv": 0.1},
 }
+STAFFED = {**SCENARIO, "operators": [{"id": "W1"}, {"id": "W2", "skills": ["M1"]}]}
 EVENTS = [
     {"id": "terminal-1", "type": "operation_started", "at": 0, "job": "J1", "station": "M1"},
     {"id": "terminal-2", "type": "operation_finished", "at": 12, "job": "J1", "station": "M1"},
@@ -41,3 +45,4 @@ WHAT_IF = {
     "replications": 50,
 }
 QUOTE = {"order": {"product": "SP1", "quantity": 2}, "confidence": 0.9, **RISK}
+TRAINING = {"by": "total_tardiness", "top": 3, "replications": 20}

@@ -65,7 +65,7 @@ def _listed(work: WorkList, task: _Task) -> dict[str, Any]:
 
 
 def _status(state: State, operator: OperatorState, now: int) -> Status:
-    away = [*expected_outages(operator, now), *_planned_absences(state, operator.id)]
+    away = [*expected_outages(operator, now), *state.shop.staff.people[operator.id].absences]
     if operator.is_down or any(begin <= now < end for begin, end in away):
         return "absent"
     if operator.calendar.next_open(now) > now:
@@ -90,16 +90,8 @@ def board_absences(state: State, events: Iterable[Event], now: int) -> Iterator[
     """A state forgets the absences that are over, so those are read from the events."""
     reported = absences(state.shop, (each for each in events if each.at <= now), known_absences(state, now))
     for name, operator in state.operators.items():
-        for begin, end in _planned_absences(state, name):
+        for begin, end in state.shop.staff.people[name].absences:
             yield {"operator": name, "from": begin, "to": end, "planned": True, "ongoing": False}
         for begin, end in reported.get(name, ()):
             ongoing = operator.is_down and begin <= now <= end
             yield {"operator": name, "from": begin, "to": end, "planned": False, "ongoing": ongoing}
-
-
-def _planned_absences(state: State, name: str) -> Iterator[Span]:
-    """Those that the scenario states."""
-    owner = state.shop.staff.people[name].pool or name
-    for entry in (each for each in state.shop.scenario.operators if each.id == owner):
-        number = entry.members.index(name) + 1
-        yield from ((each.begin, each.to) for each in entry.absences if each.member in (None, number))

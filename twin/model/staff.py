@@ -11,19 +11,24 @@ from twin.scenario.operators import Attendance, Sickness
 from twin.scenario.roster import able_operators, operators_by_name, shared_minutes
 from twin.time.calendar import Calendar
 from twin.time.clock import UNIT_LENGTH
+from twin.time.spans import Span
 
 # The rest of any shift, and over before the next day's.
 _USUAL_ABSENCE = timedelta(hours=12)
 
 
 class Person(NamedTuple):
-    """One operator. `pool` is the id of the pool that they are a member of, or empty."""
+    """One operator. `pool` is the id of the pool that they are a member of, or empty.
+
+    Their `calendar` is closed in their `absences`, which are those that the scenario states.
+    """
 
     id: str
     pool: str
     skills: frozenset[str]
     calendar: Calendar
     sickness: Sickness | None
+    absences: tuple[Span, ...]
 
 
 class Staff:
@@ -41,8 +46,11 @@ class Staff:
         for entry in scenario.operators:
             pool = entry.id if entry.count else ""
             skills = frozenset(self._stations if entry.skills is None else entry.skills)
-            for name in entry.members:
-                self.people[name] = Person(name, pool, skills, calendars[name], entry.sickness)
+            for number, name in enumerate(entry.members, start=1):
+                away = tuple(
+                    (each.begin, each.to) for each in entry.absences if each.member in (None, number)
+                )
+                self.people[name] = Person(name, pool, skills, calendars[name], entry.sickness, away)
         self.attendance: dict[str, Attendance] = {
             name: station.attended if self.people and not why_unstaffed(scenario, station) else "none"
             for name, station in self._stations.items()

@@ -110,7 +110,7 @@ class Hours:
 
     def of_operators(self) -> dict[str, Calendar]:
         """By person."""
-        calendars, own_overtime = {}, self._own_overtime()
+        calendars, own_overtime = {}, self.own_overtime()
         for operator in self._scenario.operators:
             shifts = operator.shifts or self._scenario.shifts
             common = [each for each in self._scenario.overtime if self._is_called_in(operator, each)]
@@ -147,8 +147,8 @@ class Hours:
             for outside, inside in edges
         )
 
-    def _own_overtime(self) -> defaultdict[str, list[Period]]:
-        """That of a pool goes to the first member who has none at the time, and is not absent."""
+    def own_overtime(self) -> defaultdict[str, list[Period]]:
+        """By person. That of a pool goes to the first member who has none at the time, and is not absent."""
         taken: defaultdict[str, list[Period]] = defaultdict(list)
         named = [(period.operator, period) for period in self._scenario.overtime if period.operator]
         for name, period in sorted(named, key=lambda each: each[0] not in self._operators[each[0]].members):

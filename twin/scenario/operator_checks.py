@@ -74,7 +74,14 @@ def why_unstaffed(scenario: Scenario, station: Station) -> str | None:
 
 
 def staffing_faults(scenario: Scenario, jobs: Iterable[Job]) -> Iterator[Fault]:
-    """The stations that a product or one of the `jobs` needs, and that nobody can staff."""
+    causes = unstaffed_stations(scenario, jobs)
+    for index, station in enumerate(scenario.stations):
+        if station.id in causes:
+            yield Fault(f"stations[{index}]", causes[station.id])
+
+
+def unstaffed_stations(scenario: Scenario, jobs: Iterable[Job]) -> dict[str, str]:
+    """The stations that a product or one of the `jobs` needs, and that nobody can staff, each with why."""
     products = scenario.products
     routings = (
         *(steps for each in products for steps in (each.steps, each.return_steps)),
@@ -82,9 +89,8 @@ def staffing_faults(scenario: Scenario, jobs: Iterable[Job]) -> Iterator[Fault]:
     )
     needed = {at for steps in routings for step in steps or () for at in step.times}
     needed.update(at for each in products for times in (each.times, each.return_times) for at in times or ())
-    for index, station in enumerate(scenario.stations):
-        if station.id in needed and (cause := why_unstaffed(scenario, station)):
-            yield Fault(f"stations[{index}]", cause)
+    stations = (station for station in scenario.stations if station.id in needed)
+    return {station.id: cause for station in stations if (cause := why_unstaffed(scenario, station))}
 
 
 def pinned_operator_faults(

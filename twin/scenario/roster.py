@@ -6,7 +6,7 @@ from twin.scenario.entries import Station
 from twin.scenario.hours import DAY_MINUTES, DAYS, Shift
 from twin.scenario.model import Scenario
 from twin.scenario.operators import Operator
-from twin.time.spans import gaps, length
+from twin.time.spans import Span, gaps, length
 
 # None stands for hours that never end.
 Shifts = tuple[Shift, ...] | None
@@ -24,17 +24,21 @@ def shifts_of(scenario: Scenario, station: Station, unit: int) -> Shifts:
 @lru_cache(maxsize=1024)
 def common_minutes(*all_shifts: Shifts) -> int:
     """For how many minutes of a week all of these are worked at once."""
-    off = []
-    for shifts in filter(None, all_shifts):
-        worked = (
-            (day * DAY_MINUTES + begin, day * DAY_MINUTES + end)
-            for shift in shifts
-            for day in range(-1, len(DAYS))
-            if DAYS[day] in shift.days
-            for begin, end in shift.working_minutes()
-        )
-        off += gaps(worked, 0, WEEK_MINUTES)
+    off = [span for shifts in all_shifts for span in gaps(worked_minutes(shifts), 0, WEEK_MINUTES)]
     return length(gaps(off, 0, WEEK_MINUTES))
+
+
+def worked_minutes(shifts: Shifts, weeks: int = 1) -> list[Span]:
+    """When they are worked, in minutes from a Monday's midnight. Those of the Sunday before come too."""
+    if not shifts:
+        return [(0, weeks * WEEK_MINUTES)]
+    return [
+        (day * DAY_MINUTES + begin, day * DAY_MINUTES + end)
+        for shift in shifts
+        for day in range(-1, weeks * len(DAYS))
+        if DAYS[day % len(DAYS)] in shift.days
+        for begin, end in shift.working_minutes()
+    ]
 
 
 def shared_minutes(scenario: Scenario, operator: Operator, station: Station, unit: int) -> int:

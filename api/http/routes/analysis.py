@@ -41,6 +41,11 @@ def quote(service: TheService, id: Id, body: Body) -> Response:
     return start(service, "quote", id, document_in(body))
 
 
+def training(service: TheService, id: Id, body: Body) -> Response:
+    """Whom to train on which station: the best lessons, by simulated gain. It needs a shop with operators."""
+    return start(service, "training", id, document_in(body))
+
+
 def calibrate(
     service: TheService,
     id: Id,
@@ -77,6 +82,7 @@ def router_for(kind: Kind) -> APIRouter:
         ("/whatif", what_if, forms.MomentWhatIf, examples.WHAT_IF),
         ("/risk", risk, forms.Risking, examples.RISK),
         ("/quote", quote, forms.Quoting, examples.QUOTE),
+        ("/training", training, forms.MomentTraining, examples.TRAINING),
     ):
         shared.post(path, openapi_extra=takes(form, example, required=route is quote), **AS_TASK)(route)
     shared.post("/calibration", openapi_extra=takes_file(required=False), **AS_TASK)(calibrate)
@@ -91,6 +97,15 @@ def router_for(kind: Kind) -> APIRouter:
 )
 def what_if_of_scenario(service: TheService, body: Body) -> Response:
     return start(service, "whatif", "", document_in(body))
+
+
+@router.post(
+    "/training",
+    openapi_extra=takes(forms.ScenarioTraining, {"scenario": examples.STAFFED, **examples.TRAINING}),
+    **AS_TASK,
+)
+def training_of_scenario(service: TheService, body: Body) -> Response:
+    return start(service, "training", "", document_in(body))
 
 
 @router.get("", response_model=page_of("whatifs", WhatIfSummary))

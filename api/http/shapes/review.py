@@ -70,8 +70,9 @@ class Variance(BaseModel):
 
 
 class Bottleneck(BaseModel):
-    station: str
+    station: str = Field(description="The busiest one.")
     load: float
+    operators: list[str] = Field([], description="The people, of the same skills, who are busier than that.")
     sentence: str
 
 
@@ -85,6 +86,7 @@ class JobExplanation(BaseModel):
     sentence: str
     parts: dict[str, int]
     waits: list[dict[str, Any]]
+    operator_waits: list[dict[str, Any]]
     timeline: list[dict[str, Any]]
     chain: list[dict[str, Any]]
 
@@ -94,6 +96,7 @@ class Explanation(BaseModel):
     late_jobs: int
     bottleneck: Bottleneck | None
     stations: list[dict[str, Any]]
+    operators: list[dict[str, Any]]
     jobs: list[JobExplanation]
 
 

@@ -5,6 +5,8 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from api.usecases.common.forms import Count, Seed, When
+from twin.analysis.questions.training import MAX_TOP, SCREENING_RULE, USUAL_TOP
+from twin.analysis.questions.training_result import Measure
 from twin.analysis.variants.forms import MAX_VARIANTS, NewOrder, Variant
 from twin.errors import InputError
 from twin.files import load_bundled
@@ -89,6 +91,27 @@ class Risking(Studying, FromMoment):
 class Quoting(Risking):
     order: NewOrder
     confidence: Annotated[float, Field(gt=0, lt=1), NUMBER] = 0.9
+
+
+class Training(Studying):
+    replications: Annotated[Count, Field(ge=1)] | None = Field(
+        None, description="To confirm the best lessons. By default 20 to 100, by the shop's size."
+    )
+    policy: Name = SCREENING_RULE
+    by: Measure | None = Field(None, description="By default tardiness, or the flow time if no job is late.")
+    top: Annotated[int, Field(ge=1, le=MAX_TOP, description="How many lessons to confirm."), NUMBER] = (
+        USUAL_TOP
+    )
+    operators: tuple[Name, ...] = Field((), description="Who may be taught. By default, anybody.")
+    stations: tuple[Name, ...] = Field((), description="What may be taught. By default, any station.")
+
+
+class ScenarioTraining(Training, OfScenario):
+    pass
+
+
+class MomentTraining(Training, FromMoment):
+    pass
 
 
 class Choosing(Studying):

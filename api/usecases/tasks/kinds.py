@@ -24,6 +24,7 @@ from db.runs import adding_run
 from twin.analysis.questions.choice import choose_by_simulation
 from twin.analysis.questions.quote import quote
 from twin.analysis.questions.risk import risk
+from twin.analysis.questions.training import candidates, rank_training
 from twin.analysis.questions.whatif import what_if
 from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.variants.edits import new_job
@@ -127,6 +128,22 @@ def _quote(database: Database, request: Request, limits: Limits) -> Work:
     return _answering(database, lambda progress: quote(*question, progress=progress, **study).dump())
 
 
+def _training(database: Database, request: Request, limits: Limits) -> Work:
+    asked: forms.MomentTraining | forms.ScenarioTraining
+    if request.source:
+        asked = read_form(forms.MomentTraining, request.body)
+        snapshot, settings = _start(database, request.source, asked.at)
+    else:
+        asked = read_form(forms.ScenarioTraining, request.body)
+        snapshot, settings = Start(Snapshot.of(asked.given_scenario()))
+    question = asked.model_dump(include={"policy", "by", "top", "operators", "stations"})
+    candidates(snapshot, **question)
+    question |= _study(asked, settings, limits)
+    return _answering(
+        database, lambda progress: rank_training(snapshot, progress=progress, **question).dump()
+    )
+
+
 def _simulation(database: Database, request: Request, limits: Limits) -> Work:
     """The body has the `draft`, and what was `asked`."""
     asked = read_form(forms.Choosing, request.body["asked"])
@@ -189,6 +206,7 @@ KINDS: dict[str, Callable[[Database, Request, Limits], Work]] = {
     "whatif": _what_if,
     "risk": _risk,
     "quote": _quote,
+    "training": _training,
     "simulation": _simulation,
     "calibration": _calibration,
 }

@@ -41,7 +41,10 @@ def test_every_example_succeeds_and_every_answer_has_its_documented_shape(server
             )
             if pattern.endswith("/stream") or media is None:
                 continue
-            source = staffed if "/operators" in pattern else ids.get([*pattern.split("/"), ""][2])
+            needs_people = "/operators" in pattern or "/training" in pattern
+            source = staffed if needs_people else ids.get([*pattern.split("/"), ""][2])
+            if pattern.endswith("/runs/{id}/training"):
+                source = server.result("/v1/runs", {"scenario": examples.STAFFED, "policy": "edd"})["run"]
             path = pattern.format(id=source, operator="W1", **values)
             response = server.http.request(method, path, json=media.get("example"))
             assert response.is_success, (method, path, response.text)

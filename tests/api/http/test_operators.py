@@ -125,3 +125,19 @@ def test_an_update_takes_somebody_off_their_work_and_brings_another(server, shop
     server.post(f"{shop}/events", [work("handed_over", 21, "J1", "A", operator="New")])
     refusal = server.post(f"{shop}/events", [event("voided", 21, event=update["event"])], 422)
     assert "needs what this update brought" in refusal["detail"]
+
+
+def test_questions_about_people_start_from_work_in_hand(server, shop):
+    """At 10, W2 has 50 left of J1. Without them, W1 does that and the 40 of J2."""
+    server.post(f"{shop}/events", [work("started", 0, "J1", "A", operator="W2")])
+    gone = {"changes": [{"type": "without_operator", "operator": "W2"}]}
+    answer = server.result(f"{shop}/whatif", {"variants": [gone], "at": 10})
+    assert [each["makespan"]["mean"] for each in answer["variants"]] == [60, 100]
+    assert answer["variants"][1]["bottleneck_operators"] == ["W1"]
+    ranking = server.result(f"{shop}/training", {"by": "makespan", "at": 10})
+    assert [(each["operator"], each["station"], each["gain"]["mean"]) for each in ranking["lessons"]] == [
+        ("W2", "B", 0)
+    ]
+    gone["changes"][0]["operator"] = "W1"
+    assert "nobody can staff B" in str(server.post(f"{shop}/whatif", {"variants": [gone]}, 422))
+    assert "unknown station" in str(server.post(f"{shop}/training", {"stations": ["Z"]}, 422))

@@ -44,3 +44,22 @@ def test_a_station_says_who_is_working_and_who_takes_over(page, server, open_sho
     button(page, "Take over").click()
     expect(page.locator(".unit-card .facts")).to_contain_text("OperatorGluer")
     assert server.get(f"{shop}/state")["under_way"][0]["handovers"] == [{"at": 4, "operator": "Gluer"}]
+
+
+def test_changes_to_people_are_compared_and_lessons_ranked(page, open_shop):
+    open_shop("what-if", two_jobs(operators=PEOPLE))
+    field(page, "Change").select_option("extra_operator")
+    field(page, "Glue").check()
+    field(page, "Works from (empty: as usual)").fill("08:00")
+    field(page, "Until").fill("12:00")
+    button(page, "Add a variant").click()
+    field(page, "Change").last.select_option("teach")
+    button(page, "Compare").click()
+    names = ["baseline", "another operator for Glue working 08:00-12:00", f"{CUTTER} learns Glue"]
+    expect(page.locator(".sentences").get_by_role("term")).to_have_text(names)
+    people = page.locator(".card", has_text="How the operators spend their time")
+    people.get_by_label("Variant").select_option(index=1)
+    expect(people.locator("strong")).to_have_text([CUTTER, "Gluer", "NEW"])
+
+    button(page, "Rank the lessons").click()
+    expect(page.get_by_role("row", name=f"{CUTTER} Glue")).to_be_visible()

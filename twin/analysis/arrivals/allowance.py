@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 from twin.analysis.amounts import exact_duration
 from twin.analysis.arrivals.history import PastOrder
-from twin.analysis.arrivals.load import WEEKS_AHEAD, busiest_station, time_alone
+from twin.analysis.arrivals.load import WEEKS_AHEAD, busiest, time_alone
 from twin.analysis.arrivals.stream import MOST_DRAWN, Arrival, OrderPattern, OrderStream, working_hours
 from twin.analysis.wording import lasting
 from twin.errors import InputError
@@ -36,7 +36,7 @@ class Allowance(NamedTuple):
     Attributes:
         source: Where their rate comes from.
         note: The same in words. It is empty where a scenario lists all that will come.
-        load: The share of the busiest station's hours that their processing takes.
+        load: The share of the hours of the busiest station, or people, that their processing takes.
     """
 
     source: Literal["history", "stated", "none"] = "none"
@@ -113,7 +113,7 @@ class OrderBook:
         stream = OrderStream(tuple(Arrival(gap, (each,)) for each in patterns), None)
         station, load = self._load(stream)
         if load > MOST_STATED_LOAD:
-            cause = f"brings {station} {load:,.1f} times the work that it can do"
+            cause = f"brings {station} {load:,.1f} times the work that can be done"
             raise InputError.at("arrivals", f"{cause}; the limit is {MOST_STATED_LOAD} times")
         return self._allowing("stated", stream, f"at the stated rate and {like}")
 
@@ -131,7 +131,7 @@ class OrderBook:
 
     def _load(self, stream: OrderStream) -> tuple[str, float]:
         jobs = [order.job for order in stream.orders]
-        station, work = busiest_station(self._shop, jobs, self._hours, self._now)
+        station, work = busiest(self._shop, jobs, self._hours, self._now)
         return station, work / len(jobs) * stream.rate
 
     def _allowing(self, source: Literal["history", "stated"], stream: OrderStream, like: str) -> Allowance:
@@ -150,7 +150,7 @@ class OrderBook:
 
     def _time_needed(self) -> int:
         """A rough working time in which the known jobs can be done."""
-        _, work = busiest_station(self._shop, self._known, self._hours, self._now)
+        _, work = busiest(self._shop, self._known, self._hours, self._now)
         last_release = max((job.release for job in self._known), default=self._now)
         longest = max((time_alone(self._shop, job) for job in self._known), default=0)
         return self._hours.open_between(self._now, last_release) + round(work) + longest

@@ -1,9 +1,10 @@
 """How much work orders bring, roughly: processing alone, shared among the stations that can do it."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import timedelta
 
+from twin.analysis.wording import listed
 from twin.model.shop import Shop
 from twin.scenario import Job
 from twin.time.calendar import Calendar
@@ -13,8 +14,8 @@ from twin.time.clock import UNIT_LENGTH
 WEEKS_AHEAD = timedelta(weeks=4)
 
 
-def busiest_station(shop: Shop, jobs: Iterable[Job], hours: Calendar, now: int) -> tuple[str, float]:
-    """The station that these jobs keep busy for longest, and for how much of the shop's working time."""
+def busiest(shop: Shop, jobs: Iterable[Job], hours: Calendar, now: int) -> tuple[str, float]:
+    """The station or the people that these jobs keep busy for longest, and for how much working time."""
     end = now + WEEKS_AHEAD // UNIT_LENGTH[shop.scenario.time_unit]
     usual = max(1, hours.open_between(now, end))
     capacities = {
@@ -28,8 +29,26 @@ def busiest_station(shop: Shop, jobs: Iterable[Job], hours: Calendar, now: int) 
             if all(durations.values()):
                 shared = 1 / sum(capacities[station] / each for station, each in durations.items())
                 work.update(dict.fromkeys(durations, shared))
-    station = max(shop.stations, key=lambda each: work[each])
-    return station, work[station]
+    people = {
+        name: each.calendar.open_between(now, end) / usual or 1 for name, each in shop.staff.people.items()
+    }
+    attended = {at: work[at] * capacities[at] for at, kind in shop.staff.attendance.items() if kind == "all"}
+    loads = [*((station, work[station]) for station in shop.stations), *_crews(shop, attended, people)]
+    return max(loads, key=lambda each: each[1])
+
+
+def _crews(
+    shop: Shop, work: Mapping[str, float], capacities: Mapping[str, float]
+) -> Iterator[tuple[str, float]]:
+    """Those skilled for each station, and everybody, with how long the `work` takes that only they can do."""
+    people = shop.staff.people
+    skilled = {
+        station: frozenset(name for name in people if station in people[name].skills) for station in work
+    }
+    for crew in dict.fromkeys([*skilled.values(), frozenset().union(*skilled.values())]) if work else ():
+        names = [name for name in people if name in crew]
+        theirs = sum(time for station, time in work.items() if skilled[station] <= crew)
+        yield listed(names), theirs / sum(capacities[name] for name in names)
 
 
 def time_alone(shop: Shop, job: Job) -> int:

@@ -16,9 +16,14 @@ MOST_DRAWN = 1000
 
 
 def working_hours(scenario: Scenario) -> Calendar:
-    """The shop's shifts less its holidays; or, if only stations have shifts, those of the first that has."""
-    with_shifts = (each for each in scenario.stations if each.shifts and not scenario.shifts)
-    station = next(with_shifts, Station.model_construct(id="shop"))
+    """The shop's shifts less its holidays.
+
+    Without any, they are all its operators' if each has their own, or else the first station's that has some.
+    """
+    theirs = [each.shifts or () for each in scenario.operators]
+    shifts = tuple(shift for each in theirs for shift in each) if all(theirs) and not scenario.shifts else ()
+    with_shifts = (each for each in scenario.stations if each.shifts and not (scenario.shifts or shifts))
+    station = next(with_shifts, Station.model_construct(id="shop", shifts=shifts or None))
     bare = scenario.model_copy(update={"stations": (station,), "overtime": (), "maintenance": ()})
     return unit_calendars(bare)[station.id][0]
 

@@ -1,1 +1,1 @@
-"""Why a job is late, and which station holds the shop back."""
+"""Why a job is late, and what holds the shop back."""

@@ -1,10 +1,14 @@
-"""Which station holds the shop back."""
+"""Which station, or which people, hold the shop back."""
 
 from collections import Counter
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from twin.analysis.explain.chain import PrecedenceGraph
+from twin.analysis.workload import attended_work, skill_groups
+from twin.model.plans import Operation, OperationId
 from twin.state.downtime import Downtime
+from twin.time.spans import Span
 
 
 class StationLoad(NamedTuple):
@@ -22,14 +26,25 @@ class StationLoad(NamedTuple):
     critical: float
 
 
+class GroupLoad(NamedTuple):
+    """How much the `operators` who have the same `skills` are used. The rest is as in `StationLoad`."""
+
+    operators: tuple[str, ...]
+    skills: tuple[str, ...]
+    load: float
+    work: int
+    setups: int
+    critical: float
+
+    def dump(self) -> dict[str, Any]:
+        return {**self._asdict(), "operators": list(self.operators), "skills": list(self.skills)}
+
+
 def station_loads(graph: PrecedenceGraph, outages: Downtime) -> list[StationLoad]:
     """Each station's load, the highest first, from the first operation's beginning to the last's end."""
-    operations = [operation for queue in graph.by_unit.values() for operation in queue]
-    if not operations:
+    if not (operations := _operations(graph)):
         return []
-    begin, end = min(each.begin for each in operations), max(map(graph.rule.frees_unit_at, operations))
-    last = max(operations, key=lambda each: each.completion)
-    path = {(each.job, each.step) for each in graph.critical_path(last)}
+    (begin, end), path = _extent(graph, operations), _critical(graph, operations)
     work, setups, critical = Counter[str](), Counter[str](), Counter[str]()
     for each in operations:
         work[each.station] += each.processing
@@ -43,3 +58,38 @@ def station_loads(graph: PrecedenceGraph, outages: Downtime) -> list[StationLoad
         share = critical[station] / max(1, critical.total())
         loads.append(StationLoad(station, round(load, 4), work[station], setups[station], round(share, 4)))
     return sorted(loads, key=lambda each: (-each.load, -each.critical))
+
+
+def group_loads(graph: PrecedenceGraph) -> list[GroupLoad]:
+    """As `station_loads`, for the people who have the same skills."""
+    staff = graph.state.shop.staff
+    if not (staff and (operations := _operations(graph))):
+        return []
+    extent, path = _extent(graph, operations), _critical(graph, operations)
+    work, setups, critical = Counter[str](), Counter[str](), Counter[str]()
+    for each in operations:
+        for name, processing, setup in attended_work(staff, each):
+            work[name] += processing
+            setups[name] += setup
+            critical[name] += processing + setup if each.id in path else 0
+    on_path = max(1, sum(each.processing + each.setup for each in operations if each.id in path))
+    loads = []
+    for skills, names in skill_groups(staff).items():
+        worked, set_up, held = (sum(times[name] for name in names) for times in (work, setups, critical))
+        hours = max(1, worked + set_up, sum(graph.timesheets.hours(name, *extent) for name in names))
+        load = round((worked + set_up) / hours, 4)
+        loads.append(GroupLoad(names, skills, load, worked, set_up, round(held / on_path, 4)))
+    return sorted(loads, key=lambda each: (-each.load, -each.critical))
+
+
+def _operations(graph: PrecedenceGraph) -> list[Operation]:
+    return [operation for queue in graph.by_unit.values() for operation in queue]
+
+
+def _extent(graph: PrecedenceGraph, operations: Sequence[Operation]) -> Span:
+    return min(each.begin for each in operations), max(map(graph.rule.frees_unit_at, operations))
+
+
+def _critical(graph: PrecedenceGraph, operations: Sequence[Operation]) -> set[OperationId]:
+    last = max(operations, key=lambda each: each.completion)
+    return {(each.job, each.step) for each in graph.critical_path(last)}

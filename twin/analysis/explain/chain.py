@@ -8,12 +8,16 @@ from typing import Literal, NamedTuple
 import networkx as nx
 
 from twin.analysis.explain.of_step import OfStep
+from twin.analysis.explain.timesheets import Timesheets
 from twin.model.plans import Operation, UnitId, in_order
 from twin.state import State
+from twin.state.absences import Absences
 from twin.state.flow import FlowInHindsight
 from twin.time.calendar import Calendar
 
-Constraint = Literal["job", "wait", "other_job", "station", "flow_rule", "release", "pin"]
+Constraint = Literal[
+    "job", "wait", "other_job", "station", "flow_rule", "release", "pin", "operator", "operator_away"
+]
 
 
 class _CriticalOperation(NamedTuple):
@@ -36,9 +40,9 @@ def last_of(operations: Sequence[Operation]) -> Operation:
 
 
 class PrecedenceGraph:
-    """Operations in each job's and each unit's order. An edge says when it let its head start."""
+    """Operations in each job's, unit's and operator's order. An edge says when it let its head start."""
 
-    def __init__(self, state: State, operations: Sequence[Operation]) -> None:
+    def __init__(self, state: State, operations: Sequence[Operation], absences: Absences) -> None:
         self.state, self.rule = state, state.shop.setup_rule
         self.by_job: defaultdict[str, list[Operation]] = defaultdict(list)
         self.by_unit: defaultdict[UnitId, list[Operation]] = defaultdict(list)
@@ -47,6 +51,7 @@ class PrecedenceGraph:
         ordered = in_order(sorted(operations, key=lambda each: each.wait))
         self._rank = {operation: rank for rank, operation in enumerate(ordered)}
         self.flow = FlowInHindsight(state, self._rank)
+        self.timesheets = Timesheets(state.shop.staff, self._rank, absences)
         for operation in self._rank:
             self._graph.add_node(operation)
             self.by_job[operation.job].append(operation)
@@ -73,7 +78,7 @@ class PrecedenceGraph:
             times = current.setup, current.start, current.end
             path.append(
                 CriticalOperation(current.job, *current.unit_id, *times, held_by).of_step(
-                    current.step, current.marks
+                    current.step, current.marks, current.operator
                 )
             )
             current = before
@@ -81,6 +86,11 @@ class PrecedenceGraph:
 
     def _add_edges(self) -> None:
         rule = self.rule
+        for turns in self.timesheets.by_operator.values():
+            for (freed, before), (stint, after) in pairwise(turns):
+                if stint.begin == after.begin:
+                    ready = rule.start_after_unit(self.calendar(after), freed.end, after.setup)
+                    self._add_edge(before, after, "operator", ready)
         for operation in self._rank:
             for leader in self.flow.leaders_of(operation)[-1:]:
                 self._add_edge(leader, operation, "flow_rule", leader.end)
@@ -105,15 +115,29 @@ class PrecedenceGraph:
     def _start_after(self, operation: Operation, job_free: int) -> int:
         return self.rule.start_after_job(self.calendar(operation), job_free, operation.setup)
 
+    def _start_after_return(self, operation: Operation) -> int:
+        """Its soonest start if it began just as its operator came to an open unit, and otherwise -1."""
+        calendar, begin = self.calendar(operation), operation.begin
+        if begin < 1 or not self.timesheets.away(operation.operator, begin - 1, begin):
+            return -1
+        is_open = calendar.next_open(begin - 1) < begin
+        return self.rule.start_after_unit(calendar, begin, operation.setup) if is_open else -1
+
     def _binding(self, operation: Operation) -> tuple[Operation | None, Constraint]:
         job, edges = self.state.jobs[operation.job], self._graph.pred[operation]
-        before = max(edges, key=lambda each: (edges[each]["ready"], each.job == job.id), default=None)
+
+        def strength(each: Operation) -> tuple[int, bool, bool]:
+            return edges[each]["ready"], each.job == job.id, edges[each]["held_by"] != "operator"
+
+        before = max(edges, key=strength, default=None)
         ready = edges[before]["ready"] if before else -1
         is_first = operation is self.by_job[job.id][0]
         cleared = max(self.awaited(job.id).values(), default=0) if is_first else 0
         released = self._start_after(operation, max(0, job.release, cleared))
         if max(ready, released) < job.pinned_start(operation.step) <= operation.start:
             return None, "pin"
+        if self._start_after_return(operation) > max(ready, released):
+            return None, "operator_away"
         if before is None or (is_first and released > ready):
             return None, "other_job" if cleared > max(0, job.release) else "release"
         return before, edges[before]["held_by"]

@@ -8,6 +8,8 @@ from typing import Literal, NamedTuple
 
 from twin.analysis.explain.chain import PrecedenceGraph, last_of
 from twin.analysis.explain.of_step import OfStep
+from twin.analysis.explain.operator_waits import halts, left_alone, nobody_to_begin
+from twin.analysis.explain.timesheets import Unavailability, Unavailable
 from twin.model.marks import step_of
 from twin.model.plans import Operation
 from twin.state.downtime import Downtime
@@ -15,9 +17,27 @@ from twin.time.calendar import Calendar
 from twin.time.spans import Span, gaps
 
 Part = Literal[
-    "work", "setups", "waiting", "outages", "closed", "resting", "other_jobs", "rework", "extra_work"
+    "work",
+    "setups",
+    "waiting",
+    "outages",
+    "closed",
+    "resting",
+    "other_jobs",
+    "rework",
+    "extra_work",
+    "operators",
 ]
-Reason = Literal["busy", "flow_rule", "reserved", "pinned", "idle"]
+Reason = Literal["busy", "flow_rule", "reserved", "pinned", "idle"] | Unavailability
+
+
+class _Segment(NamedTuple):
+    begin: int
+    end: int
+    part: Part
+    station: str
+    behind: str | None = None
+    reason: Reason | None = None
 
 
 class _Claim(NamedTuple):
@@ -27,16 +47,17 @@ class _Claim(NamedTuple):
     station: str
     behind: str | None = None
     reason: Reason | None = None
+    operator: str = ""
 
 
-class Segment(OfStep, _Claim):
+class Segment(OfStep, _Segment):
     """A piece of a job's lead time: at a step, on the way to it, or resting after it.
 
     Attributes:
         behind: The job that it was kept waiting for.
         reason: Why it was `waiting`. The unit was `busy` with that job, or stood `reserved` for it; the
             `flow_rule` put that job first; the operation was `pinned` to a later start; or the unit stood
-            `idle`.
+            `idle`. In the part `operators`, the `operator` was busy with that job, absent or off shift.
     """
 
 
@@ -54,7 +75,10 @@ def lead_time(graph: PrecedenceGraph, outages: Downtime, job: str) -> list[Segme
         )
         until = max(reached, operation.end, until)
         spans = _shared_out((reached, until), _claims(graph, outages, operation, reached, until))
-        segments += (Segment(*span).of_step(operation.step, operation.marks) for span in _joined(spans))
+        segments += (
+            Segment(*span[:-1]).of_step(operation.step, operation.marks, span.operator)
+            for span in _joined(spans)
+        )
         reached = until
     return segments
 
@@ -76,7 +100,10 @@ def _claims(
     set_up = min(start, Calendar(None, operation.pauses).advance(operation.begin, operation.setup))
     yield from claims(gaps(operation.pauses, operation.begin, set_up), "setups")
     yield from claims([(since, 0), *graph.calendar(operation).closed_between(since, end)], "closed")
-    yield from claims([*operation.pauses, *outages.get(operation.unit_id, ())], "outages")
+    yield from claims(outages.get(operation.unit_id, ()), "outages")
+    yield from _for_operator(operation, halts(graph, operation))
+    yield from (_Claim(*span, "waiting", station, None, "idle") for span in left_alone(graph, operation))
+    yield from claims(operation.pauses, "outages")
     yield from _waits(graph, operation, since)
 
 
@@ -94,10 +121,19 @@ def _waits(graph: PrecedenceGraph, operation: Operation, since: int) -> Iterator
         yield _Claim(other.begin, graph.rule.frees_unit_at(other), "waiting", station, other.job, "busy")
     for other in graph.flow.leaders_of(operation):
         yield _Claim(jobs[other.job].release, other.end, "waiting", station, other.job, "flow_rule")
+    yield from _for_operator(operation, nobody_to_begin(graph, operation, since))
     for other in ahead:
         yield _Claim(jobs[other.job].release, other.begin, "waiting", station, other.job, "reserved")
     yield _Claim(since, jobs[operation.job].pinned_start(operation.step), "waiting", station, None, "pinned")
+    yield from _for_operator(
+        operation, graph.timesheets.unavailable(operation.operator, since, operation.begin)
+    )
     yield _Claim(since, operation.end, "waiting", station, None, "idle")
+
+
+def _for_operator(operation: Operation, spans: Iterable[Unavailable]) -> Iterator[_Claim]:
+    for begin, end, operator, reason, job in spans:
+        yield _Claim(begin, end, "operators", operation.station, job, reason, operator)
 
 
 def _shared_out(whole: Span, claims: Iterable[_Claim]) -> Iterator[_Claim]:

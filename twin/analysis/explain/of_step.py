@@ -4,15 +4,17 @@ from typing import Any, Self
 
 
 class OfStep:
-    """Gives a named tuple a `step` and `marks` that are read by name alone, as an `Operation`'s are."""
+    """Gives a named tuple a `step`, `marks` and an `operator` that are read by name alone."""
 
     step = ""
     marks: tuple[str, ...] = ()
+    operator = ""
 
-    def of_step(self, step: str, marks: tuple[str, ...] = ()) -> Self:
-        self.step, self.marks = step, marks
+    def of_step(self, step: str, marks: tuple[str, ...] = (), operator: str = "") -> Self:
+        self.step, self.marks, self.operator = step, marks, operator
         return self
 
     def dump(self) -> dict[str, Any]:
-        marks = {"marks": list(self.marks)} if self.marks else {}
-        return {**self._asdict(), "step": self.step, **marks}  # type: ignore[attr-defined]
+        named = {"marks": list(self.marks), "operator": self.operator}
+        given = {name: value for name, value in named.items() if value}
+        return {**self._asdict(), "step": self.step, **given}  # type: ignore[attr-defined]

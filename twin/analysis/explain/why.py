@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from twin.analysis.explain.bottleneck import StationLoad, station_loads
+from twin.analysis.explain.bottleneck import GroupLoad, StationLoad, group_loads, station_loads
 from twin.analysis.explain.chain import CriticalOperation, PrecedenceGraph, last_of
 from twin.analysis.explain.lead_time import Part, Reason, Segment, lead_time
 from twin.analysis.explain.of_step import OfStep
 from twin.analysis.wording import dated, lasting, listed, step_at
+from twin.analysis.workload import people_in_words
 from twin.errors import InputError, unknown
 from twin.model.events import Event
 from twin.model.marks import UNCERTAIN
@@ -18,13 +19,20 @@ from twin.model.shop import Shop
 from twin.runs import Run
 from twin.scenario import Scenario
 from twin.state import State, opening_state
+from twin.state.absences import absences, known_absences
 from twin.state.downtime import Downtime, downtime, known_outages
 from twin.validation import valid_plan
 
 MOST_EXPLAINED = 10
 # A job has the other parts only if it spent time in them.
 _USUAL_PARTS: tuple[Part, ...] = ("work", "setups", "waiting", "outages", "closed")
-_PART_NAMES = {"closed": "closed hours", "other_jobs": "waiting for other jobs", "extra_work": "extra steps"}
+_PART_NAMES = {
+    "closed": "closed hours",
+    "other_jobs": "waiting for other jobs",
+    "extra_work": "extra steps",
+    "operators": "waiting for an operator",
+}
+_OPERATOR_WAS = {"operator_busy": "busy with", "operator_absent": "absent", "operator_off_shift": "off shift"}
 _MARKED_WORK = (
     ({"part"}, "Its work was paused at {}."),
     ({"rework"}, "Work was done again at {}."),
@@ -41,12 +49,15 @@ class _Wait(NamedTuple):
 
 
 class Wait(OfStep, _Wait):
-    """How long a job queued for a step, behind one job or for one reason."""
+    """How long a job queued for a step, behind one job or for one reason, such as one `operator`."""
 
 
 @dataclass(frozen=True)
 class JobExplanation:
-    """One job's lead time. `parts` add up to `end` less `release`, and `waits` to the part `waiting`."""
+    """One job's lead time. `parts` add up to `end` less `release`.
+
+    `waits` add up to the part `waiting`, and `operator_waits` to the part `operators`.
+    """
 
     job: str
     release: int
@@ -57,26 +68,41 @@ class JobExplanation:
     waits: tuple[Wait, ...]
     timeline: tuple[Segment, ...]
     chain: tuple[CriticalOperation, ...]
+    operator_waits: tuple[Wait, ...] = ()
 
 
 @dataclass(frozen=True)
 class Explanation:
-    """Why jobs are late, and the load of the `stations`, the highest first."""
+    """Why jobs are late, and the load of the `stations` and groups of `operators`, the highest first."""
 
     scenario: Scenario
     late_jobs: int
     stations: tuple[StationLoad, ...]
     jobs: tuple[JobExplanation, ...]
+    operators: tuple[GroupLoad, ...] = ()
 
     @property
     def bottleneck(self) -> str | None:
+        """The busiest station."""
         return self.stations[0].station if self.stations else None
+
+    @property
+    def bottleneck_operators(self) -> tuple[str, ...]:
+        """The busiest person or group with the same skills, if they are busier than any station."""
+        are_busier = self.operators and self.operators[0].load > self.stations[0].load
+        return self.operators[0].operators if are_busier else ()
 
     @property
     def bottleneck_sentence(self) -> str:
         if not self.stations:
             return "No work has been done or planned."
         station, load, work, setups, _ = self.stations[0]
+        if names := self.bottleneck_operators:
+            group = self.operators[0]
+            return (
+                f"The bottleneck is {people_in_words(names)} ({listed(group.skills)}), at work for "
+                f"{group.load:.0%} of their hours. The busiest station is {station}, at {load:.0%}."
+            )
         share = f"; setups are {setups / (work + setups):.0%} of that" if setups else ""
         return f"The bottleneck is {station}, in use for {load:.0%} of its hours{share}."
 
@@ -96,6 +122,7 @@ class Explanation:
                 *([in_shop] if parts else []),
                 *self._rests_and_other_jobs(job),
                 *self._longest_wait(job),
+                *self._operators(job),
                 *self._outages(job),
                 *self._marked_work(job),
             ]
@@ -105,6 +132,7 @@ class Explanation:
         bottleneck = self.stations and {
             "station": self.bottleneck,
             "load": self.stations[0].load,
+            **({"operators": list(names)} if (names := self.bottleneck_operators) else {}),
             "sentence": self.bottleneck_sentence,
         }
         return {
@@ -112,6 +140,7 @@ class Explanation:
             "late_jobs": self.late_jobs,
             "bottleneck": bottleneck or None,
             "stations": [station._asdict() for station in self.stations],
+            "operators": [group.dump() for group in self.operators],
             "jobs": list(map(self._dump_job, self.jobs)),
         }
 
@@ -123,6 +152,17 @@ class Explanation:
             ahead = dict.fromkeys(wait.behind for wait in job.waits if wait.step == step and wait.behind)
             behind = f", behind {listed(list(ahead), 4)}" if ahead else ""
             yield f"It waited longest for {step_at(station, step)} ({lasting(time, self.scenario)}){behind}."
+
+    def _operators(self, job: JobExplanation) -> Iterator[str]:
+        by_operator = Counter[str]()
+        for wait in job.operator_waits:
+            by_operator[wait.operator] += wait.time
+        named = [
+            f"{name} ({lasting(time, self.scenario)}: {_doings(job.operator_waits, name)})"
+            for name, time in by_operator.most_common()
+        ]
+        if named:
+            yield f"It waited for {listed(named, 3)}."
 
     def _rests_and_other_jobs(self, job: JobExplanation) -> Iterator[str]:
         if awaited := [each.behind for each in job.timeline if each.part == "other_jobs" and each.behind]:
@@ -140,13 +180,22 @@ class Explanation:
                 yield words.format(listed(list(stations)))
 
     def _dump_job(self, job: JobExplanation) -> dict[str, Any]:
-        lists = {name: [row.dump() for row in getattr(job, name)] for name in ("waits", "timeline", "chain")}
+        names = "waits", "operator_waits", "timeline", "chain"
+        lists = {name: [row.dump() for row in getattr(job, name)] for name in names}
         data = {**vars(job), **lists, "sentence": self.sentence(job)}
         return dated(data, self.scenario, "release", "due", "end")
 
 
+def _doings(waits: Iterable[Wait], operator: str) -> str:
+    """What kept one operator, the longest first: `busy with J1 and J2, absent`."""
+    jobs: dict[str, list[str]] = {}
+    for wait in (each for each in waits if each.operator == operator):
+        jobs.setdefault(_OPERATOR_WAS[wait.reason or ""], []).extend(filter(None, [wait.behind]))
+    return ", ".join(f"{was} {listed(list(dict.fromkeys(own)), 3)}".strip() for was, own in jobs.items())
+
+
 def why_late(source: Run | Scenario, job: str | None = None, plan: object = None) -> Explanation:
-    """Explain where late jobs spent their time, what held them up, and which station is the bottleneck.
+    """Explain where late jobs spent their time, what held them up, and what the bottleneck is.
 
     Args:
         source: A run, whose actuals are explained, or a scenario.
@@ -170,9 +219,14 @@ def explain(
     events: Iterable[Event] = (),
     now: int | None = None,
 ) -> Explanation:
-    """`why_late` for any state and its actuals, or its plan with the finished work. `events` give outages."""
-    graph = PrecedenceGraph(state, [each for each in operations if each.job in state.jobs])
-    outages = downtime(state.shop, events, known_outages(state, state.floor_time if now is None else now))
+    """`why_late` for any state and its actuals, or its plan with the finished work.
+
+    `events` give the outages and the absences.
+    """
+    events, now = list(events), state.floor_time if now is None else now
+    away = absences(state.shop, events, known_absences(state, now))
+    graph = PrecedenceGraph(state, [each for each in operations if each.job in state.jobs], away)
+    outages = downtime(state.shop, events, known_outages(state, now))
     tardiness = {
         name: state.jobs[name].tardiness(last_of(route).completion)
         for name, route in graph.by_job.items()
@@ -182,7 +236,8 @@ def explain(
         raise InputError.at("job", _why_not(state, job))
     late = sorted((name for name in tardiness if tardiness[name]), key=lambda name: -tardiness[name])
     explained = (_job(graph, outages, name) for name in (late[:MOST_EXPLAINED] if job is None else [job]))
-    return Explanation(state.shop.scenario, len(late), tuple(station_loads(graph, outages)), tuple(explained))
+    stations, groups = tuple(station_loads(graph, outages)), tuple(group_loads(graph))
+    return Explanation(state.shop.scenario, len(late), stations, tuple(explained), groups)
 
 
 def _why_not(state: State, job: str) -> str:
@@ -195,11 +250,8 @@ def _job(graph: PrecedenceGraph, outages: Downtime, name: str) -> JobExplanation
     job, last = graph.state.jobs[name], last_of(graph.by_job[name])
     segments = lead_time(graph, outages, name)
     parts: dict[Part, int] = dict.fromkeys(_USUAL_PARTS, 0)
-    waits = Counter[tuple[str, str, str | None, Reason | None]]()
     for each in segments:
         parts[each.part] = parts.get(each.part, 0) + each.end - each.begin
-        if each.part == "waiting":
-            waits[each.step, each.station, each.behind, each.reason] += each.end - each.begin
     return JobExplanation(
         name,
         segments[0].begin if segments else last.completion,
@@ -207,10 +259,19 @@ def _job(graph: PrecedenceGraph, outages: Downtime, name: str) -> JobExplanation
         last.completion,
         job.tardiness(last.completion),
         parts,
-        tuple(
-            Wait(station, behind, reason, time).of_step(step)
-            for (step, station, behind, reason), time in waits.most_common()
-        ),
+        _waits(segments, "waiting"),
         tuple(segments),
         tuple(graph.critical_path(last)),
+        _waits(segments, "operators"),
+    )
+
+
+def _waits(segments: Iterable[Segment], part: Part) -> tuple[Wait, ...]:
+    """The longest first."""
+    waits = Counter[tuple[str, str, str, str | None, Reason | None]]()
+    for each in (each for each in segments if each.part == part):
+        waits[each.step, each.operator, each.station, each.behind, each.reason] += each.end - each.begin
+    return tuple(
+        Wait(station, behind, reason, time).of_step(step, operator=operator)
+        for (step, operator, station, behind, reason), time in waits.most_common()
     )

@@ -1,29 +1,34 @@
 """Comparing a baseline with variants of it, on the same random numbers."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import inf
 from typing import Any
 
 from twin.analysis.questions.whatif_result import Comparison, Estimate, Finding, VariantResult, judged
 from twin.analysis.replication.estimates import Tally
-from twin.analysis.replication.measures import Performance, StationShares
+from twin.analysis.replication.measures import OperatorShares, Performance, Replication, StationShares
 from twin.analysis.replication.runner import ReplicationRunner, runner_for
 from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.replication.study import Basis, Study
 from twin.analysis.replication.trial import Trial
 from twin.analysis.variants.expansion import ComparisonRow, comparison_rows
 from twin.analysis.variants.forms import Variant
+from twin.analysis.workload import skill_groups
 from twin.errors import InputError
+from twin.model.shop import Shop
 from twin.policies import check_policy
 from twin.scenario import Scenario
 
 # For each figure: the most that it can be, and what a fall and a rise are called.
 _Scale = tuple[float, Finding, Finding]
-_PERFORMANCE: list[_Scale] = [
-    (1, "worse", "better") if name == "on_time_share" else (inf, "better", "worse")
-    for name in Performance._fields
-]
-_SHARE: _Scale = (1, "lower", "higher")
+_SCALES: dict[str, _Scale] = {
+    **dict.fromkeys(Performance._fields, (inf, "better", "worse")),
+    **dict.fromkeys(StationShares._fields + OperatorShares._fields, (1, "lower", "higher")),
+    "on_time_share": (1, "worse", "better"),
+    "hours": (inf, "lower", "higher"),
+}
+# A column of a replication's row: whose figure it is (the shop's, a station's or an operator's), and which.
+_Column = tuple[str, str, str]
 
 
 def what_if(
@@ -52,17 +57,15 @@ def what_if(
     snapshot = how.snapshot(source)
     rows = comparison_rows(snapshot, variants, policies, how.seed)
     basis = how.basis(snapshot, {row.policy for row in rows})
-    scales = _PERFORMANCE + [_SHARE] * len(StationShares._fields) * len(snapshot.scenario.stations)
-    levels, differences = ([Tally(len(scales)) for _ in rows] for _ in range(2))
+    tallies = [_RowTally(row, None if row.against is None else rows[row.against]) for row in rows]
     trials = [Trial(row.snapshot, row.policy, how.settings) for row in rows]
     with runner_for(trials, how, basis) as runner:
         for outcomes in runner.replicate(_planned(trials, rows, runner)):
-            for row, outcome, level, difference in zip(rows, outcomes, levels, differences, strict=True):
-                level.add(outcome.row)
-                if row.against is not None:
-                    difference.add(outcome.row - outcomes[row.against].row)
-    results = (_result(*each, scales, basis) for each in zip(rows, levels, differences, strict=True))
-    return Comparison(basis, tuple(results))
+            for row, outcome, tally in zip(rows, outcomes, tallies, strict=True):
+                tally.add(outcome, None if row.against is None else outcomes[row.against])
+    return Comparison(
+        basis, tuple(_result(row, tally.estimates(basis)) for row, tally in zip(rows, tallies, strict=True))
+    )
 
 
 def _planned(
@@ -78,20 +81,43 @@ def _planned(
     return planned
 
 
-def _result(
-    row: ComparisonRow, level: Tally, difference: Tally, scales: Sequence[_Scale], basis: Basis
-) -> VariantResult:
-    estimates = (
-        Estimate(*value.within(0, most), None if row.against is None else judged(change, basis, falls, rises))
-        for value, change, (most, falls, rises) in zip(
-            level.intervals(), difference.intervals(), scales, strict=True
-        )
-    )
-    figures = {name: next(estimates) for name in Performance._fields}
-    stations = {
-        station.id: {name: next(estimates) for name in StationShares._fields}
-        for station in basis.scenario.stations
-    }
+class _RowTally:
+    """A row's figures, and their differences from those that the row it is set `against` has too."""
+
+    def __init__(self, row: ComparisonRow, against: ComparisonRow | None) -> None:
+        self._columns = list(_columns(row.snapshot.scenario))
+        theirs = {
+            each: index for index, each in enumerate(_columns(against.snapshot.scenario) if against else ())
+        }
+        self._shared = [index for index, column in enumerate(self._columns) if column in theirs]
+        self._theirs = [theirs[self._columns[index]] for index in self._shared]
+        self._levels, self._differences = Tally(len(self._columns)), Tally(len(self._shared))
+
+    def add(self, outcome: Replication, other: Replication | None) -> None:
+        self._levels.add(outcome.row)
+        if other is not None:
+            self._differences.add(outcome.row[self._shared] - other.row[self._theirs])
+
+    def estimates(self, basis: Basis) -> dict[_Column, Estimate]:
+        changes, estimates = dict(zip(self._shared, self._differences.intervals(), strict=True)), {}
+        for index, (column, value) in enumerate(zip(self._columns, self._levels.intervals(), strict=True)):
+            most, falls, rises = _SCALES[column[-1]]
+            difference = judged(changes[index], basis, falls, rises) if index in changes else None
+            estimates[column] = Estimate(*value.within(0, most), difference)
+        return estimates
+
+
+def _columns(scenario: Scenario) -> Iterator[_Column]:
+    yield from (("shop", "", name) for name in Performance._fields)
+    yield from (("station", each.id, name) for each in scenario.stations for name in StationShares._fields)
+    people = (member for entry in scenario.operators for member in entry.members)
+    yield from (("operator", each, name) for each in people for name in OperatorShares._fields)
+
+
+def _result(row: ComparisonRow, estimates: Mapping[_Column, Estimate]) -> VariantResult:
+    figures: dict[str, dict[str, dict[str, Estimate]]] = {"shop": {}, "station": {}, "operator": {}}
+    for (kind, owner, name), estimate in estimates.items():
+        figures[kind].setdefault(owner, {})[name] = estimate
     return VariantResult(
         row.name,
         row.policy,
@@ -99,7 +125,9 @@ def _result(
         row.sweep,
         row.against,
         len(row.snapshot.counted_jobs()),
-        **figures,
-        stations=stations,
+        **figures["shop"][""],
+        stations=figures["station"],
         notes=row.notes,
+        operators=figures["operator"],
+        skill_groups=tuple(skill_groups(Shop(row.snapshot.scenario).staff).values()),
     )

@@ -1,7 +1,7 @@
 """A what-if's answer: each variant's figures, and how they differ from its baseline's."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from twin.analysis.replication.estimates import CONFIDENCE, Interval
@@ -9,6 +9,7 @@ from twin.analysis.replication.study import Basis
 from twin.analysis.variants.expansion import SweepPoint
 from twin.analysis.variants.forms import Change
 from twin.analysis.wording import lasting, listed
+from twin.analysis.workload import people_in_words
 from twin.scenario import Scenario
 
 FORMAT = 1
@@ -38,7 +39,13 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class VariantResult:
-    """One variant's figures, set against those at index `against`. `jobs` counts those open or to come."""
+    """One variant's figures, set against those at index `against`.
+
+    Attributes:
+        jobs: How many are open or to come.
+        operators: Each person's shares. Those of somebody whom the baseline lacks have no difference.
+        skill_groups: The people who have the same skills.
+    """
 
     name: str
     policy: str
@@ -53,11 +60,27 @@ class VariantResult:
     work_in_progress: Estimate
     stations: Mapping[str, Mapping[str, Estimate]]
     notes: tuple[str, ...] = ()
+    operators: Mapping[str, Mapping[str, Estimate]] = field(default_factory=dict)
+    skill_groups: tuple[tuple[str, ...], ...] = ()
 
     @property
     def bottleneck(self) -> str:
         """The station that is idle least."""
         return min(self.stations, key=lambda station: self.stations[station]["idle"].mean)
+
+    @property
+    def bottleneck_operators(self) -> tuple[str, ...]:
+        """The person or the group with the same skills that is idle least, if less than any station."""
+        group = min(self.skill_groups, key=self._idle_share, default=())
+        return group if self._idle_share(group) < self.stations[self.bottleneck]["idle"].mean else ()
+
+    def _idle_share(self, group: tuple[str, ...]) -> float:
+        """Time in which somebody is absent is no part of their hours here."""
+        hours = idle = 0.0
+        for shares in map(self.operators.__getitem__, group):
+            hours += shares["hours"].mean * (1 - shares["absent"].mean)
+            idle += shares["hours"].mean * shares["idle"].mean
+        return round(idle / hours, 6) if hours else 1
 
 
 @dataclass(frozen=True)
@@ -95,8 +118,14 @@ class Comparison:
                 {"station": station, **{name: share.dump() for name, share in shares.items()}}
                 for station, shares in variant.stations.items()
             ],
+            "operators": [
+                {"operator": operator, **{name: share.dump() for name, share in shares.items()}}
+                for operator, shares in variant.operators.items()
+            ],
+            "skill_groups": list(map(list, variant.skill_groups)),
             "notes": list(variant.notes),
             "bottleneck": variant.bottleneck,
+            "bottleneck_operators": list(variant.bottleneck_operators),
             "sentence": self.sentence(variant),
         }
 
@@ -116,11 +145,12 @@ def _outlook(variant: VariantResult, basis: Basis) -> str:
     scenario = basis.scenario
     if not variant.jobs:
         return "The shop has no work left."
+    people = variant.bottleneck_operators
     return (
         f"The work takes {lasting(variant.makespan.mean - basis.now, scenario)}, "
         f"with {variant.on_time_share.mean:.0%} of jobs on time and "
         f"{lasting(variant.total_tardiness.mean, scenario)} of tardiness; "
-        f"the bottleneck is {variant.bottleneck}."
+        f"the bottleneck is {people_in_words(people) if people else variant.bottleneck}."
     )
 
 

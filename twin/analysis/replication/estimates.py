@@ -40,14 +40,17 @@ class Tally:
         self._mean += step / self.count
         self._squares += step * (row - self._mean)
 
-    def intervals(self) -> list[Interval]:
-        """Student's. A single replication shows no spread, so its interval has no width."""
+    def intervals(self, together: int = 1) -> list[Interval]:
+        """Student's. A single replication shows no spread, so its interval has no width.
+
+        They are widened so that so many hold `together` (Bonferroni).
+        """
         margins = np.zeros_like(self._mean)
         if self._squares.any():
             from scipy.special import stdtrit  # Slow to import.
 
             errors = np.sqrt(self._squares / (self.count - 1) / self.count)
-            margins = stdtrit(self.count - 1, (1 + CONFIDENCE) / 2) * errors
+            margins = stdtrit(self.count - 1, 1 - (1 - CONFIDENCE) / (2 * together)) * errors
         rows = zip(self._mean.tolist(), margins.tolist(), strict=True)
         return [_rounded(mean, mean - margin, mean + margin) for mean, margin in rows]
 

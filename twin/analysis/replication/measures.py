@@ -1,14 +1,17 @@
 """The figures of one replication. They count the jobs that were not complete at its start."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from twin.analysis.workload import attended_work
 from twin.model.plans import tardiness, total_tardiness
 from twin.model.shop import Shop
 from twin.state import JobState, Visit
+from twin.state.absences import Absences
 from twin.state.downtime import Downtime
 from twin.time.calendar import Calendar
 
@@ -32,6 +35,16 @@ class StationShares(NamedTuple):
     idle: float
 
 
+class OperatorShares(NamedTuple):
+    """How a person's `hours` on duty were spent, from the snapshot to the makespan."""
+
+    busy: float
+    setup: float
+    absent: float
+    idle: float
+    hours: float
+
+
 class Finish(NamedTuple):
     """A job's completion and its due date."""
 
@@ -51,7 +64,12 @@ class Worked(NamedTuple):
 
 
 class Replication(NamedTuple):
-    """One simulated day: `row` is its Performance, then each station's shares; `finishes` go by job."""
+    """One simulated day.
+
+    Attributes:
+        row: Its Performance, then each station's shares, then each person's.
+        finishes: By job.
+    """
 
     row: NDArray[np.float64]
     finishes: dict[str, Finish]
@@ -69,6 +87,27 @@ def measure(
     by_station = _shares(shop, worked, outages, now, int(overall.makespan))
     row = np.array([*overall, *(share for shares in by_station for share in shares)], np.float64)
     return Replication(row, _finishes(jobs) if with_finishes else {})
+
+
+def with_operator_shares(
+    outcome: Replication, shop: Shop, jobs: Collection[JobState], now: int, absences: Absences
+) -> Replication:
+    """The outcome of `measure`, with each person's shares."""
+    busy, setups, makespan = Counter[str](), Counter[str](), int(outcome.figures.makespan)
+    for visit in (visit for job in jobs for visit in job.visits.values() if visit.staffing and visit.end):
+        for name, processing, setup in attended_work(shop.staff, visit.actual(), now):
+            busy[name] += processing
+            setups[name] += setup
+    shares: list[float] = []
+    for name, person in shop.staff.people.items():
+        on_duty = person.calendar.open_between(now, makespan)
+        absent = on_duty - person.calendar.without(absences.get(name, ())).open_between(now, makespan)
+        used = busy[name] + setups[name] + absent
+        hours = max(1, used, on_duty)
+        shares += OperatorShares(
+            busy[name] / hours, setups[name] / hours, absent / hours, 1 - used / hours, on_duty
+        )
+    return outcome._replace(row=np.append(outcome.row, shares))
 
 
 def measure_jobs(jobs: Collection[JobState], now: int) -> Replication:

@@ -31,15 +31,24 @@ class ReplicationRunner:
         self._pending: deque[Future[list[Replication]]] = deque()
         self._done, self._total, self._reported = 0, basis.runs, monotonic()
 
+    def expect(self, total: int) -> None:
+        """Count progress toward so many replications, which several calls of `replicate` will add up to."""
+        self._done, self._total = 0, total
+
     def replicate(
-        self, trials: Sequence[Trial], with_finishes: bool = False
+        self, trials: Sequence[Trial], with_finishes: bool = False, basis: Basis | None = None
     ) -> Iterator[tuple[Replication, ...]]:
-        """For each replication in turn, every trial's outcome on the same random numbers."""
-        runs, size = self._basis.runs, max(1, _BATCH_COST // max(trial.cost() for trial in trials))
+        """For each replication in turn, every trial's outcome on the same random numbers.
+
+        With a `basis` of its own, it is one of the calls that the runner was told to `expect`.
+        """
+        if basis is None:
+            basis = self._basis
+            self.expect(basis.runs * len(trials))
+        runs, size = basis.runs, max(1, _BATCH_COST // max(trial.cost() for trial in trials))
         numbers = (range(first, min(first + size, runs)) for first in range(0, runs, size))
-        batches = ((trial, self._basis.seed, each, with_finishes) for each in numbers for trial in trials)
-        self._done, self._total = 0, runs * len(trials)
-        while self._done < self._total:
+        batches = ((trial, basis.seed, each, with_finishes) for each in numbers for trial in trials)
+        for _ in range(0, runs, size):
             yield from zip(*[self._next_result(batches) for _ in trials], strict=True)
 
     def report(self) -> None:

@@ -80,6 +80,9 @@ class Snapshot:
         """A fresh copy of its state. Passing its `shop` saves working that out again."""
         return load_state(shop or Shop(self.scenario), self.snapshot)
 
+    def with_state(self, state: State) -> "Snapshot":
+        return replace(self, snapshot=dump_state(state))
+
     def with_events(self, events: Iterable[Event]) -> "Snapshot":
         """With more events: those due by `now` take effect at once, and the others join the script."""
         state, script = self.state(), list(self.script)
@@ -120,6 +123,10 @@ class Snapshot:
             if event.added:
                 yield event.added.model_copy(update={"release": max(event.added.release, event.at)})
 
+    def job_versions(self) -> list[Job]:
+        """Its `jobs`, and once more each that the script gives other steps."""
+        return [*self.jobs(), *filter(None, map(_with_new_steps, self.script))]
+
     def counted_jobs(self) -> list[Job]:
         """Those that its figures count: its `jobs`, and the closed ones that are still in their last wait."""
         return [*self.jobs(), *(job.spec for job in resting_jobs(self.state(), self.now))]
@@ -149,10 +156,16 @@ def _with_changed_job(event: Event, change: Callable[[Job], Job]) -> Event:
     """An event that brings a job, or new steps for one, with that change made to them."""
     if event.added:
         return event._replace(added=change(event.added))
-    if event.changes and "steps" in event.changes:
-        job = Job.load({"id": event.job, "product": event.job, "steps": event.changes["steps"]})
+    if event.changes and (job := _with_new_steps(event)):
         return event._replace(changes={**event.changes, "steps": change(job).dump()["steps"]})
     return event
+
+
+def _with_new_steps(event: Event) -> Job | None:
+    """A job of the steps that an event gives to one, if it does."""
+    if not (event.changes and event.changes.get("steps")):
+        return None
+    return Job.load({"id": event.job, "product": event.job, "steps": event.changes["steps"]})
 
 
 def resting_jobs(state: State, now: int) -> list[JobState]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from twin.analysis.arrivals.stream import OrderStream
-from twin.analysis.replication.measures import Replication, measure, worked_since
+from twin.analysis.replication.measures import Replication, measure, with_operator_shares, worked_since
 from twin.analysis.replication.open_floor import OpenFloor
 from twin.analysis.replication.snapshot import Snapshot, resting_jobs
 from twin.analysis.replication.undisturbed import UndisturbedFloor, is_undisturbed
@@ -19,6 +19,7 @@ from twin.runs.runner import Progress
 from twin.scenario import Job
 from twin.simulation.draws import uniform
 from twin.state import State
+from twin.state.absences import absences, known_absences
 from twin.state.downtime import downtime, known_outages
 
 # What one new plan costs, in simulated operations, for sharing out the work.
@@ -117,10 +118,13 @@ def simulated(
     """One replication on the SimPy floor."""
     snapshot, now = trial.snapshot, trial.snapshot.now
     state = snapshot.state(shop)
-    known = known_outages(state, now)
+    known, away = known_outages(state, now), known_absences(state, now)
     closed = state.jobs.keys() - state.open_jobs.keys() - {job.id for job in resting_jobs(state, now)}
     run = simulate(state, snapshot.script, now, trial.policy, seed, trial.settings, snapshot.plan, progress)
     # A complete job may hold a unit or be waited for, but counts in no figure.
     jobs = [job for name, job in state.jobs.items() if name not in closed]
     outages = downtime(shop, run.events, known)
-    return measure(shop, jobs, now, worked_since(shop, jobs, now), outages, with_finishes)
+    outcome = measure(shop, jobs, now, worked_since(shop, jobs, now), outages, with_finishes)
+    if not shop.staff:
+        return outcome
+    return with_operator_shares(outcome, shop, jobs, now, absences(shop, run.events, away))

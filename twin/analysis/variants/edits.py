@@ -6,19 +6,25 @@ from typing import Any
 
 from twin.analysis.amounts import coming_time, duration_of, time_of
 from twin.analysis.replication.snapshot import Snapshot
+from twin.analysis.variants.absence import with_absence
 from twin.analysis.variants.demand import scaled_demand
 from twin.analysis.variants.forms import (
     Change,
     Demand,
+    ExtraOperator,
     ExtraUnit,
     FlowRule,
     NewOrder,
+    OperatorAbsent,
     Overtime,
     RushOrder,
     Speed,
     StationDown,
+    Teach,
+    WithoutOperator,
 )
 from twin.analysis.variants.overtime import overtime_periods
+from twin.analysis.variants.people import with_extra_operator, with_skill, without_operator
 from twin.analysis.variants.scaling import scaled_times
 from twin.errors import Fault, InputError, raise_any, unknown
 from twin.model.events import Event
@@ -26,6 +32,7 @@ from twin.model.shop import Shop
 from twin.scenario import Job, dump_scenario, parse_scenario
 from twin.scenario.feasibility import flow_faults
 from twin.scenario.job_checks import job_faults, lot_faults
+from twin.scenario.operator_checks import staffing_faults, unstaffed_stations
 from twin.scenario.references import station_faults
 from twin.scenario.roster import shifts_of
 from twin.scenario.routing import Routing
@@ -46,8 +53,15 @@ def changed(snapshot: Snapshot, change: Change, seed: int, place: str) -> Snapsh
             return snapshot.with_events(list(_breakdowns(snapshot, change, place)))
         case Demand():
             return scaled_demand(snapshot, change, seed, place)
-        case _:
-            return _rebuilt(snapshot, change, place)
+        case ExtraOperator():
+            snapshot = with_extra_operator(snapshot, change, place)
+        case WithoutOperator():
+            snapshot = without_operator(snapshot, change, place)
+        case OperatorAbsent():
+            snapshot = with_absence(snapshot, change, place)
+        case Teach():
+            snapshot = with_skill(snapshot, change, place)
+    return _rebuilt(snapshot, change, place)
 
 
 def new_job(snapshot: Snapshot, order: NewOrder, usual_id: str, place: str) -> Job:
@@ -66,6 +80,7 @@ def new_job(snapshot: Snapshot, order: NewOrder, usual_id: str, place: str) -> J
     except CyclicRoutingError as cycle:
         raise InputError.at(f"{place}.{'steps' if job.steps else 'kind'}", str(cycle)) from None
     raise_any(lot_faults(place, job, routing))
+    raise_any(Fault(f"{place}.steps", cause) for cause in unstaffed_stations(scenario, [job]).values())
     if order.due is None:
         return job.model_copy(update={"due": _soonest_completion(shop, job, routing)})
     return job.model_copy(update={"due": time_of(order.due, scenario, snapshot.now, f"{place}.due")})
@@ -91,9 +106,14 @@ def _soonest_completion(shop: Shop, job: Job, routing: Routing) -> int:
 
 
 def _working_hours(shop: Shop, station: str) -> Iterable[Calendar]:
-    """The calendar of the first unit on each set of shifts."""
-    units = reversed(list(enumerate(shop.calendars[station], start=1)))
-    return {shifts_of(shop.scenario, shop.stations[station], unit): each for unit, each in units}.values()
+    """The calendar of the first unit on each set of shifts: with each operator, if processing needs one."""
+    calendars, staff = shop.calendars[station], shop.staff
+    numbers = range(len(calendars), 0, -1)
+    units = {shifts_of(shop.scenario, shop.stations[station], unit): unit for unit in numbers}.values()
+    if staff.attendance[station] != "all":
+        return [calendars[unit - 1] for unit in units]
+    pairs = {(unit, staff.people[name].calendar) for unit in units for name in staff.able((station, unit))}
+    return [calendars[unit - 1].within(hours) for unit, hours in pairs]
 
 
 def _breakdowns(snapshot: Snapshot, down: StationDown, place: str) -> Iterator[Event]:
@@ -114,7 +134,8 @@ def _breakdowns(snapshot: Snapshot, down: StationDown, place: str) -> Iterator[E
         yield Event("breakdown", at, "", down.station, down.unit, duration=end - at)
 
 
-def _rebuilt(snapshot: Snapshot, change: ExtraUnit | Overtime | Speed | FlowRule, place: str) -> Snapshot:
+def _rebuilt(snapshot: Snapshot, change: Change, place: str) -> Snapshot:
+    """With what the change does to the workshop, which is then checked as any scenario is."""
     data = dump_scenario(snapshot.scenario)
     match change:
         case ExtraUnit():
@@ -127,6 +148,8 @@ def _rebuilt(snapshot: Snapshot, change: ExtraUnit | Overtime | Speed | FlowRule
         if isinstance(change, Speed):
             return scaled_times(snapshot, change)
         scenario = parse_scenario(data)
+        if isinstance(change, ExtraUnit):
+            raise_any(staffing_faults(scenario, snapshot.job_versions()))
         if isinstance(change, FlowRule):
             raise_any(flow_faults(scenario, Shop(scenario).routings, list(snapshot.jobs())))
     except InputError as error:

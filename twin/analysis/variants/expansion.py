@@ -10,18 +10,27 @@ from twin.analysis.variants.forms import (
     MAX_VARIANTS,
     VARIANT,
     Change,
+    ExtraOperator,
     ExtraUnit,
     FlowRule,
+    OperatorAbsent,
     RushOrder,
     Speed,
+    Teach,
     Variant,
+    WithoutOperator,
 )
+from twin.analysis.variants.people import pin_note
 from twin.analysis.variants.scaling import rounding_note
 from twin.errors import Fault, InputError, raise_any
 from twin.policies import check_policy
 from twin.scenario.explain import read
 
 BASELINE = "baseline"
+# People and units are added first, so that the other changes can be theirs too. Nobody leaves before
+# their successor has been taught.
+_TURN: dict[type, int] = {ExtraOperator: -2, ExtraUnit: -1, Teach: 1, WithoutOperator: 2}
+_NEEDS_NEW_PLAN = ExtraUnit | FlowRule | RushOrder | ExtraOperator | WithoutOperator | Teach
 
 
 class SweepPoint(NamedTuple):
@@ -46,7 +55,10 @@ class ComparisonRow(NamedTuple):
     @property
     def needs_new_plan(self) -> bool:
         """Whether keeping the plan in force would defeat a change."""
-        return any(isinstance(change, ExtraUnit | FlowRule | RushOrder) for change in self.changes)
+        return any(
+            isinstance(change, _NEEDS_NEW_PLAN) or (isinstance(change, OperatorAbsent) and change.planned)
+            for change in self.changes
+        )
 
 
 def parse_variants(data: object) -> list[Variant]:
@@ -96,14 +108,18 @@ def _snapshot_of(
     if variant.policy:
         check_policy(variant.policy, f"{place}.policy")
     notes = []
-    # Units are added first, so that overtime is theirs too.
-    for index, change in sorted(
-        enumerate(variant.changes), key=lambda each: not isinstance(each[1], ExtraUnit)
-    ):
+    for index, change in in_turn(variant.changes):
         before, snapshot = snapshot, changed(snapshot, change, seed, f"{place}.changes[{index}]")
         if isinstance(change, Speed) and (note := rounding_note(before, snapshot, change)):
             notes.append(note)
-    return snapshot, tuple(notes)
+        if isinstance(change, Teach | WithoutOperator) and (note := pin_note(before, snapshot)):
+            notes.append(note)
+    return snapshot, tuple(dict.fromkeys(notes))
+
+
+def in_turn(changes: Iterable[Change]) -> list[tuple[int, Change]]:
+    """A variant's changes, each with its index, in the order in which they are made."""
+    return sorted(enumerate(changes), key=lambda each: _TURN.get(type(each[1]), 0))
 
 
 def _unused(title: str, taken: set[str]) -> str:
@@ -122,6 +138,8 @@ def _points(variant: Variant, place: str) -> Iterator[tuple[Variant, SweepPoint 
     title = variant.name or f"{swept.type} {sweep.field}".replace("_", " ")
     if sweep.field != "station" and not variant.name and (station := getattr(swept, "station", None)):
         title += f" at {station}"
+    if sweep.field != "operator" and not variant.name and (operator := getattr(swept, "operator", None)):
+        title += f" of {operator}"
     for index, value in enumerate(sweep.values):
         data = {**swept.model_dump(exclude_none=True), sweep.field: value}
         changes[sweep.change] = change = read(Change, CHANGE, data, root=f"{place}.sweep.values[{index}]")

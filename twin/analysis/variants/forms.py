@@ -5,8 +5,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, TypeAdapter, model_validator
 
 from twin.analysis.amounts import Factor, Lasting, When
+from twin.analysis.wording import listed
 from twin.limits import MAX_QUANTITY
 from twin.scenario.fields import NUMBER, Kind, Name, Record, UnitNumber, Weight
+from twin.scenario.hours import Shift
+from twin.scenario.operators import Headcount
 from twin.scenario.products import Steps
 
 MAX_VARIANTS = 100
@@ -74,6 +77,7 @@ class Overtime(Record):
     begin: When | None = Field(None, alias="from")
     to: When | None = None
     station: Name | None = None
+    operator: Name | None = Field(None, description="The one who stays on after their own shift.")
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:
@@ -85,7 +89,55 @@ class Overtime(Record):
     def __str__(self) -> str:
         when = f"of {self.duration} a day" if self.duration else f"from {self.begin} to {self.to}"
         days = f" for {self.days} day{'s' * (self.days > 1)}" if self.days else ""
-        return f"overtime {when}{days}{_said('at', self.station)}"
+        return f"overtime {when}{days}{_said('by', self.operator)}{_said('at', self.station)}"
+
+
+class ExtraOperator(Record):
+    """More people. By default they can staff every station, and work the shop's shifts."""
+
+    type: Literal["extra_operator"]
+    like: Name | None = Field(None, description="Whose skills, shifts and rate of sickness they have.")
+    skills: tuple[Name, ...] | None = Field(None, min_length=1)
+    shifts: tuple[Shift, ...] | None = Field(None, min_length=1)
+    count: Headcount = 1
+    id: Name | None = Field(None, description="By default NEW.")
+
+    def __str__(self) -> str:
+        who = "another operator" if self.count == 1 else f"{self.count} more operators"
+        hours = self.shifts and listed([f"{shift.begin}-{shift.to}" for shift in self.shifts])
+        skills = self.skills and listed(self.skills)
+        return f"{who}{_said('like', self.like)}{_said('for', skills)}{_said('working', hours)}"
+
+
+class WithoutOperator(Record):
+    type: Literal["without_operator"]
+    operator: Name = Field(description="A person, or a pool, which loses one member.")
+
+    def __str__(self) -> str:
+        return f"without {self.operator}"
+
+
+class OperatorAbsent(Record):
+    type: Literal["operator_absent"]
+    operator: Name = Field(description="A person, or a pool, of which one member is absent.")
+    duration: Lasting
+    at: When | None = Field(None, description="By default, now.")
+    planned: bool = Field(False, description="Plans know of it ahead. Otherwise the twin learns of it then.")
+
+    def __str__(self) -> str:
+        how = "on leave" if self.planned else "absent"
+        return f"{self.operator} {how} for {self.duration}{_said('at', self.at)}"
+
+
+class Teach(Record):
+    """Somebody is skilled for one more station, from now on."""
+
+    type: Literal["teach"]
+    operator: Name = Field(description="A person, or a pool, of which one member learns it.")
+    station: Name
+
+    def __str__(self) -> str:
+        return f"{self.operator} learns {self.station}"
 
 
 class Demand(Record):
@@ -117,8 +169,10 @@ class FlowRule(Record):
         return f"flow rule {'on' if self.enabled else 'off'}"
 
 
+StaffChange = ExtraOperator | WithoutOperator | OperatorAbsent | Teach
 Change = Annotated[
-    RushOrder | StationDown | ExtraUnit | Overtime | Demand | Speed | FlowRule, Field(discriminator="type")
+    RushOrder | StationDown | ExtraUnit | Overtime | Demand | Speed | FlowRule | StaffChange,
+    Field(discriminator="type"),
 ]
 
 

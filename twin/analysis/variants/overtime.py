@@ -3,64 +3,120 @@
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from twin.analysis.amounts import duration_of, time_of
 from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.variants.forms import Overtime
+from twin.analysis.variants.people import entry_of
 from twin.errors import InputError
-from twin.scenario import Scenario
-from twin.scenario.hours import DAYS, Shift
-from twin.scenario.roster import shifts_of
+from twin.model.shop import Shop
+from twin.scenario import Scenario, Station
+from twin.scenario.hours import DAY_MINUTES, DAYS
+from twin.scenario.roster import WEEK_MINUTES, Shifts, able_operators, shifts_of, worked_minutes
+from twin.time.spans import gaps
 
 # Daily overtime goes on for this long after the last job has arrived.
 _RUN_OUT = timedelta(days=366)
 _DAY = timedelta(days=1)
 
 
+class _DayEnd(NamedTuple):
+    """The `minute` from a weekday's midnight at which its work ends. It `stops` unless more follows."""
+
+    weekday: int
+    stops: bool
+    minute: int
+
+
+_DayEnds = tuple[_DayEnd, ...]
+# A station and a unit, or None for all.
+_Place = tuple[str | None, int | None]
+
+
 def overtime_periods(snapshot: Snapshot, change: Overtime, place: str) -> list[dict[str, Any]]:
     """The periods that a change adds. None opens the past, which would count as work already done."""
-    scenario, now = snapshot.scenario, snapshot.now
-    hours = _hours(scenario, change.station)
-    if not any(hours.values()) and (change.duration or not scenario.holidays):
-        raise InputError.at(place, f"{change.station or 'the shop'} has no shifts, so it is never closed")
+    scenario, now, operator = snapshot.scenario, snapshot.now, change.operator
+    ends = _ends_of_person(scenario, change, place) if operator else _ends_of_units(scenario, change.station)
+    if not ends and (change.duration or not scenario.holidays):
+        never = "they are never off duty" if operator else "it is never closed"
+        raise InputError.at(place, f"{operator or change.station or 'the shop'} has no shifts, so {never}")
     if change.duration is None:
         assert change.begin is not None
         assert change.to is not None
         begin = max(now, time_of(change.begin, scenario, now, f"{place}.from"))
         if (end := time_of(change.to, scenario, now, f"{place}.to")) <= begin:
             raise InputError.at(f"{place}.to", "must be after 'from', and not in the past")
-        return [{"from": begin, "to": end, "station": change.station}]
-    duration = duration_of(change.duration, scenario, f"{place}.duration")
+        return [{"from": begin, "to": end, "station": change.station, "operator": operator}]
+    duration, staff = duration_of(change.duration, scenario, f"{place}.duration"), Shop(scenario).staff
+    people = [staff.people[name].calendar for name in staff.members(operator or "")]
     return [
-        {"from": max(now, end), "to": end + duration, "station": station, "unit": unit}
-        for (station, unit), shifts in hours.items()
-        if shifts
-        for end in islice((end for end in _day_ends(snapshot, shifts) if end + duration > now), change.days)
+        {"from": max(now, end), "to": end + duration, "station": station, "unit": unit, "operator": operator}
+        for (station, unit), weekly in ends
+        for end, stops in islice(_times(snapshot, weekly, now - duration), change.days)
+        # Nobody stays on after a day off.
+        if stops and (not people or any(calendar.next_open(end - 1) < end for calendar in people))
     ]
 
 
-def _hours(scenario: Scenario, at: str | None) -> dict[tuple[str | None, int | None], Sequence[Shift] | None]:
-    """The shifts of the shop or of one station, by station and by unit only where these have their own."""
+def _ends_of_person(scenario: Scenario, change: Overtime, place: str) -> list[tuple[_Place, _DayEnds]]:
+    entry = entry_of(scenario, change.operator or "", f"{place}.operator")
+    if change.station and not entry.is_skilled(change.station):
+        raise InputError.at(f"{place}.station", f"{change.operator} is not skilled for {change.station}")
+    weekly = _day_ends(entry.shifts or scenario.shifts)
+    return [((change.station, None), weekly)] if weekly else []
+
+
+def _ends_of_units(scenario: Scenario, at: str | None) -> list[tuple[_Place, _DayEnds]]:
+    """Those of the shop or of one station, by station and by unit only where these differ."""
     stations = [station for station in scenario.stations if at in (None, station.id)]
-    if not any(station.shifts for station in stations):
-        return {(at, None): scenario.shifts}
-    hours: dict[tuple[str | None, int | None], Sequence[Shift] | None] = {}
-    for station in stations:
-        by_unit = any(shift.unit for shift in station.shifts or ())
-        for unit in range(1, station.units + 1):
-            hours[station.id, unit if by_unit else None] = shifts_of(scenario, station, unit)
-    return hours
+    own: dict[_Place, tuple[_DayEnds, ...]] = {
+        (station.id, unit if any(shift.unit for shift in station.shifts or ()) else None): tuple(
+            _ends_of_unit(scenario, station, unit)
+        )
+        for station in stations
+        for unit in range(1, station.units + 1)
+    }
+    kinds = set(own.values())
+    ends = {(at, None): kinds.pop()} if len(kinds) == 1 else own
+    return [(place, weekly) for place, each in ends.items() for weekly in dict.fromkeys(each) if weekly]
 
 
-def _day_ends(snapshot: Snapshot, shifts: Sequence[Shift]) -> Iterator[int]:
-    """When each working day's last shift ends."""
-    clock = snapshot.scenario.clock
+def _ends_of_unit(scenario: Scenario, station: Station, unit: int) -> Iterator[_DayEnds]:
+    """Attended work ends when the unit closes or its last operator leaves, whichever comes first."""
+    shifts = shifts_of(scenario, station, unit)
+    able = able_operators(scenario, station, unit) if station.attended != "none" else []
+    if able:
+        yield _day_ends(shifts, [operator.shifts or scenario.shifts for operator in able])
+    if not able or station.attended == "setup":
+        yield _day_ends(shifts)
+
+
+def _day_ends(shifts: Shifts, crew: Sequence[Shifts] = (None,)) -> _DayEnds:
+    """Each day's last end of a shift, of these or the `crew`'s, until which the two are at work together."""
+    weeks = (0, 2 * WEEK_MINUTES)
+    staffed = (span for each in crew for span in worked_minutes(each, weeks=2))
+    worked = gaps([*gaps(worked_minutes(shifts, weeks=2), *weeks), *gaps(staffed, *weeks)], *weeks)
+    ends = (
+        _DayEnd(day, day * DAY_MINUTES + minute == end, minute)
+        for each in (shifts, *crew)
+        for shift in each or ()
+        for _, minute in shift.working_minutes()[-1:]
+        for day in map(DAYS.index, shift.days)
+        for begin, end in worked
+        if begin < day * DAY_MINUTES + minute <= end
+    )
+    return tuple({each.weekday: each for each in sorted(ends)}.values())
+
+
+def _times(snapshot: Snapshot, weekly: _DayEnds, after: int) -> Iterator[tuple[int, bool]]:
+    """When each working day ends, and whether work stops then."""
+    clock, ends = snapshot.scenario.clock, {each.weekday: each for each in weekly}
     assert clock
     last_arrival = max([snapshot.now, *(job.release for job in snapshot.jobs())])
     day = clock.to_datetime(snapshot.now).date() - _DAY
     while day <= clock.to_datetime(last_arrival).date() + _RUN_OUT:
-        ends = [shift.minutes()[1] for shift in shifts if DAYS[day.weekday()] in shift.days]
-        if ends and day not in snapshot.scenario.holidays and (end := clock.wall_time(day, max(ends))) > 0:
-            yield end
+        end = None if day in snapshot.scenario.holidays else ends.get(day.weekday())
+        if end and (time := clock.wall_time(day, end.minute)) > max(0, after):
+            yield time, end.stops
         day += _DAY

@@ -1,4 +1,4 @@
-// The answer of a what-if: a sentence for each variant, its intervals, and how its stations spend their time.
+// The answer of a what-if: a sentence for each variant, its intervals, and how stations and people are used.
 
 import { AMOUNTS, SHARES, durations } from "../charts/axes.js";
 import { shareBar, shareLegend } from "../charts/bars.js";
@@ -7,7 +7,7 @@ import { fill, h } from "../lib/dom.js";
 import { card, segmented, table, tag } from "../lib/parts.js";
 import { percent, signed } from "../lib/words.js";
 
-const TONES = { better: "good", worse: "bad", noise: "noise", same: "noise", unknown: "noise" };
+export const TONES = { better: "good", worse: "bad", noise: "noise", same: "noise", unknown: "noise" };
 const VERDICTS = {
   better: "better",
   worse: "worse",
@@ -21,6 +21,7 @@ const STATION_PARTS = [
   ["down", "down", "Down"],
   ["idle", "idle", "Idle"],
 ];
+const OPERATOR_PARTS = STATION_PARTS.with(2, ["absent", "down", "Absent"]);
 
 export function comparison(result, clock) {
   const hasPolicies = new Set(result.variants.map((each) => each.policy)).size > 1;
@@ -56,7 +57,9 @@ export function comparison(result, clock) {
       { note: "Means, and their differences from the baseline." },
       figuresTable(variants, measures),
     ),
-    stationsCard(variants),
+    sharesCard("How the stations spend their time", STATION_PARTS, variants, stationsOf),
+    variants[0].operators?.length > 0 &&
+      sharesCard("How the operators spend their time", OPERATOR_PARTS, variants, operatorsOf),
   );
 }
 
@@ -101,30 +104,32 @@ function figuresTable(variants, measures) {
   return table([{ title: "Variant", cell: (variant) => h("strong", variant.name) }, ...columns], variants);
 }
 
-function changeOf({ mean, verdict }, format) {
+export function changeOf({ mean, verdict }, format) {
   return tag(
     verdict === "same" ? VERDICTS.same : `${signed(mean, format)} · ${VERDICTS[verdict]}`,
     TONES[verdict],
   );
 }
 
-function stationsCard(variants) {
-  const partsOf = (station) =>
-    STATION_PARTS.map(([name, look, label]) => ({ look, label, value: station[name].mean }));
+/** An answer that an earlier release stored has no `bottleneck_operators`. */
+function stationsOf({ stations, bottleneck, bottleneck_operators: people = [] }) {
+  const isBottleneck = (each) => each.station === bottleneck && people.length === 0;
+  return stations.map((each) => ({ ...each, name: each.station, isBottleneck: isBottleneck(each) }));
+}
+
+function operatorsOf({ operators, bottleneck_operators: people }) {
+  return operators.map((each) => ({ ...each, name: each.operator, isBottleneck: people.includes(each.operator) }));
+}
+
+function sharesCard(title, parts, variants, rowsOf) {
+  const partsOf = (shares) => parts.map(([name, look, label]) => ({ look, label, value: shares[name].mean }));
+  const row = (each) => [
+    h("span.name", h("strong", each.name), " ", each.isBottleneck && tag("bottleneck", "warn")),
+    shareBar(partsOf(each)),
+    h("span.numeric", `${percent(each.busy.mean + each.setup.mean)} in use`),
+  ];
   const body = h(".bars");
-  function show({ stations, bottleneck }) {
-    const row = (each) => [
-      h(
-        "span.name",
-        h("strong", each.station),
-        " ",
-        each.station === bottleneck && tag("bottleneck", "warn"),
-      ),
-      shareBar(partsOf(each)),
-      h("span.numeric", `${percent(each.busy.mean + each.setup.mean)} in use`),
-    ];
-    fill(body, stations.map(row));
-  }
+  const show = (variant) => fill(body, rowsOf(variant).map(row));
   show(variants[0]);
   const onchange = (event) => show(variants[event.target.selectedIndex]);
   const tools = h(
@@ -132,10 +137,5 @@ function stationsCard(variants) {
     { "aria-label": "Variant", onchange },
     variants.map((each) => h("option", each.name)),
   );
-  return card(
-    "How the stations spend their time",
-    { tools },
-    body,
-    shareLegend(partsOf(variants[0].stations[0])),
-  );
+  return card(title, { tools }, body, shareLegend(partsOf(rowsOf(variants[0])[0])));
 }

@@ -10,13 +10,20 @@ const PARTS = [
   ["extra_work", "rework", "Extra steps"],
   ["setups", "setup", "Setups"],
   ["waiting", "wait", "Waiting"],
+  ["operators", "person", "Waiting for an operator"],
   ["resting", "rest", "Resting"],
   ["other_jobs", "job", "Waiting for other jobs"],
   ["outages", "down", "Outages"],
   ["closed", "closed", "Closed hours"],
 ];
 const REASONS = { flow_rule: "by the flow rule", pinned: "for its pin", idle: "for its turn" };
+const OPERATOR_WAS = { operator_busy: "busy with", operator_absent: "absent", operator_off_shift: "off shift" };
 const WAITS_SHOWN = 3;
+
+function waitOf({ behind, reason, operator, ...place }) {
+  const why = operator ? [`for ${operator},`, OPERATOR_WAS[reason], behind] : [behind ? `behind ${behind}` : REASONS[reason]];
+  return [`At ${placeOf(place)}`, ...why].filter(Boolean).join(" ");
+}
 
 export function explanation({ jobs: [job], bottleneck }, clock) {
   if (!job) return null;
@@ -24,10 +31,9 @@ export function explanation({ jobs: [job], bottleneck }, clock) {
     (each) => each.value,
   );
   const line = (words, time) => h("li", words, h("span.numeric", clock.duration(time, true)));
-  const waitOf = ({ behind, reason, ...place }) =>
-    [`At ${placeOf(place)}`, behind ? `behind ${behind}` : REASONS[reason]].filter(Boolean).join(" ");
+  const waits = [...job.waits, ...job.operator_waits].sort((one, other) => other.time - one.time);
   const link = (each) =>
-    h("li", `${each.job} at ${placeOf(each)}`, h("span.numeric.quiet", clock.timeOfDay(each.start)));
+    h("li", `${each.job} at ${placeOf(each)}${each.operator ? `, by ${each.operator}` : ""}`, h("span.numeric.quiet", clock.timeOfDay(each.start)));
   return h(
     "section.part",
     h("h3", job.lateness ? "Why it is late" : "Where its time goes"),
@@ -37,11 +43,11 @@ export function explanation({ jobs: [job], bottleneck }, clock) {
       "ul.lines",
       parts.map(({ look, label, value }) => line([h(`span.swatch.share-${look}`), label], value)),
     ),
-    job.waits.length > 0 && [
+    waits.length > 0 && [
       h("h3", "Longest waits"),
       h(
         "ul.lines",
-        job.waits.slice(0, WAITS_SHOWN).map((wait) => line(waitOf(wait), wait.time)),
+        waits.slice(0, WAITS_SHOWN).map((wait) => line(waitOf(wait), wait.time)),
       ),
     ],
     h(

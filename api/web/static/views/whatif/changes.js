@@ -10,6 +10,7 @@ import {
 } from "../../app/forms.js";
 import { policyField } from "../../app/policies.js";
 import { productField } from "../replan/order.js";
+import { STAFF_CHANGES, operatorField } from "./people.js";
 
 const HOUR = 3_600_000;
 const NUMBERS = "\\s*([+\\-]?\\d+(\\.\\d+)?([\\s;]+|,\\s+|$))+";
@@ -25,6 +26,7 @@ function sweptField(label, value, unit, convert) {
   });
   return {
     ...field,
+    isSwept: true,
     value: () =>
       field
         .value()
@@ -39,7 +41,7 @@ const anHour = (clock) => Math.max(1, Math.round(HOUR / clock.unitLength));
 const anyStation = (board) => stationField(board, { any: "Every station" });
 
 /** By type: its `title`, and `fields(board, clock)`, which are named as the API names them. */
-export const CHANGES = {
+const CHANGES = {
   extra_bench: {
     title: "Another unit",
     fields: (board) => ({ station: stationField(board), count: sweptField("Units", 1, "", Number) }),
@@ -63,6 +65,7 @@ export const CHANGES = {
   overtime: {
     title: "Overtime",
     fields: (board, clock) => ({
+      ...(board.operators.length > 0 && { operator: operatorField(board, "Worked by", "Everyone") }),
       station: anyStation(board),
       duration: durationField("Each day", clock, { value: anHour(clock), required: true }),
     }),
@@ -92,3 +95,7 @@ export const CHANGES = {
     fields: () => ({ policy: policyField("Policy", { value: "shortest-setup" }) }),
   },
 };
+
+export function changesFor(board) {
+  return board.operators.length > 0 ? { ...CHANGES, ...STAFF_CHANGES } : CHANGES;
+}

@@ -3,9 +3,7 @@
 import { Problem } from "../../app/api.js";
 import { choiceField, textField, valuesOf } from "../../app/forms.js";
 import { fill, h } from "../../lib/dom.js";
-import { CHANGES } from "./changes.js";
-
-const TYPES = Object.entries(CHANGES).map(([type, { title }]) => [type, title]);
+import { changesFor } from "./changes.js";
 
 /** A list of forms, each {element, value()}, that the user can add to and take from. The last one stays. */
 export function growingList(selector, make) {
@@ -41,10 +39,12 @@ export function variantForm(source, remover) {
 }
 
 function changeForm({ board, clock }, remover) {
-  const [type, place] = [choiceField("Change", TYPES), h(".contents")];
+  const changes = changesFor(board);
+  const types = Object.entries(changes).map(([each, { title }]) => [each, title]);
+  const [type, place] = [choiceField("Change", types), h(".contents")];
   let fields;
   function draw() {
-    fields = CHANGES[type.value()].fields(board, clock);
+    fields = changes[type.value()].fields(board, clock);
     fill(
       place,
       Object.values(fields).map((each) => each.element),
@@ -53,21 +53,23 @@ function changeForm({ board, clock }, remover) {
   type.input.addEventListener("change", draw);
   draw();
   const element = h(".change-row", type.element, place, remover("Remove this change"));
-  return { element, value: () => ({ type: type.value(), ...valuesOf(fields) }) };
+  const swept = () => Object.keys(fields).filter((name) => fields[name].isSwept);
+  return { element, value: () => ({ change: { type: type.value(), ...valuesOf(fields) }, swept: swept() }) };
 }
 
 /** The variant as the API takes it. A field with several values becomes its sweep. */
 function variantOf(name, entries) {
-  const policy = entries.findLast((each) => each.type === "policy")?.policy;
-  const changes = entries.filter((each) => each.type !== "policy");
+  const policy = entries.findLast(({ change }) => change.type === "policy")?.change.policy;
+  const others = entries.filter(({ change }) => change.type !== "policy");
   const sweeps = [];
-  changes.forEach((change, index) => {
-    for (const [field, values] of Object.entries(change).filter(([, value]) => Array.isArray(value))) {
+  others.forEach(({ change, swept }, index) => {
+    for (const field of swept) {
+      const values = change[field];
       change[field] = values[0];
       if (values.length > 1) sweeps.push({ change: index, field, values });
     }
   });
   if (sweeps.length > 1)
     throw new Problem({ detail: "A variant can try several values in only one of its fields." });
-  return { name, policy, changes, sweep: sweeps[0] };
+  return { name, policy, changes: others.map(({ change }) => change), sweep: sweeps[0] };
 }

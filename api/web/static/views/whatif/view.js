@@ -11,6 +11,7 @@ import { fill, h } from "../../lib/dom.js";
 import { card } from "../../lib/parts.js";
 import { count } from "../../lib/words.js";
 import { comparison } from "../../panels/comparison.js";
+import { trainingCard } from "./training.js";
 import { growingList, variantForm } from "./variant.js";
 
 /** The view is kept, so that its form and a running comparison outlast a look at the board. */
@@ -62,17 +63,22 @@ function build(source) {
     ? builderCard(source, onResult)
     : empty("For planners", "Your token may read earlier what-ifs, but not run new ones.");
   const note = "Try a change on simulated days before you make it. The shop is not touched.";
-  return h(".stack", heading("What-if", note, earlier), builder, answer);
+  const hasTraining = may("planner") && source.board.operators.length > 0;
+  const training = hasTraining && trainingCard(source, startField(source));
+  return h(".stack", heading("What-if", note, earlier), builder, training, answer);
+}
+
+function startField({ clock, isLive }) {
+  return momentField(isLive ? "From (empty: now)" : "From", clock, isLive ? {} : { value: 0, required: true });
 }
 
 function builderCard(source, onResult) {
-  const { board, clock, isLive } = source;
-  const usual = quickStudy(board);
+  const usual = quickStudy(source.board);
   const variants = growingList(".variants", (remover) => variantForm(source, remover));
   const fields = {
     policy: policyField("Baseline policy", { value: usual.policy }),
     replications: numberField("Replications", { value: usual.replications, min: 1, required: true }),
-    at: momentField(isLive ? "From (empty: now)" : "From", clock, isLive ? {} : { value: 0, required: true }),
+    at: startField(source),
   };
   const status = h(".stack");
   async function run() {
