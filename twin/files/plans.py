@@ -17,6 +17,7 @@ from twin.files.workbook.notes import note_column
 from twin.limits import MAX_UNITS
 from twin.scenario import Scenario
 from twin.scenario.references import jobs_with_places
+from twin.scenario.roster import operators_by_name
 from twin.scenario.routing_book import RoutingBook
 
 PLAN = Layout(
@@ -26,6 +27,7 @@ PLAN = Layout(
         STATION,
         UNIT,
         STEP,
+        Column("operator", cells.text, "operatorid worker workerid employee person"),
         Column("setup", cells.duration, "setuptime changeover"),
         Column("start", cells.moment, "starttime startdate begin plannedstart", required=True),
         Column("end", cells.moment, "endtime enddate finish plannedend", required=True),
@@ -52,6 +54,7 @@ def read_plan_document(
     names = {
         "job": Names("job", jobs),
         "station": station_names(scenario),
+        "operator": Names("operator", operators_by_name(scenario)),
     }
     routings = RoutingBook(scenario)
     for row in rows:

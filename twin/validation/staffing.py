@@ -9,8 +9,10 @@ from twin.validation.operators import Duty, candidates, is_unstaffed, planned_du
 
 # By the position of an operation, a duty for each person who could have it if there were no other work.
 Options = Mapping[int, Sequence[Duty]]
-# The solver's own measure of effort, about a second each, which is the same on every machine.
-_MOST_EFFORT = 60
+# From when to when somebody could have the operation at a position.
+_Offer = tuple[int, int, int]
+# Of branch and bound. A plan for which that finds no staffing is not called valid.
+_MOST_NODES = 2000
 
 
 def fitting_hours(roster: Roster, operation: Operation) -> Iterator[tuple[str, Hours]]:
@@ -66,7 +68,11 @@ def staffed(
     for own in options.values():
         own[:] = [duty for duty in own if not any(map(duty.meets, taken[duty.operator]))]
     chosen = _first_fit(options)
-    return chosen if len(chosen) == sum(map(bool, options.values())) else _best_fit(options, chosen)
+    return (
+        chosen
+        if len(chosen) == sum(map(bool, options.values()))
+        else max(chosen, _best_fit(options), key=len)
+    )
 
 
 def _options(roster: Roster, operation: Operation, earliest: int) -> Iterator[Duty]:
@@ -93,24 +99,52 @@ def _first_fit(options: Options) -> dict[int, str]:
     return chosen
 
 
-def _best_fit(options: Options, first: dict[int, str]) -> dict[int, str]:
-    """Staff the most operations. With skills that is NP-hard, so a solver does it, from the `first` fit."""
-    from ortools.sat.python import cp_model  # Slow to import.
+def _best_fit(options: Options) -> dict[int, str]:
+    """Staff the most operations. With skills that is NP-hard, so it is solved as an integer programme.
 
-    model = cp_model.CpModel()
-    takes = {(index, duty.operator): model.new_bool_var("") for index, own in options.items() for duty in own}
-    spans = defaultdict(list)
+    People who have the same options are one team, which can do as many things at once as it has members.
+    """
+    from scipy.optimize import Bounds, LinearConstraint, milp  # Slow to import.
+    from scipy.sparse import coo_array
+
+    offers: defaultdict[str, list[_Offer]] = defaultdict(list)
     for index, own in options.items():
-        model.add_at_most_one(takes[index, duty.operator] for duty in own)
-        for name, since, until, _ in own:
-            model.add_hint(takes[index, name], first.get(index) == name)
-            span = model.new_optional_fixed_size_interval_var(since, until - since, takes[index, name], "")
-            spans[name].append(span)
-    for own_spans in spans.values():
-        model.add_no_overlap(own_spans)
-    model.maximize(sum(takes.values()))
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.max_deterministic_time = 1, _MOST_EFFORT
-    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return first
-    return {index: name for (index, name), is_taken in takes.items() if solver.boolean_value(is_taken)}
+        for duty in own:
+            offers[duty.operator].append((duty.since, duty.until, index))
+    teams: defaultdict[tuple[_Offer, ...], list[str]] = defaultdict(list)
+    for name, spans in offers.items():
+        teams[tuple(sorted(spans))].append(name)
+    choices: list[tuple[int, list[str]]] = []
+    limits: list[tuple[list[int], int]] = []
+    for shared, members in teams.items():
+        limits += (
+            (each, len(members)) for each in _at_once(shared, len(choices)) if len(each) > len(members)
+        )
+        choices += ((index, members) for _, _, index in shared)
+    alike: defaultdict[int, list[int]] = defaultdict(list)
+    for column, (index, _) in enumerate(choices):
+        alike[index].append(column)
+    limits += ((columns, 1) for columns in alike.values())
+    rows = [row for row, (columns, _) in enumerate(limits) for _ in columns]
+    matrix = coo_array(([1] * len(rows), (rows, [column for columns, _ in limits for column in columns])))
+    values = milp(
+        [-1] * len(choices),
+        constraints=LinearConstraint(matrix, ub=[most for _, most in limits]),
+        integrality=[1] * len(choices),
+        bounds=Bounds(0, 1),
+        options={"mip_rel_gap": 0, "node_limit": _MOST_NODES},
+    ).x
+    chosen = dict(
+        choice for column, choice in enumerate(choices) if values is not None and values[column] > 0.5
+    )
+    return _first_fit(
+        {i: [duty for duty in options[i] if duty.operator in team] for i, team in chosen.items()}
+    )
+
+
+def _at_once(offers: Sequence[_Offer], first: int) -> Iterator[list[int]]:
+    """Each of the sorted `offers`, which are numbered from `first`, with those that are on when it begins."""
+    ends: dict[int, int] = {}
+    for column, (since, until, _) in enumerate(offers, start=first):
+        ends = {other: end for other, end in ends.items() if end > since} | {column: until}
+        yield list(ends)

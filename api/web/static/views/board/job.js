@@ -52,6 +52,7 @@ export class JobPanel {
     if (!job) return;
     const { source } = this;
     const { clock } = source;
+    const people = operatorsOf(bar?.actual) || operatorsOf(bar?.planned);
     const close = h("button.close", { "aria-label": "Close", onclick: this.onClose }, "×");
     fill(
       this.#head,
@@ -67,7 +68,7 @@ export class JobPanel {
         [job.promised ? "Promised" : "Due", job.due != null && clock.moment(job.due)],
         [job.status === "done" ? "Done" : "Expected end", job.end != null && clock.moment(job.end)],
         ...progressFacts(source, job),
-        bar && [`Operator at ${placeOf(bar)}`, operatorsOf(bar.actual) || operatorsOf(bar.planned)],
+        ["Operator", people && `${people}, at ${placeOf(bar)}`],
         ["Weight", job.weight !== 1 && String(job.weight)],
         ["After", job.after.join(", ")],
         ...Object.entries(job.notes),
