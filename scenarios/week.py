@@ -1,4 +1,4 @@
-"""Draws `alarm-panel-week`: the alarm-panel workshop with real routings, for one week on shifts."""
+"""Draws `alarm-panel-week`: the alarm-panel workshop with real routings and people, for one week."""
 
 from datetime import datetime
 from random import Random
@@ -27,7 +27,7 @@ FAMILIES = {"Home": (range(1, 5), 1.0), "Pro": (range(5, 9), 1.25), "Radio": (ra
 WEEKDAYS = ["mon", "tue", "wed", "thu", "fri"]
 DAY_SHIFT = {"days": WEEKDAYS, "from": "07:30", "to": "16:00", "breaks": [{"from": "11:30", "to": "12:00"}]}
 STATIONS: list[Data] = [
-    {"id": "Engrave", "name": "Chassis engraving", "default_setup": 120},
+    {"id": "Engrave", "name": "Chassis engraving", "default_setup": 120, "attended": "setup"},
     {
         "id": "Hand",
         "name": "Hand soldering",
@@ -35,7 +35,7 @@ STATIONS: list[Data] = [
         "default_setup": 180,
         "shifts": [{"unit": 2, "days": WEEKDAYS, "from": "07:30", "to": "11:30"}],
     },
-    {"id": "Wave", "name": "Wave soldering"},
+    {"id": "Wave", "name": "Wave soldering", "attended": "setup"},
     {"id": "Test", "name": "Electrical test"},
     {"id": "Coat", "name": "Coating booth", "default_setup": 120},
     {"id": "Power", "name": "Power supply", "default_setup": 120},
@@ -43,15 +43,33 @@ STATIONS: list[Data] = [
     {"id": "Harness", "name": "Wiring harness", "default_setup": 180},
     {"id": "Keypad", "name": "Keypad and display", "default_setup": 90},
     {"id": "Dialler", "name": "Dialler module", "default_setup": 60},
-    {"id": "Firmware", "name": "Firmware", "default_setup": 60},
+    {"id": "Firmware", "name": "Firmware", "default_setup": 60, "attended": "setup"},
     {
         "id": "BurnIn",
         "name": "Burn-in racks",
         "units": 4,
+        "attended": "none",
         "shifts": [{"from": "00:00", "to": "24:00"}],
         "noise": {"processing_cv": 0},
     },
     {"id": "QC", "name": "Quality control", "default_setup": 120},
+]
+# Only W1 can run the tester, W3 has Wednesday afternoon off, and W6 works short days.
+OPERATORS: list[Data] = [
+    {"id": "W1", "skills": ["Test", "Firmware", "QC"]},
+    {"id": "W2", "skills": ["Hand", "Wave", "Coat", "Engrave"]},
+    {
+        "id": "W3",
+        "skills": ["Harness", "Power", "Terminals"],
+        "absences": [{"from": datetime(2026, 3, 25, 12), "to": datetime(2026, 3, 25, 16)}],
+    },
+    {"id": "W4", "skills": ["Engrave", "Power", "Terminals", "Keypad", "Dialler"]},
+    {"id": "W5", "skills": ["QC", "Firmware", "Coat", "Keypad", "Harness"]},
+    {
+        "id": "W6",
+        "skills": ["Hand", "Wave", "Dialler", "Terminals", "QC"],
+        "shifts": [DAY_SHIFT | {"to": "14:00"}],
+    },
 ]
 
 
@@ -106,11 +124,12 @@ def workshop(random: Random) -> Data:
         "name": "alarm-panel-week",
         "description": "Synthetic. A week of the alarm-panel workshop on shifts, with real routings: "
         "soldering by hand or by wave, a test before and after a coat that must dry, "
-        "and a burn-in by the lot.",
+        "a burn-in by the lot, and six operators.",
         "start": datetime(2026, 3, 23, 7, 30),
         "timezone": "Europe/Berlin",
         "shifts": [DAY_SHIFT],
         "stations": STATIONS,
+        "operators": OPERATORS,
         "products": [
             {
                 "id": f"SP{model}",

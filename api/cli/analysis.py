@@ -41,7 +41,7 @@ def risk(
     reading = common.read_options(date_order, decimal, encoding, sheet)
     snapshot, settings = options.start_from(scenario, at, db, plan, jobs, reading)
     policy = policy or ("hold" if plan else "reschedule")
-    options.prepare_planning([policy])
+    options.prepare_planning([policy], snapshot.scenario)
     with options.study(settings, replications, seed, noise, effort, workers, cluster) as study:
         answer = twin.risk(snapshot, policy, arrivals=arrivals, **study)
     if as_json:
@@ -101,7 +101,7 @@ def quote(
         "weight": weight,
         "after": after,
     }
-    options.prepare_planning([policy])
+    options.prepare_planning([policy], snapshot.scenario)
     with options.study(settings, replications, seed, noise, effort, workers, cluster) as study:
         answer = twin.quote(snapshot, order, confidence, policy, arrivals=arrivals, **study)
     if as_json:

@@ -13,7 +13,7 @@ from twin.errors import InputError
 
 if TYPE_CHECKING:
     from api.usecases.studies.starts import Start
-    from twin import PolicySettings
+    from twin import PolicySettings, Scenario
     from twin.files import ReadOptions
 
 _RUNNING = "Replications"
@@ -133,6 +133,6 @@ def study(
         yield {**vars(checked), "executor": executor, "progress": progress}
 
 
-def prepare_planning(policies: list[str]) -> None:
+def prepare_planning(policies: list[str], scenario: "Scenario") -> None:
     if {"reschedule", "hold"}.intersection(policies):
-        common.ensure_compiled()
+        common.ensure_compiled(bool(scenario.operators))

@@ -22,7 +22,7 @@ def training(
         Literal["total_tardiness", "on_time_share", "makespan", "flow_time"] | None,
         typer.Option(help="The figure to improve. By default tardiness, or flow time if no job is late."),
     ] = None,
-    top: Annotated[int, typer.Option(metavar="N", help="How many of the best lessons to confirm.")] = 5,
+    top: Annotated[int, typer.Option(metavar="N", help="How many of the best lessons to confirm.")] = 4,
     operator: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="Who may be taught. Repeat for more.")
     ] = None,
@@ -53,7 +53,7 @@ def training(
 
     reading = common.read_options(date_order, decimal, encoding, sheet)
     snapshot, settings = options.start_from(scenario, at, db, None, jobs, reading)
-    options.prepare_planning([policy])
+    options.prepare_planning([policy], snapshot.scenario)
     with options.study(settings, replications, seed, noise, effort, workers, cluster) as study:
         ranking = twin.rank_training(
             snapshot, policy, by=by, top=top, operators=operator or (), stations=station or (), **study

@@ -102,7 +102,9 @@ def whatif(
     common.spare_inputs([report], [scenario, jobs, common.database_file(db), *(changes or ())])
     for name in policies:
         check_policy(name)
-    options.prepare_planning([*policies, *(each.policy for each in variants if each.policy)])
+    options.prepare_planning(
+        [*policies, *(each.policy for each in variants if each.policy)], snapshot.scenario
+    )
     with (
         options.study(settings, replications, seed, noise, effort, workers, cluster) as study,
         open_database(db) as database,

@@ -101,7 +101,7 @@ def _of_scenario(
         return twin.why_late(scenario, job, load_plan_document(plan, scenario, reading))
     if job is not None and job not in (known := [each.id for _, each in jobs_with_places(scenario)]):
         raise twin.InputError.at("job", unknown("job", job, known))
-    options.prepare_planning([policy])
+    options.prepare_planning([policy], scenario)
     with common.progress("Replaying") as report:
         run = twin.replay(scenario, policy, seed, progress=lambda _, done, total: report(done, total))
     return twin.why_late(run, job)

@@ -32,7 +32,7 @@ def test_the_gains_are_those_worked_by_hand(policy):
 
 
 def test_the_figure_is_tardiness_unless_nothing_is_late():
-    late = rank_training(short_handed(), "spt")
+    late = rank_training(short_handed(), "spt", top=5)
     assert (late.by, late.lessons[0].gain.mean, late.screened_under) == ("total_tardiness", 50, None)
     assert rank_training(short_handed(), "spt", by="on_time_share").lessons[0].gain.mean == 0.25
     assert rank_training(staffed(["W1", {"id": "W2", "skills": []}], [{"A": 5}, {"B": 5}])).by == "flow_time"

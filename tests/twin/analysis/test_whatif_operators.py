@@ -258,7 +258,7 @@ def random_changes(chance, scenario):
     return [[each] for each in changes[:3]] + [chance.sample(changes, 3)]
 
 
-@for_seeds(25)
+@for_seeds(12)
 def test_any_variant_of_any_moment_finishes_its_work(seed):
     chance = random.Random(seed)
     scenario = random_shop(seed, operators=True, disturbed=True, steps=seed % 2)

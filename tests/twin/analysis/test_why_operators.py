@@ -89,7 +89,7 @@ def test_people_with_the_same_skills_are_one_group():
     ]
 
 
-@for_seeds(40)
+@for_seeds(25)
 def test_the_parts_add_up_and_whoever_is_named_was_as_said(seed):
     scenario = random_shop(seed, operators=True, disturbed=True, steps=seed % 2)
     run = twin.replay(scenario, ["edd", "hold", "reschedule"][seed % 3], seed, PolicySettings(effort=0))

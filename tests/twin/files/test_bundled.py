@@ -85,6 +85,8 @@ def test_the_week_matches_its_script_and_its_description():
     assert not run.violations
     assert run.makespan < 8 * 24 * 3600
     assert {each.station for each in run.actuals if each.step == "solder"} == {"Hand", "Wave"}
+    assert {each.operator for each in run.actuals} == {"", "W1", "W2", "W3", "W4", "W5", "W6"}
+    assert twin.why_late(run).bottleneck_operators
 
 
 def test_case_1_has_the_figures_of_table_7():

@@ -1,6 +1,6 @@
 """Whom to train on what: every lesson is screened, and the best are tried again on days of their own."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import ceil, comb
 from typing import Any, get_args
@@ -24,8 +24,8 @@ from twin.policies import check_policy
 from twin.policies.rules import RULES
 from twin.scenario import Scenario
 
-USUAL_TOP, MAX_TOP, MAX_CANDIDATES = 5, 20, 2000
-# It screens where the policy itself would cost more than this, in simulated operations.
+USUAL_TOP, MAX_TOP, MAX_CANDIDATES = 4, 20, 2000
+# The rule screens where the policy that was asked for would cost more than this, in simulated operations.
 SCREENING_RULE, _AFFORDABLE = "edd", 400_000
 # The usual replications are as many as this work for each lesson allows, within these limits.
 _LESSON_COST, _LEAST_REPLICATIONS, _MOST_REPLICATIONS = 15_000, 20, 100
@@ -71,9 +71,8 @@ def rank_training(
     screenings = sum((entered + 1) * days for entered, days in rounds)
     is_affordable = policy in RULES or screenings * baseline.cost() <= _AFFORDABLE
     screen = baseline if is_affordable else replace(baseline, policy=SCREENING_RULE)
-    total = screenings + (min(top, len(lessons)) + 1) * basis.runs
     with runner_for([baseline] * (len(lessons) + 1), how, basis) as runner:
-        runner.expect(total)
+        runner.expect(screenings + (min(top, len(lessons)) + 1) * basis.runs)
         contest = _Contest(runner, basis, by)
         finalists, others = contest.screen(screen, lessons, rounds, top)
         return contest.confirm(baseline, finalists, others, screen.policy if rounds else None)
@@ -144,9 +143,7 @@ class _Contest:
             figures = self._figures([baseline, *(trials[lesson] for lesson in left[:entered])], basis)
             for index, lesson in enumerate(left[:entered]):
                 gains[lesson] += list(_gains(figures)[:, index])
-            left[:entered] = sorted(
-                left[:entered], key=lambda each: self._merit(np.mean(gains[each], axis=0))
-            )
+            left[:entered] = sorted(left[:entered], key=lambda each: self._merit(self._promise(each, gains)))
         others = [
             ScreenedLesson(each.operator, each.station, self._mean(gains[each]), len(gains[each]))
             for each in left[top:]
@@ -208,6 +205,13 @@ class _Contest:
         is_late = figures[:, 0, Performance._fields.index("total_tardiness")].any()
         self._by = self._by or ("total_tardiness" if is_late else "flow_time")
         return figures
+
+    def _promise(self, lesson: Teach, gains: Mapping[Teach, Sequence[_Figures]]) -> _Figures:
+        """Its mean gains. A few days say little, so the mean of its station's lessons counts as one more."""
+        alike = [np.mean(own, axis=0) for other, own in gains.items() if other.station == lesson.station]
+        days = [*gains[lesson], *([] if self._basis.deterministic else [np.mean(alike, axis=0)])]
+        promise: _Figures = np.mean(days, axis=0)
+        return promise
 
     def _merit(self, gains: _Figures) -> tuple[float, ...]:
         """The best lesson has the least. Equal ones go by the other figures."""
