@@ -138,5 +138,6 @@ def _corrected(report: Event, correction: Correction) -> dict[str, Any]:
     changes = correction.model_dump(exclude_none=True)
     dropped = {"id"} | ({"step"} if changes.keys() & {"job", "station"} else set())
     dropped |= {"unit"} if "station" in changes else set()
+    dropped |= {"quantity"} if "pieces" in changes else set()
     sent = dump_event(report)
     return {name: sent[name] for name in _FIELDS[report.type] - dropped if name in sent} | changes

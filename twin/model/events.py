@@ -50,6 +50,8 @@ RANK: dict[str, int] = {
 }
 BEGINNINGS = frozenset({"setup_started", "operation_started"})
 PROGRESS = BEGINNINGS | {"operation_progressed", "operation_paused", "operation_finished"}
+# Only an order list's `job_changed` has these, and only for a job that has not begun.
+IDENTITY = ("product", "kind")
 
 _REPORTED = TypeAdapter(list[ReportedEvent])
 
@@ -58,7 +60,7 @@ class Event(NamedTuple):
     """Fields that an event's type does not have are empty.
 
     `added` is the job of a `job_added`, and `changes` the fields of a `job_changed`, as plain data.
-    `microseconds` is by how much a live shop's stamp was past `at`.
+    `microseconds` is by how much a live shop's stamp was past `at`. `quantity` counts the pieces of one stint.
     """
 
     type: EventType
@@ -79,6 +81,7 @@ class Event(NamedTuple):
     pieces: int | None = None
     changes: Mapping[str, Any] | None = None
     microseconds: int | None = None
+    quantity: int | None = None
 
     @property
     def order(self) -> tuple[int, int, str]:
@@ -126,7 +129,8 @@ def load_event(data: Mapping[str, Any]) -> Event:
     """The reverse of `dump_event`, for events that were checked before they were stored."""
     fields = dict(data)
     if data["type"] == "job_changed":
-        fields["changes"] = {name: fields.pop(name) for name in JobChanged.CHANGEABLE if name in data}
+        names = *JobChanged.CHANGEABLE, *IDENTITY
+        fields["changes"] = {name: fields.pop(name) for name in names if name in data}
     if data["type"] == "job_added":
         fields.update(job=data["job"]["id"], added=Job.load(data["job"]))
     if "scenario" in data:

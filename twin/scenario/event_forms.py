@@ -103,17 +103,17 @@ class OperationStarted(Progress):
 
 
 class OperationFinished(Progress):
-    type: Literal["operation_finished"]
+    """With a count that falls short of the job's quantity, the rest of the step is left to do."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _counts_no_pieces(cls, data: Any) -> Any:
-        if isinstance(data, dict) and ("quantity" in data or "pieces" in data):
-            raise ValueError(
-                "a finish means that all pieces are done; for some of them send operation_progressed or "
-                "operation_paused with 'pieces', and for a smaller lot job_changed with 'quantity'"
-            )
-        return data
+    type: Literal["operation_finished"]
+    pieces: Pieces | None = None
+    quantity: Pieces | None = Field(None, description="In place of `pieces`, those of this stint alone.")
+
+    @model_validator(mode="after")
+    def _counts_once(self) -> Self:
+        if self.pieces is not None and self.quantity is not None:
+            raise ValueError("give 'pieces' (done in all) or 'quantity' (done in this stint), not both")
+        return self
 
 
 class OperationProgressed(Progress):

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-from twin.model.events import PROGRESS, Event
+from twin.model.events import IDENTITY, PROGRESS, Event
 from twin.state import visits
 from twin.state.attribution import step_meant
 from twin.state.displacement import make_way
 from twin.state.records import Deviation, Fixed, JobState, State, UnitState
 
 Apply = Callable[[State, Event], None]
+_ROUTING = ("steps", *IDENTITY)
 
 
 def add(state: State, event: Event, apply: Apply) -> None:
@@ -74,12 +75,12 @@ def change(state: State, job: JobState, event: Event) -> None:
     changes = event.changes or {}
     spec = job.spec.changed({name: value for name, value in changes.items() if name != "due"})
     routing = state.shop.routing_for(spec)
-    job.spec = spec if routing else spec.model_copy(update={"steps": job.spec.steps})
+    job.spec = spec if routing else spec.model_copy(update={n: getattr(job.spec, n) for n in _ROUTING})
     if "due" in changes:
         job.due = changes["due"]
     if "release" in changes and not job.visits:
         job.release = max(spec.release, min(job.release, event.at))
-    if routing and "steps" in changes:
+    if routing and not changes.keys().isdisjoint(_ROUTING):
         for step, visit in job.visits.items():
             # Work that was known only by its station may now have a name. A step that is named is that step.
             visit.is_dropped = step not in routing.steps and step != visit.station

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 
-from twin.model.events import Event
+from twin.model.events import IDENTITY, Event
 from twin.scenario import Job
 
 # The other fields have no say in which events make sense.
-_WORK = frozenset({"quantity", "steps", "release"})
+_WORK = frozenset({"quantity", "steps", "release", *IDENTITY})
 
 
 class JobVersions:

@@ -35,6 +35,9 @@ def start_operation(state: State, job: JobState, event: Event) -> None:
 
 def finish_operation(state: State, job: JobState, event: Event) -> None:
     step, visit = _reported(state, job, event)
+    if (pieces := _short_count(state, job, step, event)) is not None:
+        pause_operation(state, job, event._replace(type="operation_paused", pieces=pieces))
+        return
     done = visit or (job.inferred_part(step) if job.remainders else None)
     if done and done.end is not None and (visit or not _has_room(state, job, step, event)):
         afterthoughts.finish_again(state, job, done, event)
@@ -98,6 +101,20 @@ def _reported(state: State, job: JobState, event: Event) -> tuple[str, Visit | N
         make_way(state, visit, event)
         return step, None
     return step, visit
+
+
+def _short_count(state: State, job: JobState, step: str, finish: Event) -> int | None:
+    """The pieces done in all, if a finish counts fewer than the job has. Unplanned work may be of any few."""
+    if (finish.pieces is None and finish.quantity is None) or step not in job.listed_routing.steps:
+        return None
+    pieces = finish.pieces
+    if pieces is None:
+        ends = (each.end for each in job.visits.values() if each.part_of == step and not each.inferred_end)
+        is_double_scan = step not in job.visits and any(
+            finish.at - (end or 0) <= state.shop.scan_window for end in ends
+        )
+        pieces = job.pieces_done(step) + (0 if is_double_scan else finish.quantity or 0)
+    return pieces if pieces < job.spec.quantity else None
 
 
 def _new_work(state: State, job: JobState, step: str, done: Visit | None, event: Event) -> str | None:

@@ -87,6 +87,7 @@ def split_off(state: State, job: JobState, visit: Visit, at: int, pieces: int | 
         since, work = job.work_under_way(visit)
         left = work - working_calendar(state.unit_of(visit)).open_between(since, at)
         left = left if left > 0 else max(1, round(work * OVERRUN_SHARE))
+        counted = max(counted, pieces or 0)
         job.remainders[step] = Remainder(counted, left, max(left, job.time_after(step, station, counted)))
     visit.part_of, visit.step, visit.wait = step, job.free_step_id(step, "/", 1), 0
     job.visits[visit.step] = job.visits.pop(step)

@@ -27,6 +27,26 @@ def test_a_pause_frees_the_unit_and_what_is_left_is_planned(pause, left):
     assert not state.deviations
 
 
+@pytest.mark.parametrize("count", ["quantity=12", "pieces=12", "quantity=12, F 121 J1 A quantity=12"])
+def test_a_finish_of_some_pieces_leaves_the_others_to_do(count):
+    state = told(f"S 0 J1 A, F 120 J1 A {count}", shop=LOTS)
+    assert planned(state, 121) == [("A", 80), ("A/1", 120), ("B", 20)]
+
+
+@pytest.mark.parametrize("step", [{"times": {"A": 10}}, {"times": {"A": 0}, "fixed": 200}])
+@pytest.mark.parametrize("rest", ["S 130 J1 A, F 210 J1 A quantity=8", "F 210 J1 A quantity=8", "F 210 J1 A"])
+def test_the_quantities_of_stints_add_up_to_the_lot(step, rest):
+    shop = floor(quantity=20, products=[{"id": "P", "steps": [{"id": "A", **step}]}])
+    state = told(f"S 0 J1 A, F 120 J1 A quantity=12, {rest}", shop=shop)
+    assert spans(state) == [("J1", "A", 130, 210), ("J1", "A/1", 0, 120)]
+    assert "J1" not in state.open_jobs
+
+
+def test_rework_of_a_few_pieces_is_over_with_its_finish():
+    state = told("S 0 J1 A, F 200 J1 A quantity=20, S 210 J1 A, F 240 J1 A quantity=3", shop=LOTS)
+    assert state.jobs["J1"].to_do() == ["B"]
+
+
 def test_a_start_resumes_paused_work():
     state = told("S 0 J1 A, P 20 J1 A, S 20 J2 A, F 80 J2 A, S 80 J1 A, P 90 J1 A, S 95 J1 A, F 125 J1 A")
     assert [each for each in done(state) if each[0] == "J1"] == [
