@@ -33,19 +33,20 @@ def risk(
     decimal: common.DecimalOption = None,
     encoding: common.EncodingOption = None,
     sheet: common.SheetOption = None,
+    column: common.ColumnOption = None,
 ) -> None:
     """Give each job's chance of being on time, with its P50 and P90 finish."""
     import twin
     from api.cli.analysis_tables import show_risk
 
-    reading = common.read_options(date_order, decimal, encoding, sheet)
+    reading = common.read_options(date_order, decimal, encoding, sheet, column, plan=plan)
     snapshot, settings = options.start_from(scenario, at, db, plan, jobs, reading)
     policy = policy or ("hold" if plan else "reschedule")
     options.prepare_planning([policy])
     with options.study(settings, replications, seed, noise, effort, workers, cluster) as study:
         answer = twin.risk(snapshot, policy, arrivals=arrivals, **study)
     if as_json:
-        print_json(answer.dump())
+        print_json(answer.dump(), reading)
     else:
         show_risk(answer)
 
@@ -85,12 +86,13 @@ def quote(
     decimal: common.DecimalOption = None,
     encoding: common.EncodingOption = None,
     sheet: common.SheetOption = None,
+    column: common.ColumnOption = None,
 ) -> None:
     """Give the date that can be promised for a new order, and the accepted orders that it would hurt."""
     import twin
     from api.cli.analysis_tables import show_quote
 
-    reading = common.read_options(date_order, decimal, encoding, sheet)
+    reading = common.read_options(date_order, decimal, encoding, sheet, column)
     snapshot, settings = options.start_from(scenario, at, db, None, jobs, reading)
     order = {
         "product": product,
@@ -105,6 +107,6 @@ def quote(
     with options.study(settings, replications, seed, noise, effort, workers, cluster) as study:
         answer = twin.quote(snapshot, order, confidence, policy, arrivals=arrivals, **study)
     if as_json:
-        print_json(answer.dump())
+        print_json(answer.dump(), reading)
     else:
         show_quote(answer)

@@ -49,14 +49,36 @@ EncodingOption = Annotated[
 SheetOption = Annotated[
     str | None, typer.Option(metavar="NAME", help="The sheet that holds the table.", rich_help_panel=_READING)
 ]
+ColumnOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="FIELD=HEADER",
+        help="The column that gives a field; FIELD= if there is none. Repeat for more.",
+        rich_help_panel=_READING,
+    ),
+]
 
 
 def read_options(
-    date_order: str | None, decimal: str | None, encoding: str | None, sheet: str | None = None
+    date_order: str | None,
+    decimal: str | None,
+    encoding: str | None,
+    sheet: str | None = None,
+    column: list[str] | None = None,
+    table: str | None = None,
+    plan: Path | None = None,
 ) -> "ReadOptions":
+    """A `column` is for the `table`, if given, or for the `plan`, if that is a table with its field."""
     from twin.files import ReadOptions
+    from twin.files.options import ChosenColumns, parse_columns
+    from twin.files.plans import for_plan
+    from twin.files.tables.book import holds_tables
 
-    return ReadOptions(date_order, decimal, encoding, sheet, on_note=note)  # type: ignore[arg-type]
+    columns = parse_columns(column or ())
+    options = ReadOptions(date_order, decimal, encoding, sheet, note, columns, on_columns=ChosenColumns())  # type: ignore[arg-type]
+    if plan and holds_tables(b"", str(plan)):
+        options = for_plan(options)
+    return options.for_table(table) if table else options
 
 
 def spare_inputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path | None]) -> None:
@@ -94,7 +116,11 @@ def complain(error: InputError) -> None:
         typer.echo(f"error: and {len(error.faults) - _MOST_FAULTS_SHOWN:,} more", err=True)
 
 
-def print_json(document: object) -> None:
+def print_json(document: object, reading: "ReadOptions | None" = None) -> None:
+    """With `reading`, it also says which column gave each field of the tables that were read."""
+    columns: object = reading and reading.on_columns
+    if isinstance(document, dict) and isinstance(columns, dict) and columns:
+        document = {**document, "columns": columns}
     typer.echo(json.dumps(document, allow_nan=False))
 
 

@@ -11,6 +11,7 @@ from twin.errors import InputError
 
 if TYPE_CHECKING:
     from twin import Scenario
+    from twin.files import ReadOptions
 
 commands = typer.Typer()
 _FORMS = ".xlsx, .json, .yaml, .zip or .txt; without an ending, a folder of CSV files."
@@ -48,14 +49,16 @@ def convert(
     decimal: common.DecimalOption = None,
     encoding: common.EncodingOption = None,
     sheet: common.SheetOption = None,
+    column: common.ColumnOption = None,
 ) -> None:
     """Check a scenario and write it in another form, without loss."""
     from twin.files import load_scenario, save_scenario
 
-    loaded = load_scenario(scenario, common.read_options(date_order, decimal, encoding, sheet), jobs)
+    reading = common.read_options(date_order, decimal, encoding, sheet, column)
+    loaded = load_scenario(scenario, reading, jobs)
     common.spare_inputs([target], [scenario, jobs])
     save_scenario(loaded, target)
-    _report_written(loaded, target, as_json)
+    _report_written(loaded, target, as_json, reading)
 
 
 @commands.command()
@@ -86,9 +89,11 @@ def _facts(scenario: "Scenario") -> dict[str, Any]:
     return {"name": scenario.name, **counts}
 
 
-def _report_written(scenario: "Scenario", target: Path, as_json: bool) -> None:
+def _report_written(
+    scenario: "Scenario", target: Path, as_json: bool, reading: "ReadOptions | None" = None
+) -> None:
     facts = _facts(scenario)
     if as_json:
-        print_json({"file": str(target), **facts})
+        print_json({"file": str(target), **facts}, reading)
     else:
         say("Wrote {}: {stations:,} stations, {products:,} products, {jobs:,} jobs.".format(target, **facts))

@@ -66,6 +66,7 @@ def plan(
     decimal: common.DecimalOption = None,
     encoding: common.EncodingOption = None,
     sheet: common.SheetOption = None,
+    column: common.ColumnOption = None,
 ) -> None:
     """Plan all the jobs of a scenario, and show the trade-off between makespan and tardiness."""
     from twin.files import load_scenario
@@ -77,7 +78,8 @@ def plan(
         time_limit, iterations, seed, objective, algorithm, preference, threads=threads, intervals=intervals
     )
     study = study_of(choose_by, replications, seed, noise)
-    loaded = load_scenario(scenario, common.read_options(date_order, decimal, encoding, sheet), jobs)
+    reading = common.read_options(date_order, decimal, encoding, sheet, column)
+    loaded = load_scenario(scenario, reading, jobs)
     common.spare_inputs([out, dispatch, report], [scenario, jobs])
     write_exports = _exporter(loaded, out, dispatch)
     _note_what_a_replay_does_better(loaded)
@@ -92,7 +94,7 @@ def plan(
         _write_report(loaded, proposal, report)
     if as_json:
         extra = {"simulated": [each.dump() for each in simulated]} if simulated else {}
-        print_json({**proposal.dump(loaded.clock), **extra})
+        print_json({**proposal.dump(loaded.clock), **extra}, reading)
     else:
         _show_proposal(loaded, proposal)
         show_simulated(loaded, proposal, simulated)
@@ -111,12 +113,13 @@ def validate(
     decimal: common.DecimalOption = None,
     encoding: common.EncodingOption = None,
     sheet: common.SheetOption = None,
+    column: common.ColumnOption = None,
 ) -> None:
     """Run a plan through the simulation, and list every rule that it breaks."""
     import twin
     from twin.files import load_plan_document
 
-    options = common.read_options(date_order, decimal, encoding, sheet)
+    options = common.read_options(date_order, decimal, encoding, sheet, column, plan=plan)
     loaded = twin.load_scenario(scenario, options, jobs)
     document = load_plan_document(plan, loaded, options)
     verdict = twin.validate(loaded, document)
@@ -125,7 +128,7 @@ def validate(
 
         verdict = replace(verdict, violations=(*verdict.violations, *check_plan(loaded, document)))
     if as_json:
-        print_json(verdict.dump())
+        print_json(verdict.dump(), options)
     else:
         _show_verdict(loaded, verdict)
     if not verdict.valid:

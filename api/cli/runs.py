@@ -74,6 +74,7 @@ def replay(
     decimal: common.DecimalOption = None,
     encoding: common.EncodingOption = None,
     sheet: common.SheetOption = None,
+    column: common.ColumnOption = None,
 ) -> None:
     """Run a scenario through the twin, and store its events, plans and actuals."""
     import twin
@@ -95,7 +96,7 @@ def replay(
         "threads": threads,
     }
     settings = twin.PolicySettings(**{name: value for name, value in flags.items() if value is not None})  # type: ignore[arg-type]
-    options = common.read_options(date_order, decimal, encoding, sheet)
+    options = common.read_options(date_order, decimal, encoding, sheet, column, plan=plan)
     loaded = twin.load_scenario(scenario, options, jobs)
     common.spare_inputs([html], [scenario, jobs, plan, common.database_file(db)])
     if plan and policy in RULES:
@@ -110,7 +111,7 @@ def replay(
             )
         run_id = store_run(database, run)
     if as_json:
-        print_json({"run": run_id, "policy": policy, "seed": seed, **run.dump()})
+        print_json({"run": run_id, "policy": policy, "seed": seed, **run.dump()}, options)
     else:
         show_outcome(run_id, run)
         show_largest(run, _variance(run))

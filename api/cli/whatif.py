@@ -62,6 +62,7 @@ def whatif(
     decimal: common.DecimalOption = None,
     encoding: common.EncodingOption = None,
     sheet: common.SheetOption = None,
+    column: common.ColumnOption = None,
 ) -> None:
     """Compare the shop with variants of it, on the same random numbers. The answer is stored and drawn."""
     from api.cli.analysis_tables import show_comparison
@@ -81,7 +82,7 @@ def whatif(
         "--processing": processing,
         "--no-flow-rule": ["false"] if no_flow_rule else None,
     }
-    reading = common.read_options(date_order, decimal, encoding, sheet)
+    reading = common.read_options(date_order, decimal, encoding, sheet, column)
     snapshot, settings = options.start_from(scenario, at, db, None, jobs, reading)
     policies = policy or ["reschedule"]
     variants = _variants(changes or [], flags, together, snapshot)
@@ -101,7 +102,7 @@ def whatif(
         source = scenario if options.is_stored(scenario) else None
         stored = store_whatif(database, snapshot.scenario, request, result, source)
     if as_json:
-        print_json({"whatif": stored, **result})
+        print_json({"whatif": stored, **result}, reading)
     else:
         show_comparison(comparison)
         say(f"\nStored as what-if {stored}.")

@@ -51,16 +51,17 @@ def why(
     decimal: common.DecimalOption = None,
     encoding: common.EncodingOption = None,
     sheet: common.SheetOption = None,
+    column: common.ColumnOption = None,
 ) -> None:
     """Say why a job is late: in a plan, a stored run, a live shop, or a replay of the scenario."""
     options.refuse_misplaced(scenario, at, plan, jobs)
+    reading = common.read_options(date_order, decimal, encoding, sheet, column, plan=plan)
     if options.is_stored(scenario):
         explanation = _of_stored(scenario, job, at, db)
     else:
-        reading = common.read_options(date_order, decimal, encoding, sheet)
         explanation = _of_scenario(scenario, job, plan, policy, seed, jobs, reading)
     if as_json:
-        print_json(explanation.dump())
+        print_json(explanation.dump(), reading)
     else:
         _show(explanation, in_detail=job is not None)
 

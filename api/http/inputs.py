@@ -3,12 +3,13 @@
 from typing import Annotated, Literal
 
 from fastapi import Depends, Path, Query, Request
+from pydantic import StringConstraints
 
 from api.http.service import TheService
 from api.usecases.common.errors import TooLargeError
 from api.usecases.common.limits import Limits
 from twin.files import ReadOptions, decode_document, read_scenario
-from twin.files.options import DateOrder, DecimalMark
+from twin.files.options import ChosenColumns, DateOrder, DecimalMark, parse_columns
 from twin.scenario import Scenario
 
 MAX_CURSOR = 2**31 - 2
@@ -33,7 +34,10 @@ def document_in(body: bytes) -> object:
 
 
 class Upload:
-    """How to read a body that may be a file. What a reader assumed or passed over is added to `notes`."""
+    """How to read a body that may be a file.
+
+    What a reader assumed or passed over is added to `notes`, and which column gave each field to `columns`.
+    """
 
     def __init__(
         self,
@@ -44,10 +48,26 @@ class Upload:
         decimal: DecimalMark | None = None,
         encoding: Annotated[str | None, Query(max_length=40)] = None,
         sheet: Annotated[str | None, Query(max_length=200)] = None,
+        column: Annotated[
+            list[Annotated[str, StringConstraints(max_length=500)]] | None,
+            Query(
+                max_length=200,
+                description="FIELD=HEADER names a field's column; FIELD= says that there is none.",
+            ),
+        ] = None,
     ) -> None:
         self.filename = filename or "body"
         self.notes: list[str] = []
-        self.options = ReadOptions(date_order, decimal, encoding, sheet, self.notes.append)
+        self.columns = ChosenColumns()
+        self.options = ReadOptions(
+            date_order,
+            decimal,
+            encoding,
+            sheet,
+            self.notes.append,
+            parse_columns(column or ()),
+            on_columns=self.columns,
+        )
 
     def scenario(self, body: bytes) -> Scenario:
         return read_scenario(body, self.filename, self.options)

@@ -83,7 +83,7 @@ def duration_of(value: int | str, scenario: Scenario, place: str) -> int:
     return int(units)
 
 
-def time_of(value: int | str, scenario: Scenario, now: int, place: str) -> int:
+def time_of(value: int | str, scenario: Scenario, now: int, place: str, is_due: bool = False) -> int:
     text, clock = str(value).strip(), scenario.clock
     if text.startswith("+"):
         time = now + duration_of(text[1:], scenario, place)
@@ -95,7 +95,8 @@ def time_of(value: int | str, scenario: Scenario, now: int, place: str) -> int:
         raise InputError.at(place, f"{text!r} is not a time, and a date needs the scenario to have a 'start'")
     else:
         try:
-            time = clock.rounding_down().to_time(text)
+            clock = clock.rounding_down()
+            time = clock.due_time(text) if is_due else clock.to_time(text)
         except ValueError as error:
             raise InputError.at(place, str(error)) from None
     if not 0 <= time <= (min(clock.last_time, MAX_TIME) if clock else MAX_TIME):

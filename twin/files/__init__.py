@@ -10,10 +10,11 @@ from twin.files.plans import load_plan_document, read_plan_document
 from twin.files.saving import save_scenario, scenario_bytes
 from twin.files.schema import scenario_schema
 from twin.files.starter import starter_scenario
-from twin.files.workbook.order_list import read_jobs
+from twin.files.workbook.orders.order_list import OrderList, read_jobs, read_order_list
 
 __all__ = [
     "MEDIA_TYPES",
+    "OrderList",
     "ReadOptions",
     "bundled_names",
     "decode_document",
@@ -24,6 +25,7 @@ __all__ = [
     "load_scenario",
     "plan_export",
     "read_jobs",
+    "read_order_list",
     "read_plan_document",
     "read_scenario",
     "save_scenario",

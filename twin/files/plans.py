@@ -35,6 +35,11 @@ PLAN = Layout(
 )
 
 
+def for_plan(options: ReadOptions) -> ReadOptions:
+    """With the `columns` of a plan's fields kept for the plan, and so from the scenario's tables."""
+    return options.for_table(PLAN.title, {column.field for column in PLAN.columns})
+
+
 def load_plan_document(path: Path, scenario: Scenario, options: ReadOptions | None = None) -> object:
     """A plan file as the plain data that `twin.validate` takes."""
     return read_plan_document(read_bytes(Path(path)), str(path), scenario, options)
@@ -45,7 +50,8 @@ def read_plan_document(
 ) -> object:
     if not holds_tables(data, filename):
         return decode_document(data, filename, options)
-    context = ReadContext(options or ReadOptions(), scenario.time_unit, scenario.clock)
+    options = for_plan(options or ReadOptions()).aimed_only()
+    context = ReadContext(options, scenario.time_unit, scenario.clock)
     rows = read_table(data, filename, PLAN, context)
     # A job or station that the scenario lacks is the validator's to report, as it is in a JSON plan.
     jobs = {job.id: job for _, job in jobs_with_places(scenario)}

@@ -9,6 +9,7 @@ from twin.limits import MAX_DURATION, MAX_NOTES, MAX_QUANTITY, MAX_TIME
 from twin.scenario.fields import (
     NUMBER,
     AnyTimestamp,
+    DueTimestamp,
     Duration,
     Kind,
     Name,
@@ -69,7 +70,7 @@ class Job(Record):
     kind: Kind = "order"
     product: Name
     release: AnyTimestamp = 0
-    due: AnyTimestamp | None = None
+    due: DueTimestamp | None = None
     quantity: Quantity = 1
     weight: Weight = Field(1, description="Multiplies the job's tardiness.")
     known_at: AnyTimestamp | None = Field(

@@ -6,7 +6,17 @@ from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, mod
 
 from twin.limits import MAX_QUANTITY
 from twin.scenario.entries import Job, Notes, Pin, Quantity, StepName
-from twin.scenario.fields import NUMBER, AnyTimestamp, Duration, Name, Record, Timestamp, UnitNumber, Weight
+from twin.scenario.fields import (
+    NUMBER,
+    AnyTimestamp,
+    DueTimestamp,
+    Duration,
+    Name,
+    Record,
+    Timestamp,
+    UnitNumber,
+    Weight,
+)
 from twin.scenario.products import Steps
 
 Pieces = Annotated[int, Field(ge=0, le=MAX_QUANTITY, description="Those done of the step, in all."), NUMBER]
@@ -30,7 +40,7 @@ class JobCancelled(EventForm):
 class DueChanged(EventForm):
     type: Literal["due_changed"]
     job: Name
-    due: AnyTimestamp | None
+    due: DueTimestamp | None
 
 
 class JobChanged(EventForm):
@@ -41,7 +51,7 @@ class JobChanged(EventForm):
     type: Literal["job_changed"]
     job: Name
     quantity: Quantity | None = None
-    due: AnyTimestamp | None = Field(None, description="Null takes the due date away.")
+    due: DueTimestamp | None = Field(None, description="Null takes the due date away.")
     weight: Weight | None = None
     release: AnyTimestamp | None = None
     steps: Steps | None = None

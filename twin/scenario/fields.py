@@ -55,11 +55,11 @@ def _clock(info: ValidationInfo) -> Clock | None:
     return (info.context or {}).get("clock")
 
 
-def _moment(value: object, info: ValidationInfo) -> object:
+def _moment(value: object, info: ValidationInfo, is_due: bool = False) -> object:
     if not isinstance(value, str | date) or (isinstance(value, str) and _WHOLE_NUMBER.fullmatch(value)):
         return _not_truth_value(value)
     if clock := _clock(info):
-        return clock.to_time(value)
+        return clock.due_time(value) if is_due else clock.to_time(value)
     raise ValueError(f"{str(value)!r} is not a whole number, and a date needs the scenario to have a 'start'")
 
 
@@ -109,4 +109,11 @@ Timestamp = Annotated[int, Field(ge=0, le=MAX_TIME), DATE_OR_NUMBER, AfterValida
 # With a calendar, an order may have arrived, or been due, before the start.
 AnyTimestamp = Annotated[
     int, Field(ge=-MAX_TIME, le=MAX_TIME), DATE_OR_NUMBER, AfterValidator(_on_the_calendar)
+]
+# A date alone means the end of that day.
+DueTimestamp = Annotated[
+    int,
+    Field(ge=-MAX_TIME, le=MAX_TIME),
+    BeforeValidator(lambda value, info: _moment(value, info, is_due=True), json_schema_input_type=int | str),
+    AfterValidator(_on_the_calendar),
 ]

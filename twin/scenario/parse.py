@@ -11,7 +11,7 @@ from twin.scenario.feasibility import feasibility_faults
 from twin.scenario.hours import Timebase
 from twin.scenario.model import Scenario
 from twin.scenario.references import reference_faults
-from twin.scenario.versions import format_of
+from twin.scenario.versions import format_of, with_format_1_dues
 
 _TIMEBASE = TypeAdapter(Timebase)
 _SCENARIO = TypeAdapter(Scenario)
@@ -31,7 +31,7 @@ def parse_scenario(data: object) -> Scenario:
     if isinstance(data.get("format"), int) and data["format"] > 2:
         raise InputError.at("format", "this file is from a newer shoptwin; this one reads formats 1 and 2")
     timebase = read(Timebase, _TIMEBASE, {name: data[name] for name in Timebase.model_fields if name in data})
-    fields = {name: value for name, value in data.items() if name != "$schema"}
+    fields = {name: value for name, value in with_format_1_dues(data).items() if name != "$schema"}
     scenario = read(Scenario, _SCENARIO, fields, timebase.clock)
     raise_any(reference_faults(scenario))
     raise_any(feasibility_faults(scenario))

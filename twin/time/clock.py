@@ -1,5 +1,6 @@
 """Between the scenario's integer time and dates in the shop's time zone."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from typing import Literal
@@ -15,6 +16,18 @@ UNIT_LENGTH: dict[TimeUnit, timedelta] = {
     "h": timedelta(hours=1),
     "d": timedelta(days=1),
 }
+MIDNIGHT_NOTE = (
+    "in a file of format 1 a due date without a time of day is the midnight that begins that day; "
+    "with format 2 it is the end of the day"
+)
+
+
+def bare_day(value: object) -> date | None:
+    """The day of a date, or of an ISO 8601 text, that has no time of day."""
+    if isinstance(value, str):
+        with suppress(ValueError):
+            return date.fromisoformat(value.strip())
+    return value if isinstance(value, date) and not isinstance(value, datetime) else None
 
 
 def as_datetime(value: str | date) -> datetime:
@@ -34,10 +47,14 @@ def is_skipped(moment: datetime) -> bool:
     return moment.astimezone(UTC).astimezone(moment.tzinfo) != moment
 
 
+def _check_year(day: date) -> None:
+    if not 1900 <= day.year <= 9000:
+        raise ValueError(f"the year {day.year} is outside 1900 to 9000")
+
+
 def in_zone(moment: datetime, zone: tzinfo) -> datetime:
     """The instant meant, in `zone`. A local time that a clock change skips or repeats is refused."""
-    if not 1900 <= moment.year <= 9000:
-        raise ValueError(f"the year {moment.year} is outside 1900 to 9000")
+    _check_year(moment)
     if moment.tzinfo is not None:
         return moment.astimezone(zone)
     first, second = moment.replace(tzinfo=zone, fold=0), moment.replace(tzinfo=zone, fold=1)
@@ -79,6 +96,14 @@ class Clock:
                 "from the start; use a finer time_unit"
             )
         return time
+
+    def due_time(self, value: str | date) -> int:
+        """As `to_time`, but a date alone means the end of that day, taken down to the unit."""
+        day = bare_day(value)
+        if day is None:
+            return self.to_time(value)
+        _check_year(day)
+        return self.wall_time(day, 24 * 60)
 
     def time_and_rest(self, value: str | date) -> tuple[int, timedelta]:
         """The unit in which a date falls, and how far into it. Raises ValueError if it is unclear."""

@@ -36,7 +36,8 @@ def list_bundled() -> Response:
 @router.post("/scenarios/read", response_model=ReadScenario, openapi_extra=takes_file())
 def read_file(body: Body, upload: Uploaded) -> Response:
     """Check a workbook, a zip of CSV files, YAML or JSON. Faults are named by sheet and cell."""
-    return answer({"scenario": dump_scenario(upload.scenario(body)), "notes": upload.notes})
+    scenario = dump_scenario(upload.scenario(body))
+    return answer({"scenario": scenario, "notes": upload.notes, "columns": upload.columns})
 
 
 @router.get("/scenarios/{name}", responses=gives_files("json", "yaml", "xlsx", "zip"))

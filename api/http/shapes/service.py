@@ -117,3 +117,4 @@ class BundledScenarios(BaseModel):
 class ReadScenario(BaseModel):
     scenario: dict[str, Any]
     notes: list[str]
+    columns: dict[str, dict[str, str]] = Field(description="By sheet, the header that gave each field.")

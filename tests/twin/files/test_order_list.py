@@ -47,8 +47,7 @@ DAY = 86400
         f"{HEADER}\n,,,s,h,pcs,-\n" + BODY.replace("900", "0.25"),
         CLEAN + "Total,,,,,1201,1.8\n",
         "".join(
-            f"{extra},{line}\n"
-            for extra, line in zip(("Customer", "Acme", ""), CLEAN.splitlines(), strict=True)
+            f"{extra},{line}\n" for extra, line in zip(("Colour", "Red", ""), CLEAN.splitlines(), strict=True)
         ),
     ],
 )
@@ -59,13 +58,13 @@ def test_files_as_people_save_them_give_the_clean_result(table):
 def test_what_is_assumed_or_passed_over_is_noted():
     notes = []
     jobs_of(
-        "id,product,Customer,Weight (kg)\nJö,SP1,Acme,12\nTotal,,,12\n".encode("cp1252"), on_note=notes.append
+        "id,product,Colour,Weight (kg)\nJö,SP1,Red,12\nTotal,,,12\n".encode("cp1252"), on_note=notes.append
     )
     assert notes == [
         "orders.csv is not UTF-8 and was read as Windows-1252; if 'Jö' looks wrong, "
         "name its code page with --encoding",
         "orders.csv, row 3: not read: 'Total' begins a total or a comment",
-        "orders.csv: columns not read: 'Customer', 'Weight (kg)'",
+        "orders.csv: columns not read: 'Colour', 'Weight (kg)'",
     ]
 
 
@@ -119,7 +118,7 @@ def test_a_date_and_its_time_in_two_columns():
 def test_a_number_that_may_be_a_serial_date_is_settled_by_its_header():
     table, shop = "id,product,due\nJ1,SP1,46084\n", tiny(**CALENDAR)
     assert "'due (date)'" in faults_of(jobs_of, table, shop)[0]
-    assert jobs_of(table.replace("due", "due (date)"), shop)[0].due == 16 * 3600
+    assert jobs_of(table.replace("due", "due (date)"), shop)[0].due == DAY + 16 * 3600
     assert jobs_of(table.replace("due", "due (s)"), shop)[0].due == 46084
 
 
@@ -181,7 +180,7 @@ def test_cells_of_a_workbook_keep_what_the_sheet_shows():
     data = workbook(edit, Notes=[["Ask Jo"]], Orders=rows)
     assert jobs_of(data, tiny(**CALENDAR), "orders.xlsx") == (
         Job(id="007", product="SP1", release=26 * 3600, due=2 * DAY + 1),
-        Job(id="1001", product="SP2", due=16 * 3600),
+        Job(id="1001", product="SP2", due=DAY + 16 * 3600),
     )
 
 

@@ -69,7 +69,7 @@ def test_a_wait_does_not_grow_with_the_lot():
 def test_alternatives_are_noted_unless_the_sheet_calls_them_a_step(header, cell, is_noted):
     notes = []
     shop_of(f"product,{header},station,time\nP,{cell},Cut,1\nP,{cell},Weld,1", notes=notes)
-    assert ["are alternatives" in note for note in notes] == [True] * is_noted
+    assert sum("are alternatives" in note for note in notes) == is_noted
 
 
 def test_a_unit_works_its_own_shift():

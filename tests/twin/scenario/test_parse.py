@@ -120,7 +120,7 @@ def test_end_to_end_routes_and_pairs_through_a_skipped_station():
 
 @pytest.mark.parametrize(
     ("date", "hours"),
-    [("2026-03-30T08:00", 71), ("2026-03-27T08:00Z", 1), ("2026-03-28", 16), ("2026-03-27T06:00", -2)],
+    [("2026-03-30T08:00", 71), ("2026-03-27T08:00Z", 1), ("2026-03-28", 40), ("2026-03-27T06:00", -2)],
 )
 def test_dates_count_real_time_from_the_start(date, hours):
     scenario = parse_scenario(changed(tiny_data(**BERLIN, time_unit="h"), ["jobs", 0, "due"], date))

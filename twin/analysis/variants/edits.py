@@ -68,7 +68,8 @@ def new_job(snapshot: Snapshot, order: NewOrder, usual_id: str, place: str) -> J
     raise_any(lot_faults(place, job, routing))
     if order.due is None:
         return job.model_copy(update={"due": _soonest_completion(shop, job, routing)})
-    return job.model_copy(update={"due": time_of(order.due, scenario, snapshot.now, f"{place}.due")})
+    due = time_of(order.due, scenario, snapshot.now, f"{place}.due", is_due=True)
+    return job.model_copy(update={"due": due})
 
 
 def _unknown_jobs(snapshot: Snapshot, job: Job, place: str) -> Iterator[Fault]:

@@ -1,28 +1,30 @@
 """From a header to the columns that will be read, each with its conventions."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from difflib import get_close_matches
 
 from twin.files.tables import cells
 from twin.files.tables.cells import Conventions
-from twin.files.tables.columns import Column, Header, Heading, Layout
+from twin.files.tables.columns import Column, Header, Heading, Layout, misspelt
 from twin.files.tables.context import ReadContext
-from twin.files.tables.dates import evident_date_order, serial_day
+from twin.files.tables.dates import evident_date_order, from_compact, serial_day
 from twin.files.tables.grid import Cell, Grid, folded, is_blank, shown
+from twin.files.tables.naming import Namings, header_name
 from twin.files.tables.numbers import evident_decimal
 
-DATED = (cells.moment, cells.instant, cells.day, cells.date_and_time)
+DATED = (*cells.MOMENTS, cells.instant, cells.day, cells.date_and_time)
 NUMERIC = (
     cells.number,
     cells.count,
+    cells.quantity,
+    cells.pieces,
     cells.length,
     cells.work_time,
     cells.duration,
-    cells.moment,
+    *cells.MOMENTS,
     cells.instant,
 )
 # Numbers this near to the start's serial number, in days, may be dates that have lost their format.
@@ -33,12 +35,16 @@ _LOG_SERIALS = (36_526, 54_789)
 
 @dataclass
 class Bound:
-    """`time_position` is that of a column "Start Time" beside a column "Start Date"."""
+    """`time_position` is that of a column "Start Time" beside a column "Start Date".
+
+    `meanings` has what the user says that cells stand for, by their loose text.
+    """
 
     heading: Heading
     column: Column
     conventions: Conventions
     time_position: int | None = None
+    meanings: Mapping[str, str] | None = None
 
 
 def heading_place(grid: Grid, row: int, heading: Heading) -> str:
@@ -58,9 +64,11 @@ def bind(
         if heading.column:
             rivals[heading.column.field].append(heading)
     bound = [_choose(grid, header.row, headings, context) for headings in rivals.values()]
-    _pass_over(grid, header, body, layout, context)
+    namings = Namings(layout, context)
+    _pass_over(grid, header, body, layout, namings, context)
     shared = _table_conventions(grid, body, bound, context)
     for each in bound:
+        each.meanings = namings.meanings.get(each.column.field)
         each.conventions = replace(shared, stated_unit=each.heading.unit)
         if each.column.read in DATED and _holds_serial_dates(grid, header.row, body, each, context):
             each.conventions = replace(each.conventions, serial_dates=True)
@@ -83,23 +91,25 @@ def _choose(grid: Grid, row: int, headings: list[Heading], context: ReadContext)
 
 
 def _pass_over(
-    grid: Grid, header: Header, body: list[Sequence[Cell]], layout: Layout, context: ReadContext
+    grid: Grid,
+    header: Header,
+    body: list[Sequence[Cell]],
+    layout: Layout,
+    namings: Namings,
+    context: ReadContext,
 ) -> None:
     """An unknown column is noted, unless it looks like a slip of the pen for a missing one."""
-    fields = header.fields
-    absent = {
-        word: column for column in layout.columns if column.field not in fields for word in column.words
-    }
+    settled = header.fields | namings.absent
+    absent = [column for column in layout.columns if column.field not in settled]
     ignored, passed_over = [], layout.passed_over.split()
     for heading in header.headings:
         word = folded(heading.name)
         if heading.column or word in passed_over or not cells_at(body, heading.position):
             continue
-        close = [
-            each for each in get_close_matches(word, absent, cutoff=0.82) if abs(len(each) - len(word)) < 2
-        ]
-        if close and word not in absent:
-            cause = f"unknown column; did you mean {absent[close[0]].field!r}? If not, rename it"
+        is_known = layout.column(heading.name) or folded(heading.text) in namings.ignored
+        if not is_known and (meant := misspelt(heading, absent)):
+            named, none = namings.flag(meant.field, header_name(heading, header)), namings.flag(meant.field)
+            cause = f"unknown column; did you mean {meant.field!r}? Say {named}, or {none} if not"
             context.refuse(heading_place(grid, header.row, heading), cause)
         else:
             ignored.append(shown(heading.text))
@@ -119,8 +129,9 @@ def _table_conventions(
             context.date_order = evident_date_order(texts(DATED)) or context.date_order
     except ValueError as error:
         context.refuse(grid.place, str(error))
-    decimal = context.options.decimal or evident_decimal(texts(NUMERIC))
-    return Conventions(context.unit, context.clock, decimal, grid.usual_decimal, context.date_order)
+    decimal = context.options.decimal or evident_decimal(texts(NUMERIC)) or context.decimal
+    conventions = Conventions(context.unit, context.clock, decimal, grid.usual_decimal, context.date_order)
+    return replace(conventions, is_due_at_midnight=context.is_due_at_midnight)
 
 
 def _holds_serial_dates(
@@ -131,6 +142,9 @@ def _holds_serial_dates(
     is_log = bound.column.read is cells.instant
     if bound.heading.unit or not (is_log or context.clock):
         return False
+    if _holds_compact_dates(body, bound):
+        context.note(heading_place(grid, row, bound.heading), "its numbers were read as year, month and day")
+        return True
     low, high = _LOG_SERIALS
     if context.clock and not is_log:
         low, high = (serial_day(context.clock.to_datetime(0)) + days for days in _SERIAL_WINDOW)
@@ -150,6 +164,12 @@ def _holds_serial_dates(
         cause = f"{numbers[0]:g} is ambiguous: head the column '{name} (date)' if it is a date"
         context.refuse(place, f"{cause}, or '{name} ({context.unit})' if it counts from the start")
     return bool(numbers)
+
+
+def _holds_compact_dates(body: list[Sequence[Cell]], bound: Bound) -> bool:
+    texts = {cells.any_text(cell) for cell in cells_at(body, bound.heading.position)}
+    numbers = [text for text in texts if text.isdigit() and text not in ("00000000", "99991231", "0")]
+    return bool(numbers) and all(map(from_compact, numbers))
 
 
 def with_time(day: Cell, time: Cell, conventions: Conventions) -> Cell:

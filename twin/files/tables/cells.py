@@ -1,17 +1,24 @@
 """What a cell means. Each reader raises ValueError with the cause where it means nothing, or two things."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
 
 from twin.errors import unknown
 from twin.files.options import DateOrder, DecimalMark
-from twin.files.tables.dates import from_serial, parse_date, parse_time_of_day
+from twin.files.tables.dates import from_compact, from_serial, parse_date, parse_time_of_day, states_time
 from twin.files.tables.grid import Cell, Padded, folded, shown
-from twin.files.tables.numbers import UNIT_SECONDS, exact_whole, parse_number, parse_seconds
+from twin.files.tables.numbers import UNIT_SECONDS, exact_whole, parse_number, parse_seconds, without_pieces
 from twin.files.tables.texts import read_text
-from twin.time.clock import Clock, TimeUnit, as_datetime
+from twin.time.clock import MIDNIGHT_NOTE, Clock, TimeUnit, as_datetime
+
+# What ERP systems write where there is no date.
+_NO_DATE = re.compile(
+    r"(0{8}|00\W00\W0000|0000-00-00|0001-01-01|9999\W?12\W?31|(31\W12|12/31)\W9999)([ T].*)?"
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +32,14 @@ class Conventions:
     date_order: DateOrder | None = None
     stated_unit: TimeUnit | None = None
     serial_dates: bool = False
+    is_due_at_midnight: bool = False
+
+
+class Assumed(NamedTuple):
+    """A cell's value, with what the user should be told of how it was read."""
+
+    value: object
+    note: str
 
 
 CellReader = Callable[[Cell, Conventions], object]
@@ -43,6 +58,14 @@ def text(cell: Cell, _: Conventions | None = None) -> str:
     raise ValueError(
         f"must be text, but the sheet holds it as {what}, {shown(cell)}; format the column as text"
     )
+
+
+def any_text(cell: Cell) -> str:
+    """As `text`, whatever the cell holds."""
+    try:
+        return text(cell)
+    except ValueError:
+        return str(cell)
 
 
 def plain_number(cell: Cell, conventions: Conventions) -> float | None:
@@ -70,6 +93,15 @@ def count(cell: Cell, conventions: Conventions) -> int:
     if whole is None:
         raise ValueError(f"must be a whole number, but is {shown(cell)}")
     return whole
+
+
+def quantity(cell: Cell, conventions: Conventions) -> float:
+    """A number, which may say that it counts pieces."""
+    return number(without_pieces(cell) if isinstance(cell, str) else cell, conventions)
+
+
+def pieces(cell: Cell, conventions: Conventions) -> int:
+    return count(without_pieces(cell) if isinstance(cell, str) else cell, conventions)
 
 
 def _seconds(cell: Cell, conventions: Conventions) -> float | None:
@@ -138,7 +170,8 @@ def _date(cell: Cell, conventions: Conventions) -> datetime | None:
     if isinstance(cell, date):
         return as_datetime(cell)
     if conventions.serial_dates and (serial := plain_number(cell, conventions)) is not None:
-        return from_serial(serial, timedelta(seconds=min(1, UNIT_SECONDS[conventions.unit])))
+        finest = timedelta(seconds=min(1, UNIT_SECONDS[conventions.unit]))
+        return from_compact(f"{serial:.15g}") or from_serial(serial, finest)
     is_worded = isinstance(cell, str) and not cell.isdigit()
     return parse_date(str(cell).strip(), conventions.date_order) if is_worded else None
 
@@ -175,9 +208,55 @@ def moment(cell: Cell, conventions: Conventions) -> int:
     found = instant(cell, conventions)
     if not isinstance(found, datetime):
         return _whole_units(found, cell, conventions)
+    return _clock(cell, conventions).to_time(found)
+
+
+def _clock(cell: Cell, conventions: Conventions) -> Clock:
     if conventions.clock is None:
         raise ValueError(f"{shown(cell)} is a date, which needs the scenario to have a 'start'")
-    return conventions.clock.to_time(found)
+    return conventions.clock
+
+
+def _rounded(found: datetime, clock: Clock, is_up: bool) -> int | Assumed:
+    whole, rest = clock.time_and_rest(found)
+    note = f"times finer than 1 {clock.unit} were rounded to the safe side: releases up, and due dates down"
+    return Assumed(whole + is_up, note) if rest else whole
+
+
+def release(cell: Cell, conventions: Conventions) -> int | Assumed | None:
+    """A moment before which nothing may happen."""
+    if conventions.clock and _is_no_date(cell):
+        return None
+    found = _date(cell, conventions)
+    return _rounded(found, _clock(cell, conventions), is_up=True) if found else moment(cell, conventions)
+
+
+def due(cell: Cell, conventions: Conventions) -> int | Assumed | None:
+    """A moment by which something must be done. A date alone means the end of that day."""
+    if conventions.clock and _is_no_date(cell):
+        return None
+    found = _date(cell, conventions)
+    if found is None:
+        return moment(cell, conventions)
+    clock = _clock(cell, conventions)
+    if has_time_of_day(cell) or found.time() != time():
+        return _rounded(found, clock, is_up=False)
+    if conventions.is_due_at_midnight:
+        return Assumed(clock.time_and_rest(found)[0], MIDNIGHT_NOTE)
+    return Assumed(clock.due_time(found.date()), "a due date without a time of day means the end of that day")
+
+
+# The readers that give a time of the scenario.
+MOMENTS = (moment, release, due)
+
+
+def has_time_of_day(cell: Cell) -> bool:
+    """Whether a date's cell shows one, be it 00:00."""
+    return states_time(cell) if isinstance(cell, str) else isinstance(cell, datetime)
+
+
+def _is_no_date(cell: Cell) -> bool:
+    return cell.year == 9999 if isinstance(cell, date) else bool(_NO_DATE.fullmatch(str(cell)))
 
 
 def time_of_day(cell: Cell, conventions: Conventions) -> str:

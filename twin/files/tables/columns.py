@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -10,9 +11,12 @@ from typing import NamedTuple
 from twin.files.tables import cells
 from twin.files.tables.grid import Cell, Grid, folded, is_blank
 from twin.files.tables.numbers import UNIT_WORDS
+from twin.files.tables.samples import Sample
 from twin.time.clock import TimeUnit
 
-_ROWS_ABOVE_HEADER = 50
+ROWS_ABOVE_HEADER = 50
+# A header that begins so is of a column that the user wants left out.
+LEFT_OUT = re.compile(r"#(?! ?of\b)")
 _REMARK = re.compile(r"(.{1,200}?)\s*(?:[(\[]([^()\[\]]*)[)\]]|(?:_|\sin\s|\s?/\s?)(\w+))", re.DOTALL)
 _MASS_WORDS = ("kg", "g", "lb", "lbs", "t")
 
@@ -23,6 +27,10 @@ class Column:
 
     `synonyms` are folded, parted by spaces, the best first; before them go `best_word` and the field's
     name. `refers` is the kind of id that it holds. `since` is the first scenario format that has it.
+
+    Three tests of a column's header and content steer the choice. One with the right header is taken only if
+    it `fits`. Without any, one that it `recognises` is. If there is none still, and none of the fields in
+    `unless` has a column, reading stops at an unread one that `could_be` it.
     """
 
     field: str
@@ -34,6 +42,10 @@ class Column:
     may_be_empty: bool = False
     best_word: str = ""
     since: int = 1
+    fits: Callable[[Sample], bool] | None = None
+    recognises: Callable[[Sample], bool] | None = None
+    could_be: Callable[[Sample], bool] | None = None
+    unless: str = ""
 
     @cached_property
     def words(self) -> list[str]:
@@ -45,7 +57,8 @@ class Layout:
     """The columns of one kind of table.
 
     `titles` are the folded names of its sheet. `by_data` finds the columns that are named after data, as in a
-    matrix. `passed_over` are the folded headers that are written for people and not read back.
+    matrix. `passed_over` are the folded headers that are written for people and not read back. A table
+    that `is_export` often comes from another system, so a `--column` that names no table is meant for it.
     """
 
     title: str
@@ -53,6 +66,7 @@ class Layout:
     titles: str = ""
     by_data: Callable[[str], Column | None] | None = None
     passed_over: str = ""
+    is_export: bool = False
     _by_word: dict[str, Column] = field(init=False, default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -66,13 +80,14 @@ class Layout:
 
 
 class Heading(NamedTuple):
-    """`remark` is what the header adds in brackets, folded."""
+    """`remark` is what the header adds in brackets, folded. `is_named` means by `--column`."""
 
     position: int
     text: str
     column: Column | None
     name: str
     remark: str = ""
+    is_named: bool = False
 
     @property
     def unit(self) -> TimeUnit | None:
@@ -99,13 +114,27 @@ class Header(NamedTuple):
 
 
 def heading_text(cell: Cell) -> str:
-    try:
-        return cells.text(cell)
-    except ValueError:
-        return str(cell)
+    return cells.any_text(cell)
 
 
-def _heading(position: int, cell: Cell, layout: Layout) -> Heading:
+def misspelt(heading: Heading, absent: Sequence[Column]) -> Column | None:
+    """The absent column for which this header looks like a slip of the pen.
+
+    One that is also known by its content goes by so many words that only its own name counts.
+    """
+    word = folded(heading.name)
+    words = {
+        each: column
+        for column in absent
+        for each in (column.words if column.could_be is None else column.words[:1] * (len(column.field) > 5))
+        if abs(len(each) - len(word)) < 2
+    }
+    is_spelt_right = any(word in column.words for column in absent)
+    close = [] if is_spelt_right else get_close_matches(word, words, n=1, cutoff=0.82)
+    return words[close[0]] if close else None
+
+
+def heading_of(position: int, cell: Cell, layout: Layout) -> Heading:
     text = heading_text(cell)
     column = layout.column(text)
     match = _REMARK.fullmatch(text)
@@ -122,7 +151,7 @@ def _heading(position: int, cell: Cell, layout: Layout) -> Heading:
 
 def header_at(grid: Grid, row: int, layout: Layout) -> Header:
     filled = ((position, cell) for position, cell in enumerate(grid.rows[row]) if not is_blank(cell))
-    return Header(row, [_heading(position, cell, layout) for position, cell in filled])
+    return Header(row, [heading_of(position, cell, layout) for position, cell in filled])
 
 
 def filled_rows(grid: Grid, first: int = 0) -> Iterator[int]:
@@ -131,5 +160,5 @@ def filled_rows(grid: Grid, first: int = 0) -> Iterator[int]:
 
 def find_header(grid: Grid, layout: Layout) -> Header | None:
     """The first of the top rows that names the most columns. None if the table has no cell at all."""
-    headers = (header_at(grid, row, layout) for row in islice(filled_rows(grid), _ROWS_ABOVE_HEADER))
+    headers = (header_at(grid, row, layout) for row in islice(filled_rows(grid), ROWS_ABOVE_HEADER))
     return max(headers, key=lambda header: (-len(header.missing(layout)), len(header.fields)), default=None)

@@ -1,7 +1,7 @@
 """What the tables of one file share while they are read."""
 
 from twin.errors import Fault
-from twin.files.options import ReadOptions
+from twin.files.options import DecimalMark, ReadOptions
 from twin.files.tables.names import Names
 from twin.time.clock import Clock, TimeUnit
 
@@ -17,9 +17,32 @@ class ReadContext:
         self.date_order = options.date_order
         self.names: dict[str, Names] = {}
         self.faults: list[Fault] = []
+        # As other columns of the table showed it.
+        self.decimal: DecimalMark | None = None
+        # True in a workbook, where a `--column` need not fit every sheet.
+        self.has_many_tables = False
+        # True where the file states format 1.
+        self.is_due_at_midnight = False
+        # The keys of `options.columns` that have fitted a table.
+        self.used_columns: set[str] = set()
+        # By table, the header that gave each field.
+        self.chosen: dict[str, dict[str, str]] = {}
+        self._said: set[str] = set()
 
     def refuse(self, place: str, cause: str) -> None:
         self.faults.append(Fault(place, cause))
 
+    def refuse_once(self, place: str, cause: str) -> None:
+        """For a fault that many rows share, and that one remedy mends."""
+        if cause not in self._said:
+            self._said.add(cause)
+            self.refuse(place, cause)
+
     def note(self, place: str, what: str) -> None:
         self.options.on_note(f"{place}: {what}")
+
+    def note_once(self, place: str, what: str) -> None:
+        """Say what was assumed at the first place where it was."""
+        if what not in self._said:
+            self._said.add(what)
+            self.note(place, what)

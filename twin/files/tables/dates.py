@@ -26,6 +26,8 @@ _TIME = re.compile(
     r"(?P<hour>[0-9]{1,2})(?::(?P<minute>[0-5][0-9])(?::(?P<second>[0-5][0-9](?:[.,][0-9]+)?))?|(?= ?[ap]))"
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<offset>z|utc|[-+][0-9]{2}(?::?[0-9]{2})?)?"
 )
+_COMPACT = re.compile(r"(199[0-9]|20[0-9]{2})[0-9]{4}")
+_STATED_TIME = re.compile(r":|[0-9] ?[ap]\.?m|[0-9]t[0-9]", re.IGNORECASE)
 _SERIAL_ZERO = datetime(1899, 12, 30)
 
 
@@ -99,6 +101,19 @@ def parse_time_of_day(text: str) -> timedelta | None:
     """How long after midnight `8:00`, `16:00:00` or `4 pm` is."""
     match = _TIME.fullmatch(_plain(text))
     return _since_midnight(match) if match and not match["offset"] else None
+
+
+def from_compact(text: str) -> datetime | None:
+    """The day of `20260327`, if the text is one."""
+    if _COMPACT.fullmatch(text):
+        with suppress(ValueError):
+            return datetime.fromisoformat(text)
+    return None
+
+
+def states_time(text: str) -> bool:
+    """Whether a date's text has a time of day."""
+    return bool(_STATED_TIME.search(text))
 
 
 def serial_day(moment: datetime) -> int:

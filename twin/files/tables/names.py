@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from twin.errors import unknown
 
 _NUMERIC_ID = re.compile(r"([0-9]+)(\.0+)?")
+_LABELLED = re.compile(r"\[([^]]+)\] *(.*)|([^:]+): (.+)", re.DOTALL)
 _MOST_SUGGESTIONS = 100
 
 
@@ -31,6 +32,13 @@ class Names:
 
     def find(self, reference: str) -> str | None:
         return reference if reference in self.ids else self._loose.get(loose(reference))
+
+    def find_labelled(self, reference: str) -> str | None:
+        """Also as an ERP shows an id with its name: `[SP1] Panel` or `SP1: Panel`."""
+        if found := self.find(reference):
+            return found
+        parts = _LABELLED.fullmatch(reference)
+        return parts and (self.find(parts[1] or parts[3]) or self.find(parts[2] or ""))
 
     def unknown(self, reference: str) -> str:
         if reference not in self._causes:

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from twin.files.options import DecimalMark
-from twin.files.tables.grid import shown
+from twin.files.tables.grid import folded, shown
 from twin.time.clock import TimeUnit
 
 UNIT_WORDS: dict[str, TimeUnit] = {
@@ -18,12 +18,20 @@ UNIT_WORDS: dict[str, TimeUnit] = {
 }
 UNIT_SECONDS: dict[TimeUnit, float] = {"ms": 0.001, "s": 1, "min": 60, "h": 3600, "d": 86400}
 
+PIECE_WORDS = frozenset(
+    {"piece", "pieces", "pc", "pcs", "pce", "part", "parts", "unit", "units", "item", "items", "each", "ea"}
+    | {"stk", "stück"}
+)
+# As a unit of measure, also in the short forms that would be other words in a header.
+PIECE_UNITS = PIECE_WORDS | {"st", "stck", "nos", "no", "u", "un", "einheit", "einheiten"}
+
 _NUMBER = r"[-+]?((\d+|(?!0)\d{1,3}(GROUP\d{3})+)(MARK\d*)?|MARK\d+)([eE][-+]?\d+)?"
 _FORMS: dict[DecimalMark, re.Pattern[str]] = {
     ".": re.compile(_NUMBER.replace("MARK", "[.]").replace("GROUP", "[, '’]"), re.ASCII),
     ",": re.compile(_NUMBER.replace("MARK", ",").replace("GROUP", "[. '’]"), re.ASCII),
 }
 _CLOCK_FORM = re.compile(r"(?:([0-9]+) days?,? )?([0-9]+):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?")
+_COUNTED = re.compile(r"(.*[0-9]) ?([^\W\d]+(?:\(s\)|\.)?)")
 _AMOUNT = re.compile(r"([0-9][0-9.,]*) ?([a-z]+)\.? ?")
 
 
@@ -78,6 +86,12 @@ def parse_seconds(text: str, decimal: DecimalMark | None, unit: TimeUnit) -> flo
             return None
         total += number * UNIT_SECONDS[UNIT_WORDS[word]]
     return total
+
+
+def without_pieces(text: str) -> str:
+    """`12` for `12 pcs`."""
+    counted = _COUNTED.fullmatch(text.strip()) if len(text) < 100 else None
+    return counted[1] if counted and folded(counted[2]) in PIECE_UNITS else text
 
 
 def exact_whole(number: float) -> int | None:

@@ -1,18 +1,20 @@
 """A table's rows, as values by field."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from twin.files.tables import cells
 from twin.files.tables.binding import DATED, NUMERIC, Bound, bind, heading_place, with_time
-from twin.files.tables.columns import Column, Header, Heading, Layout, filled_rows, find_header, heading_text
+from twin.files.tables.choosing import choose_columns, missing_column
+from twin.files.tables.columns import Column, Header, Heading, Layout, filled_rows, heading_text
 from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import DASHES, Broken, Cell, Grid, column_letters, folded, is_blank, shown
+from twin.files.tables.names import loose
+from twin.files.tables.naming import Namings
 from twin.files.tables.numbers import UNIT_WORDS
 from twin.files.tables.texts import SPREADSHEET_ERROR, is_total
 
-EMPTY_TABLE = "is empty: it needs at least a row of column names"
 _OTHER_UNIT_WORDS = ("", "pcs", "pieces", "date")
 
 
@@ -36,6 +38,25 @@ class Row:
         bound = self.bound.get(field)
         return _cell(self.grid.rows[self.index], bound.heading.position) if bound else ""
 
+    def read(self, context: ReadContext, fields: Iterable[str] | None = None) -> "Row":
+        """Put the cells of these fields, or of all, into `values`."""
+        source = self.grid.rows[self.index]
+        for field in self.bound if fields is None else filter(self.bound.__contains__, fields):
+            bound = self.bound[field]
+            try:
+                value = cell_value(source, bound)
+            except ValueError as error:
+                self.refuse(context, field, str(error))
+                continue
+            if isinstance(value, cells.Assumed):
+                context.note_once(self.place(field), value.note)
+                value = value.value
+            if value is not None:
+                self.values[field] = _resolved(self, bound, value, context) if bound.column.refers else value
+            elif bound.column.required and not bound.column.may_be_empty:
+                self.refuse(context, field, "must not be empty")
+        return self
+
     def refuse(self, context: ReadContext, field: str | None, cause: str) -> None:
         self.is_sound = False
         context.refuse(self.place(field), cause)
@@ -44,40 +65,53 @@ class Row:
 def read_rows(
     grid: Grid, layout: Layout, context: ReadContext, header: Header | None = None
 ) -> list[Row] | None:
-    """None if a required column is missing. Every fault goes to `context`."""
-    header = header or find_header(grid, layout)
+    """None if its columns are missing or unclear. Every fault goes to `context`.
+
+    The columns are chosen here, unless the caller brings a `header` that has them.
+    """
+    header = header or choose_columns(grid, layout, context)
     if header is None:
-        context.refuse(grid.place, EMPTY_TABLE)
         return None
     if missing := header.missing(layout):
-        found = ", ".join(shown(heading.text) for heading in header.headings[:12])
         for column in missing:
             context.refuse(
-                grid.row_place(header.row), f"needs a column {column.field!r}, but has only {found}"
+                grid.row_place(header.row), missing_column(column, header, Namings(layout, context))
             )
         return None
+    header, indexes = table_body(grid, header, context)
+    return [row.read(context) for row in unread_rows(grid, header, indexes, layout, context)]
+
+
+def table_body(grid: Grid, header: Header, context: ReadContext) -> tuple[Header, list[int]]:
+    """The header with the units that stand under it, and the rows that hold data."""
     indexes = list(filled_rows(grid, header.row + 1))
-    if indexes and (with_units := _with_units(header, grid.rows[indexes[0]])):
-        header, indexes = with_units, indexes[1:]
-    indexes = [index for index in indexes if not _is_aside(grid, index, header, context)]
+    if indexes and (measured := with_units(header, grid.rows[indexes[0]])):
+        header, indexes = measured, indexes[1:]
+    return header, [index for index in indexes if not is_aside(grid, index, header, context)]
+
+
+def unread_rows(
+    grid: Grid, header: Header, indexes: list[int], layout: Layout, context: ReadContext
+) -> list[Row]:
+    """Without `values` as yet, for a caller that need not read every cell."""
     bound = bind(grid, header, [grid.rows[index] for index in indexes], layout, context)
     by_field = {each.column.field: each for each in bound}
     _check_unheaded(grid, header, indexes, context)
-    return [_read_row(Row(grid, index, by_field, {}), context) for index in indexes]
+    return [Row(grid, index, by_field, {}) for index in indexes]
 
 
 def read_pair(grid: Grid, index: int, position: int, column: Column, context: ReadContext) -> Row:
     """One cell, whose name stands beside it and not above it."""
     header = Header(index, [Heading(position, column.field, column, column.field)])
     (bound,) = bind(grid, header, [grid.rows[index]], Layout(column.field, [column]), context)
-    return _read_row(Row(grid, index, {column.field: bound}, {}), context)
+    return Row(grid, index, {column.field: bound}, {}).read(context)
 
 
 def _cell(row: Sequence[Cell], position: int) -> Cell:
     return row[position] if position < len(row) else ""
 
 
-def _with_units(header: Header, row: Sequence[Cell]) -> Header | None:
+def with_units(header: Header, row: Sequence[Cell]) -> Header | None:
     """The header with the units that this row gives, if it is a row of units."""
     words = [folded(heading_text(cell)) for cell in row]
     if not all(word in UNIT_WORDS or word in _OTHER_UNIT_WORDS for word in words):
@@ -91,7 +125,7 @@ def _with_units(header: Header, row: Sequence[Cell]) -> Header | None:
     return Header(header.row, headings)
 
 
-def _is_aside(grid: Grid, index: int, header: Header, context: ReadContext) -> bool:
+def is_aside(grid: Grid, index: int, header: Header, context: ReadContext) -> bool:
     """A repeat of the header, a total, or a comment."""
     row = grid.rows[index]
     if len(header.headings) > 4 and row == grid.rows[header.row]:
@@ -126,25 +160,12 @@ def _check_unheaded(grid: Grid, header: Header, indexes: list[int], context: Rea
         context.note(grid.place, f"columns without a name, not read: {letters}")
 
 
-def _read_row(row: Row, context: ReadContext) -> Row:
-    source = row.grid.rows[row.index]
-    for field, bound in row.bound.items():
-        try:
-            value = _value(source, bound)
-        except ValueError as error:
-            row.refuse(context, field, str(error))
-            continue
-        if value is not None:
-            row.values[field] = _resolved(row, bound, value, context) if bound.column.refers else value
-        elif bound.column.required and not bound.column.may_be_empty:
-            row.refuse(context, field, "must not be empty")
-    return row
-
-
-def _value(source: Sequence[Cell], bound: Bound) -> object:
+def cell_value(source: Sequence[Cell], bound: Bound) -> object:
     cell, read = _cell(source, bound.heading.position), bound.column.read
     if isinstance(cell, Broken):
         raise ValueError(cell.cause)
+    if bound.meanings:
+        cell = bound.meanings.get(loose(cells.any_text(cell)), cell)
     if isinstance(cell, str):
         cell = cell.strip()
         if not cell or (cell in DASHES and read in NUMERIC):
@@ -161,7 +182,7 @@ def _resolved(row: Row, bound: Bound, reference: Any, context: ReadContext) -> o
     names = context.names.get(bound.column.refers or "")
     if names is None:
         return reference
-    found = names.find(reference)
+    found = names.find_labelled(reference)
     if found is None:
         row.refuse(context, bound.column.field, names.unknown(reference))
     return found or reference

@@ -1,6 +1,7 @@
 """Finding one table, such as an order list, in a file that may hold several."""
 
 from twin.errors import InputError, unknown
+from twin.files.options import ReadOptions
 from twin.files.tables.book import Book, open_book
 from twin.files.tables.columns import Layout, find_header
 from twin.files.tables.context import ReadContext
@@ -10,19 +11,20 @@ from twin.files.tables.rows import Row, read_rows
 
 def read_table(data: bytes, name: str, layout: Layout, context: ReadContext) -> list[Row]:
     """The faults of single rows stay in `context`, for the caller to add its own."""
-    words = {word for column in layout.columns for word in column.words}
-    return rows_in(open_book(data, name, context.options, words), name, layout, context)
-
-
-def rows_in(book: Book, name: str, layout: Layout, context: ReadContext) -> list[Row]:
-    """As `read_table`, in a file that is open already."""
-    rows = read_rows(_choose(book, name, layout, context.options.sheet), layout, context)
+    book = open_book(data, name, context.options, header_words(layout, context.options))
+    rows = read_rows(choose_sheet(book, name, layout, context.options.sheet), layout, context)
     if rows is None:
         raise InputError(context.faults)
     return rows
 
 
-def _choose(book: Book, name: str, layout: Layout, sheet: str | None) -> Grid:
+def header_words(layout: Layout, options: ReadOptions) -> set[str]:
+    """The folded headers by which a CSV file of this table shows its separator."""
+    named = map(folded, (*options.columns.values(), *options.remembered.values()))
+    return {*filter(None, named), *(word for column in layout.columns for word in column.words)}
+
+
+def choose_sheet(book: Book, name: str, layout: Layout, sheet: str | None) -> Grid:
     if not book:
         raise InputError.at(name, "has no sheet")
     if sheet is not None:

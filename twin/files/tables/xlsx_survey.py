@@ -1,11 +1,12 @@
 """What calamine does not tell about a workbook.
 
-It reads #N/A, and a formula that was never calculated, as an empty cell; it reads 007 as 7; and it claims
-memory for the whole rectangle around a sheet's cells. So the XML is looked through first.
+It reads #N/A, and a formula that was never calculated, as an empty cell; it reads 007 as 7, and a midnight as
+a date alone; and it claims memory for the whole rectangle around a sheet's cells. So the XML is looked
+through first.
 """
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from functools import cache
 from xml.parsers import expat
 
@@ -13,6 +14,8 @@ from twin.files.tables.grid import Broken
 
 Attributes = Mapping[str, str]
 _ADDRESS = re.compile(r"([A-Za-z]{1,3})([0-9]{1,7})")
+_BUILT_IN_FORMATS = {"22": "m/d/yy h:mm"}
+_LITERAL = re.compile(r'"[^"]*"|\\.|\[[^]]*\]')
 _UNCALCULATED = Broken("holds a formula without a result; open the workbook in Excel and save it")
 
 
@@ -42,19 +45,29 @@ def elements(xml: bytes) -> list[tuple[str, Attributes]]:
     return found
 
 
-def padded_styles(styles: bytes) -> dict[str, int]:
-    """The cell styles whose number format is all zeros, with its number of digits."""
-    digits: dict[str, int] = {}
+def number_formats(styles: bytes) -> dict[str, str]:
+    """By cell style, where it is the workbook's own or that of a date with its time."""
+    codes = dict(_BUILT_IN_FORMATS)
     formats: list[str] = []
     section = ""
     for tag, attributes in elements(styles):
-        if tag == "numFmt" and re.fullmatch("00+", attributes.get("formatCode", "")):
-            digits[attributes["numFmtId"]] = len(attributes["formatCode"])
+        if tag == "numFmt" and not section:
+            codes[attributes["numFmtId"]] = attributes.get("formatCode", "")
         elif tag in ("cellXfs", "cellStyleXfs"):
             section = tag
         elif tag == "xf" and section == "cellXfs":
             formats.append(attributes.get("numFmtId", ""))
-    return {str(style): digits[number] for style, number in enumerate(formats) if number in digits}
+    return {str(style): codes[number] for style, number in enumerate(formats) if number in codes}
+
+
+def padded_styles(formats: Mapping[str, str]) -> dict[str, int]:
+    """The cell styles whose number format is all zeros, with its number of digits."""
+    return {style: len(code) for style, code in formats.items() if re.fullmatch("00+", code)}
+
+
+def timed_styles(formats: Mapping[str, str]) -> set[str]:
+    """The cell styles that show a time of day."""
+    return {style for style, code in formats.items() if "h" in _LITERAL.sub("", code).lower()}
 
 
 @cache
@@ -66,13 +79,14 @@ def _column_index(letters: str) -> int:
 
 
 class SheetSurvey:
-    """A sheet's extent, its broken cells, and the digits of its padded ones, by (row, column)."""
+    """A sheet's extent, and by (row, column) its broken cells, its padded ones and its midnights."""
 
-    def __init__(self, xml: bytes, padded: Mapping[str, int]) -> None:
+    def __init__(self, xml: bytes, padded: Mapping[str, int], timed: Container[str] = ()) -> None:
         self.height = self.width = 0
         self.broken: dict[tuple[int, int], Broken] = {}
         self.digits: dict[tuple[int, int], int] = {}
-        self._padded = padded
+        self.midnights: list[tuple[int, int]] = []
+        self._padded, self._timed = padded, timed
         self._row = self._column = -1
         self._cell: Attributes = {}
         self._parser = _parser(self._take)
@@ -106,13 +120,18 @@ class SheetSurvey:
             self.broken[at] = _UNCALCULATED
         elif tag == "is":
             self.broken.pop(at, None)
-        elif tag == "v" and (at in self.broken or self._cell.get("t") == "e"):
+        elif tag == "v" and (at in self.broken or self._cell.get("t") == "e" or self._is_timed()):
             self._parser.CharacterDataHandler = self._take_result
         if self._padded and self._cell.get("s") in self._padded:
             self.digits[at] = self._padded[self._cell["s"]]
 
+    def _is_timed(self) -> bool:
+        return self._cell.get("s", "0") in self._timed
+
     def _take_result(self, text: str) -> None:
         at = self._row, self._column
+        if self._is_timed() and text.partition(".")[2][:4] in ("", "0", "00", "000", "0000", "9999"):
+            self.midnights.append(at)
         if text.strip() and self._cell.get("t") == "e":
             self.broken[at] = Broken(f"holds the error {text.strip()[:20]!r}")
         elif text.strip():

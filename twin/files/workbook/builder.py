@@ -21,19 +21,14 @@ class ScenarioBuilder:
         self.data: dict[str, Any] = {}
         # False once a whole table or the time base is lost: the scenario's own checks would only echo that.
         self.is_whole = True
+        # The ids of an order list's rows that were left out. No job waits for those any longer.
+        self.closed_jobs: list[str] = []
         self.sheet_places: dict[str, str] = {}
-        self._noted: set[str] = set()
         self._origins: dict[str, tuple[Row, str | None]] = {}
 
     def came_from(self, path: str, row: Row, field: str | None = None) -> None:
         """Without a `field`, the parts of `path` are the row's cells of the same names."""
         self._origins[path] = row, field
-
-    def note_once(self, place: str, what: str) -> None:
-        """Say what was assumed at the first place where it was."""
-        if what not in self._noted:
-            self._noted.add(what)
-            self.context.note(place, what)
 
     def append(
         self, owner: dict[str, Any], path: str, entry: object, row: Row, field: str | None = None
@@ -43,13 +38,15 @@ class ScenarioBuilder:
         self.came_from(f"{path}[{len(entries)}]", row, field)
         entries.append(entry)
 
-    def refuse_repeats(self, rows: Iterable[tuple[Row, str]]) -> None:
+    def refuse_repeats(self, rows: Iterable[tuple[Row, str]], advice: str = "") -> None:
         """Each is a row and the field of its id."""
         first: dict[str, Row] = {}
         for row, field in rows:
             if field in row.values and (other := first.setdefault(row.values[field], row)) is not row:
                 row.refuse(
-                    self.context, field, f"duplicate id {row.values[field]!r}, also at {other.place()}"
+                    self.context,
+                    field,
+                    f"duplicate id {row.values[field]!r}, also at {other.place()}{advice}",
                 )
 
     def finish(self) -> Scenario:

@@ -24,8 +24,12 @@ def placed_jobs(builder: ScenarioBuilder) -> Iterator[tuple[str, Entry]]:
 
 
 def resolve_after(rows: list[Row], names: Names, builder: ScenarioBuilder) -> None:
-    for row in (row for row in rows if "after" in row.values):
-        row.values["after"] = resolve_ids(row, "after", names, builder.context)
+    waiting = [row for row in rows if "after" in row.values]
+    known = Names("job", (*names.ids, *builder.closed_jobs)) if waiting and builder.closed_jobs else names
+    for row in waiting:
+        row.values["after"] = [
+            each for each in resolve_ids(row, "after", known, builder.context) if each in names.ids
+        ]
 
 
 def add_jobs_of(rows: list[Row], builder: ScenarioBuilder) -> None:

@@ -20,6 +20,7 @@ from twin.files.vocabulary import (
     STATION_WORDS,
     STEP,
     UNIT,
+    could_count,
 )
 from twin.files.workbook import notes, syntax
 from twin.scenario.model import Routes
@@ -95,12 +96,16 @@ STATIONS = Layout(
             cells.count,
             "benches machines capacity count",
             help="How many identical units. Empty means 1.",
+            could_be=could_count(
+                "units|machines|benches|qty|quantity|number of|no of|parallel|capacit\\w*|anzahl"
+            ),
         ),
         Column(
             "default_setup",
             cells.duration,
             "setup setuptime changeover",
             help="Between different families or directions, where the setups sheet has no entry.",
+            could_be=could_count(r"set ?up|change ?over|rüst\w*"),
         ),
         Column("set_up_for", syntax.read_setup_states, help="What it last worked on, as SP1 or SP1:return."),
         Column(
@@ -250,16 +255,16 @@ SETUP_LIST = Layout(
 _JOB_DETAILS = (
     Column(
         "release",
-        cells.moment,
+        cells.release,
         "releasedate releasetime released releaseat arrival "
         "arrivaldate arrivaltime ready readydate available earlieststart",
         help=f"When work may begin. {_MOMENT}",
     ),
     Column(
         "due",
-        cells.moment,
+        cells.due,
         "duedate duetime dueat dueby dueon deadline deliverydate delivery promised promiseddate",
-        help=f"Empty means no due date. A date alone is the midnight that begins it. {_MOMENT}",
+        help=f"Empty means no due date. A date alone means the end of that day. {_MOMENT}",
     ),
     replace(QUANTITY, help="Multiplies processing, not setups. Empty means 1."),
     Column(
@@ -268,7 +273,7 @@ _JOB_DETAILS = (
         "tardinessweight priorityweight importance",
         help="Multiplies the job's tardiness. Empty means 1.",
     ),
-    Column("known_at", cells.moment, "known", help="When the job becomes known, if before its release."),
+    Column("known_at", cells.release, "known", help="When the job becomes known, if before its release."),
     Column(
         "after",
         syntax.read_ids,
@@ -286,16 +291,10 @@ _JOB_DETAILS = (
 )
 JOBS = Layout(
     "jobs",
-    (Column("id", cells.text, f"job {JOB_WORDS} no number", required=True), KIND, PRODUCT, *_JOB_DETAILS),
+    (Column("id", cells.text, f"job {JOB_WORDS}", required=True), KIND, PRODUCT, *_JOB_DETAILS),
     "job orders orderlist joblist workorders",
     by_data=notes.note_column,
 )
-
-
-def jobs_layout(has_own_steps: bool) -> Layout:
-    """Where some jobs have steps of their own, a job need not have a product."""
-    product = replace(PRODUCT, required=not has_own_steps)
-    return replace(JOBS, columns=[product if column is PRODUCT else column for column in JOBS.columns])
 
 
 SHIFTS = Layout(
@@ -307,6 +306,7 @@ SHIFTS = Layout(
             syntax.read_days,
             "day weekdays weekday",
             help="Such as mon-fri. Without any shift, the shop never closes.",
+            could_be=syntax.holds_days,
         ),
         Column("from", cells.time_of_day, "start starttime begin opens", required=True),
         Column(
@@ -316,7 +316,13 @@ SHIFTS = Layout(
             required=True,
             help="A time before 'from' lies on the next day.",
         ),
-        Column("breaks", syntax.read_breaks, "break", help="Such as 12:00-12:30, 15:00-15:10."),
+        Column(
+            "breaks",
+            syntax.read_breaks,
+            "break",
+            could_be=lambda sample: sample.says(r"breaks?|lunch|pausen?"),
+            help="Such as 12:00-12:30, 15:00-15:10.",
+        ),
         replace(UNIT, help="For a shift that only this unit of the station works.", since=2),
     ),
     "shift calendar workinghours hours",

@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 
+from twin.files.options import IGNORE
 from twin.files.tables import cells
 from twin.files.tables.binding import cells_at, heading_place
+from twin.files.tables.choosing import EMPTY_TABLE
 from twin.files.tables.columns import Header, Heading, find_header
-from twin.files.tables.grid import Grid
+from twin.files.tables.grid import Grid, folded
 from twin.files.tables.names import Names
-from twin.files.tables.rows import EMPTY_TABLE, Row, read_rows
+from twin.files.tables.naming import Namings
+from twin.files.tables.rows import Row, read_rows
 from twin.files.workbook.builder import ScenarioBuilder
 from twin.files.workbook.layouts import PRODUCT_LIST, PRODUCTS, ROUTED_PRODUCT
 from twin.files.workbook.matrices import BY_DATA, columns_named_after, refuse_near_misses
@@ -43,7 +46,7 @@ def product_rows(grid: Grid, builder: ScenarioBuilder) -> list[Row]:
     """Each has its `product`. Those of a routing have a column `station`."""
     stations = builder.context.names.get("station", Names("station", ()))
     found = find_routing_header(grid, _PRODUCT)
-    if found and _is_list(grid, found[0], stations):
+    if found and _is_list(grid, Namings(found[1], builder.context).apply(grid, found[0]), stations):
         return read_routing_rows(grid, *found, builder, may_only_name=True)
     rows = _matrix_rows(grid, stations, builder)
     if rows is None:
@@ -67,12 +70,20 @@ def _is_list(grid: Grid, header: Header, stations: Names) -> bool:
 def _matrix_rows(grid: Grid, stations: Names, builder: ScenarioBuilder) -> list[Row] | None:
     layout = replace(PRODUCTS, by_data=columns_named_after(stations, cells.work_time))
     if header := find_header(grid, layout):
-        refuse_near_misses(grid, header, stations, builder.context)
-        header = Header(header.row, [_checked(grid, header, each, builder) for each in header.headings])
+        namings = Namings(layout, builder.context)
+        header = namings.apply(grid, header)
+        kept = Header(
+            header.row, [each for each in header.headings if folded(each.text) not in namings.ignored]
+        )
+        refuse_near_misses(grid, kept, stations, builder.context)
+        checked = [_checked(grid, header, each, namings, builder) for each in header.headings]
+        header = Header(header.row, checked)
     return read_rows(grid, layout, builder.context, header)
 
 
-def _checked(grid: Grid, header: Header, heading: Heading, builder: ScenarioBuilder) -> Heading:
+def _checked(
+    grid: Grid, header: Header, heading: Heading, namings: Namings, builder: ScenarioBuilder
+) -> Heading:
     """A matrix holds times per piece, so a heading that says more must not pass for a remark."""
     if heading.column and heading.column.field.startswith(BY_DATA):
         remark = heading.text.removeprefix(heading.name)
@@ -81,11 +92,12 @@ def _checked(grid: Grid, header: Header, heading: Heading, builder: ScenarioBuil
             return heading._replace(remark=measure.unit or "")
         is_beyond = is_measured(remark)
     else:
-        is_beyond = not heading.column and speaks_of_steps(heading.text)
+        is_unread = not heading.column and folded(heading.text) not in namings.ignored
+        is_beyond = is_unread and speaks_of_steps(heading.text)
     if is_beyond and cells_at(grid.rows[header.row + 1 :], heading.position):
         cause = (
             "could change the plan, and a matrix holds only times per piece; give the routings a row for "
-            "each step, or begin this header with # to leave it out"
+            f"each step, or leave it out with {namings.flag(IGNORE, heading.text)} or a # before its header"
         )
         builder.context.refuse(heading_place(grid, header.row, heading), cause)
     return heading

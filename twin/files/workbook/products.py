@@ -54,7 +54,9 @@ def _match_products(listed: list[Row], routed: list[Row], builder: ScenarioBuild
         elif is_catalogue:
             row.refuse(builder.context, "product", names.unknown(row.values["product"]))
         else:
-            builder.note_once(row.place("product"), "products that the products sheet lacks were added")
+            builder.context.note_once(
+                row.place("product"), "products that the products sheet lacks were added"
+            )
     unify_spellings([row for row in routed if row.values["product"] not in names.ids], "product")
 
 

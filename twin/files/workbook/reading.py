@@ -2,18 +2,22 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from difflib import get_close_matches
 
 from twin.errors import InputError
-from twin.files.options import ReadOptions
+from twin.files.options import SINGLE_TABLES, ReadOptions
 from twin.files.tables.book import Book
 from twin.files.tables.columns import Layout, filled_rows
 from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import Grid, folded
+from twin.files.tables.naming import refuse_unused
 from twin.files.tables.rows import Row, read_rows
 from twin.files.workbook import entries, layouts
 from twin.files.workbook.builder import ScenarioBuilder
 from twin.files.workbook.jobs import add_changed_steps, add_jobs_of, add_own_steps, refuse_missing_products
+from twin.files.workbook.orders.layout import orders_layout
+from twin.files.workbook.orders.rows import read_order_rows
 from twin.files.workbook.precedence import read_precedence
 from twin.files.workbook.product_rows import is_routing
 from twin.files.workbook.products import read_products
@@ -73,6 +77,18 @@ class _Sheets:
             self._builder.is_whole = False
         return rows
 
+    def jobs(self, layout: Layout, required: bool) -> list[Row] | None:
+        """The open ones. Where they are not `required` an order list replaces them, and has the doubts."""
+        if not required:
+            layout = replace(layout, columns=[replace(each, could_be=None) for each in layout.columns])
+        grid = self.grid(layout, required)
+        orders = read_order_rows(grid, layout, self._builder.context) if grid else None
+        if grid and orders is None:
+            self._builder.is_whole = False
+        if orders:
+            self._builder.closed_jobs = [*orders.done, *orders.cancelled]
+        return orders.open if orders else None
+
     def read_station_setups(self) -> None:
         stations = self._builder.context.names.get("station")
         for match in filter(None, map(_STATION_SETUPS.fullmatch, list(self._left))):
@@ -109,6 +125,7 @@ def _listed(titles: Iterable[str]) -> str:
 def read_workbook(book: Book, name: str, options: ReadOptions, needs_jobs: bool) -> Scenario:
     """Raises InputError with every fault, by sheet, row and column."""
     builder = ScenarioBuilder(ReadContext(options))
+    builder.context.has_many_tables = True
     sheets = _Sheets(book, name, builder)
     if grid := sheets.grid(layouts.SETTINGS):
         read_settings(grid, builder)
@@ -125,11 +142,12 @@ def read_workbook(book: Book, name: str, options: ReadOptions, needs_jobs: bool)
         entries.read_list(layout.title, sheets.rows(layout) or [], builder)
     read_precedence(sheets.rows(layouts.PRECEDENCE) or [], builder)
     sheets.report_the_rest()
+    refuse_unused(builder.context, name, SINGLE_TABLES)
     return builder.finish()
 
 
 def _read_jobs(sheets: _Sheets, step_rows: list[Row], builder: ScenarioBuilder, needs_jobs: bool) -> None:
-    jobs = sheets.rows(layouts.jobs_layout(has_own_steps=bool(step_rows) or not builder.is_whole), needs_jobs)
+    jobs = sheets.jobs(orders_layout(has_own_steps=bool(step_rows) or not builder.is_whole), needs_jobs)
     events = sheets.rows(layouts.EVENTS) or []
     entries.read_jobs(jobs, events, builder)
     step_rows = add_changed_steps(step_rows, events, builder)

@@ -45,6 +45,7 @@ def read_settings(grid: Grid, builder: ScenarioBuilder) -> None:
             (builder.data.setdefault("noise", {}) if is_noise else builder.data)[field] = value
             builder.came_from(f"noise.{field}" if is_noise else field, row, field)
     unread = {field for row in rows if not row.is_sound for field in row.bound if field not in row.values}
+    builder.context.is_due_at_midnight = builder.data.get("format") == 1
     _set_timebase(builder, is_readable=unread.isdisjoint(Timebase.model_fields))
 
 

@@ -15,6 +15,7 @@ from twin.files.tables.columns import (
 )
 from twin.files.tables.grid import Grid, is_blank
 from twin.files.tables.names import Names
+from twin.files.tables.naming import Namings
 from twin.files.tables.rows import Row, read_rows
 from twin.files.vocabulary import STATION
 from twin.files.workbook.builder import ScenarioBuilder
@@ -31,6 +32,7 @@ def read_setups(grid: Grid, builder: ScenarioBuilder, station: str | None = None
     ]
     layout = replace(SETUP_LIST, columns=columns)
     header = find_header(grid, layout)
+    header = header and Namings(layout, builder.context).apply(grid, header)
     if header and (not header.missing(layout) or {"from", "to"} <= header.fields):
         for row in _rows(grid, layout, header, builder, station):
             if {"to", "setup"} <= row.values.keys():

@@ -11,10 +11,12 @@ from twin.files.tables.cells import Conventions
 from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import DASHES, Cell, shown
 from twin.files.tables.names import Names, loose
+from twin.files.tables.numbers import PIECE_WORDS
 from twin.files.tables.output import Value, Verbatim
 from twin.files.tables.rows import Row
+from twin.files.tables.samples import Sample
 from twin.files.tables.texts import literal, quoted_json
-from twin.files.workbook.routings.measures import LOT_WORDS, PIECE_WORDS, words_of
+from twin.files.workbook.routings.measures import LOT_WORDS, words_of
 from twin.scenario.hours import DAYS, DailySpan
 
 TRUTH_WORDS = dict.fromkeys(("true", "yes", "y", "on", "1", "wahr"), True) | dict.fromkeys(
@@ -44,6 +46,15 @@ def read_days(cell: Cell, _: Conventions) -> list[str]:
             begin, end = _day_number(first, cell), _day_number(last or first, cell)
             days += [DAYS[(begin + step) % 7] for step in range((end - begin) % 7 + 1)]
     return days
+
+
+def holds_days(sample: Sample) -> bool:
+    """Whether a column names days of the week, or is itself headed by one."""
+    for cell in (sample.header, *sample.cells[:20]):
+        with suppress(ValueError):
+            if read_days(cell, Conventions()):
+                return True
+    return sample.says(r"days?|\w*tage?")
 
 
 def _day_number(word: str, cell: Cell) -> int:

@@ -73,7 +73,7 @@ def _entry_sheet(layout: Layout, entries: list[Entry], clock: Clock | None, vers
 def _sheet(layout: Layout, entries: Iterable[Entry], clock: Clock | None = None) -> Sheet:
     def value(entry: Entry, column: Column) -> Value:
         given: Any = entry.get(column.field)
-        return moment_value(given, clock) if column.read is cells.moment else given
+        return moment_value(given, clock) if column.read in cells.MOMENTS else given
 
     return Sheet(
         layout.title,

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from twin.files.tables.numbers import UNIT_WORDS
+from twin.files.tables.numbers import PIECE_WORDS, UNIT_WORDS
 from twin.time.clock import TimeUnit
 
 
@@ -11,7 +11,6 @@ def word_set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
-PIECE_WORDS = word_set("piece pieces pc pcs pce part parts unit units item items each ea stk stück")
 LOT_WORDS = word_set("lot batch order job load")
 _FIGURE_WORDS = {
     "setup": "setup changeover preparation prep rüstzeit",

@@ -4,6 +4,7 @@ from collections import Counter
 
 from twin.files.tables.columns import Header, Layout
 from twin.files.tables.grid import Grid, is_blank
+from twin.files.tables.naming import Namings
 from twin.files.tables.rows import Row, read_rows
 from twin.files.workbook.builder import ScenarioBuilder
 from twin.files.workbook.routings.figures import work_out_figures
@@ -22,12 +23,13 @@ def read_routing_rows(
     context, faults_before = builder.context, len(builder.context.faults)
     header, layout, pieces = settle(grid, header, layout, context)
     is_understood = len(context.faults) == faults_before
-    for fields, wanted in (
-        ({"product", "job"}, "'product'"),
-        (WORK_FIELDS, "'time', a rate or a time per lot"),
+    for fields, field, wanted in (
+        ({"product", "job"}, "product", "'product'"),
+        (WORK_FIELDS, "time", "'time', a rate or a time per lot"),
     ):
         if header.fields.isdisjoint(fields) and is_understood:
-            context.refuse(grid.row_place(header.row), f"needs a column {wanted}")
+            flag = Namings(layout, context).flag(field, "HEADER")
+            context.refuse(grid.row_place(header.row), f"needs a column {wanted}; name it with {flag}")
     rows = read_rows(grid, layout, context, header) if len(context.faults) == faults_before else None
     if rows is None:
         builder.is_whole = False
@@ -61,6 +63,8 @@ def _fill_owners(rows: list[Row], builder: ScenarioBuilder) -> None:
             kind = {"kind": above.values["kind"]} if "kind" in above.values else {}
             row.values = _owner(above) | kind | row.values
             above = row
-            builder.note_once(row.place(fields[0]), "rows that name no product go with the one above them")
+            builder.context.note_once(
+                row.place(fields[0]), "rows that name no product go with the one above them"
+            )
         else:
             row.refuse(builder.context, fields[0], "must not be empty")

@@ -71,12 +71,12 @@ def _note_assumptions(steps: list[StepRows], builder: ScenarioBuilder) -> None:
     for step in steps:
         if len(step.rows) > 1 and (field := _doubtful_bond(step)):
             what = f"rows with the same {field} are alternatives: one step, done at any one of their stations"
-            builder.note_once(step.rows[1].place(field), what)
+            builder.context.note_once(step.rows[1].place(field), what)
         elif step.is_bare and step.id != step.rows[0].values["station"]:
-            builder.note_once(
+            builder.context.note_once(
                 step.rows[0].place("station"), "a station that is listed twice is visited twice"
             )
     is_ordered = steps[0].sequence is not None or "after" in first.bound
     if len(steps) > 1 and not is_ordered and builder.data.get("routes") != "in-order":
         what = "steps without a sequence number go in any order; number them, or set routes to in-order"
-        builder.note_once(first.place(), what)
+        builder.context.note_once(first.place(), what)

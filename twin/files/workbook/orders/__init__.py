@@ -1,0 +1,1 @@
+"""Order lists, as people keep them and as ERP systems export them."""
