@@ -96,7 +96,7 @@ def unread_rows(
     """Without `values` as yet, for a caller that need not read every cell."""
     bound = bind(grid, header, [grid.rows[index] for index in indexes], layout, context)
     by_field = {each.column.field: each for each in bound}
-    _check_unheaded(grid, header, indexes, context)
+    check_unheaded(grid, header, indexes, context)
     return [Row(grid, index, by_field, {}) for index in indexes]
 
 
@@ -142,7 +142,7 @@ def is_aside(grid: Grid, index: int, header: Header, context: ReadContext) -> bo
     return True
 
 
-def _check_unheaded(grid: Grid, header: Header, indexes: list[int], context: ReadContext) -> None:
+def check_unheaded(grid: Grid, header: Header, indexes: list[int], context: ReadContext) -> None:
     headed = {heading.position for heading in header.headings}
     last, unheaded = max(headed), set()
     for index in indexes:

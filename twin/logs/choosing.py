@@ -1,0 +1,60 @@
+"""Which of a log's columns gives which field, where that takes more than one column to tell."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from twin.errors import InputError
+from twin.files.tables.choosing import choose_columns, missing_column
+from twin.files.tables.context import ReadContext
+from twin.files.tables.grid import folded
+from twin.files.tables.naming import Namings
+from twin.logs import words
+from twin.logs.arrays import group_starts
+from twin.logs.fields import Fields
+from twin.logs.layout import log_layout
+from twin.logs.sources import Source
+
+# People hand work on at the end of a shift. A lot seldom moves from one machine to another.
+_HANDED_ON = 0.25
+_LEAST_SPLITS = 8
+
+
+def chosen_fields(source: Source, context: ReadContext) -> Fields:
+    """Raises InputError if a column is missing or in doubt."""
+    fields = _fields(source, context, "station" not in context.names and _resource_is_person(source, context))
+    has_ends = sum(field in fields for field in ("start", "end"))
+    if has_ends == 2 or (has_ends and "duration" in fields) or ("end" in fields and "transition" in fields):
+        return fields
+    layout = log_layout()
+    lacking = next(each for each in layout.columns if each.field == ("end" if "start" in fields else "start"))
+    cause = missing_column(lacking, fields.header, Namings(layout, context))
+    raise InputError.at(source.grid.row_place(fields.header.row), cause)
+
+
+def _fields(source: Source, context: ReadContext, resource_is_person: bool) -> Fields:
+    sample, layout = source.sample(), log_layout(resource_is_person)
+    header = choose_columns(sample, layout, context)
+    if header is None or context.faults:
+        raise InputError(context.faults)
+    return Fields(source, sample, header, layout, context)
+
+
+def _resource_is_person(source: Source, context: ReadContext) -> bool:
+    """Without a shop's stations to go by: whether the names are people's, or change as people do."""
+    unheard = replace(context.options, on_note=lambda _: None, on_columns=lambda *_: None)
+    try:
+        fields = _fields(source, ReadContext(unheard), False)
+    except InputError:
+        return False
+    is_resource = folded(fields.bound["station"].heading.name).endswith("resource")
+    if not is_resource or "step" not in fields or "operator" in fields:
+        return False
+    names = {str(cell) for cell in fields.sampled("station")}
+    if words.are_machines(names) or words.are_people(names):
+        return words.are_people(names)
+    job, step, resource = (fields.labels(field).codes for field in ("job", "step", "station"))
+    order = np.argsort(job, kind="stable")
+    goes_on = ~group_starts(job[order], step[order])
+    handed_on = goes_on & group_starts(resource[order])
+    return bool(goes_on.sum() >= _LEAST_SPLITS and handed_on.sum() > _HANDED_ON * goes_on.sum())
