@@ -126,6 +126,13 @@ job_order = Table(
     _of_shop(),
     Column("job", Text, primary_key=True),
 )
+# A live shop that has had an order list, with how to read one, and the workshop of its last workbook.
+order_lists = Table(
+    "order_lists", metadata, _of_shop(), *_required(Text, "reading"), Column("workbook", Text)
+)
+listed_jobs = Table(
+    "listed_jobs", metadata, Column("job", Text, primary_key=True), _of_shop(), *_required(Text, "body")
+)
 checkpoints = Table(
     "checkpoints",
     metadata,

@@ -20,6 +20,7 @@ EVENTS = [
     {"id": "terminal-3", "type": "breakdown", "at": 100, "station": "M2", "duration": 600},
     {"id": "erp-1", "type": "job_added", "at": 110, "job": {"id": "J3", "product": "SP1", "due": 1500}},
 ]
+JOBS = [{"id": "J3", "product": "SP1", "due": 1400}, {"id": "J4", "product": "SP2", "quantity": 2}]
 SETTLEMENT = {"finished": 13}
 SETTINGS = {"auto_replan": False, "frozen_window": 300}
 RESCHEDULE = {"at": 120, "time_limit": 0.25}

@@ -182,6 +182,19 @@ def next_mention(connection: Connection, shop: int, job: str, after: bytes, kind
     return bytes(row[2]) if row and row[:2] == (job, shop) else None
 
 
+def events_of_jobs(
+    connection: Connection, shop: int, names: Collection[str], types: Collection[str]
+) -> list[Event]:
+    """The events in effect that are of these types and name one of the jobs, in order."""
+    query = select(events.c.body).where(_NAMES_A_JOB, events.c.shop + 0 == shop, events.c.type.in_(types))
+    bodies = (
+        body
+        for chunk in in_chunks(list(names))
+        for body in connection.scalars(query.where(events.c.job.in_(chunk)))
+    )
+    return sorted((load_event(json.loads(body)) for body in bodies), key=lambda event: event.order)
+
+
 def changed_dues(
     connection: Connection, shop: int, names: Collection[str], at: int | None
 ) -> dict[str, int | None]:

@@ -1,6 +1,6 @@
 """Reading a live shop at any moment, at a cost that does not grow with its history."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -55,9 +55,19 @@ def read_live_shop(
         return _read(connection, row, find_base, at, lookback, not_before)
 
 
-def read_locked_shop(connection: Connection, row: ShopRow, not_before: int = 0) -> StoredShopAt:
-    """As `read_live_shop`, within the transaction that has locked the shop. It writes nothing."""
-    return _read(connection, row, partial(valid_checkpoint, connection, row), None, FOR_A_PLAN, not_before)
+def read_locked_shop(
+    connection: Connection,
+    row: ShopRow,
+    not_before: int = 0,
+    lookback: Lookback = FOR_A_PLAN,
+    named: Collection[str] = (),
+) -> StoredShopAt:
+    """As `read_live_shop`, within the transaction that has locked the shop. It writes nothing.
+
+    Its state has the `named` jobs too, however long ago they closed.
+    """
+    find_base = partial(valid_checkpoint, connection, row)
+    return _read(connection, row, find_base, None, lookback, not_before, named)
 
 
 def _read(
@@ -67,6 +77,7 @@ def _read(
     at: int | None,
     lookback: Lookback,
     not_before: int,
+    named: Collection[str] = (),
 ) -> StoredShopAt:
     shop, clock = row.id, read_clock(connection, row)
     until = max(clock.in_effect_until, not_before) if at is None else at
@@ -80,7 +91,7 @@ def _read(
     planned = [operation.job for operation in in_force.plan.operations] if in_force else []
     held = [unit.busy.job for unit in state.all_units() if unit.busy]
     needed = sorted(state.needed_jobs() | {event.job for event in script})
-    names = dict.fromkeys([*closed, *planned, *held, *state.open_jobs, *needed])
+    names = dict.fromkeys([*closed, *planned, *held, *state.open_jobs, *needed, *named])
     recall(connection, shop, state, names, last_key)
     state.jobs = {name: state.jobs[name] for name in names if name in state.jobs}
     for name, due in changed_dues(connection, shop, state.jobs, until).items():

@@ -44,6 +44,11 @@ def find_jobs(connection: Connection, shop: int, names: Collection[str]) -> dict
     return {job.id: job for job in found}
 
 
+def job_ids(connection: Connection, shop: int) -> list[str]:
+    """Of every job that the shop has heard of."""
+    return list(connection.scalars(select(jobs.c.job).where(jobs.c.shop == shop)))
+
+
 def find_with_changes(
     connection: Connection, shop: int, names: Collection[str]
 ) -> tuple[dict[str, Job], list[Event]]:

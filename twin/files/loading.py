@@ -21,7 +21,7 @@ from twin.scenario.versions import with_format_1_dues
 from twin.time.clock import MIDNIGHT_NOTE
 
 # Beside a workbook, a `--column` of these fields is for the order list.
-_ORDER_FIELDS = frozenset({IGNORE, "job", *(column.field for column in ORDERS.columns)})
+ORDER_FIELDS = frozenset({IGNORE, "job", *(column.field for column in ORDERS.columns)})
 
 
 def load_scenario(
@@ -41,7 +41,7 @@ def load_scenario(
     if jobs is None:
         return _load(str(source), options, needs_jobs=True)
     has_sheets = os.path.isdir(source) or holds_tables(b"", str(source))  # noqa: PTH112
-    options = options.for_table(ORDERS.title, _ORDER_FIELDS if has_sheets else None)
+    options = options.for_table(ORDERS.title, ORDER_FIELDS if has_sheets else None)
     scenario = _load(str(source), options.without_table(ORDERS.title), needs_jobs=False)
     return read_jobs(read_bytes(Path(jobs)), str(jobs), scenario, options.aimed_only())
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from twin.live.own_steps import with_unplanned_steps
-from twin.model.events import Event, dump_event
+from twin.model.events import IDENTITY, Event, dump_event
 from twin.model.shop import Shop
 from twin.scenario import Job, Pin, Scenario, dump_scenario, parse_scenario
 from twin.scenario.feasibility import flow_faults
@@ -16,6 +16,7 @@ from twin.state.records import Fixed
 _SCRIPTED = frozenset(
     {"job_changed", "job_cancelled", "due_changed", "breakdown", "repaired", "pinned", "unpinned"}
 )
+_OUTDATED_BY_PRODUCT = frozenset({"job_changed", "due_changed", "pinned", "unpinned"})
 _WITHOUT_FLOW_RULE = "The flow rule is off, for it cannot bind all of these jobs together."
 
 
@@ -56,6 +57,7 @@ def history_scenario(history: History) -> Scenario:
     Rework and extra steps are steps of their jobs' own. Random failures are switched off, because the
     breakdowns that happened are in the script.
     """
+    history = _with_final_products(history)
     state, shop = history.state, history.state.shop
     jobs = {job.id: job for job in _jobs(history)}
     data = dump_scenario(history.scenario)
@@ -70,6 +72,30 @@ def history_scenario(history: History) -> Scenario:
     # Jobs that came as events may need a later format than the shop was opened in.
     del data["format"]
     return parse_scenario(data)
+
+
+def _with_final_products(history: History) -> History:
+    """A script cannot change a product. So a job comes as that change left it, without its earlier pins."""
+    last = {e.job: e.order for e in history.events if e.changes and not e.changes.keys().isdisjoint(IDENTITY)}
+    if not last:
+        return history
+    changes: dict[str, dict[str, Any]] = {name: {} for name in last}
+    events = []
+    for event in history.events:
+        if event.type not in _OUTDATED_BY_PRODUCT or event.job not in last or event.order > last[event.job]:
+            events.append(event)
+        else:
+            changes[event.job] |= {"due": event.due} if event.type == "due_changed" else event.changes or {}
+
+    def final(job: Job) -> Job:
+        return job.changed(changes[job.id]) if job.id in changes else job
+
+    def in_scenario(scenario: Scenario) -> Scenario:
+        pins = tuple(pin for pin in scenario.pins if pin.job not in last)
+        return scenario.model_copy(update={"jobs": tuple(map(final, scenario.jobs)), "pins": pins})
+
+    events = [event._replace(added=final(event.added)) if event.added else event for event in events]
+    return History(in_scenario(history.opening), in_scenario(history.scenario), history.state, events)
 
 
 def _with_steps(history: History) -> Iterator[Event]:

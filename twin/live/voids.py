@@ -21,9 +21,11 @@ def void_faults(voids: Iterable[tuple[int, Event]], targets: Mapping[str, Event]
 def needed_update_faults(place: str, left: Shop, later: Iterable[Event]) -> Iterator[Fault]:
     """A fault if one of the `later` events needs something that the workshop `left` by a void lacks."""
     for event in later:
-        steps = (event.changes or {}).get("steps", ())
+        changes = event.changes or {}
+        steps = changes.get("steps") or ()
         if (
             (event.added and not left.routing_for(event.added))
+            or ("product" in changes and not steps and changes["product"] not in left.products)
             or (event.station and any(station_faults("", event.station, event.unit, left.stations)))
             or any(station not in left.stations for step in steps for station in step["times"])
         ):

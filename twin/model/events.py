@@ -60,7 +60,7 @@ class Event(NamedTuple):
     """Fields that an event's type does not have are empty.
 
     `added` is the job of a `job_added`, and `changes` the fields of a `job_changed`, as plain data.
-    `microseconds` is by how much a live shop's stamp was past `at`. `quantity` counts the pieces of one stint.
+    `microseconds` is by how much a live shop's stamp was past `at`. `quantity` is of one stint's pieces.
     """
 
     type: EventType

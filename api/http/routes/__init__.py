@@ -1,9 +1,22 @@
 """The routes. Each is thin: it reads its input, and calls one use case."""
 
-from api.http.routes import analysis, doubts, planning, reading, runs, scenarios, shops, stream, system, tasks
+from api.http.routes import (
+    analysis,
+    doubts,
+    jobs,
+    planning,
+    reading,
+    runs,
+    scenarios,
+    shops,
+    stream,
+    system,
+    tasks,
+)
 
 ROUTERS = (
     shops.router,
+    jobs.router,
     doubts.router,
     planning.router,
     stream.router,

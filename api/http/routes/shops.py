@@ -1,12 +1,12 @@
 """Live shops, and their events."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 
 from api.http import examples
 from api.http.answers import answer, download
-from api.http.inputs import After, At, Body, Id, Limit, ScenarioForm, Uploaded, document_in, page_size
+from api.http.inputs import After, At, Body, Id, Limit, ScenarioForm, Upload, Uploaded, document_in, page_size
 from api.http.openapi import gives_files, takes
 from api.http.service import TheService
 from api.http.shapes.common import page_of
@@ -43,9 +43,12 @@ def open_shop(
     shop = shops.open_shop(
         service.database, upload.scenario(body) if bundled is None else load_bundled(bundled)
     )
-    return answer(
-        {**shop, "notes": upload.notes + shop["notes"]}, 201, {"Location": f"/v1/shops/{shop['id']}"}
-    )
+    return answer(_with_reading(shop, upload), 201, {"Location": f"/v1/shops/{shop['id']}"})
+
+
+def _with_reading(shop: dict[str, Any], upload: Upload) -> dict[str, Any]:
+    columns = {"columns": upload.columns} if upload.columns else {}
+    return {**shop, "notes": upload.notes + shop["notes"], **columns}
 
 
 @router.post(
@@ -79,7 +82,7 @@ def show_shop(service: TheService, id: Id) -> Response:
 def update_shop(service: TheService, id: Id, body: Body, upload: Uploaded, at: At = None) -> Response:
     """New stations, products, times and hours, from `at` or now on. Jobs and history stay as they are."""
     shop = shops.update_shop(service.database, id, upload.scenario(body), at)
-    return answer({**shop, "notes": upload.notes + shop["notes"]})
+    return answer(_with_reading(shop, upload))
 
 
 @router.post(

@@ -59,6 +59,7 @@ class Shop(BaseModel):
     version: int = Field(description="Of the current plan, or 0.")
     settings: dict[str, Any]
     notes: list[str] = Field([], description="What was assumed or passed over in the scenario.")
+    columns: dict[str, dict[str, str]] = Field({}, description="By sheet, the header that gave each field.")
     event: str | None = Field(None, description="After an update, the id by which it can be voided.")
 
 
@@ -68,6 +69,36 @@ class UpdatePreview(BaseModel):
     altered: list[str] = Field(description="Open jobs that differ in more than their due date.")
     unlisted: list[str] = Field(description="Open jobs that the scenario lacks.")
     events: list[dict[str, Any]] = Field(description="To send once the scenario itself is in.")
+
+
+class OldAndNew(BaseModel):
+    old: Any
+    new: Any
+
+
+class WorkshopChange(OldAndNew):
+    place: str = Field(examples=["products.P1.times.Saw"])
+    undoes: bool = Field(description="The shop had the new value before an update, such as a calibration.")
+
+
+class WorkshopUpdate(BaseModel):
+    changes: list[WorkshopChange] = Field(description="The first 1,000.")
+    count: int = Field(description="Of all changes.")
+    undone: int = Field(description="Of those that undo an update.")
+    event: str | None = Field(description="The id by which it can be voided, if it was stored.")
+
+
+class JobSync(BaseModel):
+    added: list[str] = Field(description="Jobs that are new, or that an earlier list had cancelled.")
+    changed: list[str]
+    cancelled: list[str] = Field(description="Open jobs that the list closes, or lacks.")
+    unchanged: list[str]
+    kept: list[str] = Field(description="Open jobs that the list lacks, and that stay.")
+    values: dict[str, dict[str, OldAndNew]] = Field(description="By job and field.")
+    columns: dict[str, str] = Field(description="By field, the header that gave it.")
+    notes: list[str]
+    workshop: WorkshopUpdate | None = Field(description="If the file is a whole scenario.")
+    dry_run: bool
 
 
 class SetAside(BaseModel):

@@ -93,6 +93,16 @@ def append(connection: Connection, row: ShopRow, events: Sequence[Event], unbeli
     note_events(connection, row, [e for e in events if e.id not in set_aside] if set_aside else events)
 
 
+def store_own_events(connection: Connection, number: int, shop: Shop, events: Sequence[Event]) -> ShopRow:
+    """Check and store events that the server has worked out for the locked shop. Gives its row after that.
+
+    `shop` is its latest workshop. The events have their ids, and none is a report of work.
+    """
+    earlier = find_events(connection, number, {event.event for event in events if event.event})
+    row = reserve_events(connection, number, len(events))
+    return _store(connection, row, list(enumerate(events)), earlier, may_fold=True, shop=shop)[0]
+
+
 def _keep_to_the_floors_events(database: Database, shop: int, sent: Sequence[Event]) -> None:
     targets: Mapping[str, StoredEvent] = {}
     if names := {event.event for event in sent if event.event}:
@@ -147,12 +157,17 @@ def _unseen(events: Sequence[Event], earlier: Mapping[str, StoredEvent]) -> Inde
 
 
 def _store(
-    connection: Connection, row: ShopRow, new: Indexed, earlier: Mapping[str, StoredEvent], may_fold: bool
+    connection: Connection,
+    row: ShopRow,
+    new: Indexed,
+    earlier: Mapping[str, StoredEvent],
+    may_fold: bool,
+    shop: Shop | None = None,
 ) -> tuple[ShopRow, Stamps]:
     """Gives the shop's row after that, and the stamps that do not move its clock."""
     row, voided = take_back(connection, row, new, earlier)
     standing = [(index, event) for index, event in new if event.id not in voided]
-    shop = shop_of(connection, row.id, row.scenario_seq)
+    shop = shop or shop_of(connection, row.id, row.scenario_seq)
     jobs = _admit(connection, row, shop, standing, voided)
     unbelieved = unbelieved_stamps(
         connection, row, shop, [e for _, e in standing], jobs, row.last_seq - len(new)

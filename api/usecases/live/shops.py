@@ -2,34 +2,28 @@
 
 from typing import Any
 
-from sqlalchemy import Connection
-
 from api.usecases.common.forms import read_form
 from api.usecases.common.lookup import look_up, paged, row_of, time_of
 from api.usecases.live.alarms import look_soon
-from api.usecases.live.dating import unbelieved_stamps
-from api.usecases.live.ingestion import append
+from api.usecases.live.updating import append_update
 from db import Database
-from db.eventlog.events import SortedEvent, made_up_id
-from db.eventlog.stamps import read_clock, updates_in_effect
 from db.eventlog.states import NO_LOOKBACK, read_live_shop
-from db.queries.jobs import add_jobs, find_with_changes, jobs_with_own_steps
+from db.queries.jobs import add_jobs, find_with_changes
 from db.queries.shops import (
     ShopRow,
     add_shop,
     change_shop,
     list_live_shops,
     lock_shop,
-    reserve_events,
-    shop_of,
 )
 from twin.errors import InputError, raise_any
 from twin.live.settings import ShopSettings
-from twin.live.updates import job_differences, lengthened_job_faults, overtaking_faults, own_steps_faults
-from twin.model.events import Event, dump_event
+from twin.live.sync.workshop import workshop_of
+from twin.live.updates import job_differences, lengthened_job_faults
+from twin.model.events import dump_event
 from twin.model.shop import Shop
 from twin.scenario import Scenario
-from twin.state.admission import opening_faults, update_faults
+from twin.state.admission import opening_faults
 from twin.state.job_versions import versions_of
 
 
@@ -73,50 +67,21 @@ def change_settings(database: Database, shop_id: str, data: object) -> dict[str,
 def update_shop(database: Database, shop_id: str, scenario: Scenario, at: int | str | None) -> dict[str, Any]:
     """New stations, products, times and hours from `at` on. The history stays as it is."""
     row, shop = look_up(database, shop_id, "shop")
-    workshop = scenario.model_copy(update={"jobs": (), "pins": (), "events": ()})
+    workshop = workshop_of(scenario)
     given = time_of(at, shop.clock)
     if shop.clock and workshop.clock == shop.clock:
         open_jobs = read_live_shop(database, row.id, None, NO_LOOKBACK).state.open_jobs.values()
         raise_any(lengthened_job_faults(shop, workshop, (job.spec for job in open_jobs)))
     with database.writing() as connection:
-        row = reserve_events(connection, row.id, 1)
-        when, before, after = _place_among_updates(connection, row, given)
-        current = shop_of(connection, row.id, before)
-        raise_any(update_faults(current, workshop))
-        if after:
-            raise_any(
-                overtaking_faults(workshop, shop_of(connection, row.id, after.seq).scenario, after.event)
-            )
-        if workshop.routes != current.scenario.routes:
-            raise_any(own_steps_faults(workshop, jobs_with_own_steps(connection, row.id)))
-        update = Event("shop_updated", when, scenario=workshop, id=made_up_id(row.last_seq))
-        append(connection, row, [update], unbelieved_stamps(connection, row, current, [update], {}, 0))
-        if not after:
-            change_shop(connection, row.id, scenario_seq=row.last_seq, name=workshop.name)
+        update = append_update(connection, row.id, workshop, given)
+        update.adopt(connection)
         row = lock_shop(connection, row.id)
     notes = []
     if workshop != scenario:
         notes.append(
             "an update leaves out the scenario's jobs, pins and events: a live shop takes those as events"
         )
-    if after:
-        notes.append(
-            f"the update {after.event.id!r}, dated {after.event.at}, will replace this one at its time"
-        )
-    return {**_summary(row), "event": update.id, "notes": notes}
-
-
-def _place_among_updates(
-    connection: Connection, row: ShopRow, given: int | None
-) -> tuple[int, int, SortedEvent | None]:
-    """A new update's time, the `seq` of the one before it or 0, and any that is dated after it."""
-    clock, updates = read_clock(connection, row), updates_in_effect(connection, row)
-    earliest = max((each.event.at for each in updates if each.event.at <= clock.in_effect_until), default=0)
-    if given is not None and given < earliest:
-        raise InputError.at("at", f"must not be before the previous update, at {earliest}")
-    when = max(earliest, clock.now) if given is None else given
-    before = [each.seq for each in updates if each.event.at <= when]
-    return when, before[-1] if before else 0, next((each for each in updates if each.event.at > when), None)
+    return {**_summary(row), "event": update.event.id, "notes": notes + update.notes}
 
 
 def preview_update(database: Database, shop_id: str, scenario: Scenario) -> dict[str, Any]:

@@ -126,3 +126,6 @@ def test_the_floor_may_send_and_void_every_event_but_a_planners_own(url):
         assert allowed == [200] * 5
         assert [status(role, "voided", event=update) for role in secrets] == [403, 200]
         assert status("floor", "doubt_settled", id="any") == 403
+        bearers = ({"Authorization": f"Bearer {secret}"} for secret in secrets.values())
+        lists = (ask(app, "PUT", f"{shop}/jobs", json=[], headers=each) for each in bearers)
+        assert [each.status_code for each in lists] == [403, 200]

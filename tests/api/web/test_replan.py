@@ -112,3 +112,21 @@ def test_a_workbook_brings_new_jobs_and_due_dates(page, server, open_shop, tmp_p
     expect(page.get_by_text("Not planned yet: C")).to_be_visible()
     dues = {job["id"]: job["due"] for job in server.get(f"{shop}/state")["jobs"]}
     assert dues == {SCRIPT: 15, "B": 90, "C": None}
+
+
+def test_an_order_list_shows_old_and_new_values_and_cancels_when_asked(page, server, open_shop, tmp_path):
+    shop = open_shop("replan")
+    (path := tmp_path / "today.csv").write_text("Order,Item,Qty\nB,Q,3\nC,P,2\n")
+    page.locator("input[type=file]").set_input_files(path)
+    rows = page.get_by_role("dialog").locator("tbody tr")
+    expect(rows).to_have_text(["BChangedQuantity13", "CNew–2 × P"])
+    page.get_by_label("Cancel the open jobs that it lacks").check()
+    expect(rows.first).to_have_text(f"{SCRIPT}CancelledStatusopennot in the list")
+    assert server.get(shop)["events"] == 0
+    button(page, "Update the shop").click()
+    expect(page.get_by_text("Not planned yet: C")).to_be_visible()
+    assert [each["type"] for each in server.get(f"{shop}/events")["events"]] == [
+        "job_changed",
+        "job_added",
+        "job_cancelled",
+    ]

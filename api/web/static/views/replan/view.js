@@ -3,7 +3,6 @@
 import { get } from "../../app/api.js";
 import { action, empty, errorNotice, notice, toast, whileBusy } from "../../app/feedback.js";
 import { fieldGrid, fileButton, form, numberField, valuesOf } from "../../app/forms.js";
-import { SCENARIO_FILES } from "../../app/reading.js";
 import { may } from "../../app/session.js";
 import { heading } from "../../app/top.js";
 import { pareto } from "../../charts/pareto.js";
@@ -16,7 +15,7 @@ import { Draft } from "./draft.js";
 import { openOrder } from "./order.js";
 import { pinLines } from "./pins.js";
 import { Preview } from "./preview.js";
-import { openUpdate } from "./update.js";
+import { UPDATE_FILES, openUpdate } from "./update.js";
 
 // A longer search would become a background task, which a planner at this view would not wait for.
 const MOST_SECONDS = 60;
@@ -114,7 +113,7 @@ export async function draw(source, signal, detail) {
     ".tools.small",
     h("button", { onclick: () => openBreakdown(source) }, "Report a breakdown"),
     h("button", { onclick: () => openOrder(source) }, "Add an order"),
-    fileButton("", "Update from a workbook", SCENARIO_FILES, (file) => openUpdate(source, file)),
+    fileButton("", "Update from a workbook or list", UPDATE_FILES, (file) => openUpdate(source, file)),
   );
   const options = h("details", h("summary", "Options"), fieldGrid(fields));
   const steps = h(
