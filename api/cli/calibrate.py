@@ -12,10 +12,11 @@ from twin.errors import InputError
 if TYPE_CHECKING:
     from twin import Scenario
     from twin.calibration import Calibration
-    from twin.calibration.estimates import Drift
+    from twin.calibration.changes import Drift
 
 commands = typer.Typer()
-_ROWS_SHOWN = 20
+_ROWS_SHOWN = 10
+_WHAT = {"processing": "per piece", "fixed": "per lot"}
 
 
 @commands.command()
@@ -28,13 +29,17 @@ def calibrate(
         ),
     ],
     log: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A CSV or .xlsx log: job, station, start and end.")
+        Path | None, typer.Option(metavar="FILE", help="A log of bookings: CSV, .xlsx or XES.")
     ] = None,
     run: Annotated[
         str | None,
         typer.Option(metavar="ID", help="Fit SCENARIO to this stored run or live shop."),
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the updated scenario here.")] = None,
+    accept: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ID", help="Make only this change; * matches anything. Repeat for more."),
+    ] = None,
     holdout: Annotated[
         float, typer.Option(metavar="SHARE", help="The latest share, on which the forecast is tried.")
     ] = 0.25,
@@ -45,11 +50,11 @@ def calibrate(
     decimal: common.DecimalOption = None,
     encoding: common.EncodingOption = None,
     sheet: common.SheetOption = None,
+    column: common.ColumnOption = None,
 ) -> None:
     """Fit times, setups, noise and failure rates to a log or to stored actuals, and show what drifted."""
     from twin.calibration import calibrate_log
     from twin.files import load_scenario, save_scenario
-    from twin.files.disk import read_bytes
 
     if log and run:
         raise InputError.at("", "give --log or --run, not both")
@@ -58,17 +63,18 @@ def calibrate(
     if jobs and not (log or run):
         raise InputError.at("--jobs", "needs a scenario, with --log or --run")
     common.spare_inputs([out], [log, jobs])
-    options = common.read_options(date_order, decimal, encoding, sheet)
+    options = common.read_options(date_order, decimal, encoding, sheet, column, table="log" if log else None)
     loaded = load_scenario(source, options, jobs) if log or run else None
     with common.progress("Calibrating"):
         if loaded and log:
-            result = calibrate_log(loaded, read_bytes(log), str(log), options, holdout=holdout)
+            result = calibrate_log(loaded, log, str(log), options, holdout=holdout)
         else:
             result = _from_database(db, run or source, loaded, holdout)
+    result = result.accepting(accept) if accept else result
     if out:
         save_scenario(result.scenario, out)
     if as_json:
-        print_json(result.dump())
+        print_json(result.dump(), options)
     else:
         _show(result)
     note(f"wrote {out}" if out else "nothing was changed; --out FILE writes the updated scenario")
@@ -90,16 +96,19 @@ def _from_database(
 
 
 def _show(result: "Calibration") -> None:
-    significant = [each for each in result.drift if each.significant]
-    left_out = f", with {result.left_out:,} left out" if result.left_out else ""
+    left_out = f", with {result.left_out:,} records left out" if result.left_out else ""
     say(
-        f"{result.scenario.name}: fitted to {result.operations:,} operations{left_out}. Values changed: "
-        f"{len(result.drift):,}, of which {len(significant):,} by more than chance explains."
+        f"{result.scenario.name}: fitted to {result.operations:,} operations{left_out}. "
+        f"Values changed: {len(result.drift):,}."
     )
-    if significant:
-        header = ["what", "station", "of", "samples", "was", "observed", "now", "change"]
-        title = "What drifted" + (f": the largest {_ROWS_SHOWN}" if len(significant) > _ROWS_SHOWN else "")
-        print_table(header, map(_drift_row, significant[:_ROWS_SHOWN]), title)
+    header = ["id", "what", "samples", "was", "observed"]
+    if result.drift:
+        print_table([*header, "now", "change"], map(_drift_row, result.drift), "What drifted")
+    if others := result.not_applied:
+        some = f"{_ROWS_SHOWN} of {len(others):,}, which --json lists" if len(others) > _ROWS_SHOWN else ""
+        why = "not accepted" if any(each.significant for each in others) else "chance could explain them"
+        title = f"Not changed: {why}. --accept ID makes a change" + (f" ({some})" if some else "")
+        print_table([*header, "would be", "change"], map(_drift_row, others[:_ROWS_SHOWN]), title)
     if result.oddities:
         rows = [(each.kind, each.count, each.treatment, each.examples[0]) for each in result.oddities]
         print_table(["oddity", "count", "treatment", "first"], rows, "Oddities")
@@ -116,4 +125,12 @@ def _show(result: "Calibration") -> None:
 def _drift_row(drift: "Drift") -> list[object]:
     observed = drift.observed and round(drift.observed, 3 if drift.observed < 10 else 1)
     change = "new" if drift.change is None else f"{drift.change:+.0%}"
-    return [*drift[:3], drift.samples, drift.before, observed, drift.after, change]
+    return [
+        drift.id,
+        _WHAT.get(drift.parameter, drift.parameter),
+        drift.samples,
+        drift.before,
+        observed,
+        drift.after,
+        change,
+    ]

@@ -13,6 +13,10 @@ _QUOTE["due"] = _QUOTE["promise"]
 # Nor is the date without hurry any longer before the promise.
 _QUOTE = SEEN_BY_CLIENT["the_command_line"][6]
 _QUOTE["unhurried"] = max(_QUOTE["unhurried"], _QUOTE["promise"])
+# The floor took twice the 52 that was believed. The release's fit stopped short of that.
+for _, _products in SEEN_BY_CLIENT["the_manuals_other_imports"]:
+    for _times in _products:
+        _times["M9"] = 104
 # Unless it is stated, the price on changes is now a small one that fits the shop.
 for _each in RECORDED["exports"]["twin.PolicySettings"]["parameters"]:
     if _each["name"] == "change_price":

@@ -12,6 +12,9 @@ CORRECTED = (
     # A live shop's risk and quotes left out the orders to come, and a quote had two dates.
     r"quote 3 .*\.(promise|p50|due|unhurried|hurt) ",
     r"tasks/2\.result\.(makespan|jobs)",
+    # Calibration stopped short of clear evidence, and also made a change that chance explained.
+    r"calibrate 3\.(drift had 5 items, and has 4|drift\[[01]\]\.(after|change) |holdout\.after\.)",
+    r"calibrate 3\.scenario\.products\[(1\]\.times\.M1 was 10, and is 11|3\]\.times\.M[34] )",
     # Unstated settings were not those of the simulated policy.
     r"settings\.(preference was 0.5|change_price was 0),",
 )

@@ -3,11 +3,16 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from math import inf
+from math import inf, nan
+from typing import NamedTuple
 
-from twin.calibration.history import History, Observation, ObservedOutage
+import numpy as np
+
+from twin.calibration.estimates import grouped
+from twin.calibration.history import UNKNOWN, Catalogue, History, Measured, ObservedOutage
 from twin.calibration.nominal import JobRouting
 from twin.calibration.visits import Sighting, steps_of
+from twin.logs.anomalies import Anomalies
 from twin.model.events import PROGRESS, Event, from_form, in_effect
 from twin.model.marks import step_of
 from twin.model.plans import Operation, UnitId, in_order
@@ -24,8 +29,6 @@ Reports = set[tuple[str, str, str, int]]
 _ANOMALIES = {
     "rework": "rework",
     "extra": "extra_step",
-    "part": "paused",
-    "resumed": "paused",
     "doubtful": "doubtful",
     "inferred_start": "inferred_time",
     "inferred_end": "inferred_time",
@@ -34,10 +37,36 @@ _ANOMALIES = {
 _OBSCURE = frozenset({"doubtful", "rework", "extra"})
 
 
+class _Stint(NamedTuple):
+    """An actual, as the fit sees it. `mode` is its number in the catalogue, or else its anomaly."""
+
+    actual: Operation
+    mode: int | str
+    quantity: int
+    before: int
+    setup: float
+
+
 def history_of(scenario: Scenario, actuals: Iterable[Operation], events: Iterable[Event]) -> History:
     shop, operations, happened = Shop(scenario), in_order(actuals), in_effect(events)
-    history = History(records=len(operations))
-    _observe(history, shop, operations, happened)
+    catalogue, anomalies = Catalogue(shop), Anomalies()
+    wholes = list(_wholes(_stints(catalogue, operations, happened), anomalies))
+    firsts = [stints[0] for stints in wholes]
+    observations = Measured(
+        catalogue,
+        source=np.arange(len(wholes)),
+        records=np.array(list(map(len, wholes)), np.int32),
+        mode=np.array([each.mode for each in firsts], np.int32),
+        pieces=np.array([each.quantity for each in firsts], np.float64),
+        start=np.array([each.actual.start for each in firsts], np.float64),
+        processing=np.array([sum(each.actual.processing for each in its) for its in wholes], np.float64),
+        before=np.array([each.before for each in firsts], np.int32),
+        setup=np.array([each.setup for each in firsts], np.float64),
+        is_shared=np.zeros(len(wholes), bool),
+    )
+    history = History(
+        observations.expected_by(shop), lambda at: wholes[at][-1].actual.label, anomalies, len(operations)
+    )
     if happened and operations:
         begin, end = min(each.begin for each in operations), max(each.end for each in operations)
         history.outages = list(_outages(shop, [event for event in happened if event.at >= begin], end))
@@ -48,7 +77,10 @@ def history_of(scenario: Scenario, actuals: Iterable[Operation], events: Iterabl
     return history
 
 
-def _observe(history: History, shop: Shop, operations: Sequence[Operation], events: Sequence[Event]) -> None:
+def _stints(
+    catalogue: Catalogue, operations: Sequence[Operation], events: Sequence[Event]
+) -> Iterator[_Stint]:
+    shop = catalogue.shop
     jobs = _JobVersions(shop, events)
     specs = [jobs.at(actual.job, actual.start) for actual in operations]
     routing_of = cache(lambda job: job and JobRouting.of(shop, job.product, job.kind, job))
@@ -64,19 +96,32 @@ def _observe(history: History, shop: Shop, operations: Sequence[Operation], even
         if job and _OBSCURE.isdisjoint(actual.marks):
             last[actual.unit_id] = job.setup_state(shop, step, actual.station)
         if spec is None or job is None:
-            history.anomalies.add("unknown_job", actual.label)
-        elif anomaly := _anomaly_of(actual, reports, jobs):
-            history.anomalies.add(anomaly, actual.label)
-        elif fitted := history.fitted_at(shop, job, step, actual.station, actual.label):
-            setup = (
-                actual.setup if _has_reported_setup(actual, reports) and not shop.setup_rule.trails else None
-            )
-            measured = spec.quantity, actual.start, actual.processing
-            history.observations.append(Observation(actual.label, *fitted, *measured, before, setup))
+            yield _Stint(actual, "unknown_job", 0, UNKNOWN, nan)
+            continue
+        mode = _anomaly_of(actual, reports, jobs) or catalogue.mode(job, step, actual.station)
+        has_setup = _has_reported_setup(actual, reports) and not shop.setup_rule.trails
+        yield _Stint(actual, mode, spec.quantity, catalogue.state(before), actual.setup if has_setup else nan)
+
+
+def _wholes(stints: Iterable[_Stint], anomalies: Anomalies) -> Iterator[list[_Stint]]:
+    """The stints of each operation that can be fitted: one, or all of a step that was paused and resumed."""
+
+    def whole(stint: _Stint) -> object:
+        is_paused = not {"part", "resumed"}.isdisjoint(stint.actual.marks)
+        return (stint.actual.job, step_of(stint.actual)) if is_paused else id(stint)
+
+    for its in grouped(stints, whole).values():
+        marks = [each.actual.marks for each in its]
+        is_whole = "part" not in marks[-1] and ("resumed" not in marks[0] or "part" in marks[0])
+        if is_whole and all(each.mode == its[0].mode and isinstance(each.mode, int) for each in its):
+            yield its
+        else:
+            for each in its:
+                anomalies.add(each.mode if isinstance(each.mode, str) else "paused", each.actual.label)
 
 
 class _JobVersions:
-    """The jobs of known products, before and after each change of their quantity or steps."""
+    """The jobs of known products, before and after each change of what is to be done for them."""
 
     def __init__(self, shop: Shop, events: Sequence[Event]) -> None:
         jobs = {job.id: job for _, job in jobs_with_places(shop.scenario)}
@@ -87,7 +132,7 @@ class _JobVersions:
             if event.changes and (versions := self._versions.get(event.job)):
                 old = versions[-1][1]
                 new = old.changed(event.changes)
-                if (new.quantity, new.steps) != (old.quantity, old.steps):
+                if _work_of(new) != _work_of(old):
                     versions.append((event.at, new))
 
     def at(self, job: str, time: int) -> Job | None:
@@ -97,12 +142,19 @@ class _JobVersions:
         return self._versions[job][-1][0] > time
 
 
+def _work_of(job: Job) -> tuple[object, ...]:
+    return job.product, job.kind, job.quantity, job.steps
+
+
 def _anomaly_of(actual: Operation, reports: Reports, jobs: _JobVersions) -> str | None:
     """Why an actual says nothing sure of its step's time, if it does not."""
     if marked := next((anomaly for mark, anomaly in _ANOMALIES.items() if mark in actual.marks), None):
         return marked
-    times = {"operation_started": actual.start, "operation_finished": actual.end}
-    if reports and not all((actual.job, actual.station, *each) in reports for each in times.items()):
+    work = actual.job, actual.station
+    has_end = any(
+        (*work, ending, actual.end) in reports for ending in ("operation_finished", "operation_paused")
+    )
+    if reports and not (has_end and (*work, "operation_started", actual.start) in reports):
         return "inferred_time"
     # A later change may be a correction, and then nobody knows how many pieces were worked on.
     return "job_changed" if jobs.is_changed_after(actual.job, actual.start) else None

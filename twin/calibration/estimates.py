@@ -1,36 +1,23 @@
 """From samples and a current value to a new value."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from statistics import fmean, stdev
+from collections.abc import Callable, Hashable, Iterable
 from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from twin.logs.arrays import Floats, Ints, sums
+from twin.logs.lot_times import EVIDENT, small_sample_factor
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
 # The current value counts as this many samples.
 PRIOR_SAMPLES = 3
-# A difference of this many standard errors is taken as real. It is high, since a shop has hundreds of values.
-EVIDENT = 3.5
 _LEAST_DRIFT = 0.03
 _LEAST_FOR_A_TREND = 5
-
-
-class Drift(NamedTuple):
-    """A value that calibration changed. `observed` is what the samples alone say."""
-
-    parameter: str
-    station: str
-    subject: str
-    samples: int
-    before: float | None
-    observed: float | None
-    after: float
-    significant: bool
-
-    @property
-    def change(self) -> float | None:
-        return self.after / self.before - 1 if self.before else None
+_LEAST_FOR_OWN_SCATTER = 5
+_ENOUGH_FOR_NOISE = 60
 
 
 class Evidence(NamedTuple):
@@ -50,23 +37,47 @@ class Evidence(NamedTuple):
         return self.samples >= PRIOR_SAMPLES and is_material and self.distance(value) >= EVIDENT
 
     def shrunk_toward(self, prior: float) -> float:
-        """Few samples count for little, and those that chance explains for nothing (James-Stein)."""
+        """What chance explains counts for nothing (James-Stein), and few samples for little unless clear."""
         distance = self.distance(prior)
-        trust = self.samples / (self.samples + PRIOR_SAMPLES) * (1 - 1 / distance**2 if distance > 1 else 0)
+        trust = 1 - 1 / distance**2 if distance > 1 else 0
+        if not self.contradicts(prior):
+            trust *= self.samples / (self.samples + PRIOR_SAMPLES)
         if prior > 0 and self.mean > 0:
             return prior * math.pow(self.mean / prior, trust)
         return prior + trust * (self.mean - prior)
 
 
-def common_factor(pairs: Iterable[tuple[Evidence, float]]) -> float:
-    """How much longer than their current values a station's times all are; 1 unless that is evident."""
-    logs = [
-        math.log(evidence.mean / current) for evidence, current in pairs if evidence.mean > 0 and current > 0
-    ]
-    if len(logs) < _LEAST_FOR_A_TREND:
+def ratio_of_totals(observed: Floats, expected: Floats, cv: float) -> Evidence:
+    """Large lots count for more, so the total is kept. The error is by `cv`, or by their own scatter."""
+    total, count = float(expected.sum()), len(observed)
+    ratio = max(0.0, float(observed.sum()) / total)
+    error = cv * math.sqrt(expected @ expected) / total
+    if count >= _LEAST_FOR_OWN_SCATTER and ratio:
+        misses = observed - ratio * expected
+        error = max(error, math.sqrt(misses @ misses * count / (count - 1)) / (ratio * total))
+    return Evidence(count, ratio, error)
+
+
+def common_factor(totals: Iterable[tuple[Evidence, float]]) -> float:
+    """How much longer than their current values a station's times all are; 1 unless that is evident.
+
+    Each is given as its ratio to the current value, with the work that the current value expects of it.
+    """
+    figures = [(each.mean, each.error, work) for each, work in totals if work > 0]
+    if len(figures) < _LEAST_FOR_A_TREND:
         return 1.0
-    trend = Evidence(len(logs), math.exp(fmean(logs)), stdev(logs) / math.sqrt(len(logs)))
-    return trend.shrunk_toward(1.0) if trend.distance(1.0) >= EVIDENT else 1.0
+    ratios, errors, works = np.array(figures).T
+    trend = ratio_of_totals(ratios * works, works, 0)
+    by_chance = math.hypot(*(errors * works)) / works.sum()
+    trend = trend._replace(error=max(by_chance, trend.error * small_sample_factor(len(figures) - 1)))
+    return trend.shrunk_toward(1.0) if trend.contradicts(1.0) else 1.0
+
+
+def fitted_ratio(evidence: Evidence, factor: float) -> tuple[float, bool]:
+    """By how much a value changes, given its station's common `factor`, and whether that is clear."""
+    if factor == 1 or (evidence.contradicts(factor) and not evidence.contradicts(1.0)):
+        return evidence.shrunk_toward(1.0), evidence.contradicts(1.0)
+    return evidence.shrunk_toward(factor), True
 
 
 class Scatter(NamedTuple):
@@ -76,19 +87,17 @@ class Scatter(NamedTuple):
     freedom: int = 0
 
     @classmethod
-    def within(cls, groups: Iterable[Sequence[tuple[float, float]]]) -> "Scatter":
-        """Each sample is a duration and the size of its lot."""
-        squares, freedom = 0.0, 0
-        for group in groups:
-            logs = [math.log(time / size) for time, size in group if time > 0]
-            if len(logs) > 1:
-                middle = fmean(logs)
-                # Times recorded in whole units also scatter by rounding, which the simulation adds itself.
-                is_rounded = all(float(time).is_integer() for time, _ in group)
-                rounding = fmean(1 / (12 * time**2) for time, _ in group if time > 0) if is_rounded else 0
-                squares += sum((each - middle) ** 2 for each in logs) - rounding * (len(logs) - 1)
-                freedom += len(logs) - 1
-        return cls(squares, freedom)
+    def within(cls, groups: Ints, times: Floats, expected: Floats, grain: float) -> "Scatter":
+        """`grain` is the step in which the times were recorded."""
+        is_timed = (times > 0) & (expected > 0)
+        groups, times, expected = groups[is_timed], times[is_timed], expected[is_timed]
+        _, groups, sizes = np.unique(groups, return_inverse=True, return_counts=True)
+        logs = np.log(times / expected)
+        squares = np.sum((logs - (sums(groups, logs) / sizes)[groups]) ** 2)
+        # Times recorded in whole steps also scatter by rounding, which is no noise of the work.
+        is_rounded = sums(groups, np.abs(times / grain - np.round(times / grain)) > 1e-6) == 0
+        rounding = np.sum(((1 - 1 / sizes) * is_rounded)[groups] * (grain / times) ** 2 / 12)
+        return cls(float(squares - rounding), len(times) - len(sizes))
 
     @property
     def cv(self) -> float:
@@ -97,11 +106,14 @@ class Scatter(NamedTuple):
 
     @property
     def evidence(self) -> Evidence:
-        return Evidence(self.freedom, self.cv, 1 / math.sqrt(2 * max(1, self.freedom)))
+        return Evidence(
+            self.freedom, self.cv, small_sample_factor(self.freedom) / math.sqrt(2 * max(1, self.freedom))
+        )
 
-    def working_cv(self, current: float, enough: int) -> float:
-        """The noise for standard errors: no less than the `current` one until there are `enough` samples."""
-        return self.cv if self.freedom >= enough else max(current, self.cv)
+    def working_cv(self, current: float) -> float:
+        """The noise for standard errors. While few samples show it, it is taken as higher."""
+        found = self.cv * small_sample_factor(self.freedom)
+        return found if self.freedom >= _ENOUGH_FOR_NOISE else max(current, found)
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:

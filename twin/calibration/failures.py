@@ -3,41 +3,40 @@
 import math
 from collections.abc import Iterator, Sequence
 from statistics import fmean
-from typing import Any
 
-from twin.calibration.estimates import PRIOR_SAMPLES, Drift, Evidence
+from twin.calibration.changes import Change, Drift
+from twin.calibration.estimates import PRIOR_SAMPLES, Evidence
 from twin.calibration.history import ObservedOutage
 from twin.limits import MAX_DURATION, MAX_TIME
+from twin.scenario import Station
+
+_BOUNDS = {"mtbf": (1, MAX_TIME), "mttr": (0.01, MAX_DURATION)}
 
 
-def fit_failures(
-    station: dict[str, Any], outages: Sequence[ObservedOutage], watched: float
-) -> Iterator[Drift]:
-    """Writes into the station's plain data. One without failures gets them only after a few breakdowns."""
-    repairs = [each.repair for each in outages if each.repair]
-    if "failures" not in station and len(repairs) < PRIOR_SAMPLES:
+def failure_changes(station: Station, outages: Sequence[ObservedOutage], watched: float) -> Iterator[Change]:
+    """A station without failures gets them only after a few breakdowns."""
+    repairs, stated = [each.repair for each in outages if each.repair], station.failures
+    if stated is None and len(repairs) < PRIOR_SAMPLES:
         return
-    failures = station.setdefault("failures", {})
-    running = max(1.0, watched - sum(each.lost for each in outages))
-    if outages:
-        yield from _set(station, "mtbf", _exponential(len(outages), running / len(outages)), 1, MAX_TIME)
-    elif running > failures["mtbf"]:
-        # The next breakdown has yet to come, so all that is known is that it took at least this long.
-        yield from _set(station, "mtbf", _exponential(1, running), 1, MAX_TIME)
+    running, found = max(1.0, watched - sum(each.lost for each in outages)), {}
+    # Without a breakdown, all that is known is that the next took at least this long.
+    if outages or (stated and running > stated.mtbf):
+        found["mtbf"] = _exponential(len(outages) or 1, running / (len(outages) or 1))
     if repairs:
-        yield from _set(station, "mttr", _exponential(len(repairs), fmean(repairs)), 0.01, MAX_DURATION)
+        found["mttr"] = _exponential(len(repairs), fmean(repairs))
+    drifts = [_drift(station, name, evidence) for name, evidence in found.items()]
+    # They are accepted together, so one that is unclear stays beside one that is clear.
+    is_clear = any(drift.significant for drift in drifts)
+    yield from (Change(each) for each in drifts if each.after != each.before and each.significant == is_clear)
 
 
 def _exponential(samples: int, mean: float) -> Evidence:
     return Evidence(samples, mean, 1 / math.sqrt(samples))
 
 
-def _set(
-    station: dict[str, Any], name: str, evidence: Evidence, least: float, most: float
-) -> Iterator[Drift]:
-    current = station["failures"].get(name)
+def _drift(station: Station, name: str, evidence: Evidence) -> Drift:
+    current, (least, most) = getattr(station.failures, name, None), _BOUNDS[name]
     fitted = evidence.mean if current is None else evidence.shrunk_toward(current)
-    if fitted != current:
-        fitted = station["failures"][name] = min(most, max(least, float(f"{fitted:.4g}")))
-        significant = current is None or evidence.contradicts(current)
-        yield Drift(name, station["id"], "", evidence.samples, current, evidence.mean, fitted, significant)
+    after = fitted if fitted == current else min(most, max(least, float(f"{fitted:.4g}")))
+    significant = current is None or evidence.contradicts(current)
+    return Drift(name, station.id, "", evidence.samples, current, evidence.mean, after, significant)

@@ -1,28 +1,34 @@
 """From a history to an updated scenario, tried first on data that it was not fitted to."""
 
-from collections.abc import Iterable, Sequence
-from statistics import fmean
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from shlex import quote
+
+import numpy as np
 
 from twin.calibration.actuals import history_of
-from twin.calibration.estimates import PRIOR_SAMPLES, Drift, Scatter, grouped
-from twin.calibration.failures import fit_failures
+from twin.calibration.changes import Change
+from twin.calibration.editing import with_changes
+from twin.calibration.estimates import Scatter, grouped
+from twin.calibration.failures import failure_changes
 from twin.calibration.hidden_setups import setup_slope
-from twin.calibration.history import History, Observation
+from twin.calibration.history import TREATMENTS, History, Observations
 from twin.calibration.log import history_in_log
-from twin.calibration.noise import fit_noise
-from twin.calibration.processing import fit_processing, processing_scatter
+from twin.calibration.noise import noise_changes
+from twin.calibration.processing import StationTimes
 from twin.calibration.result import Calibration, ForecastError, Holdout
 from twin.calibration.screening import screen
-from twin.calibration.setups import StationSetups, setup_scatter
+from twin.calibration.setups import StationSetups
 from twin.errors import Fault, InputError
 from twin.files import ReadOptions
+from twin.logs import read_log
 from twin.model.events import Event
 from twin.model.plans import Operation
 from twin.model.shop import Shop
-from twin.scenario import Scenario, dump_scenario, parse_scenario
+from twin.scenario import Scenario
 
 HOLDOUT = 0.25
-_ENOUGH_FOR_STEPS = 60
+_OF_ANOTHER_SHOP = ("unknown_station", "unknown_job", "unknown_product", "off_route")
 
 
 def calibrate(
@@ -43,12 +49,13 @@ def calibrate(
     Raises:
         InputError: No operation can be fitted, or `holdout` is not from 0 to 0.9.
     """
+    _check(holdout)
     return _calibrate(scenario, history_of(scenario, actuals, events), holdout, "actuals")
 
 
 def calibrate_log(
     scenario: Scenario,
-    data: bytes,
+    data: bytes | Path,
     filename: str,
     options: ReadOptions | None = None,
     *,
@@ -58,85 +65,104 @@ def calibrate_log(
 
     Args:
         scenario: What is believed now. It is left as it is.
-        data: A CSV or .xlsx table with job, station, start and end columns.
+        data: The bookings, as CSV, .xlsx or XES. A path is read as a stream.
         filename: Its name, for its form and for errors.
-        options: How to read its dates and numbers.
+        options: How to read its columns, dates and numbers.
         holdout: As for `calibrate`.
 
     Raises:
         InputError: A cell cannot be read, no row can be fitted, or `holdout` is out of range.
     """
-    return _calibrate(
-        scenario, history_in_log(scenario, data, filename, options or ReadOptions()), holdout, filename
-    )
+    _check(holdout)
+    history, _ = history_in_log(Shop(scenario), read_log(data, filename, options, scenario))
+    command = f"shoptwin discover {quote(filename)} --out new-shop.yaml"
+    advice = f"if the scenario is not yet this shop's, make one from the log: {command}"
+    return _calibrate(scenario, history, holdout, filename, advice)
 
 
-def _calibrate(scenario: Scenario, history: History, holdout: float, source: str) -> Calibration:
+def _check(holdout: float) -> None:
     if not 0 <= holdout <= 0.9:
         raise InputError.at("holdout", f"must be from 0 to 0.9, but is {holdout}")
-    shop = Shop(scenario)
-    observations, is_inside = screen(history, shop)
-    anomalies = history.anomalies.listed()
-    if not observations:
-        why = (
-            Fault(source, f"{each.count:,} × {each.kind} ({each.examples[0]}): {each.treatment}")
-            for each in anomalies
+
+
+def _calibrate(
+    scenario: Scenario, history: History, holdout: float, source: str, advice: str = ""
+) -> Calibration:
+    shop = history.observations.catalogue.shop
+    seen, is_inside = screen(history)
+    anomalies = history.anomalies.listed(TREATMENTS)
+    if not len(seen):
+        why = [f"{each.count:,} × {each.kind} ({each.examples[0]}): {each.treatment}" for each in anomalies]
+        why += [advice] if advice and history.anomalies.count(*_OF_ANOTHER_SHOP) else []
+        raise InputError(
+            Fault(source, each) for each in ["has no finished operation that can be fitted", *why]
         )
-        raise InputError([Fault(source, "has no finished operation that can be fitted"), *why])
-    updated, drift = _fit(shop, observations, is_inside, history)
-    drift.sort(key=lambda each: (not each.significant, -abs(1 if each.change is None else each.change)))
-    tried = _try_out(shop, observations, is_inside, holdout)
+    changes = _in_order([*_changes(shop, seen, is_inside, history.grain), *_failure_changes(shop, history)])
+    clear = [change for change in changes if change.drift.significant]
     return Calibration(
-        updated, len(observations), drift, anomalies, tried, history.records - len(observations)
+        with_changes(scenario, clear),
+        len(seen),
+        [change.drift for change in clear],
+        anomalies,
+        _try_out(shop, seen, is_inside, history.grain, holdout),
+        history.records - int(seen.records.sum()),
+        scenario,
+        changes,
     )
 
 
-def _fit(
-    shop: Shop, observations: Sequence[Observation], is_inside: bool, history: History
-) -> tuple[Scenario, list[Drift]]:
-    data, drift = dump_scenario(shop.scenario), list[Drift]()
-    products = {product["id"]: product for product in data["products"]}
-    scatters: dict[str, dict[str, Scatter]] = {"processing_cv": {}, "setup_cv": {}}
-    seen, outages = (
-        grouped(observations, lambda each: each.station),
-        grouped(history.outages, lambda each: each.station),
-    )
-    # Steps split a station's samples into many small groups, whose scatter often comes out too low.
-    enough = PRIOR_SAMPLES if shop.scenario.format == 1 else _ENOUGH_FOR_STEPS
-    for station in data["stations"]:
-        at, table = station["id"], data.get("setups", {}).get(station["id"], {})
-        its, noise, setups = seen.get(at, []), shop.noise(at), StationSetups(shop, station, table, products)
-        slope = setup_slope(its, shop) if is_inside else None
-        hidden = slope.shrunk_toward(1.0) if slope else float(is_inside)
-        scatter = scatters["processing_cv"][at] = processing_scatter(its, shop, hidden)
-        drift += fit_processing(its, shop, products, scatter.working_cv(noise.processing_cv, enough), hidden)
-        scatter = scatters["setup_cv"][at] = setup_scatter(its, shop)
-        drift += setups.scale(slope) if slope else setups.fit(its, scatter.working_cv(noise.setup_cv, enough))
-        if table:
-            data.setdefault("setups", {})[at] = table
-        if at in history.watched and not shop.setup_rule.trails:
-            drift += fit_failures(station, outages.get(at, []), history.watched[at])
-    drift += fit_noise(scatters, shop, data)
-    return parse_scenario(data), drift
+def _changes(shop: Shop, seen: Observations, is_inside: bool, grain: float) -> Iterator[Change]:
+    of_work: dict[str, Scatter] = {}
+    of_setups: dict[str, Scatter] = {}
+    for station, its in seen.by_station().items():
+        noise, slope = shop.noise(station), setup_slope(its) if is_inside else None
+        hidden = slope.shrunk_toward(1.0) if slope and slope.contradicts(1.0) else float(is_inside)
+        times = StationTimes(its, shop, hidden, grain)
+        setups = StationSetups(its, shop, station, grain)
+        of_work[station], of_setups[station] = times.scatter(), setups.scatter()
+        yield from times.changes(of_work[station].working_cv(noise.processing_cv))
+        yield from (
+            setups.scaled(slope) if slope else setups.changes(of_setups[station].working_cv(noise.setup_cv))
+        )
+    yield from noise_changes("processing_cv", of_work, shop)
+    yield from noise_changes("setup_cv", of_setups, shop)
 
 
-def _try_out(
-    shop: Shop, observations: Sequence[Observation], is_inside: bool, share: float
-) -> Holdout | None:
-    count = int(len(observations) * share)
+def _failure_changes(shop: Shop, history: History) -> Iterator[Change]:
+    outages = grouped(history.outages, lambda each: each.station)
+    for station, watched in () if shop.setup_rule.trails else history.watched.items():
+        yield from failure_changes(shop.stations[station], outages.get(station, []), watched)
+
+
+def _in_order(changes: Sequence[Change]) -> list[Change]:
+    """The significant first, and then the largest. The values of one change stay together."""
+
+    def rank(together: list[Change]) -> tuple[bool, float]:
+        sizes = (1 if each.drift.change is None else abs(each.drift.change) for each in together)
+        return not together[0].drift.significant, -max(sizes)
+
+    return [
+        each
+        for its in sorted(grouped(changes, lambda each: each.drift.id).values(), key=rank)
+        for each in its
+    ]
+
+
+def _try_out(shop: Shop, seen: Observations, is_inside: bool, grain: float, share: float) -> Holdout | None:
+    count = int(len(seen) * share)
     if not count:
         return None
-    earlier, later = observations[:-count], observations[-count:]
-    trial, _ = _fit(shop, earlier, is_inside, History())
-    return Holdout(count, *(_forecast_error(each, later, is_inside) for each in (shop, Shop(trial))))
+    earlier, later = seen.take(slice(-count)), seen.take(slice(-count, None))
+    clear = [change for change in _changes(shop, earlier, is_inside, grain) if change.drift.significant]
+    trial = with_changes(shop.scenario.model_copy(update={"jobs": (), "pins": (), "events": ()}), clear)
+    return Holdout(
+        count, *(_forecast_error(each, is_inside) for each in (later, later.expected_by(Shop(trial))))
+    )
 
 
-def _forecast_error(shop: Shop, observations: Sequence[Observation], is_inside: bool) -> ForecastError:
-    misses, shares = [], []
-    for each in (observation.expected_by(shop) for observation in observations):
-        has_setup = each.before is not None and (is_inside or each.setup is not None)
-        actual = each.processing + ((each.setup or 0) if has_setup else 0)
-        miss = each.nominal + (each.nominal_setup(shop) if has_setup else 0) - actual
-        misses.append(miss)
-        shares.append(abs(miss) / actual if actual else float(bool(miss)))
-    return ForecastError(fmean(map(abs, misses)), fmean(shares), fmean(misses))
+def _forecast_error(seen: Observations, is_inside: bool) -> ForecastError:
+    has_setup = seen.has_before & (is_inside | ~np.isnan(seen.setup))
+    actual = seen.processing + np.nan_to_num(seen.setup) * has_setup
+    misses = seen.nominal + seen.nominal_setup * has_setup - actual
+    shares = np.divide(np.abs(misses), actual, out=(misses != 0) * 1.0, where=actual > 0)
+    return ForecastError(float(np.abs(misses).mean()), float(shares.mean()), float(misses.mean()))

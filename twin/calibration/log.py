@@ -1,157 +1,105 @@
 """A history from a production log, with all the anomalies that real ones have."""
 
-import math
-from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Iterator
-from operator import itemgetter
 
-from twin.calibration.history import Anomalies, History, Observation, ObservedOutage
-from twin.calibration.log_rows import Booking, read_bookings
-from twin.calibration.time_axis import TimeAxis
-from twin.calibration.visits import Sighting, steps_of
-from twin.files.options import ReadOptions
+import numpy as np
+
+from twin.calibration.history import UNKNOWN, Catalogue, History, Measured, ObservedOutage
+from twin.calibration.log_jobs import matched_jobs
+from twin.calibration.log_work import StepWork
+from twin.logs import BREAKDOWN, Log, Operations
+from twin.logs.arrays import (
+    Flags,
+    Ints,
+    group_starts,
+    members,
+    sorted_by,
+)
+from twin.logs.operations import Visits
+from twin.logs.sharing import Calendars, Spans
 from twin.model.shop import Shop
-from twin.scenario import Scenario
-from twin.scenario.routing import Mode
-from twin.scenario.setup_state import SetupState
-from twin.time.calendar import Calendar
-from twin.time.spans import union
 
-# Rows with these anomalies give no booking.
-_NO_BOOKING = "incomplete_row", "duplicate_row", "unknown_station", "negative_duration"
+_GRAINS = (60, 1)
 
 
-def history_in_log(scenario: Scenario, data: bytes, name: str, options: ReadOptions) -> History:
-    shop, history = Shop(scenario), History()
-    bookings, axis = read_bookings(data, name, shop, options, history.anomalies)
-    hours = _Hours(axis, [booking for booking in bookings if booking.job is None])
-    visits = [booking for booking in bookings if booking.job is not None]
-    history.records = len(visits) + history.anomalies.count(*_NO_BOOKING)
-    # Of rows that take no time at one instant, the one that had the setup came first on its unit.
-    ordered = sorted(
-        _with_steps(visits),
-        key=lambda each: (each.start, each.end, not (each.end > each.start or hours.setup(each))),
+def history_in_log(shop: Shop, log: Log) -> tuple[History, Operations]:
+    """The history, and the log's visits as operations on the shop's units and hours."""
+    jobs, catalogue = matched_jobs(log, shop), Catalogue(shop)
+    log, calendars = jobs.log, log.axis.calendars(shop.scenario)
+    units = {station.id: station.units for station in shop.scenario.stations}
+    visits = Visits(log)
+    as_logged = visits.operations(units, calendars)
+    work = StepWork(jobs, visits, catalogue)
+    operations = visits.operations(units, calendars, work.expected)
+    is_fitted, unit_length = work.screened(operations), log.axis.unit_length
+    before, is_plain = _states_before(log, operations, work.state, units)
+    observations = Measured(
+        catalogue,
+        source=operations.first,
+        records=work.rows,
+        mode=work.mode,
+        pieces=work.pieces,
+        start=operations.start,
+        processing=operations.work / unit_length,
+        before=before,
+        setup=np.where(is_plain & (not shop.setup_rule.trails), operations.setup / unit_length, np.nan),
+        is_shared=operations.is_shared,
     )
-    for booking, before in _first_bookings(ordered, shop, history.anomalies):
-        job, step, label = booking.routing, booking.step, booking.label
-        if job and (fitted := history.fitted_at(shop, job, step, booking.station, label)):
-            setup = None if shop.setup_rule.trails else hours.setup(booking)
-            processing = hours.worked(booking, booking.start, booking.end)
-            observation = Observation(
-                label, *fitted, booking.quantity, booking.start, processing, before, setup
-            )
-            if _holds_its_wait(booking, observation.nominal, axis):
-                history.anomalies.add("wait_inside", label)
-            else:
-                history.observations.append(observation)
-    history.may_hide_setups = all(booking.setup is None and booking.setup_start is None for booking in visits)
-    history.outages = list(hours.outages())
+    bookings = log.bookings
+    records = log.rows - int(np.sum(bookings.kind == BREAKDOWN))
+    history = History(observations.take(is_fitted).expected_by(shop), log.label, log.anomalies, records)
+    history.may_hide_setups, history.grain = bool(np.isnan(operations.setup).all()), _grain(log)
+    history.outages = list(outages_in(log, calendars))
     # A log without a single breakdown probably does not record them.
     if history.outages:
-        begin, end = bookings[0].start, max(booking.end for booking in bookings)
+        begin, end = round(bookings.start[0]), round(bookings.end.max())
         history.watched = {
-            station: sum(axis.open_time(calendar, begin, end) for calendar in calendars)
-            for station, calendars in axis.calendars.items()
+            station: sum(calendar.open_between(begin, end) for calendar in its) / unit_length
+            for station, its in calendars.items()
         }
-    return history
+    return history, as_logged
 
 
-def _with_steps(visits: list[Booking]) -> list[Booking]:
-    """A stray scan of no length takes no part in the order of its job's visits."""
-    sightings = {
-        at: Sighting(each.job or "", each.routing.routing, each.station, each.step)
-        for at, each in enumerate(visits)
-        if each.routing and not _is_stray(each)
-    }
-    steps = dict(zip(sightings, steps_of(list(sightings.values())), strict=True))
-    return [
-        each._replace(step=steps[at] if at in steps else each.step or next(iter(_modes(each)), None))
-        for at, each in enumerate(visits)
+def _states_before(
+    log: Log, operations: Operations, states: Ints, units: dict[str, int]
+) -> tuple[Ints, Flags]:
+    """What each one's unit did before, where the log shows that, and whether it then kept its unit."""
+    bookings = log.bookings
+    counts = np.array([units.get(name, 0) for name in bookings.station.names], np.int32)[
+        bookings.station.codes
     ]
+    unit = np.where(counts == 1, 1, np.where(bookings.unit <= counts, bookings.unit, 0))
+    at = np.flatnonzero((operations.of_booking >= 0) & (unit > 0))
+    # Of rows that take no time at one instant, the one that had the setup came first on its unit.
+    is_idle = (bookings.end[at] == bookings.start[at]) & ~(operations.setup[operations.of_booking[at]] > 0)
+    at = at[sorted_by(bookings.station.codes[at], unit[at], bookings.start[at], bookings.end[at], is_idle)]
+    own, is_first = operations.of_booking[at], group_starts(bookings.station.codes[at], unit[at])
+    takes_over = is_first | group_starts(own)
+    previous = np.roll(own, 1)
+    is_clear = ~is_first & ~operations.is_shared[previous] & ~operations.is_rework[previous]
+    before = np.full(len(operations), UNKNOWN, np.int32)
+    before[own[takes_over][::-1]] = np.where(is_clear, states[previous], UNKNOWN)[takes_over][::-1]
+    before[operations.is_shared] = UNKNOWN
+    is_plain: Flags = np.bincount(own[takes_over], minlength=len(operations)) == 1
+    return before, is_plain
 
 
-def _modes(booking: Booking) -> dict[str, Mode]:
-    """By step, all that the job can do at the booking's station."""
-    routing, station = booking.routing.routing if booking.routing else None, booking.station
-    return (
-        {step: routing.steps[step].modes[station] for step in routing.at.get(station, ())} if routing else {}
-    )
+def _grain(log: Log) -> float:
+    """The step in which its times are given, or the scenario's unit if that is larger."""
+    times = np.concatenate([log.bookings.start, log.bookings.end])
+    seconds = next((each for each in _GRAINS if not np.any(times % each)), 0) if log.axis.origin else 0
+    return max(1.0, seconds / log.axis.unit_length)
 
 
-def _is_stray(booking: Booking) -> bool:
-    return booking.end == booking.start and all(mode.duration(1) for mode in _modes(booking).values())
-
-
-def _holds_its_wait(booking: Booking, nominal: int, axis: TimeAxis) -> bool:
-    """Whether it was booked out only after its rest. That shows only where the rest dwarfs the work."""
-    routing = booking.routing.routing if booking.routing else None
-    wait = routing.steps[booking.step].wait if routing and booking.step else 0
-    return wait > 2 * nominal and (booking.end - booking.start) / axis.unit_length >= wait + nominal / 2
-
-
-def _first_bookings(
-    visits: list[Booking], shop: Shop, anomalies: Anomalies
-) -> Iterator[tuple[Booking, SetupState | None]]:
-    """The first of each job and step, with what its unit did before, where the log shows that."""
-    running: defaultdict[str, list[float]] = defaultdict(list)
-    last: dict[tuple[str, int | None], Booking] = {}
-    job_ends: dict[str | None, float] = {}
-    visited = set()
-    for booking in visits:
-        previous = last.get((booking.station, booking.unit)) if booking.unit else None
-        units = shop.stations[booking.station].units
-        others = [end for end in running[booking.station] if end > booking.start]
-        running[booking.station] = sorted([*others, booking.end])[-units:]
-        if len(others) >= units or (previous and previous.end > booking.start):
-            anomalies.add("station_overlap", booking.label)
-            previous = None
-        if job_ends.get(booking.job, -math.inf) > booking.start:
-            anomalies.add("job_overlap", booking.label)
-        last[booking.station, booking.unit] = booking
-        job_ends[booking.job] = max(booking.end, job_ends.get(booking.job, -math.inf))
-        operation = booking.job, booking.step or booking.station
-        is_undecided = booking.step is None and len(_modes(booking)) > 1
-        if operation in visited and booking.end > booking.start:
-            anomalies.add("repeat_visit", booking.label)
-        elif previous and previous.routing:
-            yield booking, previous.routing.setup_state(shop, previous.step, previous.station)
-        else:
-            yield booking, None
-        # A stray scan of no length must not make the real visit a repeat.
-        if booking.end > booking.start and not is_undecided:
-            visited.add(operation)
-
-
-class _Hours:
-    """Working time: without closed hours, and without the log's own breakdowns."""
-
-    def __init__(self, axis: TimeAxis, breakdowns: list[Booking]) -> None:
-        self._axis = axis
-        spans = defaultdict(list)
-        for booking in breakdowns:
-            count = len(axis.calendars[booking.station])
-            for unit in [booking.unit] if booking.unit else range(1, count + 1):
-                spans[booking.station, unit].append((round(booking.start), round(booking.end)))
-        self._outages = {unit: union(each) for unit, each in spans.items()}
-
-    def _calendar(self, station: str, unit: int) -> Calendar:
-        return self._axis.calendars[station][unit - 1]
-
-    def worked(self, booking: Booking, begin: float, end: float) -> float:
-        outages = self._outages.get((booking.station, booking.unit or 1), [])
-        near = outages[
-            bisect_left(outages, begin, key=itemgetter(1)) : bisect_left(outages, end, key=itemgetter(0))
-        ]
-        return self._axis.worked(self._calendar(booking.station, booking.unit or 1).without(near), begin, end)
-
-    def setup(self, booking: Booking) -> float | None:
-        if booking.setup is None and booking.setup_start is not None and booking.setup_start <= booking.start:
-            return self.worked(booking, booking.setup_start, booking.start)
-        return booking.setup if booking.setup is not None and booking.setup >= 0 else None
-
-    def outages(self) -> Iterator[ObservedOutage]:
-        for (station, unit), outages in self._outages.items():
-            for begin, end in outages:
-                lost = self._axis.open_time(self._calendar(station, unit), begin, end)
-                yield ObservedOutage(station, (end - begin) / self._axis.unit_length, lost)
+def outages_in(log: Log, calendars: Calendars) -> Iterator[ObservedOutage]:
+    """Rows that overlap on a unit, as when each order books the same breakdown, are one."""
+    down, unit_length = log.bookings.take(log.bookings.kind == BREAKDOWN), log.axis.unit_length
+    for at in members(down.station.codes, down.unit):
+        station, unit = down.station.at(at[0]) or "", down.unit[at[0]]
+        if its := calendars.get(station):
+            calendar = its[unit - 1] if 0 < unit <= len(its) else its[0]
+            for begin, end in zip(
+                *(each.tolist() for each in Spans.covering(down.start[at], down.end[at])), strict=True
+            ):
+                lost = calendar.open_between(round(begin), round(end))
+                yield ObservedOutage(station, (end - begin) / unit_length, lost / unit_length)

@@ -1,6 +1,6 @@
 """What a scenario expects of a job's work, and where it says so."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from twin.model.shop import Shop
 from twin.scenario import Job
@@ -22,19 +22,6 @@ class Place(NamedTuple):
         """As a report names it, beside the station."""
         product = f"{self.product}:return" if self.field.startswith("return") else self.product
         return product if self.step == self.station else f"{product} ({self.step})"
-
-    def write(self, products: dict[str, dict[str, Any]], figure: str, value: float) -> None:
-        """Set its `times`, `fixed` or `setup` in the products' plain data, at this station alone."""
-        stated = products[self.product][self.field]
-        if isinstance(stated, dict):
-            stated[self.station] = value
-            return
-        step = next(each for each in stated if each["id"] == self.step)
-        by_station = (
-            step[figure] if isinstance(step[figure], dict) else dict.fromkeys(step["times"], step[figure])
-        )
-        is_one_number = len(step["times"]) == 1 and not isinstance(step[figure], dict)
-        step[figure] = value if is_one_number else {**by_station, self.station: value}
 
 
 class JobRouting(NamedTuple):

@@ -1,154 +1,148 @@
 """One station's processing times."""
 
 import math
-from collections.abc import Iterator, Sequence
-from statistics import fmean
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from twin.calibration.estimates import EVIDENT, Drift, Evidence, Scatter, common_factor, grouped
-from twin.calibration.history import Observation
+from twin.calibration.changes import Change, Drift
+from twin.calibration.editing import can_have_time_per_lot
+from twin.calibration.estimates import Evidence, Scatter, common_factor, fitted_ratio, ratio_of_totals
+from twin.calibration.history import Observations
+from twin.calibration.nominal import Place
 from twin.limits import MAX_DURATION
+from twin.logs.arrays import Floats, Ints, members
+from twin.logs.lot_times import EVIDENT, Line, free_line, through_totals
 from twin.model.shop import Shop
+from twin.scenario.routing import Mode
 
-_LEAST_FOR_A_LINE = 8
+# A time per lot matters if it puts some lot off by this share.
+_LEAST_MISS = 0.03
 
 
 class _Lots(NamedTuple):
-    """The lots of one step at one station, each figure per piece and as a weighted mean.
+    """The lots of one step at one station.
 
     Attributes:
-        observed: Their processing.
-        nominal: What the scenario expects of it, with the time per lot and its rounding.
-        per_lot: What one unit of time per lot comes to.
+        at: Their indexes among the station's observations.
+        work: Their processing, without any setup that it held.
+        expected: What the scenario expects of each, rounded up as far as the work seems to have been.
+        line: Their own times per lot and per piece, if they clearly contradict the stated time per lot.
     """
 
-    observed: Evidence
-    nominal: float
-    per_lot: float
+    place: Place
+    mode: Mode
+    at: Ints
+    pieces: Floats
+    work: Floats
+    expected: Floats
+    line: Line | None
 
 
-def processing_scatter(observations: Sequence[Observation], shop: Shop, hidden: float) -> Scatter:
-    """`hidden` is how much of its nominal setup a duration includes. Such durations scatter with both."""
-    bare = (each for each in observations if not hidden or (each.before and not each.nominal_setup(shop)))
-    scatters = [_scatter(group) for group in grouped(bare, lambda each: each.place).values()]
-    return Scatter(sum(each.squares for each in scatters), sum(each.freedom for each in scatters))
+class StationTimes:
+    """`hidden` is how much of its nominal setup a duration includes, and `grain` how finely it was taken."""
+
+    def __init__(self, observations: Observations, shop: Shop, hidden: float, grain: float) -> None:
+        self._seen = seen = observations.take(observations.has_before) if hidden else observations
+        self._shop, self._hidden, self._grain = shop, hidden * seen.nominal_setup, grain
+        self._lots = [self._lots_of(at) for at in members(seen.place)]
+
+    def _lots_of(self, at: Ints) -> _Lots:
+        seen = self._seen
+        (place, mode), pieces, work = (
+            seen.stated(at[0]),
+            seen.pieces[at],
+            seen.processing[at] - self._hidden[at],
+        )
+        exact, rounding = seen.exact[at], seen.nominal[at] - seen.exact[at]
+        rounded = np.clip((work.sum() - exact.sum()) / rounding.sum(), 0, 1) if rounding.sum() > 0 else 0
+        line = free_line(pieces, np.maximum(0, work - rounded * rounding), self._grain)
+        if line and not (_contradicts(line, mode, pieces, self._grain) and self._may_have(place)):
+            line = None
+        return _Lots(place, mode, at, pieces, work, exact + rounded * rounding, line)
+
+    def _may_have(self, place: Place) -> bool:
+        return can_have_time_per_lot(self._shop.products[place.product], place.field)
+
+    def scatter(self) -> Scatter:
+        """About the lots' own line where they have one, or a wrong time per lot would pass for noise."""
+        seen, expected = self._seen, self._seen.nominal.copy()
+        for lots in self._lots:
+            if lots.line or not lots.expected.any():
+                expected[lots.at] = lots.line.at(lots.pieces) if lots.line else lots.pieces
+        is_bare = (self._hidden == 0) & ~seen.is_shared
+        return Scatter.within(seen.place[is_bare], seen.processing[is_bare], expected[is_bare], self._grain)
+
+    def changes(self, cv: float) -> Iterator[Change]:
+        """A step that was not seen keeps its times."""
+        timed = [(lots, self._ratio(lots, lots.expected, cv)) for lots in self._lots if lots.expected.any()]
+        factor = common_factor((ratio, float(lots.expected.sum())) for lots, ratio in timed)
+        for lots, ratio in timed:
+            if lots.line:
+                yield from _changes(lots, lots.line, lots.line, True)
+            else:
+                fitted, is_clear = fitted_ratio(ratio, factor)
+                yield from _changes(lots, _scaled(lots, ratio.mean), _scaled(lots, fitted), is_clear)
+        for lots in (lots for lots in self._lots if not lots.expected.any()):
+            found = self._ratio(lots, lots.pieces, cv)
+            observed, fitted_line = Line(0, found.mean), Line(0, found.shrunk_toward(0))
+            yield from _changes(lots, lots.line or observed, lots.line or fitted_line, found.contradicts(0))
+
+    def _ratio(self, lots: _Lots, expected: Floats, cv: float) -> Evidence:
+        # A setup that had to be taken out leaves its noise behind, so such a lot counts for less.
+        noisy = np.hypot(expected, self._hidden[lots.at])
+        trust = (expected / noisy) ** 2
+        more = float(np.linalg.norm(trust * noisy) / np.linalg.norm(trust * expected))
+        return ratio_of_totals(trust * lots.work, trust * expected, cv * more)
 
 
-def _scatter(group: Sequence[Observation]) -> Scatter:
-    """Lots with two times scatter about their own line, or a wrong time per lot would pass for noise."""
-    durations = [each.processing for each in group]
-    if not _has_line(group):
-        return Scatter.within([list(zip(durations, (each.size for each in group), strict=True))])
-    squares, freedom = Scatter.within([list(zip(durations, _on_line(group, durations), strict=True))])
-    return Scatter(squares, max(0, freedom - 1))
+def _contradicts(line: Line, mode: Mode, pieces: Floats, grain: float) -> bool:
+    """Whether its time per lot differs from the stated one beyond chance, and by enough to matter."""
+    # Where all the time is per lot, it is a time per piece that would be news.
+    stated = mode.fixed if mode.time else float(line.at(pieces).mean())
+    least = max(grain, EVIDENT * line.error, _LEAST_MISS * float(line.at(pieces).min()))
+    return abs(line.fixed - stated) > least
 
 
-def _has_line(group: Sequence[Observation]) -> bool:
-    """Whether the lots have a time per lot and one per piece, and differ in size."""
-    mode = group[0].mode
-    return bool(mode.time and mode.fixed) and len({each.quantity for each in group}) > 1
+def _scaled(lots: _Lots, ratio: float) -> Line:
+    """The times by which the lots take `ratio` as long.
 
-
-def _on_line(group: Sequence[Observation], durations: Sequence[float]) -> list[float]:
-    """Each lot's duration on the straight line that fits them best, long ones counting for less."""
-    quantities = [each.quantity for each in group]
-    line = np.polyfit(quantities, durations, 1, w=[1 / each.nominal for each in group])
-    return [max(0.5, float(each)) for each in np.polyval(line, quantities)]
-
-
-def fit_processing(
-    observations: Sequence[Observation],
-    shop: Shop,
-    products: dict[str, dict[str, Any]],
-    cv: float,
-    hidden: float,
-) -> Iterator[Drift]:
-    """Writes into `products`, the scenario's plain data by id. A step that was not seen keeps its times."""
-    groups = grouped((each for each in observations if each.before or not hidden), lambda each: each.place)
-    found = {place: _lots(group, shop, cv, hidden) for place, group in groups.items()}
-    factor = common_factor((lots.observed, lots.nominal) for lots in found.values())
-    for place, group in groups.items():
-        mode, lots, largest = group[0].mode, found[place], max(each.quantity for each in group)
-        line = _time_per_lot(group, shop, cv, hidden)
-        samples, significant = len(group), lots.observed.contradicts(lots.nominal) or line is not None
-        fixed = line.shrunk_toward(mode.fixed) if line else mode.fixed
-        fitted = _split(group[0], lots, fixed, lots.observed.shrunk_toward(lots.nominal * factor))
-        observed = _split(group[0], lots, line.mean if line else fixed, lots.observed.mean)
-        # A whole time per piece gains decimals only on clear evidence, and never in format 1.
-        digits = math.ceil(math.log10(largest)) if significant and shop.scenario.format > 1 else 0
-        for parameter, figure, current in (
-            ("processing", "times", mode.time),
-            ("fixed", "fixed", mode.fixed),
-        ):
-            value = _rounded(fitted[figure], current, digits if figure == "times" else 0)
-            if value != current:
-                place.write(products, figure, value)
-                yield Drift(
-                    parameter,
-                    place.station,
-                    place.subject,
-                    samples,
-                    current,
-                    observed[figure],
-                    value,
-                    significant,
-                )
-
-
-def _lots(group: Sequence[Observation], shop: Shop, cv: float, hidden: float) -> _Lots:
-    # The longer the setup that had to be taken out, the less a duration says about the processing.
-    trust = [1 / (1 + (hidden * each.nominal_setup(shop) / max(1, each.nominal)) ** 2) for each in group]
-    # A small lot is mostly time per lot, and says little about the time per piece.
-    weights = [share * (each.quantity / each.size) ** 2 for share, each in zip(trust, group, strict=True)]
-    observed = fmean([_bare(each, shop, hidden) / each.quantity for each in group], weights)
-    nominals = [each.nominal / each.quantity for each in group]
-    return _Lots(
-        Evidence(len(group), max(0.0, observed), cv / math.sqrt(sum(trust))),
-        nominals[0] if len(set(nominals)) == 1 else fmean(nominals, weights),
-        fmean([1 / each.quantity for each in group], weights),
-    )
-
-
-def _bare(observation: Observation, shop: Shop, hidden: float) -> float:
-    return observation.processing - hidden * observation.nominal_setup(shop)
-
-
-def _time_per_lot(group: Sequence[Observation], shop: Shop, cv: float, hidden: float) -> Evidence | None:
-    """What lots of different sizes say of a stated time per lot, if they clearly contradict it."""
-    mode, quantities = group[0].mode, [each.quantity for each in group]
-    if len(group) < _LEAST_FOR_A_LINE or not _has_line(group):
-        return None
-    durations = [_bare(each, shop, hidden) for each in group]
-    expected = np.array(_on_line(group, durations))
-    # Noise grows with the work, and a lot's time is rounded by up to a unit.
-    line, covariance = np.polyfit(
-        quantities, durations, 1, w=1 / np.hypot(cv * expected, 0.5), cov="unscaled"
-    )
-    fixed, error = float(line[1]), math.sqrt(covariance[1, 1])
-    evidence = Evidence(len(group), max(0.0, fixed), error / max(fixed, mode.fixed))
-    is_clear = abs(fixed - mode.fixed) > max(1, EVIDENT * error) and evidence.contradicts(mode.fixed)
-    return evidence if is_clear else None
-
-
-def _split(sample: Observation, lots: _Lots, fixed: float, per_piece: float) -> dict[str, float]:
-    """The time per piece and per lot that make the lots take `per_piece`.
-
-    The first takes up what `fixed` leaves. Where it cannot, both change in proportion.
+    The time per piece takes up the difference. Where it cannot, both change in proportion.
     """
-    mode = sample.mode
-    time = mode.time + (per_piece - lots.nominal) - (fixed - mode.fixed) * lots.per_lot
+    mode = lots.mode
+    time = mode.time + (ratio - 1) * float(lots.expected.sum() / lots.pieces.sum())
     if mode.fixed and (time <= 0 or not mode.time):
-        return {"times": mode.time * per_piece / lots.nominal, "fixed": mode.fixed * per_piece / lots.nominal}
-    return {"times": max(0.0, time) if lots.nominal != mode.time else per_piece, "fixed": fixed}
+        return Line(mode.fixed * ratio, mode.time * ratio)
+    return Line(mode.fixed, max(0.0, time))
 
 
-def _rounded(time: float, current: float, digits: int) -> float:
+def _changes(lots: _Lots, observed: Line, fitted: Line, is_clear: bool) -> Iterator[Change]:
+    place, mode = lots.place, lots.mode
+    fixed = _rounded(fitted.fixed, mode.fixed, 0, may_vanish=bool(fitted.per_piece))
+    if lots.line:
+        fitted = through_totals(lots.pieces, fitted.at(lots.pieces), fixed)
+    # As many decimals as the largest lot needs.
+    digits = max(0, math.ceil(math.log10(lots.pieces.max())))
+    time = _rounded(fitted.per_piece, mode.time, digits, may_vanish=bool(fixed))
+    figures = (
+        ("processing", mode.time, observed.per_piece, time),
+        ("fixed", mode.fixed, observed.fixed, fixed),
+    )
+    for parameter, before, seen, after in figures:
+        if after != before:
+            drift = Drift(
+                parameter, place.station, place.subject, len(lots.at), before, seen, after, is_clear
+            )
+            yield Change(drift, place[:3])
+
+
+def _rounded(time: float, current: float, digits: int, may_vanish: bool) -> float:
     """To so many decimals, or to three figures at least where `current` has decimals. No work vanishes."""
     if math.isclose(time, current):
         return current
     if current % 1:
         digits = max(digits, 1, 2 - math.floor(math.log10(time or current)))
-    least = 10**-digits if current else 0
-    return min(MAX_DURATION, max(least, round(time, digits or None)))
+    least = 10**-digits if current and not may_vanish else 0
+    rounded = min(MAX_DURATION, max(least, round(time, digits)))
+    return rounded if rounded % 1 else int(rounded)

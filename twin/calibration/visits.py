@@ -21,12 +21,21 @@ class StepFinder:
 
     def steps(self, visits: Sequence[tuple[str, str | None]]) -> list[str | None]:
         """Each visit, in order, is a station and its step if that was recorded. None is for one undecided."""
-        options = [(step,) if step else self._routing.at.get(station, ()) for station, step in visits]
-        if len(visits) == len(self._routing.steps):
+        return self.choose(
+            [(step,) if step else self._routing.at.get(station, ()) for station, step in visits]
+        )
+
+    def choose(self, options: Options) -> list[str | None]:
+        """As `steps`, given all that each visit could be."""
+        if len(options) == len(self._routing.steps):
             options = self._by_position(options)
         while (narrowed := self._in_turn(self._between_known(options))) != options:
             options = narrowed
         return [each[0] if len(each) == 1 else None for each in options]
+
+    def are_adjacent(self, one: str, other: str) -> bool:
+        """Whether they can be done straight after each other."""
+        return not (self._after[one] & self._before[other] or self._after[other] & self._before[one])
 
     def _by_position(self, options: Options) -> Options:
         """In a complete record, a step leaves room for all that must come before it and after it."""

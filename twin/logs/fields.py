@@ -94,15 +94,15 @@ class Fields:
                 return seconds + 1j
             found = cell_value([cell], alone)
             if not isinstance(found, datetime):
-                return math.nan if found is None else complex(found)  # type: ignore[call-overload,no-any-return]
+                return math.nan if found is None else complex(found)  # type: ignore[call-overload]
             if ends_its_day and found.time() == time() and not cells.has_time_of_day(cell):
                 found += date.resolution
             return seconds_of(found, zone) + 1j
 
         chunks = self._table.column(clock) if day is None else self._table.pairs(day, clock, quick.joined)
 
-        def cell_at(row: Any) -> Cell:
-            return row[clock] if day is None else quick.joined(row[day], row[clock])  # type: ignore[no-any-return]
+        def cell_at(row: list[Cell]) -> Cell:
+            return row[clock] if day is None else quick.joined(row[day], row[clock])
 
         values = self._checked(bound, chunks, read, cell_at, complex)
         return values.real.copy(), values.imag > 0
@@ -139,7 +139,7 @@ class Fields:
         bound: Bound,
         chunks: Iterable[Chunk],
         read: Callable[[Cell], complex],
-        cell_at: Callable[[Any], Cell],
+        cell_at: Callable[[list[Cell]], Cell],
         dtype: type,
     ) -> Any:
         """No reader gives infinity, so that stands for a fault until its cause is asked for."""

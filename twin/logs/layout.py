@@ -1,6 +1,7 @@
 """The columns of a log, and the names that ERP systems and process mining give them."""
 
 from dataclasses import replace
+from functools import cache
 
 from twin.files.tables import cells
 from twin.files.tables.columns import Column, Layout
@@ -64,7 +65,8 @@ def _could_be_quantity(sample: Sample) -> bool:
 _JOB = replace(
     JOB,
     best_word="manufacturingorder productionorder prodorderno",
-    synonyms=f"{JOB.synonyms} workorderno workorderid caseid case caseconceptname mo wo productionid aufnr auftrag",
+    synonyms=f"{JOB.synonyms} workorderno workorderid caseid case caseconceptname "
+    "mo wo productionid aufnr auftrag",
     may_be_empty=True,
     refers=None,
 )
@@ -74,21 +76,22 @@ _COLUMNS = (
     Column(
         "start",
         cells.instant,
-        "actualstart actualstartdate actualstarttime starttimestamp fromtime fromtimetimelogs starttime startdate "
-        "startdatetime datestart started startedat startedon begin from startingtime startingdate clockin timein "
-        "confirmedexecutionstartdate confirmedexecutionstarttime executionstartdate executionstarttime "
-        "actstartdate actstarttime isdz beginn timestart",
+        "actualstart actualstartdate actualstarttime starttimestamp fromtime fromtimetimelogs starttime "
+        "startdate startdatetime datestart started startedat startedon begin from startingtime "
+        "startingdate clockin timein confirmedexecutionstartdate confirmedexecutionstarttime "
+        "executionstartdate executionstarttime actstartdate actstarttime isdz beginn timestart",
         may_be_empty=True,
         best_word="actualstart fromtime",
     ),
     Column(
         "end",
         cells.instant,
-        "actualenddate actualendtime completetimestamp endtimestamp totimetimelogs endtime enddate enddatetime "
-        "dateend datefinished finish finished finishedat finishdate finishtime ended endedat stop stoptime complete "
-        "completed completedat to endingtime endingdate clockout timeout actualfinish actualfinishdate "
-        "actualfinishtime confirmedexecutionenddate confirmedexecutionendtime executionfinishdate "
-        "executionfinishtime actfinishdate actfinishtime iedz ende timecomplete timetimestamp timestamp",
+        "actualenddate actualendtime completetimestamp endtimestamp totimetimelogs endtime enddate "
+        "enddatetime dateend datefinished finish finished finishedat finishdate finishtime ended endedat "
+        "stop stoptime complete completed completedat to endingtime endingdate clockout timeout "
+        "actualfinish actualfinishdate actualfinishtime confirmedexecutionenddate "
+        "confirmedexecutionendtime executionfinishdate executionfinishtime actfinishdate actfinishtime "
+        "iedz ende timecomplete timetimestamp timestamp",
         may_be_empty=True,
         best_word="actualend totime",
     ),
@@ -103,7 +106,8 @@ _COLUMNS = (
     Column(
         "duration",
         cells.length,
-        "realduration actualduration timeinmins totaltimeinmins actualtime runtime worktime machinetime dauer",
+        "realduration actualduration timeinmins totaltimeinmins actualtime runtime worktime machinetime "
+        "dauer",
     ),
     replace(
         PRODUCT,
@@ -117,10 +121,10 @@ _COLUMNS = (
     Column(
         "done",
         cells.quantity,
-        "qtycompleted completedqty totalcompletedqty quantitycompleted completedquantity qtydone quantitydone "
-        "piecesdone qtyproduced producedqty producedquantity quantityproduced produced goodqty qtygood "
-        "goodquantity goodpieces good yield yieldqty yieldquantity confirmedyield confirmationyieldquantity "
-        "confirmedqty outputquantity output lmnga gmnga gutmenge",
+        "qtycompleted completedqty totalcompletedqty quantitycompleted completedquantity qtydone "
+        "quantitydone piecesdone qtyproduced producedqty producedquantity quantityproduced produced "
+        "goodqty qtygood goodquantity goodpieces good yield yieldqty yieldquantity confirmedyield "
+        "confirmationyieldquantity confirmedqty outputquantity output lmnga gmnga gutmenge",
         fits=_holds_numbers,
         could_be=_could_be_done,
     ),
@@ -181,6 +185,7 @@ _OPERATOR = Column(
 )
 
 
+@cache
 def log_layout(resource_is_person: bool = False) -> Layout:
     """Process mining's `Resource` is the station, unless it holds people. Then the activity is."""
     others = f"{_ACTIVITY} operation" if resource_is_person else f"{_RESOURCE} {_ACTIVITY} operation"

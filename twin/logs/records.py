@@ -90,7 +90,7 @@ class RecordColumns:
         return records.take(is_data)
 
     def _fill_down(self, is_data: Flags) -> None:
-        """Odoo and ERPNext export a record's further time entries in rows that leave its own fields empty."""
+        """Odoo and ERPNext export a record's further time entries in rows without its own fields."""
         labels = self._labels
         is_continued = is_data & np.all(
             [labels[field].codes < 0 for field in ("job", "station", "product")], 0
@@ -101,7 +101,7 @@ class RecordColumns:
             for field in ("job", "station", "step", "product", "status", "rework"):
                 labels[field].codes[is_continued] = labels[field].codes[above[is_continued]]
             place = self._fields.place("job", int(is_continued.argmax()))
-            what = f"rows without a job and a station continue the row above them ({is_continued.sum():,} in all)"
+            what = f"rows without a job and a station continue the one above ({is_continued.sum():,})"
             self._context.note(place, what)
 
     def _kinds(self, is_data: Flags) -> Labels:
@@ -113,11 +113,9 @@ class RecordColumns:
             meanings[name] = "rework" if "run" in meanings.values() else "run"
         for name in (name for name in used if meanings[name] is None):
             row = int((is_data & (types.codes == types.names.index(name))).argmax())
-            raise InputError.at(
-                self._fields.place("type", row),
-                f"unknown type {shown(name)}; say what it means with --column {quote(f'type:{name[:60]}=run')}, "
-                "or with setup, breakdown, rework or idle in place of run",
-            )
+            flag = f"--column {quote(f'type:{name[:60]}=run')}"
+            advice = f"say what it means with {flag}, or with setup, breakdown, rework or idle for run"
+            raise InputError.at(self._fields.place("type", row), f"unknown type {shown(name)}; {advice}")
         if told := [f"{shown(name)} is {kind}" for name, kind in meanings.items() if folded(name) != kind]:
             self._context.note(self._fields.place("type"), ", ".join(told[:12]))
         return types.renamed(meanings.get)

@@ -131,14 +131,17 @@ class _Pool:
         return alone + _capped(shares, crowded), (crowded > 0) | (part < 1)
 
     def _parts_of_a_unit(self, capacity: int, claimants: Ints, expected: Floats) -> Floats:
-        """Where there are several units, bookings with the very same stamps may yet have been on one.
+        """Where there are several units, work that begins and ends together may yet have been on one.
 
         Equal lots that begin together also end together, so it shows only if most such lots are unequal.
         """
         whole, length = np.ones(len(claimants)), self._gathered(np.ones(len(self._length)))
         if capacity == 1:
             return whole
-        joint, first = group_numbers(self._first, self._last)
+        begins, ends = np.full(len(expected), len(self._length)), np.zeros(len(expected), int)
+        np.minimum.at(begins, claimants, self._first)
+        np.maximum.at(ends, claimants, self._last)
+        joint, first = group_numbers(self._first, self._last, begins[claimants], ends[claimants])
         needs = np.nan_to_num(expected, nan=1.0)[claimants]
         is_other = (claimants != claimants[first][joint]) & (length > 0)
         is_unequal = is_other & (needs != needs[first][joint])

@@ -45,7 +45,7 @@ class Chunk(NamedTuple):
 class Table(Sequence[Sequence[Cell]]):
     """It is read by column. As a sequence of rows it serves the few that need a closer look.
 
-    Its `top` rows, among which is the header, are kept as they came. Later ones are filled up with empty cells.
+    Its `top` rows, among which is the header, are kept as they came. Later ones are filled up.
     """
 
     def __init__(self, rows: Iterable[Sequence[Cell]], name: str) -> None:
@@ -108,5 +108,7 @@ class Table(Sequence[Sequence[Cell]]):
 
 def mapped(chunks: Iterable[Chunk], convert: Callable[[Cell], object], dtype: type) -> NDArray[Any]:
     """A column's values. `convert` is asked once for each distinct cell of a chunk."""
-    parts = [np.array(list(map(convert, chunk.distinct)), dtype)[chunk.codes] for chunk in chunks]
+    parts: list[NDArray[Any]] = [
+        np.array(list(map(convert, chunk.distinct)), dtype)[chunk.codes] for chunk in chunks
+    ]
     return np.concatenate(parts) if parts else np.zeros(0, dtype)

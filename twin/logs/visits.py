@@ -102,7 +102,8 @@ def _was_away(bookings: Bookings, groups: Ints, order: Ints, starts: Flags) -> F
     left_at = np.roll(running_max(starts, bookings.end[order]), 1)
     is_between = other > np.roll(position[order], 1)
     away: Flags = ~starts & is_between & (bookings.start[by_job[other]] >= left_at)
-    return away & (groups[by_job[other]] != groups[order])
+    away &= groups[by_job[other]] != groups[order]
+    return away
 
 
 def _lot_sizes(quantities: Floats, jobs: Ints, totals: Floats, is_rework: Flags) -> Floats:

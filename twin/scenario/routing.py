@@ -9,7 +9,7 @@ from typing import NamedTuple
 from twin.scenario.setup_state import SetupState
 
 # Spreadsheets keep 15 digits, so 700 pieces at 3600/700 s each must not come to 3601 s.
-_PRECISION = 1e-14
+PRECISION = 1e-14
 
 
 class Mode(NamedTuple):
@@ -22,7 +22,7 @@ class Mode(NamedTuple):
     def duration(self, quantity: int) -> int:
         """The processing time of a lot, rounded up once."""
         exact = self.fixed + quantity * self.time
-        return exact if isinstance(exact, int) else ceil(exact * (1 - _PRECISION))
+        return exact if isinstance(exact, int) else ceil(exact * (1 - PRECISION))
 
 
 class RoutingStep(NamedTuple):

@@ -14,12 +14,13 @@ from api.http.routes.sources import shared_router
 from api.http.routes.tasks import AS_TASK, start
 from api.http.service import TheService
 from api.http.shapes.common import page_of
-from api.http.shapes.review import Explanation, StoredWhatIf, WhatIfSummary
+from api.http.shapes.review import AcceptedChanges, Explanation, StoredWhatIf, WhatIfSummary
 from api.reports import whatif_report
 from api.usecases.common.lookup import Kind
 from api.usecases.reading.shop_at import shop_at_with_job
 from api.usecases.studies import whatifs
 from api.usecases.tasks import forms
+from api.usecases.tasks.accepting import accept_changes
 from twin.analysis.explain.why import explain
 from twin.scenario import parse_scenario
 
@@ -50,12 +51,17 @@ def calibrate(
 ) -> Response:
     """Fit times, setups, noise and failure rates to the stored actuals, or to the log in the body.
 
-    Nothing changes until the result's `scenario` is sent to `PUT /v1/shops/{id}/scenario`.
+    Nothing changes until some of the result's changes are accepted.
     """
     log = "" if body.strip() in (b"", b"{}") else b64encode(body).decode()
     options = {name: value for name, value in vars(upload.options).items() if not callable(value)}
     asked = {"log": log, "filename": upload.filename, "options": options, "holdout": holdout}
     return start(service, "calibration", id, asked)
+
+
+def accept_calibration(service: TheService, id: Id, body: Body) -> Response:
+    """Make some or all of a calibration's changes, and no others. A run only answers with the scenario."""
+    return answer(accept_changes(service.database, id, document_in(body)))
 
 
 def why_late(
@@ -80,6 +86,10 @@ def router_for(kind: Kind) -> APIRouter:
     ):
         shared.post(path, openapi_extra=takes(form, example, required=route is quote), **AS_TASK)(route)
     shared.post("/calibration", openapi_extra=takes_file(required=False), **AS_TASK)(calibrate)
+    accepting = takes(forms.Accepting, {"task": "1", "changes": ["processing/M1/SP1"]})
+    shared.post("/calibration/accept", response_model=AcceptedChanges, openapi_extra=accepting)(
+        accept_calibration
+    )
     shared.get("/why-late", response_model=Explanation)(why_late)
     return shared
 

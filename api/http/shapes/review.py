@@ -97,3 +97,10 @@ class WhatIfSummary(BaseModel):
 class StoredWhatIf(WhatIfSummary):
     request: dict[str, Any]
     result: dict[str, Any]
+
+
+class AcceptedChanges(BaseModel):
+    accepted: list[str]
+    event: str | None = Field(description="If a live shop was updated, the id by which that can be voided.")
+    notes: list[str]
+    scenario: dict[str, Any]

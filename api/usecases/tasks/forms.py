@@ -93,3 +93,13 @@ class Quoting(Risking):
 
 class Choosing(Studying):
     preference: Share = Field(0.5, description="0 chooses the least makespan, 1 the least tardiness.")
+
+
+class Accepting(Record):
+    task: Name = Field(description="The id of a finished calibration.")
+    changes: tuple[Annotated[str, Field(max_length=1000)], ...] | None = Field(
+        None,
+        max_length=100_000,
+        description="Ids from its `drift` or `not_applied`. `*` matches within `drift`, the default.",
+    )
+    dry_run: bool = Field(False, description="Only answer with the scenario that they would give.")

@@ -31,6 +31,7 @@ from twin.analysis.variants.expansion import comparison_rows
 from twin.calibration import calibrate, calibrate_log
 from twin.errors import InputError
 from twin.files import ReadOptions
+from twin.files.options import ChosenColumns
 from twin.live.history import history_scenario
 from twin.policies import PolicySettings, check_policy
 from twin.runs import replay
@@ -146,19 +147,17 @@ def _calibration(database: Database, request: Request, limits: Limits) -> Work:
     body = request.body
 
     def answer(_: Progress) -> object:
-        notes: list[str] = []
+        notes, columns = list[str](), ChosenColumns()
         if body["log"]:
             scenario = latest_scenario(database, request.source)
-            log = (
-                b64decode(body["log"]),
-                body["filename"],
-                ReadOptions(**body["options"], on_note=notes.append),
-            )
+            options = ReadOptions(**body["options"], on_note=notes.append, on_columns=columns)
+            log = b64decode(body["log"]), body["filename"], options
             fitted = calibrate_log(scenario, *log, holdout=body["holdout"])
         else:
             past = read_history(database, request.source)
             fitted = calibrate(past.scenario, past.state.actuals(), past.events, holdout=body["holdout"])
-        return {**fitted.dump(), "notes": notes}
+        source = str(look_up(database, request.source)[0].id)
+        return {**fitted.dump(), "source": source, "columns": columns, "notes": notes}
 
     return _answering(database, answer)
 

@@ -93,6 +93,6 @@ def test_slow_work_shows_as_drift_and_its_calibration_is_accepted(page, server, 
     expect(figure(page, "Kept to the plan in force")).to_have_text("13%")
     button(page, "Fit to the actuals").click()
     expect(page.get_by_role("row", name="Processing time").first).to_contain_text("Clear")
-    button(page, "Accept").click()
+    button(page, "Accept 1 change").click()
     expect(page.get_by_text("The shop has the new times")).to_be_visible()
     assert 18 <= server.get(f"{shop}/scenario")["products"][0]["times"]["Cut"] <= 20

@@ -37,9 +37,9 @@ def log_of(run, header="job,station,start,end", row="{0.job},{0.station},{0.star
     return "\n".join([header, *map(row.format, run.actuals)]).encode()
 
 
-def assert_times_recovered(scenario):
+def assert_times_recovered(scenario, within=0.05):
     for product in scenario.products:
-        assert product.times == pytest.approx(TRUE[product.id], rel=0.05)
+        assert product.times == pytest.approx(TRUE[product.id], rel=within)
 
 
 def setups_of(scenario):
@@ -92,7 +92,8 @@ def test_from_a_log_whose_durations_hold_the_setups(run):
     result = calibrate_log(
         believed(), log_of(run, row="{0.job},{0.station},{0.setup_start},{0.end}"), "log.csv"
     )
-    assert_times_recovered(result.scenario)
+    # The noise of a setup of 120 stays in a processing time of 90.
+    assert_times_recovered(result.scenario, within=0.07)
     assert setups_of(result.scenario) == pytest.approx((90, 180, 120), rel=0.1)
     assert result.oddities[0].kind == "setups_inside"
 
@@ -116,10 +117,10 @@ def test_pauses_for_shifts_and_breakdowns_are_not_work():
     assert result.scenario.stations[1].failures is None
 
 
-def test_a_true_scenario_is_left_nearly_alone(run):
+def test_a_true_scenario_is_left_alone(run):
     result = calibrate(run.scenario, run.actuals, run.events)
-    assert not any(each.significant for each in result.drift)
-    assert all(abs(each.change) < 0.05 for each in result.drift)
+    assert (result.scenario, result.drift) == (run.scenario, [])
+    assert all(abs(each.change) < 0.05 for each in result.not_applied)
 
 
 def test_a_noisier_station_gets_noise_of_its_own():

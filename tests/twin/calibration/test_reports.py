@@ -22,7 +22,9 @@ def calibrated(data, events):
 @pytest.mark.parametrize(
     ("text", "fitted", "left_out"),
     [
-        ("S 0 J1 A, P 5 J1 A, S 100 J1 A, F 155 J1 A", 1, {"paused": 2}),
+        ("S 0 J1 A, P 5 J1 A, S 100 J1 A, F 155 J1 A", 2, {}),
+        ("S 0 J1 A, P 5 J1 A", 1, {"paused": 1}),
+        ("S 0 J1 A, P 5 J1 A, F 155 J1 A", 1, {"paused": 1, "inferred_time": 1}),
         ("S 0 J1 A, F 60 J1 A, S 95 J1 A, F 300 J1 A", 2, {"rework": 1}),
         ("S 0 J1 C, F 9 J1 C", 1, {"extra_step": 1}),
         ("S 0 J1 A, S 60 J2 A, F 120 J2 A, F 900 J1 A", 2, {"inferred_time": 1}),
@@ -33,6 +35,14 @@ def test_only_plainly_reported_whole_operations_are_fitted(text, fitted, left_ou
     result = calibrated(three_jobs(), story(f"{text}, {PLAIN}"))
     assert {each.kind: each.count for each in result.oddities} == left_out
     assert (result.operations, result.left_out, result.drift) == (fitted, sum(left_out.values()), [])
+
+
+def test_the_stints_of_paused_work_are_added_up():
+    stints = (f"S {n}000 J{n} A, P {n}030 J{n} A, S {n}100 J{n} A, P {n}120 J{n} A" for n in (1, 2, 3))
+    ends = (f"S {n}500 J{n} A, F {n}540 J{n} A" for n in (1, 2, 3))
+    result = calibrated(three_jobs(), story(", ".join([*stints, *ends])))
+    assert [(each.id, each.before, each.after) for each in result.drift] == [("processing/A/P", 60, 90)]
+    assert (result.operations, result.left_out) == (3, 0)
 
 
 def test_work_is_judged_by_its_quantity_at_the_time_and_not_at_all_if_that_changed_later():
@@ -62,8 +72,8 @@ def test_three_finishes_in_ten_scanned_900_late_make_no_drift(seed, count, produ
     assert result.operations >= count
 
 
-def test_a_logs_row_needs_its_own_quantity_if_the_scenario_changes_the_jobs():
+def test_a_log_must_state_a_quantity_that_the_scenario_changes():
     changed = {"type": "job_changed", "at": 0, "job": "J1", "quantity": 3}
-    log = b"job,station,start,end,quantity\nJ1,A,0,180,\nJ1,B,180,270,3\nJ2,A,180,240,\nJ2,Z,0,1,\n"
+    log = b"job,station,start,end,quantity\nJ1,A,0,180,\nJ2,A,180,240,\nJ2,Z,0,1,\n"
     result = twin.calibrate_log(twin.parse_scenario(three_jobs(events=[changed])), log, "log.csv")
-    assert (result.operations, result.left_out, result.drift) == (2, 2, [])
+    assert (result.operations, result.left_out, result.not_applied) == (1, 2, [])

@@ -81,16 +81,16 @@ def test_no_time_of_the_bundled_week_drifts_from_its_own_replay(seed):
 
 
 def test_lots_of_one_size_move_the_time_per_piece_and_not_the_time_per_lot():
-    """Three lots of 100 take 440 where 110 was expected: half way, by ratio, is 220, or 60 + 100 × 1.6."""
+    """Three lots of 100 take 440, which is 60 + 100 × 3.8."""
     scenario = routed([{"id": "test", "times": {"A": 0.5}, "fixed": 60}], [{"quantity": 100}] * 3)
     (drift,) = from_log(scenario, *(f"J{n},A,{n}000,{n}440" for n in (1, 2, 3))).drift
-    assert drift == ("processing", "A", "P (test)", 3, 0.5, pytest.approx(3.8), 1.6, True)
+    assert drift == ("processing", "A", "P (test)", 3, 0.5, pytest.approx(3.8), 3.8, True)
 
 
 def test_only_the_station_that_did_the_work_changes():
     scenario = routed([{"id": "bake", "times": {"A": 0, "B": 0}, "fixed": 50}], [{}] * 3)
     result = from_log(scenario, *(f"J{n},B,{n}000,{n}200" for n in (1, 2, 3)))
-    assert result.scenario.products[0].steps[0].fixed == {"A": 50, "B": 100}
+    assert result.scenario.products[0].steps[0].fixed == {"A": 50, "B": 200}
 
 
 def test_a_jobs_own_steps_do_not_move_its_products():
@@ -123,7 +123,7 @@ def test_steps_in_no_fixed_order_need_their_column():
         [{"id": "cut", "times": {"A": 10}}, {"id": "bend", "times": {"A": 70}}, COATED[1] | {"after": []}]
     )
     rows = "J1,A,0,70,Bend", "J1,A,70,80,cut", "J1,B,80,85,coat"
-    for column, left_out in (("step", None), ("Activity", None), ("remark", 2)):
+    for column, left_out in (("step", None), ("Activity", None), ("remark", 1)):
         result = from_log(scenario, *rows, header=f"job,station,start,end,{column}")
         assert (result.scenario, counts(result).get("ambiguous_step")) == (scenario, left_out)
 
@@ -165,11 +165,11 @@ def test_a_correct_shop_stays_as_it_is(seed):
     if all(job.steps for job in scenario.jobs):
         return
     by_log = "job step station unit setup start end", "job station unit setup start end"
-    assert calibrate(scenario, run.actuals, run.events).drift == []
+    assert calibrate(scenario, run.actuals, run.events).changes == []
     for columns in by_log:
         try:
             result = calibrate_log(scenario, log_of(run.actuals, columns), "log.csv")
         except twin.InputError as error:
             assert "ambiguous_step" in str(error) and "step" not in columns  # noqa: PT017, PT018
         else:
-            assert (result.drift, result.scenario) == ([], scenario)
+            assert (result.changes, result.scenario) == ([], scenario)

@@ -1,6 +1,6 @@
 // Calibration: fit the twin's times to what happened, see what drifted, and accept it.
 
-import { post, save, send } from "../../app/api.js";
+import { post, save } from "../../app/api.js";
 import { action, notice, toast } from "../../app/feedback.js";
 import { fileButton } from "../../app/forms.js";
 import { readingFaults } from "../../app/reading.js";
@@ -23,9 +23,10 @@ export function calibrationCard(source, signal) {
   const body = h(".stack");
   async function fit(file, options = {}) {
     const started = post(`${source.path}/calibration`, file, file && { filename: file.name, ...options });
+    const calibration = await withProgress(body, "Fitting", started, signal);
     fill(
       body,
-      proposal(source, await withProgress(body, "Fitting", started, signal), () => fill(body)),
+      proposal(source, (await started).id, calibration, () => fill(body)),
     );
   }
   function fitLog(file, options) {
@@ -38,16 +39,19 @@ export function calibrationCard(source, signal) {
   }
   const fitActuals = action("", "Fit to the actuals", () => fit(), body);
   source.watch(({ actuals }) => (fitActuals.hidden = !actuals.length), signal);
-  const tools = [fitActuals, fileButton("", "Fit to a log file", ".csv,.xlsx", fitLog)];
+  const tools = [fitActuals, fileButton("", "Fit to a log file", ".csv,.tsv,.xlsx,.xes,.gz,.zip", fitLog)];
   const note =
     "Fits processing times, setups, noise and failures to what happened. Nothing changes until you accept.";
   return card("Calibration", { note, tools }, body);
 }
 
-function proposal(source, calibration, onAccepted) {
-  const { operations, left_out: leftOut, drift, oddities, holdout, scenario } = calibration;
+function proposal(source, task, calibration, onAccepted) {
+  const { operations, left_out: leftOut, drift, not_applied: unclear, oddities, holdout, notes } = calibration;
+  const ticked = new Set(drift.map((each) => each.id));
+  const withTicked = (dryRun) =>
+    post(`${source.path}/calibration/accept`, { task, changes: [...ticked], dry_run: dryRun });
   async function accept() {
-    await send("PUT", `${source.path}/scenario`, { body: scenario });
+    await withTicked(false);
     await source.refresh();
     onAccepted();
     toast(
@@ -55,30 +59,51 @@ function proposal(source, calibration, onAccepted) {
       h("a", { href: source.link("replan/now") }, "Reschedule"),
     );
   }
-  const keep = () =>
+  async function keep() {
+    const { scenario } = await withTicked(true);
     save(new Blob([JSON.stringify(scenario, null, 2)]), `${source.board.name}-calibrated.json`);
-  const clear = drift.filter((each) => each.significant).length;
-  const words = `From ${count(operations, "operation")}${leftOut ? `, with ${number(leftOut)} left out` : ""}: ${clear ? count(clear, "value has", "values have") : "no value has"} clearly drifted. ${forecastWords(holdout, source.clock)}`;
-  const actions = [
-    h("button", { onclick: keep }, "Save as a file"),
-    source.isLive && action(clear ? ".primary" : "", "Accept", accept),
+  }
+  const [rows, actions] = [[...drift, ...unclear], h(".tools")];
+  function showActions() {
+    const accepting = source.isLive && action(".primary", `Accept ${count(ticked.size, "change")}`, accept);
+    fill(actions, ticked.size > 0 && [action("", "Save as a file", keep), accepting]);
+  }
+  function tick(id, isTicked) {
+    ticked[isTicked ? "add" : "delete"](id);
+    for (const box of changes.querySelectorAll("input")) box.checked = ticked.has(box.value);
+    showActions();
+  }
+  const box = (row) =>
+    h("input", {
+      type: "checkbox",
+      value: row.id,
+      checked: ticked.has(row.id),
+      "aria-label": `${what(row)} at ${row.station || "all stations"}`,
+      onchange: (event) => tick(row.id, event.target.checked),
+    });
+  // Every change that is ticked at first is in sight.
+  const shown = Math.max(6, drift.length);
+  const changes = table([{ title: "Take", cell: box }, ...driftColumns(source.clock)], rows, shown);
+  showActions();
+  const clear = drift.length;
+  const words = `From ${count(operations, "operation")}${leftOut ? `, with ${count(leftOut, "record")} left out` : ""}: ${clear ? count(clear, "value has", "values have") : "no value has"} clearly drifted. ${forecastWords(holdout, source.clock)}`;
+  const remarks = [
+    ...oddities.map((each) => `${each.kind.replaceAll("_", " ")} (${number(each.count)}): ${each.treatment}`),
+    ...notes,
   ];
   return [
     notice("accent", words, actions),
-    drift.length > 0 &&
-      table(
-        driftColumns(source.clock),
-        drift.toSorted((a, b) => b.significant - a.significant),
-        6,
-      ),
-    oddities.length > 0 &&
+    rows.length > 0 && changes,
+    remarks.length > 0 &&
       h(
         "ul.notes.quiet",
-        oddities.map((each) =>
-          h("li", `${capital(each.kind.replaceAll("_", " "))} (${number(each.count)}): ${each.treatment}`),
-        ),
+        remarks.map((each) => h("li", capital(each))),
       ),
   ];
+}
+
+function what(row) {
+  return (PARAMETERS[row.parameter] ?? row.parameter) + (row.subject ? `: ${row.subject}` : "");
 }
 
 function forecastWords(holdout, clock) {
@@ -102,10 +127,7 @@ function driftColumns(clock) {
     tag(row.change == null ? "new" : signed(row.change, percent), row.significant ? "warn" : "");
   return [
     { title: "Station", cell: (row) => h("strong", row.station) },
-    {
-      title: "What",
-      cell: (row) => (PARAMETERS[row.parameter] ?? row.parameter) + (row.subject ? `: ${row.subject}` : ""),
-    },
+    { title: "What", cell: what },
     { title: "Samples", numeric: true, cell: (row) => number(row.samples) },
     value("Now", "before"),
     value("Observed", "observed"),

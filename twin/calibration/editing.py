@@ -1,0 +1,102 @@
+"""Writing changes into a scenario. Nothing else of calibration does, so nothing changes unreported."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from twin.calibration.changes import Change
+from twin.errors import Fault, raise_any
+from twin.scenario import Scenario, dump_scenario, parse_scenario
+from twin.scenario.fields import Kind
+from twin.scenario.products import Product
+from twin.scenario.routing_book import RoutingBook
+
+Plain = dict[str, Any]
+_FIGURES = {"processing": "times", "fixed": "fixed", "setup": "setup"}
+
+
+def can_have_time_per_lot(product: Product, field: str) -> bool:
+    """One in shorthand can once it is written as steps, unless its returns have an order of their own."""
+    return field.endswith("steps") or (product.return_precedence is None and not product.steps)
+
+
+def with_changes(scenario: Scenario, changes: Sequence[Change]) -> Scenario:
+    """The scenario with these changes, and no others.
+
+    Raises:
+        InputError: It no longer has the value that a change was to replace.
+    """
+    if not changes:
+        return scenario
+    editor = _Editor(scenario)
+    stale = [change.drift.id for change in changes if not editor.write(change)]
+    cause = "has been changed or removed since it was fitted; calibrate again"
+    raise_any(Fault(name, cause) for name in dict.fromkeys(stale))
+    return parse_scenario(editor.data)
+
+
+class _Editor:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self.data = scenario, dump_scenario(scenario)
+        self._products = {product["id"]: product for product in self.data["products"]}
+        self._stations = {station["id"]: station for station in self.data["stations"]}
+        self._own_order = RoutingBook(scenario.model_copy(update={"routes": "open"}))
+
+    def write(self, change: Change) -> bool:
+        """False if the value is neither the old one nor the new."""
+        drift = change.drift
+        try:
+            holder, key, collapse = self._slot(change)
+        except (KeyError, StopIteration):
+            return False
+        is_current = holder.get(key) in (None, drift.before, drift.after)
+        holder[key] = drift.after
+        if collapse:
+            collapse[0][collapse[1]] = drift.after
+        return is_current
+
+    def _slot(self, change: Change) -> tuple[Plain, str, tuple[Plain, str] | None]:
+        """Where the value stands, and the step's figure if that is written as one number."""
+        parameter, station = change.drift.parameter, change.drift.station
+        if parameter.endswith("_cv"):
+            holder = self._stations[station] if station else self.data
+            return holder.setdefault("noise", self._scenario.noise.model_dump()), parameter, None
+        if parameter in ("mtbf", "mttr"):
+            return self._stations[station].setdefault("failures", {}), parameter, None
+        if not change.target:
+            return self._stations[station], "default_setup", None
+        if len(change.target) == 2:
+            table = self.data.setdefault("setups", {}).setdefault(self._stations[station]["id"], {})
+            return table.setdefault(change.target[0], {}), change.target[1], None
+        return self._of_step(_FIGURES[parameter], station, *change.target)
+
+    def _of_step(
+        self, figure: str, station: str, product_id: str, field: str, step_id: str
+    ) -> tuple[Plain, str, tuple[Plain, str] | None]:
+        product = self._products[product_id]
+        if field.endswith("times") and field in product:
+            if figure == "times":
+                return product[field], next(each for each in product[field] if each == station), None
+            self._write_as_steps(product)
+        steps = product[field.replace("times", "steps")]
+        step = next(each for each in steps if each["id"] == step_id and station in each["times"])
+        if not isinstance(stated := step.get(figure, 0), dict):
+            step[figure] = dict.fromkeys(step["times"], stated)
+        return (
+            step[figure],
+            station,
+            (step, figure) if len(step["times"]) == 1 and stated is not step[figure] else None,
+        )
+
+    def _write_as_steps(self, product: Plain) -> None:
+        """The same routings, in the form that has a time per lot."""
+        kinds: dict[Kind, str] = {"order": "", "return": "return_"}
+        is_in_order = self._scenario.routes == "in-order"
+        for kind, prefix in kinds.items():
+            if times := product.pop(f"{prefix}times", None):
+                routing = self._own_order.of_product(product["id"], kind)
+                steps = [
+                    {"id": at, "times": {at: times[at]}, "after": [] if is_in_order else list(step.after)}
+                    for at, step in routing.steps.items()
+                ]
+                product[f"{prefix}steps"] = steps[::-1] if is_in_order and kind == "return" else steps
+        product.pop("precedence", None)
