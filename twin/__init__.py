@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from twin.analysis.replication.study import Study as Study
     from twin.calibration import calibrate as calibrate
     from twin.calibration import calibrate_log as calibrate_log
+    from twin.discovery import discover as discover
     from twin.errors import InputError as InputError
     from twin.files import load_scenario as load_scenario
     from twin.files import save_scenario as save_scenario
@@ -42,6 +43,7 @@ _EXPORTS = {
     "twin.analysis.questions.risk": ["risk"],
     "twin.analysis.questions.whatif": ["what_if"],
     "twin.analysis.explain.why": ["why_late"],
+    "twin.discovery": ["discover"],
     "twin.errors": ["InputError"],
     "twin.files": ["load_scenario", "save_scenario"],
     "twin.planning": ["PlanSettings", "Proposal", "plan"],

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from api.cli import analysis, calibrate, files, planning, research, runs, service, sync, whatif, why
+from api.cli import analysis, calibrate, discover, files, planning, research, runs, service, sync, whatif, why
 from api.cli.common import BAD_INPUT, complain
 from twin.errors import InputError
 
@@ -22,6 +22,7 @@ app.add_typer(whatif.commands)
 app.add_typer(analysis.commands)
 app.add_typer(why.commands)
 app.add_typer(calibrate.commands)
+app.add_typer(discover.commands)
 app.add_typer(files.commands)
 app.add_typer(research.commands)
 app.add_typer(sync.commands)

@@ -1,5 +1,6 @@
 """Self-contained HTML reports. They draw with the chart code of the planner's page."""
 
+from api.reports.fidelity import discovery_report, fidelity_report
 from api.reports.kinds import plan_report, run_report, whatif_report
 
-__all__ = ["plan_report", "run_report", "whatif_report"]
+__all__ = ["discovery_report", "fidelity_report", "plan_report", "run_report", "whatif_report"]

@@ -2,6 +2,7 @@
 
 from api.http.routes import (
     analysis,
+    discoveries,
     doubts,
     jobs,
     planning,
@@ -28,5 +29,6 @@ ROUTERS = (
     analysis.router,
     tasks.router,
     scenarios.router,
+    discoveries.router,
     system.router,
 )

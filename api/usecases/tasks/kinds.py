@@ -19,6 +19,7 @@ from api.usecases.studies.runs import software_versions
 from api.usecases.studies.starts import Start, start_of
 from api.usecases.studies.whatifs import keep_whatif
 from api.usecases.tasks import forms
+from api.usecases.tasks.discovery import checked_discovery
 from db import Database
 from db.runs import adding_run
 from twin.analysis.questions.choice import choose_by_simulation
@@ -162,6 +163,11 @@ def _calibration(database: Database, request: Request, limits: Limits) -> Work:
     return _answering(database, answer)
 
 
+def _discovery(database: Database, request: Request, limits: Limits) -> Work:
+    answer = checked_discovery(request.body)
+    return _answering(database, lambda _: answer())
+
+
 def _start(database: Database, source: str, at: int | str | None) -> Start:
     """At a run's end nothing is left to ask about, so a run is taken from its start."""
     is_live = look_up(database, source)[0].live
@@ -190,4 +196,5 @@ KINDS: dict[str, Callable[[Database, Request, Limits], Work]] = {
     "quote": _quote,
     "simulation": _simulation,
     "calibration": _calibration,
+    "discovery": _discovery,
 }

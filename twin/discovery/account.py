@@ -1,0 +1,86 @@
+"""In words: what was fitted, and what to check."""
+
+from collections.abc import Iterator
+
+from twin.discovery.drafting import Choices
+from twin.discovery.findings import SHORT_TIME, Findings
+from twin.fidelity.omissions import share_of_work
+from twin.scenario import Scenario
+
+_FEW_SAMPLES = 3
+_SHORT_DAYS = 14
+_STATIONS = {
+    "none": "Each job keeps the stations that it took.",
+    "busy": "Where a step's alternative stations are busy, the policy chooses among them. Elsewhere a job "
+    "keeps the station that it took.",
+    "all": "The policy chooses among each step's alternative stations.",
+}
+
+
+def what_was_fitted(findings: Findings, choices: Choices, is_tuned: bool) -> Iterator[str]:
+    yield (
+        "From the log, each job has its release, due date and quantity, and its steps with their pieces. "
+        "No other time stamp of it is played back."
+    )
+    if findings.has_alternatives:
+        yield f"{_STATIONS[choices.alternatives]} Unless --alternatives sets that, trial replays decide it."
+    yield (
+        "Times and setups are means for each product, step and station. They add up to the log's work, so "
+        "a match in work is by construction, and says nothing of other orders."
+    )
+    waits = "A step's wait is the mean time that jobs lay about after it with their next station free"
+    if not findings.waits.times(choices.wait_factor).any():
+        yield "No step has a wait: the flow times come from work, queues and closed hours alone."
+    elif is_tuned:
+        yield (
+            f"{waits}, times {choices.wait_factor:g}. That one factor was tuned to the median flow time of "
+            "the earlier half of the replayed jobs, so only the later half and the other figures test it."
+        )
+    else:
+        yield f"{waits}."
+
+
+def cautions_for(findings: Findings, scenario: Scenario) -> list[str]:
+    return [*_of_size(findings, scenario), *_of_evidence(findings), *_of_time(findings, scenario)]
+
+
+def _of_size(findings: Findings, scenario: Scenario) -> Iterator[str]:
+    if len(scenario.jobs) < (jobs := len(findings.history.jobs)):
+        yield (
+            f"The scenario holds only the latest {len(scenario.jobs):,} of the log's {jobs:,} jobs; "
+            "--operations sets how many steps they may have together. All jobs were used for the fit."
+        )
+    seen = {findings.lots.articles[article][0] for article in findings.routings.usual}
+    if len(scenario.products) < len(seen):
+        yield f"It lists {len(scenario.products):,} of {len(seen):,} products: its jobs', and the commonest."
+
+
+def _of_evidence(findings: Findings) -> Iterator[str]:
+    history, modes = findings.history, findings.modes
+    if unnamed := int((history.log.orders.product.codes[history.jobs] < 0).sum()):
+        yield (
+            f"The log names no product for {unnamed:,} of its jobs, so those that visit the same stations "
+            "are taken as one product: Route 1 and so on."
+        )
+    if not (history.operations.pieces > 0).any():
+        yield "The log gives no quantities, so every job is one piece, and times are for a usual lot."
+    if (share := share_of_work(history, modes.samples[modes.of_operation] < _FEW_SAMPLES)) > 0.05:
+        yield (
+            f"{share:.0%} of the work is in steps that a station did fewer than {_FEW_SAMPLES} times. "
+            "Their times are little more than those few lots' own, scaled by quantity."
+        )
+
+
+def _of_time(findings: Findings, scenario: Scenario) -> Iterator[str]:
+    axis, operations, unit = findings.history.log.axis, findings.history.operations, scenario.time_unit
+    if axis.origin is None:
+        yield f"The log has no dates, so the shop never closes. Its numbers count {unit}; see --time-unit."
+    elif (days := (operations.end.max() - operations.begin.min()) / 86_400) < _SHORT_DAYS:
+        yield f"The log covers only {days:.1f} days, too few to show a working week: check the shifts."
+    if scenario.timezone.startswith("Etc/"):
+        yield f"The time zone is {scenario.timezone}, which has no summer time; --timezone sets another."
+    if 0 < operations.work.mean() / axis.unit_length < SHORT_TIME:
+        yield (
+            f"Operations take under {SHORT_TIME} {unit} on average, and the twin rounds each up to a whole "
+            "one. A finer time unit makes it more exact."
+        )
