@@ -16,8 +16,8 @@ Key = TypeVar("Key", bound=Hashable)
 PRIOR_SAMPLES = 3
 _LEAST_DRIFT = 0.03
 _LEAST_FOR_A_TREND = 5
-_LEAST_FOR_OWN_SCATTER = 5
 _ENOUGH_FOR_NOISE = 60
+_MOST_DOUBT = 4
 
 
 class Evidence(NamedTuple):
@@ -52,7 +52,7 @@ def ratio_of_totals(observed: Floats, expected: Floats, cv: float) -> Evidence:
     total, count = float(expected.sum()), len(observed)
     ratio = max(0.0, float(observed.sum()) / total)
     error = cv * math.sqrt(expected @ expected) / total
-    if count >= _LEAST_FOR_OWN_SCATTER and ratio:
+    if count > 1 and ratio:
         misses = observed - ratio * expected
         error = max(error, math.sqrt(misses @ misses * count / (count - 1)) / (ratio * total))
     return Evidence(count, ratio, error)
@@ -112,7 +112,7 @@ class Scatter(NamedTuple):
 
     def working_cv(self, current: float) -> float:
         """The noise for standard errors. While few samples show it, it is taken as higher."""
-        found = self.cv * small_sample_factor(self.freedom)
+        found = self.cv * min(_MOST_DOUBT, small_sample_factor(self.freedom))
         return found if self.freedom >= _ENOUGH_FOR_NOISE else max(current, found)
 
 

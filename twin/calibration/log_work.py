@@ -58,7 +58,6 @@ class StepWork:
         self.expected = np.full(len(first), np.nan)
         modes = [mode for _, mode in catalogue.modes]
         self.expected[is_known] = exact_times(modes, self.mode[is_known], self.pieces[is_known])
-        self._has_time_per_lot = np.array([*(bool(mode.fixed) for mode in modes), False])[self.mode]
         at = np.flatnonzero(visits.of_booking >= 0)
         once = (
             at[np.unique(bookings.row[at], return_index=True)[1]] if "setup_start" in jobs.log.columns else at
@@ -105,10 +104,9 @@ class StepWork:
         """Which can be fitted. The others, and what is odd about these, are counted as anomalies."""
         log, is_fitted = self._log, np.ones(len(operations), bool)
         is_counted = operations.counted > 0
-        is_complete = operations.counted >= log.orders.quantity[self._job]
         left_out = {kind: self._anomaly.codes == code for code, kind in enumerate(self._anomaly.names)} | {
             "rework": operations.is_rework,
-            "damaged": operations.is_damaged & ~is_complete & (~is_counted | self._has_time_per_lot),
+            "damaged": operations.is_damaged,
             "split_lot": self._is_split(operations) & ~is_counted,
             "wait_inside": self._holds_its_wait(operations),
         }

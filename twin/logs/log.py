@@ -71,7 +71,7 @@ class Log:
         columns: The header that gave each field.
         rows: How many records were read, sound or not.
         anomalies: The records that gave no booking.
-        spoiled: Of those, the ones whose work is missing, as pairs of a job's and a station's code.
+        is_damaged: For each booking, whether one of those may have been part of its work.
         row_word: What the file's records are counted in.
     """
 
@@ -82,7 +82,7 @@ class Log:
     columns: dict[str, str]
     rows: int
     anomalies: Anomalies
-    spoiled: Ints
+    is_damaged: Flags
     row_word: str = "row"
 
     def label(self, booking: int) -> str:

@@ -26,7 +26,7 @@ class Operations:
         counted: All the pieces that its bookings report, or 0.
         pieces: Those, or else its order's quantity, or else NaN.
         is_shared: It shared its unit with other bookings.
-        is_damaged: One of the job's rows at this station was of no use, so `work` may be too small.
+        is_damaged: A row that may be its own, or was booked jointly with it, was of no use.
         of_booking: For each booking, its operation, or -1 for a breakdown.
         booking_work: For each booking, the working time that it adds.
     """
@@ -112,7 +112,7 @@ class Visits:
             counted=self.counted,
             pieces=pieces,
             is_shared=self._total(is_shared.astype(np.float64)) > 0,
-            is_damaged=self._are_damaged(),
+            is_damaged=self._total(self.log.is_damaged.astype(np.float64)) > 0,
             of_booking=self.of_booking,
             booking_work=work,
         )
@@ -134,13 +134,6 @@ class Visits:
         if self.log.columns.keys() & {"setup", "setup_start"}:
             return self._total(np.where(is_setup, work, stated))
         return self._total(np.where(is_booked, work * is_setup, np.nan))
-
-    def _are_damaged(self) -> Flags:
-        bookings, (jobs, stations) = self.log.bookings, self.log.spoiled.T
-        width, job = len(bookings.station.names), bookings.job.codes[self.first].astype(np.int64)
-        pairs = (jobs.astype(np.int64) * width + stations)[stations >= 0]
-        at_station = np.isin(job * width + bookings.station.codes[self.first], pairs)
-        return at_station | np.isin(job, jobs[stations < 0])
 
 
 def operations_of(

@@ -24,7 +24,7 @@ from twin.logs.choosing import chosen_fields
 from twin.logs.counts import with_plain_quantity_settled, without_running_totals
 from twin.logs.log import BREAKDOWN, SETUP, Bookings, Log, Orders
 from twin.logs.records import RecordColumns, Records
-from twin.logs.screening import screened, spoiled_pairs
+from twin.logs.screening import damaged_by, screened
 from twin.logs.sources import open_source
 from twin.logs.time_axis import TimeAxis
 from twin.logs.times import TimeColumns
@@ -70,8 +70,8 @@ def read_log(
     records = replace(records, **{each: getattr(records, each).compacted() for each in _LABELLED})
     records = _with_counts_settled(records, scenario, headings, context)
     bookings, columns = _with_setups_as_bookings(records), context.chosen["log"]
-    pairs = spoiled_pairs(spoiled, records)
-    return Log(name, axis, bookings, _orders(records), columns, count, anomalies, pairs, row_word)
+    is_damaged = damaged_by(spoiled, bookings)
+    return Log(name, axis, bookings, _orders(records), columns, count, anomalies, is_damaged, row_word)
 
 
 def _context(options: ReadOptions, scenario: Scenario | None) -> ReadContext:

@@ -4,7 +4,7 @@ import numpy as np
 
 from twin.logs.anomalies import Anomalies
 from twin.logs.arrays import Flags, Ints, Labels, group_numbers
-from twin.logs.log import BREAKDOWN
+from twin.logs.log import BREAKDOWN, Bookings
 from twin.logs.records import Records
 
 
@@ -37,12 +37,20 @@ def _repeats(records: Records, among: Flags) -> Flags:
     return repeats
 
 
-def spoiled_pairs(spoiled: Records, sound: Records) -> Ints:
-    """The jobs and stations of the spoiled records, in the codes of the sound ones. No station is -1."""
+def damaged_by(spoiled: Records, sound: Bookings) -> Flags:
+    """The bookings whose work a spoiled record may belong to: its job's at its station, and joint ones."""
 
     def recoded(old: Labels, new: Labels) -> Ints:
         codes = {name: code for code, name in enumerate(new.names)} if len(old.codes) else {}
         return np.array([*(codes.get(name, -2) for name in old.names), -1])[old.codes]
 
-    pairs = np.column_stack([recoded(spoiled.job, sound.job), recoded(spoiled.station, sound.station)])
-    return pairs[(pairs > -2).all(axis=1)]
+    job, station = recoded(spoiled.job, sound.job), recoded(spoiled.station, sound.station)
+    is_damaged = np.isin(sound.job.codes, job[station == -1])
+    # A complex number holds a pair.
+    for theirs, own in (
+        (job, sound.job.codes),
+        (np.fmin(spoiled.start, spoiled.end), sound.start),
+        (np.fmax(spoiled.start, spoiled.end), sound.end),
+    ):
+        is_damaged |= np.isin(own + 1j * sound.station.codes, theirs + 1j * station) if len(job) else False
+    return is_damaged

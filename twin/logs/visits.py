@@ -17,6 +17,7 @@ from twin.logs.log import BREAKDOWN, RUN, SETUP, Bookings, Log
 
 # Pieces are lost on the way and made in excess, so a second lot's worth is well over one lot.
 SECOND_LOT = 1.6
+_NEARLY, _EXACTLY = 0.1, 1e-9
 
 
 def crew_bookings(log: Log) -> Flags:
@@ -63,7 +64,9 @@ def visits_of(log: Log, pieces: Floats) -> Ints:
     cuts = was_away & may_begin & (totals == 0)[groups[order]]
     lots = _lot_sizes(log.orders.quantity, job[first], totals, work[3][first])
     bounds = np.append(np.flatnonzero(starts), len(order))
-    for group in np.flatnonzero((totals >= SECOND_LOT * lots) & (np.diff(bounds) > 1)).tolist():
+    has_returned = sums(groups[order], was_away & may_begin, len(first)) > 0
+    could_be_more = (totals >= SECOND_LOT * lots) | (has_returned & (totals >= lots))
+    for group in np.flatnonzero(could_be_more & (np.diff(bounds) > 1)).tolist():
         span = slice(bounds[group], bounds[group + 1])
         cuts[span] = _cuts_by_pieces(pieces[order[span]], may_begin[span], was_away[span], lots[group])
     begins = starts | cuts
@@ -115,13 +118,28 @@ def _lot_sizes(quantities: Floats, jobs: Ints, totals: Floats, is_rework: Flags)
 
 def _cuts_by_pieces(pieces: Floats, may_begin: Flags, was_away: Flags, lot: float) -> Flags:
     """Where each further lot's worth begins: as near as can be, and best after the job was away."""
-    counts, cuts = pieces.tolist(), np.zeros(len(pieces), bool)
-    left, done, best = sum(counts), 0.0, None
-    for at, (count, may, away) in enumerate(zip(counts, may_begin.tolist(), was_away.tolist(), strict=True)):
-        is_whole = done >= lot or (away and done >= lot * SECOND_LOT / 2)
-        if may and is_whole and left >= lot * (SECOND_LOT - 1) and (best is None or away):
+    shares, cuts = (pieces / lot).tolist(), np.zeros(len(pieces), bool)
+    left, done, best = sum(shares), 0.0, None
+    for at, (share, may, away) in enumerate(zip(shares, may_begin.tolist(), was_away.tolist(), strict=True)):
+        if may and away and _is_over(done, left):
+            cuts[at], done, best = True, 0.0, None
+        elif may and best is None and done > 1 - _EXACTLY and left >= SECOND_LOT - 1:
             best = at
-        if count and best is not None:
+        if share and best is not None:
             cuts[best], done, best = True, 0.0, None
-        done, left = done + count, left - count
+        done, left = done + share, left - share
     return cuts
+
+
+def _is_over(done: float, left: float) -> bool:
+    """Whether a visit has ended, given the lots' worth done in it and yet to be done at its station."""
+    if done > 1 - _EXACTLY:
+        return True
+    is_nearly_whole = done >= SECOND_LOT / 2 and left >= SECOND_LOT - 1
+    # A log that begins in the midst of a visit has only the end of it.
+    was_begun_before = round(left) > 0 and _is_whole(left) and not _is_whole(done + left)
+    return is_nearly_whole or was_begun_before
+
+
+def _is_whole(lots: float) -> bool:
+    return abs(lots - round(lots)) < _NEARLY
