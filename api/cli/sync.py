@@ -66,8 +66,6 @@ def _show(outcome: dict[str, Any], scenario: "Scenario") -> None:
         f"{scenario.name}: {counts}."
         + (" This was a dry run: nothing is stored." if outcome["dry_run"] else "")
     )
-    if columns := outcome["columns"]:
-        say("Columns: " + ", ".join(f"{field} = {header}" for field, header in columns.items()) + ".")
     _print_some(["job", "is", "field", "old", "new"], list(_job_rows(outcome, scenario)), "Jobs")
     changes = outcome["workshop"]["changes"] if outcome["workshop"] else []
     rows = [

@@ -114,10 +114,13 @@ def test_a_workbook_brings_new_jobs_and_due_dates(page, server, open_shop, tmp_p
     assert dues == {SCRIPT: 15, "B": 90, "C": None}
 
 
-def test_an_order_list_shows_old_and_new_values_and_cancels_when_asked(page, server, open_shop, tmp_path):
+def test_an_order_list_asks_for_a_column_and_shows_its_changes(page, server, open_shop, refused, tmp_path):
     shop = open_shop("replan")
-    (path := tmp_path / "today.csv").write_text("Order,Item,Qty\nB,Q,3\nC,P,2\n")
+    (path := tmp_path / "today.csv").write_text("Order,Item,Menge A,Menge B\nB,Q,7,3\nC,P,8,2\n")
     page.locator("input[type=file]").set_input_files(path)
+    page.get_by_label("Column for quantity").select_option(label="Menge B")
+    button(page, "Read it again").click()
+    refused(422)
     rows = page.get_by_role("dialog").locator("tbody tr")
     expect(rows).to_have_text(["BChangedQuantity13", "CNew–2 × P"])
     page.get_by_label("Cancel the open jobs that it lacks").check()

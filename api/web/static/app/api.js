@@ -13,10 +13,12 @@ export class Problem extends Error {
   }
 }
 
-/** A body that is a file goes as it is; any other goes as JSON. Empty query values are left out. */
+/** A file goes as it is, any other body as JSON. The query repeats a list's values, and leaves out empty ones. */
 export async function request(method, path, { query = {}, body, signal } = {}) {
   const given = new URLSearchParams(
-    Object.entries(query).filter(([, value]) => value != null && value !== ""),
+    Object.entries(query)
+      .flatMap(([name, value]) => [value].flat().map((each) => [name, each]))
+      .filter(([, value]) => value != null && value !== ""),
   );
   const headers = token() ? { Authorization: `Bearer ${token()}` } : {};
   const isFile = body instanceof Blob;

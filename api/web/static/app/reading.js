@@ -4,6 +4,7 @@ import { fill, h } from "../lib/dom.js";
 import { table } from "../lib/parts.js";
 import { capital, count } from "../lib/words.js";
 import { post } from "./api.js";
+import { columnFields, withColumns, withoutColumnFlags } from "./columns.js";
 import { errorNotice, loading, notice } from "./feedback.js";
 import { choiceField, fieldGrid, textField, valuesOf } from "./forms.js";
 
@@ -34,13 +35,14 @@ const CHOICES = {
 
 /** A cause may name an option of the command line, for which the page has a field. */
 function withoutFlags(cause) {
-  return cause
+  return withoutColumnFlags(cause)
     .replaceAll("with --decimal", "with the decimal mark")
     .replace(/,? (with|as in) --[a-z].*$/, " below");
 }
 
-/** `readAgain(options)` is offered when a fault names the command line's option that would settle it. */
-export function readingFaults(file, error, readAgain) {
+/** `readAgain(options)` is offered when a fault names the command line's option that would settle it.
+ * `named` are the columns that the user has named so far. */
+export function readingFaults(file, error, readAgain, named = []) {
   const { faults = [] } = error;
   if (!faults.length) return errorNotice(error);
   const isAsked = (name) => faults.some(({ cause }) => cause.includes(`--${name.replace("_", "-")}`));
@@ -56,15 +58,14 @@ export function readingFaults(file, error, readAgain) {
     },
     { title: "What is wrong", cell: ({ cause }) => capital(withoutFlags(cause)) },
   ];
-  const again = h(
-    "button.primary",
-    { type: "button", onclick: () => readAgain(valuesOf(fields)) },
-    "Read it again",
-  );
+  const headers = columnFields(faults);
+  const all = { ...fields, ...headers };
+  const onclick = () => readAgain({ ...valuesOf(fields), column: withColumns(named, headers) });
+  const again = h("button.primary", { type: "button", onclick }, "Read it again");
   return [
     notice("bad", `${file.name} has ${count(faults.length, "thing")} to put right. Nothing was stored.`),
     table(columns, faults, 20),
-    Object.keys(fields).length > 0 && h(".inline-form", fieldGrid(fields), again),
+    Object.keys(all).length > 0 && h(".inline-form", fieldGrid(all), again),
   ];
 }
 
@@ -84,9 +85,7 @@ export async function readScenario(place, file, onRead, options = {}) {
         ),
     );
   } catch (error) {
-    fill(
-      place,
-      readingFaults(file, error, (more) => readScenario(place, file, onRead, { ...options, ...more })),
-    );
+    const readAgain = (more) => readScenario(place, file, onRead, { ...options, ...more });
+    fill(place, readingFaults(file, error, readAgain, options.column));
   }
 }

@@ -36,7 +36,6 @@ export function jobChanges(outcome, clock) {
       ["Cancelled", some(outcome.cancelled)],
       ["Unchanged", count(outcome.unchanged.length, "job")],
       ["Kept, though not listed", some(outcome.kept)],
-      ["Read from", columnsRead(outcome.columns)],
     ]),
     rows.length > 0 && table(columns, rows, ROWS_SHOWN),
   ];
@@ -46,12 +45,6 @@ export function workshopChanges(changes) {
   const rows = changes.map((each) => ({ ...each, old: plain(each.old), new: plain(each.new) }));
   const place = (row) => [row.place.replaceAll(".", " › "), " ", row.undoes && tag("undoes", "warn")];
   return table([{ title: "In the workshop", cell: place }, ...OLD_AND_NEW], rows, ROWS_SHOWN);
-}
-
-/** Only the headers that are not simply their field's name. */
-function columnsRead(columns) {
-  const named = Object.entries(columns).filter(([field, header]) => field !== header);
-  return named.map(([field, header]) => `“${header}” as ${field}`).join(", ");
 }
 
 /** A new job takes one line, and any other one for each field. */

@@ -28,7 +28,8 @@ export function openUpdate(source, file) {
       isRead = true;
       fill(body, preview(outcome));
     } catch (error) {
-      if (turn === turns) fill(body, readingFaults(file, error, compare), query.workshop !== "new" && taking());
+      if (turn !== turns) return;
+      fill(body, readingFaults(file, error, compare, query.column), query.workshop !== "new" && taking());
     }
   }
 
