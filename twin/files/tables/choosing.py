@@ -37,7 +37,7 @@ def choose_columns(
         grid: The table, or its top rows.
         layout: Its fields, with the words and the content that each is known by.
         context: It has the options and the shop's ids, and takes the faults.
-        header: The header, if the caller has found it already.
+        header: The header, if the caller has found it already. A heading without a `name` gives no field.
 
     Returns:
         None if a required field has no column, or if an unread column could give a missing one.
@@ -246,7 +246,8 @@ class _Choice:
         unread = [
             each
             for each in self._free()
-            if self._samples[each.position].cells
+            if each.name
+            and self._samples[each.position].cells
             and not LEFT_OUT.match(each.text)
             and not misspelt(each, absent)
         ]

@@ -62,13 +62,14 @@ def find_order_header(grid: Grid, layout: Layout, namings: Namings) -> Header | 
         return None
     headings = [_without_path(each, layout) for each in found.headings]
     of_lines = {folded(each.name) for each in headings if _line_field(each.text)}
-    ids = (each for each in headings if each.column and each.column.field == "id")
-    is_production = any(folded(each.name) in ("order", "auftrag", "aufnr") for each in ids)
+    words = {folded(each.name) for each in headings}
+    is_production = not words.isdisjoint(("order", "auftrag", "aufnr"))
+    is_of_sap_sales = not words.isdisjoint(("salesdocument", "sddocument", "verkaufsbeleg", "vbeln"))
 
     def named(heading: Heading) -> Heading:
         word, is_of_line = folded(heading.name), bool(_line_field(heading.text))
-        if word in _CONFIRMED and is_production:
-            return heading._replace(name="produced")
+        if word in _CONFIRMED and (is_production or is_of_sap_sales):
+            return heading._replace(name="produced" if is_production else "")
         # A line's own date beats its order's, and a production order has no lines of the sale that it is for.
         is_beaten = word == "name" if is_of_line else word in of_lines
         is_of_sale = is_production and word in ("salesorderitem", "salesdocumentitem")

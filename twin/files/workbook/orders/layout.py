@@ -45,7 +45,7 @@ def _fits_id(sample: Sample) -> bool:
     texts = sample.texts
     if any(text.startswith("__export__") for text in texts):
         return False
-    is_counter = sample.numbers == list(range(1, len(texts) + 1))
+    is_counter = sample.says("no|nr") and sample.numbers == list(range(1, len(texts) + 1))
     is_coded = all(re.search("[0-9]", text) for text in texts[:-1] or texts)
     return folded(sample.header) not in _WEAK_IDS.split() or (is_coded and not is_counter)
 
@@ -91,6 +91,15 @@ def _holds_pieces(sample: Sample) -> bool:
     return not sample.cells or (sample.numbers is not None and not (sample.is_money or sample.holds_dates))
 
 
+def _may_be_ticks(sample: Sample) -> bool:
+    """A 1 under `Done` is one piece, or all of them."""
+    return not sample.speaks_of_pieces and {"1"} <= set(sample.texts) <= {"0", "1"}
+
+
+def _fits_made(sample: Sample) -> bool:
+    return _holds_pieces(sample) and not (_may_be_ticks(sample) and status_of(sample.header))
+
+
 def _could_count(sample: Sample, words: str) -> bool:
     is_other = sample.says("amount|time|hours|days|weight|by|no|number|scrap|materials?")
     return _holds_pieces(sample) and any(sample.numbers or ()) and sample.says(words) and not is_other
@@ -111,11 +120,11 @@ def _holds_ticks_or_statuses(sample: Sample) -> bool:
 
 def _fits_closed(sample: Sample) -> bool:
     """A column of dates says when each order was."""
-    return _holds_ticks_or_statuses(sample) or sample.holds_dates
+    return (_holds_ticks_or_statuses(sample) and not _may_be_ticks(sample)) or sample.holds_dates
 
 
 def _fits_cancelled(sample: Sample) -> bool:
-    return sample.says("reason|abgru|absagegrund") or _fits_closed(sample)
+    return sample.says("reason|abgru|absagegrund") or _holds_ticks_or_statuses(sample) or sample.holds_dates
 
 
 def _could_be_measure(sample: Sample) -> bool:
@@ -190,7 +199,7 @@ _EXTRAS = (
         "qtycompleted qtycomplete qtydone quantitydone doneqty confirmedyield confirmedyieldquantity yield "
         "igmng gutmenge rückgemeldetemenge rückgemeldetegutmenge istmenge fertiggestelltemenge made "
         "completed done finished",
-        fits=_holds_pieces,
+        fits=_fits_made,
         could_be=lambda sample: _could_count(sample, MADE),
         unless="delivered remaining",
     ),
@@ -199,7 +208,7 @@ _EXTRAS = (
         cells.quantity,
         "deliveredqty deliveredquantity qtydelivered quantitydelivered deliveryquantity shippedqty "
         "shippedquantity qtyshipped quantityshipped shipped grquantity wemng geliefertemenge geliefert",
-        fits=_holds_pieces,
+        fits=_fits_made,
         could_be=_could_never_be,
     ),
     Column(
@@ -234,7 +243,7 @@ _EXTRAS = (
         "linestatus deliverystatus lfsta done completed complete finished deliverycompleted elikz "
         "completelyshipped shipped delivered erledigt",
         fits=_fits_closed,
-        could_be=_could_never_be,
+        could_be=lambda sample: _may_be_ticks(sample) and status_of(sample.header) == "done",
     ),
     Column(
         "cancelled",

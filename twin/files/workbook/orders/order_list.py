@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from twin.errors import InputError
-from twin.files.options import ReadOptions
+from twin.errors import InputError, unknown
+from twin.files.options import SINGLE_TABLES, ColumnKey, ReadOptions
 from twin.files.tables.book import Book, open_book
 from twin.files.tables.context import ReadContext
 from twin.files.tables.names import Names
@@ -15,7 +15,7 @@ from twin.files.vocabulary import station_names
 from twin.files.workbook.builder import ScenarioBuilder, in_reading_order
 from twin.files.workbook.entries import read_list
 from twin.files.workbook.jobs import add_own_steps, placed_jobs, refuse_missing_products, resolve_after
-from twin.files.workbook.layouts import HEADER_WORDS, ROUTINGS
+from twin.files.workbook.layouts import HEADER_WORDS, ROUTINGS, SHEETS
 from twin.files.workbook.notes import gather_notes
 from twin.files.workbook.orders.layout import ORDERS, orders_layout
 from twin.files.workbook.orders.rows import OrderRows, read_order_rows
@@ -127,6 +127,7 @@ def _read_into(
 ) -> tuple[OrderRows, dict[str, tuple[str, ...]]]:
     """Also gives all that each job waits for, where some of that is not in the scenario."""
     context, options = builder.context, builder.context.options
+    _refuse_unknown_tables(context)
     with_steps = {job["id"]: job for _, job in placed_jobs(builder) if "steps" in job}
     book = open_book(data, filename, options, HEADER_WORDS | header_words(ORDERS, options))
     step_rows = _take_step_rows(book, builder)
@@ -146,6 +147,12 @@ def _read_into(
     _keep_own_steps(rows, with_steps, context)
     refuse_missing_products(rows, builder)
     return orders, awaited
+
+
+def _refuse_unknown_tables(context: ReadContext) -> None:
+    for table in filter(None, (ColumnKey.parse(key).table for key in context.options.columns)):
+        if table not in SINGLE_TABLES and not any(layout.is_titled(table) for layout in SHEETS):
+            context.refuse_once("--column", unknown("table", table, (layout.title for layout in SHEETS)))
 
 
 def _resolve_after(

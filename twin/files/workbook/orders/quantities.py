@@ -30,6 +30,8 @@ def pieces_of(row: Row, namings: Namings, context: ReadContext) -> Pieces | None
     left = max(0, min(stated.get("remaining", ordered), ordered - made))
     # What a finished order was counted in does not matter.
     each = _pieces_in_unit(row, namings, context) if left else 1
+    if each is None:
+        return None
     for field in stated.keys() - {"remaining"}:
         if stated[field] < 0:
             row.refuse(context, field, f"must not be negative, but is {shown(row.cell(field))}")
@@ -53,7 +55,7 @@ def _check_unstated(row: Row, context: ReadContext) -> None:
         context.note_once(row.place(field), "a row without a quantity is one piece")
 
 
-def _pieces_in_unit(row: Row, namings: Namings, context: ReadContext) -> float:
+def _pieces_in_unit(row: Row, namings: Namings, context: ReadContext) -> float | None:
     """A unit that the user has explained was read as its number of pieces."""
     unit = row.values.get("uom")
     if unit is None or folded(unit) in PIECE_UNITS:
@@ -72,4 +74,4 @@ def _pieces_in_unit(row: Row, namings: Namings, context: ReadContext) -> float:
         )
         context.refuse_once(row.place("uom"), cause)
     row.is_sound = False
-    return 1
+    return None

@@ -238,7 +238,7 @@ class _Reader:
         if counts := [f"{_rows(len(ids))} {status}" for status, ids in closed.items() if ids]:
             self._context.note(place, f"left out: {' and '.join(counts)}")
         if begun := [each.produced for each in found.pieces.values() if each.produced]:
-            what = f"{sum(begun):,} that are made already were taken off the quantity of {_rows(len(begun))}"
+            what = f"{sum(begun):,} pieces are made already, and were taken off the quantity of {_rows(len(begun))}"
             self._context.note(place, what)
 
     def _note_midnights(self, rows: list[Row]) -> None:
