@@ -21,13 +21,16 @@ MADE = (
     r"produced|made|manufactured|built|done|completed?|finished|delivered|shipped|received|confirmed|good"
     r"|yield|progress|gefertigt\w*|geliefert\w*|rückgem\w*|fertig"
 )
-OPEN = r"remain\w*|outstanding|open|left|balance|pending|to go|to do|backlog|backorder\w*|rest\w*|offen\w*"
+OPEN = (
+    r"remain\w*|outstanding|open|left|balance|pending|to (go|do|make|produce|manufacture|build)"
+    r"|backlog|backorder\w*|rest\w*|offen\w*"
+)
 # Words in the header of whole numbers that count no pieces.
 _NOT_PIECES = (
     r"id|no|nr|num|number(?! of)|\w*nummer|code|key|sr|sno|row|index|idx|line|pos|position|item|seq|sequence"
     r"|order|po|ref|reference|prio\w*|rank|level|criticality|rev|revision|version|year|month|week|day|days"
     r"|age|delay|time|hours?|minutes?|duration|weight|kg|length|width|height|mm|plant|werks?|company"
-    r"|warehouse|location|customer|party|phone|zip|status|docstatus|type|group|controller|supervisor|mandt|%"
+    r"|warehouse|location|customer|party|phone|zip|status|state|docstatus|type|group|controller|supervisor|mandt|%"
 )
 JOB_WORDS = "jobid jobno jobnumber orderid orderno ordernumber ordernr order workorder"
 STATION_WORDS = "stationid machine machineid workstation workcenter workcentre resource"

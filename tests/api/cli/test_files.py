@@ -57,3 +57,15 @@ def test_calibrate_from_a_stored_run_and_from_its_exported_log(shoptwin):
         assert "What drifted" in shoptwin(f"calibrate alarm-panel-day {source} --out fitted.yaml")
         assert all(70 < product.times["M9"] < 86 for product in twin.load_scenario("fitted.yaml").products)
     assert "--log" in shoptwin("calibrate alarm-panel-day", status=2)
+
+
+def test_a_column_is_named_for_the_order_list_and_for_the_plan(shoptwin):
+    shoptwin("init")
+    Path("orders.csv").write_text("Order No,Model,Amount\nA-1,SP1,4\n")
+    assert "--column quantity=Amount" in shoptwin("plan workshop.xlsx --jobs orders.csv", status=2)
+    listed = "--jobs orders.csv --column quantity=Amount --json"
+    planned = json.loads(shoptwin(f"plan workshop.xlsx {listed} --iterations 2 --out plan.csv"))
+    assert planned["columns"] == {"jobs": {"id": "Order No", "product": "Model", "quantity": "Amount"}}
+    Path("plan.csv").write_text(Path("plan.csv").read_text().replace(",end,", ",bis,"))
+    verdict = json.loads(shoptwin(f"validate workshop.xlsx plan.csv {listed} --column end=bis"))
+    assert (verdict["makespan"], verdict["columns"]["plan"]["end"]) == (4 * (1 + 8 + 3 + 2), "bis")

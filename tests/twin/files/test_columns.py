@@ -68,7 +68,9 @@ def test_a_column_that_could_not_is_passed_over_with_a_note(header, cell):
 
 
 def test_money_and_document_numbers_are_no_quantities_and_no_dates():
-    table = "Order,Item,Ordered,Amount,Delivery,Available,Ship Date\nA-1,STOOL,2,180.00,80001234,40,2026-03-04"
+    table = (
+        "Order,Item,Ordered,Amount,Delivery,Available,Ship Date\nA-1,STOOL,2,180.00,80001234,40,2026-03-04"
+    )
     assert jobs_in(table) == [("A-1", "STOOL", 2, at(4))]
     assert orders_of(table).jobs[0].release == 0
 
@@ -110,12 +112,12 @@ def test_a_faulty_option_is_named(flags, fault):
 
 
 def test_an_unknown_status_is_asked_for_once():
-    table = "Order,Item,Status\nA-1,STOOL,20\nA-2,STOOL,90\nA-3,STOOL,90"
+    table = "Order,Item,State\nA-1,STOOL,20\nA-2,STOOL,90\nA-3,STOOL,90\nA-4,STOOL,Done"
     first, second = faults_of(orders_of, table)
-    assert first.startswith("orders.csv, row 2, column C (Status): unknown status '20'")
+    assert first.startswith("orders.csv, row 2, column C (State): unknown status '20'")
     done, none = advice_in(second)
     assert jobs_in(table, done, "status:20=open") == [ONE]
-    assert len(jobs_in(table, none)) == 3
+    assert len(jobs_in(table, none)) == 4
     assert "but not 'over'" in faults_of(orders_of, table, "status:20=over", done)[0]
 
 
@@ -141,7 +143,7 @@ def test_a_1_under_completed_may_be_a_piece_or_a_tick():
 
 
 def test_a_unit_of_measure_is_pieces_or_is_asked_for():
-    table = "Order,Item,Qty,Produced,UoM\nA-1,STOOL,2.5,1,Box\nA-2,STOOL,3,0,PCS"
+    table = "Order,Item,Qty,Produced Qty,UoM\nA-1,STOOL,2.5,1,Box\nA-2,STOOL,3,0,PCS"
     (flag,) = advice_in(faults_of(orders_of, table)[0])
     orders = orders_of(table, flag.replace("=N", "=12"))
     assert (orders.ordered, orders.produced) == ({"A-1": 30, "A-2": 3}, {"A-1": 12, "A-2": 0})
@@ -168,7 +170,7 @@ A-4,CHAIR,lots,,,soon,Cancelled,"""
         "times finer than 1 min were rounded to the safe side: releases up, and due dates down",
         "a due date without a time of day means the end of that day",
         "left out: 1 row done and 1 row cancelled",
-        "45 pieces are made already, and were taken off the quantity of 1 row",
+        "pieces made already, and taken off: 45 in 1 row",
     ]
 
 
@@ -223,12 +225,16 @@ def test_no_piece_is_lost_or_made_up_whatever_the_columns_and_their_order(seed):
         chance.choice(["Order No", "Reference", "Auftrag", "Ticket"]): [each[0] for each in orders],
         chance.choice(["Item", "Source No.", "Thing"]): [each[1] for each in orders],
         chance.choice(["Qty", "GAMNG", "Amount", "Antal", "Qty Due"]): [each[2] for each in orders],
-        chance.choice(["Deadline", "Date", "Frist", "Leverans"]): [f"2026-03-{each[3]:02}" for each in orders],
+        chance.choice(["Deadline", "Date", "Frist", "Leverans"]): [
+            f"2026-03-{each[3]:02}" for each in orders
+        ],
         "Net Price": [chance.randint(2, 90) for _ in orders],
         "Created On": ["2026-02-01"] * len(orders),
     }
     headers, flags = chance.sample(list(columns), len(columns)), []
-    table = "\n".join(",".join(map(str, row)) for row in zip(*([name, *columns[name]] for name in headers), strict=True))
+    table = "\n".join(
+        ",".join(map(str, row)) for row in zip(*([name, *columns[name]] for name in headers), strict=True)
+    )
     try:
         orders_of(table)
     except ValueError as error:
@@ -258,7 +264,9 @@ def test_a_routings_doubtful_column_is_settled_in_three_ways(header, cells, fiel
 
 
 def test_a_list_of_times_on_the_products_sheet_may_be_named_column_by_column():
-    shop = shop_of("product=Teil", "station=Platz", "time=Dauer (min)", products="Teil,Platz,Dauer (min)\nSP1,M1,2")
+    shop = shop_of(
+        "product=Teil", "station=Platz", "time=Dauer (min)", products="Teil,Platz,Dauer (min)\nSP1,M1,2"
+    )
     assert shop.products[0].times == {"M1": 120}
 
 
@@ -269,7 +277,13 @@ def test_a_list_of_times_on_the_products_sheet_may_be_named_column_by_column():
         ("stations", "id,Setup per change\nM1,30\nM2,0", lambda shop: shop.stations[0].default_setup, 30, 0),
         ("shifts", "from,to,Works\n08:00,16:00,mon-fri", lambda shop: len(shop.shifts[0].days), 5, 7),
         ("shifts", "from,to,Lunch\n08:00,16:00,12:00-12:30", lambda shop: len(shop.shifts[0].breaks), 1, 0),
-        ("shifts", "Line,from,to,Bench No\nM1,08:00,16:00,1", lambda shop: shop.stations[0].shifts[0].unit, 1, None),
+        (
+            "shifts",
+            "Line,from,to,Bench No\nM1,08:00,16:00,1",
+            lambda shop: shop.stations[0].shifts[0].unit,
+            1,
+            None,
+        ),
     ],
 )
 def test_other_sheets_do_not_guess_either(sheet, table, read, named, unnamed):
@@ -282,7 +296,9 @@ def test_an_option_for_one_sheet_spares_the_others_and_one_for_none_is_refused()
     setups = "station,from,to,setup\nM1,SP1,SP2,40"
     shop = shop_of("setup=", stations="id,setup\nM1,9\nM2,0", setups=setups)
     assert (shop.stations[0].default_setup, shop.setups["M1"]) == (9, {"SP1": {"SP2": 40}})
-    assert faults_of(shop_of, "due=Wish") == ["--column: shop.zip has no sheet with the field 'due' and a column 'Wish'"]
+    assert faults_of(shop_of, "due=Wish") == [
+        "--column: shop.zip has no sheet with the field 'due' and a column 'Wish'"
+    ]
 
 
 def test_beside_a_workbook_each_option_finds_its_table(tmp_path):
@@ -299,3 +315,31 @@ def test_a_plans_columns_can_be_named():
     options = ReadOptions(columns={"start": "Von", "end": "Bis", "station": "Platz"})
     plan = read_plan_document(b"job,Platz,Von,Bis\nJ1,M1,0,10", "plan.csv", tiny(), options)
     assert plan == {"operations": [{"job": "J1", "station": "M1", "start": 0, "end": 10}]}
+
+
+@pytest.mark.parametrize("header", ["Order Status", "Line Status", "Delivery Status"])
+def test_a_second_status_closes_a_row_that_the_first_leaves_open(header):
+    assert jobs_in(f"Order,Item,Status,{header}\nA-1,STOOL,Open,Unheard of\nA-2,STOOL,Open,Closed") == [ONE]
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "fault"),
+    [
+        ("Status,Shop Status", "Open,Cancelled", "--column 'closed=Shop Status'"),
+        ("Qty,Qty To Produce", "10,4", "--column 'remaining=Qty To Produce'"),
+        ("Qty,Type", "10,Retrun", "--column kind=Type"),
+        ("Qty,Week", "10,KW 11", "--column due=Week"),
+        ("Qty,Due (week)", "10,11", "holds weeks"),
+        ("Qty,Status", "10,#N/A", "holds the error '#N/A'"),
+        ("Qty,Made", "10,-2", "must not be negative"),
+        ("Qty,Made", ",2", "needs the quantity that was ordered"),
+    ],
+)
+def test_what_could_change_the_plan_is_not_dropped(columns, cells, fault):
+    assert fault in faults_of(orders_of, f"Order,Item,{columns}\nA-1,STOOL,{cells}")[0]
+
+
+def test_subtotals_are_no_orders_and_goods_have_no_weight_on_tardiness():
+    table = "Order,Line,Item,Qty,UoM,Weight\nA-1,1,STOOL,5,pcs,12\n,2,BENCH,2,pcs,40\nA-1 Total,,,7,,52"
+    jobs = [(job.id, job.quantity, job.weight) for job in orders_of(table).jobs]
+    assert jobs == [("A-1/1", 5, 1), ("A-1/2", 2, 1)]

@@ -1,5 +1,8 @@
 """Made-up orders in the columns, statuses and layouts of the usual ERP systems."""
 
+# The tables are as wide as the exports are.
+# ruff: noqa: E501
+
 from datetime import date, datetime
 
 import pytest
@@ -223,6 +226,8 @@ def test_a_workbooks_midnight_is_a_time_only_where_the_cell_shows_one():
 
 
 def test_an_export_may_be_the_jobs_sheet_of_a_scenario():
-    jobs = "Reference,Product,Quantity To Produce,State,after\nMO/1,[SP1] A,3,Done,\nMO/2,[SP2] B,4,Draft,MO/1"
+    jobs = (
+        "Reference,Product,Quantity To Produce,State,after\nMO/1,[SP1] A,3,Done,\nMO/2,[SP2] B,4,Draft,MO/1"
+    )
     (job,) = from_tables(jobs=jobs).jobs
     assert (job.id, job.product, job.quantity, job.after) == ("MO/2", "SP2", 4, ())

@@ -29,7 +29,9 @@ def dues(scenario):
 @pytest.mark.parametrize(("stated", "hour"), [({}, 24), ({"format": 2}, 24), ({"format": 1}, 0)])
 def test_in_a_document(stated, hour):
     notes = []
-    scenario = read_scenario(json.dumps(DATA | stated).encode(), "shop.json", ReadOptions(on_note=notes.append))
+    scenario = read_scenario(
+        json.dumps(DATA | stated).encode(), "shop.json", ReadOptions(on_note=notes.append)
+    )
     assert (dues(scenario), scenario.jobs[0].release) == ({at(4, hour)}, at(3, 0))
     assert ["format 1" in note for note in notes] == [True] * (hour == 0)
 

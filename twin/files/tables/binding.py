@@ -174,7 +174,7 @@ def _holds_compact_dates(body: list[Sequence[Cell]], bound: Bound) -> bool:
 
 def with_time(day: Cell, time: Cell, conventions: Conventions) -> Cell:
     """One cell for a date and the time of day that stands in the next column."""
-    if is_blank(time):
+    if is_blank(time) or cells.is_no_date(day):
         return day
     midnight: date = cells.day(day, conventions)
     return f"{midnight.isoformat()} {time.time() if isinstance(time, datetime) else time}"

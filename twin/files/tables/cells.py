@@ -15,7 +15,6 @@ from twin.files.tables.numbers import UNIT_SECONDS, exact_whole, parse_number, p
 from twin.files.tables.texts import read_text
 from twin.time.clock import MIDNIGHT_NOTE, Clock, TimeUnit, as_datetime
 
-# What ERP systems write where there is no date.
 _NO_DATE = re.compile(
     r"(0{8}|00\W00\W0000|0000-00-00|0001-01-01|9999\W?12\W?31|(31\W12|12/31)\W9999)([ T].*)?"
 )
@@ -225,7 +224,7 @@ def _rounded(found: datetime, clock: Clock, is_up: bool) -> int | Assumed:
 
 def release(cell: Cell, conventions: Conventions) -> int | Assumed | None:
     """A moment before which nothing may happen."""
-    if conventions.clock and _is_no_date(cell):
+    if conventions.clock and is_no_date(cell):
         return None
     found = _date(cell, conventions)
     return _rounded(found, _clock(cell, conventions), is_up=True) if found else moment(cell, conventions)
@@ -233,7 +232,7 @@ def release(cell: Cell, conventions: Conventions) -> int | Assumed | None:
 
 def due(cell: Cell, conventions: Conventions) -> int | Assumed | None:
     """A moment by which something must be done. A date alone means the end of that day."""
-    if conventions.clock and _is_no_date(cell):
+    if conventions.clock and is_no_date(cell):
         return None
     found = _date(cell, conventions)
     if found is None:
@@ -255,7 +254,8 @@ def has_time_of_day(cell: Cell) -> bool:
     return states_time(cell) if isinstance(cell, str) else isinstance(cell, datetime)
 
 
-def _is_no_date(cell: Cell) -> bool:
+def is_no_date(cell: Cell) -> bool:
+    """Whether it is what an ERP writes where there is none."""
     return cell.year == 9999 if isinstance(cell, date) else bool(_NO_DATE.fullmatch(str(cell)))
 
 

@@ -16,6 +16,7 @@ from twin.files.tables.columns import (
     misspelt,
 )
 from twin.files.tables.context import ReadContext
+from twin.files.tables.dates import states_time
 from twin.files.tables.grid import Grid, folded, shown
 from twin.files.tables.naming import Namings, header_name
 from twin.files.tables.samples import Sample, spread
@@ -232,7 +233,7 @@ class _Choice:
             word = folded(other.name)
             if wanted and word.endswith(wanted) and (word == stem + wanted or word in column.words):
                 time = self._samples[(other if wanted == "time" else heading).position]
-                if not time.holds_dates:
+                if not time.holds_dates and (not time.cells or any(map(states_time, time.texts))):
                     self._given.append(other._replace(column=column))
                     return
 

@@ -182,7 +182,12 @@ def _resolved(row: Row, bound: Bound, reference: Any, context: ReadContext) -> o
     names = context.names.get(bound.column.refers or "")
     if names is None:
         return reference
-    found = names.find_labelled(reference)
+    found = names.find(reference)
+    if found is None and (found := names.find_labelled(reference)):
+        what = (
+            f"a label such as [CODE] Name is read as the {bound.column.refers} of that code, or of that name"
+        )
+        context.note_once(row.place(bound.column.field), what)
     if found is None:
         row.refuse(context, bound.column.field, names.unknown(reference))
     return found or reference

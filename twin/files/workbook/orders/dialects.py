@@ -66,6 +66,10 @@ def find_order_header(grid: Grid, layout: Layout, namings: Namings) -> Header | 
     is_production = not words.isdisjoint(("order", "auftrag", "aufnr"))
     is_of_sap_sales = not words.isdisjoint(("salesdocument", "sddocument", "verkaufsbeleg", "vbeln"))
 
+    fields = {each.column.field for each in headings if each.column}
+    # In an ERP's list that is the goods' weight.
+    weighs_goods = "id" not in words and not fields.isdisjoint(("uom", "status"))
+
     def named(heading: Heading) -> Heading:
         word, is_of_line = folded(heading.name), bool(_line_field(heading.text))
         if word in _CONFIRMED and (is_production or is_of_sap_sales):
@@ -73,7 +77,8 @@ def find_order_header(grid: Grid, layout: Layout, namings: Namings) -> Header | 
         # A line's own date beats its order's, and a production order has no lines of the sale that it is for.
         is_beaten = word == "name" if is_of_line else word in of_lines
         is_of_sale = is_production and word in ("salesorderitem", "salesdocumentitem")
-        return heading._replace(name="", column=None) if is_beaten or is_of_sale else heading
+        gives_none = is_beaten or is_of_sale or (word == "weight" and weighs_goods)
+        return heading._replace(name="", column=None) if gives_none else heading
 
     return Header(found.row, list(map(named, headings)))
 

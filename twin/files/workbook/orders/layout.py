@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import Any
 
 from twin.files.tables import cells
@@ -24,7 +25,7 @@ _OTHER_DATES = (
     r"|activity|erdat|aedat|audat|gstr[psi]|g[le]tri|ftrm[sip]|\w*start\w*|ist\w*|angelegt|erfass\w*|belegdatum"
 )
 _DUE_HINTS = (
-    r"due|deadline|deliver\w*|ship\w*|promis\w*|wanted|need\w*|required|requested|latest|finish|date"
+    r"due|deadline|deliver\w*|ship\w*|promis\w*|wanted|need\w*|required|requested|latest|finish|date|week"
     r"|\w*termin|fällig\w*|liefer\w*"
 )
 _OTHER_STATUSES = (
@@ -66,7 +67,9 @@ def _fits_kind(sample: Sample) -> bool:
 
 
 def _could_be_kind(sample: Sample) -> bool:
-    return any(KIND_WORDS.get(folded(text)) == "return" for text in sample.texts)
+    words = set(map(folded, sample.texts))
+    is_near = sample.says("type|direction|flow") and get_close_matches("return", words, cutoff=0.7)
+    return bool(is_near) or any(KIND_WORDS.get(word) == "return" for word in words)
 
 
 def _fits_moment(sample: Sample) -> bool:
@@ -79,8 +82,8 @@ def _fits_moment(sample: Sample) -> bool:
 def _could_be_due(sample: Sample) -> bool:
     if sample.says(_OTHER_DATES) or sample.speaks_of_pieces:
         return False
-    has_digits = any(re.search("[0-9]", text) for text in sample.texts)
-    return sample.holds_dates or (has_digits and sample.says(_DUE_HINTS) and not sample.says("to|address|%"))
+    is_counted = any(re.match(r"(kw|cw|wk?|week)? ?[0-9]", text.lower()) for text in sample.texts)
+    return sample.holds_dates or (is_counted and sample.says(_DUE_HINTS) and not sample.says("to|address|%"))
 
 
 def _could_be_release(sample: Sample) -> bool:
@@ -113,18 +116,26 @@ def _could_be_status(sample: Sample) -> bool:
     return any(map(is_closed, statuses)) or (is_named and None in statuses)
 
 
-def _holds_ticks_or_statuses(sample: Sample) -> bool:
+def _fits_flag(sample: Sample) -> bool:
+    """Ticks, statuses, or the dates on which orders were closed."""
     texts = set(sample.texts)
-    return all(tick_of(text) is not None or status_of(text, sample.header) for text in texts)
+    is_status = any(status_of(text, sample.header) for text in texts if tick_of(text) is None)
+    return is_status or sample.holds_dates or all(tick_of(text) is not None for text in texts)
 
 
 def _fits_closed(sample: Sample) -> bool:
-    """A column of dates says when each order was."""
-    return (_holds_ticks_or_statuses(sample) and not _may_be_ticks(sample)) or sample.holds_dates
+    return _fits_flag(sample) and not _may_be_ticks(sample)
+
+
+def _could_be_closed(sample: Sample) -> bool:
+    """It is asked for even where a status has its column, since it may close a row that that leaves open."""
+    says_closed = any(is_closed(status_of(text, sample.header)) for text in set(sample.texts))
+    is_second = sample.says(r"\w*status|state") and not sample.says(_OTHER_STATUSES)
+    return says_closed and (is_second or _may_be_ticks(sample))
 
 
 def _fits_cancelled(sample: Sample) -> bool:
-    return sample.says("reason|abgru|absagegrund") or _holds_ticks_or_statuses(sample) or sample.holds_dates
+    return sample.says("reason|abgru|absagegrund") or _fits_flag(sample)
 
 
 def _could_be_measure(sample: Sample) -> bool:
@@ -241,9 +252,9 @@ _EXTRAS = (
         "closed",
         _text,
         "linestatus deliverystatus lfsta done completed complete finished deliverycompleted elikz "
-        "completelyshipped shipped delivered erledigt",
+        "completelyshipped shipped delivered erledigt orderstatus systemstatus state docstatus",
         fits=_fits_closed,
-        could_be=lambda sample: _may_be_ticks(sample) and status_of(sample.header) == "done",
+        could_be=_could_be_closed,
     ),
     Column(
         "cancelled",

@@ -3,10 +3,11 @@
 import re
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import time
 
 from twin.files.tables import cells
+from twin.files.tables.binding import heading_place
 from twin.files.tables.choosing import choose_columns, samples_of
 from twin.files.tables.columns import Header, Layout
 from twin.files.tables.context import ReadContext
@@ -16,14 +17,15 @@ from twin.files.tables.names import loose
 from twin.files.tables.naming import Namings
 from twin.files.tables.numbers import evident_decimal
 from twin.files.tables.rows import Row, table_body, unread_rows
+from twin.files.tables.samples import Sample
 from twin.files.workbook.orders import dialects
 from twin.files.workbook.orders.quantities import AMOUNTS, Pieces, pieces_of
-from twin.files.workbook.orders.statuses import Status, is_closed, status_of, tick_of
+from twin.files.workbook.orders.statuses import Status, flagged, is_closed, status_of
 
 _FLAGS: dict[str, Status] = {"closed": "done", "cancelled": "cancelled"}
 _STATUS_FIELDS = ("status", *_FLAGS)
-# The heading of a group of rows, with their number.
-_GROUP = re.compile(r".* \([0-9]+\)|\*+")
+# The heading of a group of rows with their number, or their total.
+_GROUP = re.compile(r".* \([0-9]+\)|\*+|.*\b((sub)?total|summe|ergebnis)\b.*", re.IGNORECASE)
 
 
 @dataclass
@@ -48,25 +50,46 @@ def read_order_rows(grid: Grid, layout: Layout, context: ReadContext) -> OrderRo
     namings = Namings(layout, context)
     if len(context.faults) > faults_before:
         return None
+    if "status" in namings.absent:
+        layout = _without_flags(layout)
     header = choose_columns(grid, layout, context, dialects.find_order_header(grid, layout, namings))
     if header is None:
         return None
-    _learn_conventions(grid, header, context)
+    samples = samples_of(grid, header, context)
+    _learn_conventions(samples, header, context)
+    _refuse_weeks(grid, samples, header, context)
     header, indexes = table_body(grid, header, context)
     grid = dialects.with_orders_filled(grid, header, indexes)
     rows = unread_rows(grid, header, indexes, layout, context)
     return _Reader(grid, header, layout, namings, context).read(rows)
 
 
-def _learn_conventions(grid: Grid, header: Header, context: ReadContext) -> None:
+def _without_flags(layout: Layout) -> Layout:
+    """Who says that there is no status wants no other column to stand in for it."""
+    columns = [
+        replace(each, synonyms="", could_be=None) if each.field in _FLAGS else each for each in layout.columns
+    ]
+    return replace(layout, columns=columns)
+
+
+def _learn_conventions(samples: dict[int, Sample], header: Header, context: ReadContext) -> None:
     """An export writes all its dates and sums in one way, so the columns that are not read show it too."""
-    samples = samples_of(grid, header, context)
     unread = [samples[each.position] for each in header.headings if not each.column]
     with suppress(ValueError):
         dates = (text for each in unread for text in each.texts)
         context.date_order = context.date_order or evident_date_order(dates)
     sums = (cell for each in unread if each.is_money for cell in each.cells if isinstance(cell, str))
     context.decimal = evident_decimal(sums)
+
+
+def _refuse_weeks(grid: Grid, samples: dict[int, Sample], header: Header, context: ReadContext) -> None:
+    """The number of a week would pass for a time from the start."""
+    for heading in (each for each in header.headings if each.column and each.column.read in cells.MOMENTS):
+        sample = samples[heading.position]
+        if sample.says(r"week|\w*woche|kw|cw") and sample.numbers and not sample.holds_dates:
+            context.refuse(
+                heading_place(grid, header.row, heading), "holds weeks; export dates in their place"
+            )
 
 
 def _text(row: Row, field: str) -> str:
@@ -98,13 +121,7 @@ class _Reader:
             self._take(row, found)
         self._note_what_is_left_out(found)
         self._note_midnights(found.open)
-        if (
-            "due" not in self._columns
-            and "due" not in self._namings.absent
-            and self._is_foreign
-            and found.open
-        ):
-            self._context.note(self._grid.place, "no column gives a due date, so no job can be late")
+        self._note_undated(found.open)
         return found
 
     @property
@@ -157,7 +174,7 @@ class _Reader:
             row.read(context, (*AMOUNTS, "uom"))
             pieces = pieces_of(row, self._namings, context)
         if pieces and pieces.ordered == 0 and self._follows_orders:
-            status = "cancelled"
+            status = "cancelled" if "quantity" in row.values else "done"
         elif pieces and 0 < pieces.ordered == pieces.produced:
             status = "done"
         if is_closed(status):
@@ -205,22 +222,17 @@ class _Reader:
 
     def _status(self, row: Row) -> Status:
         """A flag that closes the row goes before its status."""
-        for name in ("cancelled", "closed"):
-            if text := self._meant(row, name):
-                is_set = tick_of(text) is not False and text.strip("0.-/ ") != ""
-                said = None if tick_of(text) is not None else status_of(text, row.bound[name].heading.name)
-                if is_closed(status := said or (_FLAGS[name] if is_set else "open")):
-                    return status
-        if not (text := self._meant(row, "status")):
+        stated = row.read(self._context, (*_STATUS_FIELDS, "line")).values
+        texts = {name: stated[name] for name in _STATUS_FIELDS if stated.get(name, "-") not in DASHES}
+        for name in filter(texts.__contains__, ("cancelled", "closed")):
+            if status := flagged(texts[name], row.bound[name].heading.name, _FLAGS[name]):
+                return status
+        if "status" not in texts:
             return "open"
-        if known := status_of(text, row.bound["status"].heading.name):
-            return known
-        self._refuse_status(row, text)
-        return "open"
-
-    def _meant(self, row: Row, name: str) -> str:
-        text = _text(row, name)
-        return self._namings.meanings.get(name, {}).get(loose(text), text) if text else ""
+        known = status_of(texts["status"], row.bound["status"].heading.name)
+        if known is None:
+            self._refuse_status(row, texts["status"])
+        return known or "open"
 
     def _refuse_status(self, row: Row, text: str) -> None:
         if text != _text(row, "status"):
@@ -238,8 +250,20 @@ class _Reader:
         if counts := [f"{_rows(len(ids))} {status}" for status, ids in closed.items() if ids]:
             self._context.note(place, f"left out: {' and '.join(counts)}")
         if begun := [each.produced for each in found.pieces.values() if each.produced]:
-            what = f"{sum(begun):,} pieces are made already, and were taken off the quantity of {_rows(len(begun))}"
-            self._context.note(place, what)
+            self._context.note(
+                place, f"pieces made already, and taken off: {sum(begun):,} in {_rows(len(begun))}"
+            )
+
+    def _note_undated(self, rows: list[Row]) -> None:
+        undated = [row for row in rows if "due" not in row.values]
+        if not (undated and self._is_foreign) or "due" in self._namings.absent:
+            return
+        if "due" in self._columns:
+            self._context.note(
+                undated[0].place("due"), f"{_rows(len(undated))} without a due date cannot be late"
+            )
+        else:
+            self._context.note(self._grid.place, "no column gives a due date, so no job can be late")
 
     def _note_midnights(self, rows: list[Row]) -> None:
         """Some systems add 00:00:00 to a date that has no time."""

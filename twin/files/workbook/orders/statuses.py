@@ -1,5 +1,6 @@
 """What an order's status says: whether it is still to be made."""
 
+import re
 from typing import Literal
 
 from twin.files.tables.grid import folded
@@ -39,6 +40,7 @@ _BY_HEADER: dict[str, dict[str, Status]] = {
     "docstatus": {"0": "open", "1": "open", "2": "cancelled"},
     **dict.fromkeys(("gbsta", "gbstk", "lfsta", "overallstatus", "deliverystatus"), _SAP_PROGRESS),
 }
+_DATE = re.compile(r"[0-9]{8}|[0-9]{1,4}[-./ ]\w+[-./ ][0-9]+")
 _TICKS = dict.fromkeys(("x", "yes", "y", "true", "1", "ja", "wahr", "✓", "✔"), True) | dict.fromkeys(
     ("no", "n", "false", "0", "nein", "falsch"), False
 )
@@ -54,6 +56,16 @@ def status_of(text: str, header: str = "") -> Status | None:
         return _BY_WORD[name] if is_ticked else otherwise
     codes = set(text.split())
     return next((status for status, known in _SAP_CODES if not codes.isdisjoint(known.split())), None)
+
+
+def flagged(text: str, header: str, meaning: Status) -> Status | None:
+    """What closes a row in a column of flags for this `meaning`: a tick, a date, a reason or a status."""
+    if (is_ticked := tick_of(text)) is not None and folded(header) not in _BY_HEADER:
+        return meaning if is_ticked else None
+    if status := status_of(text, header):
+        return status if is_closed(status) else None
+    is_set = meaning == "cancelled" or bool(_DATE.match(text))
+    return meaning if is_set and text.strip("0.-/: ") else None
 
 
 def tick_of(text: str) -> bool | None:
