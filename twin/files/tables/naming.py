@@ -96,7 +96,8 @@ class Namings:
     def flag(self, field: str, header: str = "") -> str:
         """The option that says so, ready to be typed."""
         table = f"{self._layout.title}." if self._context.has_many_tables else ""
-        return "--column " + shlex.quote(f"{table}{field}={' '.join(header.split())}")
+        text = " ".join(f"{table}{field}={header}".split())
+        return "--column " + shlex.quote("".join(each if each.isprintable() else "?" for each in text))
 
     def apply(self, grid: Grid, header: Header) -> Header:
         """The named headings with their fields, and no other with one of those. One may give two."""

@@ -144,7 +144,7 @@ class _Reader:
         if _text(row, "product") or not self._needs_product:
             return any(not is_blank(row.cell(field)) for field in row.bound)
         name = _text(row, "id")
-        is_remark = self._has_lines and not _text(row, "quantity").strip("0.,")
+        is_remark = self._has_lines and not any(Sample("", [row.cell("quantity")]).numbers or ())
         return bool(name) and not (is_remark or _GROUP.fullmatch(name))
 
     def _settle_line(self, rows: list[Row]) -> None:
