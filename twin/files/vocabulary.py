@@ -25,6 +25,7 @@ OPEN = (
     r"remain\w*|outstanding|open|left|balance|pending|to (go|do|make|produce|manufacture|build)"
     r"|backlog|backorder\w*|rest\w*|offen\w*"
 )
+_HARMLESS_REMARKS = PIECE_UNITS | {"", "gmein", "base", "ordered", "total", "salesorderitem"}
 # Words in the header of whole numbers that count no pieces.
 _NOT_PIECES = (
     r"id|no|nr|num|number(?! of)|\w*nummer|code|key|sr|sno|row|index|idx|line|pos|position|item|seq|sequence"
@@ -39,11 +40,10 @@ PRODUCT_WORDS = (
 )
 
 
-def _fits_quantity(sample: Sample) -> bool:
-    """`Quantity (delivered)` and `Qty (boxes)` are not the pieces to make."""
+def is_unqualified(sample: Sample) -> bool:
+    """`Qty (boxes)` is not the pieces to make, nor `Status (Operations)` that of the order."""
     remarks = map(folded, re.findall(r"[(\[]([^()\[\]]*)[)\]]", sample.header))
-    plain = {*PIECE_UNITS, "", "gmein", "base", "ordered", "total", "salesorderitem"}
-    return not sample.is_money and all(remark.removeprefix("in") in plain for remark in remarks)
+    return all(remark.removeprefix("in") in _HARMLESS_REMARKS for remark in remarks)
 
 
 def _could_be_quantity(sample: Sample) -> bool:
@@ -85,7 +85,7 @@ QUANTITY = Column(
     "quantity",
     cells.pieces,
     "qty quantities pieces pcs lotsize orderqty orderquantity count",
-    fits=_fits_quantity,
+    fits=lambda sample: is_unqualified(sample) and not sample.is_money,
     could_be=_could_be_quantity,
 )
 

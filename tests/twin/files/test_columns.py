@@ -327,6 +327,7 @@ def test_a_second_status_closes_a_row_that_the_first_leaves_open(header):
     [
         ("Status,Shop Status", "Open,Cancelled", "--column 'closed=Shop Status'"),
         ("Qty,Qty To Produce", "10,4", "--column 'remaining=Qty To Produce'"),
+        ("Qty,Completed Qty (Operations)", "10,10", "--column 'produced=Completed Qty (Operations)'"),
         ("Qty,Type", "10,Retrun", "--column kind=Type"),
         ("Qty,Week", "10,KW 11", "--column due=Week"),
         ("Qty,Due (week)", "10,11", "holds weeks"),
@@ -343,3 +344,15 @@ def test_subtotals_are_no_orders_and_goods_have_no_weight_on_tardiness():
     table = "Order,Line,Item,Qty,UoM,Weight\nA-1,1,STOOL,5,pcs,12\n,2,BENCH,2,pcs,40\nA-1 Total,,,7,,52"
     jobs = [(job.id, job.quantity, job.weight) for job in orders_of(table).jobs]
     assert jobs == [("A-1/1", 5, 1), ("A-1/2", 2, 1)]
+
+
+def test_setups_are_not_spread_over_all_stations_while_a_column_holds_theirs():
+    assert shop_of(setups="Platz,from,to,setup\nM2,SP1,SP2,40").setups == {"M2": {"SP1": {"SP2": 40}}}
+
+
+def test_a_routing_of_business_central_has_its_stations_under_no():
+    routing = """Routing No.,Operation No.,Type,No.,Setup Time,Run Time
+SP1,20,Work Center,M1,5,2
+SP1,10,Work Center,M2,0,3"""
+    first, second = shop_of(products=None, routings=routing).products[0].steps
+    assert (first.times, second.times, second.after) == ({"M2": 3}, {"M1": 2}, ("M2",))

@@ -75,6 +75,14 @@ Start entering data below this line
         ["SO-8/c3d5"],
         [],
     ),
+    "ERPNext work orders with their operations": (
+        """ID,Status,Item To Manufacture,Qty To Manufacture,Manufactured Qty,ID (Operations),Status (Operations),Completed Qty (Operations)
+MFG-WO-0003,In Process,STOOL,8,2,d4e6,Completed,8
+,,,,,e5f7,Pending,2""",
+        [("MFG-WO-0003", "STOOL", 6, None)],
+        [],
+        [],
+    ),
     "ERPNext sales order analysis": (
         """Date,Sales Order,Status,Customer,Item Code,Qty,Delivered Qty,Qty to Deliver,Billed Qty,Amount,Delivery Date,Delay (in Days)
 2026-02-20,SO-7,To Deliver,Customer A,STOOL,10,4,6,10,450,2026-03-05,-3""",

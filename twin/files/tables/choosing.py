@@ -1,6 +1,6 @@
 """Which column gives each field: by the user's word, by its content and by its header, but by no guess."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from itertools import islice
 
 from twin.files.tables.binding import DATED, heading_place
@@ -45,7 +45,7 @@ def choose_columns(
     """
     faults_before = len(context.faults)
     namings = Namings(layout, context)
-    header = header or find_named_header(grid, layout, namings)
+    header = header or find_likeliest_header(grid, layout, namings.headers)
     if header is None:
         context.refuse(grid.place, EMPTY_TABLE)
         return None
@@ -58,9 +58,11 @@ def choose_columns(
     return choice.header
 
 
-def find_named_header(grid: Grid, layout: Layout, namings: Namings) -> Header | None:
-    """The first of the top rows that names the most columns. Data may do so too, but has numbers."""
-    named = namings.headers
+def find_likeliest_header(grid: Grid, layout: Layout, named: Container[str] = ()) -> Header | None:
+    """The first of the top rows that names the most columns, or has the folded headers that are `named`.
+
+    Data may hold such words too, as a type `Item` or `Work Center`, but it has numbers beside them.
+    """
 
     def score(header: Header) -> tuple[float, int]:
         known = len(header.fields) + sum(folded(each.text) in named for each in header.headings)

@@ -113,10 +113,6 @@ class Header(NamedTuple):
         return [column for column in layout.columns if column.required and column.field not in fields]
 
 
-def heading_text(cell: Cell) -> str:
-    return cells.any_text(cell)
-
-
 def misspelt(heading: Heading, absent: Sequence[Column]) -> Column | None:
     """The absent column for which this header looks like a slip of the pen.
 
@@ -135,7 +131,7 @@ def misspelt(heading: Heading, absent: Sequence[Column]) -> Column | None:
 
 
 def heading_of(position: int, cell: Cell, layout: Layout) -> Heading:
-    text = heading_text(cell)
+    text = cells.any_text(cell)
     column = layout.column(text)
     match = _REMARK.fullmatch(text)
     if match is None:

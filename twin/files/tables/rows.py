@@ -7,7 +7,7 @@ from typing import Any
 from twin.files.tables import cells
 from twin.files.tables.binding import DATED, NUMERIC, Bound, bind, heading_place, with_time
 from twin.files.tables.choosing import choose_columns, missing_column
-from twin.files.tables.columns import Column, Header, Heading, Layout, filled_rows, heading_text
+from twin.files.tables.columns import Column, Header, Heading, Layout, filled_rows
 from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import DASHES, Broken, Cell, Grid, column_letters, folded, is_blank, shown
 from twin.files.tables.names import loose
@@ -37,6 +37,9 @@ class Row:
         """As the file has it. Empty if the table has no such column."""
         bound = self.bound.get(field)
         return _cell(self.grid.rows[self.index], bound.heading.position) if bound else ""
+
+    def text(self, field: str) -> str:
+        return cells.any_text(self.cell(field))
 
     def read(self, context: ReadContext, fields: Iterable[str] | None = None) -> "Row":
         """Put the cells of these fields, or of all, into `values`."""
@@ -113,7 +116,7 @@ def _cell(row: Sequence[Cell], position: int) -> Cell:
 
 def with_units(header: Header, row: Sequence[Cell]) -> Header | None:
     """The header with the units that this row gives, if it is a row of units."""
-    words = [folded(heading_text(cell)) for cell in row]
+    words = [folded(cells.any_text(cell)) for cell in row]
     if not all(word in UNIT_WORDS or word in _OTHER_UNIT_WORDS for word in words):
         return None
     named = (each for each in header.headings if each.column and each.column.read not in (*NUMERIC, *DATED))

@@ -6,7 +6,8 @@ from pydantic import TypeAdapter
 
 from twin.errors import InputError, unknown
 from twin.files.tables import cells
-from twin.files.tables.columns import Column, Layout, filled_rows, find_header, heading_text
+from twin.files.tables.cells import any_text
+from twin.files.tables.columns import Column, Layout, filled_rows, find_header
 from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import Grid, is_blank
 from twin.files.tables.rows import Row, read_pair, read_rows
@@ -61,7 +62,7 @@ def _rows_down(grid: Grid, context: ReadContext) -> list[Row]:
         name_at, value_at = (at["setting"], at["value"]) if is_headed else (first, first + 1)
         if max(name_at, value_at) >= len(source) or is_blank(source[value_at]):
             continue
-        name = heading_text(source[name_at])
+        name = any_text(source[name_at])
         if column := SETTINGS.column(name):
             rows.append(read_pair(grid, index, value_at, column, context))
         else:

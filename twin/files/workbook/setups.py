@@ -4,6 +4,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from twin.files.limits import MAX_SHARED_SETUPS
+from twin.files.tables.cells import any_text
+from twin.files.tables.choosing import choose_columns
 from twin.files.tables.columns import (
     Header,
     Heading,
@@ -11,7 +13,6 @@ from twin.files.tables.columns import (
     filled_rows,
     find_header,
     header_at,
-    heading_text,
 )
 from twin.files.tables.grid import Grid, is_blank
 from twin.files.tables.names import Names
@@ -34,7 +35,8 @@ def read_setups(grid: Grid, builder: ScenarioBuilder, station: str | None = None
     header = find_header(grid, layout)
     header = header and Namings(layout, builder.context).apply(grid, header)
     if header and (not header.missing(layout) or {"from", "to"} <= header.fields):
-        for row in _rows(grid, layout, header, builder, station):
+        chosen = choose_columns(grid, layout, builder.context)
+        for row in _rows(grid, layout, chosen, builder, station) if chosen else ():
             if {"to", "setup"} <= row.values.keys():
                 _add(builder, row, station, row.values["to"], "setup")
     elif header:
@@ -92,14 +94,14 @@ def _with_corner(header: Header, corner: int) -> Header:
 def _title_row(grid: Grid, header: Header, stations: Names) -> int | None:
     """The row just above a matrix, if it holds a station and nothing else."""
     above = [cell for cell in grid.rows[header.row - 1] if not is_blank(cell)] if header.row else []
-    return header.row - 1 if len(above) == 1 and stations.find(heading_text(above[0])) else None
+    return header.row - 1 if len(above) == 1 and stations.find(any_text(above[0])) else None
 
 
 def _named_station(grid: Grid, header: Header, stations: Names) -> str | None:
     """The station in a matrix's corner, or just above it."""
     title = _title_row(grid, header, stations)
     named = [each.text for each in header.headings if each.column is SETUP_FROM]
-    named += [] if title is None else map(heading_text, grid.rows[title])
+    named += [] if title is None else map(any_text, grid.rows[title])
     return next(filter(None, map(stations.find, named)), None)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from twin.files.tables.cells import any_text
-from twin.files.tables.choosing import find_named_header
+from twin.files.tables.choosing import find_likeliest_header
 from twin.files.tables.columns import ROWS_ABOVE_HEADER, Header, Heading, Layout, heading_of
 from twin.files.tables.grid import Cell, Grid, folded, is_blank
 from twin.files.tables.naming import Namings
@@ -29,13 +29,11 @@ def without_preamble(grid: Grid) -> Grid:
     if _TEMPLATE_HEADER not in firsts or _TEMPLATE_END not in firsts:
         return grid
     at, end = firsts.index(_TEMPLATE_HEADER), firsts.index(_TEMPLATE_END) + 1
-    names = list(grid.rows[at + 1]) if at + 1 < end else []
-    # After a tilde come the columns of the order's lines.
-    lines = names.index("~") if "~" in names else len(grid.rows[at])
-    labels = [
-        f"{any_text(label)} (Items)" if position > lines and not is_blank(label) else label
-        for position, label in enumerate(grid.rows[at])
-    ]
+    labels = list(grid.rows[at])
+    # In the row above, each tilde is followed by the name of a table of lines, parts or operations.
+    tables = list(map(any_text, grid.rows[at - 1])) if at else []
+    for start in (position + 1 for position, text in enumerate(tables[:-1]) if text == "~"):
+        labels[start:] = [label and f"{any_text(label)} ({tables[start]})" for label in grid.rows[at][start:]]
     top: list[Sequence[Cell]] = [["", *labels[1:]] if row == at else [] for row in range(end)]
     return replace(grid, rows=[*top, *grid.rows[end:]])
 
@@ -57,7 +55,7 @@ def has_line_headers(header: Header) -> bool:
 def find_order_header(grid: Grid, layout: Layout, namings: Namings) -> Header | None:
     """Each heading has the `name` by which its field is to be chosen, or none if it must give none."""
     through_paths = replace(layout, by_data=lambda text: layout.column(text) or layout.column(_plain(text)))
-    found = find_named_header(grid, through_paths, namings)
+    found = find_likeliest_header(grid, through_paths, namings.headers)
     if found is None:
         return None
     headings = [_without_path(each, layout) for each in found.headings]

@@ -9,7 +9,7 @@ from twin.files.tables import cells
 from twin.files.tables.columns import Column, Layout
 from twin.files.tables.grid import Cell, folded
 from twin.files.tables.samples import Sample
-from twin.files.vocabulary import KIND_WORDS, MADE, OPEN
+from twin.files.vocabulary import KIND_WORDS, MADE, OPEN, is_unqualified
 from twin.files.workbook.layouts import JOBS
 from twin.files.workbook.orders.statuses import is_closed, status_of, tick_of
 
@@ -30,7 +30,7 @@ _DUE_HINTS = (
 )
 _OTHER_STATUSES = (
     r"components?|materials?|readiness|availability|reservation|invoic\w*|billing|payment|activity|credit"
-    r"|user|anwenderstatus|ship to|bill to|address"
+    r"|operations?|user|anwenderstatus|ship to|bill to|address"
 )
 _MEASURES = re.compile(
     r"kg|g|t|lbs?|m|mm|cm|ft|m2|m3|l|box(es)?|packs?|pallets?|cartons?|pairs?|sets?|dozens?"
@@ -100,7 +100,9 @@ def _may_be_ticks(sample: Sample) -> bool:
 
 
 def _fits_made(sample: Sample) -> bool:
-    return _holds_pieces(sample) and not (_may_be_ticks(sample) and status_of(sample.header))
+    is_flag = _may_be_ticks(sample) and status_of(sample.header)
+    is_plain = is_unqualified(sample) or sample.says("^(qty|quantity) (produced|delivered)$")
+    return _holds_pieces(sample) and is_plain and not is_flag
 
 
 def _could_count(sample: Sample, words: str) -> bool:
@@ -124,7 +126,7 @@ def _fits_flag(sample: Sample) -> bool:
 
 
 def _fits_closed(sample: Sample) -> bool:
-    return _fits_flag(sample) and not _may_be_ticks(sample)
+    return _fits_flag(sample) and is_unqualified(sample) and not _may_be_ticks(sample)
 
 
 def _could_be_closed(sample: Sample) -> bool:
@@ -228,7 +230,7 @@ _EXTRAS = (
         "remainingquantity remainingqty qtyremaining quantityremaining outstandingquantity outstandingqty "
         "openquantity openqty qtyopen pendingqty pendingquantity qtytodeliver balanceqty outstanding "
         "restmenge offenemenge",
-        fits=_holds_pieces,
+        fits=_fits_made,
         could_be=lambda sample: _could_count(sample, OPEN),
         unless="produced delivered",
     ),
@@ -246,6 +248,7 @@ _EXTRAS = (
         _text,
         "state orderstatus jobstatus workorderstatus systemstatus sttxt overallstatus gbsta gbstk "
         "auftragsstatus linestatus docstatus",
+        fits=is_unqualified,
         could_be=_could_be_status,
     ),
     Column(

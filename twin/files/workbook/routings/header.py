@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from twin.files.options import IGNORE
 from twin.files.tables.binding import cells_at, heading_place
-from twin.files.tables.choosing import report_columns
-from twin.files.tables.columns import LEFT_OUT, Column, Header, Heading, Layout, find_header, heading_text
+from twin.files.tables.cells import any_text
+from twin.files.tables.choosing import find_likeliest_header, report_columns
+from twin.files.tables.columns import LEFT_OUT, Column, Header, Heading, Layout
 from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import DASHES, Cell, Grid, folded, shown
 from twin.files.tables.names import Names
@@ -55,6 +56,9 @@ _NAMEABLE = {
     "time_unit": r"unit|uom|einheit",
     "per": r"base|basis|lot size",
 }
+_STATION_TYPES = frozenset(
+    f"{kind} {centre}" for kind in ("work", "machine") for centre in ("center", "centre")
+)
 _FLAG_HEADERS = frozenset({"fixed", "fixedtime"})
 
 
@@ -76,7 +80,7 @@ def find_routing_header(grid: Grid, product: Column) -> tuple[Header, Layout] | 
     columns = list((_COLUMNS | {"product": product}).values())
     named = Layout("routings", columns, is_export=True)
     layout = replace(named, by_data=lambda text: named.column(text) or _measured_column(text))
-    header = find_header(grid, layout)
+    header = find_likeliest_header(grid, layout)
     return None if header is None else (header, layout)
 
 
@@ -119,7 +123,7 @@ def _field(heading: Heading) -> str | None:
 
 
 def _texts(body: Sequence[Sequence[Cell]], position: int) -> list[str]:
-    texts = (heading_text(cell).lower() for cell in cells_at(body, position))
+    texts = (any_text(cell).lower() for cell in cells_at(body, position))
     return [text for text in texts if text not in DASHES]
 
 
@@ -141,6 +145,9 @@ def _by_content(heading: Heading, texts: list[str]) -> Heading:
     is_flag = all(text in TRUTH_WORDS for text in texts) and not all(map(str.isdigit, texts))
     if _field(heading) == "fixed" and is_flag:
         return heading._replace(column=_COLUMNS["is_fixed"])
+    # Some systems' `Type` tells a machine from a work centre.
+    if _field(heading) == "kind" and texts and set(texts) <= _STATION_TYPES:
+        return heading._replace(column=None)
     if _field(heading) == "time_unit" and texts and all(text in PIECE_WORDS for text in texts):
         return heading._replace(column=_COLUMNS["per"], name=heading.text)
     return heading
