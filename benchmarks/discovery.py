@@ -13,6 +13,7 @@ import tempfile
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import fmean, median
@@ -38,18 +39,18 @@ class Errors(NamedTuple):
     routings: float
 
 
-def errors_of(scenario: twin.Scenario, shop: HiddenShop, truth: Truth) -> Errors:
+def errors_of(scenario: twin.Scenario, policy: str, shop: HiddenShop, truth: Truth) -> Errors:
     """Work and flow times come from replays of the scenario, and not from what `discover` says of itself."""
     minute = 60 if scenario.time_unit == "s" else 1
     work, flow_times = Counter[str](), []
     for seed in SEEDS:
-        run, ends = twin.replay(scenario, "fifo", seed), dict[str, int]()
+        run, ends = twin.replay(scenario, policy, seed), dict[str, int]()
         for actual in run.actuals:
             ends[actual.job] = max(actual.end, ends.get(actual.job, 0))
         flow_times += [(ends[job.id] - job.release) / minute for job in scenario.jobs]
     stations = tuple(each.model_copy(update={"noise": None}) for each in scenario.stations)
     calm = scenario.model_copy(update={"noise": type(scenario.noise)(), "stations": stations})
-    for actual in twin.replay(calm, "fifo").actuals:
+    for actual in twin.replay(calm, policy).actuals:
         work[actual.station] += (actual.setup + actual.processing) / minute
     centres = {name: centre for centre in shop.centres for name in centre.speeds if name in truth.work}
     found = Shop(scenario.model_copy(update={"holidays": ()}))
@@ -76,18 +77,22 @@ def _has_routing(scenario: twin.Scenario, shop: HiddenShop, product: str) -> boo
 
 
 def accuracy(folder: Path, seeds: range, jobs: int) -> None:
-    print("| shop | rows | work | median flow | without waits | called close | units | hours | routings |")
-    print("|--:|--:|--:|--:|--:|---|--:|--:|--:|")
+    print("| shop | rows | rule | work | median flow | no waits | called close | units | hours | routings |")
+    print("|--:|--:|---|--:|--:|--:|---|--:|--:|--:|")
     results = []
     for seed in seeds:
         shop, log = hidden_shop(seed), folder / "log.csv"
         truth = write_log(shop, jobs, log)
         found = twin.discover(log)
-        errors, measures = errors_of(found.scenario, shop, truth), found.fidelity.measures
+        errors, measures = (
+            errors_of(found.scenario, found.fidelity.policy, shop, truth),
+            found.fidelity.measures,
+        )
         bare = measures.get("median_flow_time_without_waits", measures["median_flow_time"]).error
         results.append(errors)
         print(
-            f"| {seed} | {truth.rows:,} | {errors.work:.1%} | {errors.flow_time:+.0%} | {bare:+.0%} | "
+            f"| {seed} | {truth.rows:,} | {found.fidelity.policy} | {errors.work:.1%} | "
+            f"{errors.flow_time:+.0%} | {bare:+.0%} | "
             f"{'yes' if found.fidelity.is_close else 'no'} | {errors.units:.0%} | {errors.hours:.0%} | "
             f"{errors.routings:.0%} |",
             flush=True,
@@ -103,18 +108,19 @@ def accuracy(folder: Path, seeds: range, jobs: int) -> None:
         print(f"{name}: {fmean(getattr(each, name) for each in results):.1%} wrong on average")
 
 
-def _write_rows(seed: int, rows: int, log: Path) -> int:
-    shop = hidden_shop(seed)
+def _write_rows(seed: int, stints: int, rows: int, log: Path) -> int:
+    """The shop is a quick one, so that a million rows take years and not centuries."""
+    shop = replace(hidden_shop(seed, pace=3), most_stints=stints, books_over_nights=True, is_cut=False)
     return write_log(shop, int(1.1 * rows * 1_000 / write_log(shop, 1_000, log).rows), log, rows).rows
 
 
-def size(folder: Path, seed: int, sizes: list[int], forms: list[str]) -> None:
+def size(folder: Path, seed: int, stints: int, sizes: list[int], forms: list[str]) -> None:
     print("| rows | written as | processor time | on the clock | memory | jobs kept | replayed |")
     print("|--:|---|--:|--:|--:|--:|--:|")
     for wanted in sizes:
         # Apart, since a child's peak memory begins at its parent's.
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            rows = pool.submit(_write_rows, seed, wanted, folder / "log.csv").result()
+            rows = pool.submit(_write_rows, seed, stints, wanted, folder / "log.csv").result()
         for form in forms:
             began = time.perf_counter()
             with (folder / "found.json").open("w") as output:
@@ -142,7 +148,8 @@ def size(folder: Path, seed: int, sizes: list[int], forms: list[str]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=("accuracy", "size"))
-    parser.add_argument("--seed", type=int, default=100, help="of the first shop")
+    parser.add_argument("--seed", type=int, help="of the first shop")
+    parser.add_argument("--stints", type=int, default=4, help="the most bookings of one run")
     parser.add_argument("--shops", type=int, default=40)
     parser.add_argument("--jobs", type=int, default=250)
     parser.add_argument("--rows", type=int, nargs="+", default=[100_000, 1_000_000])
@@ -150,9 +157,10 @@ def main() -> None:
     asked = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         if asked.what == "accuracy":
-            accuracy(Path(folder), range(asked.seed, asked.seed + asked.shops), asked.jobs)
+            first = 100 if asked.seed is None else asked.seed
+            accuracy(Path(folder), range(first, first + asked.shops), asked.jobs)
         else:
-            size(Path(folder), asked.seed, asked.rows, asked.forms)
+            size(Path(folder), asked.seed or 1, asked.stints, asked.rows, asked.forms)
 
 
 if __name__ == "__main__":

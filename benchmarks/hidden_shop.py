@@ -94,6 +94,7 @@ class HiddenShop:
         split: The chance that two stations of a centre each take a part of the lot.
         books_over_nights: Whether a booking runs on through closed hours.
         is_cut: Whether the log begins and ends in the midst of the work.
+        most_stints: In how many parts an operation may be booked, apart from the ends of shifts.
     """
 
     seed: int
@@ -110,10 +111,11 @@ class HiddenShop:
     books_over_nights: bool
     is_cut: bool
     style: Style
+    most_stints: int = 4
 
 
-def hidden_shop(seed: int) -> HiddenShop:
-    """A shop of a shape that the seed draws."""
+def hidden_shop(seed: int, pace: float = 1) -> HiddenShop:
+    """A shop of a shape that the seed draws. All its work and waits are `pace` times as quick."""
     random = Random(f"shop {seed}")
     usual, other = random.choice(list(WEEKS.values())), random.choice(list(WEEKS.values()))
     trades = random.sample(_TRADES.split(), random.randint(4, 12))
@@ -121,7 +123,7 @@ def hidden_shop(seed: int) -> HiddenShop:
         _centre(random, trade, other if random.random() < 0.25 else usual, place)
         for place, trade in enumerate(trades)
     ]
-    lot, minutes = random.choice([8, 30, 120]), random.choice([45, 120, 360])
+    lot, minutes = random.choice([8, 30, 120]), random.choice([45, 120, 360]) / pace
     rest = minutes * random.choice([0, 0, 1, 4, 12])
     products = {
         f"Part {number + 1}": _routing(random, centres, minutes, lot, rest)

@@ -151,7 +151,8 @@ class _Floor:
         unit.set_up_for = first.order.product, first.place
         nominal = sum(self._step(each).fixed + each.pieces * self._step(each).per_piece for each in tasks)
         work = self._noisy(nominal * centre.speeds[unit.station], noise)
-        cuts = sorted(random.random() for _ in range(random.choice([0, 1, 1, 2, 3])))
+        stints = min(random.choice([1, 2, 2, 3, 4]), self._shop.most_stints)
+        cuts = sorted(random.random() for _ in range(stints - 1))
         began, lost = time, [self._rejects(task) for task in tasks]
         for since, until in pairwise([0, *cuts, 1]):
             time = book(tasks, "run", time, work * (until - since), (since, until), lost)

@@ -39,6 +39,10 @@ def discover(
             metavar="none|busy|all", help="Where the log's jobs may take other stations than they did."
         ),
     ] = None,
+    policy: Annotated[
+        str | None,
+        typer.Option(metavar="RULE", help="The dispatch rule that the floor follows, such as edd."),
+    ] = None,
     operations: Annotated[
         int | None,
         typer.Option(metavar="N", help="Keep the latest jobs, up to so many steps. By default 100,000."),
@@ -66,6 +70,7 @@ def discover(
             time_unit=time_unit,
             waits=not no_waits,
             alternatives=alternatives,
+            policy=policy,
             operations=operations,
         )
         if out:

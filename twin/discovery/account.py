@@ -4,11 +4,14 @@ from collections.abc import Iterator
 
 from twin.discovery.drafting import Choices
 from twin.discovery.findings import SHORT_TIME, Findings
+from twin.discovery.hours import LEAST_DAYS
+from twin.discovery.settings import DiscoverySettings
 from twin.fidelity.omissions import share_of_work
+from twin.fidelity.replays import POLICY
 from twin.scenario import Scenario
 
 _FEW_SAMPLES = 3
-_SHORT_DAYS = 14
+_LOST = "incomplete_row", "negative_duration"
 _STATIONS = {
     "none": "Each job keeps the stations that it took.",
     "busy": "Where a step's alternative stations are busy, the policy chooses among them. Elsewhere a job "
@@ -17,13 +20,17 @@ _STATIONS = {
 }
 
 
-def what_was_fitted(findings: Findings, choices: Choices, is_tuned: bool) -> Iterator[str]:
+def what_was_fitted(
+    findings: Findings, settings: DiscoverySettings, choices: Choices, is_tuned: bool
+) -> Iterator[str]:
     yield (
         "From the log, each job has its release, due date and quantity, and its steps with their pieces. "
         "No other time stamp of it is played back."
     )
-    if findings.has_alternatives:
-        yield f"{_STATIONS[choices.alternatives]} Unless --alternatives sets that, trial replays decide it."
+    stations = f"{_STATIONS[choices.alternatives]} " if findings.has_alternatives else ""
+    yield f"{stations}Queues are served by the rule {choices.policy}."
+    if (choices.alternatives, choices.policy) != (settings.alternatives or "none", settings.policy or POLICY):
+        yield "That was chosen by trial on all the replayed jobs, since they were too slow otherwise."
     yield (
         "Times and setups are means for each product, step and station. They add up to the log's work, so "
         "a match in work is by construction, and says nothing of other orders."
@@ -33,7 +40,7 @@ def what_was_fitted(findings: Findings, choices: Choices, is_tuned: bool) -> Ite
         yield "No step has a wait: the flow times come from work, queues and closed hours alone."
     elif is_tuned:
         yield (
-            f"{waits}, times {choices.wait_factor:g}. That one factor was tuned to the median flow time of "
+            f"{waits}, times {choices.wait_factor:g}. That one factor was tuned to the middle flow times of "
             "the earlier half of the replayed jobs, so only the later half and the other figures test it."
         )
     else:
@@ -57,6 +64,8 @@ def _of_size(findings: Findings, scenario: Scenario) -> Iterator[str]:
 
 def _of_evidence(findings: Findings) -> Iterator[str]:
     history, modes = findings.history, findings.modes
+    if (lost := history.log.anomalies.count(*_LOST)) > 0.01 * history.log.rows:
+        yield f"{lost:,} of the {history.log.rows:,} rows were of no use. The twin lacks their work."
     if unnamed := int((history.log.orders.product.codes[history.jobs] < 0).sum()):
         yield (
             f"The log names no product for {unnamed:,} of its jobs, so those that visit the same stations "
@@ -75,7 +84,7 @@ def _of_time(findings: Findings, scenario: Scenario) -> Iterator[str]:
     axis, operations, unit = findings.history.log.axis, findings.history.operations, scenario.time_unit
     if axis.origin is None:
         yield f"The log has no dates, so the shop never closes. Its numbers count {unit}; see --time-unit."
-    elif (days := (operations.end.max() - operations.begin.min()) / 86_400) < _SHORT_DAYS:
+    elif (days := (operations.end.max() - operations.begin.min()) / 86_400) < LEAST_DAYS:
         yield f"The log covers only {days:.1f} days, too few to show a working week: check the shifts."
     if scenario.timezone.startswith("Etc/"):
         yield f"The time zone is {scenario.timezone}, which has no summer time; --timezone sets another."

@@ -34,7 +34,7 @@ def discover(
         log: The path or the content of a CSV, .xlsx or XES file.
         name: The file's name, for messages and for the scenario. By default the path.
         options: What the file leaves open, such as which column is which.
-        **settings: `timezone`, `time_unit`, `waits`, `alternatives` and `operations` (`DiscoverySettings`).
+        **settings: Those of `DiscoverySettings`, such as `timezone` and `waits`.
 
     Raises:
         InputError: The log cannot be read, or holds no work.
@@ -59,7 +59,7 @@ def discover(
     return Discovery(
         scenario,
         trials.fidelity(choices),
-        list(what_was_fitted(findings, choices, trials.can_tune)),
+        list(what_was_fitted(findings, asked, choices, trials.can_tune)),
         cautions_for(findings, scenario),
         read.rows,
         len(history.operations),

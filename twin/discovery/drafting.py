@@ -20,9 +20,10 @@ _LEAST_LOAD = {"none": np.inf, "busy": 0.5, "all": 0}
 
 
 class Choices(NamedTuple):
-    """Where the log's jobs may take other stations than they did, and what multiplies the measured waits."""
+    """Where jobs may take other stations than they did, the dispatch rule, and the factor on all waits."""
 
     alternatives: Alternatives
+    policy: str
     wait_factor: float = 0
 
 

@@ -19,6 +19,7 @@ _FEW_STAMPS, _FAR_OUTSIDE = 80, 0.4
 _BUSY_DAY = 8
 # What a day counts for, in stamps: when most of the shop is idle together, and when a few stations are.
 _TRUSTED, _WARY = 3, 1.25
+LEAST_DAYS = 14
 _DAY_SECONDS = 60 * DAY_MINUTES
 
 
@@ -42,7 +43,7 @@ def hours_in(log: Log) -> Hours:
     )
     stations = bookings.station.codes[is_work]
     activities = {int(stations[rows[0]]): Activity.of(start[rows], end[rows]) for rows in members(stations)}
-    weeks = _weeks(activities)
+    weeks = _weeks(activities, (end.max() - start.min()) / DAY_MINUTES)
     shared = Counter(week.tobytes() for week in weeks.values()).most_common(1)[0][0]
     usual = np.frombuffer(shared, bool)
     return Hours(
@@ -62,38 +63,41 @@ def _wall_minutes(log: Log, origin: datetime, monday: date, times: Floats) -> Fl
     return minutes
 
 
-def _weeks(activities: dict[int, Activity]) -> dict[int, Week]:
+def _weeks(activities: dict[int, Activity], days: float) -> dict[int, Week]:
     """Stations that keep the same hours show them together, which a seldom used one could not do alone."""
+    # A short log has met some weekdays once, or in part, which says nothing of their hours.
+    trusted, wary = (_TRUSTED, _WARY) if days >= LEAST_DAYS else (0, 0)
     whole = Activity.pooled(list(activities.values()))
     best_known = sorted(activities, key=lambda station: -activities[station].stamps.sum())
-    weeks, chosen = [working_week(whole, None, _TRUSTED)], {}
+    weeks, chosen = [working_week(whole, None, trusted)], {}
     for _ in range(2):
         groups: dict[int, list[int]] = {}
         for station in best_known:
-            groups.setdefault(_place_among(weeks, activities[station]), []).append(station)
+            groups.setdefault(_place_among(weeks, activities[station], wary), []).append(station)
         pooled = [Activity.pooled([activities[at] for at in each]) for each in groups.values()]
-        weeks = [
-            working_week(each, None, _TRUSTED if 2 * each.days > whole.days else _WARY) for each in pooled
-        ]
+        weeks = [working_week(each, None, trusted if 2 * each.days > whole.days else wary) for each in pooled]
         chosen = {at: week for week, each in zip(weeks, groups.values(), strict=True) for at in each}
-    # A short log cannot rule out chance, but a shop that closes at night is not open on days never seen.
+    # Yet a weekday without any work is closed, unless the shop never closes or the log may not have met it.
     is_seen = np.repeat(whole.stamps.reshape(7, DAY_SLOTS).any(axis=1), DAY_SLOTS)
-    return {station: week if week.all() else week & is_seen for station, week in chosen.items()}
+    return {
+        station: week if week.all() and not 7 <= days < LEAST_DAYS else week & is_seen
+        for station, week in chosen.items()
+    }
 
 
-def _place_among(weeks: list[Week], activity: Activity) -> int:
+def _place_among(weeks: list[Week], activity: Activity, stamps_a_day: float) -> int:
     """Of the shortest week that fits a station. Its own is added if there is none."""
     outside = [activity.share_outside(week) for week in weeks]
     for place in sorted(range(len(weeks)), key=lambda place: weeks[place].sum()):
         week = weeks[place]
         if (
             outside[place] <= _DIFFERENCE
-            and working_week(activity, week, _WARY).sum() >= (1 - _DIFFERENCE) * week.sum()
+            and working_week(activity, week, stamps_a_day).sum() >= (1 - _DIFFERENCE) * week.sum()
         ):
             return place
     if activity.stamps.sum() < _FEW_STAMPS and _DIFFERENCE < min(outside) < _FAR_OUTSIDE:
         return outside.index(min(outside))
-    weeks.append(working_week(activity, None, _WARY))
+    weeks.append(working_week(activity, None, stamps_a_day))
     return len(weeks) - 1
 
 

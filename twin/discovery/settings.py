@@ -6,7 +6,9 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, TypeAdapter
 
+from twin.errors import InputError, unknown_choice
 from twin.limits import MAX_OPERATIONS
+from twin.policies.rules import RULES
 from twin.scenario.explain import read
 from twin.scenario.fields import NUMBER, Record
 from twin.scenario.hours import Timebase
@@ -24,6 +26,7 @@ class DiscoverySettings(Record):
             By default minutes, or seconds if work is short.
         waits: Whether steps get waits, for the waiting that no queue explains.
         alternatives: Where the jobs may take other stations than they did. By default replays decide.
+        policy: The dispatch rule that the floor is taken to follow. By default replays decide.
         operations: The most that the scenario's jobs may have together. The latest jobs are kept.
     """
 
@@ -31,6 +34,7 @@ class DiscoverySettings(Record):
     time_unit: TimeUnit | None = None
     waits: bool = True
     alternatives: Alternatives | None = None
+    policy: str | None = None
     operations: Annotated[int, Field(ge=1, le=MAX_OPERATIONS), NUMBER] = 100_000
 
     @classmethod
@@ -38,7 +42,10 @@ class DiscoverySettings(Record):
         """Raises InputError. What is None keeps its default."""
         stated = {name: value for name, value in given.items() if value is not None}
         read(Timebase, TypeAdapter(Timebase), {"timezone": stated.get("timezone", "UTC")})
-        return read(cls, TypeAdapter(cls), stated)
+        settings = read(cls, TypeAdapter(cls), stated)
+        if settings.policy not in (None, *RULES):
+            raise InputError.at("policy", unknown_choice("dispatch rule", str(settings.policy), RULES))
+        return settings
 
     @property
     def zone(self) -> ZoneInfo | None:

@@ -1,6 +1,7 @@
-"""Trying a draft against its log. Two things are chosen by replays, and all else is measured."""
+"""Trying a draft against its log. Its `Choices` are made by replays, and all else is measured."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -9,12 +10,20 @@ from twin.discovery.findings import Findings
 from twin.discovery.settings import DiscoverySettings
 from twin.fidelity.comparison import compared
 from twin.fidelity.history import Window
-from twin.fidelity.replays import Replays, replays_of
+from twin.fidelity.replays import POLICY, Replays, replays_of
 from twin.fidelity.result import FLOW_TOLERANCE, LEAST_JOBS, WORK_TOLERANCE, Fidelity, Measure
+from twin.logs.arrays import Floats
 from twin.scenario import Scenario
 
 _MOST_FACTOR, _MOST_TRIES = 3.0, 2
 _NEAR_ENOUGH = 0.04
+# As a share of the tolerance.
+_TOO_SLOW = 0.6
+
+
+def _usual(flow_times: Floats) -> float:
+    """The mean of the middle half. The median itself jumps by whole nights and weekends."""
+    return float(np.quantile(flow_times, np.linspace(0.25, 0.75, 21)).mean())
 
 
 class Trials:
@@ -23,13 +32,14 @@ class Trials:
     def __init__(self, findings: Findings, floor: Scenario, window: Window) -> None:
         self._findings, self._floor, self._window = findings, floor, window
         self._replays: dict[Choices, Replays] = {}
+        self._logged = findings.history.flow_times[window.jobs] / findings.history.log.axis.unit_length
         self.can_tune = len(window.judged) >= LEAST_JOBS
         middle = (window.warm_up + len(window.jobs)) // 2
         self._earlier, self._later = slice(window.warm_up, middle), slice(middle, None)
 
     def best(self, settings: DiscoverySettings) -> Choices:
         """What the `settings` leave open is chosen to suit the log."""
-        choices = Choices(settings.alternatives) if settings.alternatives else self._alternatives()
+        choices = self._quick_enough(settings)
         if not (settings.waits and self._findings.waits.unexplained.any()):
             return choices
         return self._tuned(choices) if self.can_tune else choices._replace(wait_factor=1)
@@ -48,19 +58,20 @@ class Trials:
     def _replay(self, choices: Choices) -> Replays:
         if choices not in self._replays:
             scenario = Draft(self._findings, self._floor, choices).scenario(self._window.jobs)
-            self._replays[choices] = replays_of(scenario, self._window.replications, self._window.warm_up)
+            self._replays[choices] = replays_of(
+                scenario, choices.policy, self._window.replications, self._window.warm_up
+            )
         return self._replays[choices]
 
     def _median(self, choices: Choices, jobs: slice) -> Measure:
-        history = self._findings.history
-        logged = np.median(history.flow_times[self._window.jobs[jobs]]) / history.log.axis.unit_length
-        return Measure(float(logged), float(np.median(self._replay(choices).flow_times[:, jobs])))
+        sides = self._logged[jobs], self._replay(choices).flow_times[:, jobs]
+        return Measure(*(float(np.median(side)) for side in sides))
 
-    def _alternatives(self) -> Choices:
-        """Jobs keep their stations, unless that makes the twin too slow even without waits.
+    def _quick_enough(self, settings: DiscoverySettings) -> Choices:
+        """Jobs keep their stations and go first come, first served, unless the twin is then too slow.
 
         A real floor sends a job to the station that is free. Held to the one that was free then, the twin's
-        job may queue beside an idle one.
+        job may queue beside an idle one. And a floor that prefers urgent or short work has a lower median.
         """
 
         def flow_error(choices: Choices) -> float:
@@ -69,22 +80,30 @@ class Trials:
         def worst_error(choices: Choices) -> float:
             return max(flow_error(choices), self.fidelity(choices).work_error / WORK_TOLERANCE)
 
-        best = Choices("none")
-        if self.can_tune and self._findings.has_alternatives:
-            for other in (Choices("busy"), Choices("all")):
-                if flow_error(best) > 0.6 and worst_error(other) < worst_error(best):
-                    best = other
+        best = Choices(settings.alternatives or "none", settings.policy or POLICY)
+        changes: list[dict[str, Any]] = []
+        if self._findings.has_alternatives and not settings.alternatives:
+            changes += [{"alternatives": "busy"}, {"alternatives": "all"}]
+        if not settings.policy:
+            has_due_dates = np.isfinite(self._findings.history.log.orders.due).any()
+            changes += [{"policy": "edd"}] * bool(has_due_dates) + [{"policy": "spt"}]
+        for change in changes if self.can_tune else ():
+            if flow_error(best) > _TOO_SLOW and worst_error(other := best._replace(**change)) < worst_error(
+                best
+            ):
+                best = other
         return best
 
     def _tuned(self, choices: Choices) -> Choices:
-        """With the factor on all waits that gives the earlier half of the jobs their median flow time.
+        """With the factor on all waits that gives the earlier half of the jobs their usual flow time.
 
         Waits as measured are too short where a queue hid them, and too long where the twin's own queues, or
         its lack of overlap, add the same time again. The later half is kept for judging the result.
         """
 
         def miss(factor: float) -> float:
-            return self._median(choices._replace(wait_factor=factor), self._earlier).error or 0
+            replayed = self._replay(choices._replace(wait_factor=factor)).flow_times[:, self._earlier]
+            return Measure(_usual(self._logged[self._earlier]), _usual(replayed)).error or 0
 
         tried = [0.0, 1.0]
         for _ in range(_MOST_TRIES):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from twin.fidelity.history import History, Window
-from twin.fidelity.replays import POLICY, Replays
+from twin.fidelity.replays import Replays
 from twin.fidelity.result import Curve, Fidelity, Measure, Omission
 from twin.logs.arrays import Floats, sums
 from twin.logs.time_axis import TimeAxis
@@ -40,7 +40,7 @@ def compared(history: History, window: Window, replays: Replays, omissions: list
     quantiles = ((np.quantile(each, _SHARES) / axis.unit_length).round(2).tolist() for each in flows)
     return Fidelity(
         axis.unit,
-        POLICY,
+        replays.policy,
         len(replays.flow_times),
         len(judged),
         len(history.jobs),

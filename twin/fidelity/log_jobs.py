@@ -11,7 +11,7 @@ from twin.fidelity.comparison import compared
 from twin.fidelity.history import History, Window, window_of
 from twin.fidelity.occupancy import waiting_in
 from twin.fidelity.omissions import omission, omissions_in
-from twin.fidelity.replays import replays_of
+from twin.fidelity.replays import POLICY, replays_of
 from twin.fidelity.result import Fidelity
 from twin.limits import MAX_QUANTITY
 from twin.logs import Log, Operations
@@ -57,7 +57,7 @@ def compare_with_log(scenario: Scenario, log: Log, operations: Operations) -> Fi
         return None
     releases = log.axis.in_scenario(history.release[window.jobs], scenario).tolist()
     replays = replays_of(
-        _with_jobs(scenario, list(jobs.values()), releases), window.replications, window.warm_up
+        _with_jobs(scenario, list(jobs.values()), releases), POLICY, window.replications, window.warm_up
     )
     units, calendars = {each.id: each.units for each in scenario.stations}, log.axis.calendars(scenario)
     omissions = omissions_in(

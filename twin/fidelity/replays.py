@@ -22,17 +22,18 @@ class Replays(NamedTuple):
         work: By station, the setups and processing of the jobs that count, without their noise.
     """
 
+    policy: str
     flow_times: Floats
     work: dict[str, float]
 
 
-def replays_of(scenario: Scenario, replications: int, warm_up: int) -> Replays:
+def replays_of(scenario: Scenario, policy: str, replications: int, warm_up: int) -> Replays:
     """Run it on seeds from 0 up. The first `warm_up` jobs add no work."""
     seeds = range(1 if scenario.is_deterministic else replications)
     places = {job.id: place for place, job in enumerate(scenario.jobs)}
     ends, work = np.zeros((len(seeds), len(places))), defaultdict[str, float](float)
     for seed in seeds:
-        run = replay(scenario, POLICY, seed)
+        run = replay(scenario, policy, seed)
         shop, set_up_for = run.state.shop, dict[UnitId, SetupState]()
         for actual in run.actuals:
             place, job = places[actual.job], run.state.jobs[actual.job]
@@ -46,4 +47,4 @@ def replays_of(scenario: Scenario, replications: int, warm_up: int) -> Replays:
                     actual.step, actual.station
                 )
                 work[actual.station] += nominal / len(seeds)
-    return Replays(ends - np.array([job.release for job in scenario.jobs]), dict(work))
+    return Replays(policy, ends - np.array([job.release for job in scenario.jobs]), dict(work))

@@ -1,6 +1,6 @@
 """Scenarios that are built from a log."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import HTMLResponse
@@ -12,6 +12,7 @@ from api.http.routes.tasks import AS_TASK, start
 from api.http.service import TheService
 from api.reports import discovery_report
 from api.usecases.tasks.discovery import discovery_request, load_discovery
+from twin.discovery.settings import Alternatives
 from twin.files import scenario_bytes
 from twin.scenario import parse_scenario
 from twin.time.clock import TimeUnit
@@ -28,8 +29,9 @@ def discover(
     time_unit: TimeUnit | None = None,
     waits: Annotated[bool, Query(description="Whether steps get the waits that no queue explains.")] = True,
     alternatives: Annotated[
-        Literal["none", "busy", "all"] | None, Query(description="Where jobs may take other stations.")
+        Alternatives | None, Query(description="Where jobs may take other stations.")
     ] = None,
+    policy: Annotated[str | None, Query(max_length=40, description="The floor's dispatch rule.")] = None,
     operations: Annotated[int | None, Query(description="The most that the jobs may have together.")] = None,
 ) -> Response:
     """Build a scenario from a CSV, .xlsx or XES log alone, and replay the log's jobs beside it.
@@ -41,6 +43,7 @@ def discover(
         "time_unit": time_unit,
         "waits": waits,
         "alternatives": alternatives,
+        "policy": policy,
         "operations": operations,
     }
     return start(

@@ -58,7 +58,7 @@ def test_a_hidden_shop_is_found(seed, tmp_path):
     shop, log = hidden_shop(seed), tmp_path / "log.csv"
     truth = write_log(shop, 50, log)
     scenario = twin.discover(log).scenario
-    errors = errors_of(scenario, shop, truth)
+    errors = errors_of(scenario, "fifo", shop, truth)
     assert errors.work < 0.05
     assert abs(errors.flow_time) < 0.2
     form = ["yaml", "xlsx"][seed % 2]
