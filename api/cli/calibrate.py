@@ -1,11 +1,11 @@
 """The command `calibrate`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from api.cli import common
+from api.cli import common, fidelity
 from api.cli.common import note, print_json, print_table, say
 from twin.errors import InputError
 
@@ -36,6 +36,10 @@ def calibrate(
         typer.Option(metavar="ID", help="Fit SCENARIO to this stored run or live shop."),
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the updated scenario here.")] = None,
+    report: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="An HTML report that sets the twin beside the log, with charts."),
+    ] = None,
     accept: Annotated[
         list[str] | None,
         typer.Option(metavar="ID", help="Make only this change; * matches anything. Repeat for more."),
@@ -53,6 +57,7 @@ def calibrate(
     column: common.ColumnOption = None,
 ) -> None:
     """Fit times, setups, noise and failure rates to a log or to stored actuals, and show what drifted."""
+    from api.reports import fidelity_report
     from twin.calibration import calibrate_log
     from twin.files import load_scenario, save_scenario
 
@@ -62,7 +67,9 @@ def calibrate(
         raise InputError.at(source, "is no run's id; to calibrate a scenario, add --log FILE or --run ID")
     if jobs and not (log or run):
         raise InputError.at("--jobs", "needs a scenario, with --log or --run")
-    common.spare_inputs([out], [log, jobs])
+    if report and not log:
+        raise InputError.at("--report", "needs --log; `shoptwin report RUN` sets a run beside its plans")
+    common.spare_inputs([out, report], [log, jobs])
     options = common.read_options(date_order, decimal, encoding, sheet, column, table="log" if log else None)
     loaded = load_scenario(source, options, jobs) if log or run else None
     with common.progress("Calibrating"):
@@ -70,14 +77,29 @@ def calibrate(
             result = calibrate_log(loaded, log, str(log), options, holdout=holdout)
         else:
             result = _from_database(db, run or source, loaded, holdout)
-    result = result.accepting(accept) if accept else result
+        result = result.accepting(accept) if accept else result
+        twins = _twins(result)
     if out:
         save_scenario(result.scenario, out)
     if as_json:
         print_json(result.dump(), options)
     else:
         _show(result)
+    if twins and not as_json:
+        fidelity.show(twins)
+    if twins and report:
+        common.write_report(fidelity_report(result.scenario.name, twins), report, str(report), as_json)
+    elif log and not (twins and as_json):
+        note(
+            "--report FILE draws the twin beside the log" if twins else "the log's jobs could not be replayed"
+        )
     note(f"wrote {out}" if out else "nothing was changed; --out FILE writes the updated scenario")
+
+
+def _twins(result: "Calibration") -> dict[str, Any]:
+    """By the name of its column: the twin before and after, or just the one if nothing has changed."""
+    dumps = {name: each.dump() for name, each in (result.fidelity or {}).items()}
+    return {"twin": dumps["after"]} if dumps and not result.drift else dumps
 
 
 def _from_database(

@@ -1,6 +1,7 @@
 """From a history to an updated scenario, tried first on data that it was not fitted to."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from shlex import quote
 
@@ -74,10 +75,11 @@ def calibrate_log(
         InputError: A cell cannot be read, no row can be fitted, or `holdout` is out of range.
     """
     _check(holdout)
-    history, _ = history_in_log(Shop(scenario), read_log(data, filename, options, scenario))
+    log = read_log(data, filename, options, scenario)
     command = f"shoptwin discover {quote(filename)} --out new-shop.yaml"
     advice = f"if the scenario is not yet this shop's, make one from the log: {command}"
-    return _calibrate(scenario, history, holdout, filename, advice)
+    result = _calibrate(scenario, history_in_log(Shop(scenario), log), holdout, filename, advice)
+    return replace(result, log=log)
 
 
 def _check(holdout: float) -> None:

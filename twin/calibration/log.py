@@ -22,13 +22,11 @@ from twin.model.shop import Shop
 _GRAINS = (60, 1)
 
 
-def history_in_log(shop: Shop, log: Log) -> tuple[History, Operations]:
-    """The history, and the log's visits as operations on the shop's units and hours."""
+def history_in_log(shop: Shop, log: Log) -> History:
     jobs, catalogue = matched_jobs(log, shop), Catalogue(shop)
     log, calendars = jobs.log, log.axis.calendars(shop.scenario)
     units = {station.id: station.units for station in shop.scenario.stations}
     visits = Visits(log)
-    as_logged = visits.operations(units, calendars)
     work = StepWork(jobs, visits, catalogue)
     operations = visits.operations(units, calendars, work.expected)
     is_fitted, unit_length = work.screened(operations), log.axis.unit_length
@@ -57,7 +55,7 @@ def history_in_log(shop: Shop, log: Log) -> tuple[History, Operations]:
             station: sum(calendar.open_between(begin, end) for calendar in its) / unit_length
             for station, its in calendars.items()
         }
-    return history, as_logged
+    return history
 
 
 def _states_before(

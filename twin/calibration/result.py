@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from twin.calibration.changes import Change, Drift, chosen
 from twin.calibration.editing import with_changes
+from twin.fidelity import Fidelity, compare_with_log
+from twin.logs import Log, operations_of
 from twin.logs.anomalies import Anomaly
 from twin.scenario import Scenario, dump_scenario
 
@@ -33,6 +36,7 @@ class Calibration:
     Attributes:
         drift: Every value in which `scenario` differs from the `original`, the largest change first.
         changes: Those, and the ones that were found and not made.
+        log: The log that it was fitted to, if it was.
     """
 
     scenario: Scenario
@@ -43,6 +47,19 @@ class Calibration:
     left_out: int = 0
     original: Scenario | None = field(default=None, repr=False)
     changes: list[Change] = field(default_factory=list, repr=False)
+    log: Log | None = field(default=None, repr=False, compare=False)
+
+    @cached_property
+    def fidelity(self) -> dict[str, Fidelity] | None:
+        """The log's jobs replayed in the twin `before` and `after`. None if there is no log to replay."""
+        original = self.original or self.scenario
+        if self.log is None:
+            return None
+        units = {station.id: station.units for station in original.stations}
+        operations = operations_of(self.log, units, self.log.axis.calendars(original))
+        before = compare_with_log(original, self.log, operations)
+        after = compare_with_log(self.scenario, self.log, operations) if self.drift else before
+        return {"before": before, "after": after} if before and after else None
 
     @property
     def not_applied(self) -> list[Drift]:
@@ -77,6 +94,7 @@ class Calibration:
             "not_applied": [change.dump() for change in self.changes if change.drift not in made],
             "oddities": [asdict(each) for each in self.oddities],
             "holdout": holdout,
+            "fidelity": self.fidelity and {name: each.dump() for name, each in self.fidelity.items()},
             "scenario": dump_scenario(self.scenario),
         }
 

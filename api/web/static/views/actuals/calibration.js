@@ -8,6 +8,7 @@ import { withProgress } from "../../app/tasks.js";
 import { fill, h } from "../../lib/dom.js";
 import { card, table, tag } from "../../lib/parts.js";
 import { capital, count, number, percent, signed } from "../../lib/words.js";
+import { besideTheLog } from "./fidelity.js";
 
 const PARAMETERS = {
   fixed: "Time per lot",
@@ -33,7 +34,7 @@ export function calibrationCard(source, signal) {
     fit(file, options).catch((error) =>
       fill(
         body,
-        readingFaults(file, error, (more) => fitLog(file, { ...options, ...more })),
+        readingFaults(file, error, (more) => fitLog(file, { ...options, ...more }), options?.column),
       ),
     );
   }
@@ -94,6 +95,7 @@ function proposal(source, task, calibration, onAccepted) {
   return [
     notice("accent", words, actions),
     rows.length > 0 && changes,
+    calibration.fidelity && besideTheLog(calibration.fidelity, clear > 0, source.clock),
     remarks.length > 0 &&
       h(
         "ul.notes.quiet",
