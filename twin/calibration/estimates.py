@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable
+from statistics import NormalDist
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -18,6 +19,7 @@ _LEAST_DRIFT = 0.03
 _LEAST_FOR_A_TREND = 5
 _ENOUGH_FOR_NOISE = 60
 _MOST_DOUBT = 4
+_FALSE_ALARMS = 0.02
 
 
 class Evidence(NamedTuple):
@@ -47,7 +49,12 @@ class Evidence(NamedTuple):
         return prior + trust * (self.mean - prior)
 
 
-def ratio_of_totals(observed: Floats, expected: Floats, cv: float) -> Evidence:
+def caution_for(values: int) -> float:
+    """By how much errors are widened, so that chance seldom makes even one of so many values look changed."""
+    return max(1.0, NormalDist().inv_cdf(1 - _FALSE_ALARMS / 2 / max(1, values)) / EVIDENT)
+
+
+def ratio_of_totals(observed: Floats, expected: Floats, cv: float, caution: float = 1) -> Evidence:
     """Large lots count for more, so the total is kept. The error is by `cv`, or by their own scatter."""
     total, count = float(expected.sum()), len(observed)
     ratio = max(0.0, float(observed.sum()) / total)
@@ -55,7 +62,7 @@ def ratio_of_totals(observed: Floats, expected: Floats, cv: float) -> Evidence:
     if count > 1 and ratio:
         misses = observed - ratio * expected
         error = max(error, math.sqrt(misses @ misses * count / (count - 1)) / (ratio * total))
-    return Evidence(count, ratio, error)
+    return Evidence(count, ratio, error * caution)
 
 
 def common_factor(totals: Iterable[tuple[Evidence, float]]) -> float:

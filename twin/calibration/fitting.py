@@ -10,7 +10,7 @@ import numpy as np
 from twin.calibration.actuals import history_of
 from twin.calibration.changes import Change
 from twin.calibration.editing import with_changes
-from twin.calibration.estimates import Scatter, grouped
+from twin.calibration.estimates import Scatter, caution_for, grouped
 from twin.calibration.failures import failure_changes
 from twin.calibration.hidden_setups import setup_slope
 from twin.calibration.history import TREATMENTS, History, Observations
@@ -116,15 +116,19 @@ def _calibrate(
 def _changes(shop: Shop, seen: Observations, is_inside: bool, grain: float) -> Iterator[Change]:
     of_work: dict[str, Scatter] = {}
     of_setups: dict[str, Scatter] = {}
+    # Each step at a station has a time per piece, a time per lot and a setup.
+    caution = caution_for(3 * len(np.unique(seen.place)))
     for station, its in seen.by_station().items():
         noise, slope = shop.noise(station), setup_slope(its) if is_inside else None
         hidden = slope.shrunk_toward(1.0) if slope and slope.contradicts(1.0) else float(is_inside)
-        times = StationTimes(its, shop, hidden, grain)
+        times = StationTimes(its, shop, hidden, grain, caution)
         setups = StationSetups(its, shop, station, grain)
         of_work[station], of_setups[station] = times.scatter(), setups.scatter()
         yield from times.changes(of_work[station].working_cv(noise.processing_cv))
         yield from (
-            setups.scaled(slope) if slope else setups.changes(of_setups[station].working_cv(noise.setup_cv))
+            setups.scaled(slope)
+            if slope
+            else setups.changes(of_setups[station].working_cv(noise.setup_cv), caution)
         )
     yield from noise_changes("processing_cv", of_work, shop)
     yield from noise_changes("setup_cv", of_setups, shop)

@@ -43,9 +43,12 @@ class _Lots(NamedTuple):
 class StationTimes:
     """`hidden` is how much of its nominal setup a duration includes, and `grain` how finely it was taken."""
 
-    def __init__(self, observations: Observations, shop: Shop, hidden: float, grain: float) -> None:
+    def __init__(
+        self, observations: Observations, shop: Shop, hidden: float, grain: float, caution: float
+    ) -> None:
         self._seen = seen = observations.take(observations.has_before) if hidden else observations
         self._shop, self._hidden, self._grain = shop, hidden * seen.nominal_setup, grain
+        self._caution = caution
         self._lots = [self._lots_of(at) for at in members(seen.place)]
 
     def _lots_of(self, at: Ints) -> _Lots:
@@ -58,6 +61,7 @@ class StationTimes:
         exact, rounding = seen.exact[at], seen.nominal[at] - seen.exact[at]
         rounded = np.clip((work.sum() - exact.sum()) / rounding.sum(), 0, 1) if rounding.sum() > 0 else 0
         line = free_line(pieces, np.maximum(0, work - rounded * rounding), self._grain)
+        line = line and line._replace(error=line.error * self._caution)
         if line and not (_contradicts(line, mode, pieces, self._grain) and self._may_have(place)):
             line = None
         return _Lots(place, mode, at, pieces, work, exact + rounded * rounding, line)
@@ -94,7 +98,7 @@ class StationTimes:
         noisy = np.hypot(expected, self._hidden[lots.at])
         trust = (expected / noisy) ** 2
         more = float(np.linalg.norm(trust * noisy) / np.linalg.norm(trust * expected))
-        return ratio_of_totals(trust * lots.work, trust * expected, cv * more)
+        return ratio_of_totals(trust * lots.work, trust * expected, cv * more, self._caution)
 
 
 def _contradicts(line: Line, mode: Mode, pieces: Floats, grain: float) -> bool:

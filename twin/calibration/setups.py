@@ -62,9 +62,9 @@ class StationSetups:
                 entry, current * slope.shrunk_toward(1.0), evidence, slope.contradicts(1.0)
             )
 
-    def changes(self, cv: float) -> Iterator[Change]:
+    def changes(self, cv: float, caution: float) -> Iterator[Change]:
         def evidence(setups: Floats) -> Evidence:
-            return ratio_of_totals(setups, np.ones(len(setups)), cv)
+            return ratio_of_totals(setups, np.ones(len(setups)), cv, caution)
 
         setups, defaulted = self._by_key()
         # A pair that clearly differs from the others under the default gets an entry of its own.

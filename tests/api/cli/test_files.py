@@ -44,6 +44,26 @@ def test_scenarios_and_schema(shoptwin):
     assert json.loads(shoptwin("schema")) == scenario_schema()
 
 
+def test_calibrate_takes_a_named_column_and_one_change_and_draws_the_log(shoptwin):
+    shop = {"stations": [{"id": "A"}, {"id": "B"}], "products": [{"id": "P", "times": {"A": 5, "B": 5}}]}
+    Path("shop.json").write_text(json.dumps(shop | {"jobs": []}))
+    rows = (
+        f"W{n},{at},4,{n}{start},{n}{start + 40}"
+        for n in range(1, 9)
+        for at, start in (("A", 100), ("B", 200))
+    )
+    Path("log.csv").write_text("\n".join(["job,station,Lot,start,end", *rows]))
+    command = "calibrate shop.json --log log.csv"
+    assert "--column quantity=Lot" in shoptwin(command, status=2)
+    command += " --column quantity=Lot --accept processing/B/P"
+    found = json.loads(shoptwin(f"{command} --json --out new.json --report new.html"))
+    assert twin.load_scenario("new.json").products[0].times == {"A": 5, "B": 10}
+    assert [found["fidelity"][when]["measures"]["work"]["twin"] for when in ("before", "after")] == [320, 480]
+    assert (found["columns"]["log"]["quantity"], found["not_applied"][0]["id"]) == ("Lot", "processing/A/P")
+    assert "Work by station" in Path("new.html").read_text()
+    assert "Not changed: not accepted" in shoptwin(command)
+
+
 def test_calibrate_from_a_stored_run_and_from_its_exported_log(shoptwin):
     slower = twin.dump_scenario(twin.load_scenario("alarm-panel-day"))
     for product in slower["products"]:

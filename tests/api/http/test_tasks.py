@@ -74,6 +74,35 @@ def test_questions_about_a_live_shop_leave_it_untouched(server, shop):
     assert server.get(f"{shop}/state") == before
 
 
+def test_a_calibrations_changes_are_accepted_one_by_one(server):
+    def scenario(**times):
+        return {"stations": [{"id": "A"}, {"id": "B"}], "products": [{"id": "P", "times": times}], "jobs": []}
+
+    shop, other = (server.open_shop(scenario(A=5, B=5)) for _ in range(2))
+    log = "job,station,Lot,start,end\n" + "".join(
+        f"W{n},{at},4,{n}00,{n}40\n" for n in range(1, 9) for at in "AB"
+    )
+    task = server.post(f"{shop}/calibration?filename=log.csv&column=quantity=Lot", status=202, content=log)
+    assert server.task_ended(task)["result"]["columns"]["log"]["quantity"] == "Lot"
+
+    def accept(*changes, to=shop, status=200, **more):
+        return server.post(
+            f"{to}/calibration/accept", {"task": task["id"], "changes": changes, **more}, status
+        )
+
+    def times():
+        return server.get(f"{shop}/scenario")["products"][0]["times"]
+
+    assert accept("*", dry_run=True)["scenario"]["products"][0]["times"] == {"A": 10, "B": 10}
+    assert places(accept("processing/A/P", "processing/C/P", status=422)) == ["changes"]
+    assert places(accept("*", to=other, status=422)) == ["task"]
+    assert times() == {"A": 5, "B": 5}
+    server.call("PUT", f"{shop}/scenario", scenario(A=7, B=5))
+    assert places(accept("*", status=422)) == ["processing/A/P"]
+    assert [bool(accept("processing/B/P")["event"]) for _ in range(2)] == [True, False]
+    assert times() == {"A": 7, "B": 10}
+
+
 def test_a_calibration_is_accepted_by_an_update(server):
     jobs = [{"id": f"J{n}", "product": "P"} for n in range(60)]
     shop = server.open_shop(

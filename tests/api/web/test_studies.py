@@ -93,6 +93,9 @@ def test_slow_work_shows_as_drift_and_its_calibration_is_accepted(page, server, 
     expect(figure(page, "Kept to the plan in force")).to_have_text("13%")
     button(page, "Fit to the actuals").click()
     expect(page.get_by_role("row", name="Processing time").first).to_contain_text("Clear")
+    page.get_by_role("checkbox", name="Processing time: P at Cut").uncheck()
+    expect(page.get_by_role("button", name="Accept")).to_have_count(0)
+    page.get_by_role("checkbox", name="Processing time: P at Cut").check()
     button(page, "Accept 1 change").click()
     expect(page.get_by_text("The shop has the new times")).to_be_visible()
     assert 18 <= server.get(f"{shop}/scenario")["products"][0]["times"]["Cut"] <= 20

@@ -32,7 +32,7 @@ export function besideTheLog({ before, after }, hasChanges, clock) {
     name: station,
     value: error ?? 0,
     text: error == null ? "not in the log" : signed(error, percent),
-    tone: Math.abs(error ?? 1) > TOLERANCE ? "warn" : "",
+    tone: Math.abs(error ?? 1) > TOLERANCE ? "bad" : "",
   }));
   return [
     h("h3", "The twin beside the log"),
