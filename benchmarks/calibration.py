@@ -82,9 +82,8 @@ def _write(path: Path, bookings: Iterator[list[object]], rows: int) -> None:
                     f'{"</trace>" if last else ""}<trace><string key="concept:name" value="{case}"/>\n'
                 )
             pairs = zip(_HEADER.split(",")[1:], map(str, cells), strict=True)
-            file.write(
-                f"<event>{''.join(f'<string key={quoteattr(k)} value={quoteattr(v)}/>' for k, v in pairs)}</event>\n"
-            )
+            attributes = (f"<string key={quoteattr(key)} value={quoteattr(value)}/>" for key, value in pairs)
+            file.write(f"<event>{''.join(attributes)}</event>\n")
             last = case
         file.write("</trace></log>\n")
 

@@ -94,7 +94,7 @@ def _calibrate(
     seen, is_inside = screen(history)
     anomalies = history.anomalies.listed(TREATMENTS)
     if not len(seen):
-        why = [f"{each.count:,} × {each.kind} ({each.examples[0]}): {each.treatment}" for each in anomalies]
+        why = [each.in_words() for each in anomalies]
         why += [advice] if advice and history.anomalies.count(*_OF_ANOTHER_SHOP) else []
         raise InputError(
             Fault(source, each) for each in ["has no finished operation that can be fitted", *why]

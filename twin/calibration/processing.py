@@ -29,6 +29,7 @@ class _Lots(NamedTuple):
         work: Their processing, without any setup that it held.
         expected: What the scenario expects of each, rounded up as far as the work seems to have been.
         line: Their own times per lot and per piece, if they clearly contradict the stated time per lot.
+        hint: The time per lot that they suggest, clearly or not.
     """
 
     place: Place
@@ -38,6 +39,7 @@ class _Lots(NamedTuple):
     work: Floats
     expected: Floats
     line: Line | None
+    hint: float
 
 
 class StationTimes:
@@ -61,10 +63,11 @@ class StationTimes:
         exact, rounding = seen.exact[at], seen.nominal[at] - seen.exact[at]
         rounded = np.clip((work.sum() - exact.sum()) / rounding.sum(), 0, 1) if rounding.sum() > 0 else 0
         line = free_line(pieces, np.maximum(0, work - rounded * rounding), self._grain)
+        hint = line.fixed if line else mode.fixed
         line = line and line._replace(error=line.error * self._caution)
         if line and not (_contradicts(line, mode, pieces, self._grain) and self._may_have(place)):
             line = None
-        return _Lots(place, mode, at, pieces, work, exact + rounded * rounding, line)
+        return _Lots(place, mode, at, pieces, work, exact + rounded * rounding, line, hint)
 
     def _may_have(self, place: Place) -> bool:
         return can_have_time_per_lot(self._shop.products[place.product], place.field)
@@ -112,11 +115,13 @@ def _contradicts(line: Line, mode: Mode, pieces: Floats, grain: float) -> bool:
 def _scaled(lots: _Lots, ratio: float) -> Line:
     """The times by which the lots take `ratio` as long.
 
-    The time per piece takes up the difference. Where it cannot, both change in proportion.
+    The time per piece takes up the difference. Where it cannot, or lots of different sizes speak for that,
+    both change in proportion.
     """
     mode = lots.mode
     time = mode.time + (ratio - 1) * float(lots.expected.sum() / lots.pieces.sum())
-    if mode.fixed and (time <= 0 or not mode.time):
+    is_even = abs(lots.hint - mode.fixed * ratio) < abs(lots.hint - mode.fixed)
+    if mode.fixed and (is_even or time <= 0 or not mode.time):
         return Line(mode.fixed * ratio, mode.time * ratio)
     return Line(mode.fixed, max(0.0, time))
 

@@ -27,6 +27,9 @@ class Anomaly:
     treatment: str
     examples: list[str]
 
+    def in_words(self) -> str:
+        return f"{self.count:,} × {self.kind} ({self.examples[0]}): {self.treatment}"
+
 
 class Anomalies:
     """A count of the odd records, with a few examples of each kind."""

@@ -1,7 +1,6 @@
 """Reading a log: its columns are chosen, its rows made records, and the sound ones kept as bookings."""
 
 import re
-from collections.abc import Callable
 from dataclasses import fields as dataclass_fields
 from dataclasses import replace
 from datetime import tzinfo
@@ -12,6 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from twin.collector import collector_paused
+from twin.errors import Fault, InputError
 from twin.files.options import ReadOptions
 from twin.files.tables.columns import Heading
 from twin.files.tables.context import ReadContext
@@ -19,20 +19,20 @@ from twin.files.tables.grid import folded
 from twin.files.tables.names import Names
 from twin.files.vocabulary import station_names
 from twin.logs.anomalies import Anomalies
-from twin.logs.arrays import Flags, Floats, Labels, group_numbers, sorted_by
+from twin.logs.arrays import Flags, Floats, Labels, sorted_by
 from twin.logs.choosing import chosen_fields
 from twin.logs.counts import with_plain_quantity_settled, without_running_totals
 from twin.logs.log import BREAKDOWN, SETUP, Bookings, Log, Orders
 from twin.logs.records import RecordColumns, Records
 from twin.logs.screening import damaged_by, screened
 from twin.logs.sources import open_source
+from twin.logs.spellings import LABELLED, in_one_spelling, one_product_each
 from twin.logs.time_axis import TimeAxis
 from twin.logs.times import TimeColumns
 from twin.logs.xes import XesGrid
 from twin.scenario import Scenario
 from twin.scenario.references import jobs_with_places
 
-_LABELLED = ("job", "station", "step", "operator", "product")
 # A quantity whose header has one of these is the order's, and not a booking's.
 _OF_AN_ORDER = re.compile("order|operation|manufacture|for|plan|target|lot|case")
 # Each field's heading, and its place.
@@ -56,18 +56,21 @@ def read_log(
         zone: Of the dates that state no offset. By default the scenario's, or else UTC.
 
     Raises:
-        InputError: A column is missing or in doubt, or a cell cannot be read.
+        InputError: A column is missing or in doubt, a cell cannot be read, or no row books work.
     """
     context = _context(options or ReadOptions(), scenario)
     with collector_paused():
         records, axis, headings, row_word = _read_records(source, name, context, scenario, zone)
     count, anomalies = len(records), Anomalies()
-    records = _in_scenarios_names(records, scenario, context) if scenario else records
-    records = _one_product_each(records, partial(context.note, name))
+    jobs = Names("job", (job.id for _, job in jobs_with_places(scenario)) if scenario else ())
+    records = one_product_each(in_one_spelling(records, jobs, context, name), partial(context.note, name))
     is_sound, is_spoiled = screened(records, anomalies, row_word)
+    if not np.any(is_sound & (records.kind != BREAKDOWN)):
+        why = (each.in_words() for each in anomalies.listed())
+        raise InputError(Fault(name, each) for each in ("has no booking of work", *why))
     spoiled, kept = records.take(is_spoiled), np.flatnonzero(is_sound)
     records = records.take(kept[sorted_by(records.start[kept], records.end[kept])])
-    records = replace(records, **{each: getattr(records, each).compacted() for each in _LABELLED})
+    records = replace(records, **{each: getattr(records, each).compacted() for each in LABELLED})
     records = _with_counts_settled(records, scenario, headings, context)
     bookings, columns = _with_setups_as_bookings(records), context.chosen["log"]
     is_damaged = damaged_by(spoiled, bookings)
@@ -110,33 +113,6 @@ def _own_names(scenario: Scenario | None) -> set[str]:
     ]
     steps = (step.id for steps in routings for step in steps or ())
     return set(map(folded, (*steps, *(job.id for job in jobs), *(each.id for each in scenario.stations))))
-
-
-def _in_scenarios_names(records: Records, scenario: Scenario, context: ReadContext) -> Records:
-    """An id that differs from the scenario's only in its spelling becomes the scenario's."""
-    known = {**context.names, "job": Names("job", (job.id for _, job in jobs_with_places(scenario)))}
-
-    def respelt(field: str) -> Labels:
-        labels: Labels = getattr(records, field)
-        find = known[field].find if field == "job" else known[field].find_labelled
-        return labels.renamed(lambda name: find(name) or name) if known[field].ids else labels
-
-    return replace(records, job=respelt("job"), station=respelt("station"), product=respelt("product"))
-
-
-def _one_product_each(records: Records, note: Callable[[str], None]) -> Records:
-    """An order whose rows name several products is a job for each."""
-    job, product = records.job, records.product
-    at = np.flatnonzero((job.codes >= 0) & (product.codes >= 0))
-    groups, first = group_numbers(job.codes[at], product.codes[at])
-    is_one_of_several = (np.bincount(job.codes[at[first]], minlength=1) > 1)[job.codes[at[first]]]
-    if not is_one_of_several.any():
-        return records
-    lines = [f"{job.at(row)} ({product.at(row)})" for row in at[first[is_one_of_several]].tolist()]
-    note(f"an order with several products is taken as a job for each, such as {lines[0][:100]!r}")
-    codes, new = job.codes.copy(), len(job.names) + np.cumsum(is_one_of_several) - 1
-    codes[at] = np.where(is_one_of_several[groups], new[groups], codes[at])
-    return replace(records, job=Labels((*job.names, *lines), codes).renamed(str))
 
 
 def _with_counts_settled(

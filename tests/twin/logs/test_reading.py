@@ -43,7 +43,8 @@ EXPORTS = {
         f"PO-JOB2,W2,PIN,Lathe,Turn,Cancelled,6,{DAY} 11:00:00,{DAY} 12:00:00,6",
     ),
     "Odoo work orders, whose span holds a night": table(
-        "Work Order,Manufacturing Order,Work Center,Product,Quantity,Start,End,Expected Duration,Real Duration,Status",
+        "Work Order,Manufacturing Order,Work Center,Product,Quantity,Start,End,"
+        "Expected Duration,Real Duration,Status",
         f"Turn,W1,Lathe,PIN,6.00,{DAY} 15:00:00,2026-03-03 08:30:00,60.00,90.00,Finished",
         "Turn,W2,Lathe,PIN,6.00,2026-03-09 08:00:00,2026-03-09 09:00:00,60.00,0.00,Ready",
     ),
@@ -143,6 +144,18 @@ def test_an_orders_dates_and_the_zone():
 def test_an_order_of_two_products_is_two_jobs():
     log = read(table(f"{PLAIN},item", "W,A,0,5,PIN", "W,A,5,9,NUT"))
     assert spans(log) == [("W (PIN)", "A", 5), ("W (NUT)", "A", 4)]
+
+
+def test_ids_that_were_retyped_are_one():
+    notes = []
+    log = read(table(f"{PLAIN},item", "w1,saw,0,5,pin.", "W1,Saw,5,9,PIN", "W1,Saw,9,10,PIN"), notes=notes)
+    assert folded(log, "work") == [("W1", "Saw", 10)]
+    assert "log.csv: the station 'saw' is taken as 'Saw'" in notes
+
+
+@pytest.mark.parametrize("rows", [[], ["J,,0,5"], ["Breakdown,A,0,5"], ["J,A,,"]])
+def test_a_log_without_work_is_refused(rows):
+    assert faults_of(read, table(PLAIN, *rows))[0] == "log.csv: has no booking of work"
 
 
 def long_log(count, **changed):
