@@ -54,7 +54,7 @@ class Catalogue:
     def mode(self, job: JobRouting, step: str | None, station: str) -> int | str:
         """The number of a job's work, or the anomaly if no product states its times."""
         mode = job.mode(step, station)
-        if job.has_own_steps:
+        if job.has_own_steps and not job.takes_from_product(self.shop, step, station):
             return "own_steps"
         if not (step and mode):
             return (

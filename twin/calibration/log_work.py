@@ -142,7 +142,9 @@ class StepWork:
         at = np.flatnonzero((operations.of_booking >= 0) & (bookings.kind == RUN))
         spans = sums(operations.of_booking[at], (bookings.end - bookings.start)[at], len(operations))
         is_long = spans / self._log.axis.unit_length >= self._wait + self.expected / 2
-        holds: Flags = (self._wait > 2 * self.expected) & is_long
+        # A weekend within it makes it long as well, but adds no work.
+        is_slow = operations.work / self._log.axis.unit_length > 2 * self.expected
+        holds: Flags = (self._wait > 2 * self.expected) & is_long & is_slow
         return holds
 
 

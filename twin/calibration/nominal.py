@@ -43,6 +43,11 @@ class JobRouting(NamedTuple):
         steps = self.routing.steps if self.routing else {}
         return steps[step].modes.get(station) if step and step in steps else None
 
+    def takes_from_product(self, shop: Shop, step: str | None, station: str) -> bool:
+        """Whether one of the job's own steps is just as its product has it at that station."""
+        mode = self.mode(step, station)
+        return mode is not None and mode == self.of(shop, self.product, self.kind, None).mode(step, station)
+
     def place(self, shop: Shop, step: str, station: str) -> Place:
         product = shop.products[self.product]
         field = "steps" if product.steps_for(self.kind) else "times"

@@ -9,7 +9,7 @@ from twin.errors import InputError
 from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import folded
 from twin.files.tables.numbers import UNIT_SECONDS
-from twin.limits import MAX_TIME
+from twin.limits import MAX_DURATION, MAX_TIME
 from twin.logs.arrays import Columnar, Flags, Floats
 from twin.logs.fields import Fields
 from twin.logs.instants import EPOCH, seconds_of
@@ -60,6 +60,7 @@ class TimeColumns:
         if "end" in self._fields and self._fields.shares_its_day("end"):
             end[end < start] += _DAY
         duration = self._durations(end - start, axis)
+        duration[np.abs(duration) > (_FARTHEST if is_dated else MAX_TIME)] = np.nan
         if "start" not in self._fields and "transition" not in self._fields:
             start[:] = end - duration
         elif "end" not in self._fields:
@@ -73,7 +74,9 @@ class TimeColumns:
             )
         else:
             is_shorter[:] = False
-        setup = np.where(self._setup >= 0, self._setup * axis.unit_length, np.nan)
+        setup = np.where(
+            (self._setup >= 0) & (self._setup <= MAX_DURATION), self._setup * axis.unit_length, np.nan
+        )
         return Times(**placed, setup=setup, duration=np.where(is_shorter, duration, np.nan)), axis
 
     def _unmixed(self, field: str, is_data: Flags, is_dated: bool) -> Floats:

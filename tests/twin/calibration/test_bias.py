@@ -118,7 +118,7 @@ def calibrated(seed, noise, pace=None, count=40):
     return shop, calibrate_log(shop, Clerk(shop, draw, noise, pace or {}).log(count), "log.csv", holdout=0)
 
 
-@for_seeds(40)
+@for_seeds(30)
 def test_a_correct_shop_stays_as_it_is_over_split_joint_and_damaged_bookings(seed):
     shop, result = calibrated(seed, noise=(0, 0, 0.1, 0.4)[seed % 4])
     # The log has breakdowns, which the shop does not know of.

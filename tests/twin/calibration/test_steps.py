@@ -101,6 +101,16 @@ def test_a_jobs_own_steps_do_not_move_its_products():
         assert (result.scenario, counts(result)) == (scenario, {"own_steps": 1})
 
 
+def test_own_steps_that_repeat_the_products_count_for_it():
+    own = [COATED[0], {"id": "coat", "times": {"B": 500}}]
+    scenario = routed(COATED, [{"steps": own}] * 3)
+    result = from_log(
+        scenario, *(f"J{n},{row}" for n in (1, 2, 3) for row in (f"A,{n}00,{n}30", f"B,{n}30,{n}90"))
+    )
+    assert [(each.id, each.after) for each in result.drift] == [("processing/A/P (test1)", 30)]
+    assert (result.scenario.jobs, counts(result)["own_steps"]) == (scenario.jobs, 3)
+
+
 @pytest.mark.parametrize(
     ("stations", "steps"),
     [

@@ -64,7 +64,7 @@ function proposal(source, task, calibration, onAccepted) {
     const { scenario } = await withTicked(true);
     save(new Blob([JSON.stringify(scenario, null, 2)]), `${source.board.name}-calibrated.json`);
   }
-  const [rows, actions] = [[...drift, ...unclear], h(".tools")];
+  const [rows, actions] = [[...drift, ...unclear], h("span", { style: { display: "contents" } })];
   function showActions() {
     const accepting = source.isLive && action(".primary", `Accept ${count(ticked.size, "change")}`, accept);
     fill(actions, ticked.size > 0 && [action("", "Save as a file", keep), accepting]);
