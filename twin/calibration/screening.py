@@ -107,5 +107,6 @@ def _wild_setups(seen: Observations) -> Flags:
     groups, is_timed = changeovers(seen), seen.has_before & ~np.isnan(seen.setup)
     is_odd = is_timed & ((seen.setup > 0) != (seen.nominal_setup > 0))
     is_rare = sums(groups, is_odd) <= _USUAL_SHARE * sums(groups, is_timed)
-    is_odd &= is_rare[groups]
-    return _far_out(seen.station, groups, np.where(is_timed, seen.setup, 0)) | is_odd
+    is_wild: Flags = _far_out(seen.station, groups, np.where(is_timed, seen.setup, 0))
+    is_wild |= is_odd & is_rare[groups]
+    return is_wild

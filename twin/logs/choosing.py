@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from twin.errors import InputError
+from twin.files.tables.binding import cells_at
 from twin.files.tables.choosing import choose_columns, missing_column
+from twin.files.tables.columns import Header
 from twin.files.tables.context import ReadContext
-from twin.files.tables.grid import folded
+from twin.files.tables.grid import Grid, folded
 from twin.files.tables.naming import Namings
 from twin.logs import words
 from twin.logs.arrays import group_starts
-from twin.logs.fields import Fields
+from twin.logs.fields import Fields, is_time_of_day
 from twin.logs.layout import log_layout
 from twin.logs.sources import Source
 
@@ -37,7 +39,23 @@ def _fields(source: Source, context: ReadContext, resource_is_person: bool) -> F
     header = choose_columns(sample, layout, context)
     if header is None or context.faults:
         raise InputError(context.faults)
-    return Fields(source, sample, header, layout, context)
+    return Fields(source, sample, _with_packed_times(header, sample), layout, context)
+
+
+def _with_packed_times(header: Header, sample: Grid) -> Header:
+    """A `Start Time` beside the `Start Date` is its time of day, also if written 081500 or PT08H15M00S."""
+    headings = list(header.headings)
+    positions = {folded(each.name): at for at, each in enumerate(headings)}
+    for word, time in positions.items():
+        day = positions.get(word.removesuffix("time") + "date") if word.endswith("time") else None
+        if day is None or bool(headings[day].column) == bool(headings[time].column):
+            continue
+        column = headings[day].column or headings[time].column
+        times = cells_at(sample.rows[header.row + 1 :], headings[time].position)
+        if column and column.field in ("start", "end") and any(map(is_time_of_day, times)):
+            for at in (day, time):
+                headings[at] = headings[at]._replace(column=column)
+    return Header(header.row, headings)
 
 
 def _resource_is_person(source: Source, context: ReadContext) -> bool:

@@ -117,7 +117,7 @@ class Fields:
         if bound.time_position is not None:
             return bound.heading.position, bound.time_position
         day = self.bound.get(f"{field}_date") or self.bound.get("date")
-        if day and field != "due" and any(map(_is_time_of_day, self.sampled(field)[:20])):
+        if day and field != "due" and any(map(is_time_of_day, self.sampled(field)[:20])):
             return day.heading.position, bound.heading.position
         return None, bound.heading.position
 
@@ -205,7 +205,7 @@ def _at_first(bound: Bound) -> Bound:
     return replace(bound, heading=bound.heading._replace(position=0), time_position=None)
 
 
-def _is_time_of_day(cell: Cell) -> bool:
+def is_time_of_day(cell: Cell) -> bool:
     if isinstance(cell, str):
         return (
             parse_time_of_day(cell) is not None

@@ -59,6 +59,10 @@ EXPORTS = {
         "ConfirmedExecutionEndDate,ConfirmedExecutionEndTime,ConfirmationYieldQuantity,IsReversed",
         f"W1,0010,Lathe,PIN,{DAY},PT08H00M00S,{DAY},PT09H30M00S,6,false",
     ),
+    "dates and times without their marks": table(
+        "Order,Machine,Qty,Start Date,Start Time,End Date,End Time",
+        "W1,Lathe,6,20260302,080000,20260302,093000",
+    ),
     "a time sheet that runs past midnight": table(
         "Date,Order,Machine,Pieces,From,To", "13/03/2026,W1,Lathe,6,23:00,00:30"
     ),
