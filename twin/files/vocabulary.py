@@ -26,6 +26,10 @@ OPEN = (
     r"|backlog|backorder\w*|rest\w*|offen\w*"
 )
 _HARMLESS_REMARKS = PIECE_UNITS | {"", "gmein", "base", "ordered", "total", "salesorderitem"}
+_MAYBE_PIECES = (
+    r"amount|lot|batch|size|units|count|volume|vol|demand|ordered|required|needed|to (make|produce|build)"
+    r"|^number$"
+)
 # Words in the header of whole numbers that count no pieces.
 _NOT_PIECES = (
     r"id|no|nr|num|number(?! of)|\w*nummer|code|key|sr|sno|row|index|idx|line|pos|position|item|seq|sequence"
@@ -48,7 +52,7 @@ def is_unqualified(sample: Sample) -> bool:
 
 def _could_be_quantity(sample: Sample) -> bool:
     is_money = sample.is_money and folded(sample.header) != "total"
-    if sample.speaks_of_pieces or (sample.says("amount|lot|batch|size|units|volume|demand") and not is_money):
+    if sample.speaks_of_pieces or (sample.says(_MAYBE_PIECES) and not (is_money or sample.holds_dates)):
         return sample.numbers != [1] * len(sample.cells) and any(
             re.search("[0-9]", text) for text in sample.texts
         )

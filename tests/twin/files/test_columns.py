@@ -25,6 +25,8 @@ def shop_of(*flags, **tables):
         ("Lot", "40", [("A-1", "STOOL", 40, None)]),
         ("Qty Wanted", "4 pcs", [("A-1", "STOOL", 4, None)]),
         ("Qty (boxes)", "4", [("A-1", "STOOL", 4, None)]),
+        ("No. Ordered", "7", [("A-1", "STOOL", 7, None)]),
+        ("Updated Due Date", "2026-03-04", [("A-1", "STOOL", 1, at(4))]),
         ("Cantidad", "7", [("A-1", "STOOL", 7, None)]),
         ("Customer's wish", "2026-03-04", [("A-1", "STOOL", 1, at(4))]),
         ("Scheduled Date", "2026-03-04 10:00", [("A-1", "STOOL", 1, at(4, 10))]),
@@ -64,7 +66,11 @@ def test_so_does_one_that_could_lower_the_quantity(header, left):
 def test_a_column_that_could_not_is_passed_over_with_a_note(header, cell):
     table = f"Order,Item,{header}\nA-1,STOOL,{cell}"
     assert jobs_in(table) == [ONE]
-    assert f"orders.csv: columns not read: {header!r}" in orders_of(table).notes
+    assert orders_of(table).notes[1:] == (
+        f"orders.csv: columns not read: {header!r}",
+        "orders.csv: no column gives a quantity, so each job is one piece",
+        "orders.csv: no column gives a due date, so no job can be late",
+    )
 
 
 def test_money_and_document_numbers_are_no_quantities_and_no_dates():

@@ -80,7 +80,8 @@ def _fits_moment(sample: Sample) -> bool:
 
 
 def _could_be_due(sample: Sample) -> bool:
-    if sample.says(_OTHER_DATES) or sample.speaks_of_pieces:
+    is_other = sample.says(_OTHER_DATES) and not sample.says(r"due|deadline|promis\w*|deliver\w*")
+    if is_other or sample.speaks_of_pieces:
         return False
     is_counted = any(re.match(r"(kw|cw|wk?|week)? ?[0-9]", text.lower()) for text in sample.texts)
     return sample.holds_dates or (is_counted and sample.says(_DUE_HINTS) and not sample.says("to|address|%"))

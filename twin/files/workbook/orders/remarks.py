@@ -31,6 +31,11 @@ def note_produced(grid: Grid, pieces: Iterable[Pieces], context: ReadContext) ->
         context.note(grid.place, f"pieces made already, and taken off: {sum(begun):,} in {_rows(begun)}")
 
 
+def note_uncounted(rows: list[Row], context: ReadContext) -> None:
+    if rows and rows[0].bound.keys().isdisjoint(("quantity", "remaining")):
+        context.note(rows[0].grid.place, "no column gives a quantity, so each job is one piece")
+
+
 def note_undated(rows: list[Row], context: ReadContext) -> None:
     undated = [row for row in rows if "due" not in row.values]
     if undated and "due" in undated[0].bound:

@@ -111,6 +111,8 @@ class _Reader:
             self._take(row, found)
         remarks.note_closed(self._grid, found.done, found.cancelled, context)
         remarks.note_produced(self._grid, found.pieces.values(), context)
+        if ids.is_foreign and "quantity" not in self._namings.absent:
+            remarks.note_uncounted(found.open, context)
         if ids.is_foreign and "due" not in self._namings.absent:
             remarks.note_midnights(found.open, context)
             remarks.note_undated(found.open, context)
