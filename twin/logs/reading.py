@@ -96,11 +96,12 @@ def _read_records(
     timed, others = TimeColumns(fields, zone, context), RecordColumns(fields, context)
     is_data = fields.data_rows(timed.is_timed)
     times, axis = timed.placed(is_data)
-    is_xes = isinstance(source.grid, XesGrid)
-    rows = np.append(0, source.grid.lines) if isinstance(source.grid, XesGrid) else np.arange(len(fields)) + 1
+    rows, row_word = np.arange(len(fields)) + 1, "row"
+    if isinstance(source.grid, XesGrid):
+        rows, row_word = np.append(0, source.grid.lines), "line"
     records = others.records(times, rows.astype(np.int32), is_data, _own_names(scenario))
     headings = {field: (bound.heading, fields.place(field)) for field, bound in fields.bound.items()}
-    return records, axis, headings, "line" if is_xes else "row"
+    return records, axis, headings, row_word
 
 
 def _own_names(scenario: Scenario | None) -> set[str]:

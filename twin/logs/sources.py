@@ -10,7 +10,7 @@ from itertools import chain
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from twin.errors import InputError
+from twin.errors import Fault, InputError
 from twin.files.disk import check_size, explained
 from twin.files.documents import suffix_of
 from twin.files.options import ReadOptions
@@ -50,8 +50,10 @@ def open_source(source: bytes | Path, name: str, options: ReadOptions) -> Source
         first = next(blocks, b"")
         blocks = chain([first], blocks)
         if not first or holds_tables(first, "") or suffix_of(name) in (*WORKBOOK_SUFFIXES, ".zip"):
-            book = open_book(_whole(blocks, name), name, options, words)
-            return _of_rows(grid := choose_sheet(book, name, layout, options.sheet), iter(grid.rows))
+            with _advising_csv():
+                book = open_book(_whole(blocks, name), name, options, words)
+                grid = choose_sheet(book, name, layout, options.sheet)
+            return _of_rows(grid, iter(grid.rows))
         if _is_xml(first) or suffix_of(name.removesuffix(".gz")) == ".xes":
             events = XesEvents(name)
             table = Table(chain([[]], events.rows(blocks)), name)
@@ -59,6 +61,18 @@ def open_source(source: bytes | Path, name: str, options: ReadOptions) -> Source
             return Source(XesGrid(name, table, lines=events.lines), table)
         separator, rows = split_csv(decode_blocks(blocks, name, options), name, words)
         return _of_rows(Grid(name, [], separator), rows)
+
+
+@contextmanager
+def _advising_csv() -> Iterator[None]:
+    """A workbook is held whole, and so has lower limits than a stream."""
+    try:
+        yield
+    except InputError as error:
+        advice = "; save the log as a plain or gzipped CSV file, which may be far larger"
+        raise InputError(
+            Fault(place, cause + advice * ("the limit of" in cause)) for place, cause in error.faults
+        ) from None
 
 
 def _of_rows(grid: Grid, rows: Iterator[Sequence[Cell]]) -> Source:

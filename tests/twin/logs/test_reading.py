@@ -7,6 +7,7 @@ import pytest
 
 from tests.twin.files.shops import CALENDAR, faults_of, tiny, workbook
 from tests.twin.logs.logs import folded, odd, read, spans, table
+from twin.files.tables import xlsx_form
 from twin.logs import BREAKDOWN, RUN, SETUP, read_log, sources
 
 HOUR = 3600
@@ -187,6 +188,12 @@ def test_errors_keep_their_row_and_column_far_down_a_file():
         "log.csv, row 4702, column E: lies beyond the last column; put quotes around a value that holds ','",
         "log.csv, row 4502, column C (start): '31.02.2026 08:00' is not a date and time that exists",
     ]
+
+
+def test_a_workbook_that_is_too_large_is_advised_to_become_csv(monkeypatch):
+    monkeypatch.setattr(xlsx_form, "MAX_VALUES", 3)
+    (fault,) = faults_of(read, workbook(Log=[PLAIN.split(","), ["J", "A", 0, 5]]), name="log.xlsx")
+    assert "past the limit of 3 cells; save the log as a plain or gzipped CSV file" in fault
 
 
 def event(activity, at, transition="", **more):
