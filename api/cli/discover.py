@@ -33,6 +33,9 @@ def discover(
     no_waits: Annotated[
         bool, typer.Option("--no-waits", help="Leave out the waiting that no queue explains.")
     ] = False,
+    no_jobs: Annotated[
+        bool, typer.Option("--no-jobs", help="Write the shop alone, starting where the log ends.")
+    ] = False,
     alternatives: Annotated[
         str | None,
         typer.Option(
@@ -71,6 +74,7 @@ def discover(
             waits=not no_waits,
             alternatives=alternatives,
             policy=policy,
+            jobs=not no_jobs,
             operations=operations,
         )
         if out:

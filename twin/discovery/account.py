@@ -52,7 +52,7 @@ def cautions_for(findings: Findings, scenario: Scenario) -> list[str]:
 
 
 def _of_size(findings: Findings, scenario: Scenario) -> Iterator[str]:
-    if len(scenario.jobs) < (jobs := len(findings.history.jobs)):
+    if 0 < len(scenario.jobs) < (jobs := len(findings.history.jobs)):
         yield (
             f"The scenario holds only the latest {len(scenario.jobs):,} of the log's {jobs:,} jobs; "
             "--operations sets how many steps they may have together. All jobs were used for the fit."
@@ -66,6 +66,11 @@ def _of_evidence(findings: Findings) -> Iterator[str]:
     history, modes = findings.history, findings.modes
     if (lost := history.log.anomalies.count(*_LOST)) > 0.01 * history.log.rows:
         yield f"{lost:,} of the {history.log.rows:,} rows were of no use. The twin lacks their work."
+    if near_edges := int((~history.is_whole[history.jobs]).sum()):
+        yield (
+            f"{near_edges:,} jobs lie so near the log's beginning or end that it may have only part of them. "
+            "They are replayed as booked, and shape a routing only where its product has no other job."
+        )
     if unnamed := int((history.log.orders.product.codes[history.jobs] < 0).sum()):
         yield (
             f"The log names no product for {unnamed:,} of its jobs, so those that visit the same stations "
@@ -86,6 +91,11 @@ def _of_time(findings: Findings, scenario: Scenario) -> Iterator[str]:
         yield f"The log has no dates, so the shop never closes. Its numbers count {unit}; see --time-unit."
     elif (days := (operations.end.max() - operations.begin.min()) / 86_400) < LEAST_DAYS:
         yield f"The log covers only {days:.1f} days, too few to show a working week: check the shifts."
+    if scenario.start:
+        yield (
+            f"The scenario starts on {scenario.start[:10]}, and so does a plan of new orders from --jobs. "
+            "Set its `start` to the day that you plan from."
+        )
     if scenario.timezone.startswith("Etc/"):
         yield f"The time zone is {scenario.timezone}, which has no summer time; --timezone sets another."
     if 0 < operations.work.mean() / axis.unit_length < SHORT_TIME:

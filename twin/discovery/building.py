@@ -7,7 +7,7 @@ import numpy as np
 
 from twin.collector import collector_paused
 from twin.discovery.account import cautions_for, what_was_fitted
-from twin.discovery.drafting import Draft
+from twin.discovery.drafting import Choices, Draft
 from twin.discovery.findings import Findings, findings_in
 from twin.discovery.names import as_id
 from twin.discovery.result import Discovery
@@ -20,9 +20,11 @@ from twin.files.options import ReadOptions
 from twin.limits import MAX_JOBS
 from twin.logs import BREAKDOWN, Log, read_log
 from twin.logs.arrays import Ints
+from twin.scenario import Scenario
 
 # Products may have so many steps together, or a quarter of what the jobs may.
 _PRODUCTS_STEPS = 10_000
+_DAY_SECONDS = 86_400
 
 
 def discover(
@@ -45,7 +47,8 @@ def discover(
     _refuse_unusable(read, asked)
     with collector_paused():
         findings = findings_in(read, asked.time_unit)
-    history, jobs = findings.history, _latest_jobs(findings, asked.operations)
+    history = findings.history
+    jobs = _latest(history.jobs[-MAX_JOBS:], history.sizes, asked.operations)
     heading = {
         "name": as_id(Path(read.name).name.partition(".")[0]),
         "description": f"Discovered from a log of {read.rows:,} rows.",
@@ -54,8 +57,7 @@ def discover(
     trials = Trials(findings, floor, window_of(history, jobs))
     choices = trials.best(asked)
     with collector_paused():
-        articles = _commonest_articles(findings, jobs, max(asked.operations // 4, _PRODUCTS_STEPS))
-        scenario = Draft(findings, floor, choices).scenario(jobs, articles)
+        scenario = _written_out(findings, floor, choices, jobs, asked)
     return Discovery(
         scenario,
         trials.fidelity(choices),
@@ -77,11 +79,23 @@ def _refuse_unusable(log: Log, settings: DiscoverySettings) -> None:
         raise InputError.at("time_unit", "must be min or s for a log with dates, since shifts need minutes")
 
 
-def _latest_jobs(findings: Findings, operations: int) -> Ints:
-    """As many as have at most so many `operations` together, in order of release."""
-    jobs = findings.history.jobs[-MAX_JOBS:]
-    count = int(np.count_nonzero(np.cumsum(findings.history.sizes[jobs][::-1]) <= operations))
+def _latest(jobs: Ints, sizes: Ints, most: int) -> Ints:
+    """The last of the `jobs` whose `sizes` add up to at `most` so much, and at least one."""
+    count = int(np.count_nonzero(np.cumsum(sizes[jobs][::-1]) <= most))
     return jobs[-max(1, count) :]
+
+
+def _written_out(
+    findings: Findings, floor: Scenario, choices: Choices, jobs: Ints, asked: DiscoverySettings
+) -> Scenario:
+    """Without jobs, it starts on the day after the log."""
+    draft, history = Draft(findings, floor, choices), findings.history
+    jobs = _latest(jobs, draft.sizes(), asked.operations) if asked.jobs else jobs[:0]
+    scenario = draft.scenario(
+        jobs, _commonest_articles(findings, jobs, max(asked.operations // 4, _PRODUCTS_STEPS))
+    )
+    day_after = calendar_from(history.log, history.operations.end.max() + _DAY_SECONDS)
+    return scenario if asked.jobs else scenario.model_copy(update=day_after)
 
 
 def _commonest_articles(findings: Findings, jobs: Ints, steps: int) -> list[int]:

@@ -75,6 +75,12 @@ class Draft:
         parts = {"products": products, "setups": self._repeat_setups(listed), "format": 2}
         return self._floor.model_copy(update=parts | {"jobs": tuple(self._jobs(jobs, routings))})
 
+    def sizes(self) -> Ints:
+        """By job: its operations, each counted once for every station that may do it."""
+        modes, history = self._findings.modes, self._findings.history
+        widths = np.where(self._may_move, sums(modes.step, np.array(self._is_usual))[modes.step], 1)
+        return sums(history.operations.job, widths[modes.of_operation], len(history.sizes)).astype(np.int64)
+
     def _name(self, step: int) -> str:
         _, trade, visit = self._findings.routings.steps[step]
         name = self._findings.trades[trade]

@@ -27,6 +27,7 @@ class DiscoverySettings(Record):
         waits: Whether steps get waits, for the waiting that no queue explains.
         alternatives: Where the jobs may take other stations than they did. By default replays decide.
         policy: The dispatch rule that the floor is taken to follow. By default replays decide.
+        jobs: Whether the scenario lists the log's jobs. Without them it starts where the log ends.
         operations: The most that the scenario's jobs may have together. The latest jobs are kept.
     """
 
@@ -35,6 +36,7 @@ class DiscoverySettings(Record):
     waits: bool = True
     alternatives: Alternatives | None = None
     policy: str | None = None
+    jobs: bool = True
     operations: Annotated[int, Field(ge=1, le=MAX_OPERATIONS), NUMBER] = 100_000
 
     @classmethod

@@ -97,7 +97,7 @@ def _scatters(
     """Long operations weigh more: they make the queues, and a stray scan of a minute says little."""
     counts = counts & (expected > 0)
     freedom = 1 - _ratios(np.ones(len(modes)), sums(modes, counts)[modes])
-    squares = sums(stations, _ratios((times - expected) ** 2, expected) * counts)
-    variances = _ratios(squares, sums(stations, expected * freedom * counts)).tolist()
+    squares = sums(stations, (times - expected) ** 2 * counts)
+    variances = _ratios(squares, sums(stations, expected**2 * freedom * counts)).tolist()
     freedoms = sums(stations, freedom * counts).round().astype(int).tolist()
     return {at: Scatter(log1p(variances[at]) * each, each) for at, each in enumerate(freedoms) if each}

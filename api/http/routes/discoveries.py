@@ -32,6 +32,7 @@ def discover(
         Alternatives | None, Query(description="Where jobs may take other stations.")
     ] = None,
     policy: Annotated[str | None, Query(max_length=40, description="The floor's dispatch rule.")] = None,
+    jobs: Annotated[bool, Query(description="Whether the scenario lists the log's jobs.")] = True,
     operations: Annotated[int | None, Query(description="The most that the jobs may have together.")] = None,
 ) -> Response:
     """Build a scenario from a CSV, .xlsx or XES log alone, and replay the log's jobs beside it.
@@ -44,6 +45,7 @@ def discover(
         "waits": waits,
         "alternatives": alternatives,
         "policy": policy,
+        "jobs": jobs,
         "operations": operations,
     }
     return start(

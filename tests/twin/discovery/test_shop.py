@@ -177,6 +177,26 @@ def test_a_scenario_that_holds_only_the_latest_jobs_says_so():
     assert "only 3 of 30 jobs" in found.fidelity.scope
 
 
+def test_without_its_jobs_the_shop_starts_where_the_log_ends():
+    found = found_in(one_at_a_time(lambda _: [("Saw", 1)], jobs=3), jobs=False)
+    assert (found.scenario.jobs, found.scenario.start) == ((), "2026-03-05T00:00:00+00:00")
+    assert (len(found.scenario.products), found.fidelity.jobs) == (1, 3)
+
+
+def test_returns_have_a_routing_of_their_own():
+    rows = [("W1", "PIN", 1, "Saw", 0, 1, "order"), ("R1", "PIN", 1, "Strip", 1, 3, "return")]
+    scenario = found_in(rows, "Order,Item,Qty,Machine,Start,End,Kind").scenario
+    (product,) = scenario.products
+    assert (routing(product.steps), routing(product.return_steps)) == ([{"Saw": 60}], [{"Strip": 120}])
+    assert [job.kind for job in scenario.jobs] == ["order", "return"]
+
+
+def test_dates_with_an_offset_keep_their_local_hours():
+    rows = (f"W{day},Mill,2026-01-{day:02}T08:00+09:00,2026-01-{day:02}T16:00+09:00" for day in range(1, 29))
+    scenario = twin.discover("\n".join(["job,station,start,end", *rows]).encode(), "log.csv").scenario
+    assert (scenario.timezone, hours(scenario.shifts)[0][1:]) == ("Etc/GMT-9", ("08:00", "16:00"))
+
+
 def test_a_log_of_numbers_without_products_or_quantities():
     found = twin.discover(b"job,station,start,end\nA,Saw,0,50\nB,Saw,50,120\nB,Mill,120,150\n", "log.csv")
     assert {each.id: routing(each.steps) for each in found.scenario.products} == {
@@ -193,6 +213,7 @@ def test_a_log_of_numbers_without_products_or_quantities():
         (9, {"timezone": "Europe/Berln"}, "Europe/Berlin"),
         (9, {"time_unit": "weeks"}, "time_unit"),
         (9, {"time_unit": "h"}, "time_unit"),
+        (9, {"policy": "reschedule"}, "one of fifo"),
         (9, {"operations": 0}, "operations"),
     ],
 )

@@ -6,7 +6,7 @@ import twin
 from benchmarks.discovery import errors_of
 from benchmarks.hidden_shop import hidden_shop
 from benchmarks.synthetic_log import write_log
-from tests.twin.discovery.logs import found_in, one_at_a_time
+from tests.twin.discovery.logs import found_in, one_at_a_time, stamp
 from twin.files import read_scenario, scenario_bytes
 
 
@@ -51,6 +51,19 @@ def test_waits_that_changed_midway_fail_on_the_later_jobs():
     found = found_in(one_at_a_time(lambda job: [("Saw", 1, 4 if job < 20 else 12), ("Pack", 1)], jobs=36))
     assert found.fidelity.measures["median_flow_time"].error == pytest.approx(0, abs=0.01)
     assert "the later jobs' median flow time is 57% too short" in found.fidelity.verdict
+
+
+def test_a_floor_that_takes_short_work_first_is_replayed_so():
+    rows = []
+    for job in range(24):
+        # The long job comes first, and both wait for a third.
+        start, (item, begin, end) = 23 * (job // 3), [("A", 0, 3), ("B", 4, 14), ("C", 3, 4)][job % 3]
+        rows.append((f"W{job}", item, 1, "Mill", start + begin, start + end, stamp(start + job % 3)))
+    header = "Order,Item,Qty,Machine,Start,End,Release"
+    found = found_in(rows, header)
+    assert (found.fidelity.policy, found.fidelity.measures["median_flow_time"]) == ("spt", (180, 180))
+    assert any("chosen by trial" in text for text in found.fitted)
+    assert found_in(rows, header, policy="fifo").fidelity.measures["median_flow_time"] == (180, 720)
 
 
 @pytest.mark.parametrize("seed", [4, 7])
