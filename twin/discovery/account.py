@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from twin.discovery.drafting import Choices
 from twin.discovery.findings import SHORT_TIME, Findings
-from twin.discovery.hours import LEAST_DAYS
+from twin.discovery.hours import DAY_SECONDS, LEAST_DAYS
 from twin.discovery.settings import DiscoverySettings
 from twin.fidelity.omissions import share_of_work
 from twin.fidelity.replays import POLICY
+from twin.limits import MAX_STEPS
 from twin.scenario import Scenario
 
 _FEW_SAMPLES = 3
@@ -57,6 +58,8 @@ def _of_size(findings: Findings, scenario: Scenario) -> Iterator[str]:
             f"The scenario holds only the latest {len(scenario.jobs):,} of the log's {jobs:,} jobs; "
             "--operations sets how many steps they may have together. All jobs were used for the fit."
         )
+    if overlong := int((findings.history.sizes > MAX_STEPS).sum()):
+        yield f"{overlong:,} jobs have more than the limit of {MAX_STEPS:,} steps, and keep only their first."
     seen = {findings.lots.articles[article][0] for article in findings.routings.usual}
     if len(scenario.products) < len(seen):
         yield f"It lists {len(scenario.products):,} of {len(seen):,} products: its jobs', and the commonest."
@@ -89,7 +92,7 @@ def _of_time(findings: Findings, scenario: Scenario) -> Iterator[str]:
     axis, operations, unit = findings.history.log.axis, findings.history.operations, scenario.time_unit
     if axis.origin is None:
         yield f"The log has no dates, so the shop never closes. Its numbers count {unit}; see --time-unit."
-    elif (days := (operations.end.max() - operations.begin.min()) / 86_400) < LEAST_DAYS:
+    elif (days := (operations.end.max() - operations.begin.min()) / DAY_SECONDS) < LEAST_DAYS:
         yield f"The log covers only {days:.1f} days, too few to show a working week: check the shifts."
     if scenario.start:
         yield (

@@ -9,6 +9,7 @@ from twin.collector import collector_paused
 from twin.discovery.account import cautions_for, what_was_fitted
 from twin.discovery.drafting import Choices, Draft
 from twin.discovery.findings import Findings, findings_in
+from twin.discovery.hours import DAY_SECONDS
 from twin.discovery.names import as_id
 from twin.discovery.result import Discovery
 from twin.discovery.settings import DiscoverySettings
@@ -24,7 +25,6 @@ from twin.scenario import Scenario
 
 # Products may have so many steps together, or a quarter of what the jobs may.
 _PRODUCTS_STEPS = 10_000
-_DAY_SECONDS = 86_400
 
 
 def discover(
@@ -94,7 +94,7 @@ def _written_out(
     scenario = draft.scenario(
         jobs, _commonest_articles(findings, jobs, max(asked.operations // 4, _PRODUCTS_STEPS))
     )
-    day_after = calendar_from(history.log, history.operations.end.max() + _DAY_SECONDS)
+    day_after = calendar_from(history.log, history.operations.end.max() + DAY_SECONDS)
     return scenario if asked.jobs else scenario.model_copy(update=day_after)
 
 

@@ -20,7 +20,7 @@ _BUSY_DAY = 8
 # What a day counts for, in stamps: when most of the shop is idle together, and when a few stations are.
 _TRUSTED, _WARY = 3, 1.25
 LEAST_DAYS = 14
-_DAY_SECONDS = 60 * DAY_MINUTES
+DAY_SECONDS = 60 * DAY_MINUTES
 
 
 class Hours(NamedTuple):
@@ -55,8 +55,8 @@ def hours_in(log: Log) -> Hours:
 
 def _wall_minutes(log: Log, origin: datetime, monday: date, times: Floats) -> Floats:
     """What the shop's clock showed, counted from the midnight that begins `monday`."""
-    days, of_time = np.unique(times // _DAY_SECONDS, return_inverse=True)
-    noons = (log.axis.to_datetime((day + 0.5) * _DAY_SECONDS) for day in days.tolist())
+    days, of_time = np.unique(times // DAY_SECONDS, return_inverse=True)
+    noons = (log.axis.to_datetime((day + 0.5) * DAY_SECONDS) for day in days.tolist())
     offsets = np.array([(noon.utcoffset() or timedelta()).total_seconds() for noon in noons])
     since = origin.replace(tzinfo=None) - datetime(monday.year, monday.month, monday.day)
     minutes: Floats = (times + offsets[of_time] + since.total_seconds()) / 60
