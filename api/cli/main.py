@@ -5,7 +5,20 @@ from typing import Annotated
 
 import typer
 
-from api.cli import analysis, calibrate, files, planning, research, runs, service, training, whatif, why
+from api.cli import (
+    analysis,
+    calibrate,
+    discover,
+    files,
+    planning,
+    research,
+    runs,
+    service,
+    sync,
+    training,
+    whatif,
+    why,
+)
 from api.cli.common import BAD_INPUT, complain
 from twin.errors import InputError
 
@@ -23,8 +36,10 @@ app.add_typer(analysis.commands)
 app.add_typer(training.commands)
 app.add_typer(why.commands)
 app.add_typer(calibrate.commands)
+app.add_typer(discover.commands)
 app.add_typer(files.commands)
 app.add_typer(research.commands)
+app.add_typer(sync.commands)
 app.add_typer(service.commands)
 
 

@@ -1,10 +1,15 @@
 """What a calibration found."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from twin.calibration.estimates import Drift
-from twin.calibration.history import Anomaly
+from twin.calibration.changes import Change, Drift, chosen
+from twin.calibration.editing import with_changes
+from twin.fidelity import Fidelity, compare_with_log
+from twin.logs import Log, operations_of
+from twin.logs.anomalies import Anomaly
 from twin.scenario import Scenario, dump_scenario
 
 
@@ -28,7 +33,10 @@ class Holdout(NamedTuple):
 class Calibration:
     """A `scenario` fitted to so many `operations`, with so many records `left_out`.
 
-    `drift` begins with the largest significant change.
+    Attributes:
+        drift: Every value in which `scenario` differs from the `original`, the largest change first.
+        changes: Those, and the ones that were found and not made.
+        log: The log that it was fitted to, if it was.
     """
 
     scenario: Scenario
@@ -37,6 +45,40 @@ class Calibration:
     oddities: list[Anomaly]
     holdout: Holdout | None
     left_out: int = 0
+    original: Scenario | None = field(default=None, repr=False)
+    changes: list[Change] = field(default_factory=list, repr=False)
+    log: Log | None = field(default=None, repr=False, compare=False)
+
+    @cached_property
+    def fidelity(self) -> dict[str, Fidelity] | None:
+        """The log's jobs replayed in the twin `before` and `after`. None if there is no log to replay."""
+        original = self.original or self.scenario
+        if self.log is None:
+            return None
+        units = {station.id: station.units for station in original.stations}
+        operations = operations_of(self.log, units, self.log.axis.calendars(original))
+        before = compare_with_log(original, self.log, operations)
+        after = compare_with_log(self.scenario, self.log, operations) if self.drift else before
+        return {"before": before, "after": after} if before and after else None
+
+    @property
+    def not_applied(self) -> list[Drift]:
+        """What chance could explain, or what was not accepted."""
+        made = set(self.drift)
+        return [change.drift for change in self.changes if change.drift not in made]
+
+    def accepting(self, ids: Iterable[str]) -> "Calibration":
+        """With just these changes made to the original, significant or not.
+
+        Args:
+            ids: Each a `Drift.id`, or a pattern in which `*` matches anything, of significant changes.
+
+        Raises:
+            InputError: An id matches no change.
+        """
+        taken = chosen(self.changes, ids, "accept")
+        scenario = with_changes(self.original or self.scenario, taken)
+        return replace(self, scenario=scenario, drift=[change.drift for change in taken])
 
     def dump(self) -> dict[str, Any]:
         holdout = self.holdout and {
@@ -44,15 +86,18 @@ class Calibration:
             "before": _rounded(self.holdout.before._asdict()),
             "after": _rounded(self.holdout.after._asdict()),
         }
+        made = set(self.drift)
         return {
             "operations": self.operations,
             "left_out": self.left_out,
-            "drift": [_rounded(each._asdict() | {"change": each.change}) for each in self.drift],
+            "drift": [change.dump() for change in self.changes if change.drift in made],
+            "not_applied": [change.dump() for change in self.changes if change.drift not in made],
             "oddities": [asdict(each) for each in self.oddities],
             "holdout": holdout,
+            "fidelity": self.fidelity and {name: each.dump() for name, each in self.fidelity.items()},
             "scenario": dump_scenario(self.scenario),
         }
 
 
-def _rounded(figures: dict[str, Any]) -> dict[str, Any]:
-    return {name: round(value, 4) if isinstance(value, float) else value for name, value in figures.items()}
+def _rounded(figures: dict[str, float]) -> dict[str, float]:
+    return {name: round(value, 4) for name, value in figures.items()}

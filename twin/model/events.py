@@ -60,6 +60,8 @@ PROGRESS = BEGINNINGS | ENDINGS | {"operation_progressed", "operation_handed_ove
 # These stop a unit or an operator, or let them go on.
 ABSENCES = frozenset({"operator_absent", "operator_back"})
 STOPPAGES = ABSENCES | {"breakdown", "repaired"}
+# Only an order list's `job_changed` has these, and only for a job that has not begun.
+IDENTITY = ("product", "kind")
 
 _REPORTED = TypeAdapter(list[ReportedEvent])
 
@@ -69,7 +71,7 @@ class Event(NamedTuple):
 
     `added` is the job of a `job_added`, and `changes` the fields of a `job_changed`, as plain data.
     `microseconds` is by how much a live shop's stamp was past `at`. `planned_unit` and `planned_operator` are
-    what the plan then in force suggests for a report that names none.
+    what the plan then in force suggests for a report that names none. `quantity` is of one stint's pieces.
     """
 
     type: EventType
@@ -90,6 +92,7 @@ class Event(NamedTuple):
     pieces: int | None = None
     changes: Mapping[str, Any] | None = None
     microseconds: int | None = None
+    quantity: int | None = None
     operator: str = ""
     planned_operator: str = ""
 
@@ -140,7 +143,8 @@ def load_event(data: Mapping[str, Any]) -> Event:
     """The reverse of `dump_event`, for events that were checked before they were stored."""
     fields = dict(data)
     if data["type"] == "job_changed":
-        fields["changes"] = {name: fields.pop(name) for name in JobChanged.CHANGEABLE if name in data}
+        names = *JobChanged.CHANGEABLE, *IDENTITY
+        fields["changes"] = {name: fields.pop(name) for name in names if name in data}
     if data["type"] == "job_added":
         fields.update(job=data["job"]["id"], added=Job.load(data["job"]))
     if "scenario" in data:

@@ -6,7 +6,17 @@ from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, mod
 
 from twin.limits import MAX_QUANTITY
 from twin.scenario.entries import Job, Notes, Pin, Quantity, StepName
-from twin.scenario.fields import NUMBER, AnyTimestamp, Duration, Name, Record, Timestamp, UnitNumber, Weight
+from twin.scenario.fields import (
+    NUMBER,
+    AnyTimestamp,
+    DueTimestamp,
+    Duration,
+    Name,
+    Record,
+    Timestamp,
+    UnitNumber,
+    Weight,
+)
 from twin.scenario.products import Steps
 
 Pieces = Annotated[int, Field(ge=0, le=MAX_QUANTITY, description="Those done of the step, in all."), NUMBER]
@@ -30,7 +40,7 @@ class JobCancelled(EventForm):
 class DueChanged(EventForm):
     type: Literal["due_changed"]
     job: Name
-    due: AnyTimestamp | None
+    due: DueTimestamp | None
 
 
 class JobChanged(EventForm):
@@ -41,7 +51,7 @@ class JobChanged(EventForm):
     type: Literal["job_changed"]
     job: Name
     quantity: Quantity | None = None
-    due: AnyTimestamp | None = Field(None, description="Null takes the due date away.")
+    due: DueTimestamp | None = Field(None, description="Null takes the due date away.")
     weight: Weight | None = None
     release: AnyTimestamp | None = None
     steps: Steps | None = None
@@ -117,17 +127,17 @@ class OperationStarted(Progress):
 
 
 class OperationFinished(Progress):
-    type: Literal["operation_finished"]
+    """With a count that falls short of the job's quantity, the rest of the step is left to do."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _counts_no_pieces(cls, data: Any) -> Any:
-        if isinstance(data, dict) and ("quantity" in data or "pieces" in data):
-            raise ValueError(
-                "a finish means that all pieces are done; for some of them send operation_progressed or "
-                "operation_paused with 'pieces', and for a smaller lot job_changed with 'quantity'"
-            )
-        return data
+    type: Literal["operation_finished"]
+    pieces: Pieces | None = None
+    quantity: Pieces | None = Field(None, description="In place of `pieces`, those of this stint alone.")
+
+    @model_validator(mode="after")
+    def _counts_once(self) -> Self:
+        if self.pieces is not None and self.quantity is not None:
+            raise ValueError("give 'pieces' (done in all) or 'quantity' (done in this stint), not both")
+        return self
 
 
 class OperationProgressed(Progress):

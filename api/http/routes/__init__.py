@@ -1,9 +1,23 @@
 """The routes. Each is thin: it reads its input, and calls one use case."""
 
-from api.http.routes import analysis, doubts, planning, reading, runs, scenarios, shops, stream, system, tasks
+from api.http.routes import (
+    analysis,
+    discoveries,
+    doubts,
+    jobs,
+    planning,
+    reading,
+    runs,
+    scenarios,
+    shops,
+    stream,
+    system,
+    tasks,
+)
 
 ROUTERS = (
     shops.router,
+    jobs.router,
     doubts.router,
     planning.router,
     stream.router,
@@ -15,5 +29,6 @@ ROUTERS = (
     analysis.router,
     tasks.router,
     scenarios.router,
+    discoveries.router,
     system.router,
 )

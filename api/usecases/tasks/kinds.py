@@ -19,6 +19,7 @@ from api.usecases.studies.runs import software_versions
 from api.usecases.studies.starts import Start, start_of
 from api.usecases.studies.whatifs import keep_whatif
 from api.usecases.tasks import forms
+from api.usecases.tasks.discovery import checked_discovery
 from db import Database
 from db.runs import adding_run
 from twin.analysis.questions.choice import choose_by_simulation
@@ -32,6 +33,7 @@ from twin.analysis.variants.expansion import comparison_rows
 from twin.calibration import calibrate, calibrate_log
 from twin.errors import InputError
 from twin.files import ReadOptions
+from twin.files.options import ChosenColumns
 from twin.live.history import history_scenario
 from twin.policies import PolicySettings, check_policy
 from twin.runs import replay
@@ -163,21 +165,24 @@ def _calibration(database: Database, request: Request, limits: Limits) -> Work:
     body = request.body
 
     def answer(_: Progress) -> object:
-        notes: list[str] = []
+        notes, columns = list[str](), ChosenColumns()
         if body["log"]:
             scenario = latest_scenario(database, request.source)
-            log = (
-                b64decode(body["log"]),
-                body["filename"],
-                ReadOptions(**body["options"], on_note=notes.append),
-            )
+            options = ReadOptions(**body["options"], on_note=notes.append, on_columns=columns)
+            log = b64decode(body["log"]), body["filename"], options
             fitted = calibrate_log(scenario, *log, holdout=body["holdout"])
         else:
             past = read_history(database, request.source)
             fitted = calibrate(past.scenario, past.state.actuals(), past.events, holdout=body["holdout"])
-        return {**fitted.dump(), "notes": notes}
+        source = str(look_up(database, request.source)[0].id)
+        return {**fitted.dump(), "source": source, "columns": columns, "notes": notes}
 
     return _answering(database, answer)
+
+
+def _discovery(database: Database, request: Request, limits: Limits) -> Work:
+    answer = checked_discovery(request.body)
+    return _answering(database, lambda _: answer())
 
 
 def _start(database: Database, source: str, at: int | str | None) -> Start:
@@ -209,4 +214,5 @@ KINDS: dict[str, Callable[[Database, Request, Limits], Work]] = {
     "training": _training,
     "simulation": _simulation,
     "calibration": _calibration,
+    "discovery": _discovery,
 }

@@ -44,6 +44,26 @@ def test_scenarios_and_schema(shoptwin):
     assert json.loads(shoptwin("schema")) == scenario_schema()
 
 
+def test_calibrate_takes_a_named_column_and_one_change_and_draws_the_log(shoptwin):
+    shop = {"stations": [{"id": "A"}, {"id": "B"}], "products": [{"id": "P", "times": {"A": 5, "B": 5}}]}
+    Path("shop.json").write_text(json.dumps(shop | {"jobs": []}))
+    rows = (
+        f"W{n},{at},4,{n}{start},{n}{start + 40}"
+        for n in range(1, 9)
+        for at, start in (("A", 100), ("B", 200))
+    )
+    Path("log.csv").write_text("\n".join(["job,station,Lot,start,end", *rows]))
+    command = "calibrate shop.json --log log.csv"
+    assert "--column quantity=Lot" in shoptwin(command, status=2)
+    command += " --column quantity=Lot --accept processing/B/P"
+    found = json.loads(shoptwin(f"{command} --json --out new.json --report new.html"))
+    assert twin.load_scenario("new.json").products[0].times == {"A": 5, "B": 10}
+    assert [found["fidelity"][when]["measures"]["work"]["twin"] for when in ("before", "after")] == [320, 480]
+    assert (found["columns"]["log"]["quantity"], found["not_applied"][0]["id"]) == ("Lot", "processing/A/P")
+    assert "Work by station" in Path("new.html").read_text()
+    assert "Not changed: not accepted" in shoptwin(command)
+
+
 def test_calibrate_from_a_stored_run_and_from_its_exported_log(shoptwin):
     slower = twin.dump_scenario(twin.load_scenario("alarm-panel-day"))
     for product in slower["products"]:
@@ -57,3 +77,15 @@ def test_calibrate_from_a_stored_run_and_from_its_exported_log(shoptwin):
         assert "What drifted" in shoptwin(f"calibrate alarm-panel-day {source} --out fitted.yaml")
         assert all(70 < product.times["M9"] < 86 for product in twin.load_scenario("fitted.yaml").products)
     assert "--log" in shoptwin("calibrate alarm-panel-day", status=2)
+
+
+def test_a_column_is_named_for_the_order_list_and_for_the_plan(shoptwin):
+    shoptwin("init")
+    Path("orders.csv").write_text("Order No,Model,Amount\nA-1,SP1,4\n")
+    assert "--column quantity=Amount" in shoptwin("plan workshop.xlsx --jobs orders.csv", status=2)
+    listed = "--jobs orders.csv --column quantity=Amount --json"
+    planned = json.loads(shoptwin(f"plan workshop.xlsx {listed} --iterations 2 --out plan.csv"))
+    assert planned["columns"] == {"jobs": {"id": "Order No", "product": "Model", "quantity": "Amount"}}
+    Path("plan.csv").write_text(Path("plan.csv").read_text().replace(",end,", ",bis,"))
+    verdict = json.loads(shoptwin(f"validate workshop.xlsx plan.csv {listed} --column end=bis"))
+    assert (verdict["makespan"], verdict["columns"]["plan"]["end"]) == (4 * (1 + 8 + 3 + 2), "bis")

@@ -3,7 +3,6 @@
 import { get } from "../../app/api.js";
 import { action, empty, errorNotice, notice, toast, whileBusy } from "../../app/feedback.js";
 import { fieldGrid, fileButton, form, numberField, valuesOf } from "../../app/forms.js";
-import { SCENARIO_FILES } from "../../app/reading.js";
 import { may } from "../../app/session.js";
 import { heading } from "../../app/top.js";
 import { pareto } from "../../charts/pareto.js";
@@ -17,7 +16,7 @@ import { Draft } from "./draft.js";
 import { openOrder } from "./order.js";
 import { pinLines } from "./pins.js";
 import { Preview } from "./preview.js";
-import { openUpdate } from "./update.js";
+import { UPDATE_FILES, openUpdate } from "./update.js";
 
 // A longer search would become a background task, which a planner at this view would not wait for.
 const MOST_SECONDS = 60;
@@ -117,7 +116,7 @@ export async function draw(source, signal, detail) {
     source.board.operators.length > 0 &&
       h("button", { onclick: () => openAbsence(source) }, "Report an absence"),
     h("button", { onclick: () => openOrder(source) }, "Add an order"),
-    fileButton("", "Update from a workbook", SCENARIO_FILES, (file) => openUpdate(source, file)),
+    fileButton("", "Update from a workbook or list", UPDATE_FILES, (file) => openUpdate(source, file)),
   );
   const options = h("details", h("summary", "Options"), fieldGrid(fields));
   const steps = h(
