@@ -177,9 +177,12 @@ class Dispatcher:
     def _best_fit(
         self, job: JobState, step: str, idle: Sequence[UnitState], now: int
     ) -> tuple[int, UnitState] | None:
-        fits = [(self._state.setup_for(unit, job, step), unit) for unit in idle]
-        fits = [fit for fit in fits if self._is_ready(job, step, *fit, now)]
-        return min(fits, key=lambda fit: fit[0]) if len(fits) > 1 else fits[0] if fits else None
+        best: tuple[int, UnitState] | None = None
+        for unit in idle:
+            setup = self._state.setup_for(unit, job, step)
+            if self._is_ready(job, step, setup, unit, now) and (best is None or setup < best[0]):
+                best = setup, unit
+        return best
 
     def _is_sooner_elsewhere(self, job: JobState, step: str, here: UnitState, work: int, now: int) -> bool:
         end = here.calendar.advance(now, work)

@@ -188,10 +188,13 @@ class ShopFloor:
         setup: int | None,
         operator: str,
     ) -> Event:
-        named = "" if job.routing.is_by_station and step == unit.state.station else step
-        report = Event(
-            kind, now, job.spec.id, unit.state.station, unit.number, setup, step=named, operator=operator
-        )
+        station = unit.state.station
+        named = "" if job.routing.is_by_station and step == station else step
+        if named or operator:
+            report = Event(kind, now, job.spec.id, station, unit.number, setup, step=named, operator=operator)
+        else:
+            # Arguments by name are slow, and most reports need none.
+            report = Event(kind, now, job.spec.id, station, unit.number, setup)
         self.events.append(report)
         return report
 
