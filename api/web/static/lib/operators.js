@@ -2,6 +2,6 @@
 
 /** Everyone who has it at some time, in turn: "W1", or "W1 → W2". Empty if it needs nobody. */
 export function operatorsOf(operation) {
-  const names = [operation?.operator, ...(operation?.handovers ?? []).map((each) => each.operator)].filter(Boolean);
+  const names = [operation, ...(operation?.handovers ?? [])].map((each) => each?.operator).filter(Boolean);
   return names.filter((name, index) => name !== names[index - 1]).join(" → ");
 }

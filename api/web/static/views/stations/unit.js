@@ -99,7 +99,8 @@ function buttons(source, subject, work) {
     button("", "Start the setup", "setup_started", "is being set up", Math.max(board.now, setupStart));
   const progress = phase === "processing" && progressButtons(source, subject, work);
   const handedAt = Math.max(board.now, work.handover?.at ?? 0);
-  const takeOver = who && phase && button("", "Take over", "operation_handed_over", "is handed over", handedAt);
+  const takeOver =
+    who && phase && button("", "Take over", "operation_handed_over", "is handed over", handedAt);
   if (takeOver) {
     const offer = () => (takeOver.hidden = !named() || named() === work.held_by);
     who.input.addEventListener("change", offer);
