@@ -59,7 +59,11 @@ def flow_breaches(state: State, plan_times: Sequence[int]) -> Iterator[Violation
             waiting = [leader for leader in waiting if leader.begin >= at]
             if _was_bound(state, follower, at):
                 ahead = [
-                    each for each in waiting if each.end > follower.start and _was_bound(state, each, at)
+                    each
+                    for each in waiting
+                    if each.end > follower.start
+                    and _was_bound(state, each, at)
+                    and not _may_have_been_moved(state, each, at, plan_times)
                 ]
                 yield from (flow_violation(state, follower, leader) for leader in ahead[:1])
 
@@ -88,6 +92,12 @@ def _may_be_excused(state: State) -> set[JobState]:
 def _judged_at(actual: Operation, plan_times: Sequence[int]) -> int:
     in_force = bisect_right(plan_times, actual.start)
     return plan_times[in_force - 1] if in_force else actual.begin
+
+
+def _may_have_been_moved(state: State, leader: Operation, at: int, plan_times: Sequence[int]) -> bool:
+    """Whether a later plan may have brought it from another station, where nobody had to wait for it."""
+    step = state.jobs[leader.job].routing.steps.get(leader.step)
+    return bool(plan_times and step and len(step.modes) > 1) and _judged_at(leader, plan_times) > at
 
 
 def _was_bound(state: State, actual: Operation, at: int) -> bool:

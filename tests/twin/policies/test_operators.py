@@ -156,7 +156,6 @@ def ends_soon():
 @for_seeds(7)
 def test_random_shops_keep_every_rule_and_so_do_forks_of_them(policy, seed):
     scenario = random_shop(seed, operators=True, disturbed=True, steps=seed % 2)
-    scenario = scenario.model_copy(update={"flow_rule": scenario.flow_rule and not seed % 2})
     run = checked(scenario, policy, seed, progress=ends_soon())
     assert fold(State(Shop(scenario)), run.events).actuals() == run.actuals
     now = run.events[seed % len(run.events)].at
