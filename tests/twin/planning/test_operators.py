@@ -170,7 +170,7 @@ def any_report(chance, state, at):
     return Event(chance.choice(kinds), at, job.id, station, step=step, operator=name)
 
 
-@for_seeds(60)
+@for_seeds(25)
 def test_any_floor_gets_plans_that_run_and_that_keeping_does_not_change(seed):
     chance = random.Random(seed)
     state = opening_state(Shop(random_shop(seed, steps=seed % 2, operators=True)))

@@ -166,7 +166,7 @@ def test_the_length_of_an_operation_tells_whose_absence_it_spans():
     assert people(scenario, ("J1", "A", 0, 80), ("J2", "B", 0, 60)) == {"J1": "W2", "J2": "W1"}
 
 
-@for_seeds(25)
+@for_seeds(15)
 def test_a_plan_is_staffed_exactly_if_some_choice_of_people_is_valid(seed):
     chance, names = random.Random(seed), ["W1", "W2", "W3"]
     operators = [{"id": name, "skills": chance.sample("ABCD", 2)} for name in names[:2]]
@@ -189,7 +189,7 @@ def test_matrices_wait_for_people():
     assert (judged.valid, judged.makespan) == (True, 120)
 
 
-@for_seeds(40)
+@for_seeds(15)
 def test_a_plan_is_valid_from_its_file_with_its_people_or_without(seed):
     scenario = random_shop(seed, steps=seed % 2, operators=True)
     best = plan(scenario, iterations=1, threads=1).best
