@@ -88,6 +88,8 @@ def _show(ranking: "Ranking") -> None:
 
 
 def _row(ranking: "Ranking", lesson: "Lesson") -> list[str]:
+    from twin.analysis.wording import somebody
+
     mean, _, high, verdict = lesson.gain
     gain = f"{'-' * (mean < 0)}{ranking.amount(mean)}" + (f" ± {ranking.amount(high - mean)}" * (high > mean))
-    return [lesson.operator, lesson.station, gain, _VERDICTS.get(verdict, verdict)]
+    return [somebody(lesson.operator, ranking.basis.scenario), lesson.station, gain, _VERDICTS.get(verdict, verdict)]

@@ -36,6 +36,11 @@ def listed(items: Sequence[str], most: int = 5) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def somebody(name: str, scenario: Scenario) -> str:
+    """An operator's id, or for a pool's `one of Packers`."""
+    return f"one of {name}" if any(each.count and each.id == name for each in scenario.operators) else name
+
+
 def dated(data: dict[str, Any], scenario: Scenario, *times: str) -> dict[str, Any]:
     """`data`, with these times also as dates if the shop has a calendar."""
     clock = scenario.clock

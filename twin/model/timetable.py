@@ -99,6 +99,7 @@ class Hours:
             [(clock.wall_time(d, 0), clock.wall_time(d, DAY_MINUTES)) for d in days] if clock else []
         )
         self._operators = operators_by_name(scenario)
+        self._attended = {station.id for station in scenario.stations if station.attended != "none"}
         self._shared: dict[object, Calendar] = {}
 
     def of_units(self) -> dict[str, tuple[Calendar, ...]]:
@@ -129,12 +130,12 @@ class Hours:
     def _covers(self, period: Period, station: Station, unit: int) -> bool:
         """A person's overtime that names no station opens those which need their skill."""
         if period.operator and not period.station:
-            return station.attended != "none" and self._operators[period.operator].is_skilled(station.id)
+            return self._is_wanted_at(self._operators[period.operator], station.id)
         return period.station in (None, station.id) and period.unit in (None, unit)
 
     def _is_called_in(self, operator: Operator, overtime: Period) -> bool:
         """Overtime that names nobody is worked by those with the shop's hours, or a shift that it extends."""
-        if overtime.operator or (overtime.station and not operator.is_skilled(overtime.station)):
+        if overtime.operator or (overtime.station and not self._is_wanted_at(operator, overtime.station)):
             return False
         if operator.shifts in (None, self._scenario.shifts):
             return True
@@ -146,6 +147,9 @@ class Hours:
             and regular.next_open(inside) > inside
             for outside, inside in edges
         )
+
+    def _is_wanted_at(self, operator: Operator, station: str) -> bool:
+        return station in self._attended and operator.is_skilled(station)
 
     def own_overtime(self) -> defaultdict[str, list[Period]]:
         """By person. That of a pool goes to the first member who has none at the time, and is not absent."""

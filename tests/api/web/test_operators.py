@@ -50,7 +50,7 @@ def test_changes_to_people_are_compared_and_lessons_ranked(page, open_shop):
     open_shop("what-if", two_jobs(operators=PEOPLE))
     field(page, "Change").select_option("extra_operator")
     field(page, "Glue").check()
-    field(page, "Works from (empty: as usual)").fill("08:00")
+    field(page, "Own shift from").fill("08:00")
     field(page, "Until").fill("12:00")
     button(page, "Add a variant").click()
     field(page, "Change").last.select_option("teach")

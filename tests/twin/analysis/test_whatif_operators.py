@@ -168,7 +168,8 @@ def test_an_absence_adds_to_the_scripted_ones(events, end):
 
 def test_a_pools_absence_takes_a_member_who_would_have_been_there():
     pool = {"id": "P", "count": 2, "absences": [{"from": 0, "to": 500, "member": 2}]}
-    assert makespans(staffed([pool], [{"A": 100}]), absent("P", 50)) == [100, 150]
+    _, after = compared(staffed([pool], [{"A": 100}]), absent("P", 50))
+    assert (after.name, after.makespan.mean) == ("one of P absent for 50", 150)
 
 
 def test_overtime_for_one_person_is_theirs_alone():
@@ -192,6 +193,22 @@ def test_overtime_begins_when_the_last_operator_leaves(shop):
     before, after = compared(scenario, {"type": "overtime", "duration": "1h"})
     assert (before.makespan.mean, after.makespan.mean) == (DAY + 60, 540)
     assert [shares["hours"].mean for shares in after.operators.values()] == [240, 300]
+
+
+def test_overtime_at_an_unattended_station_calls_nobody_in():
+    oven = {"id": "A", "attended": "none", "shifts": hours("08:00", "20:00")}
+    scenario = staffed(["W1"], [{"A": 780}], [oven], shifts=hours("08:00", "16:00"), **MONDAY)
+    _, after = compared(scenario, {"type": "overtime", "duration": "1h"})
+    assert (after.makespan.mean, after.operators["W1"]["hours"].mean) == (780, 480)
+
+
+def test_overtime_that_nobody_would_come_to_is_noted():
+    people = [{"id": "W1", "shifts": hours("08:00", "12:00")}]
+    scenario = staffed(people, [{"A": 300}], shifts=hours("08:00", "16:00"), **MONDAY)
+    evening = {"type": "overtime", "from": 600, "to": 700}
+    unstaffed, by_one = (compared(scenario, each)[1] for each in (evening, evening | {"operator": "W1"}))
+    assert unstaffed.notes[0].startswith("No operator is there")
+    assert (unstaffed.makespan.mean, by_one.makespan.mean, by_one.notes) == (DAY + 60, 660, ())
 
 
 def test_nobody_works_overtime_after_a_day_off():

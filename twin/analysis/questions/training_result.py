@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 from twin.analysis.questions.whatif_result import Difference
 from twin.analysis.replication.estimates import CONFIDENCE, Interval
 from twin.analysis.replication.study import Basis
-from twin.analysis.wording import lasting, listed
+from twin.analysis.wording import lasting, listed, somebody
 
 Measure = Literal["total_tardiness", "on_time_share", "makespan", "flow_time"]
 MEASURE_NAMES: dict[Measure, str] = {
@@ -119,5 +119,4 @@ class Ranking:
         )
 
     def _named(self, lesson: Lesson) -> str:
-        is_pool = any(each.count and each.id == lesson.operator for each in self.basis.scenario.operators)
-        return f"{lesson.station} to {'one of ' * is_pool}{lesson.operator}"
+        return f"{lesson.station} to {somebody(lesson.operator, self.basis.scenario)}"

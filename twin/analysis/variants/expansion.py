@@ -14,12 +14,14 @@ from twin.analysis.variants.forms import (
     ExtraUnit,
     FlowRule,
     OperatorAbsent,
+    Overtime,
     RushOrder,
     Speed,
     Teach,
     Variant,
     WithoutOperator,
 )
+from twin.analysis.variants.overtime import unstaffed_note
 from twin.analysis.variants.people import pin_note
 from twin.analysis.variants.scaling import rounding_note
 from twin.errors import Fault, InputError, raise_any
@@ -93,7 +95,7 @@ def comparison_rows(
         except InputError as error:
             faults += error.faults
             continue
-        name = _unused(variant.title, taken)
+        name = _unused(variant.title(snapshot.scenario), taken)
         for policy in [variant.policy] if variant.policy else policies:
             against = policies.index(policy) if policy in policies else 0
             rows.append(ComparisonRow(name, policy, variant.changes, sweep, against, own, notes))
@@ -110,11 +112,19 @@ def _snapshot_of(
     notes = []
     for index, change in in_turn(variant.changes):
         before, snapshot = snapshot, changed(snapshot, change, seed, f"{place}.changes[{index}]")
-        if isinstance(change, Speed) and (note := rounding_note(before, snapshot, change)):
-            notes.append(note)
-        if isinstance(change, Teach | WithoutOperator) and (note := pin_note(before, snapshot)):
-            notes.append(note)
-    return snapshot, tuple(dict.fromkeys(notes))
+        notes.append(_note(before, snapshot, change))
+    return snapshot, tuple(dict.fromkeys(filter(None, notes)))
+
+
+def _note(before: Snapshot, after: Snapshot, change: Change) -> str:
+    match change:
+        case Speed():
+            return rounding_note(before, after, change)
+        case Overtime():
+            return unstaffed_note(after, change)
+        case Teach() | WithoutOperator():
+            return pin_note(before, after)
+    return ""
 
 
 def in_turn(changes: Iterable[Change]) -> list[tuple[int, Change]]:

@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, TypeAdapter, model_validator
 
 from twin.analysis.amounts import Factor, Lasting, When
-from twin.analysis.wording import listed
+from twin.analysis.wording import listed, somebody
 from twin.limits import MAX_QUANTITY
+from twin.scenario import Scenario
 from twin.scenario.fields import NUMBER, Kind, Name, Record, UnitNumber, Weight
 from twin.scenario.hours import Shift
 from twin.scenario.operators import Headcount
@@ -207,9 +208,14 @@ class Variant(Record):
             raise ValueError(f"the sweep is of changes[{self.sweep.change}], but there is no such change")
         return self
 
-    @property
-    def title(self) -> str:
-        return self.name or ", ".join(map(str, self.changes)) or self.policy or "unchanged"
+    def title(self, scenario: Scenario) -> str:
+        changes = (
+            each.model_copy(update={"operator": somebody(name, scenario)})
+            if (name := getattr(each, "operator", None))
+            else each
+            for each in self.changes
+        )
+        return self.name or ", ".join(map(str, changes)) or self.policy or "unchanged"
 
 
 CHANGE: TypeAdapter[Change] = TypeAdapter(Change)

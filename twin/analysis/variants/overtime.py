@@ -59,6 +59,18 @@ def overtime_periods(snapshot: Snapshot, change: Overtime, place: str) -> list[d
     ]
 
 
+def unstaffed_note(changed: Snapshot, change: Overtime) -> str:
+    """Words for a stretch of overtime, just added, in which nobody would be there. Or else nothing."""
+    staff = Shop(changed.scenario).staff
+    attended = {at for at, kind in staff.attendance.items() if kind != "none" and change.station in (None, at)}
+    if change.duration or not attended:
+        return ""
+    period, skilled = changed.scenario.overtime[-1], (each for each in staff.people.values() if each.skills & attended)
+    if any(person.calendar.open_between(period.begin, period.to) for person in skilled):
+        return ""
+    return f"No operator is there for the {change}; name one who has no leave then as its 'operator'."
+
+
 def _ends_of_person(scenario: Scenario, change: Overtime, place: str) -> list[tuple[_Place, _DayEnds]]:
     entry = entry_of(scenario, change.operator or "", f"{place}.operator")
     if change.station and not entry.is_skilled(change.station):
@@ -70,26 +82,23 @@ def _ends_of_person(scenario: Scenario, change: Overtime, place: str) -> list[tu
 def _ends_of_units(scenario: Scenario, at: str | None) -> list[tuple[_Place, _DayEnds]]:
     """Those of the shop or of one station, by station and by unit only where these differ."""
     stations = [station for station in scenario.stations if at in (None, station.id)]
-    own: dict[_Place, tuple[_DayEnds, ...]] = {
-        (station.id, unit if any(shift.unit for shift in station.shifts or ()) else None): tuple(
-            _ends_of_unit(scenario, station, unit)
+    own: dict[_Place, _DayEnds] = {
+        (station.id, unit if any(shift.unit for shift in station.shifts or ()) else None): _ends_of_unit(
+            scenario, station, unit
         )
         for station in stations
         for unit in range(1, station.units + 1)
     }
     kinds = set(own.values())
     ends = {(at, None): kinds.pop()} if len(kinds) == 1 else own
-    return [(place, weekly) for place, each in ends.items() for weekly in dict.fromkeys(each) if weekly]
+    return [(place, weekly) for place, weekly in ends.items() if weekly]
 
 
-def _ends_of_unit(scenario: Scenario, station: Station, unit: int) -> Iterator[_DayEnds]:
-    """Attended work ends when the unit closes or its last operator leaves, whichever comes first."""
-    shifts = shifts_of(scenario, station, unit)
+def _ends_of_unit(scenario: Scenario, station: Station, unit: int) -> _DayEnds:
+    """Its day ends when it closes or its last operator leaves, whichever comes first."""
     able = able_operators(scenario, station, unit) if station.attended != "none" else []
-    if able:
-        yield _day_ends(shifts, [operator.shifts or scenario.shifts for operator in able])
-    if not able or station.attended == "setup":
-        yield _day_ends(shifts)
+    crew = [operator.shifts or scenario.shifts for operator in able]
+    return _day_ends(shifts_of(scenario, station, unit), crew or [None])
 
 
 def _day_ends(shifts: Shifts, crew: Sequence[Shifts] = (None,)) -> _DayEnds:

@@ -118,7 +118,8 @@ function stationsOf({ stations, bottleneck, bottleneck_operators: people = [] })
 }
 
 function operatorsOf({ operators, bottleneck_operators: people }) {
-  return operators.map((each) => ({ ...each, name: each.operator, isBottleneck: people.includes(each.operator) }));
+  const isBottleneck = (each) => people.includes(each.operator);
+  return operators.map((each) => ({ ...each, name: each.operator, isBottleneck: isBottleneck(each) }));
 }
 
 function sharesCard(title, parts, variants, rowsOf) {

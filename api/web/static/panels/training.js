@@ -1,4 +1,4 @@
-// The answer to "whom should we train on what?": the best lessons with their gains, and those that were dropped.
+// The answer to "whom should we train on what?": the best lessons with their gains, and the others.
 
 import { SHARES, durations } from "../charts/axes.js";
 import { intervals } from "../charts/intervals.js";
@@ -15,17 +15,18 @@ export const FIGURES = {
 };
 const OTHERS_SHOWN = 10;
 
-export function ranking(result, clock) {
+export function ranking(result, { clock, board }) {
+  const somebody = (id) => (board.operators.some(({ pool }) => pool === id) ? `One of ${id}` : id);
   const { lessons, others, by } = result;
   const measure = by === "on_time_share" ? SHARES : durations(clock);
   const gains = { ...measure, format: (value) => signed(value, measure.format) };
   const rows = lessons.map(({ operator, station, gain }) => ({
     ...gain,
-    name: `${operator} learns ${station}`,
+    name: `${somebody(operator)} learns ${station}`,
     tone: TONES[gain.verdict],
   }));
   const who = [
-    { title: "Operator", cell: (each) => h("strong", each.operator) },
+    { title: "Operator", cell: (each) => h("strong", somebody(each.operator)) },
     { title: "Learns", cell: (each) => each.station },
   ];
   const confirmed = { title: "Gain", numeric: true, cell: (each) => changeOf(each.gain, measure.format) };
@@ -53,5 +54,6 @@ export function ranking(result, clock) {
 function basisOf({ deterministic, replications, confidence, others }) {
   if (deterministic) return "Nothing in this shop is random, so each lesson was simulated once.";
   const fresh = others.length > 0 ? " that had no part in choosing these lessons" : "";
-  return `From ${count(replications, "replication")}${fresh}. With ${percent(confidence)} confidence, all the intervals hold.`;
+  const sure = `With ${percent(confidence)} confidence, all the intervals hold.`;
+  return `From ${count(replications, "replication")}${fresh}. ${sure}`;
 }

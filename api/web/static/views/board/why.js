@@ -17,11 +17,17 @@ const PARTS = [
   ["closed", "closed", "Closed hours"],
 ];
 const REASONS = { flow_rule: "by the flow rule", pinned: "for its pin", idle: "for its turn" };
-const OPERATOR_WAS = { operator_busy: "busy with", operator_absent: "absent", operator_off_shift: "off shift" };
+const OPERATOR_WAS = {
+  operator_busy: "busy with",
+  operator_absent: "absent",
+  operator_off_shift: "off shift",
+};
 const WAITS_SHOWN = 3;
 
 function waitOf({ behind, reason, operator, ...place }) {
-  const why = operator ? [`for ${operator},`, OPERATOR_WAS[reason], behind] : [behind ? `behind ${behind}` : REASONS[reason]];
+  const why = operator
+    ? [`for ${operator},`, OPERATOR_WAS[reason], behind]
+    : [behind ? `behind ${behind}` : REASONS[reason]];
   return [`At ${placeOf(place)}`, ...why].filter(Boolean).join(" ");
 }
 
@@ -33,7 +39,11 @@ export function explanation({ jobs: [job], bottleneck }, clock) {
   const line = (words, time) => h("li", words, h("span.numeric", clock.duration(time, true)));
   const waits = [...job.waits, ...job.operator_waits].sort((one, other) => other.time - one.time);
   const link = (each) =>
-    h("li", `${each.job} at ${placeOf(each)}${each.operator ? `, by ${each.operator}` : ""}`, h("span.numeric.quiet", clock.timeOfDay(each.start)));
+    h(
+      "li",
+      `${each.job} at ${placeOf(each)}${each.operator ? `, by ${each.operator}` : ""}`,
+      h("span.numeric.quiet", clock.timeOfDay(each.start)),
+    );
   return h(
     "section.part",
     h("h3", job.lateness ? "Why it is late" : "Where its time goes"),

@@ -1,7 +1,7 @@
 // The changes to a shop's people that a variant can make, and their fields.
 
 import { checkField, choiceField, durationField, momentField, textField } from "../../app/forms.js";
-import { h } from "../../lib/dom.js";
+import { fill, h } from "../../lib/dom.js";
 
 const DAY = 86_400_000;
 const WEEKDAYS = ["mon", "tue", "wed", "thu", "fri"];
@@ -30,7 +30,7 @@ function ticksField(label, options, chosen = []) {
 }
 
 function shiftField() {
-  const [from, to] = [textField("Works from (empty: as usual)", { type: "time" }), textField("Until", { type: "time" })];
+  const [from, to] = [textField("Own shift from", { type: "time" }), textField("Until", { type: "time" })];
   const days = ticksField("On", [...WEEKDAYS, "sat", "sun"], WEEKDAYS);
   function onInput() {
     const isGiven = Boolean(from.value() || to.value());
@@ -51,7 +51,7 @@ function lessonFields(board) {
     const { skills } = board.operators.find(({ id, pool }) => [id, pool].includes(operator.value()));
     const lacking = attended(board).filter((id) => !skills.includes(id));
     const options = lacking.map((id) => h("option", { value: id }, id));
-    station.input.replaceChildren(...(options.length > 0 ? options : [h("option", { value: "" }, "Has every skill")]));
+    fill(station.input, options.length > 0 ? options : h("option", { value: "" }, "Has every skill"));
   }
   station.input.required = true;
   operator.input.addEventListener("change", offer);
@@ -64,7 +64,7 @@ export const STAFF_CHANGES = {
   extra_operator: {
     title: "Another operator",
     fields: (board, clock) => ({
-      like: operatorField(board, "Like", "Nobody in particular"),
+      like: operatorField(board, "Like", "Nobody"),
       ...(clock.hasDates && { shifts: shiftField() }),
       skills: ticksField("Skills (none ticked: the same as theirs, or else all)", attended(board)),
     }),
@@ -74,7 +74,7 @@ export const STAFF_CHANGES = {
     fields: (board) => ({ operator: operatorField(board, "Without") }),
   },
   operator_absent: {
-    title: "An operator is absent",
+    title: "An absence",
     fields: (board, clock) => ({
       operator: operatorField(board, "Operator"),
       duration: durationField("For", clock, { value: DAY / clock.unitLength, required: true }),

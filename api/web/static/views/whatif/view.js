@@ -65,11 +65,12 @@ function build(source) {
   const note = "Try a change on simulated days before you make it. The shop is not touched.";
   const hasTraining = may("planner") && source.board.operators.length > 0;
   const training = hasTraining && trainingCard(source, startField(source));
-  return h(".stack", heading("What-if", note, earlier), builder, training, answer);
+  return h(".stack", heading("What-if", note, earlier), builder, answer, training);
 }
 
 function startField({ clock, isLive }) {
-  return momentField(isLive ? "From (empty: now)" : "From", clock, isLive ? {} : { value: 0, required: true });
+  if (isLive) return momentField("From (empty: now)", clock);
+  return momentField("From", clock, { value: 0, required: true });
 }
 
 function builderCard(source, onResult) {
