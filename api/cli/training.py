@@ -47,11 +47,12 @@ def training(
     decimal: common.DecimalOption = None,
     encoding: common.EncodingOption = None,
     sheet: common.SheetOption = None,
+    column: common.ColumnOption = None,
 ) -> None:
     """Rank whom to train on which station, by simulated gain."""
     import twin
 
-    reading = common.read_options(date_order, decimal, encoding, sheet)
+    reading = common.read_options(date_order, decimal, encoding, sheet, column)
     snapshot, settings = options.start_from(scenario, at, db, None, jobs, reading)
     options.prepare_planning([policy], snapshot.scenario)
     with options.study(settings, replications, seed, noise, effort, workers, cluster) as study:
@@ -92,4 +93,9 @@ def _row(ranking: "Ranking", lesson: "Lesson") -> list[str]:
 
     mean, _, high, verdict = lesson.gain
     gain = f"{'-' * (mean < 0)}{ranking.amount(mean)}" + (f" ± {ranking.amount(high - mean)}" * (high > mean))
-    return [somebody(lesson.operator, ranking.basis.scenario), lesson.station, gain, _VERDICTS.get(verdict, verdict)]
+    return [
+        somebody(lesson.operator, ranking.basis.scenario),
+        lesson.station,
+        gain,
+        _VERDICTS.get(verdict, verdict),
+    ]

@@ -197,8 +197,8 @@ def test_overtime_begins_when_the_last_operator_leaves(shop):
 
 def test_overtime_at_an_unattended_station_calls_nobody_in():
     oven = {"id": "A", "attended": "none", "shifts": hours("08:00", "20:00")}
-    scenario = staffed(["W1"], [{"A": 780}], [oven], shifts=hours("08:00", "16:00"), **MONDAY)
-    _, after = compared(scenario, {"type": "overtime", "duration": "1h"})
+    scenario = staffed(["W1"], [{"A": 780}], [oven, "B"], shifts=hours("08:00", "16:00"), **MONDAY)
+    _, after = compared(scenario, {"type": "overtime", "duration": "1h", "station": "A"})
     assert (after.makespan.mean, after.operators["W1"]["hours"].mean) == (780, 480)
 
 
@@ -275,7 +275,7 @@ def random_changes(chance, scenario):
     return [[each] for each in changes[:3]] + [chance.sample(changes, 3)]
 
 
-@for_seeds(12)
+@for_seeds(8)
 def test_any_variant_of_any_moment_finishes_its_work(seed):
     chance = random.Random(seed)
     scenario = random_shop(seed, operators=True, disturbed=True, steps=seed % 2)

@@ -62,10 +62,15 @@ def overtime_periods(snapshot: Snapshot, change: Overtime, place: str) -> list[d
 def unstaffed_note(changed: Snapshot, change: Overtime) -> str:
     """Words for a stretch of overtime, just added, in which nobody would be there. Or else nothing."""
     staff = Shop(changed.scenario).staff
-    attended = {at for at, kind in staff.attendance.items() if kind != "none" and change.station in (None, at)}
+    attended = {
+        at for at, kind in staff.attendance.items() if kind != "none" and change.station in (None, at)
+    }
     if change.duration or not attended:
         return ""
-    period, skilled = changed.scenario.overtime[-1], (each for each in staff.people.values() if each.skills & attended)
+    period, skilled = (
+        changed.scenario.overtime[-1],
+        (each for each in staff.people.values() if each.skills & attended),
+    )
     if any(person.calendar.open_between(period.begin, period.to) for person in skilled):
         return ""
     return f"No operator is there for the {change}; name one who has no leave then as its 'operator'."
