@@ -19,6 +19,11 @@ def operators_for(problem: Problem, station: int, unit: int) -> list[int]:
     ]
 
 
+def prices_operator_changes(problem: Problem) -> bool:
+    """If so it matters who does what, and no two operators are alike."""
+    return problem.change_price > 0 and bool(problem.warm_operators)
+
+
 def can_overtake_setups(problem: Problem) -> bool:
     """Whether someone can set a unit up as it closes, and start other work before it opens again.
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.data.calendars import Calendars
+from optimizer.data.calendars import Calendars, is_closed_at
 from optimizer.data.records import (
     DUTY,
     FOR_SETUP,
@@ -18,7 +18,7 @@ from optimizer.data.records import (
     Workforce,
     signed,
 )
-from optimizer.data.staffing import attendance_at, operators_for
+from optimizer.data.staffing import attendance_at, operators_for, prices_operator_changes
 from optimizer.jit.compilation import subroutine
 from optimizer.problem import Problem
 
@@ -26,7 +26,7 @@ _ATTENDANCE = {"none": UNATTENDED, "setup": FOR_SETUP, "all": THROUGHOUT}
 
 
 def build_workforce(problem: Problem, calendars: Calendars) -> Workforce:
-    """Their hours are added to `calendars`. Where a change of operator has a price, no two are alike."""
+    """Their hours are added to `calendars`."""
     keys = [(index, unit) for index, each in enumerate(problem.stations) for unit in range(len(each.units))]
     posts, skills = np.zeros(len(keys), POST), np.zeros((len(keys), len(problem.operators)), np.bool_)
     for unit, (station, number) in enumerate(keys):
@@ -39,7 +39,7 @@ def build_workforce(problem: Problem, calendars: Calendars) -> Workforce:
     duties, pins = _duties(problem)
     operators, price = _operators(problem, calendars), int(problem.change_price)
     workforce = Workforce(operators, candidates[:0], posts, duties, candidates, skills, pins, price)
-    if price and problem.warm_operators:
+    if prices_operator_changes(problem):
         return without_pools(workforce)
     return _form_pools(workforce, np.vstack([operators["first_span"], skills, pins]).T)
 
@@ -69,7 +69,7 @@ def _operators(problem: Problem, calendars: Calendars) -> Records:
     return np.array(rows, OPERATOR)
 
 
-def _form_pools(workforce: Workforce, traits: Integers) -> Workforce:
+def _form_pools(workforce: Workforce, traits: NDArray[np.int64 | np.bool_]) -> Workforce:
     """Those whose rows of `traits` are equal form a pool."""
     _, pool, sizes = np.unique(traits, axis=0, return_inverse=True, return_counts=True)
     operators = workforce.operators.copy()
@@ -77,6 +77,15 @@ def _form_pools(workforce: Workforce, traits: Integers) -> Workforce:
     operators["pool_from"] = operators["pool_to"] - sizes[pool.ravel()]
     members = np.argsort(operators["pool_from"], kind="stable").astype(np.uint32)
     return workforce._replace(operators=operators, members=members)
+
+
+def pooled_until(data: ProblemData, workforce: Workforce, horizon: int) -> Workforce:
+    """The same people, in pools that overlook hours from `horizon` on, and stations without work."""
+    edges = np.unique([0, *data.closed["closes"], *data.closed["opens"]])
+    edges = edges[(edges >= 0) & (edges < horizon)]
+    hours = np.array([is_closed_at(data.closed, first, edges) for first in workforce.operators["first_span"]])
+    is_used = np.isin(data.units["station"], data.options["station"])
+    return _form_pools(workforce, np.hstack([hours, workforce.skills[is_used].T, workforce.pins.T]))
 
 
 def without_pools(workforce: Workforce) -> Workforce:

@@ -41,6 +41,7 @@ class SearchContext:
         self.bounds, self.station_ends, self._station_prices = estimate
         self.size = len(data.operations)
         self.has_new_work = 0 < len(problem.warm_start) < self.size
+        self.first_makespan = first.makespan
         self.features = features_of(problem)
         self.static = new_static_graph(data, first) if self.features <= GRAPH else None
         duration = float(data.operations["shortest"].sum()) / self.size

@@ -128,6 +128,7 @@ FOR_MAKESPAN_WITH_OPERATORS = FOR_MAKESPAN._replace(
     setup_cost=0.5,
     setup_value=3.0,
     most_removed=9.0,
+    clusters=5.0,
     width=6.0,
     widening=0.5,
     margin=0.8,
@@ -149,11 +150,12 @@ FOR_MAKESPAN_WITH_OPERATORS_WITHOUT_SETUPS = FOR_MAKESPAN_WITHOUT_SETUPS._replac
 )
 
 FOR_TARDINESS_WITH_OPERATORS = FOR_TARDINESS._replace(
-    initial_temperature=0.15,
+    initial_temperature=0.22,
     final_temperature=0.02,
     setup_cost=0.05,
     most_removed=9.0,
-    routes=0.6,
+    routes=1.0,
+    clusters=2.0,
     jitter=2.5,
     width=3.0,
     widening=0.5,

@@ -23,7 +23,9 @@ from optimizer import (
     solve,
 )
 from optimizer.bounds import lower_bounds
+from optimizer.data.builder import build_data
 from optimizer.data.staffing import can_overtake_setups
+from optimizer.data.workforce import list_pools, pooled_until
 from tests.optimizer.brute_force import exact_front
 from tests.optimizer.shops import assert_sound, points, staffed_problem, warm_start_of
 
@@ -226,3 +228,11 @@ def test_the_other_algorithms_refuse_operators_by_name(algorithm):
 def test_the_cumulative_rule_refuses_operators():
     with pytest.raises(UnsupportedError, match=r"^the cumulative setup rule cannot model operators$"):
         solve(benches([1], [Operator()], setup_rule="cumulative"))
+
+
+def test_what_cannot_matter_does_not_part_a_pool():
+    people = [Operator(), Operator(closed=((50, 60),)), Operator(skills=(0, 1)), Operator(closed=((5, 60),))]
+    problem = benches([1, 1, 1], people)
+    data = build_data(replace(problem, operations=problem.operations[:2]))
+    assert len(list_pools(data.workforce)) == 4
+    assert sorted(list_pools(pooled_until(data, data.workforce, 50))) == [(0, 1, 2), (3,)]

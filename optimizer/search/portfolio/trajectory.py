@@ -5,7 +5,8 @@ from functools import cached_property
 
 from optimizer.construct.partial_schedule import PartialSchedule, new_partial_schedule
 from optimizer.data.records import ProblemData, Workforce
-from optimizer.data.workforce import no_wishes, without_pools
+from optimizer.data.staffing import prices_operator_changes
+from optimizer.data.workforce import no_wishes, pooled_until, without_pools
 from optimizer.decode.decoder import Plan
 from optimizer.runtime.budget import RunningBudget
 from optimizer.runtime.rng import new_rng
@@ -101,8 +102,9 @@ class StaffedTrajectory(Trajectory):
     def __init__(self, context: SearchContext, index: int, workforce: Workforce, static: StaticGraph) -> None:
         super().__init__(context, index)
         self._space, self._ranks = new_workspace(context.data, workforce, self.plan), static.ranks
-        self._workforce = self._pooled = workforce
-        self._named = without_pools(workforce)
+        self._workforce = self._pooled = self._named = without_pools(workforce)
+        if not prices_operator_changes(context.problem):
+            self._pooled = pooled_until(context.data, workforce, context.first_makespan)
 
     def begin_run(self, breaks_ties: bool) -> None:
         """Who of a pool does what matters only among equal plans."""
