@@ -150,7 +150,7 @@ def main() -> None:
     parser.add_argument("what", choices=("accuracy", "size"))
     parser.add_argument("--seed", type=int, help="of the first shop")
     parser.add_argument("--stints", type=int, default=4, help="the most bookings of one run")
-    parser.add_argument("--shops", type=int, default=40)
+    parser.add_argument("--shops", type=int, default=30)
     parser.add_argument("--jobs", type=int, default=250)
     parser.add_argument("--rows", type=int, nargs="+", default=[100_000, 1_000_000])
     parser.add_argument("--forms", nargs="+", default=["yaml", "json", "xlsx"])
