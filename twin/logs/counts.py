@@ -12,6 +12,8 @@ from twin.logs.records import Records
 # Some rows are odd in any log, so a column's meaning is told by a share of its operations.
 _FEW, _MOST = 0.1, 0.9
 _LEAST_RUNNING_TOTALS = 3
+# A running total ends at the lot, less its rejects.
+_NEARLY_ALL = 0.75
 
 
 class _Runs:
@@ -64,8 +66,11 @@ def without_running_totals(records: Records, known: Floats, note: Callable[[str]
         return records
     stated, last = records.quantity[runs.at][runs.starts], runs.counts[np.roll(runs.starts, -1)]
     lots = np.where(stated > 0, stated, known[runs.jobs])
-    rise_to_lot = (sums(runs.group, runs.rises < 0) == 0) & (last <= lots) & (runs.totals > lots)
-    if np.sum(rise_to_lot & runs.varies) < _MOST * runs.varies.sum():
+    ends_at_lot = (last <= lots) & (last >= _NEARLY_ALL * lots)
+    rise_to_lot = (sums(runs.group, runs.rises < 0) == 0) & ends_at_lot & (runs.totals > lots)
+    # Equal counts that stay below the lot speak against it too.
+    judged = runs.varies | (runs.is_split & ~ends_at_lot)
+    if np.sum(rise_to_lot & judged) < _MOST * judged.sum():
         return records
     note("is taken as a running total of each operation's pieces")
     done = records.done.copy()

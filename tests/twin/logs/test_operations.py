@@ -57,6 +57,25 @@ def test_running_totals_are_not_added_up():
     assert [each[2] for each in folded(read(table(COUNTED, *rows)), "pieces")] == [60] * 3
 
 
+def test_counts_that_rise_but_end_far_below_the_lot_are_each_bookings_own():
+    rows = [
+        f"J{n},A,{100 * n + at},{100 * n + at + 10},60,{pieces}"
+        for n in range(3)
+        for at, pieces in ((0, 20), (20, 20), (40, 22))
+    ]
+    assert [each[2] for each in folded(read(table(COUNTED, *rows)), "pieces")] == [62] * 3
+
+
+def test_a_few_counts_that_rise_to_the_lot_do_not_make_equal_ones_a_running_total():
+    rows = [
+        f"J{n},{station},{100 * n + at},{100 * n + at + 10},60,{pieces}"
+        for n in range(3)
+        for station, at, pieces in (("A", 0, 30), ("A", 20, 30), ("B", 40, 5), ("B", 60, 60))
+    ]
+    operations = folded(read(table(COUNTED, *rows)), "pieces")
+    assert [pieces for _, station, pieces in operations if station == "A"] == [60] * 3
+
+
 @pytest.mark.parametrize(("quantities", "pieces"), [((60, 60), 60), ((45, 15), 60)])
 def test_a_plain_quantity_is_the_orders_or_each_bookings_as_it_behaves(quantities, pieces):
     rows = f"J,A,0,10,{quantities[0]}", f"J,A,20,30,{quantities[1]}"
