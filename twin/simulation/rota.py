@@ -38,7 +38,7 @@ class Rota:
     ) -> None:
         self._state, self._floor, self._stands_in = state, floor, stands_in
         self.choice = OperatorChoice(state, floor)
-        self._starts: dict[OperationId, int] = {}
+        self._times: dict[OperationId, tuple[int, int]] = {}
         self._first: dict[OperationId, Turn] = {}
         self._later: defaultdict[OperationId, deque[Turn]] = defaultdict(deque)
         turns = [each for operation in planned for each in self._lay_out(operation, planned_at)]
@@ -112,7 +112,7 @@ class Rota:
         attendance, unit = staff.attendance[planned.station], self._state.unit_of(visit or planned)
         if attendance == "none":
             return
-        self._starts[planned.id] = planned.start
+        self._times[planned.id] = planned.start, planned.end
         changes = [(planned.begin, planned.operator), *planned.handovers]
         ends = [*(at for at, _ in planned.handovers), attended_until(planned, attendance)]
         since = max(planned_at, visit.last_stint[0]) if visit else 0
@@ -167,5 +167,5 @@ class Rota:
             return False
         if later and not later[0].is_return:
             return later[0].begin <= now and self._floor.has_come(own.begin, now)
-        start = self._starts.get(visit.id, 0)
-        return is_blocked(visit) and (own.begin < start or own.end <= start)
+        start, end = self._times.get(visit.id, (0, 0))
+        return is_blocked(visit) and (own.begin < start or own.end <= start < end)

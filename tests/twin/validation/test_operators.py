@@ -141,6 +141,12 @@ def test_somebody_who_never_shares_the_units_hours_is_refused_at_once():
     ]
 
 
+def test_a_setup_made_ahead_keeps_its_operator_whose_next_work_takes_no_time_either():
+    stations = [{"id": "A", "attended": "none"}, {"id": "B", "set_up_for": "P2", "default_setup": 20}, "C"]
+    scenario = staffed(["W1"], [{"A": 50, "B": 0}, {"C": 0}], stations, setup_rule="anticipatory")
+    assert found(scenario, ("J1", "A", 0, 50), ("J1", "B", 50, 50, "W1"), ("J2", "C", 50, 50, "W1")) == []
+
+
 def test_a_pin_names_who_begins():
     scenario = staffed(["W1", "W2"], TWO[:1], pins=[{"job": "J1", "station": "A", "operator": "W2"}])
     assert found(scenario, ("J1", "A", 0, 60, "W1")) == [("pin", "J1@A is given to W1, but is pinned to W2")]
