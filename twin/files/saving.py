@@ -11,11 +11,10 @@ from twin.files.tables.book import csv_files
 from twin.files.tables.output import csv_bytes, local_date, workbook_bytes
 from twin.files.tables.zip_form import pack
 from twin.files.workbook.reading import is_read
-from twin.files.workbook.writing import routing_sheet, scenario_sheets
+from twin.files.workbook.writing import empty_newer_sheets, scenario_sheets
 from twin.scenario import Scenario, dump_scenario
 from twin.time.clock import Clock
 
-_ROUTINGS = "routings.csv"
 _MOMENTS = frozenset({"release", "due", "known_at", "at", "start", "from", "to"})
 
 
@@ -34,8 +33,9 @@ def save_scenario(scenario: Scenario, path: str | Path) -> None:
         write_file(path, scenario_bytes(scenario, path.suffix[1:].lower()))
         return
     tables = _csv_tables(scenario)
-    if (path / _ROUTINGS).is_file():
-        tables.setdefault(_ROUTINGS, csv_bytes(routing_sheet([])))
+    for sheet in empty_newer_sheets():
+        if (path / f"{sheet.title}.csv").is_file():
+            tables.setdefault(f"{sheet.title}.csv", csv_bytes(sheet))
     for other in csv_files(path) if path.is_dir() else ():
         if other.name not in tables and is_read(other.stem):
             raise InputError.at(str(other), "would be read as part of the scenario; choose another folder")
@@ -82,8 +82,10 @@ def _with_dates(data: dict[str, Any], clock: Clock | None) -> dict[str, Any]:
     def dated(name: str, value: Any) -> Any:
         if isinstance(value, dict) and name != "notes":
             return {field: dated(field, part) for field, part in value.items()}
+        if name == "absences":
+            return [dated("absence", each) for each in value]
         moment = local_date(value, clock) if clock and name in _MOMENTS and value is not None else None
         return value if moment is None else moment.isoformat(" ")
 
-    timed = [name for name in ("jobs", "events", "pins", "maintenance", "overtime") if name in data]
+    timed = data.keys() & {"jobs", "events", "pins", "maintenance", "overtime", "operators"}
     return data | {name: [dated(name, entry) for entry in data[name]] for name in timed}

@@ -52,7 +52,15 @@ _STARTER = {
         "Test": {"Home": {"Pro": 8}, "Pro": {"Home": 6}},
     },
     "jobs": [
-        {"id": "A-101", "product": "SP1", "quantity": 12, "due": "2026-03-23T13:00"},
+        # Its note makes the shop one of format 2, which has sheets for routings and people, and in which
+        # a due date without a time is the end of that day.
+        {
+            "id": "A-101",
+            "product": "SP1",
+            "quantity": 12,
+            "due": "2026-03-23T13:00",
+            "notes": {"customer": "Customer A"},
+        },
         {"id": "A-102", "product": "SP3", "quantity": 8, "due": "2026-03-23T14:00", "weight": 3},
         {"id": "A-103", "product": "SP2", "quantity": 15, "due": "2026-03-24T12:00"},
         {"id": "A-104", "product": "SP3", "quantity": 10, "due": "2026-03-24T16:00"},

@@ -39,6 +39,13 @@ _NOT_PIECES = (
 )
 JOB_WORDS = "jobid jobno jobnumber orderid orderno ordernumber ordernr order workorder"
 STATION_WORDS = "stationid machine machineid workstation workcenter workcentre resource"
+OPERATOR_WORDS = (
+    "operatorid operatorname worker workerid workername employee employeeid employeename person "
+    "mitarbeiter bediener"
+)
+_PEOPLE = (
+    r"operators?|workers?|employees?|persons?|people|staff|crew|who|(run|operated) by|mitarbeiter|bediener"
+)
 PRODUCT_WORDS = (
     "productid model sku item article part partnumber partno productcode itemcode itemno productname"
 )
@@ -65,6 +72,10 @@ def could_count(words: str) -> Callable[[Sample], bool]:
     return lambda sample: sample.says(words) and not sample.is_money and any(sample.numbers or ())
 
 
+def could_name_people(sample: Sample) -> bool:
+    return sample.says(_PEOPLE) and not sample.is_money
+
+
 JOB = Column("job", cells.text, JOB_WORDS, required=True, refers="job")
 STATION = Column("station", cells.text, STATION_WORDS, required=True, refers="station")
 ANY_STATION = replace(STATION, required=False, help="Leave it empty for the whole shop.")
@@ -84,6 +95,9 @@ UNIT = Column(
 )
 STEP = Column(
     "step", cells.text, "stepid", help="Needed where the job has several steps at the station.", since=2
+)
+OPERATOR = Column(
+    "operator", cells.text, OPERATOR_WORDS, refers="operator", since=2, could_be=could_name_people
 )
 QUANTITY = Column(
     "quantity",

@@ -21,6 +21,7 @@ from twin.files import (
 from twin.files.tables.zip_form import unpack
 from twin.scenario import Job, Pin, Product, Scenario, Station, parse_scenario
 from twin.scenario.hours import DAYS, Shift
+from twin.scenario.operators import Absence, Operator
 from twin.scenario.products import Step
 
 FORMS = ["json", "yaml", "xlsx", "zip"]
@@ -206,6 +207,45 @@ def scenarios(draw):
     )
 
 
+@st.composite
+def staffed_scenarios(draw):
+    awkward = [*AWKWARD, "all", "*", "none", "x", "1", "skills", "count", "operator", "name", "mon"]
+    names = draw(st.sampled_from([plain, st.sampled_from(awkward), printable]))
+    station_ids, people = (draw(st.lists(names, min_size=2, max_size=4, unique=True)) for _ in range(2))
+    away = {"from": 0, "to": 16 * 3600}
+    details = {
+        "skills": st.lists(st.sampled_from(station_ids), unique=True),
+        "shifts": shifts,
+        "absences": st.just([away, away]),
+        "sickness": st.just({"mean_between": 1000.125, "mean_length": 0.5}),
+    }
+    anyone = st.sampled_from([*people, f"{people[0]}-1"])
+    pool = {"id": people[0], "count": draw(st.integers(1, 3)), "absences": [away | {"member": 1}]}
+    pin = {
+        "job": "J1",
+        "station": station_ids[0],
+        "operator": draw(st.sampled_from(["{}", "{}-1"])).format(people[0]),
+    }
+    absent = {"at": 60, "operator": draw(anyone)}
+    events = [
+        absent | {"type": "operator_absent", "duration": 30},
+        absent | {"type": "operator_back", "at": 70},
+        pin | {"type": "pinned", "at": 0},
+    ]
+    attended = st.sampled_from(["all", "setup", "none"])
+    data = {
+        **CALENDAR,
+        "stations": [
+            {"id": name, "attended": draw(attended) if at else "all"} for at, name in enumerate(station_ids)
+        ],
+        "operators": [pool, *(draw(some({"id": name}, **details)) for name in people[1:])],
+        "products": [{"id": "SP1", "times": dict.fromkeys(station_ids, 5)}],
+        "jobs": [{"id": "J1", "product": "SP1"}],
+    }
+    overtime = st.lists(some(away, operator=anyone), max_size=2)
+    return parse_scenario(draw(some(data, pins=st.just([pin]), events=st.just(events), overtime=overtime)))
+
+
 drawn = settings(
     max_examples=60,
     phases=[Phase.explicit, Phase.generate],
@@ -254,6 +294,12 @@ def test_every_scenario_survives_every_form(scenario):
     assert_survives_every_form(scenario)
 
 
+@settings(drawn, max_examples=30)
+@given(staffed_scenarios())
+def test_every_scenario_with_operators_survives_every_form(scenario):
+    assert_survives_every_form(scenario)
+
+
 def test_a_new_field_cannot_be_added_without_a_place_in_the_workbook():
     from twin.files.workbook import layouts
 
@@ -261,15 +307,17 @@ def test_a_new_field_cannot_be_added_without_a_place_in_the_workbook():
         return {column.field for sheet in sheets for column in sheet.columns}
 
     sheets = {layout.title for layout in layouts.SHEETS}
-    assert set(Scenario.model_fields) - sheets - fields(layouts.SETTINGS) == {"noise", "operators"}
-    assert set(Station.model_fields) - fields(layouts.STATIONS) == {"failures", "noise", "shifts", "attended"}
+    assert set(Scenario.model_fields) - sheets - fields(layouts.SETTINGS) == {"noise"}
+    assert set(Station.model_fields) - fields(layouts.STATIONS) == {"failures", "noise", "shifts"}
     assert set(Product.model_fields) - fields(layouts.PRODUCTS) == {
         *("times", "return_times", "precedence", "return_precedence", "steps", "return_steps")
     }
     assert set(Step.model_fields) - fields(layouts.ROUTINGS) == {"id", "times"}
     assert set(Shift.model_fields) - fields(layouts.SHIFTS) == {"begin"}
     assert set(Job.model_fields) == fields(layouts.JOBS) | {"steps"}
-    assert set(Pin.model_fields) == fields(layouts.PINS) | {"operator"}
+    assert set(Pin.model_fields) == fields(layouts.PINS)
+    assert set(Operator.model_fields) - fields(layouts.OPERATORS) == {"shifts", "absences", "sickness"}
+    assert set(Absence.model_fields) - fields(layouts.ABSENCES) == {"begin"}
 
 
 @pytest.mark.parametrize(
@@ -286,6 +334,7 @@ def test_format_1_is_written_as_the_first_release_wrote_it(name):
 
 
 def test_a_folder_keeps_nothing_of_the_scenario_before(tmp_path):
+    save_scenario(load_bundled("alarm-panel-week"), tmp_path / "shop")
     save_scenario(load_bundled("alarm-panel-day"), tmp_path / "shop")
     assert load_scenario(tmp_path / "shop") == load_bundled("alarm-panel-day")
     save_scenario(tiny(), tmp_path / "shop")

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.twin.staff import away, staffed
-from twin import InputError, dump_scenario, parse_scenario, save_scenario
+from twin import InputError, dump_scenario, load_scenario, parse_scenario, save_scenario
 from twin.model.shop import Shop
 
 JOBS = [{"A": 60, "B": 30}]
@@ -96,8 +96,8 @@ def test_operators_are_written_as_format_2_and_never_dropped(tmp_path):
     scenario = staffed([pool], JOBS, pins=[{"job": "J1", "station": "A", "operator": "X"}])
     assert (scenario.format, scenario.is_deterministic) == (2, False)
     assert parse_scenario(dump_scenario(scenario)) == scenario
-    with pytest.raises(InputError, match="a workbook cannot hold operators"):
-        save_scenario(scenario, tmp_path / "shop.xlsx")
+    save_scenario(scenario, tmp_path / "shop.xlsx")
+    assert load_scenario(tmp_path / "shop.xlsx") == scenario
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,10 @@ _EXCEL_ROWS, _EXCEL_CHARACTERS, _EXCEL_TITLE = 1_048_576, 32_767, 31
 
 @dataclass(frozen=True)
 class Sheet:
-    """By column: `help` shows on its header, `choices` make a drop-down, `id_columns` keep a typed 007."""
+    """By column: `help` shows on its header, `choices` make a drop-down, `id_columns` keep a typed 007.
+
+    A `remark` stands beside the table in a workbook, in no cell.
+    """
 
     title: str
     header: Sequence[str]
@@ -32,6 +35,7 @@ class Sheet:
     help: Mapping[str, str] = field(default_factory=dict)
     choices: Mapping[str, Sequence[str]] = field(default_factory=dict)
     id_columns: Sequence[str] = ()
+    remark: str = ""
 
 
 def local_date(time: int, clock: Clock) -> datetime | None:
@@ -137,6 +141,8 @@ def _lay_out(page: Any, sheet: Sheet, styles: Mapping[str, Any]) -> None:
         if name in sheet.choices:
             choices = {"validate": "list", "source": list(sheet.choices[name]), "error_type": "warning"}
             page.data_validation(1, column, _EXCEL_ROWS - 1, column, choices)
+    if sheet.remark:
+        page.insert_textbox(1, len(sheet.header) + 1, sheet.remark, {"width": 460, "height": 200})
     page.freeze_panes(1, 0)
     page.autofilter(0, 0, len(sheet.rows), len(sheet.header) - 1)
     page.repeat_rows(0)

@@ -7,6 +7,7 @@ from twin.files.tables.rows import Row
 from twin.files.workbook.builder import ScenarioBuilder
 from twin.files.workbook.jobs import resolve_after
 from twin.files.workbook.notes import gather_notes
+from twin.files.workbook.people.hours import read_own_shifts
 from twin.scenario import Job
 
 _STATION_PARTS = {"failures": ("mtbf", "mttr"), "noise": ("processing_cv", "setup_cv")}
@@ -17,7 +18,9 @@ _EVENT_FIELDS = {
     "due_changed": ("job", "due"),
     "breakdown": ("station", "unit", "duration"),
     "repaired": ("station", "unit"),
-    "pinned": ("job", "station", "start", "unit", "step"),
+    "pinned": ("job", "station", "start", "unit", "step", "operator"),
+    "operator_absent": ("operator", "duration"),
+    "operator_back": ("operator",),
     "unpinned": ("job", "station", "step"),
 }
 
@@ -32,6 +35,10 @@ def read_stations(rows: list[Row], builder: ScenarioBuilder) -> None:
     read_list("stations", rows, builder)
     builder.refuse_repeats((row, "id") for row in rows)
     for index, row in enumerate(rows):
+        if (is_unattended := row.values.pop("unattended", None)) is not None:
+            attended = row.values.setdefault("attended", "none" if is_unattended else "all")
+            if is_unattended and attended == "all":
+                row.refuse(builder.context, "unattended", "contradicts the column 'attended'")
         for part, fields in _STATION_PARTS.items():
             if given := {field: row.values.pop(field) for field in fields if field in row.values}:
                 row.values[part] = given
@@ -43,7 +50,9 @@ def read_stations(rows: list[Row], builder: ScenarioBuilder) -> None:
 def read_shifts(rows: list[Row], builder: ScenarioBuilder) -> None:
     stations = builder.data.get("stations", [])
     indexes = {station.get("id"): index for index, station in enumerate(stations)}
-    for row in rows:
+    shared = [row for row in rows if "operator" not in row.values]
+    read_own_shifts([row for row in rows if "operator" in row.values], builder)
+    for row in shared:
         station = row.values.pop("station", None)
         if station is None or station in indexes:
             path = "shifts" if station is None else f"stations[{indexes[station]}].shifts"

@@ -13,6 +13,8 @@ from twin.files.vocabulary import (
     JOB,
     JOB_WORDS,
     KIND,
+    OPERATOR,
+    OPERATOR_WORDS,
     PRODUCT,
     PRODUCT_WORDS,
     QUANTITY,
@@ -21,6 +23,7 @@ from twin.files.vocabulary import (
     STEP,
     UNIT,
     could_count,
+    could_name_people,
 )
 from twin.files.workbook import notes, syntax
 from twin.scenario.model import Routes
@@ -34,10 +37,18 @@ EVENT_TYPES = (
     "repaired",
     "pinned",
     "unpinned",
+    "operator_absent",
+    "operator_back",
 )
 _DURATION = "In the time_unit of the settings, or as 0:01:30, or as 1.5 min."
 _MOMENT = "A date and time, or a count of the time_unit from the start."
 _EVENT_WORDS = {name: name for name in EVENT_TYPES} | {"job_canceled": "job_cancelled", "repair": "repaired"}
+_ATTENDANCE_WORDS = (
+    {word: "all" if is_true else "none" for word, is_true in syntax.TRUTH_WORDS.items()}
+    | dict.fromkeys(("all", "always", "throughout", "full", "manual", "x"), "all")
+    | dict.fromkeys(("setup", "setups", "setup only"), "setup")
+    | dict.fromkeys(("none", "never", "unattended", "automatic"), "none")
+)
 _AFTER_WORDS = "predecessor predecessors dependson waitsfor follows"
 _CVS = (
     Column("processing_cv", cells.number, help="How much true processing times vary: 0.1 is 10%."),
@@ -113,8 +124,83 @@ STATIONS = Layout(
         ),
         Column("mttr", cells.length, "meantimetorepair", help="Mean time to repair."),
         *_CVS,
+        Column(
+            "attended",
+            cells.one_of("attendance", _ATTENDANCE_WORDS),
+            "attendance manned needsoperator operatorneeded operatorrequired requiresoperator",
+            help="With operators, all needs one throughout, setup for the setup only, none never.",
+            since=2,
+            could_be=lambda sample: sample.says(r"attend\w*|manned|manning|manual|supervis(ed|ion)"),
+            unless="unattended",
+        ),
     ),
     "station machines workstations resources workcenters workcentres",
+)
+# Read on the stations sheet, but never written.
+_STATION_EXTRAS = (
+    Column(
+        "operators",
+        syntax.read_ids,
+        f"operator {OPERATOR_WORDS} workers employees people staff operatedby runby",
+        could_be=could_name_people,
+    ),
+    Column(
+        "unattended",
+        cells.one_of("answer", syntax.TRUTH_WORDS | {"x": True}),
+        "unmanned lightsout",
+        could_be=lambda sample: sample.says(r"unattended|unmanned|automat\w*|auto|lights out"),
+        unless="attended",
+    ),
+)
+
+
+def stations_layout(has_people: bool) -> Layout:
+    """Without a sheet of people, no column is asked about that could say whether a station needs one."""
+    columns = (*STATIONS.columns, *_STATION_EXTRAS)
+    moot = () if has_people else ("attended", "unattended")
+    return replace(STATIONS, columns=[replace(c, could_be=None) if c.field in moot else c for c in columns])
+
+
+OPERATORS = Layout(
+    "operators",
+    (
+        Column(
+            "id",
+            cells.text,
+            f"operator {OPERATOR_WORDS} name operators workers employees people staff pool",
+            required=True,
+            help="A person, or a pool. Without any row here, no work waits for anyone.",
+            since=2,
+        ),
+        Column(
+            "count",
+            cells.count,
+            "headcount poolsize size",
+            help="Makes it a pool of so many people who are alike. Leave it empty for a person.",
+            since=2,
+            could_be=could_count("number of|no of|how many|qty|quantity|people|persons|members|anzahl"),
+        ),
+        Column(
+            "skills",
+            syntax.read_skills,
+            f"skill stations machines qualifications qualifiedfor trainedon canrun station {STATION_WORDS}",
+            help="The stations that they can run, as 'Saw, Drill', or all. Or add a column for each station, "
+            "and tick it with x.",
+            since=2,
+        ),
+        Column(
+            "sickness_mean_between",
+            cells.length,
+            "meanbetween",
+            help=f"Mean working time between random absences. {_DURATION}",
+            since=2,
+        ),
+        Column("sickness_mean_length", cells.length, "meanlength", help="By the clock.", since=2),
+    ),
+    "operator people staff workers employees personnel",
+)
+SKILLS = replace(
+    OPERATORS, title="skills", titles="skill skillmatrix skillsmatrix qualifications trainingmatrix"
 )
 PRODUCTS = Layout(
     "products",
@@ -324,8 +410,42 @@ SHIFTS = Layout(
             help="Such as 12:00-12:30, 15:00-15:10.",
         ),
         replace(UNIT, help="For a shift that only this unit of the station works.", since=2),
+        replace(OPERATOR, help="For a person's or a pool's own hours, which replace the shop's."),
     ),
     "shift calendar workinghours hours",
+)
+# Read in a table of people, but never written.
+OPERATOR_EXTRAS = (
+    Column("level", cells.text, "skilllevel skilled qualified"),
+    Column("shifts", syntax.read_hours, "shift hours workinghours"),
+    *(
+        replace(column, required=False, could_be=None, synonyms=f"{column.synonyms} {more}")
+        for column, more in zip(SHIFTS.columns[1:5], ("", "shiftstart", "shiftend", ""), strict=True)
+    ),
+)
+ABSENCES = Layout(
+    "absences",
+    (
+        replace(OPERATOR, synonyms=f"{OPERATOR_WORDS} name id", required=True),
+        Column(
+            "from",
+            cells.moment,
+            "start begin starttime startdate fromdate firstday date day",
+            required=True,
+            help=_MOMENT,
+            since=2,
+        ),
+        Column(
+            "to",
+            cells.moment,
+            "end until endtime enddate todate lastday",
+            help="A date alone includes that day.",
+            since=2,
+            could_be=lambda sample: sample.holds_dates or sample.says("days|hours|duration|length"),
+        ),
+        Column("member", cells.count, help="Of a pool: the number of the one who is away.", since=2),
+    ),
+    "absence leave vacation vacations timeoff",
 )
 HOLIDAYS = Layout("holidays", (Column("date", cells.day, "day holiday", required=True),), "holiday")
 _PERIOD = (
@@ -335,11 +455,11 @@ _PERIOD = (
     UNIT,
 )
 MAINTENANCE = Layout("maintenance", _PERIOD, "plannedmaintenance")
-OVERTIME = Layout("overtime", _PERIOD)
+OVERTIME = Layout("overtime", (*_PERIOD, replace(OPERATOR, help="Who works it. It opens their stations.")))
 _PIN_START = Column(
     "start", cells.moment, "starttime", help="When a pinned operation's processing must start."
 )
-PINS = Layout("pins", (JOB, STATION, _PIN_START, UNIT, STEP), "pin")
+PINS = Layout("pins", (JOB, STATION, _PIN_START, UNIT, STEP, replace(OPERATOR, help="Who begins it.")), "pin")
 # Written only where a `job_changed` needs them.
 CHANGE_COLUMNS = (
     Column(
@@ -358,12 +478,15 @@ EVENTS = Layout(
         replace(JOB, required=False, refers=None, help="For job_added, the new job's id."),
         replace(STATION, required=False),
         UNIT,
-        Column("duration", cells.duration, "length downtime", help=f"Of a breakdown. {_DURATION}"),
+        Column(
+            "duration", cells.duration, "length downtime", help=f"Of a breakdown or an absence. {_DURATION}"
+        ),
         replace(KIND, synonyms="jobtype"),
         replace(PRODUCT, required=False),
         *_JOB_DETAILS,
         _PIN_START,
         STEP,
+        OPERATOR,
         Column("id", cells.text, "eventid"),
         *CHANGE_COLUMNS,
     ),
@@ -374,18 +497,22 @@ EVENTS = Layout(
 SHEETS = (
     SETTINGS,
     STATIONS,
+    OPERATORS,
     PRODUCTS,
     ROUTINGS,
     SETUP_LIST,
     JOBS,
     SHIFTS,
     HOLIDAYS,
+    ABSENCES,
     MAINTENANCE,
     OVERTIME,
     EVENTS,
     PRECEDENCE,
     PINS,
 )
+# A scenario of format 1 is written without these.
+NEWER_SHEETS = (OPERATORS, ROUTINGS, ABSENCES)
 
 
 def _words(layouts: Iterable[Layout], newest: int) -> frozenset[str]:

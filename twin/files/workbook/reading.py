@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from difflib import get_close_matches
+from itertools import filterfalse
 
 from twin.errors import InputError
 from twin.files.options import SINGLE_TABLES, ReadOptions
@@ -18,6 +19,9 @@ from twin.files.workbook.builder import ScenarioBuilder
 from twin.files.workbook.jobs import add_changed_steps, add_jobs_of, add_own_steps, refuse_missing_products
 from twin.files.workbook.orders.layout import orders_layout
 from twin.files.workbook.orders.rows import read_order_rows
+from twin.files.workbook.people.hours import read_absences
+from twin.files.workbook.people.operators import read_operators
+from twin.files.workbook.people.table import people_rows
 from twin.files.workbook.precedence import read_precedence
 from twin.files.workbook.product_rows import is_routing
 from twin.files.workbook.products import read_products
@@ -29,7 +33,11 @@ _STATION_SETUPS = re.compile(r"\s*(?:setups?|changeovers?)[\s_.-]+(.+)", re.IGNO
 
 
 def is_read(title: str) -> bool:
-    return any(layout.is_titled(title) for layout in layouts.SHEETS) or bool(_STATION_SETUPS.fullmatch(title))
+    return _is_known(title) or bool(_STATION_SETUPS.fullmatch(title))
+
+
+def _is_known(title: str) -> bool:
+    return any(layout.is_titled(title) for layout in (*layouts.SHEETS, layouts.SKILLS))
 
 
 class _Sheets:
@@ -59,11 +67,12 @@ class _Sheets:
         self._builder.sheet_places[layout.title] = grid.place
         return grid
 
+    def has(self, layout: Layout) -> bool:
+        return any(map(layout.is_titled, self._left))
+
     def product_grids(self) -> tuple[Grid | None, Grid | None]:
         """The products and the routings, of which either will do. A sheet "Steps" may be a user's notes."""
-        has_products, has_routings = (
-            any(map(layout.is_titled, self._left)) for layout in (layouts.PRODUCTS, layouts.ROUTINGS)
-        )
+        has_products, has_routings = self.has(layouts.PRODUCTS), self.has(layouts.ROUTINGS)
         routings = self.grid(layouts.ROUTINGS, required=has_routings and not has_products)
         if routings and has_products and not is_routing(routings):
             self._builder.context.note(routings.place, "not read: it has none of a routing's columns")
@@ -74,6 +83,14 @@ class _Sheets:
         grid = self.grid(layout, required)
         rows = read_rows(grid, layout, self._builder.context) if grid else None
         if grid and rows is None:
+            self._builder.is_whole = False
+        return rows
+
+    def people(self, layout: Layout) -> list[Row] | None:
+        """None if the sheet is there and cannot be read."""
+        grid = self.grid(layout)
+        rows = people_rows(grid, layout, self._builder.context) if grid else []
+        if rows is None:
             self._builder.is_whole = False
         return rows
 
@@ -99,7 +116,7 @@ class _Sheets:
 
     def report_the_rest(self) -> None:
         absent = [layout.title for layout in self._absent]
-        for title in self._left:
+        for title in filterfalse(_is_known, self._left):
             if close := get_close_matches(folded(title), absent, n=1, cutoff=0.82):
                 self._refuse(f"unknown sheet {title!r}; did you mean {close[0]!r}? If not, rename it")
         if self._left:
@@ -129,8 +146,7 @@ def read_workbook(book: Book, name: str, options: ReadOptions, needs_jobs: bool)
     sheets = _Sheets(book, name, builder)
     if grid := sheets.grid(layouts.SETTINGS):
         read_settings(grid, builder)
-    if (stations := sheets.rows(layouts.STATIONS, required=True)) is not None:
-        entries.read_stations(stations, builder)
+    _read_stations_and_people(sheets, builder)
     step_rows = read_products(*sheets.product_grids(), builder)
     if grid := sheets.grid(layouts.SETUP_LIST):
         read_setups(grid, builder)
@@ -138,12 +154,27 @@ def read_workbook(book: Book, name: str, options: ReadOptions, needs_jobs: bool)
     _read_jobs(sheets, step_rows, builder, needs_jobs)
     entries.read_shifts(sheets.rows(layouts.SHIFTS) or [], builder)
     entries.read_holidays(sheets.rows(layouts.HOLIDAYS) or [], builder)
+    read_absences(sheets.rows(layouts.ABSENCES) or [], builder)
     for layout in (layouts.MAINTENANCE, layouts.OVERTIME, layouts.PINS):
         entries.read_list(layout.title, sheets.rows(layout) or [], builder)
     read_precedence(sheets.rows(layouts.PRECEDENCE) or [], builder)
     sheets.report_the_rest()
     refuse_unused(builder.context, name, SINGLE_TABLES)
     return builder.finish()
+
+
+def _read_stations_and_people(sheets: _Sheets, builder: ScenarioBuilder) -> None:
+    of_people = (layouts.OPERATORS, layouts.SKILLS)
+    stations = sheets.rows(layouts.stations_layout(any(map(sheets.has, of_people))), required=True)
+    if stations is None:
+        # Skills mean nothing without the stations.
+        for layout in of_people:
+            sheets.grid(layout)
+        return
+    entries.read_stations(stations, builder)
+    listed, skilled = map(sheets.people, of_people)
+    if listed is not None and skilled is not None:
+        read_operators(listed, skilled, stations, builder)
 
 
 def _read_jobs(sheets: _Sheets, step_rows: list[Row], builder: ScenarioBuilder, needs_jobs: bool) -> None:

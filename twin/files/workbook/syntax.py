@@ -80,6 +80,22 @@ def read_breaks(cell: Cell, conventions: Conventions) -> list[dict[str, str]]:
     return breaks
 
 
+def read_hours(cell: Cell, conventions: Conventions) -> list[dict[str, object]] | None:
+    """Shifts in one cell, each with its days or without."""
+    shifts: list[dict[str, object]] = []
+    for part in filter(str.strip, re.split(r"[;|\n]", "" if cell in DASHES else str(cell))):
+        words = re.split("[0-9]", part)[0]
+        try:
+            days, spans = (
+                read_days(words, conventions),
+                read_breaks(part.removeprefix(words) or part, conventions),
+            )
+        except ValueError:
+            raise ValueError(f"must be hours such as 'mon-fri 06:00-14:00', but is {shown(cell)}") from None
+        shifts += [{**span, "days": days} if days else {**span} for span in spans]
+    return shifts or None
+
+
 def breaks_value(breaks: Sequence[DailySpan]) -> str | None:
     return ", ".join(f"{pause.begin}-{pause.to}" for pause in breaks) or None
 
@@ -138,6 +154,21 @@ def _list_readings(text: str) -> list[list[str]]:
 def ids_value(ids: Sequence[str]) -> Value:
     is_plain = all(re.fullmatch(r"\w([\w .-]*\w)?", name) and literal(name) == name for name in ids)
     return (", ".join(ids) or None) if is_plain else Verbatim(quoted_json(ids))
+
+
+def read_skills(cell: Cell, conventions: Conventions) -> str | list[str] | None:
+    """As `read_ids`. An empty cell means every station, so a dash cannot be one."""
+    return [] if cell in DASHES else read_ids(cell, conventions)
+
+
+def means_all(text: str, stations: Names) -> bool:
+    return text == "*" or (loose(text) in ("all", "any", "allstations") and not stations.find(text))
+
+
+def skills_value(skills: Sequence[str] | None, stations: Names) -> Value:
+    if skills is None:
+        return "all" if means_all("all", stations) else "*"
+    return ids_value(skills) or (Verbatim("[]") if stations.find("none") else "none")
 
 
 def read_cleared(cell: Cell, _: Conventions) -> list[str]:

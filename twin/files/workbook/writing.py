@@ -3,39 +3,50 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
-from twin.errors import InputError
 from twin.files.tables import cells
 from twin.files.tables.columns import Column, Layout
 from twin.files.tables.grid import folded
 from twin.files.tables.output import Sheet, Value, Verbatim, moment_value
 from twin.files.tables.texts import quoted_json
-from twin.files.vocabulary import KINDS, STATION
+from twin.files.vocabulary import KINDS, STATION, station_names
 from twin.files.workbook import layouts, syntax
 from twin.files.workbook.notes import note_columns
 from twin.files.workbook.routings.writing import changed_steps, routing_entries
 from twin.scenario import Job, Scenario
 from twin.scenario.event_forms import JobChanged
+from twin.scenario.operators import Attendance
+from twin.scenario.roster import Shifts
 from twin.scenario.versions import format_of
 from twin.time.clock import Clock, as_datetime
 
 _WIDEST_MATRIX = 200
-_CHOICES = {"kind": KINDS, "type": layouts.EVENT_TYPES}
-_TEXT_READERS = (cells.text, syntax.read_spelling, syntax.read_step, syntax.read_ids)
+_CHOICES = {"kind": KINDS, "type": layouts.EVENT_TYPES, "attended": get_args(Attendance)}
+_ABOUT_OPERATORS = (
+    "This sheet is optional. While it is empty, no work waits for a person.\n\n"
+    "Give each person a row, with the stations that they can run under skills, and the plan says who does "
+    "what. A count makes the row a pool of people who are alike.\n\n"
+    "Their own hours go into shifts, and their time off into absences. "
+    "In stations, attended says which machines run by themselves."
+)
+_TEXT_READERS = (cells.text, syntax.read_spelling, syntax.read_step, syntax.read_ids, syntax.read_skills)
 Entry = Mapping[str, Any]
 
 
 def scenario_sheets(scenario: Scenario) -> list[Sheet]:
     """A scenario of format 1 has only that format's sheets and columns."""
-    if scenario.operators or any(station.attended != "all" for station in scenario.stations):
-        raise InputError.at("operators", "a workbook cannot hold operators; write JSON or YAML")
     version = format_of(scenario)
     entries: dict[str, Iterable[Entry]] = {
         "stations": _stations(scenario),
         "jobs": map(_job if version > 1 else vars, scenario.jobs),
         "shifts": _shifts(scenario),
         "holidays": ({"date": day if day.year > 1904 else day.isoformat()} for day in scenario.holidays),
+        "absences": (
+            {"operator": each.id, **absence.model_dump()}
+            for each in scenario.operators
+            for absence in each.absences
+        ),
         "maintenance": (period.model_dump() for period in scenario.maintenance),
         "overtime": (period.model_dump() for period in scenario.overtime),
         "events": _events(scenario),
@@ -44,18 +55,26 @@ def scenario_sheets(scenario: Scenario) -> list[Sheet]:
     }
     shaped = {
         "settings": _settings(scenario, version),
+        "operators": _operators(scenario),
         "products": _products(scenario),
-        "routings": routing_sheet(routing_entries(scenario)),
+        "routings": _routing_sheet(routing_entries(scenario)),
         "setups": _setups(scenario),
     }
     return [
         shaped.get(layout.title) or _entry_sheet(layout, list(entries[layout.title]), scenario.clock, version)
         for layout in layouts.SHEETS
-        if version > 1 or layout is not layouts.ROUTINGS
+        if version > 1 or layout not in layouts.NEWER_SHEETS
     ]
 
 
-def routing_sheet(entries: Iterable[Entry]) -> Sheet:
+def empty_newer_sheets() -> list[Sheet]:
+    """Those that a scenario of format 1 lacks."""
+    return [
+        _routing_sheet([]) if each is layouts.ROUTINGS else _sheet(each, []) for each in layouts.NEWER_SHEETS
+    ]
+
+
+def _routing_sheet(entries: Iterable[Entry]) -> Sheet:
     """A column `fixed` that holds only 1s could be read as ticks, so it is headed in full."""
     sheet, headers = _sheet(layouts.ROUTINGS, entries), {"fixed": "time_per_lot"}
     helps = {headers.get(name, name): text for name, text in sheet.help.items()}
@@ -125,6 +144,17 @@ def _stations(scenario: Scenario) -> Iterator[Entry]:
         yield vars(station) | parts | {"set_up_for": syntax.setup_states_value(station.set_up_for)}
 
 
+def _operators(scenario: Scenario) -> Sheet:
+    stations = station_names(scenario)
+    entries = (
+        vars(operator)
+        | {"skills": syntax.skills_value(operator.skills, stations)}
+        | {f"sickness_{name}": value for name, value in operator.sickness or ()}
+        for operator in scenario.operators
+    )
+    return replace(_sheet(layouts.OPERATORS, entries), remark="" if scenario.operators else _ABOUT_OPERATORS)
+
+
 def _products(scenario: Scenario) -> Sheet:
     """Every product, in order. One with steps has no times here."""
     families = syntax.exact_spellings(product.family for product in scenario.products if product.family)
@@ -171,11 +201,14 @@ def _setups(scenario: Scenario) -> Sheet:
 
 
 def _shifts(scenario: Scenario) -> Iterator[Entry]:
-    for station, shifts in [(None, scenario.shifts), *((each.id, each.shifts) for each in scenario.stations)]:
+    owners: list[tuple[Entry, Shifts]] = [({}, scenario.shifts)]
+    owners += [({"station": each.id}, each.shifts) for each in scenario.stations]
+    owners += [({"operator": each.id}, each.shifts) for each in scenario.operators]
+    for owner, shifts in owners:
         for shift in shifts or ():
             days, breaks = syntax.days_value(shift.days), syntax.breaks_value(shift.breaks)
             yield {
-                "station": station,
+                **owner,
                 "days": days,
                 "from": shift.begin,
                 "to": shift.to,
