@@ -5,9 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from twin.errors import InputError
+from twin.files.handovers import handovers_value
 from twin.files.json_form import format_json
 from twin.files.tables.output import Sheet, Value, csv_bytes, moment_value, workbook_bytes
 from twin.files.workbook.notes import note_columns
+from twin.model.attendance import stints
 from twin.model.plans import Operation, Plan, completions, dump_plan, tardiness
 from twin.scenario import Job, Scenario
 from twin.scenario.references import jobs_with_places
@@ -33,19 +35,34 @@ _OPERATION = (
     "step",
     "station",
     "unit",
+    "operator",
     "setup_start",
     "setup",
     "start",
     "end",
     "wait",
     "due",
+    "handovers",
     "marks",
 )
+_OF_A_PERSON = ("operator", "position", "from", "to", "station", "unit", "takes_over_from", "hands_over_to")
 _OF_STEPS = frozenset({"step", "wait", "first_station", "in_force_station"})
+_OF_PEOPLE = frozenset({"operator", "first_operator", "in_force_operator"})
 # These get a column only where some row has them.
-_RARE = frozenset({"marks", "unplanned_work"})
+_RARE = frozenset({"marks", "unplanned_work", "handovers", "takes_over_from", "hands_over_to"})
 _MOMENTS = frozenset(
-    {"setup_start", "start", "end", "due", "first_start", "first_end", "in_force_start", "in_force_end"}
+    {
+        "from",
+        "to",
+        "setup_start",
+        "start",
+        "end",
+        "due",
+        "first_start",
+        "first_end",
+        "in_force_start",
+        "in_force_end",
+    }
 )
 _DELTAS = ("start_delta", "end_delta", "setup_delta", "processing_delta")
 _PLAN_HELP = {
@@ -53,6 +70,8 @@ _PLAN_HELP = {
     "setup": "Working time. Empty it to have it worked out when the plan is validated.",
     "start": "When processing starts, after the setup.",
     "wait": "For information. The job rests this long after the end, as its routing says.",
+    "operator": "Who begins it.",
+    "handovers": "From when it is with whom, as in: 2026-03-27 14:00 -> Ann; 2026-03-27 22:00 -> nobody",
     "marks": "For information. What sets this actual apart from plainly reported work.",
 }
 
@@ -66,7 +85,7 @@ def export_form(path: Path, forms: Sequence[str] = ("xlsx", "csv")) -> str:
 
 
 class _Tables:
-    """Makes the tables of one export. Steps, waits and notes get columns only in a shop that has them."""
+    """Makes the tables of one export. Steps, people and notes get columns only in a shop that has them."""
 
     def __init__(self, scenario: Scenario, later_jobs: Iterable[Job]) -> None:
         self._jobs = {job.id: job for job in (*(job for _, job in jobs_with_places(scenario)), *later_jobs)}
@@ -74,6 +93,7 @@ class _Tables:
         self._waits: dict[str, dict[str, int]] = {}
         has_steps = format_of(scenario) > 1 or any(job.steps for job in self._jobs.values())
         self._left_out = frozenset() if has_steps else _OF_STEPS
+        self._left_out |= frozenset() if scenario.operators else _OF_PEOPLE
 
     def wait(self, job: str, step: str) -> int | None:
         if job not in self._waits and job in self._jobs:
@@ -88,7 +108,8 @@ class _Tables:
         entries = list(entries)
         unused = {name for name in _RARE.intersection(header) if not any(e.get(name) for e in entries)}
         has_own_id = any(entry.get("step") != entry.get("station") for entry in entries if "step" in entry)
-        left_out = unused | self._left_out - ({"step"} if has_own_id else set())
+        named = {name for name in _OF_PEOPLE if any(entry.get(name) for entry in entries)}
+        left_out = unused | self._left_out - named - ({"step"} if has_own_id else set())
         header = [name for name in header if name not in left_out]
         jobs = (self._jobs.get(entry.get("job", "")) for entry in entries)
         note_header, notes = note_columns([job.notes if job else {} for job in jobs])
@@ -96,12 +117,17 @@ class _Tables:
             [*(self._value(entry, name) for name in header), *own]
             for entry, own in zip(entries, notes, strict=True)
         ]
-        helps, texts = _PLAN_HELP if title == "plan" else {}, ("job", "station", "step", *note_header)
+        helps, texts = (
+            _PLAN_HELP if title == "plan" else {},
+            ("job", "station", "step", "operator", *note_header),
+        )
         return Sheet(title, [*header, *note_header], rows, helps, id_columns=texts)
 
     def _value(self, entry: Entry, name: str) -> Value:
         if name == "marks":
             return ", ".join(entry.get(name, ())) or None
+        if name == "handovers":
+            return handovers_value(entry.get(name, ()), self._clock)
         return moment_value(entry.get(name), self._clock) if name in _MOMENTS else entry.get(name)
 
 
@@ -122,7 +148,10 @@ def plan_export(scenario: Scenario, plan: Plan, form: str, jobs: Iterable[Job] =
 
 
 def dispatch_export(scenario: Scenario, plan: Plan, form: str, jobs: Iterable[Job] = ()) -> bytes:
-    """What each station does, in order: a sheet for each in a workbook, one after the other in a CSV file."""
+    """What each station does, in order: a sheet for each in a workbook, one after the other in a CSV file.
+
+    A workbook also has a sheet for each person.
+    """
     tables = _Tables(scenario, jobs)
     queues: dict[str, list[Entry]] = {station.id: [] for station in scenario.stations}
     for operation in plan.operations:
@@ -135,39 +164,70 @@ def dispatch_export(scenario: Scenario, plan: Plan, form: str, jobs: Iterable[Jo
         )
     titles = {station.id: f"{station.id} {station.name}" for station in scenario.stations if station.name}
     sheets = (tables.sheet(titles.get(station, station), header, queue) for station, queue in queues.items())
-    return _as_bytes(form, *sheets)
+    personal = list(dict.fromkeys((*_OF_A_PERSON, *(name for name in _OPERATION if name != "handovers"))))
+    lists = (
+        tables.sheet(name, personal, work) for name, work in _work_of_people(scenario, plan, tables).items()
+    )
+    return _as_bytes(form, *sheets, *lists)
+
+
+def _work_of_people(scenario: Scenario, plan: Plan, tables: _Tables) -> dict[str, list[Entry]]:
+    """For each person in order, the spans for which they have an operation."""
+    attended = {station.id: station.attended for station in scenario.stations}
+    lists: dict[str, list[Entry]] = {name: [] for each in scenario.operators for name in each.members}
+    for operation in plan.operations if lists else ():
+        its = stints(operation, attended.get(operation.station, "all"))
+        people = [None, *(stint.operator for stint in its), None]
+        for before, (name, begin, end), after in zip(people, its, people[2:], strict=False):
+            own = {
+                "operator": name,
+                "from": begin,
+                "to": end,
+                "takes_over_from": before,
+                "hands_over_to": after,
+            }
+            lists.setdefault(name, []).append(tables.job(operation.job) | _operation(operation) | own)
+    for work in lists.values():
+        work.sort(key=lambda entry: (entry["from"], entry["to"]))
+        for position, entry in enumerate(work, start=1):
+            entry["position"] = position
+    return lists
 
 
 def variance_export(scenario: Scenario, variance: "Variance", form: str, jobs: Iterable[Job] = ()) -> bytes:
-    """Actual minus planned, by operation; a workbook also has it by job and by station."""
+    """Actual minus planned, by operation; a workbook also has it by job, station and person."""
     from twin.analysis.variance.report import Drift, JobVariance
 
     data, tables = variance.dump(), _Tables(scenario, jobs)
     against = [
         f"{plan}_{name}"
         for plan in ("first", "in_force")
-        for name in ("version", "station", "start", "end", *_DELTAS)
+        for name in ("version", "station", "operator", "start", "end", *_DELTAS)
     ]
     header = (
         "job",
         "step",
         "station",
+        "operator",
         "start",
         "end",
         "wait",
         *against,
         "out_of_sequence",
         "ahead_of",
+        "handovers",
         "marks",
     )
     operations = (
         _flattened(each) | {"wait": tables.wait(each["job"], each["step"])} for each in data["operations"]
     )
+    people = data["operators"]
     return _as_bytes(
         form,
         tables.sheet("operations", header, operations),
         tables.sheet("jobs", JobVariance._fields, data["jobs"]),
         tables.sheet("stations", ("station", *Drift._fields, "unplanned_work"), data["stations"]),
+        *([tables.sheet("operators", ("operator", *Drift._fields), people)] if people else []),
         _summary(scenario, data["summary"]),
     )
 
@@ -198,8 +258,13 @@ def _operation(operation: Operation) -> Entry:
 
 
 def _flattened(operation: Entry) -> Entry:
-    return operation | {
-        f"{plan}_{name.removeprefix('planned_')}": value
-        for plan in ("first", "in_force")
-        for name, value in (operation[plan] or {}).items()
-    }
+    handovers = [(each["at"], each["operator"]) for each in operation.get("handovers", ())]
+    return (
+        operation
+        | {"handovers": handovers}
+        | {
+            f"{plan}_{name.removeprefix('planned_')}": value
+            for plan in ("first", "in_force")
+            for name, value in (operation[plan] or {}).items()
+        }
+    )

@@ -5,6 +5,7 @@ from pathlib import Path
 from twin.errors import raise_any
 from twin.files.disk import read_bytes
 from twin.files.documents import decode_document
+from twin.files.handovers import read_handovers
 from twin.files.options import ReadOptions
 from twin.files.tables import cells
 from twin.files.tables.book import holds_tables
@@ -12,7 +13,7 @@ from twin.files.tables.columns import Column, Layout
 from twin.files.tables.context import ReadContext
 from twin.files.tables.names import Names
 from twin.files.tables.single import read_table
-from twin.files.vocabulary import JOB, STATION, STEP, UNIT, station_names, step_named
+from twin.files.vocabulary import JOB, OPERATOR_WORDS, STATION, STEP, UNIT, station_names, step_named
 from twin.files.workbook.notes import note_column
 from twin.limits import MAX_UNITS
 from twin.scenario import Scenario
@@ -27,7 +28,8 @@ PLAN = Layout(
         STATION,
         UNIT,
         STEP,
-        Column("operator", cells.text, "operatorid worker workerid employee person"),
+        Column("operator", cells.text, OPERATOR_WORDS),
+        Column("handovers", read_handovers, "handover"),
         Column("setup", cells.duration, "setuptime changeover"),
         Column("start", cells.moment, "starttime startdate begin plannedstart", required=True),
         Column("end", cells.moment, "endtime enddate finish plannedend", required=True),
@@ -67,6 +69,8 @@ def read_plan_document(
         row.values = {field: value for field, value in row.values.items() if not field.startswith("notes.")}
         for field in names.keys() & row.values.keys():
             row.values[field] = names[field].find(row.values[field]) or row.values[field]
+        for handover in row.values.get("handovers", ()):
+            handover["operator"] = names["operator"].find(handover["operator"]) or handover["operator"]
         if "step" in row.values and (job := jobs.get(row.values.get("job", ""))):
             row.values["step"] = step_named(row.values["step"], routings.of(job).steps)
         if not 1 <= row.values.get("unit", 1) <= MAX_UNITS:

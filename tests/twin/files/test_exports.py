@@ -161,3 +161,65 @@ def test_plan_against_actual_at_another_station():
     wanted = {"step": "coat", "station": "M1", "in_force_station": "M2", "wait": 60, "note: line": "010"}
     assert rows_of(data, "operations")[-1].items() >= wanted.items()
     assert rows_of(data, "jobs")[0].items() >= {"end": 100, "lateness": 30, "note: line": "010"}.items()
+
+
+def handed_over(late, **changes):
+    """Ann leaves at 100, and J1's second step waits until another takes it over at 120."""
+    people = [{"id": "Ann", "absences": [{"from": 100, "to": 900}]}, {"id": late}, {"id": "Idle", "count": 1}]
+    jobs = [{"id": "J1", "product": "SP1"}, {"id": "J2", "product": "SP2"}]
+    handovers = (100, ""), (120, late)
+    operations = (
+        Operation("J1", "M1", 0, 0, 10, 0, 1, operator="Ann"),
+        Operation("J1", "M2", 0, 10, 230, 10, 1, ((100, 120),), operator="Ann", handovers=handovers),
+        Operation("J2", "M1", 0, 20, 30, 20, 1, operator=late),
+        Operation("J2", "M2", 0, 230, 410, 230, 1, operator=late),
+    )
+    return tiny(jobs=jobs, operators=people, **changes), Plan(410, 0, operations)
+
+
+@pytest.mark.parametrize("form", ["csv", "xlsx"])
+@pytest.mark.parametrize("late", ["Bob", HOSTILE, "nobody", "a; 5 -> b", "007"])
+@pytest.mark.parametrize("changes", [{}, {"start": "2026-10-25T02:58+02:00", "timezone": "Europe/Berlin"}])
+def test_a_plan_reads_back_with_its_operators_and_handovers(form, late, changes):
+    shop, plan = handed_over(late, **changes)
+    document = read_plan_document(plan_export(shop, plan, form), f"plan.{form}", shop)
+    assert [each["operator"] for each in document["operations"]] == ["Ann", "Ann", late, late]
+    assert document["operations"][1]["handovers"] == [
+        {"at": 100, "operator": ""},
+        {"at": 120, "operator": late},
+    ]
+    assert twin.validate(shop, document).valid
+
+
+def test_a_handover_that_cannot_be_read_is_named():
+    shop, plan = handed_over("Bob")
+    table = plan_export(shop, plan, "csv").replace(b"120 -> Bob", b"Bob")
+    assert "(handovers): must be times and names" in faults_of(verdict_on, shop, table, "plan.csv")[0]
+
+
+def test_each_person_has_a_list_in_the_order_of_their_work():
+    shop, plan = handed_over("m2")
+    data = dispatch_export(shop, plan, "xlsx")
+    assert openpyxl.load_workbook(io.BytesIO(data)).sheetnames == ["M1", "M2", "Ann", "m2 (2)", "Idle-1"]
+
+    def listed(title, other):
+        return [
+            (row["job"], row["station"], row["from"], row["to"], row[other]) for row in rows_of(data, title)
+        ]
+
+    assert listed("Ann", "hands_over_to") == [("J1", "M1", 0, 10, None), ("J1", "M2", 10, 100, "m2")]
+    assert listed("m2 (2)", "takes_over_from") == [
+        ("J2", "M1", 20, 30, None),
+        ("J1", "M2", 120, 230, "Ann"),
+        ("J2", "M2", 230, 410, None),
+    ]
+
+
+def test_the_variance_says_who_did_the_work_and_who_should_have():
+    shop, plan = handed_over("Bob")
+    planned = [each._replace(operator="Idle-1", handovers=()) for each in plan.operations]
+    data = variance_export(shop, variance(plan.operations, [Published(1, 0, planned)], {}), "xlsx")
+    row = rows_of(data, "operations")[1]
+    assert (row["operator"], row["in_force_operator"]) == ("Ann", "Idle-1")
+    assert row["handovers"] == "100 -> nobody; 120 -> Bob"
+    assert [each["operator"] for each in rows_of(data, "operators")] == ["Ann", "Bob"]
