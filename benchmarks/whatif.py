@@ -1,4 +1,4 @@
-"""Replications, as whole commands: `python -m benchmarks.whatif [speed] [horizon] [memory]`.
+"""Replications, as whole commands: `python -m benchmarks.whatif [speed] [horizon] [memory] [training]`.
 
 Case 6 is given noise, since a shop without any is simulated only once.
 """
@@ -29,8 +29,8 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def whatif(folder: Path, *arguments: str, weigh: bool = False) -> Cost:
-    command = [sys.executable, "-m", "api", "whatif", *arguments, "--json"]
+def whatif(folder: Path, *arguments: str, weigh: bool = False, question: str = "whatif") -> Cost:
+    command = [sys.executable, "-m", "api", question, *arguments, "--json"]
     env = {**os.environ, "PYTHONPATH": str(Path(twin.__file__).parent.parent)}
     env["SHOPTWIN_DB"] = f"sqlite:///{folder / 'benchmark.db'}"
     began, peak = perf_counter(), 0
@@ -41,7 +41,7 @@ def whatif(folder: Path, *arguments: str, weigh: bool = False) -> Cost:
         peak = max(peak, _resident_bytes(process.pid))
         sleep(0.2)
     if process.wait():
-        raise SystemExit(f"failed: shoptwin whatif {' '.join(arguments)}")
+        raise SystemExit(f"failed: shoptwin {question} {' '.join(arguments)}")
     return Cost(perf_counter() - began, peak / 2**20)
 
 
@@ -105,7 +105,17 @@ def memory(folder: Path) -> None:
         print(f"{replications:,} replications of case 6 under hold: {megabytes:.0f} MB, {seconds:.1f} s")
 
 
-PARTS: dict[str, Callable[[Path], None]] = {"speed": speed, "horizon": horizon, "memory": memory}
+def training(folder: Path) -> None:
+    seconds, megabytes = whatif(folder, "alarm-panel-week", weigh=True, question="training")
+    print(f"Ranking the lessons of alarm-panel-week: {seconds:.1f} s (target 60 s), {megabytes:.0f} MB")
+
+
+PARTS: dict[str, Callable[[Path], None]] = {
+    "speed": speed,
+    "horizon": horizon,
+    "memory": memory,
+    "training": training,
+}
 
 
 def main() -> None:

@@ -67,7 +67,7 @@ OPERATORS: list[Data] = [
     {"id": "W5", "skills": ["QC", "Firmware", "Coat", "Keypad", "Harness"]},
     {
         "id": "W6",
-        "skills": ["Hand", "Wave", "Dialler", "Terminals", "QC"],
+        "skills": ["Hand", "Wave", "Dialler", "Terminals"],
         "shifts": [DAY_SHIFT | {"to": "14:00"}],
     },
 ]

@@ -74,6 +74,12 @@ def test_it_says_when_nothing_is_gained():
     assert rank_training(staffed(["W1"], [{"A": 5}])).sentence.startswith("There is nothing to teach")
 
 
+def test_a_gain_within_noise_is_not_recommended():
+    ranking = rank_training(short_handed(), by="makespan", stations=["C"], noise=1.5, replications=2)
+    assert ranking.lessons[0].gain.verdict == "noise"
+    assert ranking.sentence.startswith("Under edd, no gain in the makespan can be told from noise.")
+
+
 def test_the_question_can_be_narrowed():
     ranking = rank_training(short_handed(), operators=["Pool-1"], stations=["B", "D"])
     assert [lesson[:2] for lesson in ranking.lessons] == [("Pool-1", "B")]

@@ -114,7 +114,7 @@ class Ranking:
         if first.gain.verdict != "noise" or first.gain.mean <= 0:
             return f"Under {self.policy}, no lesson was found to improve {figure}."
         return (
-            f"Under {self.policy}, no lesson improves {figure} by more than noise. The best, teaching "
+            f"Under {self.policy}, no gain in {figure} can be told from noise. The best, teaching "
             f"{self._named(first)}, gains {self.amount(first.gain.mean)}; more replications may settle it."
         )
 
