@@ -23,7 +23,7 @@ LEAST_DAYS = 14
 DAY_SECONDS = 60 * DAY_MINUTES
 
 
-class Hours(NamedTuple):
+class FoundHours(NamedTuple):
     """As a scenario states them. Without `shifts` the shop never closes."""
 
     shifts: list[dict[str, Any]] | None
@@ -31,11 +31,11 @@ class Hours(NamedTuple):
     holidays: list[date]
 
 
-def hours_in(log: Log) -> Hours:
+def hours_in(log: Log) -> FoundHours:
     """A log without dates has none."""
     bookings, origin = log.bookings, log.axis.origin
     if origin is None:
-        return Hours(None, {}, [])
+        return FoundHours(None, {}, [])
     is_work = bookings.kind != BREAKDOWN
     monday = origin.date() - timedelta(days=origin.weekday() + 7)
     start, end = (
@@ -46,7 +46,7 @@ def hours_in(log: Log) -> Hours:
     weeks = _weeks(activities, (end.max() - start.min()) / DAY_MINUTES)
     shared = Counter(week.tobytes() for week in weeks.values()).most_common(1)[0][0]
     usual = np.frombuffer(shared, bool)
-    return Hours(
+    return FoundHours(
         None if usual.all() else shifts_of(usual),
         {station: shifts_of(week) for station, week in weeks.items() if week.tobytes() != shared},
         [monday + timedelta(days=day) for day in _holidays(np.concatenate([start, end - 1]), usual)],

@@ -5,7 +5,7 @@ from datetime import timedelta
 from twin.model.setup_rule import SETUP_RULES
 from twin.model.setups import SetupTable
 from twin.model.staff import Staff
-from twin.model.timetable import Hours
+from twin.model.timetable import ShopHours
 from twin.scenario import Job, Noise, Scenario
 from twin.scenario.fields import Kind
 from twin.scenario.job_checks import job_faults
@@ -28,7 +28,7 @@ class Shop:
         self.stations = {station.id: station for station in scenario.stations}
         self.products = {product.id: product for product in scenario.products}
         self.routings = RoutingBook(scenario)
-        hours = Hours(scenario)
+        hours = ShopHours(scenario)
         self.calendars = hours.of_units()
         self.staff = Staff(scenario, hours.of_operators())
         self.setups = {

@@ -89,7 +89,7 @@ def _week(shifts: Sequence[Shift]) -> list[list[Span]] | None:
     return week if gaps(minutes, 0, 7 * DAY_MINUTES) else None
 
 
-class Hours:
+class ShopHours:
     """The calendars of a scenario's units and operators. Those with the same hours share theirs."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -174,4 +174,4 @@ class Hours:
 
 def unit_calendars(scenario: Scenario) -> dict[str, tuple[Calendar, ...]]:
     """Each station's calendars, one for each unit."""
-    return Hours(scenario).of_units()
+    return ShopHours(scenario).of_units()

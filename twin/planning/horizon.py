@@ -41,19 +41,19 @@ def covers(translation: Translation, horizon: int, makespan: int) -> bool:
 
 
 def _calendars(translation: Translation) -> list[Calendar]:
-    return [*translation.calendars.values(), *translation.crew.calendars.values()]
+    return [*translation.calendars.values(), *translation.people.calendars.values()]
 
 
 def _operators_loads(translation: Translation, by_station: Counter[str]) -> Iterator[tuple[Calendar, int]]:
     """Each person's work if a station's is shared evenly, on the hours that they have with each unit."""
-    staff, crew = translation.state.shop.staff, translation.crew
+    staff, people = translation.state.shop.staff, translation.people
     loads: Counter[str] = Counter()
     hours: dict[tuple[Calendar, str], None] = {}
     for unit, calendar in translation.calendars.items():
         if by_station[unit.station] and staff.attendance[unit.station] != "none":
             able, units = staff.able(unit.id), len(translation.state.units[unit.station])
             loads.update(dict.fromkeys(able, by_station[unit.station] // (units * len(able))))
-            hours.update(dict.fromkeys((crew.joint_calendar(calendar, name), name) for name in able))
+            hours.update(dict.fromkeys((people.joint_calendar(calendar, name), name) for name in able))
     heaviest: dict[Calendar, int] = {}
     for calendar, name in hours:
         heaviest[calendar] = max(heaviest.get(calendar, 0), loads[name])

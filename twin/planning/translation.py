@@ -10,7 +10,7 @@ from twin.limits import MAX_SETUP_CELLS
 from twin.model.attendance import planned_pauses
 from twin.model.plans import Operation, OperationId, Plan, Tardiness, from_thousandths, in_order
 from twin.planning.begun import BegunWork
-from twin.planning.crew import Crew
+from twin.planning.operator_translation import OperatorTranslation
 from twin.planning.warm_order import staffed_order
 from twin.scenario.fields import WEIGHT_SCALE
 from twin.scenario.setup_state import SetupState
@@ -42,7 +42,7 @@ class Translation:
         self.calendars = {unit: expected_calendar(unit, self.now) for unit in state.all_units()}
         self._begun = BegunWork(state, self.now)
         self.frozen, self.claims = self._begun.frozen, self._begun.claims
-        self.crew = Crew(state, self.now, self._begun)
+        self.people = OperatorTranslation(state, self.now, self._begun)
         self.stations = {
             (job.id, step): job.stations_for(step) for job in state.open_jobs.values() for step in job.to_do()
         }
@@ -53,7 +53,7 @@ class Translation:
         weights = [round(job.spec.weight * WEIGHT_SCALE) for job in self.jobs]
         self.weight_step = gcd(WEIGHT_SCALE, *weights)
         pinned = (key for key in self.keys if key[1] in state.jobs[key[0]].pins and key not in self.claims)
-        self.narrowed = {self.index[key]: unit for key in pinned if (unit := self.crew.only_unit(key))}
+        self.narrowed = {self.index[key]: unit for key in pinned if (unit := self.people.only_unit(key))}
         self.overbinds = False
         self._flow = dict(self._flow_roles())
         self._station_index = {station: index for index, station in enumerate(state.units)}
@@ -63,7 +63,7 @@ class Translation:
         classes = self._setup_classes()
         operations, alternatives = self._operations(classes)
         precedence = (*self._precedence(), *self.holding_arcs())
-        warm, people = list(self._placements(previous, precedence)) if previous else [], self.crew.index
+        warm, people = list(self._placements(previous, precedence)) if previous else [], self.people.index
         attendance = self.state.shop.staff.attendance
         return Problem(
             jobs=tuple(map(self._job, self.jobs)),
@@ -76,12 +76,12 @@ class Translation:
             makespan_floor=max((operation.completion for operation in self.frozen.values()), default=0),
             warm_start=tuple(placement for placement, _, _ in warm),
             warm_stations=tuple((index, at) for (index, _), at, _ in warm if at != operations[index].station),
-            operators=tuple(self.crew.operators(horizon, self._station_index)),
+            operators=tuple(self.people.operators(horizon, self._station_index)),
             attendance=tuple(attendance[station] for station in self.state.units) if people else (),
             setups_left=tuple(
                 (self.index[key], claim.setup) for key, claim in self.claims.items() if claim.setup
             ),
-            pinned_operators=tuple(self.crew.pinned(self.keys)),
+            pinned_operators=tuple(self.people.pinned(self.keys)),
             warm_operators=tuple((index, people[name]) for (index, _), _, name in warm if name in people),
         )
 
@@ -116,8 +116,8 @@ class Translation:
         columns = schedule.station, schedule.unit, schedule.setup, schedule.start, schedule.end
         rows = list(zip(*(column.tolist() for column in columns), strict=True))
         rule, units = self.state.shop.setup_rule, list(self.state.units.values())
-        names, attendance = [*self.crew.names, ""], self.state.shop.staff.attendance
-        operators = schedule.operator.tolist() if self.crew.names else [-1] * len(rows)
+        names, attendance = [*self.people.names, ""], self.state.shop.staff.attendance
+        operators = schedule.operator.tolist() if self.people.names else [-1] * len(rows)
         at_work: set[str] = set()
         for index in schedule.order.tolist():
             job, step = key = self.keys[index]
@@ -130,7 +130,7 @@ class Translation:
                 yield self._begun.operation(key, start, end, operator, is_first)
                 continue
             if operator:
-                joint = self.crew.joint_calendar(calendar, operator)
+                joint = self.people.joint_calendar(calendar, operator)
                 begin = rule.setup_start(joint, start, setup)
                 pauses = planned_pauses(attendance[unit.station], calendar, joint, begin, setup, end)
             else:
@@ -241,7 +241,7 @@ class Translation:
         """Each with its station and operator. One that may no longer be done there goes to its first."""
         left = [operation for operation in previous.operations if operation.id in self.stations]
         arcs = ((self.keys[before], self.keys[after]) for before, after in precedence)
-        order = staffed_order(left, self.claims, arcs) if self.crew.names else ((each, "") for each in left)
+        order = staffed_order(left, self.claims, arcs) if self.people.names else ((each, "") for each in left)
         for operation, operator in order:
             stations = self.stations[key := operation.id]
             station, unit = operation.unit_id if operation.station in stations else (next(iter(stations)), 1)

@@ -14,7 +14,7 @@ from twin.state.staffing import is_free, is_left
 
 
 @dataclass(slots=True, eq=False)
-class Turn:
+class PlannedTurn:
     """From `begin` to `end`, an operation is planned to be with `operator`, or with nobody.
 
     One that `is_return` gives work back to the operator for whom another stood in.
@@ -39,10 +39,12 @@ class Rota:
         self._state, self._floor, self._stands_in = state, floor, stands_in
         self.choice = OperatorChoice(state, floor)
         self._times: dict[OperationId, tuple[int, int]] = {}
-        self._first: dict[OperationId, Turn] = {}
-        self._later: defaultdict[OperationId, deque[Turn]] = defaultdict(deque)
+        self._first: dict[OperationId, PlannedTurn] = {}
+        self._later: defaultdict[OperationId, deque[PlannedTurn]] = defaultdict(deque)
         turns = [each for operation in planned for each in self._lay_out(operation, planned_at)]
-        self._queues: dict[OperatorState, deque[Turn]] = {each: deque() for each in state.operators.values()}
+        self._queues: dict[OperatorState, deque[PlannedTurn]] = {
+            each: deque() for each in state.operators.values()
+        }
         for turn in sorted(turns, key=lambda each: (each.begin, each.end)):
             if turn.operator:
                 self._queues[turn.operator].append(turn)
@@ -102,11 +104,11 @@ class Rota:
             work = self.choice.work_left(unit, now)
             if operators := [each for each in at_hand if self.can_spare(each, unit, work, now)]:
                 if holder and not later and holder.id in self._state.shop.staff.able(unit.id):
-                    self._later[visit.id].append(turn := Turn(holder, now, now, is_return=True))
+                    self._later[visit.id].append(turn := PlannedTurn(holder, now, now, is_return=True))
                     self._queues[holder].appendleft(turn)
                 yield Reassignment(unit, self.choice.best(operators, unit, work, now))
 
-    def _lay_out(self, planned: Operation, planned_at: int) -> Iterator[Turn]:
+    def _lay_out(self, planned: Operation, planned_at: int) -> Iterator[PlannedTurn]:
         """Its turns that are yet to come."""
         staff, visit = self._state.shop.staff, self._state.jobs[planned.job].visits.get(planned.step)
         attendance, unit = staff.attendance[planned.station], self._state.unit_of(visit or planned)
@@ -122,7 +124,7 @@ class Rota:
             )
             if is_past or (name not in staff.able(unit.id) and (name or not number)):
                 continue
-            turn = Turn(self._state.operators.get(name), at, end)
+            turn = PlannedTurn(self._state.operators.get(name), at, end)
             if number:
                 self._later[planned.id].append(turn)
             else:
@@ -135,13 +137,13 @@ class Rota:
             visit.end is not None or self._state.unit_of(visit) not in self._floor.attended
         )
 
-    def _next_turn(self, operator: OperatorState) -> Turn | None:
+    def _next_turn(self, operator: OperatorState) -> PlannedTurn | None:
         queue = self._queues[operator]
         while queue and queue[0].is_over:
             queue.popleft()
         return queue[0] if queue else None
 
-    def _take_turn(self, unit: UnitState, visit: Visit, now: int) -> Turn | None:
+    def _take_turn(self, unit: UnitState, visit: Visit, now: int) -> PlannedTurn | None:
         """Its next turn, if that can be taken now. One is passed over once the time of the next has come."""
         later, floor = self._later.get(visit.id), self._floor
         while later and floor.has_come(later[0].begin, now):

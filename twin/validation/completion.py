@@ -9,7 +9,7 @@ from twin.scenario.setup_state import SetupState
 from twin.state import State, UnitState
 from twin.validation.attribution import with_steps
 from twin.validation.coverage import why_unknown
-from twin.validation.hours import Hours, Roster, attendance_of
+from twin.validation.hours import Roster, WorkCalendars, attendance_of
 from twin.validation.imported import ImportedPlan
 from twin.validation.staffing import possible_hours, staffed
 
@@ -122,7 +122,7 @@ def _likeliest_units(roster: Roster, units: list[UnitState], listed: Sequence[Un
     return numbers[::-1]
 
 
-def _hours_on(roster: Roster, unit: UnitState, unplaced: Unplaced) -> list[Hours]:
+def _hours_on(roster: Roster, unit: UnitState, unplaced: Unplaced) -> list[WorkCalendars]:
     """Those that its times fit on this unit. A setup that is not stated may be one that needs somebody."""
     operation = unplaced.operation
     return possible_hours(
@@ -131,7 +131,11 @@ def _hours_on(roster: Roster, unit: UnitState, unplaced: Unplaced) -> list[Hours
 
 
 def _misfits(
-    state: State, unit: UnitState, load: tuple[SetupState | None, int], unplaced: Unplaced, hours: list[Hours]
+    state: State,
+    unit: UnitState,
+    load: tuple[SetupState | None, int],
+    unplaced: Unplaced,
+    hours: list[WorkCalendars],
 ) -> int:
     operation, any_setup, not_before = unplaced
     job = state.jobs[operation.job]

@@ -22,7 +22,7 @@ class Turn(NamedTuple):
     until: int
 
 
-class Hours(NamedTuple):
+class WorkCalendars(NamedTuple):
     """The calendars of an operation's unit, of its setup and of its processing.
 
     The last two know of people only until just after the operation should have ended, for a person who is
@@ -63,9 +63,9 @@ class Roster:
         self.state, self.now = state, now
         self.people = {name: expected_calendar(each, now) for name, each in state.operators.items()}
         calendars = {unit.id: expected_calendar(unit, now) for unit in state.all_units()}
-        self.unattended = {unit: Hours(each, each, each) for unit, each in calendars.items()}
+        self.unattended = {unit: WorkCalendars(each, each, each) for unit, each in calendars.items()}
 
-    def hours(self, operation: Operation, visit: Visit | None = None) -> Hours:
+    def hours(self, operation: Operation, visit: Visit | None = None) -> WorkCalendars:
         """With the operators that the operation names. A `visit` has its own until it is next handed over."""
         alone = self.unattended[operation.unit_id]
         if not self.people or (attendance := attendance_of(self.state, operation)) == "none":
@@ -85,9 +85,9 @@ class Roster:
             return joined(heapq.merge(alone.unit.closed_from(time), idle))
 
         attended = Calendar(closed_from)
-        return Hours(alone.unit, attended, attended if attendance == "all" else alone.unit, turns)
+        return WorkCalendars(alone.unit, attended, attended if attendance == "all" else alone.unit, turns)
 
-    def absence(self, hours: Hours, begin: int, end: int) -> str:
+    def absence(self, hours: WorkCalendars, begin: int, end: int) -> str:
         """In words, the first time in [begin, end) at which the unit is open and the work has nobody."""
         for turn in hours.turns:
             calendar = self.people.get(turn.operator, hours.unit) if turn.operator else None

@@ -9,7 +9,7 @@ from twin.model.plans import Handover, Operation
 from twin.state import State, Visit
 from twin.time.calendar import Calendar
 from twin.time.spans import Span, gaps
-from twin.validation.hours import Hours, Roster, attendance_of, away, handovers_to_come, turns_of
+from twin.validation.hours import Roster, WorkCalendars, attendance_of, away, handovers_to_come, turns_of
 from twin.validation.violations import Violation, broken_by
 
 # So many people are named in saying why nobody can take an operation.
@@ -36,13 +36,13 @@ def attended_span(state: State, operation: Operation, setup_hours: Calendar, beg
     return begin, setup_hours.advance(begin, operation.setup)
 
 
-def planned_duties(roster: Roster, operation: Operation, hours: Hours, begin: int) -> list[Duty]:
+def planned_duties(roster: Roster, operation: Operation, hours: WorkCalendars, begin: int) -> list[Duty]:
     """Of work that has not begun."""
     span = attended_span(roster.state, operation, hours.setup, begin)
     return [Duty(*turn, operation) for turn in turns_of(operation.operator, operation.handovers, *span)]
 
 
-def duties_left(roster: Roster, visit: Visit, operation: Operation, hours: Hours) -> list[Duty]:
+def duties_left(roster: Roster, visit: Visit, operation: Operation, hours: WorkCalendars) -> list[Duty]:
     """Of begun work, from now on. Whatever its people have done so far stands."""
     until = attended_span(roster.state, operation, hours.setup, visit.setup_start)[1]
     if visit.start is not None and attendance_of(roster.state, operation) == "setup":

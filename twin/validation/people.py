@@ -6,7 +6,7 @@ from twin.model.plans import Operation
 from twin.state import Visit
 from twin.state.staffing import is_left
 from twin.validation import operators
-from twin.validation.hours import Hours, Roster, attendance_of, handovers_to_come
+from twin.validation.hours import Roster, WorkCalendars, attendance_of, handovers_to_come
 from twin.validation.operators import Duty
 from twin.validation.staffing import likeliest_hours
 from twin.validation.violations import Violation, broken_by
@@ -23,7 +23,7 @@ class PeopleCheck:
         # By job, station and time, the absence that a setup has to come before.
         self._early_setups: dict[tuple[str | None, str | None, int | None], str] = {}
 
-    def add(self, operation: Operation) -> tuple[Hours, int]:
+    def add(self, operation: Operation) -> tuple[WorkCalendars, int]:
         """For work that has not begun. Also gives when its setup starts."""
         roster, state, start = self._roster, self._state, operation.start
         if not (roster.people or operation.operator or operation.handovers):
@@ -50,7 +50,7 @@ class PeopleCheck:
         )
         return hours, begin
 
-    def add_begun(self, operation: Operation, visit: Visit) -> Hours:
+    def add_begun(self, operation: Operation, visit: Visit) -> WorkCalendars:
         roster, state = self._roster, self._state
         if not roster.people or visit.end is not None or attendance_of(state, operation) == "none":
             return roster.unattended[operation.unit_id]

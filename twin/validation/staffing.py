@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from twin.model.plans import Operation
-from twin.validation.hours import Hours, Roster, attendance_of
+from twin.validation.hours import Roster, WorkCalendars, attendance_of
 from twin.validation.operators import Duty, candidates, is_unstaffed, planned_duties
 
 # By the position of an operation, a duty for each person who could have it if there were no other work.
@@ -15,14 +15,14 @@ _Offer = tuple[int, int, int]
 _MOST_NODES = 2000
 
 
-def fitting_hours(roster: Roster, operation: Operation) -> Iterator[tuple[str, Hours]]:
+def fitting_hours(roster: Roster, operation: Operation) -> Iterator[tuple[str, WorkCalendars]]:
     """Each person who may have the operation, and with whom its processing takes the time that it states."""
     for name in candidates(roster.state, operation):
         if _fits(roster, operation, hours := roster.hours(operation._replace(operator=name))):
             yield name, hours
 
 
-def likeliest_hours(roster: Roster, operation: Operation) -> Hours:
+def likeliest_hours(roster: Roster, operation: Operation) -> WorkCalendars:
     """Its own hours. If it is not staffed, those of somebody whom its times fit, or else its unit's."""
     if not is_unstaffed(roster.state, operation):
         return roster.hours(operation)
@@ -31,14 +31,14 @@ def likeliest_hours(roster: Roster, operation: Operation) -> Hours:
     return latest or roster.unattended[operation.unit_id]
 
 
-def possible_hours(roster: Roster, operation: Operation) -> list[Hours]:
+def possible_hours(roster: Roster, operation: Operation) -> list[WorkCalendars]:
     """Those with which its processing takes the time that it states, whoever has it."""
     if is_unstaffed(roster.state, operation):
         return [hours for _, hours in fitting_hours(roster, operation)]
     return [hours for hours in [roster.hours(operation)] if _fits(roster, operation, hours)]
 
 
-def _fits(roster: Roster, operation: Operation, hours: Hours) -> bool:
+def _fits(roster: Roster, operation: Operation, hours: WorkCalendars) -> bool:
     work = roster.state.jobs[operation.job].duration(operation.step, operation.station)
     calendar, start = hours.processing, operation.start
     return calendar.next_open(start) == start and calendar.advance(start, work) == operation.end

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 from twin.model.plans import Operation
 from twin.state import JobState, Visit
-from twin.validation.hours import Hours, Roster
+from twin.validation.hours import Roster, WorkCalendars
 from twin.validation.sweep import Booking
 from twin.validation.violations import Violation, broken_by
 
 
-def timing_violations(roster: Roster, job: JobState, booking: Booking, hours: Hours) -> Iterator[Violation]:
+def timing_violations(
+    roster: Roster, job: JobState, booking: Booking, hours: WorkCalendars
+) -> Iterator[Violation]:
     """For an operation that has not begun."""
     operation, now = booking.operation, roster.now
     if booking.unit_from < now:
@@ -35,7 +37,7 @@ def pin_violations(job: JobState, operation: Operation, may_be_late: bool) -> It
 
 
 def frozen_violations(
-    roster: Roster, job: JobState, visit: Visit, operation: Operation, hours: Hours
+    roster: Roster, job: JobState, visit: Visit, operation: Operation, hours: WorkCalendars
 ) -> Iterator[Violation]:
     """For an operation that has begun: the plan must leave it as it is."""
     now = roster.now
@@ -76,7 +78,7 @@ def frozen_violations(
 
 
 def _processing_violations(
-    roster: Roster, job: JobState, operation: Operation, hours: Hours
+    roster: Roster, job: JobState, operation: Operation, hours: WorkCalendars
 ) -> Iterator[Violation]:
     duration, start = job.duration(operation.step, operation.station), operation.start
     calendar, is_attended = hours.processing, hours.processing is not hours.unit

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from twin.analysis.replication.snapshot import Snapshot
 from twin.model.events import ABSENCES, Event
-from twin.model.timetable import Hours
+from twin.model.timetable import ShopHours
 from twin.scenario import Operator
 from twin.scenario.roster import operators_by_name
 from twin.simulation.script import ended_by_returns
@@ -43,7 +43,7 @@ def with_members_named(snapshot: Snapshot, entry: Operator) -> Snapshot:
     if entry.count is None:
         return snapshot
     scenario = snapshot.scenario
-    taken = Hours(scenario).own_overtime()
+    taken = ShopHours(scenario).own_overtime()
     overtime = (
         *(each for each in scenario.overtime if each.operator not in (entry.id, *entry.members)),
         *(each.model_copy(update={"operator": name}) for name in entry.members for each in taken[name]),

@@ -11,7 +11,7 @@ from twin.state.staffing import allowed_operators
 from twin.time.calendar import Calendar
 
 
-class Crew:
+class OperatorTranslation:
     """The operators of `state` at `now`, numbered in the order of their `names`. There may be none."""
 
     def __init__(self, state: State, now: int, begun: BegunWork) -> None:
