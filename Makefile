@@ -13,7 +13,8 @@ serve: .venv/installed
 
 # Compiled first, so that the test processes do not each do it.
 test: .venv/installed-dev
-	$(BIN)/shoptwin plan case-1 --iterations 1 > /dev/null
+	$(BIN)/shoptwin plan case-1 --iterations 1 > /dev/null & \
+	$(BIN)/shoptwin plan alarm-panel-week --iterations 1 > /dev/null && wait $$!
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/installed-dev

@@ -13,19 +13,13 @@ import uvicorn
 
 from api.http.access import is_loopback
 from api.http.app import create_app
-from api.http.examples import EVENTS, SCENARIO
 from api.http.logs import json_logs
 from api.http.service import Service
+from api.http.warm_up import warm_up
 from api.usecases.admin.tokens import list_tokens
 from api.usecases.common.limits import Limits
 from db import Database
-from optimizer.jit.compilation import compile_kernels
 from twin.errors import InputError
-from twin.model.events import parse_events
-from twin.model.shop import Shop
-from twin.planning import PlanSettings, keep_plan, replan
-from twin.scenario import parse_scenario
-from twin.state import fold, opening_state
 
 _GRACE_SECONDS = 10
 # Intake lets go of the interpreter at every query, and must get it back soon from a thread that is planning.
@@ -72,13 +66,6 @@ def _explained(listener: socket.socket, host: str, port: int) -> Iterator[None]:
         raise InputError.at("port", f"cannot listen on {host}:{port}: {error.strerror}") from None
 
 
-def _warm_up() -> None:
-    """Load all that planning needs, so that the first request is as quick as the rest."""
-    compile_kernels()
-    state = fold(opening_state(Shop(parse_scenario(SCENARIO))), parse_events(EVENTS, None))
-    keep_plan(state, 0, replan(state, 0, settings=PlanSettings(iterations=1)).best)
-
-
 def run_server(
     database: Database, listener: socket.socket, limits: Limits, workers: int, announce: Callable[[str], None]
 ) -> None:
@@ -95,7 +82,7 @@ def run_server(
         timeout_keep_alive=75,
         timeout_graceful_shutdown=_GRACE_SECONDS,
     )
-    _warm_up()
+    warm_up()
     sys.setswitchinterval(_SWITCH_SECONDS)
     # The libraries' objects live for ever, and walking them would stall a request for a tenth of a second.
     gc.collect()

@@ -32,7 +32,7 @@ def subroutine(function: Function) -> Function:
 
 
 def is_compiled(for_operators: bool = False) -> bool:
-    """Whether `compile_kernels` is likely to load from the cache. It only decides what users are told."""
+    """Whether `compile_kernels` is likely to load from the cache. No result depends on it."""
     return _receipt(for_operators).exists()
 
 

@@ -24,12 +24,17 @@ _NICENESS = 10
 _REPORT_SECONDS = 0.2
 
 
-def work(pipe: Pipe, url: URL, limits: Limits) -> None:
+def go_into_background() -> None:
+    """For a process that the server has started: it yields the processor, and ends with the server."""
     if hasattr(os, "setpgrp"):
         # In a group of its own, so that it can be ended together with the processes that it starts.
         os.setpgrp()
         os.nice(_NICENESS)
     threading.Thread(target=_leave_with_the_server, daemon=True).start()
+
+
+def work(pipe: Pipe, url: URL, limits: Limits) -> None:
+    go_into_background()
     with Database(url) as database, suppress(EOFError, BrokenPipeError):
         while claim := pipe.recv():
             # If the database is away, the lease runs out and the task is taken again.
