@@ -1,7 +1,6 @@
 """Shops with operators: against the best known, against CP-SAT, and at scale."""
 
 import csv
-import resource
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -10,7 +9,7 @@ from multiprocessing import get_context
 from statistics import mean
 
 from benchmarks.optimizer.peer import compare, summary
-from benchmarks.optimizer.report import Options, Row, spread
+from benchmarks.optimizer.report import Options, Row, peak_megabytes, spread
 from benchmarks.optimizer.shops import shop, two_shift_shop, with_pool
 from optimizer.jit.compilation import compile_kernels
 from twin import Scenario, load_scenario, plan
@@ -18,7 +17,7 @@ from twin import Scenario, load_scenario, plan
 SECONDS = 10
 MOST_MEAN_GAP = 0.02
 # The search gets what is left of the large shop's ten seconds after translating and validating.
-LARGE_SEARCH_SECONDS = 8
+LARGE_SEARCH_SECONDS = 7
 
 
 def against_best_known(options: Options) -> Iterator[Row]:
@@ -76,8 +75,5 @@ def large_shop(options: Options) -> Iterator[Row]:
 def _run_large(seed: int, threads: int) -> tuple[float, float, float]:
     scenario, began = two_shift_shop(200, 13, 20, seed), time.perf_counter()
     proposal = plan(scenario, time_limit=LARGE_SEARCH_SECONDS, seed=seed, threads=threads)
-    seconds, megabytes = (
-        time.perf_counter() - began,
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
-    )
+    seconds, megabytes = (time.perf_counter() - began, peak_megabytes())
     return proposal.front[0].makespan / proposal.bounds.makespan - 1, seconds, megabytes

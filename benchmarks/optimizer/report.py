@@ -1,5 +1,6 @@
 """What the rows of the benchmark take and give."""
 
+import resource
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
@@ -24,6 +25,14 @@ class Row(NamedTuple):
     measured: str
     is_met: bool
     details: str = ""
+
+
+def peak_megabytes() -> float:
+    """This process's own peak of memory. On Linux, `getrusage` would begin at that of its parent."""
+    status = Path("/proc/self/status")
+    if status.exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def print_header() -> None:

@@ -1,13 +1,12 @@
 """From a dozen operations to 26,000."""
 
-import resource
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import NamedTuple
 
-from benchmarks.optimizer.report import Options, Row, gap_row, spread
+from benchmarks.optimizer.report import Options, Row, gap_row, peak_megabytes, spread
 from benchmarks.optimizer.shops import family_shop, shop
 from optimizer.jit.compilation import compile_kernels
 from optimizer.problem import SetupRule
@@ -76,10 +75,7 @@ def _run_large(jobs: int, seed: int, threads: int) -> Run:
     settings = {"time_limit": 10, "objective": "makespan"} if jobs == 200 else {"time_limit": 2}
     began = time.perf_counter()
     shortest = plan(scenario, seed=seed, threads=threads, **settings).front[0].makespan
-    seconds, megabytes = (
-        time.perf_counter() - began,
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
-    )
+    seconds, megabytes = (time.perf_counter() - began, peak_megabytes())
     return Run(shortest / _bare_work(scenario) - 1, seconds, megabytes)
 
 

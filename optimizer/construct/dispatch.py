@@ -13,6 +13,8 @@ from optimizer.construct.partial_schedule import (
 from optimizer.data.options import has_routings, operation_of, without_routings
 from optimizer.data.records import LEADS, NEVER, NONE, Integers, ProblemData, signed, unsigned
 from optimizer.decode.attendance import first_operator
+from optimizer.decode.open_time import finish
+from optimizer.decode.state import Slot
 from optimizer.decode.timing import timing
 from optimizer.jit.compilation import kernel, subroutine
 from optimizer.runtime.rng import Rng, uniform
@@ -108,6 +110,15 @@ def _job_cost(
 
 
 @subroutine
+def _time_left_waiting(
+    data: ProblemData, partial: PartialSchedule, option: int, unit: int, slot: Slot
+) -> int:
+    """How much later processing ends because its operator is away. Near a shift's end, short work wins."""
+    span = signed(partial.state.units[unit].span)
+    return slot.end - finish(data.closed, span, slot.start, data.options[option].duration)
+
+
+@subroutine
 def _choose(
     data: ProblemData,
     partial: PartialSchedule,
@@ -141,6 +152,8 @@ def _choose(
         if data.has_alternatives:
             start += data.options[option].duration - operation.shortest
         cost = max(0, start - now) + rule.setup * setup + _job_cost(data, partial, rule, index, now, horizon)
+        if data.workforce is not None:
+            cost += _time_left_waiting(data, partial, option, unit, slot)
         if cost < least_cost:
             cost += rule.noise * uniform(rng)
             if cost < least_cost and not (

@@ -85,6 +85,12 @@ def test_the_warm_operator_is_kept_unless_they_may_no_longer_attend():
     assert (schedule.operator.tolist(), schedule.start.tolist()) == ([1, 0], [5, 0])
 
 
+def test_dispatch_fills_the_end_of_a_shift_with_work_that_fits():
+    problem = benches([8, 3], [Operator(closed=((4, 100),)), Operator(closed=((0, 4),))])
+    operations = tuple(each._replace(station=0) for each in problem.operations)
+    assert keep_order(replace(problem, operations=operations)).end.tolist() == [12, 3]
+
+
 def test_a_pinned_start_keeps_its_operator_free():
     problem = benches([10, 2], [Operator()], warm_start=(Placement(0), Placement(1)))
     pinned = problem.operations[1]._replace(pinned_start=4)

@@ -23,6 +23,9 @@ from optimizer.search.staffed.annealing import anneal_with_operators
 from optimizer.search.staffed.workspace import new_workspace
 from optimizer.search.starts.dense import build_starts
 
+# With operators, how much longer a pass takes where anything has closed hours.
+_CALENDAR_PACE = 1.4
+
 
 class Trajectory:
     """The current solution, `plan`.
@@ -127,9 +130,12 @@ class StaffedTrajectory(Trajectory):
         work: int,
         budget: RunningBudget,
     ) -> float:
+        pace = self._context.pace * (_CALENDAR_PACE if len(self._data.closed) > 1 else 1)
         arrays = self._workforce, self._space, static.ranks, self.archive, self.rng
-        done, score = anneal_with_operators(self._data, *arrays, weights, params, amplitude, work)
-        budget.spent += done
+        done, score = anneal_with_operators(
+            self._data, *arrays, weights, params, amplitude, math.ceil(work / pace)
+        )
+        budget.spent += round(done * pace)
         return score
 
 
