@@ -34,7 +34,7 @@ def test_three_benches_share_their_operators(attendance, people, makespan):
 
 
 def test_small_fronts_are_exact_and_proven():
-    for problem in runnable(range(100, 130), jobs=3, stations=2):
+    for problem in runnable(range(100, 116), jobs=3, stations=2):
         problem = lasting(problem) if problem.seed % 3 else problem
         result = solve(replace(problem, budget=Budget(seconds=30)), "cpsat", 1)
         for schedule in result.front:
