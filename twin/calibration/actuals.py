@@ -98,7 +98,11 @@ def _stints(
         if spec is None or job is None:
             yield _Stint(actual, "unknown_job", 0, UNKNOWN, nan)
             continue
-        mode = _anomaly_of(actual, reports, jobs) or catalogue.mode(job, step, actual.station)
+        mode = (
+            _anomaly_of(actual, reports, jobs)
+            or _lacks_its_operator(actual, shop)
+            or catalogue.mode(job, step, actual.station)
+        )
         has_setup = _has_reported_setup(actual, reports) and not shop.setup_rule.trails
         yield _Stint(actual, mode, spec.quantity, catalogue.state(before), actual.setup if has_setup else nan)
 
@@ -158,6 +162,20 @@ def _anomaly_of(actual: Operation, reports: Reports, jobs: _JobVersions) -> str 
         return "inferred_time"
     # A later change may be a correction, and then nobody knows how many pieces were worked on.
     return "job_changed" if jobs.is_changed_after(actual.job, actual.start) else None
+
+
+def _lacks_its_operator(actual: Operation, shop: Shop) -> str | None:
+    """Where the twin guessed who did the work, it also guessed that it stood still while they were away."""
+    person = shop.staff.people.get(actual.operator) if "inferred_operator" in actual.marks else None
+    if person is None or not actual.pauses:
+        return None
+    units = shop.calendars[actual.station]
+    others = (
+        units[actual.unit_id[1] - 1].within(shop.staff.people[name].calendar)
+        for name in shop.staff.able(actual.unit_id)
+    )
+    away = [span for pause in actual.pauses for span in person.calendar.closed_between(*pause)]
+    return "operator_away" if any(each.open_between(*span) for each in others for span in away) else None
 
 
 def _steps(operations: Sequence[Operation], routings: Sequence[JobRouting | None]) -> list[str | None]:

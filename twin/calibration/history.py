@@ -22,6 +22,7 @@ TREATMENTS = anomalies.TREATMENTS | {
     "ambiguous_step": "left out: the order of the job's visits does not tell its step; add a step column",
     "own_steps": "left out: its times are the job's own, and not a product's",
     "wait_inside": "left out: it seems to hold the wait after its step as well",
+    "operator_away": "left out: its operator left meanwhile, and another may have gone on with it",
     "zero_duration": "left out",
     "damaged": "left out: another row of its work was of no use",
     "split_lot": "left out: its lot was split between stations, and its pieces are not stated",

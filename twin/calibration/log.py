@@ -7,6 +7,7 @@ import numpy as np
 from twin.calibration.history import UNKNOWN, Catalogue, History, Measured, ObservedOutage
 from twin.calibration.log_jobs import matched_jobs
 from twin.calibration.log_work import StepWork
+from twin.calibration.presence import presence_in
 from twin.logs import BREAKDOWN, Log, Operations
 from twin.logs.arrays import (
     Flags,
@@ -28,8 +29,9 @@ def history_in_log(shop: Shop, log: Log) -> History:
     units = {station.id: station.units for station in shop.scenario.stations}
     visits = Visits(log)
     work = StepWork(jobs, visits, catalogue)
-    operations = visits.operations(units, calendars, work.expected)
-    is_fitted, unit_length = work.screened(operations), log.axis.unit_length
+    presence = presence_in(log, shop)
+    operations = visits.operations(units, presence.calendars, work.expected)
+    is_fitted, unit_length = work.screened(operations, presence.is_unsure), log.axis.unit_length
     before, is_plain = _states_before(log, operations, work.state, units)
     observations = Measured(
         catalogue,

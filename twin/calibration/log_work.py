@@ -100,13 +100,14 @@ class StepWork:
         wait = job.routing.steps[step].wait if job.routing and step in job.routing.steps and step else 0
         return catalogue.mode(job, step, station), catalogue.state(job.setup_state(shop, step, station)), wait
 
-    def screened(self, operations: Operations) -> Flags:
+    def screened(self, operations: Operations, is_unsure: Flags) -> Flags:
         """Which can be fitted. The others, and what is odd about these, are counted as anomalies."""
         log, is_fitted = self._log, np.ones(len(operations), bool)
         is_counted = operations.counted > 0
         left_out = {kind: self._anomaly.codes == code for code, kind in enumerate(self._anomaly.names)} | {
             "rework": operations.is_rework,
             "damaged": operations.is_damaged,
+            "operator_away": np.isin(np.arange(len(operations)), operations.of_booking[is_unsure]),
             "split_lot": self._is_split(operations) & ~is_counted,
             "wait_inside": self._holds_its_wait(operations),
         }

@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 
 from twin.calibration.changes import Change, Drift, chosen
 from twin.calibration.editing import with_changes
+from twin.calibration.presence import presence_in
 from twin.fidelity import Fidelity, compare_with_log
 from twin.logs import Log, operations_of
 from twin.logs.anomalies import Anomaly
+from twin.model.shop import Shop
 from twin.scenario import Scenario, dump_scenario
 
 
@@ -56,7 +58,7 @@ class Calibration:
         if self.log is None:
             return None
         units = {station.id: station.units for station in original.stations}
-        operations = operations_of(self.log, units, self.log.axis.calendars(original))
+        operations = operations_of(self.log, units, presence_in(self.log, Shop(original)).calendars)
         before = compare_with_log(original, self.log, operations)
         after = compare_with_log(self.scenario, self.log, operations) if self.drift else before
         return {"before": before, "after": after} if before and after else None

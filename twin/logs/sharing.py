@@ -33,6 +33,16 @@ class Spans(NamedTuple):
         inside: Flags = times < np.append(self.end, -np.inf)[np.searchsorted(self.begin, times, "right") - 1]
         return inside
 
+    def within(self, start: Floats, end: Floats) -> Floats:
+        """How much of each span from `start` to `end` these cover."""
+        if not len(self.begin):
+            return np.zeros(len(start))
+        totals = np.cumsum(self.end - self.begin)
+        edges = np.column_stack(self).ravel()
+        covered = np.column_stack([totals - self.end + self.begin, totals]).ravel()
+        lengths: Floats = np.interp(end, edges, covered) - np.interp(start, edges, covered)
+        return lengths
+
 
 def outages_of(bookings: Bookings, unit: int) -> Spans:
     """Of one station's bookings, the breakdowns of a unit. One that names no unit stops them all."""

@@ -1,13 +1,13 @@
 """A log's dates or numbers on one axis, with a shop's closed hours on it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 
 from twin.logs.arrays import Floats
-from twin.model.timetable import unit_calendars
+from twin.model.timetable import ShopHours, unit_calendars
 from twin.scenario import Scenario
-from twin.scenario.hours import Period
+from twin.scenario.hours import Stretch
 from twin.time.calendar import Calendar
 from twin.time.clock import UNIT_LENGTH, TimeUnit
 
@@ -48,19 +48,32 @@ class TimeAxis:
         """Each station's, one for each unit. Its shifts hold before the scenario's start too."""
         return unit_calendars(self._rebased(scenario, self.origin) if self.origin else scenario)
 
+    def operator_calendars(self, scenario: Scenario) -> dict[str, Calendar]:
+        """Likewise each person's."""
+        return ShopHours(self._rebased(scenario, self.origin) if self.origin else scenario).of_operators()
+
     @staticmethod
     def _rebased(scenario: Scenario, origin: datetime) -> Scenario:
         clock, unit_length = scenario.clock, UNIT_LENGTH[scenario.time_unit] / _SECOND
+        offset = (clock.origin - origin) / _SECOND if clock else 0
+        moved = with_moved_hours(
+            scenario, (lambda time: round(offset + time * unit_length)) if clock else None
+        )
+        return moved.model_copy(update={"start": origin.isoformat(), "time_unit": "s"})
 
-        def moved(periods: Sequence[Period]) -> tuple[Period, ...]:
-            if clock is None:
-                return ()
-            offset = (clock.origin - origin) / _SECOND
-            edges = (
-                {edge: round(offset + getattr(each, edge) * unit_length) for edge in ("begin", "to")}
-                for each in periods
-            )
-            return tuple(each.model_copy(update=update) for each, update in zip(periods, edges, strict=True))
 
-        periods = {"maintenance": moved(scenario.maintenance), "overtime": moved(scenario.overtime)}
-        return scenario.model_copy(update={"start": origin.isoformat(), "time_unit": "s", **periods})
+def with_moved_hours(scenario: Scenario, move: Callable[[int], int] | None) -> Scenario:
+    """With its maintenance, overtime and absences at the times that `move` gives, or else without them."""
+
+    def moved(stretches: Sequence[Stretch]) -> tuple[Stretch, ...]:
+        if move is None:
+            return ()
+        return tuple(
+            each.model_copy(update={"begin": move(each.begin), "to": move(each.to)}) for each in stretches
+        )
+
+    operators = tuple(
+        each.model_copy(update={"absences": moved(each.absences)}) for each in scenario.operators
+    )
+    periods = {"maintenance": moved(scenario.maintenance), "overtime": moved(scenario.overtime)}
+    return scenario.model_copy(update={"operators": operators, **periods})
