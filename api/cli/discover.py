@@ -36,6 +36,13 @@ def discover(
     no_jobs: Annotated[
         bool, typer.Option("--no-jobs", help="Write the shop alone, starting where the log ends.")
     ] = False,
+    operators: Annotated[
+        bool | None,
+        typer.Option(
+            "--operators/--no-operators",
+            help="Have work wait for the log's people, or leave them out. By default a trial decides.",
+        ),
+    ] = None,
     alternatives: Annotated[
         str | None,
         typer.Option(
@@ -76,6 +83,7 @@ def discover(
             policy=policy,
             jobs=not no_jobs,
             operations=operations,
+            operators=operators,
         )
         if out:
             twin.save_scenario(found.scenario, out)

@@ -2,16 +2,23 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from twin.discovery.drafting import Choices
 from twin.discovery.findings import SHORT_TIME, Findings
 from twin.discovery.hours import DAY_SECONDS, LEAST_DAYS
+from twin.discovery.names import distinct_ids
 from twin.discovery.settings import DiscoverySettings
+from twin.discovery.trials import Outcome
 from twin.fidelity.omissions import share_of_work
 from twin.fidelity.replays import POLICY
-from twin.limits import MAX_STEPS
+from twin.limits import MAX_OPERATORS, MAX_STEPS
 from twin.scenario import Scenario
+from twin.scenario.roster import common_minutes
 
-_FEW_SAMPLES = 3
+_FEW_SAMPLES, _NAMES_SHOWN = 3, 8
+_LONG_WEEK_HOURS = 60
+_NEEDS = {"all": "throughout", "setup": "for the setup only", "none": "not at all"}
 _LOST = "incomplete_row", "negative_duration"
 _STATIONS = {
     "none": "Each job keeps the stations that it took.",
@@ -48,8 +55,58 @@ def what_was_fitted(
         yield f"{waits}."
 
 
+def who_was_found(outcome: Outcome) -> Iterator[str]:
+    if not (floor := outcome.floor).operators:
+        return
+    yield (
+        f"The log's {len(floor.operators):,} people are operators, skilled for the stations that they "
+        "booked, and there in the weekly hours that their bookings show."
+    )
+    if lost := outcome.with_people:
+        errors = (each.measures["median_flow_time"].error or 0 for each in (lost, outcome.fidelity))
+        yield (
+            "No station needs one, because the twin was further from the log when work waited for them: its "
+            "median flow time was off by {:+.0%}, against {:+.0%}. --operators has work wait all the same."
+        ).format(*errors)
+        return
+    named = {
+        need: [each.id for each in floor.stations if each.attended == name] for name, need in _NEEDS.items()
+    }
+    needs = "; ".join(f"{need} at {_some(stations)}" for need, stations in named.items() if stations)
+    yield f"Going by whether people began other work meanwhile, one is needed {needs}."
+
+
+def _some(names: list[str]) -> str:
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+
+
 def cautions_for(findings: Findings, scenario: Scenario) -> list[str]:
-    return [*_of_size(findings, scenario), *_of_evidence(findings), *_of_time(findings, scenario)]
+    return [
+        *_of_size(findings, scenario),
+        *_of_evidence(findings),
+        *_of_time(findings, scenario),
+        *_of_people(findings, scenario),
+    ]
+
+
+def _of_people(findings: Findings, scenario: Scenario) -> Iterator[str]:
+    log, bookings = findings.history.log, findings.history.log.bookings
+    if (count := len(bookings.operator.names)) > MAX_OPERATORS and not scenario.operators:
+        yield f"The log names {count:,} people, over the limit of {MAX_OPERATORS:,}, so none is listed."
+    if log.axis.origin is None or all(station.attended == "none" for station in scenario.stations):
+        return
+    hours = {each.id: common_minutes(each.shifts or scenario.shifts) / 60 for each in scenario.operators}
+    if overlong := [name for name, week in hours.items() if week > _LONG_WEEK_HOURS]:
+        yield (
+            f"The twin has {_some(overlong)} there for over {_LONG_WEEK_HOURS} hours a week. Shifts that "
+            "rotate, a shared id or too few bookings look like that: check their shifts."
+        )
+    is_recent = bookings.end > bookings.end.max() - LEAST_DAYS * DAY_SECONDS
+    recent = np.isin(np.arange(count), bookings.operator.codes[is_recent]).tolist()
+    seen = zip(distinct_ids(bookings.operator.names), recent, strict=True)
+    if gone := [name for name, is_seen in seen if name in hours and not is_seen]:
+        yield f"The log's last {LEAST_DAYS} days have no booking by {_some(gone)}. Take out whoever has left."
 
 
 def _of_size(findings: Findings, scenario: Scenario) -> Iterator[str]:

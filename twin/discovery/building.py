@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from twin.collector import collector_paused
-from twin.discovery.account import cautions_for, what_was_fitted
+from twin.discovery.account import cautions_for, what_was_fitted, who_was_found
 from twin.discovery.drafting import Choices, Draft
 from twin.discovery.findings import Findings, findings_in
 from twin.discovery.hours import DAY_SECONDS
@@ -14,7 +14,7 @@ from twin.discovery.names import as_id
 from twin.discovery.result import Discovery
 from twin.discovery.settings import DiscoverySettings
 from twin.discovery.stations import calendar_from
-from twin.discovery.trials import Trials
+from twin.discovery.trials import best_twin
 from twin.errors import InputError
 from twin.fidelity.history import window_of
 from twin.files.options import ReadOptions
@@ -54,14 +54,13 @@ def discover(
         "description": f"Discovered from a log of {read.rows:,} rows.",
     }
     floor = findings.floor.model_copy(update=heading | calendar_from(history.log, history.release[jobs[0]]))
-    trials = Trials(findings, floor, window_of(history, jobs))
-    choices = trials.best(asked)
+    outcome = best_twin(findings, floor, window_of(history, jobs), asked)
     with collector_paused():
-        scenario = _written_out(findings, floor, choices, jobs, asked)
+        scenario = _written_out(findings, outcome.floor, outcome.choices, jobs, asked)
     return Discovery(
         scenario,
-        trials.fidelity(choices),
-        list(what_was_fitted(findings, asked, choices, trials.can_tune)),
+        outcome.fidelity,
+        [*what_was_fitted(findings, asked, outcome.choices, outcome.is_tuned), *who_was_found(outcome)],
         cautions_for(findings, scenario),
         read.rows,
         len(history.operations),

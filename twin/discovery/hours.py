@@ -1,15 +1,17 @@
 """The shop's working hours and holidays, and the hours of the stations that differ."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from twin.discovery.week import DAY_SLOTS, Activity, Week, shifts_of, working_week
+from twin.discovery.week import DAY_SLOTS, SLOT_MINUTES, WEEK_SLOTS, Activity, Week, shifts_of, working_week
 from twin.logs import BREAKDOWN, Log
-from twin.logs.arrays import Floats, members
+from twin.logs.arrays import Flags, Floats, Ints, members
 from twin.scenario.hours import DAY_MINUTES
+from twin.scenario.roster import Shifts, worked_minutes
 
 # A station keeps the hours of others unless this share of its stamps lies outside, or of the hours is unused.
 _DIFFERENCE = 0.06
@@ -37,7 +39,7 @@ def hours_in(log: Log) -> FoundHours:
     if origin is None:
         return FoundHours(None, {}, [])
     is_work = bookings.kind != BREAKDOWN
-    monday = origin.date() - timedelta(days=origin.weekday() + 7)
+    monday = _monday_before(origin)
     start, end = (
         _wall_minutes(log, origin, monday, each[is_work]) for each in (bookings.start, bookings.end)
     )
@@ -51,6 +53,37 @@ def hours_in(log: Log) -> FoundHours:
         {station: shifts_of(week) for station, week in weeks.items() if week.tobytes() != shared},
         [monday + timedelta(days=day) for day in _holidays(np.concatenate([start, end - 1]), usual)],
     )
+
+
+def hours_of_people(
+    log: Log, by_person: Mapping[int, Ints], is_held: Flags, opening: Sequence[Shifts]
+) -> dict[int, list[dict[str, Any]]]:
+    """Each one's shifts, within the hours in which some station is open. A log without dates has none.
+
+    Args:
+        log: As it was read.
+        by_person: Each one's bookings.
+        is_held: By booking, whether its person stayed with it. Otherwise only its start shows them there.
+        opening: The shifts of each station.
+    """
+    bookings, origin = log.bookings, log.axis.origin
+    if origin is None:
+        return {}
+    start, end = (
+        _wall_minutes(log, origin, _monday_before(origin), each) for each in (bookings.start, bookings.end)
+    )
+    end = np.where(is_held, end, np.minimum(end, start + SLOT_MINUTES))
+    activities = {person: Activity.of(start[rows], end[rows]) for person, rows in by_person.items()}
+    is_open = np.zeros(WEEK_SLOTS, bool)
+    for begin, to in (span for shifts in set(opening) for span in worked_minutes(shifts)):
+        is_open[max(0, begin) // SLOT_MINUTES : max(0, to) // SLOT_MINUTES] = True
+    weeks = _weeks(activities, (end.max() - start.min()) / DAY_MINUTES)
+    hours = {person: week & is_open for person, week in weeks.items()}
+    return {person: shifts_of(week) for person, week in hours.items() if week.any()}
+
+
+def _monday_before(origin: datetime) -> date:
+    return origin.date() - timedelta(days=origin.weekday() + 7)
 
 
 def _wall_minutes(log: Log, origin: datetime, monday: date, times: Floats) -> Floats:

@@ -36,7 +36,10 @@ class Discovery:
         return {
             "rows": self.rows,
             "operations": self.operations,
-            **{name: len(getattr(self.scenario, name)) for name in ("stations", "products", "jobs")},
+            **{
+                name: len(getattr(self.scenario, name))
+                for name in ("stations", "products", "jobs", "operators")
+            },
             "columns": {"log": self.columns},
             "oddities": [asdict(each) for each in self.oddities],
             "fitted": self.fitted,

@@ -27,6 +27,8 @@ class DiscoverySettings(Record):
         waits: Whether steps get waits, for the waiting that no queue explains.
         alternatives: Where the jobs may take other stations than they did. By default replays decide.
         policy: The dispatch rule that the floor is taken to follow. By default replays decide.
+        operators: Whether work waits for the people whom the log names. By default replays decide.
+            If false, the scenario lists none.
         jobs: Whether the scenario lists the log's jobs. Without them it starts where the log ends.
         operations: The most that the scenario's jobs may have together. The latest jobs are kept.
     """
@@ -38,6 +40,7 @@ class DiscoverySettings(Record):
     policy: str | None = None
     jobs: bool = True
     operations: Annotated[int, Field(ge=1, le=MAX_OPERATIONS), NUMBER] = 100_000
+    operators: bool | None = None
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> Self:

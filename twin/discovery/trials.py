@@ -1,15 +1,17 @@
 """Trying a draft against its log. Its `Choices` are made by replays, and all else is measured."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from twin.discovery.drafting import Choices, Draft
 from twin.discovery.findings import Findings
+from twin.discovery.people import with_people, without_need
 from twin.discovery.settings import DiscoverySettings
 from twin.fidelity.comparison import compared
 from twin.fidelity.history import Window
+from twin.fidelity.people import omissions_of_people
 from twin.fidelity.replays import POLICY, Replays, replays_of
 from twin.fidelity.result import FLOW_TOLERANCE, LEAST_JOBS, WORK_TOLERANCE, Fidelity, Measure
 from twin.logs.arrays import Floats
@@ -19,6 +21,8 @@ _MOST_FACTOR, _MOST_TRIES = 3.0, 2
 _NEAR_ENOUGH = 0.04
 # As a share of the tolerance.
 _TOO_SLOW = 0.6
+# Likewise: by so much a twin must be better without its people, for chance not to explain it.
+_CLEARLY_BETTER = 0.25
 
 
 def _usual(flow_times: Floats) -> float:
@@ -31,6 +35,7 @@ class Trials:
 
     def __init__(self, findings: Findings, floor: Scenario, window: Window) -> None:
         self._findings, self._floor, self._window = findings, floor, window
+        self._omissions = [*findings.omissions, *omissions_of_people(findings.history, floor)]
         self._replays: dict[Choices, Replays] = {}
         self._logged = findings.history.flow_times[window.jobs] / findings.history.log.axis.unit_length
         self.can_tune = len(window.judged) >= LEAST_JOBS
@@ -45,9 +50,7 @@ class Trials:
         return self._tuned(choices) if self.can_tune else choices._replace(wait_factor=1)
 
     def fidelity(self, choices: Choices) -> Fidelity:
-        fidelity = compared(
-            self._findings.history, self._window, self._replay(choices), self._findings.omissions
-        )
+        fidelity = compared(self._findings.history, self._window, self._replay(choices), self._omissions)
         if not choices.wait_factor:
             return fidelity
         tests = {"later_median_flow_time": self._median(choices, self._later)} if self.can_tune else {}
@@ -116,3 +119,40 @@ class Trials:
         # Waits stay as they were measured, unless another factor is clearly better.
         best = min(tried, key=lambda factor: abs(miss(factor)) + _NEAR_ENOUGH * (factor != 1))
         return choices._replace(wait_factor=best)
+
+
+class Outcome(NamedTuple):
+    """The twin that the trials chose. `with_people` is the comparison of one that lost for having them."""
+
+    floor: Scenario
+    choices: Choices
+    fidelity: Fidelity
+    is_tuned: bool
+    with_people: Fidelity | None = None
+
+
+def best_twin(findings: Findings, floor: Scenario, window: Window, settings: DiscoverySettings) -> Outcome:
+    """Work waits for the log's people, unless the twin is clearly closer to the log if it does not."""
+
+    def tried(floor: Scenario) -> Outcome:
+        trials = Trials(findings, floor, window)
+        choices = trials.best(settings)
+        return Outcome(floor, choices, trials.fidelity(choices), trials.can_tune)
+
+    staffed = floor if settings.operators is False else with_people(floor, findings.history.log)
+    if not staffed.operators or all(station.attended == "none" for station in staffed.stations):
+        return tried(floor)._replace(floor=staffed)
+    first = tried(staffed)
+    if settings.operators or (not first.fidelity.misses and _flow_error(first.fidelity) <= _TOO_SLOW):
+        return first
+    second = tried(floor)
+    is_mended = first.fidelity.misses and not second.fidelity.misses
+    if is_mended or _flow_error(second.fidelity) < _flow_error(first.fidelity) - _CLEARLY_BETTER:
+        return second._replace(floor=without_need(staffed), with_people=first.fidelity)
+    return first
+
+
+def _flow_error(fidelity: Fidelity) -> float:
+    """The worse of the medians that are judged, either way, as a share of the tolerance."""
+    judged = fidelity.measures.keys() & {"median_flow_time", "later_median_flow_time"}
+    return max(abs(fidelity.measures[name].error or 0) for name in judged) / FLOW_TOLERANCE

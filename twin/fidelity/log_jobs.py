@@ -11,14 +11,15 @@ from twin.fidelity.comparison import compared
 from twin.fidelity.history import History, Window, window_of
 from twin.fidelity.occupancy import waiting_in
 from twin.fidelity.omissions import omission, omissions_in
+from twin.fidelity.people import omissions_of_people
 from twin.fidelity.replays import POLICY, replays_of
 from twin.fidelity.result import Fidelity
 from twin.limits import MAX_QUANTITY
 from twin.logs import Log, Operations
 from twin.logs.arrays import Floats
+from twin.logs.time_axis import with_moved_hours
 from twin.model.shop import Shop
 from twin.scenario import Job, Scenario, Step
-from twin.scenario.hours import Period
 from twin.scenario.references import jobs_with_places
 from twin.scenario.routing import Routing
 from twin.time.clock import UNIT_LENGTH
@@ -63,6 +64,7 @@ def compare_with_log(scenario: Scenario, log: Log, operations: Operations) -> Fi
     omissions = omissions_in(
         history, waiting_in(log, operations, history.release, units, calendars), calendars
     )
+    omissions += omissions_of_people(history, scenario)
     if lacking:
         text = "Orders had work for which the scenario has no product or no step. The twin leaves it out."
         omissions.insert(0, omission("unknown_work", np.array(lacking), text))
@@ -127,22 +129,14 @@ def _with_jobs(scenario: Scenario, jobs: Sequence[Job], releases: Sequence[float
     day = timedelta(days=1) // UNIT_LENGTH[scenario.time_unit]
     offset = floor(releases[0] / day) * day
     start = clock and (clock.origin + offset * UNIT_LENGTH[clock.unit]).isoformat()
-
-    def moved(periods: Sequence[Period]) -> tuple[Period, ...]:
-        return tuple(
-            each.model_copy(update={"begin": each.begin - offset, "to": each.to - offset}) for each in periods
-        )
-
     released = zip(jobs, releases, strict=True)
-    return scenario.model_copy(
+    return with_moved_hours(scenario, lambda time: time - offset).model_copy(
         update={
             "start": start,
             "routes": "in-order",
             "flow_rule": False,
             "setup_rule": "attached" if scenario.setup_rule == "cumulative" else scenario.setup_rule,
             "stations": tuple(each.model_copy(update={"set_up_for": None}) for each in scenario.stations),
-            "maintenance": moved(scenario.maintenance),
-            "overtime": moved(scenario.overtime),
             "jobs": tuple(
                 job.model_copy(update={"release": floor(at - offset), "due": None}) for job, at in released
             ),

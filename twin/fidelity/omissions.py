@@ -71,14 +71,7 @@ def _of_stations(history: History, calendars: Calendars) -> Iterator[Omission]:
     for rows in members(bookings.station.codes):
         hours = calendars.get(bookings.station.at(rows[0]) or "", ())
         start, end = bookings.start[rows], bookings.end[rows]
-        spans = closed_spans(hours[0] if hours else None, start.min(), end.max())
-        if len(spans.begin):
-            totals = np.cumsum(spans.end - spans.begin)
-            by = (
-                np.column_stack(spans).ravel(),
-                np.column_stack([totals - spans.end + spans.begin, totals]).ravel(),
-            )
-            closed[rows] = np.interp(end, *by) - np.interp(start, *by)
+        closed[rows] = closed_spans(hours[0] if hours else None, start.min(), end.max()).within(start, end)
         if len(hours) == 1 and len(visits := operations.of_booking[rows][bookings.kind[rows] == RUN]):
             is_put_aside |= sums(visits, group_starts(visits), len(operations)) > 1
     yield omission(
@@ -97,7 +90,7 @@ def _of_stations(history: History, calendars: Calendars) -> Iterator[Omission]:
 
 
 def _of_records(history: History) -> Iterator[Omission]:
-    bookings, operations = history.log.bookings, history.operations
+    operations = history.operations
     yield omission(
         "rejects",
         operations.job[operations.rejected > 0],
@@ -109,12 +102,6 @@ def _of_records(history: History) -> Iterator[Omission]:
         operations.job[operations.is_rework],
         f"Rework is {share_of_work(history, operations.is_rework):.1%} of the work. The log's jobs have it "
         "as steps of their own, and new orders have none.",
-    )
-    is_named = (bookings.operator.codes >= 0) & (operations.of_booking >= 0)
-    yield omission(
-        "operators",
-        bookings.job.codes[is_named],
-        f"The log names {len(bookings.operator.names):,} people. In the twin no work waits for one.",
     )
     yield omission(
         "damaged_rows",

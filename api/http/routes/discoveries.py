@@ -34,6 +34,9 @@ def discover(
     policy: Annotated[str | None, Query(max_length=40, description="The floor's dispatch rule.")] = None,
     jobs: Annotated[bool, Query(description="Whether the scenario lists the log's jobs.")] = True,
     operations: Annotated[int | None, Query(description="The most that the jobs may have together.")] = None,
+    operators: Annotated[
+        bool | None, Query(description="Whether work waits for the log's people. By default a trial decides.")
+    ] = None,
 ) -> Response:
     """Build a scenario from a CSV, .xlsx or XES log alone, and replay the log's jobs beside it.
 
@@ -47,6 +50,7 @@ def discover(
         "policy": policy,
         "jobs": jobs,
         "operations": operations,
+        "operators": operators,
     }
     return start(
         service, "discovery", "", discovery_request(body, upload.filename, upload.options, **settings)
