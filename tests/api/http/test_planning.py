@@ -55,6 +55,16 @@ def test_a_bad_reschedule_names_its_field(server, shop, asked):
     assert places(server.post(f"{shop}/reschedule", asked, 422)) == list(asked)
 
 
+def test_a_draft_is_simulated_with_the_work_that_has_come_since(server):
+    one = {"stations": [{"id": "M"}], "products": [{"id": "P", "times": {"M": 10}}]}
+    shop = server.open_shop({**one, "jobs": [{"id": "J1", "product": "P"}]})
+    draft = server.post(f"{shop}/reschedule", {"draft": True, **QUICK})["draft"]
+    server.post(f"{shop}/events", [{"type": "job_added", "at": 5, "job": {"id": "J2", "product": "P"}}])
+    for noise in (0, 1e-6):
+        tried = server.result(f"{shop}/drafts/{draft}/simulation", {"noise": noise, "replications": 2})
+        assert [each["makespan"]["mean"] for each in tried["simulated"]] == [25]
+
+
 def test_a_draft_shows_its_front_and_publishes_the_plan_that_was_picked(server):
     jobs = [{**SCENARIO["jobs"][0], "due": 900}, {**SCENARIO["jobs"][1], "due": 200}]
     shop = server.open_shop({**SCENARIO, "flow_rule": False, "jobs": jobs})

@@ -11,10 +11,12 @@ from twin.analysis.replication.runner import runner_for
 from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.replication.study import Study
 from twin.analysis.replication.trial import Trial
+from twin.model.plans import Plan
 from twin.model.shop import Shop
 from twin.planning import Proposal
 from twin.scenario import Scenario
 from twin.state import opening_state
+from twin.validation import check_plan
 
 # Neighbours on a long front differ by less than the noise, so only so many are tried.
 MOST_TRIED = 20
@@ -52,7 +54,7 @@ def choose_by_simulation(
     )
     spread = np.linspace(0, len(proposal.front) - 1, MOST_TRIED - 1).round().astype(int).tolist()
     tried = sorted({proposal.chosen, *spread})
-    trials = [Trial(replace(snapshot, plan=proposal.front[index]), "hold", how.settings) for index in tried]
+    trials = [_holding(proposal.front[index], snapshot, how) for index in tried]
     basis, tallies = how.basis(snapshot, ["hold"]), [Tally(3) for _ in trials]
     with runner_for(trials, how, basis) as runner:
         for outcomes in runner.replicate(trials):
@@ -62,6 +64,12 @@ def choose_by_simulation(
     simulated = tuple(map(_simulated, tried, tallies))
     means = [(each.makespan.mean, each.total_tardiness.mean) for each in simulated]
     return Choice(replace(proposal, chosen=tried[choose(means, "both", preference)]), simulated)
+
+
+def _holding(plan: Plan, snapshot: Snapshot, how: Study) -> Trial:
+    """A plan that events have overtaken keeps its order, and gets the new work behind it."""
+    trial = Trial(replace(snapshot, plan=plan), "hold", how.settings)
+    return trial.planned() if check_plan(snapshot.known_state(), plan) else trial
 
 
 def _simulated(index: int, tally: Tally) -> Simulated:
