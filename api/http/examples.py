@@ -1,6 +1,7 @@
 """Request bodies for the OpenAPI document. Sent in this order to a new server, each one succeeds.
 
-Those about operators need a shop or a run that has some, as `STAFFED` does.
+Those about operators need a shop or a run that has some, as `STAFFED` does. Accepting changes needs
+the id of a calibration that found them.
 """
 
 SCENARIO = {

@@ -10,6 +10,12 @@ from tests.api.http.shorthand import QUICK
 from tests.api.servers import Server, wait_for
 
 
+def task_of_a_log(server, route):
+    """In the log, M1 takes four times as long as the examples say."""
+    log = "job,product,station,start,end\n" + "".join(f"W{n},SP1,M1,{n}00,{n}40\n" for n in range(1, 9))
+    return server.task_ended(server.post(f"{route}?filename=log.csv", status=202, content=log))["id"]
+
+
 def test_every_example_succeeds_and_every_answer_has_its_documented_shape(server):
     document = server.get("/openapi.json")
     shop = server.open_shop(examples.SCENARIO)
@@ -25,6 +31,7 @@ def test_every_example_succeeds_and_every_answer_has_its_documented_shape(server
         "runs": run,
         "tasks": task["id"],
         "whatifs": task["result"]["whatif"],
+        "discoveries": task_of_a_log(server, "/v1/discoveries"),
     }
     values, called = {"version": 1, "index": 0, "station": "M2", "subject": "plan", "name": "case-1"}, 0
     for pattern, methods in document["paths"].items():
@@ -46,7 +53,10 @@ def test_every_example_succeeds_and_every_answer_has_its_documented_shape(server
             if pattern.endswith("/runs/{id}/training"):
                 source = server.result("/v1/runs", {"scenario": examples.STAFFED, "policy": "edd"})["run"]
             path = pattern.format(id=source, operator="W1", **values)
-            response = server.http.request(method, path, json=media.get("example"))
+            example = media.get("example")
+            if pattern.endswith("/calibration/accept"):
+                example |= {"task": task_of_a_log(server, path.removesuffix("/accept"))}
+            response = server.http.request(method, path, json=example)
             assert response.is_success, (method, path, response.text)
             shown = operation["responses"][str(response.status_code)]["content"]
             if schema := shown[response.headers["content-type"].partition(";")[0]].get("schema", {}):
