@@ -26,7 +26,7 @@ _ATTENDANCE = {"none": UNATTENDED, "setup": FOR_SETUP, "all": THROUGHOUT}
 
 
 def build_workforce(problem: Problem, calendars: Calendars) -> Workforce:
-    """Their hours are added to `calendars`."""
+    """The operators' hours are added to `calendars`."""
     keys = [(index, unit) for index, each in enumerate(problem.stations) for unit in range(len(each.units))]
     posts, skills = np.zeros(len(keys), POST), np.zeros((len(keys), len(problem.operators)), np.bool_)
     for unit, (station, number) in enumerate(keys):
@@ -56,17 +56,11 @@ def _duties(problem: Problem) -> tuple[Records, NDArray[np.bool_]]:
 
 
 def _operators(problem: Problem, calendars: Calendars) -> Records:
-    rows = [
-        (
-            each.ready,
-            calendars.first_span(each.closed),
-            NONE if each.last_station is None else each.last_station,
-            0,
-            0,
-        )
-        for each in problem.operators
-    ]
-    return np.array(rows, OPERATOR)
+    operators, given = np.zeros(len(problem.operators), OPERATOR), problem.operators
+    operators["ready"] = [each.ready for each in given]
+    operators["first_span"] = [calendars.first_span(each.closed) for each in given]
+    operators["last_station"] = [NONE if each.last_station is None else each.last_station for each in given]
+    return operators
 
 
 def _form_pools(workforce: Workforce, traits: NDArray[np.int64 | np.bool_]) -> Workforce:

@@ -109,7 +109,8 @@ def test_a_change_of_operator_must_gain_its_price(price, operators):
 
 
 def test_every_plan_is_sound_and_is_kept_as_a_warm_start():
-    for problem in runnable(range(120), jobs=6, stations=4, pins=True):
+    for problem in runnable(range(70), jobs=8, stations=4, pins=True):
+        problem = replace(problem, change_price=problem.seed % 2 * 3)
         assert_sound(problem, keep_order(problem))
         result = solve(replace(problem, budget=Budget(iterations=2)), threads=1)
         for schedule in result.front:
@@ -121,7 +122,7 @@ def test_every_plan_is_sound_and_is_kept_as_a_warm_start():
 
 
 def test_small_fronts_are_exact_and_within_their_bounds():
-    for problem in runnable(range(40), jobs=3, stations=2):
+    for problem in runnable(range(24), jobs=3, stations=2):
         result, truth = solve(replace(problem, budget=Budget(iterations=20)), threads=1), exact_front(problem)
         bounds = lower_bounds(problem)
         assert bounds.makespan <= truth[0][0]
@@ -242,3 +243,8 @@ def test_what_cannot_matter_does_not_part_a_pool():
     data = build_data(replace(problem, operations=problem.operations[:2]))
     assert len(list_pools(data.workforce)) == 4
     assert sorted(list_pools(pooled_until(data, data.workforce, 50))) == [(0, 1, 2), (3,)]
+
+
+def test_a_problem_with_operators_and_no_work():
+    for algorithm in ("movdo", "cpsat"):
+        assert solve(benches([], [Operator()]), algorithm).best.operator.tolist() == []

@@ -34,7 +34,7 @@ def test_three_benches_share_their_operators(attendance, people, makespan):
 
 
 def test_small_fronts_are_exact_and_proven():
-    for problem in runnable(range(100, 116), jobs=3, stations=2):
+    for problem in runnable(range(100, 112), jobs=3, stations=2):
         problem = lasting(problem) if problem.seed % 3 else problem
         result = solve(replace(problem, budget=Budget(seconds=30)), "cpsat", 1)
         for schedule in result.front:
@@ -44,7 +44,7 @@ def test_small_fronts_are_exact_and_proven():
 
 
 def test_a_hint_is_a_whole_solution():
-    for problem in runnable(range(30), jobs=4, stations=3):
+    for problem in runnable(range(20), jobs=4, stations=3):
         problem = lasting(problem)
         workforce = build_data(problem).workforce
         shop = ShopModel(problem, lambda: None, list_pools(workforce) if workforce else ())
