@@ -4,6 +4,7 @@ import pytest
 
 import twin
 from twin.calibration import calibrate, calibrate_log
+from twin.model.plans import Operation
 
 EARLY = {
     "id": "Ann",
@@ -60,3 +61,11 @@ def test_slower_work_is_found_between_the_pauses():
     assert [product.times for product in result.scenario.products] == [
         {"Hand": 300, "Mill": 200, "Pack": 110}
     ] * 2
+
+
+@pytest.mark.parametrize(("operators", "oddities"), [([EARLY], []), ([EARLY, LATE], ["operator_away"])])
+def test_a_pause_that_rests_on_a_guess_of_who_worked_is_not_fitted(operators, oddities):
+    guessed = {"operator": "Ann", "marks": ("inferred_operator",)}
+    overnight = Operation("J0", "Hand", 0, 780, 1890, 780, 1, ((840, 1800),), **guessed)
+    result = calibrate(shop_of(operators), [Operation("J1", "Hand", 0, 360, 510, 360, 1), overnight], [])
+    assert [each.kind for each in result.oddities] == oddities

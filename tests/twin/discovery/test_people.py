@@ -2,8 +2,6 @@
 
 from random import Random
 
-import pytest
-
 from tests.twin.discovery.logs import found_in, one_at_a_time
 from twin.files import read_scenario, scenario_bytes
 from twin.scenario.hours import DAYS, Shift

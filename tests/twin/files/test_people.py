@@ -38,6 +38,7 @@ def advised(advice, **tables):
         "Name,M1,M2\nAnn,✓,x\nBob,-,1",
         "Operators,,\n,M1,M2\nAnn,x,x\nBob,,x\nTotal,1,2",
         "Who \\ where,M1,M2,Total\nAnn,x,x,2\nBob,no,x,1",
+        "Who,Team,M1,M2\nAnn,Blue,x,x\nBob,Blue,,x",
         "Station,Ann,Bob\nM1,x,\nM2,x,x",
         "Skill matrix,,,\n,Ann,Bob,Total\nM1,1,0,1\nM2,1,1,2",
         "Operator,Ann,Bob\nM1,x,\nM2,x,x",
@@ -71,6 +72,12 @@ def test_one_person_named_at_two_stations_runs_them_in_turn():
     )
     assert max(each.end for each in twin.replay(shop, "fifo").actuals) == 120
     assert any("'Op1'" in note for note in notes)
+
+
+def test_a_sheet_of_staff_is_said_to_change_the_plan():
+    notes = []
+    assert skills_of(from_tables(notes, staff="id\nAnn")) == {"Ann": None}
+    assert notes == ["staff.csv: read as the operators, so work waits for these people"]
 
 
 def test_empty_skills_are_all_with_a_note_and_an_unticked_row_is_none():

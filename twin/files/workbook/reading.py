@@ -88,10 +88,15 @@ class _Sheets:
 
     def people(self, layout: Layout) -> list[Row] | None:
         """None if the sheet is there and cannot be read."""
+        is_plainly_titled = layout.title in map(folded, self._left)
         grid = self.grid(layout)
         rows = people_rows(grid, layout, self._builder.context) if grid else []
         if rows is None:
             self._builder.is_whole = False
+        elif grid and rows and not is_plainly_titled:
+            self._builder.context.note(
+                grid.place, f"read as the {layout.title}, so work waits for these people"
+            )
         return rows
 
     def jobs(self, layout: Layout, required: bool) -> list[Row] | None:

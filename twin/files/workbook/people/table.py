@@ -94,13 +94,12 @@ def _row_over_marks(grid: Grid, stations: Names) -> int | None:
 
 
 def _with_corner(grid: Grid, row: int, stations: Names) -> Grid:
-    """The people stand in the last column before the stations that holds no marks."""
+    """Of the columns before the stations, the people stand in the one that has the most different names."""
     heads = list(grid.rows[row])
     first = next(at for at, cell in enumerate(heads) if stations.find(cells.any_text(cell)))
-    for at in reversed(range(first)):
-        if (under := cells_at(grid.rows[row + 1 :], at)) and not are_marks(under):
-            heads[at] = "id"
-            break
+    columns = {at: cells_at(grid.rows[row + 1 :], at) for at in range(first)}
+    if named := [at for at, under in columns.items() if under and not are_marks(under)]:
+        heads[max(named, key=lambda at: len(set(columns[at])))] = "id"
     return replace(grid, rows=[*grid.rows[:row], heads, *grid.rows[row + 1 :]])
 
 
