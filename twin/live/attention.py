@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from twin.live.forecast import unfinished
 from twin.live.shop_at import ShopAt
-from twin.model.attendance import stints
+from twin.model.attendance import Stint, stints
 from twin.model.plans import Operation, Plan
 from twin.policies import ReplanPolicy
 from twin.state import State
@@ -45,7 +45,7 @@ def reasons_to_replan(shop: ShopAt, is_stale: bool) -> list[ReplanReason]:
     back = {each: _back_at(shop, each) if is_stale else 0 for each in resources}
     stopped = {state.unit_of(each) for each in left if each.begin < back[state.unit_of(each)]}
     down = [unit.station for unit in state.all_units() if unit in stopped]
-    held = (stint for each in left for stint in stints(each, state.shop.staff.attendance[each.station]))
+    held = (stint for each in left for stint in _stints_left(shop, each))
     missed = {
         name for name, begin, _ in held if name in state.operators and begin < back[state.operators[name]]
     }
@@ -57,6 +57,18 @@ def reasons_to_replan(shop: ShopAt, is_stale: bool) -> list[ReplanReason]:
         ReplanReason("behind", [], _delay(shop, shop.plan, left)),
     ]
     return [each for each in reasons if each.names or each.delay]
+
+
+def _stints_left(shop: ShopAt, planned: Operation) -> list[Stint]:
+    """Of begun work, those that are not over. The last may be overdue, and so lasts while it is held."""
+    all_stints = stints(planned, shop.state.shop.staff.attendance[planned.station])
+    if (visit := shop.state.jobs[planned.job].visits.get(planned.step)) is None:
+        return all_stints
+    return [
+        each
+        for each in all_stints
+        if each.end > shop.at or (each is all_stints[-1] and each.operator == visit.holder)
+    ]
 
 
 def _back_at(shop: ShopAt, resource: Resource) -> int:

@@ -39,6 +39,14 @@ def shop(server):
     return planned(server, two_people())
 
 
+def test_work_that_a_plan_has_taken_from_an_absent_operator_is_no_reason_to_replan(server, shop):
+    absent = event("operator_absent", 10, operator="W2", duration=500)
+    server.post(f"{shop}/events", [work("started", 0, "J1", "A"), work("started", 0, "J2", "B"), absent])
+    server.post(f"{shop}/reschedule", QUICK)
+    server.post(f"{shop}/events", [event("job_added", 10, job={"id": "J3", "product": "P2"})])
+    assert [each["reason"] for each in server.get(f"{shop}/state")["attention"]] == ["unplanned"]
+
+
 def test_an_absence_leaves_work_waiting_until_a_replan_hands_it_over(server, shop):
     absent = event("operator_absent", 10, operator="W2", duration=500)
     server.post(f"{shop}/events", [work("started", 0, "J1", "A"), work("started", 0, "J2", "B"), absent])

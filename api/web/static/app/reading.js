@@ -81,7 +81,7 @@ export async function readScenario(place, file, onRead, options = {}) {
       notes.length > 0 &&
         h(
           "ul.notes.quiet",
-          notes.map((note) => h("li", capital(note))),
+          notes.map((note) => h("li", note)),
         ),
     );
   } catch (error) {

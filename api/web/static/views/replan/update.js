@@ -5,7 +5,7 @@ import { loading, toast } from "../../app/feedback.js";
 import { checkField, openDialog } from "../../app/forms.js";
 import { SCENARIO_FILES, readingFaults } from "../../app/reading.js";
 import { fill, h } from "../../lib/dom.js";
-import { capital, count } from "../../lib/words.js";
+import { count } from "../../lib/words.js";
 import { jobChanges, workshopChanges } from "./differences.js";
 
 export const UPDATE_FILES = `.csv,.tsv,${SCENARIO_FILES}`;
@@ -60,7 +60,7 @@ export function openUpdate(source, file) {
       ],
       h(
         "ul.notes.quiet",
-        outcome.notes.map((note) => h("li", capital(note))),
+        outcome.notes.map((note) => h("li", note)),
       ),
     ];
   }
