@@ -32,6 +32,20 @@ def test_an_absence_is_entered_replanned_and_drawn_by_operator(page, server, ope
     ]
 
 
+def test_work_is_pinned_to_another_operator(page, server, open_shop):
+    shop = open_shop("board", two_jobs(operators=PEOPLE))
+    first = next(each for each in server.get(f"{shop}/plan")["operations"] if each["station"] == "Cut")
+    (other,) = {CUTTER, "Gluer"} - {first["operator"]}
+    for key in ("ArrowRight", "Enter"):
+        page.locator(".gantt-window canvas").press(key)
+    button(page, "Choose its operator").click()
+    field(page, "Operator").select_option(other)
+    button(page, "Pin it").click()
+    expect(page.locator(".notice.warn")).to_contain_text("does not keep the pin")
+    replanned = server.post(f"{shop}/reschedule", {"iterations": 2})["operations"]
+    assert (first["job"], "Cut", other) in [(e["job"], e["station"], e["operator"]) for e in replanned]
+
+
 def test_a_station_says_who_is_working_and_who_takes_over(page, server, open_shop):
     started = {"type": "operation_started", "at": 0, "job": SCRIPT, "station": "Cut", "operator": CUTTER}
     shop = open_shop("stations", two_jobs(operators=PEOPLE), [started])

@@ -9,7 +9,7 @@ import { operatorsOf } from "../../lib/operators.js";
 import { facts, tag } from "../../lib/parts.js";
 import { piecesOf, placeOf } from "../../lib/words.js";
 import { openCancellation, openDueDate, openJobChange } from "../replan/disturbances.js";
-import { pinButton, stationButtons } from "../replan/pins.js";
+import { operatorButton, pinButton, stationButtons } from "../replan/pins.js";
 import { chanceOf } from "./chance.js";
 import { explanation } from "./why.js";
 
@@ -80,6 +80,7 @@ export class JobPanel {
           ".tools.small",
           bar?.planned && !bar.actual && pinButton(source, bar.planned, bar.pin, `Pin at ${placeOf(bar)}`),
           bar && stationButtons(source, bar),
+          bar?.planned && !bar.actual && operatorButton(source, bar),
           h("button", { onclick: () => openDueDate(source, job) }, "Due date"),
           h("button", { onclick: () => openJobChange(source, job) }, "Change"),
           h("button", { onclick: () => openCancellation(source, job) }, "Cancel job"),

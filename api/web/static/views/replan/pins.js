@@ -1,14 +1,19 @@
 // Pins: the planner fixes an operation's station, its unit, its operator, or when it starts.
 
 import { action, toast } from "../../app/feedback.js";
+import { choiceField, fieldGrid, openDialog } from "../../app/forms.js";
 import { keyOf } from "../../charts/gantt/model.js";
 import { h } from "../../lib/dom.js";
 import { placeOf } from "../../lib/words.js";
 
 /** Without a `start` and a `unit`, it fixes only the station. */
-export async function pin(source, { job, step, station, start, unit }) {
-  await source.report({ type: "pinned", job, step, station, start, unit });
-  toast(`${job}${pinWords({ step, station, start, unit }, source.clock)}.`);
+export function pin(source, { job, step, station, start, unit }) {
+  return report(source, { job, step, station, start, unit });
+}
+
+async function report(source, pinned) {
+  await source.report({ type: "pinned", ...pinned });
+  toast(`${pinned.job}${pinWords(pinned, source.clock)}.`);
 }
 
 async function unpin(source, { job, step, station }) {
@@ -27,6 +32,26 @@ export function stationButtons(source, { job, step, pin: existing }) {
   return stations.map((station) =>
     action("", `Only at ${station}`, () => pin(source, { job: job.id, step, station })),
   );
+}
+
+/** For work that needs somebody, a button that gives it to one person, at whatever time. */
+export function operatorButton(source, { job, step, planned, pin: existing }) {
+  const { stations, operators } = source.board;
+  const { station } = planned;
+  const skilled = operators.filter((each) => each.skills.includes(station)).map(({ id }) => [id, id]);
+  const needsNobody = stations.find(({ id }) => id === station)?.attended === "none";
+  if (existing || needsNobody || skilled.length < 2) return null;
+  function ask() {
+    const who = choiceField("Operator", skilled, { value: planned.operator });
+    const pinned = () => ({ job: job.id, step, station, operator: who.value() });
+    openDialog({
+      title: `Who does ${job.id} at ${placeOf(planned)}?`,
+      body: fieldGrid({ who }),
+      submit: "Pin it",
+      onSubmit: () => report(source, pinned()),
+    });
+  }
+  return h("button", { onclick: ask }, "Choose its operator");
 }
 
 /** Pins the operation where it is, or takes away the pin that it has. */
