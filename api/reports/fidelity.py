@@ -32,6 +32,7 @@ def discovery_report(scenario: Scenario, found: Mapping[str, Any]) -> str:
         *_details(twins),
         *_titled(tables.oddities_table(found)),
         *_titled(_stations(scenario)),
+        *_titled(_operators(scenario)),
         *_titled(_routings(scenario)),
     ]
     return document(f"A twin from {scenario.name}", tables.headline(found), blocks)
@@ -123,6 +124,14 @@ def _stations(scenario: Scenario) -> Table:
     return Table(
         ["station", "units", "hours", "noise (cv)", f"mtbf ({unit})", f"mttr ({unit})"], rows, "Stations"
     )
+
+
+def _operators(scenario: Scenario) -> Table:
+    rows: list[list[object]] = [
+        [each.id, ", ".join(each.skills or ()), _hours(each.shifts or scenario.shifts)]
+        for each in scenario.operators
+    ]
+    return Table(["operator", "skills", "hours"], rows, "Operators")
 
 
 def _hours(shifts: tuple[Shift, ...] | None) -> str:

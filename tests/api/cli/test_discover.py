@@ -17,6 +17,14 @@ def test_a_discovered_shop_is_written_reported_and_replayed(shoptwin):
     assert json.loads(shoptwin("replay shop.xlsx --policy spt --json"))["makespan"] == (29 * 25 + 4) * 60
 
 
+def test_the_report_lists_the_logs_people(shoptwin):
+    Path("log.csv").write_bytes(
+        log_of([(*row, "<i>W1") for row in ROWS], "Order,Item,Qty,Machine,Start,End,Worker")
+    )
+    shoptwin("discover log.csv --report found.html")
+    assert "&lt;i&gt;W1" in Path("found.html").read_text(encoding="utf-8").partition(">Operators<")[2]
+
+
 def test_a_column_is_named_outright_and_json_has_the_scenario(shoptwin):
     Path("log.csv").write_bytes(log_of(ROWS, "Order,Item,Qty,Where,Start,End"))
     assert "--column" in shoptwin("discover log.csv", 2)
