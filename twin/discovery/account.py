@@ -63,11 +63,10 @@ def who_was_found(outcome: Outcome) -> Iterator[str]:
         "booked, and there in the weekly hours that their bookings show."
     )
     if lost := outcome.with_people:
-        errors = (each.measures["median_flow_time"].error or 0 for each in (lost, outcome.fidelity))
         yield (
-            "No station needs one, because the twin was further from the log when work waited for them: its "
-            "median flow time was off by {:+.0%}, against {:+.0%}. --operators has work wait all the same."
-        ).format(*errors)
+            "No station needs one, because the twin is further from the log if work waits for them. Then "
+            f"{'; '.join(lost.misses)}. --operators has work wait all the same."
+        )
         return
     named = {
         need: [each.id for each in floor.stations if each.attended == name] for name, need in _NEEDS.items()

@@ -132,7 +132,7 @@ class Outcome(NamedTuple):
 
 
 def best_twin(findings: Findings, floor: Scenario, window: Window, settings: DiscoverySettings) -> Outcome:
-    """Work waits for the log's people, unless the twin is clearly closer to the log if it does not."""
+    """Work waits for the log's people, unless the twin then misses a target and does better without."""
 
     def tried(floor: Scenario) -> Outcome:
         trials = Trials(findings, floor, window)
@@ -143,11 +143,11 @@ def best_twin(findings: Findings, floor: Scenario, window: Window, settings: Dis
     if not staffed.operators or all(station.attended == "none" for station in staffed.stations):
         return tried(floor)._replace(floor=staffed)
     first = tried(staffed)
-    if settings.operators or (not first.fidelity.misses and _flow_error(first.fidelity) <= _TOO_SLOW):
+    if settings.operators or not first.fidelity.misses:
         return first
     second = tried(floor)
-    is_mended = first.fidelity.misses and not second.fidelity.misses
-    if is_mended or _flow_error(second.fidelity) < _flow_error(first.fidelity) - _CLEARLY_BETTER:
+    is_closer = _flow_error(first.fidelity) > max(1, _flow_error(second.fidelity) + _CLEARLY_BETTER)
+    if is_closer or not second.fidelity.misses:
         return second._replace(floor=without_need(staffed), with_people=first.fidelity)
     return first
 

@@ -103,5 +103,5 @@ def test_work_waits_for_nobody_if_that_is_closer_to_the_log():
         {"none"},
     )
     assert found.fidelity.is_close
-    assert "--operators" in found.fitted[-1]
+    assert "too long (over 20%). --operators" in found.fitted[-1]
     assert set(attendance(found_in(rows, HEADER, operators=True).scenario).values()) == {"all"}
