@@ -38,7 +38,7 @@ def what_was_fitted(
     stations = f"{_STATIONS[choices.alternatives]} " if findings.has_alternatives else ""
     yield f"{stations}Queues are served by the rule {choices.policy}."
     if (choices.alternatives, choices.policy) != (settings.alternatives or "none", settings.policy or POLICY):
-        yield "That was chosen by trial on all the replayed jobs, since they were too slow otherwise."
+        yield "That was chosen by trial on all the replayed jobs, since the twin fitted worse otherwise."
     yield (
         "Times and setups are means for each product, step and station. They add up to the log's work, so "
         "a match in work is by construction, and says nothing of other orders."

@@ -30,6 +30,11 @@ def _usual(flow_times: Floats) -> float:
     return float(np.quantile(flow_times, np.linspace(0.25, 0.75, 21)).mean())
 
 
+def _other_rules(findings: Findings, settings: DiscoverySettings) -> list[str]:
+    has_due_dates = np.isfinite(findings.history.log.orders.due).any()
+    return [] if settings.policy else ["edd", "spt"] if has_due_dates else ["spt"]
+
+
 class Trials:
     """Replays of the `window`'s jobs in the shop `floor`, each made once."""
 
@@ -87,9 +92,7 @@ class Trials:
         changes: list[dict[str, Any]] = []
         if self._findings.has_alternatives and not settings.alternatives:
             changes += [{"alternatives": "busy"}, {"alternatives": "all"}]
-        if not settings.policy:
-            has_due_dates = np.isfinite(self._findings.history.log.orders.due).any()
-            changes += [{"policy": "edd"}] * bool(has_due_dates) + [{"policy": "spt"}]
+        changes += [{"policy": rule} for rule in _other_rules(self._findings, settings)]
         for change in changes if self.can_tune else ():
             if flow_error(best) > _TOO_SLOW and worst_error(other := best._replace(**change)) < worst_error(
                 best
@@ -134,9 +137,9 @@ class Outcome(NamedTuple):
 def best_twin(findings: Findings, floor: Scenario, window: Window, settings: DiscoverySettings) -> Outcome:
     """Work waits for the log's people, unless the twin then misses a target and does better without."""
 
-    def tried(floor: Scenario) -> Outcome:
+    def tried(floor: Scenario, policy: str | None = settings.policy) -> Outcome:
         trials = Trials(findings, floor, window)
-        choices = trials.best(settings)
+        choices = trials.best(settings.model_copy(update={"policy": policy}))
         return Outcome(floor, choices, trials.fidelity(choices), trials.can_tune)
 
     staffed = floor if settings.operators is False else with_people(floor, findings.history.log)
@@ -147,9 +150,13 @@ def best_twin(findings: Findings, floor: Scenario, window: Window, settings: Dis
         return first
     second = tried(floor)
     is_closer = _flow_error(first.fidelity) > max(1, _flow_error(second.fidelity) + _CLEARLY_BETTER)
-    if is_closer or not second.fidelity.misses:
-        return second._replace(floor=without_need(staffed), with_people=first.fidelity)
-    return first
+    if second.fidelity.misses and not is_closer:
+        return first
+    # The miss may be the rule's, and not the people's.
+    for rule in _other_rules(findings, settings) if first.is_tuned else ():
+        if rule != first.choices.policy and not (other := tried(staffed, rule)).fidelity.misses:
+            return other
+    return second._replace(floor=without_need(staffed), with_people=first.fidelity)
 
 
 def _flow_error(fidelity: Fidelity) -> float:
