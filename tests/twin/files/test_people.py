@@ -80,6 +80,14 @@ def test_a_sheet_of_staff_is_said_to_change_the_plan():
     assert notes == ["staff.csv: read as the operators, so work waits for these people"]
 
 
+def test_a_workbook_of_format_1_keeps_its_own_sheets_about_people():
+    notes, settings = [], "setting,value\nformat,1"
+    own = {"staff": "Name,Holiday\nAnn,June", "absences": "Name,from\nAnn,5", "skills": "Welding"}
+    assert from_tables(notes, settings=settings, **own) == from_tables(settings=settings)
+    assert sum("a sheet named 'operators'" in note for note in notes) == 3
+    assert skills_of(from_tables(settings=settings, operators="id\nAnn")) == {"Ann": None}
+
+
 def test_empty_skills_are_all_with_a_note_and_an_unticked_row_is_none():
     notes = []
     shop = from_tables(notes, operators="id,skills\nAnn,\nBob,M2\nCy,-\nDi,All")

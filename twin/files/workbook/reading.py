@@ -30,6 +30,7 @@ from twin.files.workbook.setups import read_setups
 from twin.scenario import Scenario
 
 _STATION_SETUPS = re.compile(r"\s*(?:setups?|changeovers?)[\s_.-]+(.+)", re.IGNORECASE)
+_OF_PEOPLE = (layouts.OPERATORS, layouts.SKILLS, layouts.ABSENCES)
 
 
 def is_read(title: str) -> bool:
@@ -66,6 +67,15 @@ class _Sheets:
             return None
         self._builder.sheet_places[layout.title] = grid.place
         return grid
+
+    def pass_over_own_sheets_of_people(self) -> None:
+        """Format 1 had no people, so there such sheets are the user's own, unless one is `operators`."""
+        if layouts.OPERATORS.title in map(folded, self._left):
+            return
+        for title in [title for title in self._left if any(each.is_titled(title) for each in _OF_PEOPLE)]:
+            del self._left[title]
+            advice = "in format 1, people are read only once there is a sheet named 'operators'"
+            self._builder.context.note(self._name, f"not read: {title!r}; {advice}")
 
     def has(self, layout: Layout) -> bool:
         return any(map(layout.is_titled, self._left))
@@ -151,6 +161,8 @@ def read_workbook(book: Book, name: str, options: ReadOptions, needs_jobs: bool)
     sheets = _Sheets(book, name, builder)
     if grid := sheets.grid(layouts.SETTINGS):
         read_settings(grid, builder)
+    if builder.data.get("format") == 1:
+        sheets.pass_over_own_sheets_of_people()
     _read_stations_and_people(sheets, builder)
     step_rows = read_products(*sheets.product_grids(), builder)
     if grid := sheets.grid(layouts.SETUP_LIST):
