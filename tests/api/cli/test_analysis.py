@@ -56,7 +56,8 @@ def shoptwin(tmp_path, monkeypatch, capsys):
 def test_a_flag_reads_as_a_variant(flag, text, title, sweep):
     snapshot = twin.Snapshot.of(twin.parse_scenario(SHOP))
     (variant,) = parse_variants(flag_variants([(flag, text)], False, snapshot))
-    assert (variant.title, variant.sweep and (variant.sweep.field, variant.sweep.values)) == (title, sweep)
+    assert variant.title(snapshot.scenario) == title
+    assert (variant.sweep and (variant.sweep.field, variant.sweep.values)) == sweep
 
 
 def test_whatif_compares_files_and_flags_and_is_stored_and_drawn(shoptwin, tmp_path):

@@ -43,8 +43,8 @@ def test_from_a_faulty_workbook_to_a_published_plan(page, server, refused, tmp_p
     expect(page.get_by_text("Version 1, made")).to_be_visible()
 
     board = server.get(f"/v1/shops/{page.url.split('/')[-2]}/state")
-    # From 23 March 08:00 to 3 April 00:00, less the hour that the clocks skip.
-    assert {job["id"]: job["due"] for job in board["jobs"]}[jobs["A4"].value] == (10 * 24 + 16 - 1) * 60
+    # From 23 March 08:00 to the end of 3 April, less the hour that the clocks skip.
+    assert {job["id"]: job["due"] for job in board["jobs"]}[jobs["A4"].value] == (11 * 24 + 16 - 1) * 60
 
 
 def test_a_file_can_be_dropped_anywhere(page, server):

@@ -1,6 +1,5 @@
 """Plain Numba stands in for any hook that is switched off, missing or faulty."""
 
-import json
 import os
 import subprocess
 import sys
@@ -10,17 +9,12 @@ import pytest
 
 from optimizer.jit.compiler import Hook
 from optimizer.jit.hooks import working_compiler
-from tests.releases.recordings import assert_as_recorded, read_recording
 
 ROOT = Path(__file__).parents[3]
-SEEDED = """
-import json, sys
-from tests.releases.recordings import plain
-from tests.releases.seeded import CASES
-answers = {name: plain(CASES[name]()) for name in sys.argv[1:]}
+NO_HOOK_IS_LOADED = """
+import sys
 loaded = {name.rpartition(".")[2] for name in sys.modules}
 assert not {"subroutine_compiler", "inline_assembly", "kernel_cache"} & loaded
-print(json.dumps(answers))
 """
 TIMING = """
 import numpy as np
@@ -71,14 +65,8 @@ def test_a_misspelt_hook_is_named(tmp_path):
     assert "SHOPTWIN_NUMBA_HOOKS must be none, or some of" in done.stderr
 
 
-def test_plain_numba_gives_the_same_seeded_results_and_caches_nothing(tmp_path):
-    """These reach the decoder, the repair, the bounds and NSGA-II. The whole search takes minutes:
-
-    SHOPTWIN_NUMBA_HOOKS=none pytest tests/releases/test_seeded.py
-    """
-    recorded = read_recording("seeded")
-    names = [name for name in recorded if name.startswith("kept") or "algorithm=nsga2" in name]
-    assert len(names) == 5
-    done = python(SEEDED, *names, XDG_CACHE_HOME=tmp_path, SHOPTWIN_NUMBA_HOOKS="none")
-    assert_as_recorded({name: recorded[name] for name in names}, json.loads(done.stdout), "plain Numba")
+def test_plain_numba_loads_no_hook_and_caches_nothing(tmp_path):
+    """That it gives the same seeded results takes minutes to show, so `.ci/run` does that."""
+    done = python(TIMING + NO_HOOK_IS_LOADED, XDG_CACHE_HOME=tmp_path, SHOPTWIN_NUMBA_HOOKS="none")
+    assert done.stdout.split() == ["42"]
     assert list(tmp_path.iterdir()) == []
