@@ -45,6 +45,9 @@ def commands(folder: str) -> None:
     quick = "plan", "case-1", "--iterations", "1"
     first, again = (command(folder, *quick, XDG_CACHE_HOME=f"{folder}/cache")[0] for _ in range(2))
     print(f"| First `plan`, which compiles | 45 s | {first:.1f} s; {again:.1f} s from the cache |")
+    staffed = "plan", "alarm-panel-week", "--iterations", "1"
+    first = command(folder, *staffed, XDG_CACHE_HOME=f"{folder}/cache")[0]
+    print(f"| After it, the first `plan` with operators | 45 s | {first:.1f} s |")
     print(f"| `--help` | 0.5 s | {median(command(folder, '--help')[0] for _ in range(7)):.2f} s |")
     for name, target in (("alarm-panel-week", 30), ("alarm-panel-day", 10), ("alarm-panel-fortnight", 120)):
         seconds, memory = command(folder, "replay", name, XDG_CACHE_HOME=f"{folder}/cache")

@@ -16,8 +16,8 @@ from twin import Scenario, load_scenario, plan
 
 SECONDS = 10
 MOST_MEAN_GAP = 0.02
-# The search gets what is left of the large shop's ten seconds after translating and validating.
-LARGE_SEARCH_SECONDS = 7
+# The large shop's ten seconds also hold translating, validating and simulating its front.
+LARGE_SEARCH_SECONDS = 5
 
 
 def against_best_known(options: Options) -> Iterator[Row]:

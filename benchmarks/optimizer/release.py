@@ -1,4 +1,4 @@
-"""This source beside an installed release, at equal iterations: its fronts and its processor time."""
+"""The search beside that of an installed release, on shops that both can plan."""
 
 import json
 import os
@@ -6,41 +6,49 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from benchmarks.optimizer.report import Options, Row
 
-ITERATIONS = 500
+ITERATIONS, TURNS = 500, 11
 _WORKLOAD = Path(__file__).with_name("workload.py")
 
 
 def side_by_side(options: Options) -> Iterator[Row]:
-    """The two take turns, once for each seed, and the least time of each counts."""
+    """The two take turns at each shop, so that the host's changing pace cancels out of their ratio."""
     if options.release is None:
         return
-    source = str(_WORKLOAD.parents[2])
-    turns = [
-        (_run(options.release, "", options), _run(sys.executable, source, options)) for _ in options.seeds
-    ]
-    olds, news = zip(*turns, strict=True)
-    ratios, lines = [], ["| Shop | Release | This source | Change | Same front |", "|---|---|---|---|---|"]
-    is_same = {name: olds[0][name][1] == news[0][name][1] for name in olds[0]}
-    for name, same in is_same.items():
-        old, new = (min(turn[name][0] for turn in side) for side in (olds, news))
-        ratios.append(new / old - 1)
-        lines.append(
-            f"| {name} | {old:.2f} s | {new:.2f} s | {ratios[-1]:+.1%} | {'yes' if same else 'no'} |"
-        )
-    measured = (
-        f"{min(ratios):+.1%} to {max(ratios):+.1%}; {sum(is_same.values())} of {len(ratios)} fronts the same"
-    )
-    is_met = max(ratios) <= 0.1 and all(is_same.values())
+    source, seed = str(_WORKLOAD.parents[2]), options.seeds[0]
+    ratios, same, lines = [], 0, ["| Shop | Change | Same front |", "|---|---|---|"]
+    with _start(options.release, "", seed) as release, _start(sys.executable, source, seed) as ours:
+        names, _ = _answer(release), _answer(ours)
+        for name in names:
+            turns = [(_run(release, name), _run(ours, name)) for _ in range(TURNS)]
+            ratios.append(median(new[0] / old[0] for old, new in turns) - 1)
+            same += (is_same := all(old[1] == new[1] for old, new in turns))
+            lines.append(f"| {name} | {ratios[-1]:+.1%} | {'yes' if is_same else 'no'} |")
+    measured = f"{min(ratios):+.1%} to {max(ratios):+.1%}; {same} of {len(ratios)} fronts the same"
+    is_met = max(ratios) <= 0.1 and same == len(ratios)
     work = f"Beside the release, {ITERATIONS} iterations"
     yield Row(work, "at most 10% slower; the same fronts", measured, is_met, "\n".join(lines))
 
 
-def _run(interpreter: Path | str, python_path: str, options: Options) -> Any:
+def _start(interpreter: Path | str, python_path: str, seed: int) -> subprocess.Popen[str]:
     # -P keeps this folder's modules from hiding the interpreter's own.
-    command = [str(interpreter), "-P", str(_WORKLOAD), str(options.seeds[0]), str(ITERATIONS)]
+    command = [str(interpreter), "-P", str(_WORKLOAD), str(seed), str(ITERATIONS)]
     environment = os.environ | {"PYTHONPATH": python_path}
-    return json.loads(subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout)
+    return subprocess.Popen(
+        command, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    )
+
+
+def _run(workload: subprocess.Popen[str], name: str) -> Any:
+    print(name, file=workload.stdin, flush=True)
+    return _answer(workload)
+
+
+def _answer(workload: subprocess.Popen[str]) -> Any:
+    if not (line := workload.stdout and workload.stdout.readline()):
+        raise SystemExit("the workload stopped")
+    return json.loads(line)

@@ -1,4 +1,6 @@
-"""Seeded runs whose processor time is compared between versions. It prints JSON.
+"""Seeded runs whose processor time is compared between versions.
+
+It prints their names, and then for each name that it reads, the time and the front of that run, as JSON.
 
 Another version's interpreter runs this file, so it uses only what release 0.1.0 has.
 """
@@ -53,13 +55,14 @@ def _runs(seed: int) -> Iterator[tuple[str, Callable[[int], Front]]]:
 
 
 def main(seed: int, iterations: int) -> None:
-    measured = {}
-    for name, run in _runs(seed):
+    runs = dict(_runs(seed))
+    for run in runs.values():
         run(1)
+    print(json.dumps(list(runs)), flush=True)
+    for name in sys.stdin:
         began = time.process_time()
-        front = run(iterations)
-        measured[name] = time.process_time() - began, front
-    print(json.dumps(measured))
+        front = runs[name.strip()](iterations)
+        print(json.dumps([time.process_time() - began, front]), flush=True)
 
 
 if __name__ == "__main__":
