@@ -3,6 +3,7 @@ import signal
 import socket
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -98,7 +99,9 @@ def test_ctrl_c_leaves_a_sound_database(shoptwin, tmp_path):
         "--db",
         f"{tmp_path}/shoptwin.db",
     ]
-    with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True) as replaying:
+    # Tests that a shell has put in the background pass on that Ctrl-C is ignored.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as replaying:
         wait_for(Path("shoptwin.db-wal").exists)
         replaying.send_signal(signal.SIGINT)
         assert "Traceback" not in replaying.stderr.read()
