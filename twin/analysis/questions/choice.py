@@ -15,7 +15,7 @@ from twin.model.plans import Plan
 from twin.model.shop import Shop
 from twin.planning import Proposal
 from twin.scenario import Scenario
-from twin.state import opening_state
+from twin.state import State, opening_state
 from twin.validation import check_plan
 
 # Neighbours on a long front differ by less than the noise, so only so many are tried.
@@ -54,7 +54,8 @@ def choose_by_simulation(
     )
     spread = np.linspace(0, len(proposal.front) - 1, MOST_TRIED - 1).round().astype(int).tolist()
     tried = sorted({proposal.chosen, *spread})
-    trials = [_holding(proposal.front[index], snapshot, how) for index in tried]
+    state = snapshot.known_state()
+    trials = [_holding(proposal.front[index], snapshot, state, how) for index in tried]
     basis, tallies = how.basis(snapshot, ["hold"]), [Tally(3) for _ in trials]
     with runner_for(trials, how, basis) as runner:
         for outcomes in runner.replicate(trials):
@@ -66,10 +67,10 @@ def choose_by_simulation(
     return Choice(replace(proposal, chosen=tried[choose(means, "both", preference)]), simulated)
 
 
-def _holding(plan: Plan, snapshot: Snapshot, how: Study) -> Trial:
+def _holding(plan: Plan, snapshot: Snapshot, state: State, how: Study) -> Trial:
     """A plan that events have overtaken keeps its order, and gets the new work behind it."""
     trial = Trial(replace(snapshot, plan=plan), "hold", how.settings)
-    return trial.planned() if check_plan(snapshot.known_state(), plan) else trial
+    return trial.planned() if check_plan(state, plan) else trial
 
 
 def _simulated(index: int, tally: Tally) -> Simulated:
