@@ -20,6 +20,7 @@ from api.cli import (
     why,
 )
 from api.cli.common import BAD_INPUT, complain
+from api.cli.interrupts import ending_on_ctrl_c
 from twin.errors import InputError
 
 app = typer.Typer(
@@ -65,7 +66,8 @@ def main() -> None:
         # A name that the terminal's code page lacks must not end the command.
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
-        app(prog_name="shoptwin")
+        with ending_on_ctrl_c():
+            app(prog_name="shoptwin")
     except InputError as error:
         complain(error)
         sys.exit(BAD_INPUT)
