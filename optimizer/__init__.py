@@ -1,6 +1,6 @@
 """A scheduling problem in, a front of schedules out."""
 
-from optimizer.errors import CycleError, NoScheduleError, ProblemError, UnsupportedError
+from optimizer.errors import CycleError, NoScheduleError, ProblemError, ShortageError, UnsupportedError
 from optimizer.problem import (
     Alternative,
     Budget,
@@ -8,6 +8,7 @@ from optimizer.problem import (
     Job,
     Operation,
     Operator,
+    Part,
     Placement,
     Problem,
     Station,
@@ -27,11 +28,13 @@ __all__ = [
     "NoScheduleError",
     "Operation",
     "Operator",
+    "Part",
     "Placement",
     "Problem",
     "ProblemError",
     "Result",
     "Schedule",
+    "ShortageError",
     "Station",
     "Unit",
     "UnsupportedError",

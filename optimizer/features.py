@@ -33,11 +33,12 @@ class Feature(StrEnum):
     PRECEDENCE_BETWEEN_JOBS = "precedence between jobs"
     OPERATORS = "operators"
     SETUPS_LEFT = "setups that were broken off"
+    PARTS = "parts"
 
 
 # What real routings add to an open shop with precedence.
 ROUTINGS = frozenset({Feature.ALTERNATIVES, Feature.WAITS, Feature.PRECEDENCE_BETWEEN_JOBS})
-_UNDEFINED_IF_CUMULATIVE = ROUTINGS | {Feature.OPERATORS, Feature.SETUPS_LEFT}
+_UNDEFINED_IF_CUMULATIVE = ROUTINGS | {Feature.OPERATORS, Feature.SETUPS_LEFT, Feature.PARTS}
 
 
 def features_of(problem: Problem) -> frozenset[Feature]:
@@ -71,6 +72,7 @@ def features_of(problem: Problem) -> frozenset[Feature]:
         Feature.PRECEDENCE_BETWEEN_JOBS: any(job_of.get(a) != job_of.get(b) for a, b in problem.precedence),
         Feature.OPERATORS: uses_operators(problem),
         Feature.SETUPS_LEFT: any(length > 0 for _, length in problem.setups_left),
+        Feature.PARTS: any(amount > 0 for _, _, amount in problem.uses),
     }
     return frozenset(feature for feature in Feature if present[feature])
 

@@ -1,6 +1,6 @@
 """The one immutable problem that every algorithm takes.
 
-Jobs, stations, operations, operators and a station's units are named by their index. Time is an integer.
+Jobs, stations, operations, operators, parts and a station's units go by their index. Time is an integer.
 
 An operation runs on one unit of its station, or of one of its alternatives. Let `ready` be the time at which
 that unit is free, and `free` the latest end plus wait of the job's earlier operations and of the operation's
@@ -21,6 +21,15 @@ The station's attendance says which work that is:
     setup  The setup alone. It fills the jointly open time just before `start`, and the hold lasts until that
            time ends. `start` and the processing go by the unit's calendar. With no setup, nobody is held.
     none   Nothing.
+
+What an operation `uses` leaves the stock at its `start`; its setup needs no parts. What it `gives` enters at
+its end plus wait, and a delivery at its time, both in time for a start at that instant. At every instant `t`
+before a part's `buyable_from`:
+
+    stock + delivered by t + given by t >= used by t
+
+From `buyable_from` on, what is lacking is bought. Operations that take no time do not supply themselves or
+each other in a circle: in `Schedule.order`, each has its parts from those before it.
 """
 
 from collections.abc import Callable
@@ -144,6 +153,20 @@ class Operator(NamedTuple):
     barred_units: tuple[tuple[int, int], ...] = ()
 
 
+class Part(NamedTuple):
+    """Something that operations use and give, in whole amounts.
+
+    stock: what is there from the start.
+    deliveries: (time, amount), in any order.
+    buyable_from: the instant from which any amount can be had, or None if it cannot be bought. Among equal
+        plans, less is bought.
+    """
+
+    stock: int = 0
+    deliveries: tuple[tuple[int, int], ...] = ()
+    buyable_from: int | None = None
+
+
 class Placement(NamedTuple):
     """An entry of a warm start: an operation, and the unit of its station that ran it."""
 
@@ -203,6 +226,8 @@ class Problem:
     warm_operators: (operation, operator) for placements of the warm start. One who may no longer attend the
         operation is replaced.
     setups_left: (operation, length) for claimed operations whose setup was broken off.
+    parts: what operations use and give. There must be an order in which every operation is supplied.
+    uses, gives: (operation, part, amount). Each names an operation and a part together at most once.
     """
 
     jobs: tuple[Job, ...]
@@ -226,3 +251,6 @@ class Problem:
     pinned_operators: tuple[tuple[int, tuple[int, ...]], ...] = ()
     warm_operators: tuple[tuple[int, int], ...] = ()
     setups_left: tuple[tuple[int, int], ...] = ()
+    parts: tuple[Part, ...] = ()
+    uses: tuple[tuple[int, int, int], ...] = ()
+    gives: tuple[tuple[int, int, int], ...] = ()

@@ -3,6 +3,7 @@
 from typing import get_args
 
 from optimizer.data.operator_checks import check_operators
+from optimizer.data.part_checks import check_parts
 from optimizer.data.value_checks import (
     LONGEST_SETUP,
     LONGEST_TIME,
@@ -28,6 +29,7 @@ def check_problem(problem: Problem) -> None:
     _check_alternatives(problem)
     _check_warm_start(problem)
     check_operators(problem)
+    check_parts(problem)
 
 
 def check_sums(horizon: int, total_weight: int, operations: int) -> None:

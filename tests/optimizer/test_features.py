@@ -11,6 +11,7 @@ from optimizer import (
     Job,
     Operation,
     Operator,
+    Part,
     Placement,
     Problem,
     Station,
@@ -27,7 +28,7 @@ BARE = Problem(
     operations=(Operation(0, 0, 1), Operation(0, 1, 2), Operation(1, 0, 3)),
     budget=Budget(iterations=2),
 )
-RECORDS = (Job, Operation, Unit, Station, Placement, Alternative, Operator)
+RECORDS = (Job, Operation, Unit, Station, Placement, Alternative, Operator, Part)
 
 # The paper's open shop and the settings of a run, which every algorithm and fast path takes.
 COMMON = {
@@ -38,6 +39,7 @@ COMMON = {
     Placement: "operation unit",
     Alternative: "operation station duration setup_class flow",  # to all that support alternatives
     Operator: "skills ready closed last_station barred_units",  # to all that support operators
+    Part: "stock deliveries buyable_from",  # to all that support parts
 }
 
 
@@ -52,7 +54,11 @@ def units(*given):
 BARRIER = (Operation(0, 0, 1, flow=Flow.LEADS), Operation(1, 0, 1, flow=Flow.FOLLOWS))
 ELSEWHERE = {"alternatives": (Alternative(2, 1, 1),)}
 STAFFED = {"operators": (Operator(),)}
+SUPPLIED = {"parts": (Part(1),), "uses": ((0, 0, 1),)}
 USES = [
+    (Problem, "parts", SUPPLIED, Feature.PARTS),
+    (Problem, "uses", SUPPLIED, Feature.PARTS),
+    (Problem, "gives", SUPPLIED | {"gives": ((2, 0, 1),)}, Feature.PARTS),
     (Problem, "operators", STAFFED, Feature.OPERATORS),
     (Problem, "attendance", STAFFED | {"attendance": ("none", "setup")}, Feature.OPERATORS),
     (Problem, "pinned_operators", STAFFED | {"pinned_operators": ((0, (0,)),)}, Feature.OPERATORS),
