@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 from typing import Any, TypeVar
 
 from db.errors import StorageError
-from twin.model.plans import Operation, Plan
+from twin.model.plans import Operation, Plan, dump_supply, load_supply
 
 T = TypeVar("T")
 _FORMAT = b"\x01"
@@ -43,6 +43,7 @@ def to_columns(operations: Sequence[Operation]) -> dict[str, Any]:
         "marks": [each.marks for each in operations],
         "operator": [each.operator for each in operations],
         "handovers": [each.handovers for each in operations],
+        "lot": [each.lot for each in operations],
     }
     return {
         **{name: column for name, column in routed.items() if any(column)},
@@ -60,7 +61,7 @@ def to_columns(operations: Sequence[Operation]) -> dict[str, Any]:
 def from_columns(columns: dict[str, Any]) -> tuple[Operation, ...]:
     named = (columns[name] for name in ("job", "station", "setup", "length", "wait", "unit", "pauses"))
     count = len(columns["job"])
-    defaults = {"step_id": "", "job_wait": 0, "marks": (), "operator": "", "handovers": ()}
+    defaults = {"step_id": "", "job_wait": 0, "marks": (), "operator": "", "handovers": (), "lot": {}}
     routed = (columns.get(name, [default] * count) for name, default in defaults.items())
     return tuple(
         Operation(
@@ -76,19 +77,22 @@ def from_columns(columns: dict[str, Any]) -> tuple[Operation, ...]:
             wait=rest,
             marks=marks,
             operator=who,
-            handovers=handovers,
+            handovers=later,
+            **lot,
         )
-        for start, job, station, setup, length, wait, unit, pauses, step, rest, marks, who, handovers in zip(
+        for start, job, station, setup, length, wait, unit, pauses, step, rest, marks, who, later, lot in zip(
             accumulate(columns["step"]), *named, *routed, strict=True
         )
     )
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:
-    return {**vars(plan), "operations": to_columns(plan.operations)}
+    fields = {name: getattr(plan, name) for name in ("makespan", "total_tardiness", "at", "missed_pins")}
+    return {**fields, **dump_supply(plan), "operations": to_columns(plan.operations)}
 
 
 def plan_from(document: dict[str, Any]) -> Plan:
     missed = tuple((job, station) for job, station in document["missed_pins"])
     operations = from_columns(document["operations"])
-    return Plan(document["makespan"], document["total_tardiness"], operations, document["at"], missed)
+    figures = document["makespan"], document["total_tardiness"]
+    return Plan(*figures, operations, document["at"], missed, **load_supply(document))

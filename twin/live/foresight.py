@@ -102,7 +102,7 @@ def _as_at(shop: Shop, job: Job, known_at: int, updates: Sequence[Coming]) -> Jo
 
 def _steps_of(routing: Routing) -> Iterator[Step]:
     for name in routing.order:
-        modes, after, wait = routing.steps[name]
+        modes, after, wait, *_ = routing.steps[name]
         setups = {at: own for at, mode in modes.items() if (own := mode.setup_state.own_setup) is not None}
         times, fixed = ({at: getattr(mode, part) for at, mode in modes.items()} for part in ("time", "fixed"))
         yield Step(id=name, times=times, fixed=fixed, setup=setups or None, after=after, wait=wait)

@@ -30,6 +30,10 @@ EventType = Literal[
     "operator_absent",
     "operator_back",
     "operation_handed_over",
+    "parts_ordered",
+    "delivery_moved",
+    "parts_received",
+    "stock_counted",
 ]
 # Events of one instant take effect by rank: work that ends as its station breaks down is done.
 # Databases hold these numbers, so a new type shares the rank of an old one.
@@ -42,10 +46,14 @@ RANK: dict[str, int] = {
     "shop_updated": 2,
     "breakdown": 3,
     "operator_absent": 3,
+    "parts_ordered": 3,
     "job_added": 4,
+    "delivery_moved": 4,
     "due_changed": 5,
     "job_changed": 5,
+    "parts_received": 5,
     "unpinned": 6,
+    "stock_counted": 6,
     "pinned": 7,
     "job_cancelled": 8,
     "operation_handed_over": 8,
@@ -60,6 +68,7 @@ PROGRESS = BEGINNINGS | ENDINGS | {"operation_progressed", "operation_handed_ove
 # These stop a unit or an operator, or let them go on.
 ABSENCES = frozenset({"operator_absent", "operator_back"})
 STOPPAGES = ABSENCES | {"breakdown", "repaired"}
+PART_EVENTS = frozenset({"parts_ordered", "delivery_moved", "parts_received", "stock_counted"})
 # Only an order list's `job_changed` has these, and only for a job that has not begun.
 IDENTITY = ("product", "kind")
 
@@ -71,7 +80,8 @@ class Event(NamedTuple):
 
     `added` is the job of a `job_added`, and `changes` the fields of a `job_changed`, as plain data.
     `microseconds` is by how much a live shop's stamp was past `at`. `planned_unit` and `planned_operator` are
-    what the plan then in force suggests for a report that names none. `quantity` is of one stint's pieces.
+    what the plan then in force suggests for a report that names none. `quantity` is of one stint's pieces,
+    or of a `part`.
     """
 
     type: EventType
@@ -95,6 +105,16 @@ class Event(NamedTuple):
     quantity: int | None = None
     operator: str = ""
     planned_operator: str = ""
+    part: str = ""
+    delivery: str = ""
+    scrapped: int | None = None
+    reworked: int | None = None
+    gave: Mapping[str, int] | None = None
+
+    @property
+    def states_outcome(self) -> bool:
+        """Whether it is a finish that says what failed, or what was given."""
+        return self.scrapped is not None or self.reworked is not None or self.gave is not None
 
     @property
     def order(self) -> tuple[int, int, str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypedDict, Unpack
 
 from twin.scenario.fields import WEIGHT_SCALE
 from twin.time.clock import Clock
@@ -21,7 +21,10 @@ UnitId = tuple[str, int]
 Handover = tuple[int, str]
 
 
-_COMPARED = attrgetter("_step", "wait", "operator", "handovers")
+# What an operation says of its pieces and its parts, each with its value where it says nothing.
+LOT_FIELDS: dict[str, Any] = {"pieces": None, "scrapped": 0, "reworked": 0, "used": None, "gave": None}
+
+_COMPARED = attrgetter("_step", "wait", "operator", "handovers", *LOT_FIELDS)
 
 
 class _Fields(NamedTuple):
@@ -33,6 +36,14 @@ class _Fields(NamedTuple):
     setup_start: int | None = None
     unit: int | None = None
     pauses: tuple[Span, ...] = ()
+
+
+class _LotFields(TypedDict, total=False):
+    pieces: int | None
+    scrapped: int
+    reworked: int
+    used: Mapping[str, int] | None
+    gave: Mapping[str, int] | None
 
 
 class Operation(_Fields):
@@ -52,10 +63,16 @@ class Operation(_Fields):
         step: The step's id, by default the station's.
         wait: How long the job rests after `end`.
         marks: What sets an actual apart from plainly reported work: `inferred_setup`, `inferred_start`,
-            `inferred_end`, `inferred_operator`, `doubtful`, `part` or `resumed` of a paused step, `rework`,
-            or an `extra` step.
+            `inferred_end`, `inferred_operator`, `inferred_yield`, `doubtful`, `part` or `resumed` of a paused
+            step, `rework`, or an `extra` step.
         operator: Who begins it. Empty if it needs nobody, or if a real floor did not say.
         handovers: Who has it later, as (from when, operator). An empty operator is nobody.
+        pieces: Of rework, how many it is for. Of an actual in a routing with parts or failures, how many its
+            finish accounts for, the failed ones included. Otherwise None.
+        scrapped: How many of them were lost.
+        reworked: How many of them went to rework.
+        used: The parts that an actual took, if any.
+        gave: The parts that an actual gave. None if it had none to give.
     """
 
     _step = ""
@@ -63,6 +80,11 @@ class Operation(_Fields):
     marks: tuple[str, ...] = ()
     operator = ""
     handovers: tuple[Handover, ...] = ()
+    pieces: int | None = None
+    scrapped = 0
+    reworked = 0
+    used: Mapping[str, int] | None = None
+    gave: Mapping[str, int] | None = None
 
     def __new__(
         cls,
@@ -80,6 +102,7 @@ class Operation(_Fields):
         marks: tuple[str, ...] = (),
         operator: str = "",
         handovers: tuple[Handover, ...] = (),
+        **lot: Unpack[_LotFields],
     ) -> Self:
         operation = tuple.__new__(cls, (job, station, setup, start, end, setup_start, unit, pauses))
         if step and step != station:
@@ -92,7 +115,21 @@ class Operation(_Fields):
             operation.operator = operator
         if handovers:
             operation.handovers = tuple((at, who) for at, who in handovers)
+        if lot:
+            operation._take_lot(lot)
         return operation
+
+    def _take_lot(self, lot: Mapping[str, Any]) -> None:
+        for name, value in lot.items():
+            if name not in LOT_FIELDS:
+                raise TypeError(f"Operation() got an unexpected keyword argument {name!r}")
+            if value != LOT_FIELDS[name]:
+                setattr(self, name, value)
+
+    @property
+    def lot(self) -> dict[str, Any]:
+        """Those of the `LOT_FIELDS` that it states."""
+        return {name: value for name, value in vars(self).items() if name in LOT_FIELDS}
 
     def _asdict(self) -> dict[str, Any]:
         named = {
@@ -102,7 +139,7 @@ class Operation(_Fields):
             "operator": self.operator,
             "handovers": self.handovers,
         }
-        return super()._asdict() | {name: value for name, value in named.items() if value}
+        return super()._asdict() | {name: value for name, value in named.items() if value} | self.lot
 
     def _replace(self, **changes: Any) -> Self:
         return type(self)(**self._asdict() | changes)
@@ -154,6 +191,24 @@ class Operation(_Fields):
         return label_of(self.job, self.station, self.step)
 
 
+class Purchase(NamedTuple):
+    """Parts that a plan needs by `at`, and that must so be ordered by `order_by`."""
+
+    part: str
+    quantity: int
+    at: int
+    order_by: int
+
+
+class Shortage(NamedTuple):
+    """What a job lacks. One that only waits for a short job is `behind` it, and has that job's shortage."""
+
+    job: str
+    part: str
+    quantity: int
+    behind: str = ""
+
+
 @dataclass(frozen=True)
 class Plan:
     """A unit and a start for every operation.
@@ -164,6 +219,9 @@ class Plan:
         operations: In the order in which their processing starts.
         at: When a running shop's plan was made. A plan for a whole scenario has none.
         missed_pins: The pins that a running shop can no longer keep, as (job, station).
+        purchases: What must be bought for it. None in a shop without parts, as is `short`.
+        short: The jobs that cannot be supplied. Their unbegun steps are in neither the plan nor its figures.
+        flow_waived: The jobs for which the flow rule gave way, because they wait for parts.
     """
 
     makespan: int
@@ -171,6 +229,9 @@ class Plan:
     operations: tuple[Operation, ...]
     at: int | None = None
     missed_pins: tuple[tuple[str, str], ...] = ()
+    purchases: tuple[Purchase, ...] | None = None
+    short: tuple[Shortage, ...] | None = None
+    flow_waived: tuple[str, ...] = ()
 
 
 def in_order(operations: Iterable[Operation]) -> tuple[Operation, ...]:
@@ -233,12 +294,46 @@ def dump_plan(plan: Plan, clock: Clock | None = None) -> dict[str, Any]:
         data["at"] = plan.at
     if plan.missed_pins:
         data["missed_pins"] = [{"job": job, "station": station} for job, station in plan.missed_pins]
-    return {**data, "operations": [dump_operation(operation, clock) for operation in plan.operations]}
+    operations = [dump_operation(operation, clock) for operation in plan.operations]
+    return {**data, **dump_supply(plan, clock), "operations": operations}
+
+
+def dump_supply(plan: Plan, clock: Clock | None = None) -> dict[str, Any]:
+    """What a plan says about parts. Empty for a shop without any."""
+    data: dict[str, Any] = {}
+    if plan.purchases is not None:
+        data["purchases"] = [dump_purchase(purchase, clock) for purchase in plan.purchases]
+    if plan.short is not None:
+        data["short"] = list(map(dump_shortage, plan.short))
+    if plan.flow_waived:
+        data["flow_waived"] = list(plan.flow_waived)
+    return data
+
+
+def dump_purchase(purchase: Purchase, clock: Clock | None = None) -> dict[str, Any]:
+    data = purchase._asdict()
+    if clock:
+        data |= {f"{name}_date": clock.to_datetime(data[name]).isoformat() for name in ("at", "order_by")}
+    return data
+
+
+def dump_shortage(shortage: Shortage) -> dict[str, Any]:
+    return {name: value for name, value in shortage._asdict().items() if value != ""}
+
+
+def load_supply(data: Mapping[str, Any]) -> dict[str, Any]:
+    """The reverse of `dump_supply`, as keyword arguments of `Plan`."""
+    fields: dict[str, Any] = {"flow_waived": tuple(data.get("flow_waived", ()))}
+    if "purchases" in data:
+        fields["purchases"] = tuple(Purchase(*map(each.get, Purchase._fields)) for each in data["purchases"])
+    if "short" in data:
+        fields["short"] = tuple(Shortage(**each) for each in data["short"])
+    return fields
 
 
 def load_operation(data: Mapping[str, Any]) -> Operation:
     """The reverse of `dump_operation`, for the twin's own output."""
-    names = *Operation._fields, "step", "wait", "marks", "operator"
+    names = *Operation._fields, "step", "wait", "marks", "operator", *LOT_FIELDS
     fields = {name: data[name] for name in names if name in data}
     fields["pauses"] = tuple((begin, end) for begin, end in data["pauses"])
     handovers = tuple((each["at"], each["operator"]) for each in data.get("handovers", ()))
@@ -249,4 +344,6 @@ def load_plan(data: Mapping[str, Any]) -> Plan:
     """The reverse of `dump_plan`, for the twin's own output. A user's plan goes through `parse_plans`."""
     missed = tuple((pin["job"], pin["station"]) for pin in data.get("missed_pins", ()))
     operations = tuple(map(load_operation, data["operations"]))
-    return Plan(data["makespan"], data["total_tardiness"], operations, data.get("at"), missed)
+    return Plan(
+        data["makespan"], data["total_tardiness"], operations, data.get("at"), missed, **load_supply(data)
+    )

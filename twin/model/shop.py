@@ -27,6 +27,7 @@ class Shop:
         self.scan_window = timedelta(minutes=2) // UNIT_LENGTH[scenario.time_unit]
         self.stations = {station.id: station for station in scenario.stations}
         self.products = {product.id: product for product in scenario.products}
+        self.parts = {part.id: part for part in scenario.parts}
         self.routings = RoutingBook(scenario)
         hours = ShopHours(scenario)
         self.calendars = hours.of_units()
@@ -41,9 +42,10 @@ class Shop:
             self.leading_kind = {scenario.stations[0].id: "order", scenario.stations[-1].id: "return"}
 
     def routing_for(self, job: Job) -> Routing | None:
-        """None if the shop lacks the job's product or stations, or its steps wait for each other."""
+        """None if the shop lacks the job's product, stations or parts, or its steps wait for each other."""
+        faults = job_faults("", job, self.products, self.stations, self.parts)
         try:
-            return None if any(job_faults("", job, self.products, self.stations)) else self.routings.of(job)
+            return None if any(faults) else self.routings.of(job)
         except CyclicRoutingError:
             return None
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from twin.limits import MAX_QUANTITY
+from twin.limits import MAX_PARTS_PER_STEP, MAX_QUANTITY
 from twin.scenario.entries import Job, Notes, Pin, Quantity, StepName
 from twin.scenario.fields import (
     NUMBER,
@@ -17,9 +17,11 @@ from twin.scenario.fields import (
     UnitNumber,
     Weight,
 )
+from twin.scenario.parts import PartCount, PositivePartCount
 from twin.scenario.products import Steps
 
 Pieces = Annotated[int, Field(ge=0, le=MAX_QUANTITY, description="Those done of the step, in all."), NUMBER]
+FailedPieces = Annotated[int, Field(ge=0, le=MAX_QUANTITY), NUMBER]
 
 
 class EventForm(Record):
@@ -98,6 +100,47 @@ class OperatorBack(EventForm):
     operator: Name = Field(description="A pool's id means the absent member who was expected first.")
 
 
+class PartEvent(EventForm):
+    part: Name
+
+
+class PartsReceived(PartEvent):
+    type: Literal["parts_received"]
+    quantity: PositivePartCount
+    delivery: Name | None = Field(None, description="The one that it settles. By default the earliest.")
+
+
+class StockCounted(PartEvent):
+    type: Literal["stock_counted"]
+    quantity: PartCount = Field(description="On hand, without what begun work has taken.")
+
+
+class PartsOrdered(PartEvent):
+    type: Literal["parts_ordered"]
+    quantity: PositivePartCount
+    due: DueTimestamp | None = Field(None, description="Expected. By default after the part's lead time.")
+    delivery: Name | None = Field(None, description="A name for it. By default the event's id.")
+
+    @model_validator(mode="after")
+    def _comes_afterwards(self) -> Self:
+        if self.due is not None and self.due < self.at:
+            raise ValueError(f"due ({self.due}) is before the order ({self.at})")
+        return self
+
+
+class DeliveryMoved(PartEvent):
+    type: Literal["delivery_moved"]
+    delivery: Name | None = Field(None, description="By default the part's next.")
+    due: DueTimestamp | None = None
+    quantity: PartCount | None = Field(None, description="What is still to come of it. 0 calls it off.")
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if self.due is None and self.quantity is None:
+            raise ValueError("needs a new 'due', or the 'quantity' that is still to come")
+        return self
+
+
 class Pinned(EventForm, Pin):
     type: Literal["pinned"]
 
@@ -132,6 +175,11 @@ class OperationFinished(Progress):
     type: Literal["operation_finished"]
     pieces: Pieces | None = None
     quantity: Pieces | None = Field(None, description="In place of `pieces`, those of this stint alone.")
+    scrapped: FailedPieces | None = Field(None, description="The pieces that are lost.")
+    reworked: FailedPieces | None = Field(None, description="The pieces that go to rework.")
+    gave: Annotated[dict[Name, PartCount], Field(max_length=MAX_PARTS_PER_STEP)] | None = Field(
+        None, description="All the parts that it gave. By default what plans count on."
+    )
 
     @model_validator(mode="after")
     def _counts_once(self) -> Self:
@@ -175,6 +223,10 @@ Disturbance = (
     | Repaired
     | OperatorAbsent
     | OperatorBack
+    | PartsReceived
+    | StockCounted
+    | PartsOrdered
+    | DeliveryMoved
     | Pinned
     | Unpinned
 )

@@ -15,6 +15,7 @@ from twin.scenario.operator_checks import (
     staffing_faults,
     why_unstaffed,
 )
+from twin.scenario.part_checks import subassembly_faults
 from twin.scenario.products import Step
 from twin.scenario.references import jobs_with_places, pins_and_events
 from twin.scenario.routing import Routing
@@ -29,6 +30,7 @@ def feasibility_faults(scenario: Scenario) -> Iterator[Fault]:
     yield from cycles
     if not cycles:
         yield from _operation_faults(scenario, routings, placed)
+        yield from subassembly_faults(scenario, routings, placed)
         yield from _scripted_change_faults(scenario, routings, placed)
         yield from flow_faults(scenario, routings, [job for _, job in placed])
     yield from _unlisted_predecessors(scenario)
@@ -114,12 +116,16 @@ def own_routing_faults(place: str, job: Job, scenario: Scenario, routings: Routi
     if scenario.setup_rule == "cumulative":
         yield from (Fault(place, not_cumulative(what)) for what in job_beyond_the_paper(job))
     stations = {station.id: station for station in scenario.stations} if job.steps else {}
-    faults = list(steps_faults(f"{place}.steps", job.steps or (), stations))
+    parts = {part.id: part for part in scenario.parts} if job.steps else {}
+    faults = list(steps_faults(f"{place}.steps", job.steps or (), stations, parts))
     for index, step in enumerate(job.steps or ()) if scenario.operators and not faults else ():
         causes = {at: why_unstaffed(scenario, stations[at]) for at in step.times}
         yield from (Fault(f"{place}.steps[{index}].times.{at}", why) for at, why in causes.items() if why)
     try:
         yield from faults or lot_faults(place, job, routings.of(job))
+        if not faults and any(step.gives for step in job.steps or ()):
+            cycles = subassembly_faults(scenario, routings, [(place, job)])
+            yield from (Fault(f"{place}.steps", cycle.cause) for cycle in cycles)
     except CyclicRoutingError as cycle:
         yield Fault(f"{place}.{'steps' if job.steps else 'kind'}", str(cycle))
 
@@ -223,7 +229,7 @@ def _endless_breakdowns(scenario: Scenario) -> Iterator[Fault]:
 
 
 def _beyond_the_paper(scenario: Scenario) -> Iterator[str]:
-    for field in ("shifts", "holidays", "maintenance", "events", "pins", "operators"):
+    for field in ("shifts", "holidays", "maintenance", "events", "pins", "operators", "parts"):
         if getattr(scenario, field):
             yield field
     for field in ("shifts", "failures", "set_up_for"):
@@ -250,5 +256,6 @@ def _steps_beyond_the_paper(steps: Iterable[Step]) -> Iterator[str]:
             "alternative stations": len(step.times) > 1,
             "waits": step.wait,
             "a step's own setup": step.setup is not None,
+            "work that fails": step.fails,
         }
         yield from (name for name, is_there in has.items() if is_there)

@@ -15,7 +15,15 @@ from pydantic import (
     ValidationInfo,
 )
 
-from twin.limits import MAX_CALENDAR_YEARS, MAX_DURATION, MAX_NAME_LENGTH, MAX_TIME, MAX_UNITS, MAX_WEIGHT
+from twin.limits import (
+    MAX_AMOUNT,
+    MAX_CALENDAR_YEARS,
+    MAX_DURATION,
+    MAX_NAME_LENGTH,
+    MAX_TIME,
+    MAX_UNITS,
+    MAX_WEIGHT,
+)
 from twin.time.clock import Clock
 
 Kind = Literal["order", "return"]
@@ -101,6 +109,14 @@ WorkTime = Annotated[
     NUMBER,
     AfterValidator(_whole_if_it_can_be),
     PlainSerializer(lambda time: time),
+]
+# Of a part, for each piece.
+Amount = Annotated[
+    float,
+    Field(ge=0, le=MAX_AMOUNT),
+    NUMBER,
+    AfterValidator(_whole_if_it_can_be),
+    PlainSerializer(lambda amount: amount),
 ]
 Note = Annotated[Text, BeforeValidator(_note)]
 UnitNumber = Annotated[int, Field(ge=1, le=MAX_UNITS), NUMBER]

@@ -6,6 +6,7 @@ from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from twin.limits import MAX_STEPS
 from twin.scenario.fields import Duration, Kind, Name, Record, WorkTime
+from twin.scenario.parts import AmountsPerPiece, Fails
 
 # A figure of a step is one number, or one for each of its stations. The tags keep errors to the form given.
 _FORM = Discriminator(lambda value: "[by station]" if isinstance(value, dict) else "[one]")
@@ -28,6 +29,12 @@ class Step(Record):
     )
     after: tuple[Name, ...] = Field((), description="The steps that must be done first.")
     wait: Duration = Field(0, description="How long the job rests afterwards, through closed hours too.")
+    uses: AmountsPerPiece = Field({}, description="The parts that each piece takes, when processing starts.")
+    gives: AmountsPerPiece = Field(
+        {}, description="The parts that each piece that passes gives. A fraction is a chance."
+    )
+    fails: Fails | None = None
+    optional: bool = Field(False, description="It is done only as rework.")
 
     @field_validator("times", mode="before")
     @classmethod
@@ -43,6 +50,16 @@ class Step(Record):
                 if station not in self.times:
                     raise ValueError(f"'{field}' names {station!r}, which is not in the step's 'times'")
         return self
+
+    @property
+    def rework(self) -> tuple[str, ...]:
+        """The steps that its failed pieces go through. Empty if it has no `fails`."""
+        return (self.fails.rework or (self.id,)) if self.fails else ()
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether chance has a say in what it gives, or in which of its pieces fail."""
+        return bool(self.fails and self.fails.chance) or any(amount % 1 for amount in self.gives.values())
 
     def fixed_at(self, station: str) -> float:
         return self.fixed.get(station, 0) if isinstance(self.fixed, dict) else self.fixed

@@ -1,6 +1,6 @@
 """Checks that every name in a scenario is defined, and defined once."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from twin.errors import Fault, unknown
 from twin.limits import MAX_OPERATIONS
@@ -9,20 +9,23 @@ from twin.scenario.event_forms import Breakdown, Disturbance, JobAdded, Repaired
 from twin.scenario.job_checks import job_faults, job_order_faults, repeats, steps_faults
 from twin.scenario.model import Scenario
 from twin.scenario.operator_checks import operator_faults
+from twin.scenario.part_checks import part_event_faults
 from twin.scenario.products import Product
 
 
 def reference_faults(scenario: Scenario) -> Iterator[Fault]:
     stations = {station.id: station for station in scenario.stations}
     products = {product.id: product for product in scenario.products}
+    parts = {part.id: part for part in scenario.parts}
     placed_jobs = list(jobs_with_places(scenario))
     yield from repeats((f"stations[{i}]", station.id) for i, station in enumerate(scenario.stations))
     yield from repeats((f"products[{i}]", product.id) for i, product in enumerate(scenario.products))
     yield from repeats((place, job.id) for place, job in placed_jobs)
     for index, product in enumerate(scenario.products):
-        yield from _product_faults(f"products[{index}]", product, stations)
+        yield from _product_faults(f"products[{index}]", product, stations, parts)
     for place, job in placed_jobs:
-        yield from job_faults(place, job, products, stations)
+        yield from job_faults(place, job, products, stations, parts)
+    yield from _part_faults(scenario)
     yield from _size_faults((job for _, job in placed_jobs), products)
     yield from _shift_faults(scenario, stations)
     yield from operator_faults(scenario, stations)
@@ -62,9 +65,19 @@ def station_faults(
         yield Fault(f"{place}.unit", f"{station} has no unit {unit}: it has {stations[station].units}")
 
 
-def _product_faults(place: str, product: Product, stations: Mapping[str, Station]) -> Iterator[Fault]:
+def _part_faults(scenario: Scenario) -> Iterator[Fault]:
+    yield from repeats((f"parts[{index}]", part.id) for index, part in enumerate(scenario.parts))
+    for index, part in enumerate(scenario.parts):
+        placed = enumerate(part.deliveries)
+        yield from repeats((f"parts[{index}].deliveries[{n}]", each.id) for n, each in placed if each.id)
+    yield from part_event_faults(scenario)
+
+
+def _product_faults(
+    place: str, product: Product, stations: Mapping[str, Station], parts: Collection[str]
+) -> Iterator[Fault]:
     for field in ("steps", "return_steps"):
-        yield from steps_faults(f"{place}.{field}", getattr(product, field) or (), stations)
+        yield from steps_faults(f"{place}.{field}", getattr(product, field) or (), stations, parts)
     for field in ("times", "return_times"):
         for station in getattr(product, field) or ():
             if station not in stations:

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
+from twin.scenario.amounts import exact_amounts
 from twin.scenario.entries import Job
+from twin.scenario.failure import Failure
 from twin.scenario.fields import Kind
 from twin.scenario.model import Scenario
 from twin.scenario.products import Product, Step
@@ -15,6 +17,7 @@ from twin.scenario.setup_state import SetupState
 
 Arc = tuple[str, str]
 Modes = Mapping[str, Mapping[str, Mode]]
+Steps = Mapping[str, RoutingStep]
 
 
 class CyclicRoutingError(ValueError):
@@ -55,29 +58,30 @@ class RoutingBook:
         has_own_order = product.return_steps or product.return_precedence is not None
         is_reversed = self._routes == "in-order" and kind == "return" and not has_own_order
         if steps := product.steps_for(kind):
-            return self._from_steps(steps, state, owner, is_reversed)
+            is_borrowed = kind == "return" and not product.return_steps
+            return self._from_steps(_bare(steps) if is_borrowed else steps, state, owner, is_reversed)
         times = product.times_for(kind)
-        modes = {
-            station: {station: Mode(times[station], 0, state._replace(step=station))}
+        unordered = {
+            station: RoutingStep({station: Mode(times[station], 0, state._replace(step=station))}, (), 0)
             for station in self._stations
             if station in times
         }
         arcs = list(product.precedence_for(kind))
         if self._routes == "in-order" and (kind == "order" or is_reversed):
-            arcs += pairwise(modes)
-        return self._routing(modes, {}, _turned(arcs) if is_reversed else arcs, kind, owner)
+            arcs += pairwise(unordered)
+        return self._routing(unordered, {}, _turned(arcs) if is_reversed else arcs, kind, owner)
 
     def _from_steps(self, steps: Sequence[Step], state: SetupState, owner: str, is_reversed: bool) -> Routing:
-        modes = {step.id: _modes(step, state) for step in (reversed(steps) if is_reversed else steps)}
+        listed = [step for step in steps if not step.optional]
         arcs = [(before, step.id) for step in steps for before in step.after]
         if self._routes == "in-order":
-            arcs += pairwise(step.id for step in steps)
-        waits = {step.id: step.wait for step in steps}
-        return self._routing(modes, waits, _turned(arcs) if is_reversed else arcs, state.kind, owner)
+            arcs += pairwise(step.id for step in listed)
+        unordered = {step.id: _unordered(step, state) for step in (listed[::-1] if is_reversed else listed)}
+        optional = {step.id: _unordered(step, state) for step in steps if step.optional}
+        return self._routing(unordered, optional, _turned(arcs) if is_reversed else arcs, state.kind, owner)
 
-    def _routing(
-        self, modes: Modes, waits: Mapping[str, int], arcs: list[Arc], kind: Kind, owner: str
-    ) -> Routing:
+    def _routing(self, unordered: Steps, optional: Steps, arcs: list[Arc], kind: Kind, owner: str) -> Routing:
+        modes = {name: step.modes for name, step in unordered.items()}
         if self._routes == "end-to-end":
             arcs += self._end_to_end(modes, kind)
         direct: defaultdict[str, list[str]] = defaultdict(list, {step: [] for step in modes})
@@ -90,15 +94,13 @@ class RoutingBook:
             raise CyclicRoutingError(
                 f"cyclic precedence for {owner}{why}: {' → '.join(cycle.args[1])}"
             ) from None
-        # A pair that passes through a skipped station still orders the stations on either side of it.
+        # A pair that passes through a skipped station or an optional step orders those on either side of it.
         nearest: dict[str, set[str]] = {}
         for step in order:
             befores = ({before} if before in modes else nearest[before] for before in direct[step])
             nearest[step] = set().union(*befores)
-        steps = {
-            step: RoutingStep(modes[step], tuple(sorted(nearest[step])), waits.get(step, 0)) for step in modes
-        }
-        return Routing(steps, (step for step in order if step in modes))
+        steps = {name: step._replace(after=tuple(sorted(nearest[name]))) for name, step in unordered.items()}
+        return Routing(steps, (step for step in order if step in modes), optional=optional)
 
     def _end_to_end(self, modes: Modes, kind: Kind) -> Iterator[Arc]:
         """The first step at the station of entry goes before all others, and the last at the exit after."""
@@ -107,6 +109,25 @@ class RoutingBook:
         last = next((step for step in reversed(list(modes)) if leave in modes[step] and step != first), None)
         yield from ((first, step) for step in modes if first and step != first)
         yield from ((step, last) for step in modes if last and step != last)
+
+
+def failures_of(steps: Iterable[Step]) -> dict[str, Failure]:
+    """By step that has a `fails`."""
+    return {step.id: failure for step in steps if (failure := _failure(step))}
+
+
+def _failure(step: Step) -> Failure | None:
+    return Failure(step.fails.chance, step.rework, step.fails.scrap) if step.fails else None
+
+
+def _bare(steps: Iterable[Step]) -> list[Step]:
+    """An order's steps as a return borrows them: its parts and its tests are the order's own."""
+    return [step.model_copy(update={"uses": {}, "gives": {}, "fails": None}) for step in steps]
+
+
+def _unordered(step: Step, state: SetupState) -> RoutingStep:
+    uses, gives = exact_amounts(step.uses), exact_amounts(step.gives)
+    return RoutingStep(_modes(step, state), (), step.wait, uses, gives, _failure(step))
 
 
 def _modes(step: Step, state: SetupState) -> dict[str, Mode]:

@@ -34,6 +34,7 @@ def format_of(scenario: Scenario) -> Literal[1, 2]:
 def _uses_of_format_2(scenario: Scenario) -> Iterator[object]:
     yield scenario.routes == "in-order"
     yield scenario.operators
+    yield scenario.parts
     for station in scenario.stations:
         yield station.attended != "all"
         yield from (shift.unit for shift in station.shifts or ())

@@ -118,7 +118,7 @@ def ambiguity_faults(state: State, place: str, event: Event) -> Iterator[Fault]:
 def _added_job_faults(shop: Shop, place: str, job: Job, known: Mapping[str, Job]) -> Iterator[Fault]:
     if job.id in known:
         yield Fault(f"{place}.id", f"duplicate id {job.id!r}")
-    faults = list(job_faults(place, job, shop.products, shop.stations))
+    faults = list(job_faults(place, job, shop.products, shop.stations, shop.parts))
     yield from faults or _work_faults(shop, place, job)
 
 

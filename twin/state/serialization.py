@@ -24,7 +24,7 @@ from twin.state.records import (
 )
 
 # A checkpoint of another version is thrown away and folded again from the events.
-SNAPSHOT_VERSION = 4
+SNAPSHOT_VERSION = 5
 
 
 def dump_state(state: State) -> dict[str, Any]:
@@ -114,7 +114,8 @@ def load_job(shop: Shop, entry: Mapping[str, Any]) -> JobState:
     job.pins = {step: Fixed(*pin) for step, pin in entry["pins"].items()}
     job.passed = dict(entry["passed"])
     job.extra_steps = {
-        step: ExtraStep(at, again, tuple(ids)) for step, (at, again, ids) in entry["extra_steps"].items()
+        step: ExtraStep._make(tuple(value) if isinstance(value, list) else value for value in extra)
+        for step, extra in entry["extra_steps"].items()
     }
     job.remainders = {step: Remainder(*left) for step, left in entry["remainders"].items()}
     # A closed job may have been put away before the shop was updated.

@@ -74,7 +74,8 @@ def new_job(snapshot: Snapshot, order: NewOrder, usual_id: str, place: str) -> J
         include={"product", "kind", "quantity", "weight", "steps", "after"}, exclude_none=True
     )
     job = Job(id=name, release=release, **given)
-    raise_any([*job_faults(place, job, shop.products, shop.stations), *_unknown_jobs(snapshot, job, place)])
+    faults = job_faults(place, job, shop.products, shop.stations, shop.parts)
+    raise_any([*faults, *_unknown_jobs(snapshot, job, place)])
     try:
         routing = shop.routings.of(job)
     except CyclicRoutingError as cycle:
@@ -97,7 +98,7 @@ def _soonest_completion(shop: Shop, job: Job, routing: Routing) -> int:
     """With the shop to itself and no setups, each step at the station that ends it first."""
     time = job.release
     for name in routing.steps if routing.is_by_station else routing.order:
-        modes, _, wait = routing.steps[name]
+        modes, _, wait, *_ = routing.steps[name]
         time = wait + min(
             calendar.advance(time, mode.duration(job.quantity))
             for station, mode in modes.items()

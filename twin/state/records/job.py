@@ -10,7 +10,7 @@ from twin.model.plans import (
     tardiness,
 )
 from twin.scenario import Job
-from twin.scenario.routing import Routing
+from twin.scenario.routing import ExtraStep, Routing
 from twin.scenario.setup_state import SetupState
 from twin.state.records.visit import Visit
 
@@ -24,14 +24,6 @@ class Fixed(NamedTuple):
     unit: int | None
     station: str
     operator: str | None = None
-
-
-class ExtraStep(NamedTuple):
-    """Unplanned work at a station: the step `again` once more, which those `before` it then wait for."""
-
-    station: str
-    again: str
-    before: tuple[str, ...]
 
 
 class Remainder(NamedTuple):
@@ -161,10 +153,7 @@ class JobState:
 
     def add_extra_steps(self, routing: Routing) -> None:
         """Take this routing, with the unplanned steps that it lacks."""
-        for step, extra in self.extra_steps.items():
-            if step not in routing.listed.steps:
-                routing = routing.with_step(step, *extra)
-        self.routing = routing
+        self.routing = routing.with_steps(self.extra_steps) if self.extra_steps else routing
 
     def reroute(self, listed: Routing) -> None:
         """Take an updated routing. Work and pins on a step that it lacks go to another at their station."""
