@@ -77,6 +77,7 @@ def _actual_row(shop: int, actual: Operation) -> dict[str, Any]:
         "marks": actual.marks,
         "operator": actual.operator,
         "handovers": actual.handovers,
+        "lot": actual.lot,
     }
 
 

@@ -117,6 +117,8 @@ actuals = Table(
     *_required(JSON, "pauses"),
     *_required(JSON, "marks", "handovers", server_default="[]"),
     *_required(Text, "operator", server_default=""),
+    # Its pieces and its parts, as `Operation.lot` has them.
+    *_required(JSON, "lot", server_default="{}"),
 )
 jobs = Table("jobs", metadata, Column("job", Text, primary_key=True), _of_shop(), *_required(Text, "body"))
 # Each `after` of a live shop's jobs, to find a job's successors.

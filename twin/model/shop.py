@@ -25,6 +25,7 @@ class Shop:
         self.setup_rule = SETUP_RULES[scenario.setup_rule]
         # The same report again within this time is a double scan.
         self.scan_window = timedelta(minutes=2) // UNIT_LENGTH[scenario.time_unit]
+        self.day = timedelta(days=1) // UNIT_LENGTH[scenario.time_unit]
         self.stations = {station.id: station for station in scenario.stations}
         self.products = {product.id: product for product in scenario.products}
         self.parts = {part.id: part for part in scenario.parts}

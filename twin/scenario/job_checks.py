@@ -72,13 +72,13 @@ def job_order_faults(placed: Sequence[tuple[str, Job]], jobs: Mapping[str, Job])
 
 def step_faults(place: str, job: str, routing: Routing, station: str, step: str | None) -> Iterator[Fault]:
     """Why a station, and a step if one is given, name no operation of the job."""
-    if step in routing.optional:
+    if step and step in routing.optional and station in routing.optional[step].modes:
         yield Fault(
             f"{place}.step", f"{step} is optional: it is a step of {job} only once rework calls for it"
         )
-    elif step and step not in routing.steps:
-        yield Fault(f"{place}.step", unknown("step", step, routing.steps))
-    elif step and station not in (stations := routing.steps[step].modes):
+    elif step and step not in routing.defined:
+        yield Fault(f"{place}.step", unknown("step", step, routing.defined))
+    elif step and station not in (stations := routing.defined[step].modes):
         yield Fault(f"{place}.station", f"{job} does {step} at {' or '.join(stations)}, not at {station}")
     elif station not in routing.at:
         yield Fault(f"{place}.station", f"{job} does not visit {station}")

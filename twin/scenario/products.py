@@ -29,12 +29,14 @@ class Step(Record):
     )
     after: tuple[Name, ...] = Field((), description="The steps that must be done first.")
     wait: Duration = Field(0, description="How long the job rests afterwards, through closed hours too.")
-    uses: AmountsPerPiece = Field({}, description="The parts that each piece takes, when processing starts.")
+    uses: AmountsPerPiece = Field(
+        default={}, description="The parts that each piece takes, when processing starts."
+    )
     gives: AmountsPerPiece = Field(
-        {}, description="The parts that each piece that passes gives. A fraction is a chance."
+        default={}, description="The parts that each piece that passes gives. A fraction is a chance."
     )
     fails: Fails | None = None
-    optional: bool = Field(False, description="It is done only as rework.")
+    optional: bool = Field(default=False, description="It is done only as rework.")
 
     @field_validator("times", mode="before")
     @classmethod

@@ -68,7 +68,7 @@ class Routing:
     """`steps` go by id. `order` lists each after all that it waits for, and `at` does so for each station.
 
     `listed` is the routing without the steps that `with_steps` has added. `optional` steps are in none of
-    these. `counts_pieces` says whether any step uses or gives parts, or can fail.
+    these. `counts_pieces` says whether any step uses or gives parts, can fail, or is rework for some pieces.
     """
 
     def __init__(
@@ -103,12 +103,14 @@ class Routing:
                 steps[step] = steps[step]._replace(after=(*steps[step].after, name))
             steps[name] = self._extra(name, extra, steps)._replace(after=after)
             order.insert(place, name)
-        return self if len(steps) == len(self.steps) else Routing(steps, order, self.listed, self.optional)
+        routing = Routing(steps, order, self.listed, self.optional)
+        routing.counts_pieces |= any(extra.pieces is not None for extra in extras.values())
+        return routing
 
     def _extra(self, name: str, extra: ExtraStep, steps: Mapping[str, RoutingStep]) -> RoutingStep:
         """It has the times of the step `again`. Without one, or at another station, it takes 0."""
         step = steps.get(extra.again) or self.optional.get(extra.again) or RoutingStep({}, (), 0)
-        if extra.station not in step.modes and not (step.modes and extra.pieces):
+        if extra.station not in step.modes and (extra.pieces is None or not step.modes):
             sample = next(iter(self.steps[self.order[0]].modes.values())).setup_state
             step = step._replace(
                 modes={extra.station: Mode(0, 0, sample._replace(step=name, own_setup=None))}

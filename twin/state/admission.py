@@ -10,8 +10,9 @@ from twin.scenario import Job, Scenario
 from twin.scenario.feasibility import own_routing_faults
 from twin.scenario.job_checks import ambiguity, job_faults, job_order_faults, step_faults
 from twin.scenario.operator_checks import name_faults, pinned_operator_faults, why_unstaffed
+from twin.scenario.part_checks import order_faults, part_name_faults
 from twin.scenario.references import station_faults
-from twin.state.attribution import steps_meant
+from twin.state.attribution import step_meant, steps_meant
 from twin.state.job_versions import JobVersions, changes_work, versions_of
 from twin.state.lot_size import length_faults
 from twin.state.records import State
@@ -45,13 +46,15 @@ def event_faults(
             yield from station_faults(place, event.station, event.unit, shop.stations)
         if event.operator:
             yield from _operator_faults(shop, place, event)
+        if event.part or event.gave:
+            yield from _part_faults(shop, place, event)
         if job is None:
             if event.job:
                 yield Fault(f"{place}.job", unknown("job", event.job, known))
         elif event.changes:
             yield from change_faults(shop, place, job, event)
         else:
-            if event.pieces:
+            if event.pieces or event.scrapped or event.reworked:
                 yield from _pieces_faults(place, job, event)
             if _must_be_listed(shop, event):
                 yield from _unlisted_step_faults(shop, place, job, event, was_updated)
@@ -63,6 +66,45 @@ def _operator_faults(shop: Shop, place: str, event: Event) -> Iterator[Fault]:
     elif event.type == "pinned" and not any(station_faults(place, event.station, event.unit, shop.stations)):
         station = shop.stations[event.station]
         yield from pinned_operator_faults(place, shop.scenario, event.operator, station, event.unit)
+
+
+def _part_faults(shop: Shop, place: str, event: Event) -> Iterator[Fault]:
+    for part in event.gave or ():
+        yield from part_name_faults(f"{place}.gave.{part}", part, shop.parts)
+    if event.type == "parts_ordered" and event.part in shop.parts:
+        yield from order_faults(place, shop.parts[event.part], event.due)
+    elif event.part:
+        yield from part_name_faults(f"{place}.part", event.part, shop.parts)
+
+
+def _failed_faults(place: str, finish: Event, pieces: int, where: str) -> Iterator[Fault]:
+    scrapped, reworked = finish.scrapped or 0, finish.reworked or 0
+    if scrapped + reworked > pieces:
+        field = "scrapped" if scrapped > pieces or not reworked else "reworked"
+        told = f"{scrapped:,} scrapped and {reworked:,} reworked are {scrapped + reworked:,}"
+        told = told if scrapped and reworked else f"is {scrapped + reworked:,}"
+        has = f"{finish.job} has only {pieces:,} {'piece' if pieces == 1 else 'pieces'}{where}"
+        yield Fault(f"{place}.{field}", f"{told}, but {has}")
+
+
+def needs_the_books(event: Event) -> bool:
+    """Whether it takes the state to tell if an event's figures or names are possible: see `book_faults`."""
+    return bool(event.scrapped or event.reworked) or event.type == "delivery_moved"
+
+
+def book_faults(state: State, place: str, event: Event) -> Iterator[Fault]:
+    """Faults if, just before the event, fewer pieces are left than fail, or its delivery is not there."""
+    if (stock := state.stock.get(event.part)) and event.type == "delivery_moved":
+        names = [each.name for each in stock.expected]
+        if not names:
+            yield Fault(f"{place}.part", f"{event.part} has no outstanding delivery; report a parts_ordered")
+        elif event.delivery and event.delivery not in names:
+            outstanding = f"{event.part} has {', '.join(map(repr, names[:5]))} outstanding"
+            yield Fault(f"{place}.delivery", f"unknown delivery {event.delivery!r}; {outstanding}")
+    elif (job := state.jobs.get(event.job)) and (step := step_meant(state, job, event)):
+        # A double scan is taken in, and ignored, however few pieces the first has left.
+        pieces = job.pieces(step) if step in job.remainders else job.pieces_unaccounted(step)
+        yield from _failed_faults(place, event, pieces, f" at {step}")
 
 
 def change_faults(shop: Shop, place: str, job: JobVersions, change: Event) -> Iterable[Fault]:
@@ -78,6 +120,7 @@ def _pieces_faults(place: str, job: JobVersions, report: Event) -> Iterator[Faul
     if (report.pieces or 0) > quantity:
         cause = f"is {report.pieces:,}, but {report.job} has a quantity of {quantity:,}"
         yield Fault(f"{place}.pieces", f"{cause}; if more are made, send a job_changed first")
+    yield from _failed_faults(place, report, quantity, "")
 
 
 def _unlisted_step_faults(
@@ -88,6 +131,9 @@ def _unlisted_step_faults(
     for each in job.all if event.type in PROGRESS else job.until(event.at)[-1:]:
         routing = shop.routing_for(each) if each.steps or not was_updated else None
         faults = list(step_faults(place, each.id, routing, event.station, event.step)) if routing else []
+        optional = routing.optional.get(event.step) if routing and event.type in PROGRESS else None
+        if optional and event.station in optional.modes:
+            return ()
         if not faults:
             break
     return faults
@@ -151,6 +197,9 @@ def update_faults(shop: Shop, update: Scenario) -> Iterator[Fault]:
         )
         if was_usable and (cause := why_unstaffed(update, station)):
             yield Fault(f"stations[{index}]", cause)
+    for part in shop.parts:
+        if part not in updated.parts:
+            yield Fault("parts", f"{part} must stay, because the shop keeps its books")
     for product in shop.products:
         if product not in updated.products:
             yield Fault("products", f"{product} must stay, because the shop's history may refer to it")

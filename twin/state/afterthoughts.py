@@ -1,7 +1,7 @@
 """Reports of work that the state has put behind it: late ones, repeated ones, and rework in hindsight."""
 
 from twin.model.events import Event
-from twin.state import visits
+from twin.state import lots, visits
 from twin.state.deviations import note, when
 from twin.state.displacement import unit_for
 from twin.state.downtime import working_calendar
@@ -44,6 +44,7 @@ def finish_again(state: State, job: JobState, done: Visit, event: Event) -> None
     """Take in a finish of work that has ended, or was taken to have paused."""
     if done.lacks(event.type):
         _finish_late(state, job, done, event)
+        lots.close(state, job, done, event)
     elif done.restarted_at is not None and _may_be_rework(state, job, done, event.at - done.restarted_at):
         note(state, "repeat_visit", event, f"was done again, from {when(state, done.restarted_at)}", done)
         step = visits.add_step(job, event.station, done.step)
@@ -52,6 +53,12 @@ def finish_again(state: State, job: JobState, done: Visit, event: Event) -> None
         again.doubtful = bool(unit.busy)
         credit_past_visit(state, again, event)
         done.restarted_at = None
+        lots.draw_parts(state, job, again, event)
+        lots.close(state, job, again, event)
+    elif event.states_outcome and not (done.part_of or (done.lot and done.lot.is_stated)):
+        what = f"was already done at {when(state, done.end)}, so this says only what came of it"
+        note(state, "repeated_report", event, what, done)
+        lots.close(state, job, done, event)
     else:
         note(state, "repeated_report", event, f"was already done at {when(state, done.end)}", done)
 
@@ -99,10 +106,11 @@ def pause_again(state: State, job: JobState, step: str, event: Event) -> None:
 
 def take_up_again(state: State, job: JobState, done: Visit, event: Event) -> None:
     """Take in a pause or a count of finished work. If that finish was only inferred, it was wrong."""
-    if not done.lacks("operation_finished") or (event.pieces or 0) >= job.spec.quantity:
+    if not done.lacks("operation_finished") or (event.pieces or 0) >= job.pieces(done.step):
         note(state, "late_report", event, f"was already done at {when(state, done.end)}", done)
         return
     note(state, "unreported_pause", event, f"was not done at {when(state, done.end)} after all", done)
+    lots.reopen(state, done, event)
     visits.split_off(state, job, done, done.end or 0, event.pieces)
     job.free_at = max(each.end + each.wait for each in job.visits.values() if each.end is not None)
     done.heard_late += ("operation_finished",)
@@ -131,6 +139,9 @@ def place_in_the_past(state: State, job: JobState, step: str, event: Event, piec
         f"had not been started, and is taken to have stopped at {when(state, end)}",
         visit,
     )
-    if pieces is not None:
+    lots.draw_parts(state, job, visit, event)
+    if pieces is None:
+        lots.close(state, job, visit, event)
+    else:
         visits.split_off(state, job, visit, end, pieces)
         visits.recount(state, job)

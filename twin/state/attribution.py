@@ -1,5 +1,7 @@
 """Which step an event means when it names only a job and a station."""
 
+from collections.abc import Container
+
 from twin.model.events import BEGINNINGS, PROGRESS, Event
 from twin.state.evidence import SPREAD, may_be_over
 from twin.state.readiness import awaited_steps
@@ -17,16 +19,28 @@ def steps_meant(state: State, job: JobState, event: Event) -> list[str]:
     """The step under way at the station, or else the first open there, or else the last done there.
 
     There are several where the routing does not say which of two open steps is the first.
+    The name of a step that is done, or of an optional one, can also mean its rework.
     """
-    if event.step:
+    if not event.step:
+        return _steps_at_station(state, job, event, None)
+    if not job.extra_steps or not (job.is_done(event.step) or event.step in job.routing.optional):
         return [event.step]
+    repeats = {name for name, extra in job.extra_steps.items() if extra.again == event.step}
+    return (_steps_at_station(state, job, event, {event.step, *repeats}) if repeats else []) or [event.step]
+
+
+def _steps_at_station(state: State, job: JobState, event: Event, among: Container[str] | None) -> list[str]:
     station, listed = event.station, job.routing.at.get(event.station, ())
+    visits = list(job.visits.values())
+    if among is not None:
+        listed = tuple(step for step in listed if step in among)
+        visits = [visit for visit in visits if visit.step in among]
     if event.type == "unpinned":
         return job.routing.foremost(s for s in listed if s in job.pins and job.pins[s].station == station)
-    done = [visit for visit in job.visits.values() if visit.station == station and visit.end is not None]
+    done = [visit for visit in visits if visit.station == station and visit.end is not None]
     done = sorted((visit for visit in done if not visit.part_of), key=lambda visit: visit.end or 0)
     lacking = [visit.step for visit in done if visit.lacks(event.type)][-1:]
-    if under_way := _under_way(state, job, event):
+    if under_way := _under_way(state, job, event, among):
         is_late_finish = event.type == "operation_finished" and not may_be_over(
             state, job.visits[under_way[0]], event.at
         )
@@ -40,10 +54,11 @@ def steps_meant(state: State, job: JobState, event: Event) -> list[str]:
     return open_steps or ([done[-1].step] if done else list(listed[-1:]))
 
 
-def _under_way(state: State, job: JobState, event: Event) -> list[str]:
+def _under_way(state: State, job: JobState, event: Event, among: Container[str] | None) -> list[str]:
     """Only units that are set up ahead can give a job several."""
     units = state.units.get(event.station, ())
     visits = [unit.busy for unit in units if unit.busy and unit.busy.job == job.id]
+    visits = [visit for visit in visits if among is None or visit.step in among]
     visits = [visit for visit in visits if visit.unit == event.unit] or visits
     has_started = event.type not in BEGINNINGS
     visits = [visit for visit in visits if (visit.start is not None) == has_started] or visits
@@ -58,6 +73,10 @@ def _is_open(job: JobState, step: str, event: Event) -> bool:
 
 def _is_double_scan(state: State, job: JobState, last: Visit, due: list[str], event: Event) -> bool:
     """Whether it comes just after the same report of `last`, and cannot be of a step that is `due`."""
+    stated = event.scrapped or 0, event.reworked or 0
+    if any(stated) and last.lot and stated == (last.lot.scrapped, last.lot.reworked):
+        # Rework of a few pieces can be quick, but then it is unlikely to come out just as before.
+        return not due or event.at - (last.end or 0) <= state.shop.scan_window
     reported = {
         "setup_started": last.setup_start,
         "operation_started": last.start,

@@ -25,7 +25,7 @@ def note(state: State, kind: str, event: Event, what: str, about: Visit | None =
     """`what` continues a sentence on the visit it is `about`, or else on the event's own operation."""
     job, station = (about.job, about.station) if about else (event.job, event.station)
     step = about.part_of or about.step if about else event.step
-    subject = f"{job} at {station}" if job else station or event.operator
+    subject = f"{job} at {station}" if job else station or event.operator or event.part
     state.deviations.append(Deviation(kind, event.at, job, station, f"{subject} {what}", step, event.id))
 
 
@@ -49,5 +49,5 @@ def note_early_start(state: State, job: JobState, visit: Visit, event: Event, st
             note(
                 state, "wait", event, f"started before the job's wait was over at {when(state, until)}", visit
             )
-        elif reason in ("step", "job") and job.cancelled_at is None:
+        elif reason in ("step", "job") and not job.is_called_off:
             note(state, "precedence", event, f"started before {name} was done", visit)

@@ -1,7 +1,7 @@
 """What becomes of work under way when a report needs its unit or its job, and nobody said that it stopped."""
 
 from twin.model.events import Event
-from twin.state import visits
+from twin.state import lots, visits
 from twin.state.deviations import note
 from twin.state.downtime import working_calendar
 from twin.state.evidence import SPREAD, is_taken_as_over, latest_plausible_end, nominal_end
@@ -18,10 +18,12 @@ def make_way(state: State, visit: Visit | None, event: Event, is_passed: bool = 
         visits.abandon(state, job, visit)
         return
     is_over = is_passed or is_taken_as_over(state, visit, event.at)
-    if not is_over and visit.origin == "rework" and not visit.counted and visit.step not in job.remainders:
+    is_only_seen = visit.origin == "rework" and not job.is_called_for(visit.step)
+    if not is_over and is_only_seen and not visit.counted and visit.step not in job.remainders:
         note(
             state, "repeated_report", event, f"was not done again after all, for {other} came so soon", visit
         )
+        lots.return_parts(state, visit, {}, event.at)
         visits.abandon(state, job, visit)
         return
     visit.inferred_end, visit.believed_until = True, latest_plausible_end(state, visit)
@@ -36,6 +38,7 @@ def make_way(state: State, visit: Visit | None, event: Event, is_passed: bool = 
         )
         end = event.at if visit.origin == "extra" else min(event.at, nominal_end(state, visit))
         visits.finish(state, job, visit, end)
+        lots.close(state, job, visit, event, is_its_finish=False)
     else:
         note(
             state,
@@ -55,6 +58,7 @@ def free_job(state: State, job: JobState, step: str, event: Event) -> None:
         if (part := job.inferred_part(paused)) and job.routing.precedes(paused, step):
             note(state, "unreported_finish", event, f"was done, since the job has gone on to {step}", part)
             visits.conclude(state, job, part)
+            lots.close(state, job, part, event, is_its_finish=False)
 
 
 def unit_for(state: State, job: JobState, step: str, event: Event) -> UnitState:

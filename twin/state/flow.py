@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from twin.limits import MAX_TIME
 from twin.model.plans import Operation, OperationId
-from twin.state.readiness import is_within_reach
+from twin.state.flow_waiver import waived_leaders
+from twin.state.readiness import is_within_reach, missing_parts
 from twin.state.records import JobState, State, Visit
+from twin.state.supply import Supply
 
 # After this many later arrivals have gone ahead of a job, the rule lets go of it, or it could starve.
 PATIENCE = 8
@@ -24,15 +26,52 @@ class Binding(NamedTuple):
     followers: tuple[str, ...]
 
 
-def bindings(state: State, at: int | None) -> dict[str, Binding]:
+def bindings(state: State, at: int | None, supply: Supply | None = None) -> dict[str, Binding]:
     """By station, for a plan made at `at`, or for a plan of the whole scenario if that is None.
 
-    The rule gives way for leaders that would wait for the very jobs that wait for them.
+    The rule gives way for leaders that would wait for the very jobs that wait for them, be it for parts.
+    It has no hold on short jobs. `supply` is that of the state, if it is at hand.
     """
+    return bindings_and_waivers(state, at, supply)[0]
+
+
+def waived(state: State, at: int | None, supply: Supply | None = None) -> dict[str, tuple[str, ...]]:
+    """By station, the leaders for which the rule gives way because they wait for parts."""
+    return bindings_and_waivers(state, at, supply)[1]
+
+
+def bindings_and_waivers(
+    state: State, at: int | None, supply: Supply | None = None
+) -> tuple[dict[str, Binding], dict[str, tuple[str, ...]]]:
+    """What `bindings` and `waived` give, worked out once."""
+    if not (state.stock and state.shop.leading_kind):
+        return bindings_without_parts(state, at), {}
+    supply = supply or Supply(state)
+    bound = bindings_without_parts(state, at, supply.short_jobs)
+    leaders, followers = (
+        {
+            station: {job: first_visits(state.jobs[job], station) for job in each[role]}
+            for station, each in bound.items()
+        }
+        for role in range(2)
+    )
+    let_go, waivers = waived_leaders(supply, leaders, followers), {}
+    for station, binding in bound.items():
+        if gone := tuple(job for job in binding.leaders if (station, job) in let_go):
+            kept = tuple(job for job in binding.leaders if (station, job) not in let_go)
+            bound[station], waivers[station] = binding._replace(leaders=kept), gone
+    return bound, waivers
+
+
+def bindings_without_parts(
+    state: State, at: int | None, left_out: Collection[str] = ()
+) -> dict[str, Binding]:
+    """As `bindings` if parts were always at hand, for all open jobs but those `left_out`."""
     leading_kind = state.shop.leading_kind
     if not leading_kind:
         return {}
     jobs = [job for job in state.open_jobs.values() if at is None or job.release <= at]
+    jobs = [job for job in jobs if job.id not in left_out] if left_out else jobs
     leaders: dict[str, list[JobState]] = {station: [] for station in leading_kind}
     followers: dict[str, dict[str, None]] = {station: {} for station in leading_kind}
     for station, kind in leading_kind.items():
@@ -51,29 +90,33 @@ def bindings(state: State, at: int | None) -> dict[str, Binding]:
     }
 
 
-def held_back(state: State, station: str, waiting: Collection[JobState], now: int) -> set[JobState]:
+def held_back(
+    state: State, station: str, waiting: Collection[JobState], now: int, supply: Supply | None = None
+) -> set[JobState]:
     """Without a plan: those of the jobs `waiting` for `station` that must let a leader go first at `now`."""
     kind = state.shop.leading_kind[station]
     others = [job for job in waiting if job.spec.kind != kind]
-    if not others or not _has_leader_due(state, station, waiting, now):
+    if not others or not _has_leader_due(state, station, waiting, now, supply):
         return set()
     return {job for job in others if is_bound(job, station)}
 
 
-def _has_leader_due(state: State, station: str, waiting: Iterable[JobState], now: int) -> bool:
-    if any(_is_leading(state, unit.busy) for unit in state.units[station] if unit.busy):
+def _has_leader_due(
+    state: State, station: str, waiting: Iterable[JobState], now: int, supply: Supply | None
+) -> bool:
+    if any(_is_leading(state, unit.busy, now) for unit in state.units[station] if unit.busy):
         return True
     kind, doubtful = state.shop.leading_kind[station], set()
     (other,) = state.shop.leading_kind.keys() - {station}
     for job in waiting:
         if job.spec.kind == kind and job.release <= now and first_visits(job, station):
-            if not (job.spec.after or _may_come_from(job, other, station)):
+            if not (job.spec.after or job.routing.uses_parts or _may_come_from(job, other, station)):
                 return True
             doubtful.add(job.id)
-    return bool(doubtful) and not doubtful.isdisjoint(bindings(state, now)[station].leaders)
+    return bool(doubtful) and not doubtful.isdisjoint(bindings(state, now, supply)[station].leaders)
 
 
-def _is_leading(state: State, visit: Visit) -> bool:
+def _is_leading(state: State, visit: Visit, now: int) -> bool:
     """Whether it is a leader's first visit, and will end whatever the followers do."""
     job = state.jobs[visit.job]
     done_here = (
@@ -83,12 +126,16 @@ def _is_leading(state: State, visit: Visit) -> bool:
         o.step != visit.step for o in done_here
     ):
         return False
-    return visit.start is not None or is_within_reach(state, job, visit.step, MAX_TIME)
+    if visit.start is not None:
+        return True
+    return is_within_reach(state, job, visit.step, MAX_TIME) and not missing_parts(
+        state, job, visit.step, now
+    )
 
 
 def first_visits(job: JobState, station: str) -> list[str]:
     """The steps that can still be the job's first visit to `station`."""
-    if job.cancelled_at is not None or job.has_visited(station):
+    if job.is_called_off or job.has_visited(station):
         return []
     return [
         step

@@ -6,10 +6,10 @@ from twin.model.events import Event, job_added, pinned
 from twin.model.shop import Shop
 from twin.scenario import Scenario
 from twin.scenario.setup_state import SetupState
-from twin.state import absences, job_events, progress, stints, visits
+from twin.state import absences, job_events, part_events, progress, stints, visits
 from twin.state.deviations import note
 from twin.state.downtime import forget_outages, note_breakdown, note_repair, thin_out
-from twin.state.records import JobState, State, UnitState
+from twin.state.records import JobState, PartStock, State, UnitState
 
 
 def opening_state(shop: Shop) -> State:
@@ -46,6 +46,13 @@ def _add_job(state: State, event: Event) -> None:
     job_events.add(state, event, apply)
 
 
+def _fold_part_event(state: State, event: Event) -> None:
+    if stock := state.stock.get(event.part):
+        _PART_HANDLERS[event.type](state, stock, event)
+    else:
+        note(state, "ignored", event, "is dated before the shop had that part")
+
+
 def _units_named(state: State, event: Event) -> list[UnitState]:
     return [unit for unit in state.units.get(event.station, ()) if event.unit in (None, unit.number)]
 
@@ -70,6 +77,9 @@ def _update_shop(state: State, event: Event) -> None:
     state.shop = Shop(event.scenario)
     state.fit_units()
     stints.fit_to_shop(state, event.at)
+    for part in state.fit_stock(event.at):
+        what = "keeps its books, whatever stock the update states; to change them, report a stock_counted"
+        note(state, "stock_kept", event._replace(part=part), what)
     for unit in state.all_units():
         unit.history = tuple(_in_new_family(state.shop, each) for each in unit.history)
     for job in state.jobs.values():
@@ -98,6 +108,12 @@ _JOB_HANDLERS: dict[str, Callable[[State, JobState, Event], None]] = {
     "pinned": job_events.pin,
     "unpinned": job_events.unpin,
 }
+_PART_HANDLERS: dict[str, Callable[[State, PartStock, Event], None]] = {
+    "parts_ordered": part_events.order,
+    "delivery_moved": part_events.move,
+    "parts_received": part_events.receive,
+    "stock_counted": part_events.count,
+}
 _SHOP_HANDLERS: dict[str, Callable[[State, Event], None]] = {
     "job_added": _add_job,
     "breakdown": _break_down,
@@ -106,4 +122,5 @@ _SHOP_HANDLERS: dict[str, Callable[[State, Event], None]] = {
     "operator_back": absences.come_back,
     "shop_updated": _update_shop,
     "doubt_settled": lambda state, event: None,
+    **dict.fromkeys(_PART_HANDLERS, _fold_part_event),
 }

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from twin.model.events import IDENTITY, PROGRESS, Event
-from twin.state import stints, visits
+from twin.state import lots, stints, visits
 from twin.state.attribution import step_meant
 from twin.state.displacement import make_way
 from twin.state.records import Deviation, Fixed, JobState, State, UnitState, Visit
@@ -41,6 +41,7 @@ def _take_in_earlier_work(state: State, job: JobState, reports: Sequence[Event],
     """Reports from before the job was entered stand as they are: they are folded on units of their own."""
     aside = State(state.shop)
     aside.jobs, aside.open_jobs = {job.id: job}, {job.id: job}
+    aside.stock, aside.ledger = state.stock, state.ledger
     for own, unit in zip(aside.all_units(), state.all_units(), strict=True):
         first = next((report.at for report in reports if report.station == unit.station), 0)
         if not unit.busy and unit.free_at <= first:
@@ -98,6 +99,9 @@ def change(state: State, job: JobState, event: Event) -> None:
             # Work that was known only by its station may now have a name. A step that is named is that step.
             visit.is_dropped = step not in routing.steps and step != visit.station
         job.reroute(routing)
+        visits.recount(state, job)
+    if "quantity" in changes and job.counts_pieces:
+        lots.follow_quantity(state, job, event)
         visits.recount(state, job)
 
 

@@ -5,7 +5,7 @@ or at odds with others gets the most plausible reading that destroys no other wo
 """
 
 from twin.model.events import BEGINNINGS, Event
-from twin.state import afterthoughts, visits
+from twin.state import afterthoughts, lots, visits
 from twin.state.attribution import step_meant
 from twin.state.deviations import note, note_early_start, when
 from twin.state.displacement import free_job, make_way, unit_for
@@ -41,22 +41,46 @@ def start_operation(state: State, job: JobState, event: Event) -> None:
 def finish_operation(state: State, job: JobState, event: Event) -> None:
     step, visit = _reported(state, job, event)
     if (pieces := _short_count(state, job, step, event)) is not None:
-        pause_operation(state, job, event._replace(type="operation_paused", pieces=pieces))
+        _finish_some(state, job, step, event._replace(type="operation_paused", pieces=pieces))
         return
     done = visit or (job.inferred_part(step) if job.remainders else None)
     if done and done.end is not None and (visit or not _has_room(state, job, step, event)):
         afterthoughts.finish_again(state, job, done, event)
     elif visit := _running(state, job, step, visit, event, None):
         visits.finish(state, job, visit, event.at)
+        lots.close(state, job, visit, event)
+
+
+def _finish_some(state: State, job: JobState, step: str, pause: Event) -> None:
+    """A finish of part of the lot is a pause. What it says of its pieces counts, unless it is a repeat."""
+
+    def stints() -> list[Visit]:
+        return [visit for visit in job.visits.values() if visit.part_of == step]
+
+    if not pause.states_outcome:
+        _pause(state, job, pause)
+        return
+    before = len(stints()), job.pieces_done(step)
+    _pause(state, job, pause._replace(step=step))
+    if not (now := stints()) or job.is_done(step):
+        return
+    if (len(now), job.pieces_done(step)) != before or not (now[-1].lot and now[-1].lot.is_stated):
+        lots.close_stint(state, job, now[-1], pause)
 
 
 def pause_operation(state: State, job: JobState, event: Event) -> None:
-    if event.pieces is not None and event.pieces >= job.spec.quantity:
+    if event.pieces is not None and event.pieces >= job.pieces(step_meant(state, job, event) or ""):
         finish_operation(state, job, event._replace(type="operation_finished"))
-        return
+    else:
+        _pause(state, job, event)
+
+
+def _pause(state: State, job: JobState, event: Event) -> None:
     step, visit = _reported(state, job, event)
     if visit and visit.start is None and not event.pieces:
-        note(state, "abandoned_setup", event, "was paused before it had started", visit)
+        # Where parts can be missing or pieces fail, a unit that gives up its wait does as it should.
+        if not (state.stock or job.counts_pieces):
+            note(state, "abandoned_setup", event, "was paused before it had started", visit)
         visits.abandon(state, job, visit)
     elif visit is None and (step in job.remainders or not event.pieces):
         afterthoughts.pause_again(state, job, step, event)
@@ -68,7 +92,7 @@ def pause_operation(state: State, job: JobState, event: Event) -> None:
 
 def count_pieces(state: State, job: JobState, event: Event) -> None:
     step, visit = _reported(state, job, event)
-    pieces = min(event.pieces or 0, job.spec.quantity)
+    pieces = min(event.pieces or 0, job.pieces(step))
     if visit and visit.end is not None:
         afterthoughts.take_up_again(state, job, visit, event)
     elif visit is None and step in job.remainders and pieces <= job.pieces_done(step):
@@ -109,6 +133,8 @@ def advance_visit(state: State, job: JobState, visit: Visit, unit: UnitState, ev
     if unit.outages:
         _note_running(state, unit, event)
     visits.finish(state, job, visit, event.at)
+    if visit.lot or job.routing.counts_pieces:
+        lots.close(state, job, visit, event)
 
 
 def _reported(state: State, job: JobState, event: Event) -> tuple[str, Visit | None]:
@@ -130,7 +156,9 @@ def _changes_hands(state: State, visit: Visit, event: Event) -> bool:
 
 def _short_count(state: State, job: JobState, step: str, finish: Event) -> int | None:
     """The pieces done in all, if a finish counts fewer than the job has. Unplanned work may be of any few."""
-    if (finish.pieces is None and finish.quantity is None) or step not in job.listed_routing.steps:
+    if finish.pieces is None and finish.quantity is None:
+        return None
+    if step not in job.listed_routing.steps and not job.is_called_for(step):
         return None
     pieces = finish.pieces
     if pieces is None:
@@ -139,7 +167,13 @@ def _short_count(state: State, job: JobState, step: str, finish: Event) -> int |
             finish.at - (end or 0) <= state.shop.scan_window for end in ends
         )
         pieces = job.pieces_done(step) + (0 if is_double_scan else finish.quantity or 0)
-    return pieces if pieces < job.spec.quantity else None
+    whole, failed = job.pieces(step), (finish.scrapped or 0) + (finish.reworked or 0)
+    if pieces < whole and failed and (pieces + failed == whole or failed >= job.pieces_unaccounted(step)):
+        if not job.is_done(step):
+            what = f"is taken as done: {pieces:,} pieces and {failed:,} that failed make up the lot"
+            note(state, "counted_good_only", finish, what)
+        return None
+    return pieces if pieces < whole else None
 
 
 def _new_work(state: State, job: JobState, step: str, done: Visit | None, event: Event) -> str | None:
@@ -156,7 +190,8 @@ def _new_work(state: State, job: JobState, step: str, done: Visit | None, event:
         return step
     if done and afterthoughts.start_again(state, done, event):
         return None
-    if done is None and event.step and event.step != event.station:
+    optional = "" if done else _optional_step(job, event)
+    if done is None and event.step and event.step != event.station and not optional:
         note(state, "ignored", event, "is not on the job's route")
         return None
     held = [job.busy] if job.busy else []
@@ -170,8 +205,14 @@ def _new_work(state: State, job: JobState, step: str, done: Visit | None, event:
         note(state, "repeat_visit", event, "was done before", done)
         done.restarted_at = None
         return visits.add_step(job, event.station, done.step)
-    note(state, "extra_step", event, "is not on the job's route")
-    return visits.add_step(job, event.station)
+    note(state, "extra_step", event, "had no pieces sent to it" if optional else "is not on the job's route")
+    return visits.add_step(job, event.station, optional)
+
+
+def _optional_step(job: JobState, event: Event) -> str:
+    """The optional step that a report is of, if any."""
+    here = (name for name, step in job.routing.optional.items() if event.station in step.modes)
+    return next((name for name in here if event.step in ("", name, event.station)), "")
 
 
 def _running(
@@ -247,6 +288,8 @@ def _take_unit(
         staff_new_visit(state, visit, event)
     if job.cancelled_at is not None:
         note(state, "cancelled_job", event, "began after the job was cancelled", visit)
+    elif job.scrapped and job.is_lost:
+        note(state, "lost_job", event, "began after the job's last piece was scrapped", visit)
     return visit
 
 
@@ -272,6 +315,8 @@ def _start(state: State, job: JobState, visit: Visit, event: Event, start: int) 
 
 def _start_free_job(state: State, job: JobState, visit: Visit, event: Event, start: int) -> None:
     visits.start(state, job, visit, start, event.setup if event.type == "operation_started" else None)
+    if job.routing.counts_pieces or job.scrapped:
+        lots.draw_parts(state, job, visit, event)
     if job.routing.is_ordered or job.spec.after or start < job.release or start < job.free_at:
         note_early_start(state, job, visit, event, start)
 

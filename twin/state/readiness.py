@@ -5,10 +5,12 @@ from typing import Literal, NamedTuple
 
 from twin.state.downtime import expected_calendar
 from twin.state.outlook import expected_release
-from twin.state.records import JobState, OperatorState, State, UnitState
+from twin.state.records import JobState, OperatorState, PartStock, State, UnitState
 from twin.state.staffing import allowed_operators, is_free
 
-Reason = Literal["job", "elsewhere", "step", "wait", "release", "pin", "operator_away", "operator_busy"]
+Reason = Literal[
+    "job", "elsewhere", "step", "wait", "release", "pin", "part", "operator_away", "operator_busy"
+]
 
 
 class Blocker(NamedTuple):
@@ -16,9 +18,9 @@ class Blocker(NamedTuple):
 
     Attributes:
         reason: Its job waits for another `job`, is held `elsewhere`, has an earlier `step` to do, rests in a
-            `wait`, or is before its `release`; or a `pin` holds it back. Or nobody is at hand, and this
-            operator is away or busy.
-        name: The job, station, step or operator that is waited for.
+            `wait`, or is before its `release`; or a `pin` holds it back; or the books lack a `part`. Or
+            nobody is at hand, and this operator is away or busy.
+        name: The job, station, step, part or operator that is waited for.
         until: When it is over, where that is known.
     """
 
@@ -43,6 +45,24 @@ def blockers(state: State, job: JobState, step: str, now: int) -> Iterator[Block
         yield Blocker("wait", until=job.free_at)
     if job.pinned_start(step) > now:
         yield Blocker("pin", until=job.pinned_start(step))
+    for part, lacking in missing_parts(state, job, step, now).items():
+        yield Blocker("part", part, _covered_at(state.stock[part], lacking, now))
+
+
+def missing_parts(state: State, job: JobState, step: str, now: int) -> dict[str, int]:
+    """By part, how many more than the books have at `now` the step needs to start."""
+    if not job.routing.uses_parts:
+        return {}
+    lacking = ((part, needed - state.stock[part].level(now)) for part, needed in job.uses(step).items())
+    return {part: count for part, count in lacking if count > 0}
+
+
+def _covered_at(stock: PartStock, lacking: int, now: int) -> int | None:
+    """When so many more are expected, if no other work takes any."""
+    for at, quantity in stock.arrivals(now):
+        if (lacking := lacking - quantity) <= 0:
+            return at
+    return None
 
 
 def operator_blockers(
@@ -68,7 +88,7 @@ def _why_not(state: State, operator: OperatorState, now: int) -> Blocker | None:
 
 
 def is_within_reach(state: State, job: JobState, step: str, now: int) -> bool:
-    """Whether, but for a pin, `step` waits for nothing other than its job's work under way."""
+    """Whether, but for a pin and parts, `step` waits for nothing other than its job's work under way."""
     if available_at(state, job) > now or (job.spec.after and awaited_jobs(state, job)):
         return False
     return not job.routing.is_ordered or all(map(job.visits.__contains__, job.routing.ancestors(step)))
@@ -80,10 +100,10 @@ def awaited_jobs(state: State, job: JobState) -> list[JobState]:
 
 
 def awaited_steps(job: JobState, step: str) -> Iterator[str]:
-    """The unfinished steps that must come before `step`. A cancelled job waits only for begun ones."""
+    """The unfinished steps that must come before `step`. A job called off waits only for begun ones."""
     for before in job.routing.ancestors(step):
         visit = job.visits.get(before)
-        if visit.end is None if visit else job.cancelled_at is None:
+        if visit.end is None if visit else not job.is_called_off:
             yield before
 
 

@@ -11,12 +11,16 @@ from twin.scenario.setup_state import SetupState
 from twin.state import stints
 from twin.state.records import (
     Deviation,
+    Expected,
     ExtraStep,
     Fixed,
     JobState,
+    Lot,
     Outage,
+    PartStock,
     Remainder,
     Resource,
+    Resting,
     Staffing,
     State,
     UnitState,
@@ -24,7 +28,7 @@ from twin.state.records import (
 )
 
 # A checkpoint of another version is thrown away and folded again from the events.
-SNAPSHOT_VERSION = 5
+SNAPSHOT_VERSION = 6
 
 
 def dump_state(state: State) -> dict[str, Any]:
@@ -39,13 +43,16 @@ def dump_state(state: State) -> dict[str, Any]:
         "operators": {
             name: [each.free_at, each.station, _dump_outages(each)] for name, each in state.operators.items()
         },
+        "stock": [_dump_stock(stock) for stock in state.stock.values()],
         "deviations": list(state.deviations),
         "early_events": [dump_event(event) for each in state.early_events.values() for event in each],
     }
 
 
 def load_state(shop: Shop, data: Mapping[str, Any]) -> State:
-    """`shop` may have more stations, units or products than the state had, and other times and operators."""
+    """`shop` may have more stations, units, products or parts than the state had, and other times,
+    operators and deliveries.
+    """
     state = State(shop)
     state.floor_time, state.turns = data["floor_time"], tuple(data["turns"])
     state.jobs = {entry["spec"]["id"]: load_job(shop, entry) for entry in data["jobs"]}
@@ -58,6 +65,8 @@ def load_state(shop: Shop, data: Mapping[str, Any]) -> State:
             operator.outages = [Outage(*outage) for outage in outages]
     if data["operators"]:
         stints.fit_to_shop(state, state.floor_time)
+    state.stock = {entry[0]: _load_stock(entry) for entry in data["stock"]}
+    state.fit_stock(state.floor_time)
     state.deviations = [Deviation(*deviation) for deviation in data["deviations"]]
     for event in map(load_event, data["early_events"]):
         state.early_events.setdefault(event.job, []).append(event)
@@ -77,6 +86,8 @@ def _dump_visit(visit: Visit) -> list[Any]:
     values = [getattr(visit, name) for name in Visit.__slots__]
     if visit.staffing:
         values[-1] = [getattr(visit.staffing, name) for name in Staffing.__slots__]
+    if visit.lot:
+        values[-2] = [copy(getattr(visit.lot, name)) for name in Lot.__slots__]
     return values
 
 
@@ -90,7 +101,24 @@ def _load_visit(values: list[Any]) -> Visit:
     if visit.staffing:
         operator, handovers, halts, *rest = values[-1]
         visit.staffing = Staffing(operator, tuple(map(tuple, handovers)), tuple(map(tuple, halts)), *rest)
+    if visit.lot:
+        visit.lot = Lot(*map(copy, values[-2]))
     return visit
+
+
+def _dump_stock(stock: PartStock) -> list[Any]:
+    figures = stock.on_hand, stock.listed_stock, stock.counted_at, stock.surprised_at
+    expected = [[getattr(each, name) for name in Expected.__slots__] for each in stock.expected]
+    return [stock.id, figures, list(stock.resting), expected, dict(stock.listed), list(stock.unexplained)]
+
+
+def _load_stock(entry: list[Any]) -> PartStock:
+    part, figures, resting, expected, listed, unexplained = entry
+    stock = PartStock(part, *figures)
+    stock.resting, stock.expected = list(map(Resting._make, resting)), [Expected(*each) for each in expected]
+    stock.listed = {name: (due, quantity) for name, (due, quantity) in listed.items()}
+    stock.unexplained = [(at, quantity) for at, quantity in unexplained]
+    return stock
 
 
 def dump_job(job: JobState) -> dict[str, Any]:
@@ -103,13 +131,14 @@ def dump_job(job: JobState) -> dict[str, Any]:
         "passed": dict(job.passed),
         "extra_steps": dict(job.extra_steps),
         "remainders": dict(job.remainders),
+        "scrapped": job.scrapped,
     }
 
 
 def load_job(shop: Shop, entry: Mapping[str, Any]) -> JobState:
     spec = Job.load(entry["spec"])
     job = JobState(spec, shop.routings.of(spec), *entry["times"])
-    job.free_at = entry["free_at"]
+    job.free_at, job.scrapped = entry["free_at"], entry["scrapped"]
     job.visits = {visit.step: visit for visit in map(_load_visit, entry["visits"])}
     job.pins = {step: Fixed(*pin) for step, pin in entry["pins"].items()}
     job.passed = dict(entry["passed"])

@@ -1,6 +1,6 @@
 """How a visit begins, starts, pauses and ends. Whether a report means that is for `progress` to say."""
 
-from twin.state import stints
+from twin.state import rework, stints
 from twin.state.downtime import forget_outages, working_calendar
 from twin.state.flow import count_passing
 from twin.state.outlook import OVERRUN_SHARE
@@ -20,7 +20,7 @@ def begin(state: State, job: JobState, step: str, unit: UnitState, at: int, hold
     unit.history = shop.setup_rule.history_after(unit.history, set_up_for)
     if holds_job:
         job.busy = visit
-    if job.cancelled_at is not None or job.extra_steps or visit.job not in state.open_jobs:
+    if job.cancelled_at is not None or job.scrapped or job.extra_steps or visit.job not in state.open_jobs:
         recount(state, job)
     return visit
 
@@ -127,7 +127,9 @@ def abandon(state: State, job: JobState, visit: Visit) -> None:
     state.unit_of(visit).busy = None
     job.busy = None if job.busy is visit else job.busy
     del job.visits[visit.step]
-    if visit.step in job.extra_steps and visit.step not in job.remainders:
+    if job.is_called_for(visit.step):
+        rework.drop_empty_steps(job)
+    elif visit.step in job.extra_steps and visit.step not in job.remainders:
         del job.extra_steps[visit.step]
         job.pins.pop(visit.step, None)
         job.add_extra_steps(job.listed_routing)

@@ -15,6 +15,7 @@ from twin.model.plans import (
 from twin.model.shop import Shop
 from twin.state.records.job import JobState
 from twin.state.records.resources import OperatorState, UnitState
+from twin.state.records.stock import Movement, PartStock
 from twin.state.records.visit import Visit
 
 
@@ -37,6 +38,7 @@ class State:
     """A shop at one moment.
 
     `open_jobs` have work left. `floor_time` is the last report of work, before which no plan can start.
+    `stock` goes by part. Its movements are written into `ledger` only while that is a list.
     """
 
     def __init__(self, shop: Shop) -> None:
@@ -46,12 +48,33 @@ class State:
         self.open_jobs: dict[str, JobState] = {}
         self.units: dict[str, list[UnitState]] = {}
         self.operators: dict[str, OperatorState] = {}
+        self.stock: dict[str, PartStock] = {}
+        self.ledger: list[Movement] | None = None
         self.deviations: list[Deviation] = []
         # An instant, and how many operations that took no time have ended at it.
         self.turns = 0, 0
         # Events that are dated before their job was added wait here for it.
         self.early_events: dict[str, list[Event]] = {}
         self.fit_units()
+        self.fit_stock(0)
+
+    def fit_stock(self, now: int) -> list[str]:
+        """Open books for the shop's new parts, and follow its lists of deliveries.
+
+        Gives the parts whose stated stock has changed, which has no effect on books that are open.
+        """
+        restated = []
+        for part in self.shop.parts.values():
+            stock = self.stock.get(part.id)
+            if stock is None:
+                stock = self.stock[part.id] = PartStock(part.id, part.stock, part.stock)
+                if self.ledger is not None:
+                    self.ledger.append(Movement(now, part.id, part.stock, "opening"))
+            elif stock.listed_stock != part.stock:
+                stock.listed_stock = part.stock
+                restated.append(part.id)
+            stock.follow_list(part, now, self.shop.day)
+        return restated
 
     def fit_units(self) -> None:
         """Give every unit and every operator of the shop a state and a calendar."""

@@ -1,6 +1,7 @@
 """The record of work that has begun."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from twin.model.plans import (
     Handover,
@@ -31,6 +32,34 @@ class Staffing:
     over_at: int | None = None
     is_guess: bool = False
     is_left_unreported: bool = False
+
+
+@dataclass(slots=True)
+class Lot:
+    """The pieces and the parts of a visit that has started. One of a job that counts neither has none.
+
+    Attributes:
+        size: The pieces of its whole step.
+        used: The parts that it has taken.
+        pieces: Those that its finish accounts for. None until then, and for a stint with no outcome.
+        gave: The parts that it gave, which enter the stock at `gave_at`. None if it had none to give.
+        is_stated: A finish has said what failed, or what was given.
+        is_yield_inferred: What it gave is only what plans count on.
+    """
+
+    size: int
+    used: dict[str, int] = field(default_factory=dict)
+    pieces: int | None = None
+    scrapped: int = 0
+    reworked: int = 0
+    gave: dict[str, int] | None = None
+    gave_at: int = 0
+    is_stated: bool = False
+    is_yield_inferred: bool = False
+
+    @property
+    def failed(self) -> int:
+        return self.scrapped + self.reworked
 
 
 @dataclass(slots=True)
@@ -74,6 +103,7 @@ class Visit:
     guessed_unit: bool = False
     is_dropped: bool = False
     turn: int = 0
+    lot: Lot | None = None
     staffing: Staffing | None = None
 
     @property
@@ -105,6 +135,7 @@ class Visit:
             self.inferred_start,
             self.inferred_end,
             self.staffing and self.staffing.is_guess,
+            self.lot and self.lot.is_yield_inferred,
             self.doubtful,
             self.part_of,
             self.origin,
@@ -116,6 +147,7 @@ class Visit:
             "inferred_start",
             "inferred_end",
             "inferred_operator",
+            "inferred_yield",
             "doubtful",
             "part",
             self.origin,
@@ -138,7 +170,7 @@ class Visit:
 
     def as_operation(self, start: int, end: int, pauses: tuple[Span, ...]) -> Operation:
         staffing = self.staffing
-        return Operation(
+        operation = Operation(
             self.job,
             self.station,
             self.setup,
@@ -153,3 +185,14 @@ class Visit:
             operator=staffing.operator if staffing else "",
             handovers=staffing.handovers if staffing else (),
         )
+        return operation._replace(**self._lot_fields(self.lot)) if self.lot else operation
+
+    def _lot_fields(self, lot: Lot) -> dict[str, Any]:
+        if self.end is None:
+            return {"pieces": lot.size if self.origin == "rework" else None}
+        counts = {"pieces": lot.pieces, "scrapped": lot.scrapped, "reworked": lot.reworked}
+        return {
+            **counts,
+            "used": dict(lot.used) or None,
+            "gave": None if lot.gave is None else dict(lot.gave),
+        }
