@@ -17,7 +17,20 @@ class Reassignment(NamedTuple):
     operator: OperatorState | None
 
 
-Decision = Assignment | Reassignment
+class Withdrawal(NamedTuple):
+    """A unit gives up the operation that it is set up for and has not started."""
+
+    unit: UnitState
+
+
+class PurchaseOrder(NamedTuple):
+    """So many of a part are ordered now, and come after its lead time."""
+
+    part: str
+    quantity: int
+
+
+Decision = Assignment | Reassignment | Withdrawal | PurchaseOrder
 
 
 class Controller(Protocol):
@@ -29,7 +42,7 @@ class Controller(Protocol):
         """React to this instant's disturbances, named by their event types."""
 
     def assignments(self, now: int) -> Iterator[Decision]:
-        """The work to begin now, or to change hands. Each is carried out before the next is asked for."""
+        """What to begin, hand over, give up or buy now. Each is carried out before the next is asked for."""
 
     def may_process(self, job: JobState, step: str, now: int) -> bool:
         """Whether an operation that is set up may start."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from hashlib import blake2b
 from itertools import count
-from math import exp, expm1, log, log1p, sqrt
+from math import exp, expm1, lgamma, log, log1p, sqrt
 from statistics import NormalDist
 
 from twin.scenario.entries import Failures, Noise
@@ -13,6 +13,8 @@ _NORMAL = NormalDist()
 _RESOLUTION = 2**52
 # Rounding to whole units moves a mean by less than this share of it, if it is this many units or more.
 _NEGLIGIBLE_BIAS, _LONG_ENOUGH = 0.001, 30
+# A binomial count is never drawn from further than this many standard deviations below its mean.
+_FAR_TAIL = 10
 
 
 def uniform(*owner: object) -> float:
@@ -22,6 +24,22 @@ def uniform(*owner: object) -> float:
 
 def _uniform(key: str) -> float:
     return (int.from_bytes(blake2b(key.encode(), digest_size=8).digest()) % _RESOLUTION + 0.5) / _RESOLUTION
+
+
+def binomial(pieces: int, chance: float, *owner: object) -> int:
+    """How many of the `pieces` have a `chance` come true. It never falls as the pieces or the chance rise."""
+    if chance <= 0 or chance >= 1:
+        return pieces if chance >= 1 else 0
+    mean, share = pieces * chance, uniform(*owner)
+    hits = max(0, int(mean - _FAR_TAIL * (1 + sqrt(mean * (1 - chance)))))
+    ways = lgamma(pieces + 1) - lgamma(hits + 1) - lgamma(pieces - hits + 1)
+    mass = exp(ways + hits * log(chance) + (pieces - hits) * log1p(-chance))
+    # Rounding may leave the masses just short of 1, so the walk also ends where they vanish.
+    while hits < pieces and share > mass > 1e-18 * (hits > mean):
+        share -= mass
+        mass *= (pieces - hits) / (hits + 1) * chance / (1 - chance)
+        hits += 1
+    return hits
 
 
 class Lognormal:

@@ -6,9 +6,11 @@ from collections.abc import Callable
 from simpy import Environment
 from simpy import Event as Signal
 
-from twin.model.events import Event, EventType
-from twin.simulation.control import Controller
+from twin.model.events import PART_EVENTS, Event, EventType
+from twin.simulation.control import Controller, PurchaseOrder, Reassignment, Withdrawal
 from twin.simulation.crew import Crew
+from twin.simulation.goods_in import GoodsIn
+from twin.simulation.outcomes import Outcomes
 from twin.simulation.phases import DECIDE, FINISH, PROCEED, PhasedTimeout
 from twin.simulation.resources import Resource, SimPyProcess, SimulatedUnit
 from twin.simulation.resumption import work_left
@@ -21,7 +23,7 @@ class ShopFloor:
     """The simulated floor. All that happens is emitted as an event and folded into `state`.
 
     The controller decides once per instant, after all that ends, is repaired or goes wrong at that instant.
-    Without a `seed`, every duration is nominal.
+    Without a `seed`, every duration is nominal, nothing fails, and yields are those that plans count on.
     """
 
     def __init__(self, state: State, now: int, seed: int | None, controller: Controller) -> None:
@@ -39,6 +41,10 @@ class ShopFloor:
         self._triggers = ["start"]
         self._decisions: set[int] = set()
         self._decided = Signal(self.env)
+        self._outcomes = Outcomes(state, seed)
+        self._goods_in = GoodsIn(self.env, state, self.disturb)
+        for resting in (each for stock in state.stock.values() for each in stock.resting if each.at > now):
+            self.wake_at(resting.at)
         self._controller = controller
         controller.take_charge(self._view)
         for unit in self.units.values():
@@ -50,9 +56,9 @@ class ShopFloor:
         before = self._processing_under_way() if event.type == "job_changed" else {}
         self.events.append(event)
         apply(self.state, event)
-        for unit, processing in self._processing_under_way().items() if before else ():
-            if processing != before[unit]:
-                unit.add_processing(processing - before[unit])
+        self._follow_changes(before)
+        if event.type in PART_EVENTS:
+            self._goods_in.await_next(event.part)
         self._triggers.append(event.type)
         self.wake_at(event.at)
 
@@ -74,6 +80,12 @@ class ShopFloor:
                 times[unit] = unit.processing_noise.duration(*visit.id, nominal)
         return times
 
+    def _follow_changes(self, before: dict[SimulatedUnit, int]) -> None:
+        """Give each task the processing time that it has now, in place of what it had `before`."""
+        for unit, processing in self._processing_under_way().items() if before else ():
+            if processing != before[unit]:
+                unit.add_processing(processing - before[unit])
+
     def _set_alarms(self) -> None:
         alarms = self._view.alarms
         while alarms:
@@ -94,11 +106,11 @@ class ShopFloor:
             self._controller.review(now, self._triggers)
             self._triggers = []
         for decision in self._controller.assignments(now):
-            if len(decision) == 2:
-                self._hand_over(self.units[decision[0]], decision[1], now)
-            else:
+            if len(decision) == 4:
                 unit, job, step, operator = decision
                 self._begin(self.units[unit], job, step, operator, now)
+            else:
+                self._carry_out(decision, now)
         if self._view.alarms:
             self._set_alarms()
         if self._decided.callbacks:
@@ -122,6 +134,36 @@ class ShopFloor:
         begin_visit(self.state, job, step, unit.state, report)
         duration = unit.processing_noise.duration(name, step, job.duration(step, station))
         unit.assign((job, setup, setup if sets_up else None, duration))
+
+    def _carry_out(self, decision: Reassignment | Withdrawal | PurchaseOrder, now: int) -> None:
+        if isinstance(decision, Reassignment):
+            self._hand_over(self.units[decision.unit], decision.operator, now)
+        elif isinstance(decision, Withdrawal):
+            self._withdraw(self.units[decision.unit], now)
+        else:
+            self._buy(*decision, now)
+
+    def _buy(self, part: str, quantity: int, now: int) -> None:
+        due = now + (self.state.shop.parts[part].lead_time or 0)
+        self.events.append(order := Event("parts_ordered", now, part=part, quantity=quantity, due=due))
+        apply(self.state, order)
+        self._goods_in.receive(part)
+
+    def _withdraw(self, unit: SimulatedUnit, now: int) -> None:
+        """Its job and its operator are free at once. The unit is, when its setup has had its time."""
+        visit = unit.state.busy
+        assert visit
+        job = self.state.jobs[visit.job]
+        if unit.state in self._view.attended:
+            self.crew.dismiss(unit)
+        apply(self.state, self._report("operation_paused", now, unit, job, visit.step, None, ""))
+        self._let_go(job, unit)
+
+    def _let_go(self, job: JobState, unit: SimulatedUnit) -> None:
+        if (the_job := self._jobs[job]).holder is unit:
+            the_job.release()
+            if the_job.holder is None:
+                self._view.held.discard(job)
 
     def _hand_over(self, unit: SimulatedUnit, operator: OperatorState | None, now: int) -> None:
         visit, name = unit.state.busy, operator.id if operator else ""
@@ -154,9 +196,16 @@ class ShopFloor:
                 if is_for_setup and unit.state in attended:
                     self.crew.dismiss(unit)
                     self.wake_at(now)
-                while wait := self._hindrance(unit, job, visit.step, now) or self._take(job, unit):
+                while unit.state.busy is visit and (
+                    wait := self._hindrance(unit, job, visit.step, now) or self._take(job, unit)
+                ):
                     yield wait
                     now = int(self.env.now)
+                if unit.state.busy is not visit:
+                    self._let_go(job, unit)
+                    unit.release()
+                    self.wake_at(now)
+                    continue
                 report = self._report(
                     "operation_started", now, unit, job, visit.step, setup, visit.holder if is_for_all else ""
                 )
@@ -167,16 +216,29 @@ class ShopFloor:
             )
             if is_for_all:
                 self.crew.dismiss(unit)
-            advance_visit(self.state, job, visit, unit.state, report)
+            if job.routing.counts_pieces:
+                self._finish_lot(unit, job, visit, now)
+            else:
+                advance_visit(self.state, job, visit, unit.state, report)
             if self._rule.trails:
                 now = yield from unit.work(setup, FINISH)
             unit.release()
-            (the_job := self._jobs[job]).release()
-            if the_job.holder is None:
-                self._view.held.discard(job)
+            self._let_go(job, unit)
             if job.free_at > now:
                 self.wake_at(job.free_at)
             self._after_finish(visit, now)
+
+    def _finish_lot(self, unit: SimulatedUnit, job: JobState, visit: Visit, now: int) -> None:
+        """Add its outcome to the finish just reported, and see to the units that are set up for the job."""
+        if outcome := self._outcomes.of(job, visit.step):
+            self.events[-1] = self.events[-1]._replace(**outcome._asdict())
+        has_failed = outcome is not None and bool(outcome.scrapped or outcome.reworked)
+        before = self._processing_under_way() if has_failed else {}
+        advance_visit(self.state, job, visit, unit.state, self.events[-1])
+        for waiting in [each for each in job.visits.values() if each.start is None] if has_failed else ():
+            if not job.pieces(waiting.step) or (outcome and outcome.reworked):
+                self._withdraw(self.units[self.state.unit_of(waiting)], now)
+        self._follow_changes(before)
 
     def _report(
         self,

@@ -3,15 +3,18 @@
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 
-from twin.model.plans import Operation, OperationId, Plan
-from twin.simulation.control import Assignment, Decision
+from twin.model.plans import Operation, OperationId, Plan, Purchase
+from twin.simulation.allocation import Allocation
+from twin.simulation.control import Assignment, Decision, Withdrawal
 from twin.simulation.rota import Rota
 from twin.simulation.view import FloorView
 from twin.state import JobState, OperatorState, State, UnitState, Visit
-from twin.state.flow import Binding, bindings
-from twin.state.readiness import available_at, awaited_jobs
+from twin.state.flow import Binding, bindings_without_parts
+from twin.state.given_up import given_up
+from twin.state.readiness import available_at, awaited_jobs, missing_parts
 from twin.state.staffing import allowed_operators
 from twin.time.calendar import Calendar
 
@@ -40,35 +43,69 @@ _Candidates = Callable[[Rota, UnitState, Pending, int, int], list[OperatorState]
 class Follower:
     """A controller: each unit, job and operator takes its work in the planned order, as early as it can.
 
-    A setup that runs ahead of its job waits for its planned time, so as not to tie up a unit for nothing.
-    With `keeps_idle_time`, nothing starts before its planned time. With `stands_in`, work that is due and
-    whose operator is away goes to another who can spare the time.
+    A setup that runs ahead of its job or its parts waits for its planned time, so as not to tie up a unit for
+    nothing. With `keeps_idle_time`, nothing starts before its planned time. With `stands_in`, work that is
+    due and whose operator is away goes to another who can spare the time. `buys_ahead` is for `Allocation`.
     """
 
     def __init__(
-        self, state: State, plan: Plan, keeps_idle_time: bool = False, stands_in: bool = False
+        self,
+        state: State,
+        plan: Plan,
+        keeps_idle_time: bool = False,
+        stands_in: bool = False,
+        buys_ahead: float = 0,
     ) -> None:
-        self._planned_at, self._stands_in = plan.at or 0, stands_in
+        self._plan, self._keeps_idle_time, self._stands_in = plan, keeps_idle_time, stands_in
         self._state, self._rule = state, state.shop.setup_rule
         self.pending: dict[OperationId, Pending] = {}
         self._queues: defaultdict[UnitState, deque[Pending]] = defaultdict(deque)
-        self._lay_out(plan, keeps_idle_time)
         self._leaders: dict[str, set[OperationId]] = {}
-        for station, binding in bindings(state, plan.at).items():
-            self._bind(station, binding)
-        self._idle = {unit: queue for unit, queue in self._queues.items() if not unit.busy}
+        self._rota: Rota | None = None
+        self._parts = Allocation(state, plan, buys_ahead) if state.stock else None
+        # A plan has no say on what began after it was made.
+        dropped = () if plan.at is None else given_up(state, plan.operations)
+        self._to_give_up = [visit for visit in dropped if visit.setup_start <= (plan.at or 0)]
+
+    @property
+    def to_buy(self) -> Sequence[Purchase]:
+        """The plan's purchases that it has yet to place."""
+        return self._parts.to_buy if self._parts else ()
 
     def take_charge(self, floor: FloorView) -> None:
         self._floor = floor
-        self._rota: Rota | None = None
-        if self._state.operators:
+        if not self._to_give_up:
+            self._set_out()
+
+    def _set_out(self) -> None:
+        state, plan = self._state, self._plan
+        self._lay_out(plan, self._keeps_idle_time)
+        short = {each.job for each in plan.short or ()}
+        for station, binding in bindings_without_parts(state, plan.at, short).items():
+            self._bind(station, binding)
+        self._idle = {unit: queue for unit, queue in self._queues.items() if not unit.busy}
+        if state.operators:
             planned = (pending.planned for pending in self.pending.values())
-            self._rota = Rota(self._state, floor, planned, self._planned_at, self._stands_in)
+            self._rota = Rota(state, self._floor, planned, plan.at or 0, self._stands_in)
 
     def review(self, now: int, triggers: Sequence[str]) -> None:
         """It keeps to its plan, whatever happens."""
 
     def assignments(self, now: int) -> Iterator[Decision]:
+        if self._parts or self._to_give_up:
+            return self._after_preparing(now)
+        return self._work(now)
+
+    def _after_preparing(self, now: int) -> Iterator[Decision]:
+        if self._to_give_up:
+            yield from (Withdrawal(self._state.unit_of(visit)) for visit in self._to_give_up)
+            self._to_give_up = []
+            self._set_out()
+        if self._parts:
+            yield from self._parts.orders(self._floor, now)
+        yield from self._work(now)
+
+    def _work(self, now: int) -> Iterator[Decision]:
         return self._with_operators(self._rota, now) if self._rota else self._without_operators(now)
 
     def _without_operators(self, now: int) -> Iterator[Assignment]:
@@ -81,11 +118,12 @@ class Follower:
 
     def _with_operators(self, rota: Rota, now: int) -> Iterator[Decision]:
         """What the plan asks for comes first. Each decision may make another possible."""
+        is_blocked = partial(self._is_blocked, now)
         while True:
             decisions: Iterator[Decision] = chain(
-                rota.planned_handovers(now, self._is_blocked),
+                rota.planned_handovers(now, is_blocked),
                 self._beginnings(rota, now, self._planned_operators),
-                rota.unplanned_handovers(now, self._is_blocked),
+                rota.unplanned_handovers(now, is_blocked),
                 self._beginnings(rota, now, self._stand_ins) if self._stands_in else (),
             )
             if (decision := next(decisions, None)) is None:
@@ -130,39 +168,51 @@ class Follower:
         self, rota: Rota, unit: UnitState, pending: Pending, work: int, now: int
     ) -> list[OperatorState]:
         planned, floor = rota.planned_operator(pending.planned.id), self._floor
-        if planned is None or self._waits_for_work(pending) or not floor.has_come(pending.planned.begin, now):
+        if planned is None or self._waits_for_work(pending, now):
             return []
-        if not floor.is_away(planned, now):
+        if not (floor.has_come(pending.planned.begin, now) and floor.is_away(planned, now)):
             return []
         allowed = allowed_operators(self._state, pending.job, pending.planned.step, unit)
         return [
             each for each in rota.choice.at_hand(unit, now, allowed) if rota.can_spare(each, unit, work, now)
         ]
 
-    def _waits_for_work(self, pending: Pending) -> bool:
-        return pending.awaits_job or bool(pending.leaders) or self._available_at(pending) is None
+    def _waits_for_work(self, pending: Pending, now: int) -> bool:
+        if pending.awaits_job or pending.leaders or self._available_at(pending) is None:
+            return True
+        return self._lacks_parts(pending, now)
 
-    def _is_blocked(self, visit: Visit) -> bool:
+    def _lacks_parts(self, pending: Pending, now: int) -> bool:
+        return self._parts is not None and not self._parts.is_at_hand(pending.job, pending.planned.step, now)
+
+    def _is_blocked(self, now: int, visit: Visit) -> bool:
         """Whether it would hold its operator while it waits for other work."""
         pending = self.pending.get(visit.id)
         is_waiting = visit.start is None and self._state.shop.staff.attendance[visit.station] == "all"
-        return is_waiting and pending is not None and self._waits_for_work(pending)
+        return is_waiting and pending is not None and self._waits_for_work(pending, now)
 
     def may_process(self, job: JobState, step: str, now: int) -> bool:
         pending = self.pending.get((job.spec.id, step))
         if pending is None:
-            return True
+            return not (self._to_give_up or missing_parts(self._state, job, step, now))
         if pending.awaits_job or pending.leaders or (available := self._available_at(pending)) is None:
+            return False
+        if self._parts and self._lacks_parts(pending, now):
             return False
         return self._floor.has_come(max(available, pending.not_before), now)
 
     def finished(self, visit: Visit) -> None:
+        if self._to_give_up:
+            return
         unit, key = self._state.unit_of(visit), (visit.job, visit.step)
         if queue := self._queues.get(unit):
             self._idle[unit] = queue
         pending = self.pending.pop(key, None)
-        if pending and pending.next_of_job:
+        # A job that has gone to rework goes on under the next plan.
+        if pending and pending.next_of_job and not (visit.lot and visit.lot.reworked):
             pending.next_of_job.awaits_job = False
+        if pending and self._parts:
+            self._parts.finished(pending.job, visit.step)
         if visit.station in self._leaders:
             self._leaders[visit.station].discard(key)
 
@@ -171,7 +221,7 @@ class Follower:
         for planned in plan.operations:
             job, step = self._state.open_jobs.get(planned.job), planned.step
             visit = job.visits.get(step) if job else None
-            if job is None or (visit.end is not None if visit else job.cancelled_at is not None):
+            if job is None or (visit.end is not None if visit else job.is_called_off):
                 continue
             not_before = planned.start if keeps_idle_time else job.release
             if job.pins and not keeps_idle_time:
@@ -211,6 +261,8 @@ class Follower:
             None if pending.awaits_job or not floor.is_free(pending.job) else self._available_at(pending)
         )
         start = None if available is None or pending.leaders else max(available, pending.not_before)
+        if start is not None and self._parts and self._lacks_parts(pending, now):
+            start = None
         if start is not None and start <= now:
             return True
         if not (setup := rule.lead(self._state.setup_for(unit, pending.job, pending.planned.step))):

@@ -11,8 +11,10 @@ from twin.simulation.floor import ShopFloor
 from twin.simulation.follower import Follower
 from twin.state import Deviation, State
 from twin.state.downtime import expected_calendar
+from twin.state.given_up import given_up
 from twin.state.records import Resource
 from twin.state.serialization import copy_state
+from twin.state.visits import abandon
 
 
 def run_at_nominal_times(state: State, plan: Plan) -> tuple[dict[OperationId, Operation], list[Deviation]]:
@@ -24,6 +26,8 @@ def run_at_nominal_times(state: State, plan: Plan) -> tuple[dict[OperationId, Op
     """
     now = plan.at or 0
     fork = copy_state(state, keep=())
+    for visit in given_up(fork, plan.operations):
+        abandon(fork, fork.jobs[visit.job], visit)
     resources: list[Resource] = [*fork.all_units(), *fork.operators.values()]
     for resource in resources:
         resource.calendar, resource.outages = expected_calendar(resource, now), []

@@ -7,8 +7,9 @@ from simpy.events import EventPriority
 FINISH = EventPriority(2)
 REPAIR = EventPriority(3)
 DISTURB = EventPriority(4)
-PROCEED = EventPriority(5)
-DECIDE = EventPriority(6)
+RECEIVE = EventPriority(5)
+PROCEED = EventPriority(6)
+DECIDE = EventPriority(7)
 
 
 class PhasedTimeout(Event):
