@@ -1,18 +1,20 @@
 """Running the floor by a dispatch rule: no plan, and no unit idle while it has work that it may do."""
 
 from collections.abc import Iterator, Sequence, Set
+from math import inf
 
 from twin.policies.deadlock import deadlocked_setups
 from twin.policies.operators import OperatorDispatch
 from twin.policies.pins import Work, is_in_the_way, pinned_work
-from twin.policies.policy import PlanVersion
+from twin.policies.policy import PlanVersion, outcome_of
 from twin.policies.rules import Candidate, Rule
-from twin.simulation.control import Decision
+from twin.policies.storekeeper import Storekeeper
+from twin.simulation.control import Decision, Withdrawal
 from twin.simulation.view import FloorView
 from twin.state import JobState, OperatorState, State, UnitState, Visit
 from twin.state.flow import held_back
 from twin.state.outlook import expected_operation
-from twin.state.readiness import available_at, awaited_jobs, awaited_steps, is_within_reach
+from twin.state.readiness import available_at, awaited_jobs, awaited_steps, is_within_reach, missing_parts
 
 # An idle unit, and a job and step that it could begin.
 Offer = tuple[UnitState, JobState, str]
@@ -24,7 +26,7 @@ class Dispatcher:
     When several units are idle, the station with the most work waiting chooses first. It leaves a step to an
     idle alternative station that would finish it sooner. Pinned starts go first, and nothing begins that
     would be in their way. In a shop with operators the stations compete for people, so the rule also decides
-    which station's choice comes first.
+    which station's choice comes first. A `Storekeeper` sees to the parts.
     """
 
     def __init__(self, state: State, rule: Rule) -> None:
@@ -35,8 +37,11 @@ class Dispatcher:
         self._load: dict[str, int] = {}
         self._left_to_others: dict[str, None] = {}
         self._pinned: list[Work] = []
-        # These go ahead regardless.
-        self._deadlocked = deadlocked_setups(state)
+        self._store: Storekeeper | None = None
+        self._wanted_by: dict[JobState, float] = {}
+        self._is_store_new = False
+        # These go ahead regardless. Where there are parts, they are given up instead.
+        self._deadlocked = set() if state.stock else deadlocked_setups(state)
 
     def take_charge(self, floor: FloorView) -> None:
         self._floor = floor
@@ -50,14 +55,19 @@ class Dispatcher:
         self._pinned = pinned_work(self._state)
         if self._operators:
             self._operators.pinned = self._pinned
+        if self._state.stock:
+            self._store, self._is_store_new = Storekeeper(self._state, now), True
+        short = self._store.supply.short_jobs if self._store else ()
         for job in self._state.open_jobs.values():
-            for step in job.to_do():
+            for step in () if job.id in short else job.to_do():
                 for station in (stations := job.stations_for(step)):
                     duration = self._waiting[station][job, step] = job.duration(step, station)
                     self._load[station] += duration // len(stations)
             self._floor.has_come(available_at(self._state, job), now)
 
     def assignments(self, now: int) -> Iterator[Decision]:
+        if self._is_store_new:
+            yield from self._see_to_parts(now)
         units = self._state.units
         stations = [station for station, waiting in self._waiting.items() if waiting]
         stations.sort(key=lambda station: -self._load[station] / len(units[station]))
@@ -76,6 +86,14 @@ class Dispatcher:
                     yield *choice, None
             # The other station may have chosen something else.
             stations = list(self._left_to_others) if began else []
+
+    def _see_to_parts(self, now: int) -> Iterator[Decision]:
+        while self._store and self._store.stranded:
+            yield from map(Withdrawal, self._store.stranded)
+            self.review(now, ())
+        assert self._store
+        yield from self._store.purchases()
+        self._wanted_by, self._is_store_new = self._store.wanted_by(), False
 
     def _with_operators(
         self, operators: OperatorDispatch, stations: Sequence[str], now: int
@@ -104,9 +122,8 @@ class Dispatcher:
             return min(pinned, key=lambda offer: offer[1].pinned_start(offer[2]))
         ranked: dict[Candidate, Offer] = {}
         for unit, job, step in offers:
-            candidate = Candidate(
-                job, self._state.setup_for(unit, job, step), job.duration(step, unit.station)
-            )
+            setup, duration = self._state.setup_for(unit, job, step), job.duration(step, unit.station)
+            candidate = Candidate(job, setup, duration, self._wanted_by.get(job, inf))
             ranked.setdefault(candidate, (unit, job, step))
         return ranked[self._rule(list(ranked), now)]
 
@@ -132,12 +149,16 @@ class Dispatcher:
         may_be_early = self._runs_ahead and (job.id, step) not in self._deadlocked
         if may_be_early and (awaited_jobs(state, job) or any(awaited_steps(job, step))):
             return False
+        if state.stock and (self._store is None or missing_parts(state, job, step, now)):
+            return False
         return self._floor.has_come(max(available_at(state, job), job.pinned_start(step)), now)
 
     def finished(self, visit: Visit) -> str | None:
-        return None
+        return outcome_of(self._state, visit) if visit.lot else None
 
     def _take(self, job: JobState, step: str) -> None:
+        if self._store:
+            self._store.set_aside(job, step)
         for station in (stations := job.stations_for(step)):
             self._load[station] -= self._waiting[station].pop((job, step)) // len(stations)
 
@@ -150,19 +171,20 @@ class Dispatcher:
         offers: dict[Candidate, Offer] = {}
         pinned: list[Offer] = []
         state, is_free, followers = self._state, self._floor.is_free, self._held_back(station, now)
+        store, wanted_by = self._store, self._wanted_by
         for (job, step), duration in self._waiting[station].items():
             if job in followers or not (self._runs_ahead or is_free(job)):
                 continue
-            if not is_within_reach(state, job, step, now) or not (
-                fit := self._best_fit(job, step, idle, now)
-            ):
+            if not is_within_reach(state, job, step, now) or (store and not store.can_supply(job, step, now)):
+                continue
+            if not (fit := self._best_fit(job, step, idle, now)):
                 continue
             setup, unit = fit
             has_choice = len(job.routing.steps[step].modes) > 1
             if has_choice and self._is_sooner_elsewhere(job, step, unit, setup + duration, now):
                 self._left_to_others[station] = None
             else:
-                offers.setdefault(Candidate(job, setup, duration), (unit, job, step))
+                offers.setdefault(Candidate(job, setup, duration, wanted_by.get(job, inf)), (unit, job, step))
                 if job.pins and (job, step) in self._pinned:
                     pinned.append((unit, job, step))
         if pinned:
@@ -172,7 +194,8 @@ class Dispatcher:
     def _held_back(self, station: str, now: int) -> Set[JobState]:
         if station not in self._state.shop.leading_kind:
             return frozenset()
-        return held_back(self._state, station, dict.fromkeys(job for job, _ in self._waiting[station]), now)
+        waiting = dict.fromkeys(job for job, _ in self._waiting[station])
+        return held_back(self._state, station, waiting, now, self._store.supply if self._store else None)
 
     def _best_fit(
         self, job: JobState, step: str, idle: Sequence[UnitState], now: int

@@ -37,7 +37,7 @@ class DriftWatch:
         self._state, self._planned_at = state, plan.at or 0
         # The paper's `cumulative` rule cannot be replanned once work has begun.
         ahead = [] if state.shop.setup_rule.trails else work_ahead(state, plan)
-        self._tolerance = 1 + int(mean_operation(ahead) * max(share, len(ahead) / OPERATIONS_PER_TOLERANCE))
+        self.tolerance = 1 + int(mean_operation(ahead) * max(share, len(ahead) / OPERATIONS_PER_TOLERANCE))
         # At a past moment, the plan may count on units of an update that was dated later.
         units = {unit.id for unit in state.all_units()}
         self._planned = {each.id: each for each in ahead if each.unit_id in units}
@@ -69,7 +69,7 @@ class DriftWatch:
         return any(visit and self.ends_off_plan(visit, now) for visit in visits)
 
     def _later(self, planned: Operation, time: int) -> int:
-        return self._state.unit_of(planned).calendar.advance(time, self._tolerance)
+        return self._state.unit_of(planned).calendar.advance(time, self.tolerance)
 
 
 def is_left(state: State, planned: Operation) -> bool:
@@ -79,7 +79,7 @@ def is_left(state: State, planned: Operation) -> bool:
         return False
     if visit := job.visits.get(planned.step):
         return visit.end is None
-    return job.cancelled_at is None and planned.step in job.routing.steps
+    return not job.is_called_off and planned.step in job.routing.steps
 
 
 def _visit_of(state: State, planned: Operation) -> Visit | None:

@@ -8,6 +8,7 @@ from twin.model.plans import Plan
 from twin.planning import chosen_plan
 from twin.policies.drift import DriftWatch, mean_operation, work_ahead
 from twin.policies.handovers import handover_deadline
+from twin.policies.parts_watch import ROUTINE_EVENTS, PartsWatch, short_jobs
 from twin.policies.settings import PolicySettings
 from twin.state import State
 
@@ -38,15 +39,26 @@ class ReplanPolicy:
             disturbances: The types of the events since the plan, other than reports of work.
 
         Returns:
-            `start` for work without any plan. Otherwise the `disturbances`, `drift` for work that is too far
-            from its planned end, `unplanned_work` for a pause, rework or an extra step, and `handover` for
-            work that waits for its operator while another could go on with it.
+            `start` for work without any plan. Otherwise the `disturbances`, but for what was expected of a
+            part; `drift` for work that is too far from its planned end; the `PartsWatch.obstacles`; `yield`
+            for work that gave other parts than were counted on; `unplanned_work` for a pause or an extra
+            step; and `handover` for work that waits for its operator while another could go on with it.
         """
         if plan is None:
             return ["start"] if state.open_jobs else []
         if not state.open_jobs and not _lists_dropped_work(state, plan):
             return []
-        watch, causes = self.drift_watch(state, plan), list(dict.fromkeys(disturbances))
+        watch = self.drift_watch(state, plan)
+        parts = PartsWatch(state, plan, watch.tolerance)
+        surprised_at, planned_at = parts.surprised_at(), plan.at or 0
+        causes = [
+            each
+            for each in dict.fromkeys(disturbances)
+            if each not in ROUTINE_EVENTS or surprised_at >= planned_at
+        ]
+        causes += parts.obstacles(now)
+        if not causes and surprised_at > planned_at:
+            causes = ["yield"]
         if not causes and _has_unplanned_work(state, plan):
             causes = ["unplanned_work"]
         if not causes and handover_deadline(state, plan, now) == now:
@@ -57,6 +69,10 @@ class ReplanPolicy:
     def drift_watch(self, state: State, plan: Plan) -> DriftWatch:
         """It tells when `causes` is next worth asking, if no disturbance comes first."""
         return DriftWatch(state, plan, self.settings.drift_tolerance)
+
+    def parts_watch(self, state: State, plan: Plan) -> PartsWatch:
+        """It tells when a delivery or a purchase will be overdue, and so when `causes` is worth asking."""
+        return PartsWatch(state, plan, self.drift_watch(state, plan).tolerance)
 
     def plan(
         self,
@@ -106,8 +122,9 @@ def operations_left(state: State) -> int:
 
 def _has_unplanned_work(state: State, plan: Plan) -> bool:
     planned = {operation.id for operation in plan.operations}
-    steps = ((job.id, step) for job in state.open_jobs.values() for step in (*job.visits, *job.to_do()))
-    return not planned.issuperset(steps)
+    short = short_jobs(plan)
+    jobs = (job for job in state.open_jobs.values() if job.id not in short)
+    return not planned.issuperset((job.id, step) for job in jobs for step in (*job.visits, *job.to_do()))
 
 
 def _lists_dropped_work(state: State, plan: Plan) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from twin.model.plans import Plan
 from twin.policies.handovers import handover_deadline
 from twin.policies.hold import Hold
+from twin.policies.policy import OUTCOME
 from twin.simulation.control import Decision
 from twin.state import Visit
 
@@ -26,9 +27,9 @@ class Reschedule(Hold):
             self._floor.watch_operators(self._state, now)
 
     def finished(self, visit: Visit) -> str | None:
-        super().finished(visit)
+        outcome = super().finished(visit)
         assert visit.end is not None
-        return "drift" if self._watch.ends_off_plan(visit, visit.end) else None
+        return "drift" if self._watch.ends_off_plan(visit, visit.end) else outcome
 
     def _is_handover_due(self, now: int) -> bool:
         is_waiting = self._floor.watch_operators(self._state, now)
@@ -37,8 +38,8 @@ class Reschedule(Hold):
         )
 
     def _react(self, plan: Plan, now: int, triggers: Sequence[str]) -> None:
-        disturbances = [trigger for trigger in triggers if trigger not in ("drift", "handover")]
-        if causes := self._policy.causes(self._state, plan, now, disturbances):
+        disturbances = [trigger for trigger in triggers if trigger not in ("drift", "handover", OUTCOME)]
+        if causes := self._policy.causes(self._state, self._left_to_buy(plan), now, disturbances):
             self._adopt(self._policy.plan(self._state, now, plan, len(self.versions)), now, causes)
 
     def _follow(self, plan: Plan, keeps_idle_time: bool = False) -> None:

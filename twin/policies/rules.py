@@ -12,15 +12,20 @@ ATCS_SLACK, ATCS_SETUP = 2.0, 0.3
 
 
 class Candidate(NamedTuple):
-    """An operation that an idle unit could take: its job, and its setup and processing time there."""
+    """An operation that an idle unit could take: its job, and its setup and processing time there.
+
+    `wanted_by` is when another job needs the parts that this one gives.
+    """
 
     job: JobState
     setup: int
     duration: int
+    wanted_by: float = inf
 
     @property
     def due(self) -> float:
-        return inf if self.job.due is None else self.job.spec.target(self.job.due)
+        job = self.job
+        return self.wanted_by if job.due is None else min(self.wanted_by, job.spec.target(job.due))
 
 
 Rule = Callable[[Sequence[Candidate], int], Candidate]

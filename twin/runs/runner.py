@@ -1,4 +1,4 @@
-"""Running a floor from a state until its last job is done."""
+"""Running a floor from a state until its last job is done, or only short ones are left."""
 
 from collections.abc import Callable, Sequence
 
@@ -9,6 +9,7 @@ from twin.model.shop import Shop
 from twin.planning.settings import MAX_SEED
 from twin.policies import PolicySettings, make_policy
 from twin.runs.run import Run
+from twin.runs.short_jobs import is_stalled
 from twin.scenario import Scenario
 from twin.simulation.disturbances import Disturbances
 from twin.simulation.floor import ShopFloor
@@ -84,7 +85,11 @@ def _run(
         if progress:
             closed = len(state.jobs) - len(state.open_jobs)
             progress(int(floor.env.now), closed, len(state.jobs) + disturbances.arrivals_left)
-        if not (state.open_jobs or disturbances.arrivals_left or disturbances.changes_left or done.triggered):
+        if state.open_jobs:
+            is_over = bool(state.stock) and not disturbances.news_left and is_stalled(state)
+        else:
+            is_over = not (disturbances.arrivals_left or disturbances.changes_left)
+        if is_over and not done.triggered:
             done.succeed()
 
     floor.after_decision = after_decision

@@ -26,6 +26,8 @@ class Disturbances:
         self.arrivals_left = sum(event.type == "job_added" for event in script)
         # A change of steps may give a closed job more work.
         self.changes_left = sum("steps" in (event.changes or ()) for event in script)
+        # Any word on a job or a part may change which jobs are short.
+        self.news_left = sum(bool(event.job or event.part) for event in script)
         self._env.process(self._play(script))
         for unit in floor.units.values():
             self._expose(unit, self._shop.stations[unit.state.station].failures, (seed, *unit.state.id))
@@ -55,6 +57,7 @@ class Disturbances:
             )
             self.arrivals_left -= event.type == "job_added"
             self.changes_left -= "steps" in (event.changes or ())
+            self.news_left -= bool(event.job or event.part)
             event = event._replace(at=self._now)
             if event.type == "repaired":
                 for unit in self._units_named(event):

@@ -1,0 +1,96 @@
+"""Noticing that parts or pieces are not as the plan in force expects."""
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+
+from twin.model.plans import Plan
+from twin.simulation.allocation import missing
+from twin.state import State
+from twin.state.records import Expected
+from twin.state.supply import Supply
+
+# These are routine while they are as expected.
+ROUTINE_EVENTS = frozenset({"parts_ordered", "parts_received", "stock_counted"})
+
+
+class PartsWatch:
+    """Compares the books with a plan. A delivery or a purchase may be up to `tolerance` late."""
+
+    def __init__(self, state: State, plan: Plan, tolerance: int) -> None:
+        self._state, self._plan, self._tolerance = state, plan, tolerance
+        self._planned_at = plan.at or 0
+
+    def obstacles(self, now: int) -> list[str]:
+        """Why the plan cannot be kept as it is.
+
+        Returns:
+            Those that hold of: `rework` that it lacks; a `shortfall` by scrap that it does not know of; a
+            `late_delivery`, a `purchase_overdue` or any other `shortage` that leaves planned work without
+            its parts; and a short job that can be `supplied` after all.
+        """
+        return list(dict.fromkeys([*self._failures(), *self._gaps(now), *self._supplied()]))
+
+    def surprised_at(self) -> int:
+        """When a part that planned work is yet to take last changed other than as expected, or else -1."""
+        state, latest = self._state, -1
+        for planned in self._plan.operations if state.stock else ():
+            if job := state.open_jobs.get(planned.job):
+                latest = max([latest, *(state.stock[part].surprised_at for part in job.uses(planned.step))])
+        return latest
+
+    def deadline(self, now: int) -> int | None:
+        """When the next delivery or purchase will be too late, if nothing is heard of it."""
+        deliveries = (each for stock in self._state.stock.values() for each in stock.expected)
+        dates = [
+            *(each.expected_at(self._planned_at) for each in deliveries),
+            *(each.order_by for each in self._plan.purchases or ()),
+        ]
+        return min((at + self._tolerance + 1 for at in dates if at + self._tolerance >= now), default=None)
+
+    def _failures(self) -> Iterator[str]:
+        state = self._state
+        if called := [(job, step) for job in state.open_jobs.values() for step in job.extra_steps]:
+            planned = {operation.id for operation in self._plan.operations}
+            short = short_jobs(self._plan)
+            for job, step in called:
+                if job.is_called_for(step) and (job.id, step) not in planned and job.id not in short:
+                    yield "rework"
+        for each in self._plan.operations:
+            known = state.jobs.get(each.job)
+            if known and known.scrapped and (visit := known.visits.get(each.step)) and visit.lot:
+                is_news = visit.end is not None and visit.end >= self._planned_at
+                yield from ["shortfall"] if is_news and visit.lot.scrapped > each.scrapped else []
+
+    def _gaps(self, now: int) -> Iterator[str]:
+        if not self._state.stock:
+            return
+        purchases = self._plan.purchases or ()
+        in_time = [each for each in purchases if each.order_by + self._tolerance >= now]
+        lacking = partial(missing, self._state, self._plan)
+        parts = _parts_of(lacking(self._state.stock, partial(self._arrival, now), in_time))
+        if not parts:
+            return
+        if _parts_of(lacking(parts, lambda _: 0, purchases)):
+            yield "shortage"
+        elif _parts_of(lacking(parts, partial(self._arrival, now), purchases)):
+            yield "late_delivery"
+        else:
+            yield "purchase_overdue"
+
+    def _arrival(self, now: int, delivery: Expected) -> int:
+        foreseen = delivery.expected_at(self._planned_at)
+        if foreseen + self._tolerance < now:
+            return delivery.expected_at(now)
+        return foreseen - self._tolerance if delivery.is_purchase else foreseen
+
+    def _supplied(self) -> Iterator[str]:
+        if short := short_jobs(self._plan) & self._state.open_jobs.keys():
+            yield from ["supplied"] if short - Supply(self._state).short_jobs else []
+
+
+def short_jobs(plan: Plan) -> set[str]:
+    return {each.job for each in plan.short or ()}
+
+
+def _parts_of(gaps: Iterable[tuple[str, int, int]]) -> set[str]:
+    return {part for part, _, _ in gaps}
