@@ -176,6 +176,41 @@ def staffed_chaos(random, jobs):
     return events
 
 
+def stocked_workshop(rule="attached", **times):
+    """Given `times`, a delivery is later and there is another."""
+    data = workshop(rule, **times)
+    deliveries = [
+        {"at": 60 + 90 * len(times), "quantity": 9, "id": "first"},
+        *[{"at": 300, "quantity": 4}] * len(times),
+    ]
+    steps = [
+        {"id": "A", "times": {"A": 2}, "uses": {"PCB": 1}},
+        {"id": "B", "times": {"B": 2}, "gives": {"Box": 0.7}, "wait": 30},
+        {"id": "C", "times": {"C": 1}, "uses": {"Box": 0.5}, "fails": {"chance": 0.2}, "after": ["B"]},
+    ]
+    data["products"][0] = {"id": "P", "steps": steps}
+    return {
+        **data,
+        "parts": [{"id": "PCB", "stock": 8, "deliveries": deliveries, "lead_time": 40}, {"id": "Box"}],
+    }
+
+
+def stocked_chaos(random, jobs):
+    """As `chaos`, with receipts, counts and purchases, and finishes that say what came of the work."""
+    events = chaos(random, jobs)
+    for event in list(events):
+        if event["type"] == "job_added":
+            event["job"]["quantity"] = 40
+        elif event["type"] == "operation_finished" and event["job"] != "J0":
+            event |= random.choice([{}, {"scrapped": 1}, {"reworked": 1}, {"gave": {"Box": 25}}])
+            kind = random.choice(["parts_received", "stock_counted", "parts_ordered"])
+            stated = {"part": "PCB", "quantity": random.randint(1, 60), "id": f"{event['id']}+"}
+            events += [{"type": kind, "at": event["at"] + random.randint(0, 9), **stated}] * (
+                random.random() < 0.4
+            )
+    return events
+
+
 def arrival_order(random, events):
     """Late by anything from a little to the whole history. A job is added before it is reported on."""
     spread = random.choice([0, 50, 10_000])
@@ -212,7 +247,8 @@ def as_facts(state):
         for reports, seeds in ((chaos, range(8)), (damaged(chaos), range(3, 6)))
         for seed in seeds
     ]
-    + [(staffed_workshop, staffed_chaos, seed) for seed in range(3)],
+    + [(staffed_workshop, staffed_chaos, seed) for seed in range(3)]
+    + [(stocked_workshop, stocked_chaos, seed) for seed in range(2)],
 )
 def test_any_arrival_order_and_any_checkpoints_give_the_state_of_one_fold(
     database, monkeypatch, seed, workshop, chaos

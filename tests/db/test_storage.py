@@ -22,6 +22,7 @@ from db.tables import actuals, metadata
 from tests.databases import empty_database
 from tests.twin.routings import COATED, routed
 from tests.twin.staff import away, staffed
+from tests.twin.state.parts import panels
 
 TINY = twin.parse_scenario(SCENARIO)
 times = st.integers(0, 10**12)
@@ -77,6 +78,16 @@ def test_a_stored_run_keeps_who_did_what(url):
         with database.reading() as connection:
             rows = connection.execute(select(actuals.c.operator, actuals.c.handovers)).all()
     assert rows == [("W1", [[30, "W2"]])]
+
+
+def test_a_stored_run_keeps_its_pieces_and_parts(url):
+    run = twin.replay(twin.parse_scenario(panels({"lead_time": 9, "stock": 0})), "hold", 3)
+    with open_database(url) as database:
+        kept = load_run(database, store_run(database, run))
+        with database.reading() as connection:
+            stored = dict(connection.execute(select(actuals.c.step, actuals.c.lot)).all())
+    assert stored["mount"] == {"pieces": 10, "used": {"PCB": 10}}
+    assert (kept.events, kept.plans, kept.actuals) == (run.events, run.plans, run.actuals)
 
 
 def test_a_run_that_is_interrupted_while_it_is_stored_is_never_seen_and_leaves_no_row(url, monkeypatch):

@@ -24,7 +24,7 @@ Handover = tuple[int, str]
 # What an operation says of its pieces and its parts, each with its value where it says nothing.
 LOT_FIELDS: dict[str, Any] = {"pieces": None, "scrapped": 0, "reworked": 0, "used": None, "gave": None}
 
-_COMPARED = attrgetter("_step", "wait", "operator", "handovers", *LOT_FIELDS)
+_COMPARED = attrgetter("_step", "wait", "operator", "handovers", "lot")
 
 
 class _Fields(NamedTuple):
@@ -44,6 +44,12 @@ class _LotFields(TypedDict, total=False):
     reworked: int
     used: Mapping[str, int] | None
     gave: Mapping[str, int] | None
+
+
+def _stated(lot: Mapping[str, Any]) -> dict[str, Any]:
+    if unknown := lot.keys() - LOT_FIELDS.keys():
+        raise TypeError(f"Operation() got an unexpected keyword argument {min(unknown)!r}")
+    return {name: lot[name] for name, nothing in LOT_FIELDS.items() if lot.get(name, nothing) != nothing}
 
 
 class Operation(_Fields):
@@ -73,6 +79,7 @@ class Operation(_Fields):
         reworked: How many of them went to rework.
         used: The parts that an actual took, if any.
         gave: The parts that an actual gave. None if it had none to give.
+        lot: Those of the last five that it states, by name.
     """
 
     _step = ""
@@ -80,11 +87,7 @@ class Operation(_Fields):
     marks: tuple[str, ...] = ()
     operator = ""
     handovers: tuple[Handover, ...] = ()
-    pieces: int | None = None
-    scrapped = 0
-    reworked = 0
-    used: Mapping[str, int] | None = None
-    gave: Mapping[str, int] | None = None
+    lot: Mapping[str, Any] = {}
 
     def __new__(
         cls,
@@ -116,20 +119,28 @@ class Operation(_Fields):
         if handovers:
             operation.handovers = tuple((at, who) for at, who in handovers)
         if lot:
-            operation._take_lot(lot)
+            operation.lot = _stated(lot)
         return operation
 
-    def _take_lot(self, lot: Mapping[str, Any]) -> None:
-        for name, value in lot.items():
-            if name not in LOT_FIELDS:
-                raise TypeError(f"Operation() got an unexpected keyword argument {name!r}")
-            if value != LOT_FIELDS[name]:
-                setattr(self, name, value)
+    @property
+    def pieces(self) -> int | None:
+        return self.lot.get("pieces")
 
     @property
-    def lot(self) -> dict[str, Any]:
-        """Those of the `LOT_FIELDS` that it states."""
-        return {name: value for name, value in vars(self).items() if name in LOT_FIELDS}
+    def scrapped(self) -> int:
+        return int(self.lot.get("scrapped", 0))
+
+    @property
+    def reworked(self) -> int:
+        return int(self.lot.get("reworked", 0))
+
+    @property
+    def used(self) -> Mapping[str, int] | None:
+        return self.lot.get("used")
+
+    @property
+    def gave(self) -> Mapping[str, int] | None:
+        return self.lot.get("gave")
 
     def _asdict(self) -> dict[str, Any]:
         named = {
@@ -139,7 +150,7 @@ class Operation(_Fields):
             "operator": self.operator,
             "handovers": self.handovers,
         }
-        return super()._asdict() | {name: value for name, value in named.items() if value} | self.lot
+        return super()._asdict() | {name: value for name, value in named.items() if value} | dict(self.lot)
 
     def _replace(self, **changes: Any) -> Self:
         return type(self)(**self._asdict() | changes)

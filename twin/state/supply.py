@@ -1,6 +1,6 @@
 """Which open jobs can be supplied with parts, which are short, and which starts keep it so."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from graphlib import TopologicalSorter
 
 from twin.limits import MAX_TIME
@@ -46,7 +46,7 @@ class Supply:
         self._reserved: Counts = dict.fromkeys(self.levels, 0)
         for task in self._feeders:
             add_to(self._reserved, task.needs)
-        self._orders: dict[object, list[Task] | None] = {}
+        self._is_safe: dict[Hashable, bool] = {}
 
     def order(self) -> list[OperationId]:
         """The supplied steps that use or give a scarce part, in an order in which none lacks any."""
@@ -61,7 +61,11 @@ class Supply:
         if job.id in self.short_jobs:
             return False
         task = self._tasks.get((job.id, step))
-        return task is None or self._is_harmless(task) or self._order_after(task) is not None
+        if task is None or self._is_harmless(task):
+            return True
+        if task.kind not in self._is_safe:
+            self._is_safe[task.kind] = self._order_after(task) is not None
+        return self._is_safe[task.kind]
 
     def note_start(self, job: JobState, step: str) -> None:
         """Take in that a step has started, and is to give what plans count on."""
@@ -74,7 +78,7 @@ class Supply:
         self._feeders = self._feeders if order is None else dict.fromkeys(order)
         add_to(self.levels, task.needs, -1)
         add_to(self.levels, task.gifts)
-        self._orders = {}
+        self._is_safe = {}
 
     def _is_harmless(self, task: Task) -> bool:
         others_need = 0 if task in self._feeders else 1
@@ -85,12 +89,6 @@ class Supply:
 
     def _order_after(self, task: Task) -> list[Task] | None:
         """How the other feeders can be run if this task goes first."""
-        key = task if task in self._feeders else tuple(task.needs.items())
-        if key not in self._orders:
-            self._orders[key] = self._search_after(task)
-        return self._orders[key]
-
-    def _search_after(self, task: Task) -> list[Task] | None:
         rest = [each for each in self._feeders if each is not task]
         if runs_as_listed([task, *rest], self.levels):
             return rest

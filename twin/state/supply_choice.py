@@ -29,6 +29,8 @@ class Choice:
         self.order: list[Task] = []
         self.balance = dict(levels)
         self._feeders, self._levels, self._effort = feeders, levels, effort
+        # Trying each job of a long chain with all before it would take quadratic time.
+        self._reach = Effort()
         self._after_feeders = dict(levels)
         self._undecided = dict.fromkeys(jobs)
         # The undecided jobs that give more of a part than they need, and how much they could add in all.
@@ -46,20 +48,22 @@ class Choice:
         self._put_on_trial(list(self._undecided))
         return self._conclude(all(left >= 0 for left in self.balance.values()))
 
-    def take_in_turn(self, by_precedence: Iterable[JobTasks]) -> None:
+    def take_in_turn(self, by_precedence: Sequence[JobTasks]) -> None:
         """`by_precedence` lists the jobs after those that they wait for."""
         for job in by_precedence:
             if self._is_hopeless(job):
                 self._decide(job)
             elif all(before in self.chosen for before in job.after) and not any(t.needs for t in job.tasks):
                 self._attempt(job)
-        while self._take_round():
+        while self._take_round(list(self._undecided)) and self._reach.left > 0:
+            pass
+        while self._reach.left <= 0 and self._take_round(by_precedence):
             pass
 
-    def _take_round(self) -> bool:
+    def _take_round(self, jobs: Iterable[JobTasks]) -> bool:
         """Whether it took any job. One that could not be supplied may be now."""
         taken, refused = len(self.chosen), set()
-        for job in list(self._undecided):
+        for job in jobs:
             if job in self._undecided and job.shape not in refused and not self._attempt(job):
                 refused.add(job.shape)
         return len(self.chosen) > taken
@@ -89,16 +93,17 @@ class Choice:
             if all(self._cover(part, depth) for part in needed):
                 return True
         self._withdraw(mark)
+        self._reach.left -= len(group[1:])
         self._failed.add(job.shape)
         return False
 
     def _with_predecessors(self, job: JobTasks) -> list[JobTasks]:
-        """Empty if one of them has been given up."""
+        """Empty if one of them has been given up, or if too many have been pulled along in vain."""
         group, seen = [job], {job}
         for each in group:
             for before in each.after:
                 if before not in self.chosen and before not in self._trial and before not in seen:
-                    if before not in self._undecided:
+                    if before not in self._undecided or self._reach.left <= 0:
                         return []
                     seen.add(before)
                     group.append(before)

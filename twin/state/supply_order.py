@@ -11,13 +11,14 @@ from collections.abc import Collection, Hashable, Iterable, Mapping
 from twin.state.supply_tasks import Counts, Task, add_to
 
 # How many tasks one search may look at once it has met a dead end.
-_MOST_BACKTRACKING = 20_000
+_MOST_BACKTRACKING = 10_000
+_MOST_SWEEPS = 10
 
 
 class Effort:
     """How many more looks at a task some searches may together spend beyond their first attempts."""
 
-    def __init__(self, looks: int = 200_000) -> None:
+    def __init__(self, looks: int = 100_000) -> None:
         self.left = looks
 
 
@@ -37,6 +38,22 @@ def find_order(tasks: Collection[Task], levels: Mapping[str, int], effort: Effor
     return _Search(tasks, levels).run(effort) if tasks else []
 
 
+def _is_within_reach(tasks: Collection[Task], levels: Counts) -> bool:
+    """Whether all the tasks could be run if none used anything up. If not, going back is of no use."""
+    left, levels = dict.fromkeys(tasks), dict(levels)
+    for _ in range(_MOST_SWEEPS):
+        count = len(left)
+        for task in list(left):
+            if all(levels[part] >= n for part, n in task.needs.items()) and left.keys().isdisjoint(
+                task.after
+            ):
+                del left[task]
+                add_to(levels, task.gifts)
+        if len(left) in (0, count):
+            return not left
+    return True
+
+
 class _Search:
     """Depth first, over kinds of task. A task that can harm no other is taken without alternatives."""
 
@@ -50,6 +67,7 @@ class _Search:
                 self._waiting[task] += 1
                 self._next[before].append(task)
         self._levels = {part: levels[part] for part in self._demand}
+        self._first_levels = dict(self._levels)
         self._contested = {part for part, demand in self._demand.items() if demand > levels[part]}
         samples: dict[Hashable, Task] = {task.kind: task for task in tasks}
         self._rank = {
@@ -72,7 +90,10 @@ class _Search:
                 after = -1
                 continue
             dead_ends.add(self._position)
-            first_attempt = self._looks if first_attempt is None else first_attempt
+            if first_attempt is None:
+                first_attempt = self._looks
+                if not _is_within_reach(self._waiting, self._first_levels):
+                    break
             if not self._done or self._looks - first_attempt >= min(effort.left, _MOST_BACKTRACKING):
                 break
             after = self._undo()

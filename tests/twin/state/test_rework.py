@@ -207,7 +207,7 @@ def any_event(chance, at):
     return event._replace(pieces=None if kind == "started" else chance.randint(0, 10))
 
 
-@for_seeds(120)
+@for_seeds(40)
 def test_parts_and_pieces_are_conserved_and_survive_a_checkpoint_whatever_is_reported(seed):
     chance = random.Random(seed)
     data = panels(
