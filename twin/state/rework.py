@@ -54,10 +54,11 @@ def lose_pieces(job: JobState, step: str, scrapped: int) -> None:
 
 
 def drop_empty_steps(job: JobState) -> None:
-    """Rework that has not begun, and has no piece left, is no work."""
+    """Rework that is not under way, and has no piece left, is no work."""
     empty = [name for name, extra in job.extra_steps.items() if extra.pieces == 0]
-    for name in (name for name in empty if name not in job.visits and name not in job.remainders):
+    for name in (name for name in empty if name not in job.visits):
         del job.extra_steps[name]
         job.pins.pop(name, None)
+        job.remainders.pop(name, None)
     if empty:
         job.add_extra_steps(job.listed_routing)

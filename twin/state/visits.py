@@ -89,6 +89,8 @@ def pause(state: State, job: JobState, visit: Visit, at: int, pieces: int | None
     """Stop a visit that has started, and free its unit and its job. The rest of its step is to do again."""
     split_off(state, job, visit, at, pieces)
     finish(state, job, visit, at)
+    if job.scrapped:
+        rework.drop_empty_steps(job)
     recount(state, job)
 
 
