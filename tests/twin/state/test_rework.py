@@ -235,3 +235,39 @@ def test_parts_and_pieces_are_conserved_and_survive_a_checkpoint_whatever_is_rep
         assert all(job.pieces(step) > 0 for step in job.to_do())
     assert all(each.scrapped + each.reworked <= (each.pieces or 0) for each in state.actuals())
     assert all(each.quantity > 0 for each in Supply(state).short)
+
+
+@for_seeds(40)
+def test_slips_leave_the_stock_and_the_pieces_of_the_true_history(seed):
+    """Starts go missing, and any report may be doubled. The truth is counted here, apart from the books."""
+    chance, at, events = random.Random(seed), 0, []
+    truth = {"PCB": 12, "Fuse": 99, "Box": 8}
+
+    def report(what, minutes, **outcome):
+        nonlocal at
+        start, finish = did(what, at, at := at + minutes, **outcome)
+        for event in [start] * (chance.random() < 0.6) + [finish]:
+            events.extend([event, event._replace(at=event.at + 1)][: chance.choice([1, 1, 2])])
+        at += 5
+
+    good = tested = 10
+    report("strip", 60, gave={"PCB": (recovered := chance.randint(0, 10))})
+    report("mount", 100)
+    while tested:
+        scrapped = chance.randint(0, tested // 3)
+        reworked = chance.randint(0, tested - scrapped)
+        report("test", 5 * tested, scrapped=scrapped, reworked=reworked)
+        good, tested, truth["Fuse"] = good - scrapped, reworked, truth["Fuse"] - reworked
+        if reworked:
+            report("repair", 3 + 20 * reworked)
+    report("pack", 2 * good)
+    truth["PCB"] += recovered - 10
+    truth["Box"] -= (good + 1) // 2
+    shop = panels()
+    shop["parts"][1]["stock"] = 99
+    state = after(events, shop=shop)
+    assert ({part: level(state, part) for part in truth}, state.jobs["O"].good, state.open_jobs) == (
+        truth,
+        good,
+        {},
+    )
