@@ -6,9 +6,8 @@ from typing import Any
 from twin.calibration.changes import Change
 from twin.errors import Fault, raise_any
 from twin.scenario import Scenario, dump_scenario, parse_scenario
-from twin.scenario.fields import Kind
+from twin.scenario.longhand import Longhand
 from twin.scenario.products import Product
-from twin.scenario.routing_book import RoutingBook
 
 Plain = dict[str, Any]
 _FIGURES = {"processing": "times", "fixed": "fixed", "setup": "setup"}
@@ -39,7 +38,7 @@ class _Editor:
         self._scenario, self.data = scenario, dump_scenario(scenario)
         self._products = {product["id"]: product for product in self.data["products"]}
         self._stations = {station["id"]: station for station in self.data["stations"]}
-        self._own_order = RoutingBook(scenario.model_copy(update={"routes": "open"}))
+        self._longhand = Longhand(scenario)
 
     def write(self, change: Change) -> bool:
         """False if the value is neither the old one nor the new."""
@@ -76,7 +75,7 @@ class _Editor:
         if field.endswith("times") and field in product:
             if figure == "times":
                 return product[field], next(each for each in product[field] if each == station), None
-            self._write_as_steps(product)
+            self._longhand.rewrite(product, "order")
         steps = product[field.replace("times", "steps")]
         step = next(each for each in steps if each["id"] == step_id and station in each["times"])
         if not isinstance(stated := step.get(figure, 0), dict):
@@ -86,17 +85,3 @@ class _Editor:
             station,
             (step, figure) if len(step["times"]) == 1 and stated is not step[figure] else None,
         )
-
-    def _write_as_steps(self, product: Plain) -> None:
-        """The same routings, in the form that has a time per lot."""
-        kinds: dict[Kind, str] = {"order": "", "return": "return_"}
-        is_in_order = self._scenario.routes == "in-order"
-        for kind, prefix in kinds.items():
-            if times := product.pop(f"{prefix}times", None):
-                routing = self._own_order.of_product(product["id"], kind)
-                steps = [
-                    {"id": at, "times": {at: times[at]}, "after": [] if is_in_order else list(step.after)}
-                    for at, step in routing.steps.items()
-                ]
-                product[f"{prefix}steps"] = steps[::-1] if is_in_order and kind == "return" else steps
-        product.pop("precedence", None)

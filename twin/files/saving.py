@@ -5,14 +5,15 @@ from typing import Any
 
 from twin.errors import InputError
 from twin.files.classic.writing import format_open_shop
-from twin.files.disk import write_file, write_files
+from twin.files.disk import read_bytes, write_file, write_files
 from twin.files.json_form import format_json
 from twin.files.tables.book import csv_files
 from twin.files.tables.output import csv_bytes, local_date, workbook_bytes
 from twin.files.tables.zip_form import pack
-from twin.files.workbook.reading import is_read
+from twin.files.workbook.sheets import is_read
 from twin.files.workbook.writing import empty_newer_sheets, scenario_sheets
 from twin.scenario import Scenario, dump_scenario
+from twin.scenario.versions import format_of
 from twin.time.clock import Clock
 
 _MOMENTS = frozenset({"release", "due", "known_at", "at", "start", "from", "to"})
@@ -32,12 +33,14 @@ def save_scenario(scenario: Scenario, path: str | Path) -> None:
     if path.suffix and not path.is_dir():
         write_file(path, scenario_bytes(scenario, path.suffix[1:].lower()))
         return
-    tables = _csv_tables(scenario)
+    tables, version = _csv_tables(scenario), format_of(scenario)
     for sheet in empty_newer_sheets():
-        if (path / f"{sheet.title}.csv").is_file():
-            tables.setdefault(f"{sheet.title}.csv", csv_bytes(sheet))
+        old, empty = path / f"{sheet.title}.csv", csv_bytes(sheet)
+        # Format 1 reads no parts, so such a table under other headers is the user's own.
+        if old.is_file() and (is_read(sheet.title, version) or empty in read_bytes(old)):
+            tables.setdefault(old.name, empty)
     for other in csv_files(path) if path.is_dir() else ():
-        if other.name not in tables and is_read(other.stem):
+        if other.name not in tables and is_read(other.stem, version):
             raise InputError.at(str(other), "would be read as part of the scenario; choose another folder")
     write_files({path / name: content for name, content in tables.items()})
 
@@ -82,10 +85,10 @@ def _with_dates(data: dict[str, Any], clock: Clock | None) -> dict[str, Any]:
     def dated(name: str, value: Any) -> Any:
         if isinstance(value, dict) and name != "notes":
             return {field: dated(field, part) for field, part in value.items()}
-        if name == "absences":
-            return [dated("absence", each) for each in value]
+        if name in ("absences", "deliveries"):
+            return [dated("entry", each) for each in value]
         moment = local_date(value, clock) if clock and name in _MOMENTS and value is not None else None
         return value if moment is None else moment.isoformat(" ")
 
-    timed = data.keys() & {"jobs", "events", "pins", "maintenance", "overtime", "operators"}
+    timed = data.keys() & {"jobs", "events", "pins", "maintenance", "overtime", "operators", "parts"}
     return data | {name: [dated(name, entry) for entry in data[name]] for name in timed}

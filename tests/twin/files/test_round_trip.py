@@ -19,7 +19,7 @@ from twin.files import (
     starter_scenario,
 )
 from twin.files.tables.zip_form import unpack
-from twin.scenario import Job, Pin, Product, Scenario, Station, parse_scenario
+from twin.scenario import Delivery, Fails, Job, Part, Pin, Product, Scenario, Station, parse_scenario
 from twin.scenario.hours import DAYS, Shift
 from twin.scenario.operators import Absence, Operator
 from twin.scenario.products import Step
@@ -246,6 +246,52 @@ def staffed_scenarios(draw):
     return parse_scenario(draw(some(data, pins=st.just([pin]), events=st.just(events), overtime=overtime)))
 
 
+@st.composite
+def scenarios_with_parts(draw):
+    awkward = [*AWKWARD, *AWKWARD_FOR_STEPS, "part", "uses", "0", "x", "70%"]
+    names = draw(st.sampled_from([plain, st.sampled_from(awkward), printable]))
+    part_ids = draw(st.lists(names, min_size=2, max_size=4, unique=True))
+    amounts = st.sampled_from([0, 1, 12, 0.7, 1 / 3, 0.1 + 0.2, 1e-05])
+    shares = st.sampled_from([0, 0.1, 1 / 3, 0.1 + 0.2])
+    used, given = (st.dictionaries(st.sampled_from(ids), amounts) for ids in (part_ids[1:], part_ids[:1]))
+
+    def steps():
+        *listed, last = routing = draw(routings(names, ["M1", "M2"]))
+        for step in routing:
+            rework = st.just([last["id"], step["id"]])
+            fails = some({"chance": draw(shares)}, scrap=shares | st.just(1), rework=rework)
+            step |= draw(some({}, uses=used, gives=given, fails=fails))
+        if listed and draw(st.booleans()):
+            last["optional"], listed[0]["fails"] = True, {"chance": 0.1, "rework": [last["id"]]}
+        return routing
+
+    # 16 hours from the start is a midnight.
+    moments = st.sampled_from([0, 61, 16 * 3600])
+    delivery = st.fixed_dictionaries({"at": moments, "quantity": st.integers(1, 10**12)})
+    details = {"name": names, "stock": st.integers(0, 10**12), "lead_time": durations}
+    parts = [
+        draw(some({"id": name}, deliveries=st.lists(delivery, max_size=2), **details)) for name in part_ids
+    ]
+    parts[0] |= {"lead_time": 0, "deliveries": [{"at": 5, "quantity": 1, "id": (named := draw(names))}]}
+    of_part = {"part": part_ids[0], "at": draw(moments), "quantity": 3}
+    events = [
+        some(of_part | {"type": "parts_received"}, delivery=st.just(named)),
+        some(of_part | {"type": "stock_counted", "quantity": 0}),
+        some(of_part | {"type": "parts_ordered"}, due=st.just(16 * 3600), delivery=st.just("PO 7")),
+        some(of_part | {"type": "delivery_moved", "quantity": 0}, due=moments, delivery=st.just(named)),
+        st.just({"type": "job_changed", "at": 1, "job": "J1", "steps": steps()}),
+        st.just({"type": "job_added", "at": 1, "job": {"id": "J3", "kind": "return", "steps": steps()}}),
+    ]
+    return tiny(
+        **draw(st.sampled_from([CALENDAR, {}])),
+        flow_rule=False,
+        parts=parts,
+        products=[{"id": "SP1", "steps": steps(), "return_steps": steps()}],
+        jobs=[{"id": "J1", "product": "SP1"}, {"id": "J2", "product": "SP1", "steps": steps()}],
+        events=[draw(event) for event in events if draw(st.booleans())],
+    )
+
+
 drawn = settings(
     max_examples=60,
     phases=[Phase.explicit, Phase.generate],
@@ -300,6 +346,12 @@ def test_every_scenario_with_operators_survives_every_form(scenario):
     assert_survives_every_form(scenario)
 
 
+@settings(drawn, max_examples=12)
+@given(scenarios_with_parts())
+def test_every_scenario_with_parts_survives_every_form(scenario):
+    assert_survives_every_form(scenario)
+
+
 def test_a_new_field_cannot_be_added_without_a_place_in_the_workbook():
     from twin.files.workbook import layouts
 
@@ -312,7 +364,10 @@ def test_a_new_field_cannot_be_added_without_a_place_in_the_workbook():
     assert set(Product.model_fields) - fields(layouts.PRODUCTS) == {
         *("times", "return_times", "precedence", "return_precedence", "steps", "return_steps")
     }
-    assert set(Step.model_fields) - fields(layouts.ROUTINGS) == {"id", "times"}
+    assert set(Step.model_fields) - fields(layouts.ROUTINGS, layouts.BOM) == {"id", "times", "fails"}
+    assert set(Fails.model_fields) == {"chance", "rework", "scrap"}
+    assert set(Part.model_fields) == fields(layouts.PARTS) | {"deliveries"}
+    assert set(Delivery.model_fields) | {"part"} == fields(layouts.DELIVERIES)
     assert set(Shift.model_fields) - fields(layouts.SHIFTS) == {"begin"}
     assert set(Job.model_fields) == fields(layouts.JOBS) | {"steps"}
     assert set(Pin.model_fields) == fields(layouts.PINS)

@@ -1,5 +1,6 @@
 """From a header to the columns that will be read, each with its conventions."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -18,15 +19,18 @@ from twin.files.tables.numbers import evident_decimal
 DATED = (*cells.MOMENTS, cells.instant, cells.day, cells.date_and_time)
 NUMERIC = (
     cells.number,
+    cells.share,
     cells.count,
     cells.quantity,
     cells.pieces,
     cells.length,
     cells.work_time,
     cells.duration,
+    cells.lead_time,
     *cells.MOMENTS,
     cells.instant,
 )
+_PERCENT = re.compile(r"%|per ?cent|pct|prozent", re.IGNORECASE)
 # Numbers this near to the start's serial number, in days, may be dates that have lost their format.
 _SERIAL_WINDOW = (-60, 400)
 # A log may be of any time from 2000 to 2050, but its dates have times of day.
@@ -69,10 +73,21 @@ def bind(
     shared = _table_conventions(grid, body, bound, context)
     for each in bound:
         each.meanings = namings.meanings.get(each.column.field)
-        each.conventions = replace(shared, stated_unit=each.heading.unit)
+        each.conventions = replace(shared, stated_unit=each.heading.unit, remark=each.heading.remark)
+        if each.column.read is cells.share and _PERCENT.search(each.heading.text):
+            each.conventions = _in_percent(body, each)
         if each.column.read in DATED and _holds_serial_dates(grid, header.row, body, each, context):
             each.conventions = replace(each.conventions, serial_dates=True)
     return bound
+
+
+def _in_percent(body: list[Sequence[Cell]], bound: Bound) -> Conventions:
+    """Under `Yield %`, 0.7 may be meant as a fraction, unless another cell is above 1."""
+    is_above_one = False
+    for cell in cells_at(body, bound.heading.position):
+        with suppress(ValueError):
+            is_above_one |= not cells.states_percent(cell) and cells.number(cell, bound.conventions) > 1
+    return replace(bound.conventions, says_percent=True, counts_percent=is_above_one)
 
 
 def _choose(grid: Grid, row: int, headings: list[Heading], context: ReadContext) -> Bound:

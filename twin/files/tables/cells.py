@@ -10,7 +10,7 @@ from typing import NamedTuple
 from twin.errors import unknown
 from twin.files.options import DateOrder, DecimalMark
 from twin.files.tables.dates import from_compact, from_serial, parse_date, parse_time_of_day, states_time
-from twin.files.tables.grid import Cell, Padded, folded, shown
+from twin.files.tables.grid import Cell, Padded, Percent, folded, shown
 from twin.files.tables.numbers import UNIT_SECONDS, exact_whole, parse_number, parse_seconds, without_pieces
 from twin.files.tables.texts import read_text
 from twin.time.clock import MIDNIGHT_NOTE, Clock, TimeUnit, as_datetime
@@ -18,11 +18,16 @@ from twin.time.clock import MIDNIGHT_NOTE, Clock, TimeUnit, as_datetime
 _NO_DATE = re.compile(
     r"(0{8}|00\W00\W0000|0000-00-00|0001-01-01|9999\W?12\W?31|(31\W12|12/31)\W9999)([ T].*)?"
 )
+_WEEK_WORDS = ("w", "wk", "wks", "week", "weeks")
+_WEEKS = re.compile(rf"([0-9][0-9.,]*) ?(?:{'|'.join(_WEEK_WORDS)})", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Conventions:
-    """How to read one column. `stated_unit` is from its header; with `serial_dates` its numbers are dates."""
+    """How to read one column. With `serial_dates` its numbers are dates.
+
+    `stated_unit`, `remark` and `says_percent` are from its header; `counts_percent` is from its cells too.
+    """
 
     unit: TimeUnit = "s"
     clock: Clock | None = None
@@ -32,6 +37,9 @@ class Conventions:
     stated_unit: TimeUnit | None = None
     serial_dates: bool = False
     is_due_at_midnight: bool = False
+    remark: str = ""
+    says_percent: bool = False
+    counts_percent: bool = False
 
 
 class Assumed(NamedTuple):
@@ -59,7 +67,7 @@ def text(cell: Cell, _: Conventions | None = None) -> str:
     )
 
 
-def any_text(cell: Cell) -> str:
+def any_text(cell: Cell, _: Conventions | None = None) -> str:
     """As `text`, whatever the cell holds."""
     try:
         return text(cell)
@@ -85,6 +93,29 @@ def number(cell: Cell, conventions: Conventions) -> float:
     if found is None:
         raise ValueError(f"must be a number, but is {shown(cell)}")
     return found / 100 if is_share else found
+
+
+def share(cell: Cell, conventions: Conventions) -> float:
+    """From 0 to 1: `0.7`, `70%`, or `70` under a header with a per cent sign."""
+    found = number(cell, conventions)
+    if states_percent(cell):
+        found = round(found, 14)
+    elif conventions.counts_percent:
+        found = round(found / 100, 14)
+    elif conventions.says_percent and found:
+        raise ValueError(f"{shown(cell)} is ambiguous: write {found:g}% or {found * 100:g}%")
+    if not 0 <= found <= 1:
+        advice = (
+            f"; write {found:g}%, or put a % in the header"
+            if 1 < found <= 100 and not states_percent(cell)
+            else ""
+        )
+        raise ValueError(f"must be from 0 to 1, or from 0% to 100%, but is {shown(cell)}{advice}")
+    return found
+
+
+def states_percent(cell: Cell) -> bool:
+    return isinstance(cell, Percent) or (isinstance(cell, str) and cell.rstrip().endswith("%"))
 
 
 def count(cell: Cell, conventions: Conventions) -> int:
@@ -136,6 +167,19 @@ def whole_if_nearly(amount: float) -> float:
     """Without the error that a spreadsheet's arithmetic leaves on a whole number."""
     whole = exact_whole(amount)
     return amount if whole is None else whole
+
+
+def lead_time(cell: Cell, conventions: Conventions) -> int:
+    """A length by the clock, rounded up. It may be in weeks."""
+    weeks = _WEEKS.fullmatch(cell.strip()) if isinstance(cell, str) else None
+    if weeks or (conventions.remark in _WEEK_WORDS and plain_number(cell, conventions) is not None):
+        days = 7 * number(weeks[1] if weeks else cell, conventions)
+        return math.ceil(whole_if_nearly(days * UNIT_SECONDS["d"] / UNIT_SECONDS[conventions.unit]))
+    if conventions.remark and not conventions.stated_unit and plain_number(cell, conventions):
+        raise ValueError(
+            "a lead time goes by the clock; head the column with a unit such as (days) or (weeks)"
+        )
+    return math.ceil(work_time(cell, conventions))
 
 
 def work_time(cell: Cell, conventions: Conventions) -> float:
@@ -245,8 +289,27 @@ def due(cell: Cell, conventions: Conventions) -> int | Assumed | None:
     return Assumed(clock.due_time(found.date()), "a due date without a time of day means the end of that day")
 
 
+def arrival(cell: Cell, conventions: Conventions) -> int | Assumed | None:
+    """A moment from which something is there. A date alone means the end of that day."""
+    if conventions.clock and is_no_date(cell):
+        return None
+    found = _date(cell, conventions)
+    if found is None:
+        return moment(cell, conventions)
+    is_bare = not has_time_of_day(cell) and found.time() == time()
+    clock = _clock(cell, conventions)
+    if is_bare:
+        return Assumed(
+            clock.due_time(found.date()), "a delivery without a time of day is there at the end of that day"
+        )
+    whole, rest = clock.time_and_rest(found)
+    return (
+        Assumed(whole + 1, f"deliveries' times finer than 1 {clock.unit} were rounded up") if rest else whole
+    )
+
+
 # The readers that give a time of the scenario.
-MOMENTS = (moment, release, due)
+MOMENTS = (moment, release, due, arrival)
 
 
 def has_time_of_day(cell: Cell) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import islice
@@ -17,7 +17,10 @@ from twin.time.clock import TimeUnit
 ROWS_ABOVE_HEADER = 50
 # A header that begins so is of a column that the user wants left out.
 LEFT_OUT = re.compile(r"#(?! ?of\b)")
-_REMARK = re.compile(r"(.{1,200}?)\s*(?:[(\[]([^()\[\]]*)[)\]]|(?:_|\sin\s|\s?/\s?)(\w+))", re.DOTALL)
+_REMARK = re.compile(
+    r"(.{1,200}?)\s*(?:[(\[]([^()\[\]]*)[)\]]|(?:_|\sin\s|\s?/\s?|(?<=[Tt]ime)\s(?=[Dd]ays$))(\w+))",
+    re.DOTALL,
+)
 _MASS_WORDS = ("kg", "g", "lb", "lbs", "t")
 
 
@@ -71,6 +74,9 @@ class Layout:
 
     def __post_init__(self) -> None:
         self._by_word.update({word: column for column in self.columns for word in column.words})
+
+    def with_columns(self, more: Sequence[Column]) -> "Layout":
+        return replace(self, columns=(*self.columns, *more))
 
     def is_titled(self, title: str) -> bool:
         return folded(title) in (self.title, *self.titles.split())

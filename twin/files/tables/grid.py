@@ -28,6 +28,10 @@ class Padded:
     shown: str
 
 
+class Percent(float):
+    """A number that its sheet shows in per cent: 0.05 for 5%."""
+
+
 Cell = str | int | float | bool | date | time | timedelta | Broken | Padded
 
 

@@ -83,6 +83,10 @@ class Namings:
         return next(exact, None) or (self._layout.column(field) if may_be_synonym else None)
 
     @property
+    def table(self) -> str:
+        return self._layout.title
+
+    @property
     def headers(self) -> set[str]:
         """The folded headers that are named."""
         return {folded(naming.header) for naming in self._named.values()}

@@ -1,7 +1,7 @@
 """A table's rows, as values by field."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from twin.files.tables import cells
@@ -59,6 +59,12 @@ class Row:
             elif bound.column.required and not bound.column.may_be_empty:
                 self.refuse(context, field, "must not be empty")
         return self
+
+    def read_as(self, field: str, read: cells.CellReader, context: ReadContext) -> None:
+        """Read a cell again, where this row gives its column another meaning than the other rows do."""
+        bound = self.bound[field]
+        self.bound = self.bound | {field: replace(bound, column=replace(bound.column, read=read))}
+        self.read(context, [field])
 
     def refuse(self, context: ReadContext, field: str | None, cause: str) -> None:
         self.is_sound = False

@@ -12,8 +12,15 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from twin.errors import InputError
 from twin.files.limits import MAX_VALUES
-from twin.files.tables.grid import Cell, Grid, Padded, column_letters
-from twin.files.tables.xlsx_survey import SheetSurvey, elements, number_formats, padded_styles, timed_styles
+from twin.files.tables.grid import Cell, Grid, Padded, Percent, column_letters
+from twin.files.tables.xlsx_survey import (
+    SheetSurvey,
+    elements,
+    number_formats,
+    padded_styles,
+    percent_styles,
+    timed_styles,
+)
 from twin.files.tables.zip_form import pack
 from twin.time.clock import as_datetime
 
@@ -52,6 +59,7 @@ class Workbook:
             self._sheet_parts = _sheet_parts(book, self._parts[_LINKS])
             formats = number_formats(self._parts[_STYLES]) if _STYLES in self._parts else {}
             self._padded, self._timed = padded_styles(formats), timed_styles(formats)
+            self._percent = percent_styles(formats)
             from_1904 = any(attributes.get("date1904") in ("1", "true") for _, attributes in book)
             self._day_zero = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 31)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(self._repacked(members)))
@@ -70,7 +78,9 @@ class Workbook:
     def grid(self, title: str) -> Grid:
         place = f"{self._name}, sheet {title if title.isprintable() else ascii(title)}"
         with _undamaged(place):
-            survey = SheetSurvey(self._parts[self._sheet_parts[title]], self._padded, self._timed)
+            survey = SheetSurvey(
+                self._parts[self._sheet_parts[title]], self._padded, self._timed, self._percent
+            )
             self._cells_left -= survey.height * survey.width
             if self._cells_left < 0:
                 corner = f"row {survey.height:,} and column {column_letters(survey.width - 1)}"
@@ -112,6 +122,10 @@ def _apply_survey(rows: list[list[Cell]], survey: SheetSurvey) -> None:
         number = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
         if isinstance(number, int | float) and float(number).is_integer():
             rows[row][column] = Padded(number, f"{int(number):0{digits}}")
+    for row, column in survey.percentages:
+        number = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
+        if isinstance(number, int | float) and not isinstance(number, bool):
+            rows[row][column] = Percent(number)
     for row, column in survey.midnights:
         day = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
         if isinstance(day, date):

@@ -1,8 +1,8 @@
 """What calamine does not tell about a workbook.
 
-It reads #N/A, and a formula that was never calculated, as an empty cell; it reads 007 as 7, and a midnight as
-a date alone; and it claims memory for the whole rectangle around a sheet's cells. So the XML is looked
-through first.
+It reads #N/A, and a formula that was never calculated, as an empty cell; it reads 007 as 7, 5% as 0.05,
+and a midnight as a date alone; and it claims memory for the whole rectangle around a sheet's cells. So the
+XML is looked through first.
 """
 
 import re
@@ -14,7 +14,7 @@ from twin.files.tables.grid import Broken
 
 Attributes = Mapping[str, str]
 _ADDRESS = re.compile(r"([A-Za-z]{1,3})([0-9]{1,7})")
-_BUILT_IN_FORMATS = {"22": "m/d/yy h:mm"}
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%", "22": "m/d/yy h:mm"}
 _LITERAL = re.compile(r'"[^"]*"|\\.|\[[^]]*\]')
 _UNCALCULATED = Broken("holds a formula without a result; open the workbook in Excel and save it")
 
@@ -46,7 +46,7 @@ def elements(xml: bytes) -> list[tuple[str, Attributes]]:
 
 
 def number_formats(styles: bytes) -> dict[str, str]:
-    """By cell style, where it is the workbook's own or that of a date with its time."""
+    """By cell style, where it is the workbook's own, a percentage or a date with its time."""
     codes = dict(_BUILT_IN_FORMATS)
     formats: list[str] = []
     section = ""
@@ -70,6 +70,10 @@ def timed_styles(formats: Mapping[str, str]) -> set[str]:
     return {style for style, code in formats.items() if "h" in _LITERAL.sub("", code).lower()}
 
 
+def percent_styles(formats: Mapping[str, str]) -> set[str]:
+    return {style for style, code in formats.items() if "%" in _LITERAL.sub("", code)}
+
+
 @cache
 def _column_index(letters: str) -> int:
     index = 0
@@ -79,14 +83,17 @@ def _column_index(letters: str) -> int:
 
 
 class SheetSurvey:
-    """A sheet's extent, and by (row, column) its broken cells, its padded ones and its midnights."""
+    """A sheet's extent, and by (row, column) its broken and padded cells, midnights and percentages."""
 
-    def __init__(self, xml: bytes, padded: Mapping[str, int], timed: Container[str] = ()) -> None:
+    def __init__(
+        self, xml: bytes, padded: Mapping[str, int], timed: Container[str] = (), percent: Container[str] = ()
+    ) -> None:
         self.height = self.width = 0
         self.broken: dict[tuple[int, int], Broken] = {}
         self.digits: dict[tuple[int, int], int] = {}
         self.midnights: list[tuple[int, int]] = []
-        self._padded, self._timed = padded, timed
+        self.percentages: list[tuple[int, int]] = []
+        self._padded, self._timed, self._percent = padded, timed, percent
         self._row = self._column = -1
         self._cell: Attributes = {}
         self._parser = _parser(self._take)
@@ -122,6 +129,8 @@ class SheetSurvey:
             self.broken.pop(at, None)
         elif tag == "v" and (at in self.broken or self._cell.get("t") == "e" or self._is_timed()):
             self._parser.CharacterDataHandler = self._take_result
+        if self._percent and self._cell.get("s") in self._percent:
+            self.percentages.append(at)
         if self._padded and self._cell.get("s") in self._padded:
             self.digits[at] = self._padded[self._cell["s"]]
 

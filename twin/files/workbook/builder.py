@@ -6,6 +6,7 @@ from typing import Any
 
 from twin.errors import Fault, InputError
 from twin.files.tables.context import ReadContext
+from twin.files.tables.names import Names
 from twin.files.tables.rows import Row
 from twin.scenario import Scenario, parse_scenario
 
@@ -23,6 +24,10 @@ class ScenarioBuilder:
         self.is_whole = True
         # The ids of an order list's rows that were left out. No job waits for those any longer.
         self.closed_jobs: list[str] = []
+        # By the path of a routing that rows gave, what its steps go by there.
+        self.step_names: dict[str, Names] = {}
+        # By the name that its new steps have in the routings, the index of a `job_changed`.
+        self.changed_steps: dict[str, int] = {}
         self.sheet_places: dict[str, str] = {}
         self._origins: dict[str, tuple[Row, str | None]] = {}
 

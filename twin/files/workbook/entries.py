@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from twin.files.tables import cells
 from twin.files.tables.names import Names
 from twin.files.tables.rows import Row
 from twin.files.workbook.builder import ScenarioBuilder
@@ -22,7 +23,15 @@ _EVENT_FIELDS = {
     "operator_absent": ("operator", "duration"),
     "operator_back": ("operator",),
     "unpinned": ("job", "station", "step"),
+    "parts_received": ("part", "quantity", "delivery"),
+    "stock_counted": ("part", "quantity"),
+    "parts_ordered": ("part", "quantity", "due", "delivery"),
+    "delivery_moved": ("part", "quantity", "due", "delivery"),
 }
+
+
+# The field that says from when an event's parts are there.
+_ARRIVALS = {"parts_received": "at", "parts_ordered": "due", "delivery_moved": "due"}
 
 
 def read_list(name: str, rows: list[Row], builder: ScenarioBuilder) -> None:
@@ -90,6 +99,8 @@ def read_jobs(jobs: list[Row] | None, events: list[Row], builder: ScenarioBuilde
 
 def _event(row: Row, builder: ScenarioBuilder) -> dict[str, Any]:
     kind = row.values["type"]
+    if kind in _ARRIVALS and _ARRIVALS[kind] in row.values:
+        row.read_as(_ARRIVALS[kind], cells.arrival, builder.context)
     event = {field: row.values[field] for field in ("type", "at", "id") if field in row.values}
     own = {field: row.values[field] for field in _EVENT_FIELDS[kind] if field in row.values}
     for field in row.values.keys() - event.keys() - own.keys():

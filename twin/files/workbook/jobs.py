@@ -67,6 +67,7 @@ def add_changed_steps(rows: list[Row], events: list[Row], builder: ScenarioBuild
         else:
             steps[name] = steps.get(name) or read_steps(named[name], f"events[{index}].steps", builder)
             builder.data["events"][index]["steps"] = steps[name]
+            builder.changed_steps.setdefault(named[name][0].values["job"], index)
     return [row for row in rows if loose(row.values["job"]) not in steps]
 
 
@@ -78,7 +79,7 @@ def add_own_steps(rows: list[Row], builder: ScenarioBuilder) -> None:
     for row in rows:
         if found := names.find(row.values["job"]):
             by_job[found].append(row)
-            _refuse_contradictions(row, jobs[found][1], builder)
+            refuse_contradictions(row, jobs[found][1], builder)
         else:
             row.refuse(builder.context, "job", names.unknown(row.values["job"]))
     for name, own in by_job.items():
@@ -86,7 +87,7 @@ def add_own_steps(rows: list[Row], builder: ScenarioBuilder) -> None:
         job["steps"] = read_steps(own, f"{path}.steps", builder)
 
 
-def _refuse_contradictions(row: Row, job: Entry, builder: ScenarioBuilder) -> None:
+def refuse_contradictions(row: Row, job: Entry, builder: ScenarioBuilder) -> None:
     stated = {"product": job.get("product", job["id"]), "kind": job.get("kind", "order")}
     for field, value in stated.items():
         if field in row.values and not Names(field, [value]).find(row.values[field]):

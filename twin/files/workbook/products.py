@@ -9,10 +9,11 @@ from twin.files.tables.rows import Row
 from twin.files.workbook.builder import ScenarioBuilder
 from twin.files.workbook.matrices import BY_DATA, durations
 from twin.files.workbook.product_rows import product_rows, routing_rows
+from twin.files.workbook.routings.failures import FAILURE_FIELDS
 from twin.files.workbook.routings.steps import read_steps
 from twin.files.workbook.syntax import unify_spellings
 
-_STEP_FIELDS = frozenset({"step", "sequence", "after", "fixed", "setup", "wait"})
+_STEP_FIELDS = frozenset({"step", "sequence", "after", "fixed", "setup", "wait", *FAILURE_FIELDS})
 
 
 def read_products(products: Grid | None, routings: Grid | None, builder: ScenarioBuilder) -> list[Row]:

@@ -13,6 +13,7 @@ from twin.files.tables.texts import quoted_json
 from twin.files.vocabulary import KINDS, STATION, station_names
 from twin.files.workbook import layouts, syntax
 from twin.files.workbook.notes import note_columns
+from twin.files.workbook.parts.writing import bom_entries, delivery_entries
 from twin.files.workbook.routings.writing import changed_steps, routing_entries
 from twin.scenario import Job, Scenario
 from twin.scenario.event_forms import JobChanged
@@ -30,6 +31,13 @@ _ABOUT_OPERATORS = (
     "Their own hours go into shifts, and their time off into absences. "
     "In stations, attended says which machines run by themselves."
 )
+_ABOUT_PARTS = (
+    "This sheet is optional. While it is empty, no work waits for a part.\n\n"
+    "Give each part a row with its stock. With a lead time it can be bought, and the plan says how many, and "
+    "by when.\n\n"
+    "What is on its way goes into deliveries. In bom, say what each product uses, and what its returns give."
+)
+_REMARKS = {"operators": _ABOUT_OPERATORS, "parts": _ABOUT_PARTS}
 _TEXT_READERS = (cells.text, syntax.read_spelling, syntax.read_step, syntax.read_ids, syntax.read_skills)
 Entry = Mapping[str, Any]
 
@@ -40,6 +48,9 @@ def scenario_sheets(scenario: Scenario) -> list[Sheet]:
     entries: dict[str, Iterable[Entry]] = {
         "stations": _stations(scenario),
         "jobs": map(_job if version > 1 else vars, scenario.jobs),
+        "parts": map(vars, scenario.parts),
+        "deliveries": delivery_entries(scenario),
+        "bom": bom_entries(scenario),
         "shifts": _shifts(scenario),
         "holidays": ({"date": day if day.year > 1904 else day.isoformat()} for day in scenario.holidays),
         "absences": (
@@ -49,7 +60,6 @@ def scenario_sheets(scenario: Scenario) -> list[Sheet]:
         ),
         "maintenance": (period.model_dump() for period in scenario.maintenance),
         "overtime": (period.model_dump() for period in scenario.overtime),
-        "events": _events(scenario),
         "precedence": _precedence(scenario),
         "pins": map(vars, scenario.pins),
     }
@@ -59,12 +69,16 @@ def scenario_sheets(scenario: Scenario) -> list[Sheet]:
         "products": _products(scenario),
         "routings": _routing_sheet(routing_entries(scenario)),
         "setups": _setups(scenario),
+        "events": _entry_sheet(
+            layouts.events_layout(bool(scenario.parts)), list(_events(scenario)), scenario.clock, version
+        ),
     }
-    return [
+    sheets = [
         shaped.get(layout.title) or _entry_sheet(layout, list(entries[layout.title]), scenario.clock, version)
         for layout in layouts.SHEETS
         if version > 1 or layout not in layouts.NEWER_SHEETS
     ]
+    return [each if each.rows else replace(each, remark=_REMARKS.get(each.title, "")) for each in sheets]
 
 
 def empty_newer_sheets() -> list[Sheet]:
@@ -152,7 +166,7 @@ def _operators(scenario: Scenario) -> Sheet:
         | {f"sickness_{name}": value for name, value in operator.sickness or ()}
         for operator in scenario.operators
     )
-    return replace(_sheet(layouts.OPERATORS, entries), remark="" if scenario.operators else _ABOUT_OPERATORS)
+    return _sheet(layouts.OPERATORS, entries)
 
 
 def _products(scenario: Scenario) -> Sheet:

@@ -9,18 +9,23 @@ from twin.files.options import SINGLE_TABLES, ColumnKey, ReadOptions
 from twin.files.tables.book import Book, open_book
 from twin.files.tables.context import ReadContext
 from twin.files.tables.names import Names
-from twin.files.tables.rows import Row
+from twin.files.tables.rows import Row, read_rows
 from twin.files.tables.single import choose_sheet, header_words
 from twin.files.vocabulary import station_names
 from twin.files.workbook.builder import ScenarioBuilder, in_reading_order
 from twin.files.workbook.entries import read_list
 from twin.files.workbook.jobs import add_own_steps, placed_jobs, refuse_missing_products, resolve_after
-from twin.files.workbook.layouts import HEADER_WORDS, ROUTINGS, SHEETS
+from twin.files.workbook.layouts import BOM, BOM_EXTRAS, HEADER_WORDS, ROUTINGS, SHEETS, YIELDS
 from twin.files.workbook.notes import gather_notes
 from twin.files.workbook.orders.layout import ORDERS, orders_layout
 from twin.files.workbook.orders.rows import OrderRows, read_order_rows
+from twin.files.workbook.parts.lines import Line, bom_lines
+from twin.files.workbook.parts.placing import place_job_lines
+from twin.files.workbook.parts.stock import part_names
 from twin.files.workbook.product_rows import has_job_steps, routing_rows
+from twin.files.workbook.sheets import OF_PARTS
 from twin.scenario import Job, Scenario, dump_scenario
+from twin.scenario.longhand import STEPS_FIELD
 
 
 @dataclass(frozen=True)
@@ -118,6 +123,7 @@ def _builder(scenario: Scenario, options: ReadOptions, filename: str) -> Scenari
     context.names["station"] = station_names(scenario)
     builder = ScenarioBuilder(context)
     builder.data = dump_scenario(scenario)
+    context.names["part"] = part_names(builder.data.get("parts", []))
     builder.sheet_places["jobs"] = filename
     return builder
 
@@ -130,7 +136,7 @@ def _read_into(
     _refuse_unknown_tables(context)
     with_steps = {job["id"]: job for _, job in placed_jobs(builder) if "steps" in job}
     book = open_book(data, filename, options, HEADER_WORDS | header_words(ORDERS, options))
-    step_rows = _take_step_rows(book, builder)
+    step_rows, lines = _take_step_rows(book, builder), _take_bom_lines(book, builder)
     layout = orders_layout(has_own_steps=bool(with_steps or step_rows))
     orders = read_order_rows(choose_sheet(book, filename, layout, options.sheet), layout, context)
     if orders is None:
@@ -143,9 +149,14 @@ def _read_into(
     awaited = _resolve_after(rows, known_jobs, builder)
     listed = Names("job", (row.values["id"] for row in rows if "id" in row.values) if step_rows else ())
     add_own_steps([row for row in step_rows if listed.find(row.values["job"])], builder)
-    orders.fields |= {"steps"} if step_rows else set()
+    own_lines = [line for line in lines if "job" in line.row.values]
+    orders.fields |= {"steps"} if step_rows or own_lines else set()
+    renewed = [row for row in rows if "steps" in row.values]
     _keep_own_steps(rows, with_steps, context)
     refuse_missing_products(rows, builder)
+    place_job_lines(lines, [row.values["id"] for row in renewed if "id" in row.values], builder)
+    if not lines:
+        _keep_parts(renewed, with_steps, builder)
     return orders, awaited
 
 
@@ -176,6 +187,39 @@ def _take_step_rows(book: Book, builder: ScenarioBuilder) -> list[Row]:
     rows = [row for grid in grids for row in routing_rows(grid, builder) if "job" in row.values]
     builder.context.has_many_tables = False
     return rows
+
+
+def _take_bom_lines(book: Book, builder: ScenarioBuilder) -> list[Line]:
+    """No sheet about parts is the order list. Of a shop that has parts, the bill of materials is read."""
+    context, lines = builder.context, list[Line]()
+    titles = [title for title in book if len(book) > 1 and title != context.options.sheet]
+    context.has_many_tables = True
+    for layout in OF_PARTS if "parts" in builder.data else ():
+        for read in [book.pop(title) for title in titles if layout.is_titled(title)]:
+            if layout in (BOM, YIELDS):
+                lines += bom_lines(
+                    read_rows(read(), layout.with_columns(BOM_EXTRAS), context) or [], layout, context
+                )
+    context.has_many_tables = False
+    return lines
+
+
+def _keep_parts(rows: list[Row], with_steps: dict[str, dict[str, Any]], builder: ScenarioBuilder) -> None:
+    """Steps that come without a bill of materials use and give what the scenario's of the same name do."""
+    products = {product["id"]: product for product in builder.data["products"]}
+    for row in rows:
+        old = with_steps.get(row.values.get("id", ""))
+        product = products.get(row.values.get("product"), {})
+        before = old["steps"] if old else product.get(STEPS_FIELD[row.values.get("kind", "order")], ())
+        steps = {step["id"]: step for step in row.values["steps"]}
+        for step in (step for step in before if steps and step.keys() & {"uses", "gives"}):
+            if step["id"] in steps:
+                steps[step["id"]] |= {field: step[field] for field in ("uses", "gives") if field in step}
+            else:
+                cause = (
+                    f"its own steps lack {step['id']!r}, which has parts; give the job rows in a sheet 'bom'"
+                )
+                row.refuse(builder.context, "id", cause)
 
 
 def _keep_own_steps(rows: list[Row], with_steps: dict[str, dict[str, Any]], context: ReadContext) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from twin.files.tables.context import ReadContext
+from twin.files.tables.names import Names
 from twin.files.tables.output import Verbatim
 from twin.files.tables.rows import Row
 from twin.files.workbook.syntax import unify_spellings
@@ -70,6 +71,10 @@ def _fill_sequence(rows: list[Row], context: ReadContext) -> None:
     for row in (row for row in rows if numbers and "sequence" not in row.values):
         if "step" in row.values and len(own := numbers.get(row.values["step"], set())) == 1:
             row.values["sequence"] = min(own)
+        elif "step" in row.values and row.values.get("optional"):
+            # It has no place in the order, and at the end nothing waits for it.
+            row.values["sequence"] = max(map(max, numbers.values())) + 1
+            numbers[row.values["step"]].add(row.values["sequence"])
         else:
             field = "sequence" if "sequence" in row.bound else "step"
             row.refuse(context, field, "must not be empty, since the routing's other rows are numbered")
@@ -100,6 +105,12 @@ def _give_ids(steps: list[StepRows]) -> None:
 
 def _stand_in(step: StepRows) -> str:
     return str(step.rows[0].values["station"]) if len(step.rows) == 1 else f"{step.sequence:.15g}"
+
+
+def step_names(steps: list[StepRows]) -> Names:
+    """A step goes by its id, its number or its name."""
+    numbers = [(f"{step.sequence:.15g}", step.id) for step in steps if step.sequence is not None]
+    return Names("step", (step.id for step in steps), [*numbers, *((step.name, step.id) for step in steps)])
 
 
 def is_numbered(name: str) -> bool:

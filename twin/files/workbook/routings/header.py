@@ -33,7 +33,7 @@ _PLAN_WORDS = word_set(
     "lot batch basis base per yield scrap efficiency capacity alt alternate alternative alternatives "
     "parallel optional sequence seq order route routing next previous before after predecessor successor "
     "status active valid version variant operator operators crew worker workers skill tool tools tooling "
-    "fixture mould mold subcontract subcontracted outsourced external"
+    "fail failure reject defect rework fixture mould mold subcontract subcontracted outsourced external"
 )
 _PLAN_CELLS = frozenset(
     {*UNIT_WORDS, *TRUTH_WORDS, *LOT_WORDS, *PIECE_WORDS, "x", "fixed", "variable", "per"}
@@ -55,6 +55,11 @@ _NAMEABLE = {
     "wait": r"wait|queue|dry|cur[ei]",
     "time_unit": r"unit|uom|einheit",
     "per": r"base|basis|lot size",
+    "fail_chance": r"fail|reject|defect",
+    "first_pass_yield": r"yield|pass",
+    "final_yield": r"yield",
+    "scrap_rate": r"scrap|loss",
+    "rework_steps": r"rework",
 }
 _STATION_TYPES = frozenset(
     f"{kind} {centre}" for kind in ("work", "machine") for centre in ("center", "centre")
@@ -145,12 +150,21 @@ def _by_content(heading: Heading, texts: list[str]) -> Heading:
     is_flag = all(text in TRUTH_WORDS for text in texts) and not all(map(str.isdigit, texts))
     if _field(heading) == "fixed" and is_flag:
         return heading._replace(column=_COLUMNS["is_fixed"])
+    if _field(heading) == "rework_steps" and folded(heading.name) == "rework" and not heading.is_named:
+        return heading._replace(column=_COLUMNS[_rework_field(heading.text, texts)])
     # Some systems' `Type` tells a machine from a work centre.
     if _field(heading) == "kind" and texts and set(texts) <= _STATION_TYPES:
         return heading._replace(column=None)
     if _field(heading) == "time_unit" and texts and all(text in PIECE_WORDS for text in texts):
         return heading._replace(column=_COLUMNS["per"], name=heading.text)
     return heading
+
+
+def _rework_field(header: str, texts: list[str]) -> str:
+    """A column `Rework` may hold the share that is reworked, tick the steps that are rework, or name them."""
+    if "%" in header or any(re.fullmatch(r"0[.,][0-9]+|[0-9.,]+ ?%", text) for text in texts):
+        return "rework_rate"
+    return "optional" if all(text in TRUTH_WORDS or text == "x" for text in texts) else "rework_steps"
 
 
 def _with_sequence(headings: list[Heading], texts: dict[int, list[str]]) -> list[Heading]:

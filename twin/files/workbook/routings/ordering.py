@@ -10,9 +10,9 @@ from twin.files.workbook.routings.grouping import StepRows
 from twin.files.workbook.syntax import resolve_ids
 
 
-def predecessors(steps: list[StepRows], context: ReadContext) -> dict[str, list[str]]:
+def predecessors(steps: list[StepRows], names: Names, context: ReadContext) -> dict[str, list[str]]:
     """By step id. A filled `after` says it outright. Otherwise a step follows all with lower numbers."""
-    stated = _stated(steps, context)
+    stated = _stated(steps, names, context)
     after = {step.id: stated.get(step.id, []) for step in steps}
     if steps[0].sequence is None:
         return after
@@ -26,12 +26,8 @@ def predecessors(steps: list[StepRows], context: ReadContext) -> dict[str, list[
     return after
 
 
-def _stated(steps: list[StepRows], context: ReadContext) -> dict[str, list[str]]:
+def _stated(steps: list[StepRows], names: Names, context: ReadContext) -> dict[str, list[str]]:
     rows = [(step, row) for step in steps for row in step.rows if "after" in row.values]
-    if not rows:
-        return {}
-    numbers = [(f"{step.sequence:.15g}", step.id) for step in steps if step.sequence is not None]
-    names = Names("step", (step.id for step in steps), [*numbers, *((step.name, step.id) for step in steps)])
     stated: dict[str, list[str]] = {}
     for step, row in rows:
         own = resolve_ids(row, "after", names, context)

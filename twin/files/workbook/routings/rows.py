@@ -3,6 +3,7 @@
 from collections import Counter
 
 from twin.files.tables.columns import Header, Layout
+from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import Grid, is_blank
 from twin.files.tables.naming import Namings
 from twin.files.tables.rows import Row, read_rows
@@ -34,7 +35,7 @@ def read_routing_rows(
     if rows is None:
         builder.is_whole = False
         return []
-    _fill_owners(rows, builder)
+    fill_owners(rows, context)
     for row in (row for row in rows if not (may_only_name and _only_names(row))):
         work_out_figures(row, pieces, context)
         if "station" not in row.values and is_blank(row.cell("station")):
@@ -50,8 +51,8 @@ def _owner(row: Row) -> dict[str, str]:
     return {field: row.values[field] for field in ("product", "job") if field in row.values}
 
 
-def _fill_owners(rows: list[Row], builder: ScenarioBuilder) -> None:
-    """Where no routing names its owner twice, it is named in its first row alone."""
+def fill_owners(rows: list[Row], context: ReadContext) -> None:
+    """Where no product or job is named twice, each is named in its first row alone."""
     named = Counter((*_owner(row).items(), row.values.get("kind", "order")) for row in rows if _owner(row))
     is_grouped = set(named.values()) == {1}
     above: Row | None = None
@@ -63,8 +64,6 @@ def _fill_owners(rows: list[Row], builder: ScenarioBuilder) -> None:
             kind = {"kind": above.values["kind"]} if "kind" in above.values else {}
             row.values = _owner(above) | kind | row.values
             above = row
-            builder.context.note_once(
-                row.place(fields[0]), "rows that name no product go with the one above them"
-            )
+            context.note_once(row.place(fields[0]), "rows that name no product go with the one above them")
         else:
-            row.refuse(builder.context, fields[0], "must not be empty")
+            row.refuse(context, fields[0], "must not be empty")

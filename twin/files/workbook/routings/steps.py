@@ -6,7 +6,8 @@ from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import folded
 from twin.files.tables.rows import Row
 from twin.files.workbook.builder import ScenarioBuilder
-from twin.files.workbook.routings.grouping import StepRows, group_steps
+from twin.files.workbook.routings.failures import failure_entry, failure_field
+from twin.files.workbook.routings.grouping import StepRows, group_steps, step_names
 from twin.files.workbook.routings.ordering import cycle_cell, predecessors
 
 
@@ -14,8 +15,11 @@ def read_steps(rows: list[Row], path: str, builder: ScenarioBuilder) -> list[dic
     """`path` is where the steps will stand in the scenario. A routing with a faulty row has none."""
     context = builder.context
     steps = group_steps(rows, context) if _are_sound(rows) else []
-    after = predecessors(steps, context) if _are_sound(rows) else {}
-    entries = [_entry(step, after[step.id], context) for step in steps if after]
+    names = builder.step_names[path] = step_names(steps)
+    after = predecessors(steps, names, context) if _are_sound(rows) else {}
+    entries = [
+        _entry(step, after[step.id], context) | failure_entry(step, names, context) for step in steps if after
+    ]
     if not _are_sound(rows):
         builder.is_whole = False
         return []
@@ -49,10 +53,12 @@ def _entry(step: StepRows, after: list[str], context: ReadContext) -> dict[str, 
 def _record_cells(step: StepRows, path: str, builder: ScenarioBuilder) -> None:
     builder.came_from(path, step.rows[0])
     builder.came_from(f"{path}.id", step.rows[0], "step" if step.name else "station")
-    for field in ("after", "wait", "fixed", "setup"):
+    for field in ("after", "wait", "fixed", "setup", "optional"):
         builder.came_from(f"{path}.{field}", step.row_with(field) or step.rows[0], field)
     for row in step.rows:
         station = row.values["station"]
+        if stated := failure_field(row):
+            builder.came_from(f"{path}.fails", row, stated)
         builder.came_from(f"{path}.times.{station}", row, "rate" if "rate" in row.values else "time")
         for field in row.values.keys() & {"fixed", "setup"}:
             builder.came_from(f"{path}.{field}.{station}", row, field)

@@ -1,0 +1,1 @@
+"""The sheets of parts, their deliveries, and the bill of materials."""
