@@ -123,7 +123,7 @@ def own_routing_faults(place: str, job: Job, scenario: Scenario, routings: Routi
         yield from (Fault(f"{place}.steps[{index}].times.{at}", why) for at, why in causes.items() if why)
     try:
         yield from faults or lot_faults(place, job, routings.of(job))
-        if not faults and any(step.gives for step in job.steps or ()):
+        if not faults and job.kind == "order" and any(step.gives for step in job.steps or ()):
             cycles = subassembly_faults(scenario, routings, [(place, job)])
             yield from (Fault(f"{place}.steps", cycle.cause) for cycle in cycles)
     except CyclicRoutingError as cycle:

@@ -15,9 +15,11 @@ def order(state: State, stock: PartStock, event: Event) -> None:
     if same and event.delivery:
         note(state, "repeated_report", event, f"was ordered already as {name}")
         return
-    if same:
+    if same and same.due == due and same.is_purchase:
         same.quantity += event.quantity or 0
     else:
+        while stock.delivery(name):
+            name += "+"
         stock.expect(name, due, event.quantity or 0, event.at, state.shop.day, is_purchase=True)
     stock.tidy()
     if due - event.at != lead_time:

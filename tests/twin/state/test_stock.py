@@ -7,6 +7,7 @@ from tests.twin.state.stories import kinds
 from twin import Operation, Plan, parse_scenario
 from twin.model.events import Event
 from twin.model.plans import Purchase
+from twin.state import apply
 from twin.state.ledger import projected_movements
 from twin.state.readiness import Blocker, blockers
 
@@ -170,3 +171,9 @@ def test_a_plan_projects_the_stock():
         (100, 10, "received"),
         (500, 5, "received"),
     ]
+
+
+def test_a_purchase_does_not_share_the_delay_of_a_delivery_that_was_due_with_it():
+    state = after(of_pcb("delivery_moved", 9, due=700), shop=DELIVERED)
+    apply(state, of_pcb("parts_ordered", 10, 3, due=100))
+    assert coming(state) == [(100, 3), (500, 5), (700, 10)]
