@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from twin.limits import MAX_DELIVERIES, MAX_PARTS_PER_STEP, MAX_STEPS, MAX_STOCK
-from twin.scenario.fields import NUMBER, Amount, Duration, Name, Record, Timestamp
+from twin.scenario.fields import NUMBER, Amount, DueTimestamp, Duration, Name, Record
 
 PartCount = Annotated[int, Field(ge=0, le=MAX_STOCK), NUMBER]
 PositivePartCount = Annotated[int, Field(ge=1, le=MAX_STOCK), NUMBER]
@@ -13,10 +13,16 @@ AmountsPerPiece = Annotated[dict[Name, Amount], Field(max_length=MAX_PARTS_PER_S
 Share = Annotated[float, Field(ge=0, le=1), NUMBER]
 
 
-class Delivery(Record):
-    """Parts that are expected at a time."""
+def _not_before_the_start(time: int) -> int:
+    if time < 0:
+        raise ValueError("is before the start; what has come by then belongs in the part's 'stock'")
+    return time
 
-    at: Timestamp
+
+class Delivery(Record):
+    """Parts that are expected at a time. A date alone means the end of that day."""
+
+    at: Annotated[DueTimestamp, AfterValidator(_not_before_the_start)]
     quantity: PositivePartCount
     id: Name | None = Field(None, description="For events to name it by. By default PART@AT.")
 

@@ -144,3 +144,12 @@ def test_events_and_plans_read_back():
         "purchases",
         "short",
     }
+
+
+def test_a_delivery_on_a_day_is_counted_on_at_its_end():
+    def delivered(day):
+        return panels({"deliveries": [{"at": day, "quantity": 1}]}, start="2026-03-02T08:00")
+
+    assert parse_scenario(delivered("2026-03-02")).parts[0].deliveries[0].at == 16 * 60
+    with pytest.raises(InputError, match=r"deliveries\[0\].at: is before the start"):
+        parse_scenario(delivered("2026-02-27"))
