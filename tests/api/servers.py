@@ -70,9 +70,9 @@ class Server:
         return task["result"]
 
     def log_lines(self):
-        return [
-            json.loads(line) for line in self.log.read_text().splitlines() if not line.startswith("note:")
-        ]
+        # What follows the last line's end is still being written.
+        *lines, _ = self.log.read_text().split("\n")
+        return [json.loads(line) for line in lines if not line.startswith("note:")]
 
 
 _ENDED = ("done", "failed", "cancelled")
