@@ -12,6 +12,7 @@ from api.cli.analysis_options import NoiseOption, ReplicationsOption
 from api.cli.choice import chosen_by_simulation, show_simulated, study_of
 from api.cli.common import figure, moment, note, print_json, print_table, say
 from api.cli.operator_table import show_operators
+from api.cli.supply_tables import short_jobs_in, show_expected_rework, show_purchases, show_short
 
 if TYPE_CHECKING:
     from twin import Plan, Proposal, Scenario, Verdict
@@ -51,6 +52,12 @@ def plan(
     intervals: Annotated[
         int | None, typer.Option(metavar="N", help="For epsilon and cpsat: a grid, not the complete front.")
     ] = None,
+    rework_allowance: Annotated[
+        bool, typer.Option(help="Leave room for the rework that is to be expected.")
+    ] = True,
+    pull_returns: Annotated[
+        bool, typer.Option(help="Bring forward uncertain yields of parts that jobs are waiting for.")
+    ] = True,
     jobs: common.JobsOption = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the chosen plan as .xlsx, .csv or .json.")
@@ -78,13 +85,14 @@ def plan(
     settings = PlanSettings(
         time_limit, iterations, seed, objective, algorithm, preference, threads=threads, intervals=intervals
     )
+    settings = replace(settings, rework_allowance=rework_allowance, pull_returns=pull_returns)
     study = study_of(choose_by, replications, seed, noise)
     reading = common.read_options(date_order, decimal, encoding, sheet, column)
     loaded = load_scenario(scenario, reading, jobs)
     common.spare_inputs([out, dispatch, report], [scenario, jobs])
     write_exports = _exporter(loaded, out, dispatch)
     _note_what_a_replay_does_better(loaded)
-    common.ensure_compiled(bool(loaded.operators))
+    common.ensure_compiled(bool(loaded.operators or loaded.parts))
     with common.progress("Planning"):
         proposal = replan(opening_state(Shop(loaded)), None, settings=settings)
     simulated: tuple[Simulated, ...] = ()
@@ -96,6 +104,7 @@ def plan(
     if as_json:
         extra = {"simulated": [each.dump() for each in simulated]} if simulated else {}
         print_json({**proposal.dump(loaded.clock), **extra}, reading)
+        _note_short_jobs(proposal.best)
     else:
         _show_proposal(loaded, proposal)
         show_simulated(loaded, proposal, simulated)
@@ -129,7 +138,8 @@ def validate(
 
         verdict = replace(verdict, violations=(*verdict.violations, *check_plan(loaded, document)))
     if as_json:
-        print_json(verdict.dump(), options)
+        print_json(verdict.dump(loaded.clock), options)
+        _note_short_jobs(verdict.plans[verdict.chosen])
     else:
         _show_verdict(loaded, verdict)
     if not verdict.valid:
@@ -167,10 +177,21 @@ def _note_what_a_replay_does_better(scenario: "Scenario") -> None:
         note("in one plan the flow rule binds even jobs released later; `replay` plans them as they come")
 
 
+def _note_short_jobs(chosen: "Plan") -> None:
+    if count := short_jobs_in(chosen):
+        note(f"the plan leaves out {count:,} job{'s' * (count > 1)} for want of parts; see its `short`")
+
+
 def _show_proposal(scenario: "Scenario", proposal: "Proposal") -> None:
     best, unit, gaps = proposal.best, scenario.time_unit, proposal.gaps()
+    left_out = short_jobs_in(best)
+    if left_out and not best.operations:
+        say(f"{scenario.name}: nothing can be planned, for every job is short of parts.")
+        show_short(scenario, best)
+        return
+    planned = f"only {len(scenario.jobs) - left_out:,} of " if left_out else ""
     say(
-        f"{scenario.name}: {len(scenario.jobs):,} jobs, {len(best.operations):,} operations, "
+        f"{scenario.name}: {planned}{len(scenario.jobs):,} jobs, {len(best.operations):,} operations, "
         f"searched for {proposal.seconds:.2f} s"
         + (", proven optimal" if proposal.status == "optimal" else "")
     )
@@ -182,27 +203,31 @@ def _show_proposal(scenario: "Scenario", proposal: "Proposal") -> None:
     shown = [row for row in rows if row[0] % step == 0 or row[0] in (proposal.chosen, len(rows) - 1)]
     print_table(["plan", f"makespan ({unit})", f"total tardiness ({unit})", ""], shown)
     say(
-        f"\nNo plan has a makespan under {figure(proposal.bounds.makespan)} (gap {gaps['makespan']:.1%}) "
+        f"\nNo plan {'of these jobs ' * bool(left_out)}has a makespan under "
+        f"{figure(proposal.bounds.makespan)} (gap {gaps['makespan']:.1%}) "
         f"or a tardiness under {figure(proposal.bounds.total_tardiness)} (gap {gaps['total_tardiness']:.1%})."
     )
     _show_late_jobs(scenario, best)
+    show_expected_rework(scenario, best)
     show_operators(scenario, best.operations, "in the chosen plan")
+    show_purchases(scenario, best)
+    show_short(scenario, best)
 
 
 def _show_late_jobs(scenario: "Scenario", chosen: "Plan") -> None:
     from twin.model.plans import completions, tardiness
 
     ends = completions(chosen.operations)
-    late = [(by, job) for job in scenario.jobs if (by := tardiness(ends[job.id], job.due))]
+    late = [(by, job) for job in scenario.jobs if job.id in ends and (by := tardiness(ends[job.id], job.due))]
     if not late:
-        say("No job is late in the chosen plan.")
+        say(f"No {'planned ' * bool(chosen.short)}job is late in the chosen plan.")
         return
     late.sort(key=lambda each: -each[0])
     rows = [
         (job.id, job.kind, job.product, moment(scenario, job.due), moment(scenario, ends[job.id]), by)
         for by, job in late[:_ROWS_SHOWN]
     ]
-    title = f"Late in the chosen plan: {len(late):,} of {len(scenario.jobs):,} jobs"
+    title = f"Late in the chosen plan: {len(late):,} of {len(ends):,} {'planned ' * bool(chosen.short)}jobs"
     print_table(["job", "kind", "product", "due", "done", f"late by ({scenario.time_unit})"], rows, title)
 
 
@@ -210,7 +235,13 @@ def _show_verdict(scenario: "Scenario", verdict: "Verdict") -> None:
     if verdict.valid:
         subject = "The plan is" if len(verdict.plans) == 1 else f"All {len(verdict.plans)} plans are"
         figures = f"makespan {figure(verdict.makespan)}, total tardiness {figure(verdict.total_tardiness)}"
-        say(f"{subject} valid: {figures}.")
+        left_out = short_jobs_in(chosen := verdict.plans[verdict.chosen])
+        but = f", but for only {len(scenario.jobs) - left_out:,} of {len(scenario.jobs):,} jobs" * bool(
+            left_out
+        )
+        say(f"{subject} valid{but}: {figures}.")
+        show_purchases(scenario, chosen)
+        show_short(scenario, chosen)
         return
     count = len(verdict.violations)
     say(f"The plan cannot be run: {count:,} violation{'s' if count > 1 else ''}.\n")

@@ -2,6 +2,7 @@
 
 import random
 
+from tests.twin.parts import with_parts
 from tests.twin.routings import with_routings
 from tests.twin.staff import with_operators
 from twin import parse_scenario
@@ -66,12 +67,22 @@ def times(operations):
 
 
 def random_shop(
-    seed, *, rule=None, disturbed=False, calendars=True, units=True, steps=False, operators=False
+    seed,
+    *,
+    rule=None,
+    disturbed=False,
+    calendars=True,
+    units=True,
+    steps=False,
+    operators=False,
+    parts=False,
+    failures=True,
 ):
     """A small shop in minutes. Skipped stations, zero times, precedence, lots and weights come by chance.
 
     With `steps`, so do repeat visits, alternatives, waits and the rest of a real routing. With `operators`,
-    people do the work, and in a `disturbed` shop they fall ill.
+    people do the work, and in a `disturbed` shop they fall ill. With `parts`, which brings `steps`, work uses
+    and gives scarce parts and, unless `failures` is off, is reworked and scrapped.
     """
     chance = random.Random(seed)
     rule = rule or chance.choice(["attached", "anticipatory"])
@@ -95,7 +106,9 @@ def random_shop(
         _add_calendar(chance, data)
     if disturbed:
         _add_disturbances(chance, data, stations, products)
-    scenario = with_routings(random.Random(f"steps {seed}"), data) if steps else parse_scenario(data)
+    scenario = with_routings(random.Random(f"steps {seed}"), data) if steps or parts else parse_scenario(data)
+    if parts:
+        scenario = with_parts(random.Random(f"parts {seed}"), scenario, disturbed, failures)
     return with_operators(random.Random(f"operators {seed}"), scenario, disturbed) if operators else scenario
 
 

@@ -1,5 +1,6 @@
 """The work under way when a plan is made: what is frozen, and what is left for the optimizer to staff."""
 
+from collections import Counter
 from typing import NamedTuple
 
 from twin.model.attendance import planned_pauses
@@ -12,7 +13,7 @@ from twin.time.spans import union
 
 
 class Claim(NamedTuple):
-    """Begun work that its unit must do next: it is set up ahead of its job, or its operator has to leave it.
+    """Begun work that its unit must do next: it waits for its job or its parts, or its operator has to go.
 
     Attributes:
         ready: Until then it goes on as it is, with whoever has it.
@@ -40,6 +41,7 @@ class BegunWork:
         frozen: The work that holds its job and runs to its end as it is.
         claims: All other begun work.
         free_at: When each operator who has any of this can do something else.
+        set_aside: By part, the stock that is kept for work which starts as soon as it is set up.
     """
 
     def __init__(self, state: State, now: int) -> None:
@@ -47,11 +49,16 @@ class BegunWork:
         self.frozen: dict[OperationId, Operation] = {}
         self.claims: dict[OperationId, Claim] = {}
         self.free_at: dict[str, int] = {}
+        self.set_aside: Counter[str] = Counter()
         for visit in (unit.busy for unit in state.all_units() if unit.busy):
-            if claim := self._claim(visit):
+            uses = state.jobs[visit.job].uses(visit.step) if state.shop.parts else {}
+            has_parts = all(state.stock[p].level(now) - self.set_aside[p] >= uses[p] for p in uses)
+            if claim := self._claim(visit, has_parts):
                 self.claims[visit.id] = claim
             else:
                 self.frozen[visit.id] = expected_operation(state, visit, now)
+            if claim is None or claim.start is not None:
+                self.set_aside.update(uses)
             if visit.holder:
                 self.free_at[visit.holder] = claim.ready if claim else expected_release(state, visit, now)
 
@@ -80,7 +87,7 @@ class BegunWork:
         whole = visit.as_operation(start if claim.start is None else claim.start, end, tuple(union(pauses)))
         return whole._replace(handovers=handovers, marks=whole.marks if claim.holds_job else ())
 
-    def _claim(self, visit: Visit) -> Claim | None:
+    def _claim(self, visit: Visit, has_parts: bool) -> Claim | None:
         """None if it is frozen."""
         state, now, staff = self._state, self._now, self._state.shop.staff
         job, point = state.jobs[visit.job], handover_point(state, visit, now)
@@ -88,11 +95,11 @@ class BegunWork:
         if point and (point.setup_left or staff.attendance[visit.station] == "setup"):
             # A setup that has overrun still needs somebody to end it.
             return Claim(visit, point.at, max(1, point.setup_left), work, None, holds_job)
-        if not holds_job:
+        if not (holds_job and has_parts):
             ready = now if is_left(state, visit) else expected_setup_end(state, visit, now)
             is_attended = staff.attendance[visit.station] == "all"
             stays = is_attended and point is None and visit.holder in staff.able((visit.station, visit.unit))
-            return Claim(visit, ready, 0, work, None, False, is_attended, stays)
+            return Claim(visit, ready, 0, work, None, holds_job, is_attended, stays)
         if point is None:
             return None
         start = expected_operation(state, visit, now).start

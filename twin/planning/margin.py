@@ -23,12 +23,12 @@ def with_due_margin(problem: Problem, margin: float) -> Problem:
 
 
 def front_by_true_dates(plans: Sequence[Plan], chosen: Plan) -> list[Plan]:
-    """The front that is left of plans by rising makespan, which were compared by earlier due dates.
+    """The front that is left of plans which were compared by earlier due dates, or with room for rework.
 
     What beats the `chosen` plan only by giving up its margin is not on offer.
     """
     front: list[Plan] = []
-    for plan in plans:
+    for plan in sorted(plans, key=lambda each: (each.makespan, each.total_tardiness)):
         is_sooner, is_later = plan.makespan < chosen.makespan, plan.makespan > chosen.makespan
         is_trade = plan.total_tardiness > chosen.total_tardiness if is_sooner else is_later
         if plan is chosen or (is_trade and (not front or plan.total_tardiness < front[-1].total_tardiness)):

@@ -1,6 +1,6 @@
 """Asking the optimizer, and letting no plan out that the validator has not passed."""
 
-from collections.abc import Callable, Iterator, Sequence, Set
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
@@ -10,22 +10,29 @@ import optimizer
 from optimizer import Budget, Flow, Problem, Result, Schedule
 from optimizer.result import Status
 from twin.errors import Fault, InputError
-from twin.model.plans import Plan, Tardiness, dump_plan
+from twin.model.plans import OperationId, Plan, Tardiness, dump_plan
 from twin.model.shop import Shop
+from twin.planning.held_up import likeliest_in_the_way
 from twin.planning.horizon import covers, first_horizon
 from twin.planning.margin import front_by_true_dates, with_due_margin
 from twin.planning.promises import has_promises, with_promises
 from twin.planning.settings import PlanSettings
+from twin.planning.steering import Solve, Steering
 from twin.planning.translation import Translation
 from twin.planning.window import FrozenWindow
 from twin.scenario import Scenario
 from twin.state import State, opening_state
+from twin.state.given_up import revocable_setups, without_setups
 from twin.time.clock import Clock
 from twin.validation import Violation, check_plan, reproduction_violations
 
 
 class InvalidPlanError(RuntimeError):
     """The optimizer gave a plan that cannot be run. This is a fault in shoptwin, never in the input."""
+
+
+class _DeadlockError(Exception):
+    """Units are set up for work that waits for parts or rework which need those very units."""
 
 
 class Figures(NamedTuple):
@@ -40,8 +47,9 @@ class Proposal:
     Attributes:
         front: Validated plans by makespan, none better than another on both objectives.
         chosen: The index of `best`, the plan that suits the objective and the preference.
-        bounds: A makespan and a total tardiness that no plan can beat.
-        status: `optimal` if that is proven, and otherwise `feasible`.
+        bounds: A makespan and a total tardiness that no plan of the same jobs can beat.
+        status: `optimal` if that is proven, and otherwise `feasible`. It never is where the plans leave room
+            for rework, pull returns forward, or could have left out or passed other jobs for parts.
         seconds: How long the search took.
     """
 
@@ -104,14 +112,16 @@ def replan(
     That one has been `simulated`, as any other must be before it is published.
     """
     settings = settings or PlanSettings()
-    translation = _translate(state, at)
-    if not translation.keys:
-        return _nothing_left(translation, history)
-    result = _within_horizon(translation, previous, lambda problem: _search(problem, translation, settings))
-    best = simulated(state, _checked(translation, result.best, history))
+    translation, result, is_steered = _outcome(state, at, previous, settings)
+    best = _checked(state, translation, result.best if result else None, history)
+    if result is None:
+        return Proposal((best,), 0, Figures(best.makespan, best.total_tardiness), "optimal", 0.0)
+    simulated(state, best)
     schedules = result.front if whole_front else (result.best,)
-    front = [best if each is result.best else _checked(translation, each, history) for each in schedules]
-    has_other_dates = settings.due_margin or has_promises(translation.jobs)
+    front = [
+        best if each is result.best else _checked(state, translation, each, history) for each in schedules
+    ]
+    has_other_dates = settings.due_margin or has_promises(translation.jobs) or is_steered
     if has_other_dates:
         front = front_by_true_dates(front, best)
     if translation.overbinds or translation.narrowed or has_other_dates:
@@ -121,7 +131,8 @@ def replan(
         result.bounds.makespan,
         round(settled + translation.tardiness(result.bounds.total_tardiness), 3),
     )
-    return Proposal(tuple(front), front.index(best), bounds, result.status, result.seconds)
+    status = "feasible" if translation.chose_short_jobs else result.status
+    return Proposal(tuple(front), front.index(best), bounds, status, result.seconds)
 
 
 def simulated(state: State, plan: Plan) -> Plan:
@@ -132,19 +143,53 @@ def simulated(state: State, plan: Plan) -> Plan:
 
 def chosen_plan(state: State, at: int, previous: Plan | None, settings: PlanSettings) -> Plan:
     """The plan for the open jobs that `replan` would choose. It is validated, but not `simulated`."""
-    translation = _translate(state, at)
-    if not translation.keys:
-        return _nothing_left(translation, history=False).best
-    result = _within_horizon(translation, previous, lambda problem: _search(problem, translation, settings))
-    return _checked(translation, result.best, history=False)
+    translation, result, _ = _outcome(state, at, previous, settings)
+    return _checked(state, translation, result.best if result else None, history=False)
 
 
-def keep_plan(state: State, at: int, previous: Plan | None, *, history: bool = True) -> Plan:
-    """The `previous` plan's order with fresh times, and new work placed behind it. No search."""
+def keep_plan(
+    state: State, at: int, previous: Plan | None, *, history: bool = True, rework_allowance: bool = True
+) -> Plan:
+    """The `previous` plan's order with fresh times, and new work placed behind it. No search.
+
+    Rework goes just before its job's next operation.
+    """
+    settings = PlanSettings(rework_allowance=rework_allowance, pull_returns=False)
+    translation, result, _ = _outcome(state, at, previous, settings, searches=False)
+    return _checked(state, translation, result.best if result else None, history)
+
+
+def frozen_work(state: State, at: int, previous: Plan, settings: PlanSettings) -> list[OperationId]:
+    """The operations, not yet begun, whose order a replan from `previous` would keep by its frozen window."""
     translation = _translate(state, at)
     if not translation.keys:
-        return _nothing_left(translation, history).best
-    return _checked(translation, _within_horizon(translation, previous, _kept).best, history)
+        return []
+    problem = translation.problem(first_horizon(translation), previous)
+    _, problem = Steering(translation, previous, settings).extended(problem)
+    try:
+        head = FrozenWindow(problem, _kept(problem).best, translation.now + settings.frozen_window).head
+    except (optimizer.CycleError, optimizer.ShortageError):
+        # Units are set up for work that waits for each other, and only a replan settles which goes first.
+        return []
+    return [translation.keys[index] for index in head if index < len(translation.keys)]
+
+
+def _outcome(
+    state: State, at: int | None, previous: Plan | None, settings: PlanSettings, searches: bool = True
+) -> tuple[Translation, Result | None, bool]:
+    """The result is None if there is nothing to plan. The last says whether it was steered."""
+    while (translation := _translate(state, at)).keys:
+        steering = Steering(translation, previous, settings)
+        search = partial(_search, translation=translation, steering=steering, settings=settings)
+        try:
+            result = _within_horizon(
+                translation, previous, search if searches else partial(steering.solve, solve=_kept)
+            )
+        except _DeadlockError:
+            state = without_setups(translation.state, likeliest_in_the_way(translation.state))
+        else:
+            return translation, result, steering.was_used
+    return translation, None, False
 
 
 def _translate(state: State, at: int | None) -> Translation:
@@ -154,14 +199,7 @@ def _translate(state: State, at: int | None) -> Translation:
     return Translation(state, None if at is None else max(at, state.floor_time))
 
 
-def _nothing_left(translation: Translation, history: bool) -> Proposal:
-    only = _checked(translation, None, history)
-    return Proposal((only,), 0, Figures(only.makespan, only.total_tardiness), "optimal", 0.0)
-
-
-def _within_horizon(
-    translation: Translation, previous: Plan | None, solve: Callable[[Problem], Result]
-) -> Result:
+def _within_horizon(translation: Translation, previous: Plan | None, solve: Solve) -> Result:
     horizon = first_horizon(translation)
     while True:
         result = _solved(translation, translation.problem(horizon, previous), solve)
@@ -171,11 +209,13 @@ def _within_horizon(
         horizon = translation.now + 2 * (makespan + 1 - translation.now)
 
 
-def _solved(translation: Translation, problem: Problem, solve: Callable[[Problem], Result]) -> Result:
+def _solved(translation: Translation, problem: Problem, solve: Solve) -> Result:
     try:
         try:
             return solve(problem)
-        except optimizer.CycleError:
+        except (optimizer.CycleError, optimizer.ShortageError):
+            if revocable_setups(translation.state):
+                raise _DeadlockError from None
             if not translation.claims:
                 raise
             # The floor set up units that wait for each other: one of them has to go ahead.
@@ -224,7 +264,7 @@ def _with_true_bounds(result: Result, translation: Translation, problem: Problem
     return replace(result, bounds=bounds, status="feasible")
 
 
-def _search(problem: Problem, translation: Translation, settings: PlanSettings) -> Result:
+def _search(problem: Problem, translation: Translation, steering: Steering, settings: PlanSettings) -> Result:
     problem = replace(
         with_due_margin(problem, settings.due_margin),
         objective=settings.objective,
@@ -234,7 +274,11 @@ def _search(problem: Problem, translation: Translation, settings: PlanSettings) 
         seed=settings.seed,
         intervals=settings.intervals,
     )
-    problem = with_promises(problem, translation.jobs)
+    solve = partial(_search_after_window, translation=translation, settings=settings)
+    return steering.solve(with_promises(problem, translation.jobs), solve)
+
+
+def _search_after_window(problem: Problem, translation: Translation, settings: PlanSettings) -> Result:
     if not (settings.frozen_window and problem.warm_start):
         return optimizer.solve(problem, settings.algorithm, settings.threads)
     if translation.state.shop.setup_rule.trails:
@@ -245,11 +289,11 @@ def _search(problem: Problem, translation: Translation, settings: PlanSettings) 
     return replace(result, front=tuple(map(window.whole, result.front)))
 
 
-def _checked(translation: Translation, schedule: Schedule | None, history: bool) -> Plan:
+def _checked(state: State, translation: Translation, schedule: Schedule | None, history: bool) -> Plan:
     made = translation.plan(schedule, history)
     if made.missed_pins and translation.at is None:
-        raise InputError(_pin_faults(translation.state, made))
-    _refuse_any(check_plan(translation.state, made))
+        raise InputError(_pin_faults(state, made))
+    _refuse_any(check_plan(state, made))
     return made
 
 
@@ -262,7 +306,7 @@ def _pin_faults(state: State, made: Plan) -> Iterator[Fault]:
     starts = {operation.id: operation.start for operation in made.operations}
     for index, pin in enumerate(state.shop.scenario.pins):
         job = state.jobs.get(pin.job)
-        start = job and starts[job.id, pin.step or job.routing.at[pin.station][0]]
-        if job and pin.start not in (None, start):
+        start = job and starts.get((job.id, pin.step or job.routing.at[pin.station][0]))
+        if start is not None and pin.start not in (None, start):
             named = f"the pin of {pin.job} at {pin.station} to {pin.start}"
             yield Fault(f"pins[{index}]", f"{named} cannot hold: the best plan found starts it at {start}")

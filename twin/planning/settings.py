@@ -21,6 +21,8 @@ class PlanSettings:
     When replanning, operations due to begin within `frozen_window` keep their order, and
     `change_price` is the time that moving any other one in its station's order must gain.
     With a `due_margin` the search aims to finish each job early by that share of its remaining work.
+    With `rework_allowance` it leaves room for the rework that is to be expected. With `pull_returns` it
+    brings forward work whose yield is too uncertain to count on, where a job is waiting for that part.
     """
 
     time_limit: float | None = None
@@ -35,6 +37,8 @@ class PlanSettings:
     cancelled: Callable[[], bool] | None = None
     intervals: int | None = None
     due_margin: float = 0.0
+    rework_allowance: bool = True
+    pull_returns: bool = True
 
     def __post_init__(self) -> None:
         ranges = {

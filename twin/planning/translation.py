@@ -1,6 +1,7 @@
 """A state as the optimizer's problem, and its schedules as plans."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from math import gcd
 
 import optimizer
@@ -10,14 +11,18 @@ from twin.limits import MAX_SETUP_CELLS
 from twin.model.attendance import planned_pauses
 from twin.model.plans import Operation, OperationId, Plan, Tardiness, from_thousandths, in_order
 from twin.planning.begun import BegunWork
+from twin.planning.held_up import held_up_setups
 from twin.planning.operator_translation import OperatorTranslation
-from twin.planning.warm_order import staffed_order
+from twin.planning.part_translation import PartTranslation
+from twin.planning.warm_order import staffed_order, with_rework
 from twin.scenario.fields import WEIGHT_SCALE
 from twin.scenario.setup_state import SetupState
 from twin.state import JobState, State, UnitState
 from twin.state.downtime import expected_calendar
-from twin.state.flow import bindings, first_visits
+from twin.state.flow import Binding, bindings_and_waivers, first_visits
+from twin.state.given_up import without_setups
 from twin.state.readiness import available_at
+from twin.state.supply import Supply
 
 # By station, the class of each setup state. None stands for a unit that is set up for nothing.
 Classes = Mapping[str, Mapping[SetupState | None, int]]
@@ -28,23 +33,33 @@ class Translation:
 
     Work that holds its job is frozen, and shows only in ready times. An operation that is set up
     ahead of its job is left to the optimizer, as its unit's claim. So is the rest of one that its operator
-    has to leave.
+    has to leave, and one that is set up and waits for parts. Short jobs have only their started work in it.
 
     Attributes:
+        state: The given one, or a copy without the setups that the plan gives up.
+        short: What the jobs that are left out lack.
+        flow_waived: The jobs for which the flow rule gives way because of parts.
         stations: For each operation of the problem, in its order there, the stations that may do it.
         narrowed: By index, operations that are kept to one unit, of several that their pinned people can run.
         overbinds: The flow rule is laid on steps that may turn out not to be their job's first visit.
-            Every schedule then keeps the rule, but a better plan may exist than any schedule.
+            Or it gives way, and might as well do so for other jobs. Every schedule then keeps the rule, but a
+            better plan may exist than any schedule.
     """
 
     def __init__(self, state: State, at: int | None) -> None:
-        self.state, self.at, self.now = state, at, at or 0
+        self.at, self.now = at, at or 0
+        state, supply = _without_held_up(state, self.now)
+        self.state, self.short = state, tuple(supply.short) if supply else ()
+        short_jobs = {each.job for each in self.short}
         self.calendars = {unit: expected_calendar(unit, self.now) for unit in state.all_units()}
         self._begun = BegunWork(state, self.now)
         self.frozen, self.claims = self._begun.frozen, self._begun.claims
         self.people = OperatorTranslation(state, self.now, self._begun)
         self.stations = {
-            (job.id, step): job.stations_for(step) for job in state.open_jobs.values() for step in job.to_do()
+            (job.id, step): job.stations_for(step)
+            for job in state.open_jobs.values()
+            if job.id not in short_jobs
+            for step in job.to_do()
         }
         self.stations.update({key: (claim.visit.station,) for key, claim in self.claims.items()})
         self.keys = list(self.stations)
@@ -54,9 +69,14 @@ class Translation:
         self.weight_step = gcd(WEIGHT_SCALE, *weights)
         pinned = (key for key in self.keys if key[1] in state.jobs[key[0]].pins and key not in self.claims)
         self.narrowed = {self.index[key]: unit for key in pinned if (unit := self.people.only_unit(key))}
-        self.overbinds = False
-        self._flow = dict(self._flow_roles())
-        self._station_index = {station: index for index, station in enumerate(state.units)}
+        self.parts = PartTranslation(state, self.now, self._begun, self.keys)
+        bound, waivers = bindings_and_waivers(state, at, supply)
+        self.flow_waived = tuple(
+            job for job in state.open_jobs if any(job in each for each in waivers.values())
+        )
+        self.overbinds = bool(self.flow_waived)
+        self._flow = dict(self._flow_roles(bound))
+        self.station_index = {station: index for index, station in enumerate(state.units)}
 
     def problem(self, horizon: int, previous: Plan | None = None) -> Problem:
         """Closed hours are given as far as `horizon`; a schedule that runs past it cannot be trusted."""
@@ -76,13 +96,16 @@ class Translation:
             makespan_floor=max((operation.completion for operation in self.frozen.values()), default=0),
             warm_start=tuple(placement for placement, _, _ in warm),
             warm_stations=tuple((index, at) for (index, _), at, _ in warm if at != operations[index].station),
-            operators=tuple(self.people.operators(horizon, self._station_index)),
+            operators=tuple(self.people.operators(horizon, self.station_index)),
             attendance=tuple(attendance[station] for station in self.state.units) if people else (),
             setups_left=tuple(
                 (self.index[key], claim.setup) for key, claim in self.claims.items() if claim.setup
             ),
             pinned_operators=tuple(self.people.pinned(self.keys)),
             warm_operators=tuple((index, people[name]) for (index, _), _, name in warm if name in people),
+            parts=self.parts.parts(),
+            uses=self.parts.numbered(self.parts.uses, self.index),
+            gives=self.parts.numbered(self.parts.gives, self.index),
         )
 
     def holding_arcs(self) -> Iterator[tuple[int, int]]:
@@ -96,7 +119,26 @@ class Translation:
         operations = in_order([*self._settled(history), *(self._planned(schedule) if schedule else ())])
         missed = [self.keys[index] for index in schedule.missed_pins] if schedule else []
         pins = tuple((job, next(iter(self.stations[job, step]))) for job, step in missed)
-        return Plan(*self.state.score(operations), operations, self.at, pins)
+        plan = Plan(*self.state.score(operations), operations, self.at, pins)
+        if not self.state.shop.parts:
+            return plan
+        purchases = self.parts.purchases(operations)
+        return replace(plan, purchases=purchases, short=self.short, flow_waived=self.flow_waived)
+
+    def end_of(self, schedule: Schedule, index: int, duration: int) -> int:
+        """When an operation would end if it took `duration` from its start, with its unit and operator."""
+        station = list(self.state.units)[schedule.station[index]]
+        hours = self.calendars[self.state.units[station][schedule.unit[index]]]
+        is_attended = self.people.names and self.state.shop.staff.attendance[station] == "all"
+        if is_attended and schedule.operator[index] >= 0:
+            hours = self.people.joint_calendar(hours, self.people.names[schedule.operator[index]])
+        return hours.advance(int(schedule.start[index]), duration)
+
+    @property
+    def chose_short_jobs(self) -> bool:
+        """Whether planned work uses a part that a short job lacks, so that another might be left out."""
+        lacking = {each.part for each in self.short}
+        return any(not lacking.isdisjoint(uses) for uses in self.parts.uses.values())
 
     def settled_tardiness(self, history: bool) -> Tardiness:
         """Of the jobs that the optimizer has no say in."""
@@ -136,7 +178,7 @@ class Translation:
             else:
                 begin = rule.setup_start(calendar, start, setup)
                 pauses = () if calendar.always_open else tuple(calendar.closed_between(begin, end))
-            yield Operation(
+            planned = Operation(
                 job,
                 unit.station,
                 setup,
@@ -148,6 +190,12 @@ class Translation:
                 step=step,
                 wait=self._wait(key),
                 operator=operator,
+            )
+            extra = self.state.jobs[job].extra_steps.get(step)
+            yield (
+                planned._replace(marks=("rework",), pieces=extra.pieces)
+                if extra and extra.pieces
+                else planned
             )
 
     def _wait(self, key: OperationId) -> int:
@@ -167,9 +215,9 @@ class Translation:
         weight = round(job.spec.weight * WEIGHT_SCALE) // self.weight_step
         return optimizer.Job(release, due, weight, job.spec.kind == "return")
 
-    def _flow_roles(self) -> Iterator[tuple[tuple[str, str, str], Flow]]:
+    def _flow_roles(self, bound: Mapping[str, Binding]) -> Iterator[tuple[tuple[str, str, str], Flow]]:
         """By job, step and station."""
-        for station, binding in bindings(self.state, self.at).items():
+        for station, binding in bound.items():
             for role, jobs in zip((Flow.LEADS, Flow.FOLLOWS), binding, strict=True):
                 for job in jobs if all(binding) else ():
                     steps = first_visits(self.state.jobs[job], station)
@@ -184,7 +232,7 @@ class Translation:
             job, claim = self.state.jobs[name], self.claims.get((name, step))
             for station in stations:
                 option = (
-                    self._station_index[station],
+                    self.station_index[station],
                     claim.work if claim else job.duration(step, station),
                     classes[station][self._setup_state(job, step, station)],
                     self._flow.get((name, step, station), Flow.FREE),
@@ -240,13 +288,14 @@ class Translation:
     ) -> Iterator[tuple[Placement, int, str]]:
         """Each with its station and operator. One that may no longer be done there goes to its first."""
         left = [operation for operation in previous.operations if operation.id in self.stations]
+        left = with_rework(self.state, left, self.stations)
         arcs = ((self.keys[before], self.keys[after]) for before, after in precedence)
         order = staffed_order(left, self.claims, arcs) if self.people.names else ((each, "") for each in left)
         for operation, operator in order:
             stations = self.stations[key := operation.id]
             station, unit = operation.unit_id if operation.station in stations else (next(iter(stations)), 1)
             place = Placement(self.index[key], min(unit, len(self.state.units[station])) - 1)
-            yield place, self._station_index[station], operator
+            yield place, self.station_index[station], operator
 
     def _setup_classes(self) -> Classes:
         """Number the setup states that each station can tell apart."""
@@ -279,3 +328,12 @@ class Translation:
             claimed = None if frozen else self.index[visit.id]
         closed = tuple(self.calendars[unit].closed_between(self.now, horizon))
         return optimizer.Unit(ready, classes.get(unit.setup_state), closed, claimed)
+
+
+def _without_held_up(state: State, now: int) -> tuple[State, Supply | None]:
+    """The state once the setups that wait for parts are given up, and who can be supplied in it."""
+    while True:
+        supply = Supply(state) if state.shop.parts else None
+        if not (held_up := list(held_up_setups(state, now, supply.short_jobs if supply else ()))):
+            return state, supply
+        state = without_setups(state, held_up)

@@ -1,11 +1,44 @@
 """The work of an earlier plan in one order that keeps the queue of every unit, job and operator."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from twin.model.plans import Operation, OperationId
 from twin.planning.begun import Claim
+from twin.state import State
+
+
+def with_rework(
+    state: State, operations: list[Operation], stations: Mapping[OperationId, Collection[str]]
+) -> list[Operation]:
+    """What is left of a plan, with the rework that it lacks just before its job's next operation.
+
+    Rework of a job that has no other work left goes first. `stations` has all that is to be planned.
+    """
+    jobs = [job for job in state.open_jobs.values() if job.extra_steps and job.routing.counts_pieces]
+    planned = {each.id for each in operations} if jobs else set()
+    new = {
+        job.id: [
+            (job.id, step)
+            for step in job.routing.order
+            if (extra := job.extra_steps.get(step)) and extra.pieces
+            if (job.id, step) in stations and (job.id, step) not in planned
+        ]
+        for job in jobs
+    }
+    if not any(new.values()):
+        return operations
+
+    def placed(job: str, at: int) -> Iterator[Operation]:
+        for key in new.pop(job, ()):
+            yield Operation(job, next(iter(stations[key])), 0, at, at, step=key[1])
+
+    has_more = {each.job for each in operations}
+    merged = [each for job in jobs if job.id not in has_more for each in placed(job.id, 0)]
+    for operation in operations:
+        merged += [*placed(operation.job, operation.begin), operation]
+    return merged
 
 
 def staffed_order(

@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from optimizer import Alternative, Flow, Job, Operation, Operator, Placement, Problem, Schedule, Station
+from optimizer import Alternative, Flow, Job, Operation, Operator, Part, Placement, Problem, Schedule, Station
 from optimizer.features import Feature, refuse_features
 from twin.time.spans import union
 
@@ -30,6 +31,7 @@ _SUPPORTED = frozenset(
         Feature.PRECEDENCE_BETWEEN_JOBS,
         Feature.OPERATORS,
         Feature.SETUPS_LEFT,
+        Feature.PARTS,
     }
 )
 
@@ -82,6 +84,9 @@ class FrozenWindow:
                 (position[i], who) for i, who in problem.pinned_operators if i in position
             ),
             warm_operators=tuple((position[i], self._attendants[i]) for i in warm if i in self._attendants),
+            parts=self._parts(),
+            uses=tuple((position[i], part, amount) for i, part, amount in problem.uses if i in position),
+            gives=tuple((position[i], part, amount) for i, part, amount in problem.gives if i in position),
         )
 
     def whole(self, rest: Schedule) -> Schedule:
@@ -141,6 +146,16 @@ class FrozenWindow:
             operators[who] = operators[who]._replace(ready=ready, last_station=station)
         return tuple(operators)
 
+    def _parts(self) -> tuple[Part, ...]:
+        """What the frozen work leaves of each."""
+        problem = self._problem
+        changes = [list(part.deliveries) for part in problem.parts]
+        for index, part, amount in (each for each in problem.gives if each[0] not in self._position):
+            changes[part].append((self._completion(index), amount))
+        for index, part, amount in (each for each in problem.uses if each[0] not in self._position):
+            changes[part].append((int(self._kept.start[index]), -amount))
+        return tuple(map(_spare, problem.parts, changes))
+
     def _operations(self, job_place: dict[int, int]) -> tuple[list[Operation], list[Alternative]]:
         leaders_end: defaultdict[int, int] = defaultdict(int)
         for option in (each for each in map(self._as_kept, self.head) if each.flow == Flow.LEADS):
@@ -170,6 +185,13 @@ class FrozenWindow:
         jobs: set[int] = set()
         units: set[tuple[int, int]] = set()
         operators: set[int] = set()
+        # Work that came earlier may have given the part, or borrowed it and given it back.
+        given, uses, touches = {part for _, part, _ in problem.gives}, defaultdict(set), defaultdict(set)
+        for index, part, _ in (each for each in problem.uses if each[1] in given):
+            uses[index].add(part)
+        for index, part, _ in (*problem.uses, *problem.gives):
+            touches[index].add(part)
+        parts: set[int] = set()
         for index in reversed(kept.order.tolist()):
             job, option = problem.operations[index].job, self._as_kept(index)
             unit = option.station, int(kept.unit[index])
@@ -182,11 +204,27 @@ class FrozenWindow:
                 or unit in units
                 or self._attendants.get(index) in operators
                 or not frozen.isdisjoint(successors[index])
+                or not parts.isdisjoint(touches[index])
             ):
                 frozen.add(index)
                 jobs.add(job)
                 units.add(unit)
+                parts |= uses[index]
                 operators.add(self._attendants.get(index, -1))
                 if option.flow == Flow.FOLLOWS:
                     self._gated.add(option.station)
         return frozen
+
+
+def _spare(part: Part, changes: list[tuple[int, int]]) -> Part:
+    """The part with only what these changes to its stock, as (time, amount), never need."""
+    levels, level = {0: part.stock}, part.stock
+    for at, amount in sorted(changes, key=lambda change: (change[0], -change[1])):
+        # What is lacking has been bought.
+        levels[at] = level = max(0, level + amount)
+    deliveries, later = [], list(levels)[::-1]
+    for at, before in pairwise(later):
+        if levels[before] < level:
+            deliveries.append((at, level - levels[before]))
+            level = levels[before]
+    return part._replace(stock=level, deliveries=tuple(deliveries[::-1]))

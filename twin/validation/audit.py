@@ -10,6 +10,8 @@ from twin.state import JobState, State
 from twin.state.absences import absences
 from twin.state.flow import PATIENCE
 from twin.validation.coverage import cover
+from twin.validation.left_out import absent_jobs, true_shortages
+from twin.validation.lots import conservation_violations, lot_violations
 from twin.validation.operators import actual_violations
 from twin.validation.sequence import flow_violation, job_order_violations, precedence_violations
 from twin.validation.sweep import book, overlap_violations
@@ -23,9 +25,17 @@ def audit(state: State, plan_times: Sequence[int], events: Sequence[Event] = ())
     Args:
         state: The shop at the end.
         plan_times: When its plans came into force, in order.
-        events: Those of the run, in order. They tell of the absences that the state has forgotten.
+        events: Those of the run, in order. They tell of the absences and the stock that the state has
+            forgotten.
     """
-    operations, violations = cover(state, state.actuals())
+    actuals = state.actuals()
+    in_sight = {part: books.in_sight for part, books in state.stock.items()}
+    short_jobs = {each.job for each in true_shortages(state, absent_jobs(state, actuals), in_sight)}
+    operations, violations = cover(state, actuals, short_jobs)
+    violations += [
+        *lot_violations(state, operations, events),
+        *conservation_violations(state, operations, events),
+    ]
     rule = state.shop.setup_rule.name
     bookings = [book(rule, actual, actual.begin, has_begun=True) for actual in operations.values()]
     out_of_order = precedence_violations(state, operations)
@@ -72,7 +82,9 @@ def _first_visit(job: JobState, station: str) -> Operation | None:
     done = [
         visit.actual() for visit in job.visits.values() if visit.station == station and visit.end is not None
     ]
-    return in_order(done)[0] if done else None
+    first = in_order(done)[0] if done else None
+    # Rework was not there to be bound when the plans before it were made.
+    return None if first is None or job.is_called_for(first.step) else first
 
 
 def _may_be_excused(state: State) -> set[JobState]:
@@ -86,7 +98,12 @@ def _may_be_excused(state: State) -> set[JobState]:
             ):
                 held_up[station].add(job)
     meet = all(held_up.values())
-    return {job for jobs in held_up.values() for job in jobs if meet or job.spec.after}
+    scarce = {name for name, part in state.shop.parts.items() if part.lead_time is None}
+    steps = (
+        (job, step) for job in (state.jobs.values() if scarce else ()) for step in job.routing.steps.values()
+    )
+    may_lack = {job for job, step in steps if not scarce.isdisjoint(step.uses)}
+    return may_lack | {job for jobs in held_up.values() for job in jobs if meet or job.spec.after}
 
 
 def _judged_at(actual: Operation, plan_times: Sequence[int]) -> int:

@@ -1,17 +1,20 @@
-"""Filling in what an imported plan may leave out: steps, units, setups and operators."""
+"""Filling in what an imported plan may leave out: steps, units, setups, operators and its supply."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from twin.model.plans import Operation, UnitId
+from twin.model.plans import Operation, Plan, Purchase, UnitId
 from twin.scenario.setup_state import SetupState
 from twin.state import State, UnitState
 from twin.validation.attribution import with_steps
-from twin.validation.coverage import why_unknown
+from twin.validation.coverage import cover, why_unknown
 from twin.validation.hours import Roster, WorkCalendars, attendance_of
 from twin.validation.imported import ImportedPlan
+from twin.validation.left_out import absent_jobs, true_shortages
+from twin.validation.sequence import FlowCheck
 from twin.validation.staffing import possible_hours, staffed
+from twin.validation.stock import Balance, needed_purchases
 
 # Each unit's last setup state and when it is free.
 Loading = tuple[tuple[SetupState | None, int], ...]
@@ -49,6 +52,29 @@ def completed(state: State, plan: ImportedPlan) -> list[Operation]:
     if state.shop.staff:
         _fill_operators(roster, operations, [index for indices in by_station.values() for index in indices])
     return operations
+
+
+def with_supply(state: State, plan: ImportedPlan, operations: Sequence[Operation]) -> Plan:
+    """A plan without figures. Its purchases, short jobs and waivers are worked out where it states none."""
+    purchases = (
+        None if plan.purchases is None else tuple(_with_order_time(state, *each) for each in plan.purchases)
+    )
+    short, flow_waived = plan.short, plan.flow_waived
+    if not state.shop.parts:
+        return Plan(0, 0, tuple(operations), purchases=purchases or None, short=short or None)
+    known, absent = cover(state, operations)[0], absent_jobs(state, operations)
+    if purchases is None:
+        purchases = needed_purchases(state, 0, list(known.values()))
+    if short is None:
+        short = tuple(true_shortages(state, absent, Balance(state, 0, known.values(), purchases).closing))
+    if flow_waived is None:
+        flow_waived = tuple(FlowCheck(state, None, known, absent).forced_waivers())
+    return Plan(0, 0, tuple(operations), purchases=purchases, short=short, flow_waived=flow_waived)
+
+
+def _with_order_time(state: State, part: str, quantity: int, at: int) -> Purchase:
+    lead_time = state.shop.parts[part].lead_time if part in state.shop.parts else None
+    return Purchase(part, quantity, at, at - (lead_time or 0))
 
 
 def _fill_operators(roster: Roster, operations: list[Operation], indices: list[int]) -> None:

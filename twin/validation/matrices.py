@@ -1,6 +1,6 @@
 """The paper's route and sequence matrices: their times, or the cycle in which they deadlock."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import pairwise
 
 import networkx as nx
@@ -8,11 +8,10 @@ import networkx as nx
 from twin.errors import Fault, InputError, raise_any, unknown
 from twin.model.plans import Operation
 from twin.state import State
-from twin.state.staffing import allowed_operators
 from twin.validation.imported import Matrices, Matrix
+from twin.validation.matrix_times import Node, earliest_times
 from twin.validation.violations import Violation, broken
 
-Node = tuple[str, str]
 # Beyond this many operations in a knot, any cycle is named rather than the shortest.
 _SEARCH_SHORTEST_UP_TO = 500
 
@@ -33,14 +32,17 @@ def run_matrices(state: State, matrices: Matrices) -> tuple[list[Operation], lis
     sequences = _rows("sequences", matrices.sequences, ("station", state.units), ("job", state.jobs))
     chains = [[(job, station) for station in route] for job, route in routes.items()]
     queues = [[(job, station) for job in sequence] for station, sequence in sequences.items()]
-    if violations := [*_miscounts(state, chains, "routes"), *_miscounts(state, queues, "sequences")]:
+    # In a shop with parts, whether a job may be left out altogether is judged with the timed plan.
+    jobs = {job for chain in chains + queues for job, _ in chain} if state.shop.parts else state.jobs.keys()
+    violations = [*_miscounts(state, jobs, chains, "routes"), *_miscounts(state, jobs, queues, "sequences")]
+    if violations:
         return [], violations
     graph: nx.DiGraph[Node] = nx.DiGraph()
     graph.add_nodes_from(node for chain in chains for node in chain)
     graph.add_edges_from(edge for chain in chains + queues for edge in pairwise(chain))
     if not nx.is_directed_acyclic_graph(graph):
         return [], list(_deadlocks(graph))
-    return list(_earliest(state, nx.topological_sort(graph))), []
+    return earliest_times(state, graph)
 
 
 def _rows(
@@ -66,7 +68,9 @@ def _rows(
     return {row_ids[row]: [cell_ids[entry] for entry in entries] for row, entries in matrix.items()}
 
 
-def _miscounts(state: State, chains: list[list[Node]], field: str) -> Iterator[Violation]:
+def _miscounts(
+    state: State, jobs: Collection[str], chains: list[list[Node]], field: str
+) -> Iterator[Violation]:
     seen: set[Node] = set()
     for job, station in (node for chain in chains for node in chain):
         if station not in state.jobs[job].routing.at:
@@ -77,7 +81,7 @@ def _miscounts(state: State, chains: list[list[Node]], field: str) -> Iterator[V
             yield broken("duplicate", f"{job}@{station} is in the {field} twice", job, station)
         seen.add((job, station))
     for job, station in ((each.id, stop) for each in state.jobs.values() for stop in each.routing.at):
-        if (job, station) not in seen:
+        if job in jobs and (job, station) not in seen:
             yield broken("missing", f"{job}@{station} is missing from the {field}", job, station)
 
 
@@ -88,35 +92,3 @@ def _deadlocks(graph: "nx.DiGraph[Node]") -> Iterator[Violation]:
         cycle = min((nx.shortest_path(knot, after, before) for before, after in edges), key=len)
         path = " → ".join(f"{job}@{station}" for job, station in [*cycle, cycle[0]])
         yield broken("deadlock", f"the routes and sequences deadlock in a cycle: {path}", *cycle[0])
-
-
-def _earliest(state: State, order: Iterator[Node]) -> Iterator[Operation]:
-    """Matrices name no people, so each operation goes to whoever would end it soonest."""
-    rule, staff = state.shop.setup_rule, state.shop.staff
-    free: dict[str, int] = {}
-    job_free = {name: job.release for name, job in state.jobs.items()}
-    unit_free = dict.fromkeys(state.units, 0)
-    histories = {station: units[0].history for station, units in state.units.items()}
-    for name, station in order:
-        job, unit = state.jobs[name], state.units[station][0]
-        (step,) = job.routing.at[station]
-        setup = rule.setup(state.shop.setups[station], histories[station], job.setup_state(step, station))
-        histories[station] = rule.history_after(histories[station], job.setup_state(step, station))
-        offers, wait = [], job.routing.steps[step].wait
-        for who in allowed_operators(state, job, step, unit) if staff.is_needed(station, setup) else [""]:
-            attended = unit.calendar.within(staff.people[who].calendar) if who else unit.calendar
-            calendar = attended if staff.attendance[station] == "all" else unit.calendar
-            after_unit = rule.start_after_unit(attended, max(unit_free[station], free.get(who, 0)), setup)
-            after_job = rule.start_after_job(attended, job_free[name], setup)
-            start = calendar.next_open(max(after_unit, after_job, job.pinned_start(step)))
-            end = calendar.advance(start, job.duration(step, station))
-            offers.append(
-                Operation(name, station, setup, start, end, unit=1, step=step, wait=wait, operator=who)
-            )
-        operation = min(offers, key=lambda each: each.end)
-        if operation.operator:
-            free[operation.operator] = (
-                operation.end if staff.attendance[station] == "all" else operation.start
-            )
-        unit_free[station], job_free[name] = rule.frees_unit_at(operation), rule.frees_job_at(operation)
-        yield operation

@@ -1,14 +1,15 @@
 """Checks of who must come before whom: a routing's steps, jobs that wait for jobs, and the flow rule."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from math import inf
 
 from twin.model.plans import Operation, OperationId, completions, in_order
 from twin.state import State
-from twin.state.flow import bindings
+from twin.state.flow import bindings_without_parts, waived
 from twin.validation.coverage import Operations
 from twin.validation.sweep import Booking
-from twin.validation.violations import Violation, broken_by
+from twin.validation.violations import Violation, broken, broken_by
+from twin.validation.waiver import can_be_run
 
 
 def precedence_violations(state: State, operations: Operations) -> dict[OperationId, list[Violation]]:
@@ -48,13 +49,63 @@ def job_order_violations(
                 yield broken_by("precedence", operation, what, job_from)
 
 
-def flow_violations(state: State, at: int | None, operations: Operations) -> Iterator[Violation]:
-    for station, binding in bindings(state, at).items():
-        here = in_order(operation for operation in operations.values() if operation.station == station)
-        first_visit = {operation.job: operation for operation in reversed(here)}
-        leaders, followers = ([first_visit[job] for job in jobs if job in first_visit] for jobs in binding)
-        if last := max(leaders, key=lambda leader: leader.end, default=None):
-            yield from (flow_violation(state, each, last) for each in followers if each.start < last.end)
+class FlowCheck:
+    """The flow rule in one plan, which has no work of the `short_jobs` to start."""
+
+    def __init__(
+        self, state: State, at: int | None, operations: Operations, short_jobs: Collection[str] = ()
+    ) -> None:
+        self._state, self._at, self._operations = state, at, operations
+        # By station, the first visits of the leaders and of the followers.
+        self._visits: dict[str, list[list[Operation]]] = {}
+        for station, binding in bindings_without_parts(state, at, short_jobs).items():
+            here = in_order(operation for operation in operations.values() if operation.station == station)
+            first = {operation.job: operation for operation in reversed(here)}
+            self._visits[station] = [[first[job] for job in jobs if job in first] for jobs in binding]
+
+    def forced_waivers(self) -> list[str]:
+        """The leaders that the plan passes, and has to because of parts."""
+        passed = {leader.id: leader for leader in self._passed()} if self._state.shop.parts else {}
+        if not passed:
+            return []
+        # The state has one way out of each knot. A plan that takes another has to need all of it.
+        excused = waived(self._state, self._at)
+        return [
+            leader.job
+            for key, leader in passed.items()
+            if leader.job in excused.get(leader.station, ())
+            or not self._can_run_without(passed.keys() - {key})
+        ]
+
+    def violations(self, listed: Collection[str]) -> Iterator[Violation]:
+        """`listed` are the jobs for which the plan says that the rule gives way."""
+        forced = self.forced_waivers()
+        for leaders, followers in self._visits.values():
+            bound = (leader for leader in leaders if leader.job not in forced)
+            if last := max(bound, key=lambda leader: leader.end, default=None):
+                why = f", and parts do not force it to give way for {last.job}" * (last.job in listed)
+                for follower in (each for each in followers if each.start < last.end):
+                    violation = flow_violation(self._state, follower, last)
+                    yield violation._replace(message=violation.message + why)
+        for job in (job for job in forced if job not in listed):
+            yield broken(
+                "flow_waived", f"the flow rule gives way for {job}, but the plan does not say so", job
+            )
+
+    def _passed(self) -> Iterator[Operation]:
+        for leaders, followers in self._visits.values():
+            first_start = min((follower.start for follower in followers), default=inf)
+            yield from (leader for leader in leaders if leader.end > first_start)
+
+    def _can_run_without(self, excused: Collection[OperationId]) -> bool:
+        gates = {
+            station: (
+                {each.id for each in leaders if each.id not in excused},
+                {each.id for each in followers},
+            )
+            for station, (leaders, followers) in self._visits.items()
+        }
+        return can_be_run(self._state, self._at or 0, self._operations, gates)
 
 
 def flow_violation(state: State, follower: Operation, leader: Operation) -> Violation:

@@ -1,18 +1,18 @@
 """Validating what a user brings against a whole scenario."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from twin.collector import collector_paused
 from twin.errors import InputError
-from twin.model.plans import Operation, Plan, Tardiness, in_order
+from twin.model.plans import Operation, Plan, Tardiness, dump_supply, in_order
 from twin.model.shop import Shop
 from twin.scenario import Scenario
 from twin.state import State, opening_state
+from twin.time.clock import Clock
 from twin.time.spans import union
-from twin.validation.check import figure_violations, operation_violations
-from twin.validation.completion import completed
-from twin.validation.coverage import cover
+from twin.validation.check import figure_violations, rule_violations
+from twin.validation.completion import completed, with_supply
 from twin.validation.hours import Roster
 from twin.validation.imported import ImportedPlan, Matrices, parse_plans
 from twin.validation.reproduction import reproduction_violations
@@ -26,7 +26,8 @@ class Verdict:
 
     Attributes:
         violations: Every way in which a plan cannot be run.
-        plans: Those checked, with steps, units, setups, operators and true figures filled in.
+        plans: Those checked, with steps, units, setups, operators, purchases, short jobs and true figures
+            filled in.
         chosen: Which of them `makespan` and `total_tardiness` are of.
     """
 
@@ -46,12 +47,13 @@ class Verdict:
     def total_tardiness(self) -> Tardiness:
         return self.plans[self.chosen].total_tardiness
 
-    def dump(self) -> dict[str, Any]:
+    def dump(self, clock: Clock | None = None) -> dict[str, Any]:
         return {
             "valid": self.valid,
             "violations": [violation._asdict() for violation in self.violations],
             "makespan": self.makespan,
             "total_tardiness": self.total_tardiness,
+            **dump_supply(self.plans[self.chosen], clock),
         }
 
 
@@ -94,12 +96,13 @@ def _judge(state: State, plan: ImportedPlan | Matrices) -> tuple[Plan, list[Viol
         if violations:
             return Plan(0, 0, ()), violations
         plan = ImportedPlan(tuple(timed))
-    operations, violations = cover(state, completed(state, plan))
-    violations += operation_violations(state, operations, None)
+    stated = with_supply(state, plan, completed(state, plan))
+    operations, violations = rule_violations(state, stated)
     violations += figure_violations(state, operations, plan.makespan, plan.total_tardiness)
     roster = Roster(state, 0)
     filled = in_order(_with_derived(roster, operation) for operation in operations.values())
-    whole = Plan(*state.score(filled), filled)
+    makespan, tardiness = state.score(filled)
+    whole = replace(stated, makespan=makespan, total_tardiness=tardiness, operations=filled)
     return whole, violations or reproduction_violations(state, whole)
 
 

@@ -29,6 +29,13 @@ EQUATIONS: dict[str, tuple[int, ...]] = {
     "operator_handover": (3,),
     "operator_presence": (3,),
     "operator_overlap": (8, 9),
+    "stock": (13,),
+    "purchase": (13,),
+    "yield": (13,),
+    "short": (3, 10, 11),
+    "flow_waived": (4, 5),
+    "pieces": (3,),
+    "rework": (6, 7),
     "simulation": (3, 6, 7, 8, 9),
 }
 

@@ -88,7 +88,7 @@ def test_bad_settings_are_named(settings):
 
 
 def test_a_plan_that_cannot_be_run_is_never_handed_out(monkeypatch):
-    monkeypatch.setattr(translation, "bindings", lambda state, at: {})
+    monkeypatch.setattr(translation, "bindings_and_waivers", lambda *_: ({}, {}))
     with pytest.raises(InvalidPlanError, match="go first on the"):
         plan(tiny(), iterations=20)
 
