@@ -1,6 +1,7 @@
 """Checks of who must come before whom: a routing's steps, jobs that wait for jobs, and the flow rule."""
 
 from collections.abc import Collection, Iterable, Iterator
+from functools import cached_property
 from math import inf
 
 from twin.model.plans import Operation, OperationId, completions, in_order
@@ -9,7 +10,7 @@ from twin.state.flow import bindings_without_parts, waived
 from twin.validation.coverage import Operations
 from twin.validation.sweep import Booking
 from twin.validation.violations import Violation, broken, broken_by
-from twin.validation.waiver import can_be_run
+from twin.validation.waiver import DryRun
 
 
 def precedence_violations(state: State, operations: Operations) -> dict[OperationId, list[Violation]]:
@@ -97,6 +98,10 @@ class FlowCheck:
             first_start = min((follower.start for follower in followers), default=inf)
             yield from (leader for leader in leaders if leader.end > first_start)
 
+    @cached_property
+    def _dry_run(self) -> DryRun:
+        return DryRun(self._state, self._at or 0, self._operations)
+
     def _can_run_without(self, excused: Collection[OperationId]) -> bool:
         gates = {
             station: (
@@ -105,7 +110,7 @@ class FlowCheck:
             )
             for station, (leaders, followers) in self._visits.items()
         }
-        return can_be_run(self._state, self._at or 0, self._operations, gates)
+        return self._dry_run.gets_through(gates)
 
 
 def flow_violation(state: State, follower: Operation, leader: Operation) -> Violation:
