@@ -168,12 +168,14 @@ def _short_count(state: State, job: JobState, step: str, finish: Event) -> int |
         )
         pieces = job.pieces_done(step) + (0 if is_double_scan else finish.quantity or 0)
     whole, failed = job.pieces(step), (finish.scrapped or 0) + (finish.reworked or 0)
-    if pieces < whole and failed and (pieces + failed == whole or failed >= job.pieces_unaccounted(step)):
+    is_repeat = step in job.remainders and step not in job.visits and pieces <= job.pieces_done(step)
+    makes_up_lot = failed and (pieces + failed == whole or failed >= job.pieces_unaccounted(step))
+    if pieces < whole and makes_up_lot and not is_repeat:
         if not job.is_done(step):
             what = f"is taken as done: {pieces:,} pieces and {failed:,} that failed make up the lot"
             note(state, "counted_good_only", finish, what)
         return None
-    return pieces if pieces < whole else None
+    return max(pieces, failed) if pieces < whole else None
 
 
 def _new_work(state: State, job: JobState, step: str, done: Visit | None, event: Event) -> str | None:

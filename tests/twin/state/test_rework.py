@@ -271,3 +271,16 @@ def test_slips_leave_the_stock_and_the_pieces_of_the_true_history(seed):
         good,
         {},
     )
+
+
+@pytest.mark.parametrize("count", ["pieces", "quantity"])
+def test_a_doubled_finish_of_some_pieces_scraps_them_once(count):
+    finishes = [work("finished", at, "test", scrapped=4, **{count: 7}) for at in (135, 136)]
+    assert left(after(MOUNTED, finishes)) == [("test", 10), ("pack", 6)]
+
+
+def test_failed_pieces_were_worked_on_whatever_the_count_says():
+    state = after(
+        MOUNTED, Event("setup_started", 100, "O", "B"), work("finished", 110, "test", pieces=0, scrapped=2)
+    )
+    assert (state.jobs["O"].good, state.jobs["O"].duration("test", "B")) == (8, 40)
