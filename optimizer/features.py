@@ -4,6 +4,7 @@ Every algorithm and fast path lists the features that it supports. So a new one 
 general path, until someone adds it to the list: it cannot be ignored by default.
 """
 
+from collections import Counter
 from collections.abc import Set
 from enum import StrEnum
 
@@ -79,6 +80,29 @@ def features_of(problem: Problem) -> frozenset[Feature]:
 
 def uses_operators(problem: Problem) -> bool:
     return bool(problem.operators) and set(problem.attendance) != {"none"}
+
+
+def scarce_parts(problem: Problem) -> list[int]:
+    """The parts for which it can matter when they are used: for a start, or for how much is bought."""
+    used: Counter[int] = Counter()
+    for _, part, amount in problem.uses:
+        used[part] += amount
+    given = {part for _, part, amount in problem.gives if amount > 0}
+    return [
+        index
+        for index, part in enumerate(problem.parts)
+        if used[index] > part.stock and (part.buyable_from != 0 or part.deliveries or index in given)
+    ]
+
+
+def binding_features(problem: Problem) -> frozenset[Feature]:
+    """The features of `problem`, without parts of which none is scarce."""
+    return features_of(problem) - (set() if scarce_parts(problem) else {Feature.PARTS})
+
+
+def needs_operator_kernels(problem: Problem) -> bool:
+    """Only the kernels for operators know parts, so that a shop with neither pays for neither."""
+    return uses_operators(problem) or bool(scarce_parts(problem))
 
 
 def refuse_features(problem: Problem, who: str, supported: Set[Feature]) -> frozenset[Feature]:

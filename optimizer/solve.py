@@ -26,7 +26,7 @@ def solve(problem: Problem, algorithm: str = "movdo", threads: int | None = None
     threads: how many cores to use; all by default.
 
     Raises ProblemError if the problem is malformed, CycleError if no order of its operations can run,
-    and UnsupportedError if the algorithm lacks one of its features.
+    ShortageError if none supplies them all, and UnsupportedError if the algorithm lacks one of its features.
     """
     if algorithm not in ALGORITHMS:
         raise ProblemError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
@@ -37,13 +37,16 @@ def solve(problem: Problem, algorithm: str = "movdo", threads: int | None = None
 def keep_order(problem: Problem) -> Schedule:
     """Time a problem's warm start without searching, and dispatch what it misses behind the kept work.
 
-    The warm start's order and units are kept. What precedence, the flow rule, a claim or a pin needs earlier
-    is pulled forward, and nothing else moves.
+    The warm start's order and units are kept. What precedence, the flow rule, a claim, a pin or a lack of
+    parts needs earlier is pulled forward, and nothing else moves.
 
-    Raises ProblemError if the problem is malformed, and CycleError if no order of its operations can run.
+    Raises ProblemError if the problem is malformed, CycleError if no order of its operations can run, and
+    ShortageError if none supplies them all.
     """
     # Imported here because they load Numba.
+    from optimizer.construct.purchases import Thrift
     from optimizer.construct.repair import repair
     from optimizer.data.builder import build_data
 
-    return repair(problem, build_data(problem))
+    data = build_data(problem)
+    return Thrift(data).with_fewer_purchases(repair(problem, data))

@@ -15,12 +15,14 @@ from optimizer.bounds.setup_path import (
 )
 from optimizer.bounds.shared_work import Floats, shared_work_ends
 from optimizer.bounds.skill_groups import least_crew_tardiness, skill_groups_end
+from optimizer.bounds.supply import SupplyBounds
 from optimizer.bounds.tardiness import least_tardiness
 from optimizer.bounds.tour import BANNED, cheapest_tour, new_tour_search
 from optimizer.data.builder import build_data
 from optimizer.data.options import has_flexible_work, options_at
 from optimizer.data.records import CUMULATIVE, NEVER, Integers, ProblemData
-from optimizer.data.workforce import without_workforce
+from optimizer.data.supply import supply_of
+from optimizer.data.workforce import without_workforce, workforce_of
 from optimizer.problem import Problem
 from optimizer.result import Bounds
 
@@ -47,10 +49,11 @@ def estimate(data: ProblemData, effort: int) -> Estimate:
     loads, prices = np.zeros(len(data.stations), np.int64), np.zeros(len(data.stations))
     if not len(data.operations):
         return Estimate(Bounds(data.makespan_floor, 0), loads, prices)
-    workforce, data = data.workforce, without_workforce(data)
+    workforce, supply, data = workforce_of(data), supply_of(data), without_workforce(data)
     graph = new_setup_graph(data)
     station_ends, setups = _station_ends(data, graph, effort, needs_every_path=workforce is not None)
-    paths, job_ends = critical_paths(data, graph.options)
+    by_parts = None if supply is None else SupplyBounds(data, supply, graph.options)
+    paths, job_ends = (by_parts.paths, by_parts.job_ends) if by_parts else critical_paths(data, graph.options)
     sole, tails = np.flatnonzero(data.options["choices"] == 1), np.full(len(loads), NEVER)
     latest_first = sole[np.argsort(-paths["head"][data.options["operation"][sole]])]
     late_work = late_work_end(data, paths, latest_first, loads, tails)
@@ -63,6 +66,8 @@ def estimate(data: ProblemData, effort: int) -> Estimate:
     if workforce is not None:
         makespan = max(makespan, skill_groups_end(data, workforce, setups, effort))
         tardiness = max(tardiness, least_crew_tardiness(data, workforce, graph.options["least"], job_ends))
+    if by_parts is not None:
+        makespan, tardiness = max(makespan, by_parts.makespan()), max(tardiness, by_parts.tardiness())
     return Estimate(Bounds(makespan, tardiness), station_ends, prices)
 
 

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from optimizer.construct.allocation import lacks_parts
 from optimizer.construct.partial_schedule import (
     PartialSchedule,
     append,
@@ -11,7 +12,7 @@ from optimizer.construct.partial_schedule import (
     threatened_pin,
 )
 from optimizer.data.options import has_routings, operation_of, without_routings
-from optimizer.data.records import LEADS, NEVER, NONE, Integers, ProblemData, signed, unsigned
+from optimizer.data.records import LEADS, NEVER, NONE, Integers, ProblemData, Supply, signed, unsigned
 from optimizer.decode.attendance import first_operator
 from optimizer.decode.open_time import finish
 from optimizer.decode.state import Slot
@@ -97,13 +98,31 @@ def _next_unit(data: ProblemData, partial: PartialSchedule) -> int:
 
 
 @subroutine
+def _inherited(supply: Supply | None, index: int) -> tuple[int, int]:
+    """By when others want the parts that an operation's job gives, and their work."""
+    if supply is None:
+        return NEVER, 0
+    return supply.bills[index].wanted_by, supply.bills[index].work_beyond
+
+
+@subroutine
+def _gives_parts(supply: Supply | None, index: int) -> bool:
+    if supply is None:
+        return False
+    return bool(supply.bills[index].gives_from < supply.bills[index].gives_to)
+
+
+@subroutine
 def _job_cost(
     data: ProblemData, partial: PartialSchedule, rule: DispatchRule, index: int, now: int, horizon: int
 ) -> float:
     operation = data.operations[index]
     job, work_left = data.jobs[operation.job], partial.work_left[operation.job]
     pressure = max(min(job.due - now, horizon), work_left) / max(job.weight, 0.5)
-    cost: float = rule.urgency * pressure + rule.work_left * work_left
+    wanted_by, work_beyond = _inherited(data.supply, index)
+    if wanted_by < NEVER:
+        pressure = min(pressure, max(wanted_by - now, work_left))
+    cost: float = rule.urgency * pressure + rule.work_left * (work_left + work_beyond)
     return (
         cost - _PIN_PRIORITY + operation.needed_by if operation.needed_by < operation.pinned_start else cost
     )
@@ -147,6 +166,8 @@ def _choose(
         is_elsewhere = (bound_to != NONE) & (bound_to != unit)
         if is_elsewhere | ((claimed != NONE) & (claimed != index)) | is_held_by_flow(data, partial, option):
             continue
+        if lacks_parts(data.supply, partial.state, partial.operations, index):
+            continue
         slot = timing(data, partial.state, index, unit, operator)
         setup, start = slot.setup, slot.start
         if data.has_alternatives:
@@ -175,7 +196,7 @@ def _take(data: ProblemData, partial: PartialSchedule, unit: int, index: int) ->
             _withdraw(data, partial, option)
     append(data, partial, index, unit, NONE)
     _wake(partial, unit, unit + 1)
-    if operation.pinned_start < NEVER:
+    if operation.pinned_start < NEVER or _gives_parts(data.supply, index):
         _wake(partial, 0, len(data.units))
     for link in range(operation.successors_from, operation.successors_to):
         if partial.operations[data.links[link]].waits_for == 0:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimizer.construct.allocation import starved_pin
 from optimizer.data.options import option_of
 from optimizer.data.records import (
     ATTACHED,
@@ -184,4 +185,4 @@ def threatened_pin(data: ProblemData, partial: PartialSchedule, index: int, unit
         delay = operation.wait + (setup if data.setup_rule == ATTACHED else 0) if holds_job else 0
         if end + max(setup, delay) > pinned.pinned_start:
             return pin
-    return NONE
+    return starved_pin(data, data.supply, partial.state, partial.operations, index)

@@ -1,7 +1,10 @@
 """Repair a warm start: follow its order, pulling forward whatever an operation must wait for."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from optimizer.construct.allocation import awaited_giver
 from optimizer.construct.dispatch import DispatchRule, dispatch
 from optimizer.construct.partial_schedule import (
     PartialSchedule,
@@ -15,6 +18,7 @@ from optimizer.construct.partial_schedule import (
 )
 from optimizer.data.options import option_of
 from optimizer.data.records import LEADS, NEVER, NONE, Integers, ProblemData
+from optimizer.data.supply import with_parts
 from optimizer.data.workforce import warm_operator
 from optimizer.decode.decoder import decode
 from optimizer.decode.timing import timing
@@ -26,7 +30,7 @@ from optimizer.runtime.rng import new_rng
 
 
 def repair(problem: Problem, data: ProblemData) -> Schedule:
-    """The schedule of `keep_order`."""
+    """The warm start, with what it misses dispatched behind it, and everything as early as can be."""
     partial = new_partial_schedule(data)
     kept = np.array([placement[0] for placement in problem.warm_start], np.int64)
     lateness = _build(data, partial, kept, heeds_pins=False)
@@ -46,18 +50,27 @@ def _build(data: ProblemData, partial: PartialSchedule, kept: Integers, heeds_pi
     count = len(data.operations)
     ranks = np.full(count, count, np.int64)
     ranks[kept] = np.arange(len(kept))
-    if not _follow(data, partial, kept, ranks, heeds_pins):
-        # The kept units can deadlock with claims where other units would not.
-        _follow(data, partial, kept[:0], ranks, False)
-    if partial.progress["placed"][0] < count:
-        dispatch(data, partial, DispatchRule(), rank_by_due_date(data), new_rng(0))
-    if partial.progress["placed"][0] < count:
-        stuck = np.flatnonzero(partial.operations["is_placed"] == 0)
-        listed = ", ".join(map(str, stuck[:8])) + (", …" if len(stuck) > 8 else "")
-        raise CycleError(
-            f"precedence, the flow rule and claimed units leave no order for operations {listed}"
-        )
-    return int(partial.state.units["pin_lateness"].sum())
+    for tried, followed in _attempts(data, kept):
+        if _follow(tried, partial, followed, ranks, heeds_pins):
+            if partial.progress["placed"][0] < count:
+                dispatch(tried, partial, DispatchRule(), rank_by_due_date(data), new_rng(0))
+            if partial.progress["placed"][0] == count:
+                return int(partial.state.units["pin_lateness"].sum())
+    stuck = np.flatnonzero(partial.operations["is_placed"] == 0)
+    listed = ", ".join(map(str, stuck[:8])) + (", …" if len(stuck) > 8 else "")
+    raise CycleError(f"precedence, the flow rule and claimed units leave no order for operations {listed}")
+
+
+def _attempts(data: ProblemData, kept: Integers) -> Iterator[tuple[ProblemData, Integers]]:
+    """The data to build with and the operations to keep, from the most faithful to the surest."""
+    supply = data.supply
+    if len(kept):
+        # The warm start may supply everything in another way than the safe order does.
+        if supply is not None and (supply.parts["guarded_to"] > supply.parts["movements_from"]).any():
+            yield with_parts(data, supply, "guarded_to", supply.parts["movements_from"]), kept
+        yield data, kept
+    # The kept units can deadlock with claims where other units would not.
+    yield data, kept[:0]
 
 
 @subroutine
@@ -124,6 +137,11 @@ def _first_to_place(
     for _ in range(2 * len(ranks) + 1):
         unit = _unit_for(data, partial, index)
         blocker = _blocker(data, partial, ranks, index, unit)
+        if blocker == NONE:
+            until = data.operations[index].pinned_start if heeds_pins else NEVER
+            blocker = awaited_giver(data.supply, partial.state, partial.operations, ranks, index, until)
+            if blocker == index:
+                break
         if blocker == NONE and heeds_pins:
             slot = timing(data, partial.state, index, unit, warm_operator(data.workforce, index))
             blocker = threatened_pin(data, partial, index, unit, slot)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from optimizer.data.records import NEVER, NONE, Integers, ProblemData, Records, Workforce, record
-from optimizer.data.workforce import list_pools
+from optimizer.data.workforce import list_pools, workforce_of
 from optimizer.decode.decoder import decode, plan_of, slots_of
 from optimizer.decode.open_time import retreat_jointly
 from optimizer.jit.compilation import kernel, subroutine
@@ -15,7 +15,7 @@ HOLD = record(operation="i8", station="i8", operator="i8", begin="i8", released=
 
 def with_fewer_moves(data: ProblemData, schedule: Schedule) -> Schedule:
     """`schedule`, or one no later in which more keep their warm operator, or else fewer change stations."""
-    workforce = data.workforce
+    workforce = workforce_of(data)
     if workforce is None or len(list_pools(workforce)) == len(workforce.operators):
         return schedule
     order, units, operators = plan = plan_of(data, schedule)

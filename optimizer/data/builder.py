@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from optimizer.data.calendars import Calendars
 from optimizer.data.checks import check_problem, check_sums
 from optimizer.data.options import list_offsets, list_options
+from optimizer.data.pegging import guess_pegs, pass_urgency_on
 from optimizer.data.pins import reserve_pins
 from optimizer.data.records import (
     ANTICIPATORY,
@@ -25,10 +26,11 @@ from optimizer.data.records import (
     ProblemData,
     Records,
 )
+from optimizer.data.supply import build_supply, parts_settled_by
 from optimizer.data.support import DECODABLE, PLAIN
 from optimizer.data.workforce import build_workforce
 from optimizer.errors import ProblemError
-from optimizer.features import Feature, refuse_features
+from optimizer.features import Feature, binding_features, refuse_features
 from optimizer.problem import Problem
 
 _RULES = {"attached": ATTACHED, "anticipatory": ANTICIPATORY, "cumulative": CUMULATIVE}
@@ -38,16 +40,22 @@ def build_data(problem: Problem) -> ProblemData:
     """Check `problem` and turn it into arrays."""
     check_problem(problem)
     features = refuse_features(problem, "the decoder", DECODABLE)
+    features = binding_features(problem) if Feature.PARTS in features else features
     setups, matrix_starts, rows_left = _setups(problem)
     stations, jobs = _stations(problem), _jobs(problem)
     calendars = Calendars()
     units = _units(problem, matrix_starts, rows_left, calendars)
-    workforce = build_workforce(problem, calendars) if Feature.OPERATORS in features else None
+    workforce, supply, pegs = None, None, []
+    if features & {Feature.OPERATORS, Feature.PARTS}:
+        workforce, supply = build_workforce(problem, calendars), build_supply(problem)
     options = list_options(problem, stations, matrix_starts)
     operations = _operations(problem, options)
     first_stations = options["station"][operations["options_from"]]
     _assign_units(problem, operations, first_stations, stations, units)
     _sum_work(operations, options, jobs, stations)
+    if supply is not None and len(supply.parts):
+        pegs = guess_pegs(supply, operations, jobs)
+        pass_urgency_on(supply, pegs, operations, jobs)
     flows = np.bincount(options["station"] * 3 + options["flow"], minlength=3 * len(stations))
     stations["leads"] = flows[LEADS::3]
     has_barrier = (flows[LEADS::3] > 0) & (flows[FOLLOWS::3] > 0)
@@ -63,10 +71,11 @@ def build_data(problem: Problem) -> ProblemData:
         list_offsets(options, operations, len(stations)),
         _group(options["station"], options["operation"], stations, "options"),
         _group(operations["job"], first_stations, jobs, "operations"),
-        reserve_pins(problem, operations, stations)
+        reserve_pins(problem, operations, stations, pegs)
         if Feature.PINNED_STARTS in features
         else np.empty(0, np.uint32),
         workforce,
+        supply,
         _RULES[problem.setup_rule],
         int(problem.makespan_floor),
         int(setups.max()),
@@ -223,6 +232,7 @@ def _check_horizon(problem: Problem, data: ProblemData) -> None:
         delays = [
             data.closed["opens"][data.closed["opens"] < NEVER].max(initial=0),
             *(operator.ready for operator in problem.operators),
+            parts_settled_by(problem),
             data.operations["earliest"].max(),
             data.jobs["release"].max(),
             data.units["ready"].max(),

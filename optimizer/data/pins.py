@@ -1,5 +1,7 @@
 """What pinned starts ask of the rest of a problem, worked out once before any schedule is built."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,18 +9,25 @@ from optimizer.data.records import NEVER, NONE, Records
 from optimizer.problem import Flow, Problem
 
 
-def reserve_pins(problem: Problem, operations: Records, stations: Records) -> NDArray[np.uint32]:
-    """List the pinned operations by time, give each a home unit, and mark all that they wait for."""
+def reserve_pins(
+    problem: Problem, operations: Records, stations: Records, pegs: Sequence[tuple[int, int]] = ()
+) -> NDArray[np.uint32]:
+    """List the pinned operations by time, give each a home unit, and mark all that they wait for.
+
+    `pegs` are (giver, user) of parts, and count as precedence does.
+    """
     pinned = np.flatnonzero(operations["pinned_start"] < NEVER)
     pins = pinned[np.argsort(operations["pinned_start"][pinned], kind="stable")].astype(np.uint32)
-    _mark_needs(problem, operations, pins.tolist())
+    _mark_needs(problem, operations, pins.tolist(), pegs)
     _choose_homes(problem, operations, stations, pins.tolist())
     return pins
 
 
-def _mark_needs(problem: Problem, operations: Records, pins: list[int]) -> None:
+def _mark_needs(
+    problem: Problem, operations: Records, pins: list[int], pegs: Sequence[tuple[int, int]]
+) -> None:
     predecessors: dict[int, list[int]] = {}
-    for before, after in problem.precedence:
+    for before, after in (*problem.precedence, *pegs):
         predecessors.setdefault(after, []).append(before)
     leads: dict[int, list[int]] = {}
     follows: dict[int, list[int]] = {}

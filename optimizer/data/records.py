@@ -96,6 +96,39 @@ DUTY = record(  # an operation as operators see it
     warm_operator="i4",  # or NONE
     pin_row="i4",  # its row of `Workforce.pins`
 )
+PART = record(
+    buyable_from="i8",  # or NEVER
+    may_buy="i8",  # how much, in all
+    must_buy="i8",  # what is used beyond all stock, deliveries and gives
+    lots_from="i8",  # these three delimit its part of `Supply.lots`; those that are given come last
+    given_from="i8",
+    lots_to="i8",
+    movements_from="i8",  # these three delimit its part of `Supply.part_movements`
+    guarded_to="i8",  # the uses up to here must not be starved, since later gives may depend on them
+    movements_to="i8",
+)
+LOT = record(time="i8", amount="i8", operation="i8")  # the stock or a delivery has NONE for an operation
+MOVEMENT = record(operation="u4", part="u4", amount="i8", is_given="i8")
+BILL = record(  # an operation as parts see it
+    uses_from="u4",  # these three delimit its part of `Supply.movements`
+    gives_from="u4",
+    gives_to="u4",
+    safe_place="u4",  # in an order that supplies every operation
+    used="i8",  # a bit for each part; with many parts, some share one
+    moved="i8",  # the same, for what it uses or gives
+    wanted_by="i8",  # a guess at when other jobs need its job to be complete, or NEVER
+    work_beyond="i8",  # and at their work
+)
+
+
+class Supply(NamedTuple):
+    """The scarce parts of a problem, numbered afresh, and the operations that use and give them."""
+
+    parts: Records
+    lots: Records  # by part: its stock, its deliveries by time, and what operations give
+    bills: Records  # by operation
+    movements: Records  # by operation
+    part_movements: NDArray[np.uint32]  # by part, in the order of `safe_place`
 
 
 class Workforce(NamedTuple):
@@ -117,8 +150,9 @@ class Workforce(NamedTuple):
 class ProblemData(NamedTuple):
     """A checked problem. `is_plain` says that it has only the features in `support.PLAIN`.
 
-    Kernels are compiled apart for problems with and without a `workforce`. A subroutine that takes it as an
-    argument of its own, and tests that for None, is compiled without the branch that does not apply.
+    A problem with operators or scarce parts has both a `workforce` and a `supply`, of which one may be empty.
+    Any other has neither, and kernels are compiled apart for the two kinds. A subroutine that takes either as
+    an argument of its own, and tests that for None, is compiled without the branch that does not apply.
     """
 
     operations: Records
@@ -134,6 +168,7 @@ class ProblemData(NamedTuple):
     job_operations: NDArray[np.uint32]  # in the order of their first options' stations
     pins: NDArray[np.uint32]  # operations with a pinned start, by that time
     workforce: Workforce | None
+    supply: Supply | None
     setup_rule: int
     makespan_floor: int
     longest_setup: int

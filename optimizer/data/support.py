@@ -27,4 +27,5 @@ DECODABLE = PLAIN | {
     Feature.CUMULATIVE_SETUPS,
     Feature.PRECEDENCE_BETWEEN_JOBS,
     Feature.OPERATORS,
+    Feature.PARTS,
 }

@@ -1,5 +1,7 @@
 """Build the `Workforce` of a problem, and read it in kernels."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -19,6 +21,7 @@ from optimizer.data.records import (
     signed,
 )
 from optimizer.data.staffing import attendance_at, operators_for, prices_operator_changes
+from optimizer.features import uses_operators
 from optimizer.jit.compilation import subroutine
 from optimizer.problem import Problem
 
@@ -26,7 +29,9 @@ _ATTENDANCE = {"none": UNATTENDED, "setup": FOR_SETUP, "all": THROUGHOUT}
 
 
 def build_workforce(problem: Problem, calendars: Calendars) -> Workforce:
-    """The operators' hours are added to `calendars`."""
+    """The operators' hours are added to `calendars`. Where no work needs one, the workforce is empty."""
+    if not uses_operators(problem):
+        problem = replace(problem, operators=(), pinned_operators=(), warm_operators=())
     keys = [(index, unit) for index, each in enumerate(problem.stations) for unit in range(len(each.units))]
     posts, skills = np.zeros(len(keys), POST), np.zeros((len(keys), len(problem.operators)), np.bool_)
     for unit, (station, number) in enumerate(keys):
@@ -52,7 +57,9 @@ def _duties(problem: Problem) -> tuple[Records, NDArray[np.bool_]]:
     rows = {frozenset(range(len(problem.operators))): 0}
     for index, operators in problem.pinned_operators:
         duties["pin_row"][index] = rows.setdefault(frozenset(operators), len(rows))
-    return duties, np.array([[each in row for each in range(len(problem.operators))] for row in rows])
+    return duties, np.array(
+        [[each in row for each in range(len(problem.operators))] for row in rows], np.bool_
+    )
 
 
 def _operators(problem: Problem, calendars: Calendars) -> Records:
@@ -88,8 +95,13 @@ def without_pools(workforce: Workforce) -> Workforce:
 
 
 def without_workforce(data: ProblemData) -> ProblemData:
-    """For kernels that take no heed of operators, which then need not be compiled again."""
-    return data._replace(workforce=None)
+    """For kernels that take no heed of operators and parts, which then need not be compiled again."""
+    return data._replace(workforce=None, supply=None)
+
+
+def workforce_of(data: ProblemData) -> Workforce | None:
+    """The workforce, if it has anyone."""
+    return data.workforce if count_operators(data) else None
 
 
 def list_pools(workforce: Workforce) -> list[tuple[int, ...]]:

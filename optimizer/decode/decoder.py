@@ -1,16 +1,19 @@
 """From one order of all the operations to a schedule.
 
 Each operation starts as early as those before it allow. A single order cannot deadlock, as the paper's
-separate route and sequence matrices do. It must already respect precedence, flow and claims.
+separate route and sequence matrices do. It must already respect precedence, flow and claims, and
+put enough of what gives a part before what uses it.
 """
 
 import numpy as np
 
 from optimizer.data.records import NONE, Integers, ProblemData
+from optimizer.data.supply import supply_of
 from optimizer.data.workforce import no_wishes
 from optimizer.decode.attendance import wish_of
 from optimizer.decode.state import DecoderState, Slot, new_state
 from optimizer.decode.timing import objectives, occupy, reset, run_order, timing
+from optimizer.errors import ShortageError
 from optimizer.jit.compilation import kernel
 from optimizer.result import Schedule
 
@@ -45,19 +48,40 @@ def _write_slots(
     return objectives(data, state)
 
 
-def slots_of(data: ProblemData, plan: Plan) -> tuple[Integers, int, int]:
-    """A row by operation for each field of `Slot`, and both objectives. The order may leave some out."""
+def slots_of(data: ProblemData, plan: Plan, state: DecoderState | None = None) -> tuple[Integers, int, int]:
+    """A row by operation for each field of `Slot`, and both objectives.
+
+    The order may leave some out. A `state` is left as it is after the last.
+    """
     slots = np.zeros((len(Slot._fields), len(data.operations)), np.int64)
-    return slots, *_write_slots(data, new_state(data), *plan, slots)
+    return slots, *_write_slots(data, state or new_state(data), *plan, slots)
 
 
 def decode(
     data: ProblemData, order: Integers, units: Integers, operators: Integers | None = None
 ) -> Schedule:
-    """The schedule of a plan. Its own `order` is the same plan, sorted by start as far as may be."""
-    order, units = np.array(order, np.int64), np.array(units, np.int64)
+    """The schedule of a plan. Its own `order` is the same plan, sorted by start as far as may be.
+
+    Raises ShortageError if the order leaves an operation without its parts.
+    """
     wishes = no_wishes(data) if operators is None else np.array(operators, np.int64)
-    (setup, start, end, operator, _), makespan, tardiness = slots_of(data, (order, units, wishes))
+    schedule = _timed(data, (np.array(order, np.int64), np.array(units, np.int64), wishes))
+    if schedule is None:
+        raise ShortageError("an operation comes before those that give its parts")
+    # In order of start an operation may find a part that came sooner, but stood behind it in the order.
+    while supply_of(data) and (sooner := _timed(data, plan_of(data, schedule))):
+        if (sooner.start > schedule.start).any() or (sooner.start == schedule.start).all():
+            break
+        schedule = sooner
+    return schedule
+
+
+def _timed(data: ProblemData, plan: Plan) -> Schedule | None:
+    """None if the plan is short of a part."""
+    (order, units, _), state = plan, new_state(data)
+    (setup, start, end, operator, _), makespan, tardiness = slots_of(data, plan, state)
+    if data.supply is not None and (state.stores["bought"] > data.supply.parts["may_buy"]).any():
+        return None
     return Schedule(
         order=_by_start(order, start, operator),
         unit=units - data.stations["units_from"][data.units["station"][units]],

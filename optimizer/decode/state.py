@@ -25,6 +25,8 @@ _OPERATOR = record(
     station="i4",  # where they last worked, or NONE
     moves="i4",  # from one station to another
 )
+_STORE = record(lots="i8", bought="i8")  # of a part: how many lots it has, and how much has been bought
+_LOT = record(time="i8", amount="i8")
 
 
 class Slot(NamedTuple):
@@ -47,6 +49,8 @@ class DecoderState(NamedTuple):
     jobs: Records
     units: Records
     operators: Records
+    stores: Records  # by part
+    lots: Records  # each part has the room that it has in `Supply.lots`, and fills it in order of time
     leads_end: Integers  # by station
     cumulative_setup: Integers  # by unit and class
     arcs_free: Integers  # by `arc_slot`: when the other jobs' operations so far let it begin
@@ -58,16 +62,19 @@ def new_state(data: ProblemData) -> DecoderState:
         len(data.jobs) * _JOB.itemsize // 8,
         len(data.units) * _UNIT.itemsize // 8,
         count_operators(data) * _OPERATOR.itemsize // 8,
+        0 if data.supply is None else len(data.supply.parts) * _STORE.itemsize // 8,
+        0 if data.supply is None else len(data.supply.lots) * _LOT.itemsize // 8,
         0 if data.is_plain else len(data.stations),
         int(data.stations["classes"][data.units["station"]].sum()) if data.setup_rule == CUMULATIVE else 0,
         int(data.operations["arc_slot"].max(initial=NONE)) + 1,
         len(data.units) if data.has_alternatives else 0,
     )
     memory = np.zeros(sum(words), np.int64)
-    jobs, units, operators, *rest = (
+    jobs, units, operators, stores, lots, *rest = (
         memory[since:until] for since, until in pairwise(accumulate(words, initial=0))
     )
-    return DecoderState(memory, jobs.view(_JOB), units.view(_UNIT), operators.view(_OPERATOR), *rest)
+    resources = jobs.view(_JOB), units.view(_UNIT), operators.view(_OPERATOR)
+    return DecoderState(memory, *resources, stores.view(_STORE), lots.view(_LOT), *rest)
 
 
 @subroutine

@@ -16,6 +16,7 @@ from optimizer.data.records import (
 from optimizer.decode.attendance import attend, choose_slot, reset_operators
 from optimizer.decode.open_time import advance, finish, next_open
 from optimizer.decode.state import DecoderState, Slot
+from optimizer.decode.stock import move_parts, reset_stock, wait_for_parts
 from optimizer.jit.compilation import subroutine
 from optimizer.jit.hints import keep_scalar
 
@@ -46,6 +47,7 @@ def reset(data: ProblemData, state: DecoderState) -> None:
         if data.setup_rule == CUMULATIVE:
             _add_cumulative(data, state, unit, unit_data.setup_row)
     reset_operators(data.workforce, state)
+    reset_stock(data.supply, state)
 
 
 @subroutine
@@ -79,7 +81,7 @@ def unattended_timing(data: ProblemData, state: DecoderState, index: int, unit: 
         setup = data.setups[unit_state.setup_row + option.setup_class]
         begin = unit_state.ready if data.setup_rule == ANTICIPATORY else max(unit_state.ready, free)
         start = finish(data.closed, unit_state.span, begin, setup)
-    start = max(start, max(free, operation.earliest))
+    start = wait_for_parts(data.supply, state, index, max(start, max(free, operation.earliest)))
     if option.flow == FOLLOWS:
         start = max(start, state.leads_end[option.station])
     start, span = next_open(data.closed, unit_state.span, start)
@@ -128,6 +130,7 @@ def occupy(data: ProblemData, state: DecoderState, index: int, unit: int, slot: 
         return
     operation, option = data.operations[index], data.options[option_of(data, index, unit)]
     unit_state = state.units[unit]
+    move_parts(data.supply, state, index, start, end + operation.wait)
     unit_state.pin_lateness += max(0, start - operation.pinned_start)
     while data.closed[unit_state.span].opens <= end:
         unit_state.span += 1

@@ -8,6 +8,7 @@ from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
 from optimizer.exact.cp_operation import Expression, Hint, OperationData, OperationVariables
 from optimizer.exact.cp_operators import OperatorConstraints
 from optimizer.exact.cp_order import Order
+from optimizer.exact.cp_parts import PartConstraints
 from optimizer.exact.cp_stations import StationConstraints
 from optimizer.exact.layout import Assignment, by_job, horizon, longest_setups, options_by_station, options_of
 from optimizer.problem import Problem
@@ -51,6 +52,7 @@ class ShopModel:
                 self._stations.add(station, options, self.makespan)
         self.operators.add(self.makespan)
         self._add_precedence()
+        self._parts = PartConstraints(self.model, problem, self._operations, self._order.ranks, self._horizon)
         self.total_tardiness = LinearExpr.sum(
             [problem.jobs[job].weight * tardiness for job, tardiness in self._tardiness.items()]
         )
@@ -77,7 +79,7 @@ class ShopModel:
                 tardiness = max(0, completion - (self.problem.jobs[job].due or 0))
                 values += [(self._completion[job], completion), (self._tardiness[job], tardiness)]
         values += self._order.hint({index: place for place, index in enumerate(schedule.order.tolist())})
-        values += self._stations.hint(schedule) + self.operators.hint(schedule)
+        values += self._stations.hint(schedule) + self.operators.hint(schedule) + self._parts.hint(schedule)
         return {variable.index: value for variable, value in values if isinstance(variable, IntVar)}
 
     def _add_job(self, job: int, operations: list[OperationVariables]) -> None:

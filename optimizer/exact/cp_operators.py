@@ -108,7 +108,12 @@ def in_queue_order(
         queues.setdefault(("operator", operators[index]), []).append(index)
     flows = {option[:2]: option.flow for options in options_of(problem) for option in options}
     roles: dict[tuple[int, Flow], list[int]] = {}
+    parts: dict[int, set[int]] = {}
+    for index, part, _ in (*problem.uses, *problem.gives):
+        parts.setdefault(index, set()).add(part)
     for index, station, unit in assignments:
+        for part in sorted(parts.get(index, ())):
+            queues.setdefault(("part", part), []).append(index)
         queues.setdefault(("job", problem.operations[index].job), []).append(index)
         queues.setdefault(("unit", station, unit), []).append(index)
         roles.setdefault((station, flows[index, station]), []).append(index)

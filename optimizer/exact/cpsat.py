@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from ortools.sat.python import cp_model
 
 from optimizer.construct.seating import seat
-from optimizer.data.workforce import list_pools, without_pools
+from optimizer.data.workforce import list_pools, without_pools, workforce_of
 from optimizer.errors import UnsupportedError
 from optimizer.exact.cp_model import ShopModel
 from optimizer.exact.cp_operators import in_queue_order
@@ -39,6 +39,7 @@ SUPPORTED = SUPPORTED_WHEN_CUMULATIVE | {
     Feature.PRECEDENCE_BETWEEN_JOBS,
     Feature.OPERATORS,
     Feature.SETUPS_LEFT,
+    Feature.PARTS,
 }
 
 # With fewer workers CP-SAT leaves out some of its strategies.
@@ -82,7 +83,7 @@ class CpSatRun(ExactRun):
         super().__init__(problem)
         self.workers = workers
         self.build_seconds = 0.0
-        self._workforce = self.data.workforce
+        self._workforce = workforce_of(self.data)
         # A cumulative constraint overlooks what takes no time, and a queue does not.
         if self._workforce is not None and not self.data.options["duration"].all():
             self._workforce = without_pools(self._workforce)
@@ -139,7 +140,12 @@ class CpSatRun(ExactRun):
 
     def _hints_calendars(self) -> bool:
         """The full hint is better, but would change seeded results that release 0.1.0 could give."""
-        is_newer = features_of(self.problem) & {*ROUTINGS, Feature.OPERATORS, Feature.SETUPS_LEFT}
+        is_newer = features_of(self.problem) & {
+            *ROUTINGS,
+            Feature.OPERATORS,
+            Feature.SETUPS_LEFT,
+            Feature.PARTS,
+        }
         return self.problem.budget.seconds is not None or bool(is_newer)
 
     def _solver(self, subproblem: Subproblem) -> cp_model.CpSolver:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from optimizer.data.supply import parts_settled_by
 from optimizer.errors import UnsupportedError
 from optimizer.problem import Alternative, Operation, Problem
 
@@ -91,7 +92,7 @@ def horizon(problem: Problem) -> int:
     units = [unit for station in problem.stations for unit in station.units]
     available = max(
         problem.makespan_floor,
-        0,
+        parts_settled_by(problem),
         *(job.release for job in problem.jobs),
         *(max(operation.earliest, operation.pinned_start or 0) for operation in problem.operations),
         *(max(unit.ready, unit.closed[-1][1] if unit.closed else 0) for unit in units),

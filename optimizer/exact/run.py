@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 
 from optimizer.bounds import lower_bounds
+from optimizer.construct.purchases import Thrift
 from optimizer.construct.seating import with_fewer_moves
 from optimizer.data.builder import build_data
 from optimizer.data.records import Integers
@@ -16,8 +17,8 @@ from optimizer.errors import ProblemError, UnsupportedError
 from optimizer.exact.first_schedules import first_schedules
 from optimizer.exact.layout import Assignment, horizon, refuse_more_pairs
 from optimizer.exact.sweep import Attempt, Subproblem, Sweep
-from optimizer.features import uses_operators
-from optimizer.front import build_result
+from optimizer.features import needs_operator_kernels
+from optimizer.front import build_result, non_dominated
 from optimizer.problem import Operator, Problem
 from optimizer.research.generator import random_problem
 from optimizer.result import Result, Schedule
@@ -39,7 +40,7 @@ class ExactRun(ABC):
     longest_horizon: int
 
     def __init__(self, problem: Problem) -> None:
-        _compile(uses_operators(problem))
+        _compile(needs_operator_kernels(problem))
         self.problem, self.budget = problem, RunningBudget.of(problem.budget)
         self.data = build_data(problem)
         if problem.intervals is not None and problem.intervals < 1:
@@ -61,7 +62,8 @@ class ExactRun(ABC):
             return build_result(self.problem, first[:1], self.bounds, self.budget.elapsed())
         sweep = Sweep(self._attempt, lambda: self._has_given_up or self.budget.is_over(), found, self.bounds)
         proven = sweep.run(self.problem.objective, self.problem.intervals)
-        return build_result(self.problem, sweep.found, sweep.bounds, self.budget.elapsed(), proven=proven)
+        found = list(map(Thrift(self.data).with_fewer_purchases, non_dominated(sweep.found)))
+        return build_result(self.problem, found, sweep.bounds, self.budget.elapsed(), proven=proven)
 
     def schedule(self, assignments: Sequence[Assignment], operators: Integers | None = None) -> Schedule:
         """The solver's order, with every operation as early as it can be."""

@@ -2,7 +2,7 @@
 
 Lateness against pins comes before both objectives, and the objectives include the price of changes.
 Ties go to the lower secondary cost: the sum of the jobs' completions and the setups, and a price on each
-operator's move to another station.
+operator's move to another station and on each part that is bought.
 """
 
 from typing import NamedTuple
@@ -24,6 +24,7 @@ _HEADER = record(
     change_tardiness="i8",
     change_secondary_cost="i8",
     move_secondary_cost="i8",
+    purchase_secondary_cost="i8",
     was_thinned="i8",
 )
 
@@ -43,14 +44,21 @@ def new_archive(
     change_tardiness: int,
     change_secondary_cost: int,
     move_secondary_cost: int = 0,
+    purchase_secondary_cost: int = 0,
 ) -> Archive:
-    """An empty archive. These are what each change or move adds to the figures of a point."""
+    """An empty archive. These are what each change, move or bought part adds to the figures of a point."""
     count = len(data.operations)
     # Each point of a front is a whole plan to validate, send and store.
     capacity = min(64, max(4, 40_000 // count))
     points = np.zeros(capacity + 1, _POINT)
     points["slot"] = np.arange(capacity + 1)
-    prices = change_price, change_tardiness, change_secondary_cost, move_secondary_cost
+    prices = (
+        change_price,
+        change_tardiness,
+        change_secondary_cost,
+        move_secondary_cost,
+        purchase_secondary_cost,
+    )
     header = np.array([(0, NEVER, *prices, False)], _HEADER)
     return Archive(
         header, points, np.empty((capacity + 1, 2 * count + len(no_wishes(data))), np.int32), count
@@ -155,7 +163,9 @@ def offer(
     makespan = measures.makespan + header.change_price * measures.changes
     tardiness = measures.tardiness + header.change_tardiness * measures.changes
     secondary_cost = measures.job_ends + measures.setup_time + header.change_secondary_cost * measures.changes
-    secondary_cost += header.move_secondary_cost * measures.moves
+    secondary_cost += (
+        header.move_secondary_cost * measures.moves + header.purchase_secondary_cost * measures.bought
+    )
     if not is_beaten(archive, measures.pin_lateness, makespan, tardiness, secondary_cost):
         slot = _admit(archive, measures.pin_lateness, makespan, tardiness, secondary_cost, measures.changes)
         for place in range(len(order)):

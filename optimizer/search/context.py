@@ -10,7 +10,8 @@ from optimizer.bounds.estimate import Estimate
 from optimizer.construct.dispatch import DispatchRule
 from optimizer.construct.repair import rank_by_due_date
 from optimizer.data.records import CUMULATIVE, NEVER, Integers, ProblemData
-from optimizer.features import features_of
+from optimizer.data.supply import supply_of
+from optimizer.features import Feature, binding_features
 from optimizer.front import usual_weight_of
 from optimizer.problem import Problem
 from optimizer.result import Schedule
@@ -27,6 +28,10 @@ from optimizer.search.support import GRAPH
 _CAP_WEIGHT = 2.0
 # What keeping an operation or an operator in place is worth among equals, in `time_scale`s of a job's end.
 _TIE_PRICE = 0.05
+# The same, for not buying what one operation uses.
+_PURCHASE_PRICE = 2.0
+# A ruin for parts spans much of the order, so in a shop with more operations than this it is drawn less.
+_CHEAP_SUPPLY_RUINS = 300
 
 
 class SearchContext:
@@ -42,7 +47,7 @@ class SearchContext:
         self.size = len(data.operations)
         self.has_new_work = 0 < len(problem.warm_start) < self.size
         self.first_makespan = first.makespan
-        self.features = features_of(problem)
+        self.features = binding_features(problem)
         self.static = new_static_graph(data, first) if self.features <= GRAPH else None
         duration = float(data.operations["shortest"].sum()) / self.size
         self.typical_setup = _typical_setup(data)
@@ -53,6 +58,8 @@ class SearchContext:
         self._params: dict[float, SearchParams] = {}
         self.usual_weight = usual_weight_of(problem)
         self._dated_weight = max(1.0, float(data.jobs["weight"][data.jobs["due"] < NEVER].sum()))
+        supply = supply_of(data)
+        self._uses = supply.movements["amount"][supply.movements["is_given"] == 0] if supply else np.ones(1)
 
     @cached_property
     def ranking(self) -> Integers:
@@ -64,11 +71,16 @@ class SearchContext:
             math.ceil(_TIE_PRICE * self.time_scale),
             round(self.time_scale * len(self.data.jobs)),
         )
-        return new_archive(self.data, price, round(price * self.usual_weight), tie_price, move_price)
+        # One part bought outweighs the other ties, as far as 64 bits allow.
+        purchase_price = min(len(self.data.jobs) * (self.first_makespan + 1), NEVER // int(self._uses.sum()))
+        return new_archive(
+            self.data, price, round(price * self.usual_weight), tie_price, move_price, purchase_price
+        )
 
     def tie_weights(self, weights: CostWeights) -> CostWeights:
-        """For a run that only breaks ties: a move counts as it does in the archive."""
-        return weights._replace(moves=weights.job_ends * self.time_scale * len(self.data.jobs))
+        """For a run that only breaks ties: a move counts as it does in the archive, and a purchase more."""
+        jobs = len(self.data.jobs)
+        return weights._replace(moves=weights.job_ends * self.time_scale * jobs, bought=weights.bought * jobs)
 
     def params(self, tardiness_weight: float) -> SearchParams:
         if tardiness_weight not in self._params:
@@ -99,6 +111,7 @@ class SearchContext:
             target=self.bounds.makespan if cap is None else cap,
             setup_prices=criticality,
             work_prices=tuned.work_cost * criticality * self._station_prices[self.data.units["station"]],
+            bought=job_ends * _PURCHASE_PRICE * self.time_scale / float(self._uses.mean()),
         )
 
     def ruin_recreate_params(self, tardiness_weight: float) -> RuinRecreateParams:
@@ -126,7 +139,10 @@ class SearchContext:
             margin=tuned.margin * time_scale,
             margin_per_threshold=tuned.margin_per_threshold,
             head_share=round(tuned.head_share),
-            justified_share=tuned.justified_share,
+            justified_share=tuned.justified_share if Feature.OPERATORS in self.features else 0.0,
+            supply_share=tuned.supply_share * min(1.0, _CHEAP_SUPPLY_RUINS / self.size),
+            pull=tuned.pull * time_scale,
+            parts_first=tuned.parts_first,
         )
 
     def job_insertion_params(self, tardiness_weight: float) -> RuinRecreateParams:
@@ -138,6 +154,7 @@ class SearchContext:
             critical_share=1.0,
             slice_share=0.0,
             route_share=1.0,
+            supply_share=0.0,
         )
 
     def rule(self, tardiness_weight: float, work: float) -> DispatchRule:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from optimizer.data.records import ProblemData
 from optimizer.decode.state import DecoderState
+from optimizer.decode.stock import count_bought
 from optimizer.decode.timing import tardiness_at
 from optimizer.jit.compilation import subroutine
 from optimizer.jit.hints import keep_scalar
@@ -28,6 +29,7 @@ class Measures(NamedTuple):
     overrun: int
     work_cost: float = 0.0
     moves: int = 0  # of operators, from one station to another
+    bought: int = 0  # of all parts together
 
 
 class CostWeights(NamedTuple):
@@ -47,6 +49,7 @@ class CostWeights(NamedTuple):
     target: int  # a makespan below this counts as this
     setup_prices: NDArray[np.float64]  # by unit: more where a station is nearly the bottleneck
     work_prices: NDArray[np.float64]  # by unit: of its processing time, where that could be spent elsewhere
+    bought: float = 0.0
 
 
 @subroutine
@@ -86,6 +89,7 @@ def measure(data: ProblemData, state: DecoderState, weights: CostWeights) -> Mea
         overrun,
         work_cost,
         moves,
+        count_bought(data.supply, state),
     )
 
 
@@ -101,4 +105,5 @@ def scalarise(measures: Measures, weights: CostWeights) -> float:
         + weights.overrun * measures.overrun
         + measures.work_cost
         + weights.moves * measures.moves
+        + weights.bought * measures.bought
     )

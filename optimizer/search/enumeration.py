@@ -18,9 +18,11 @@ from optimizer.data.records import (
     Workforce,
     record,
 )
+from optimizer.data.supply import may_affect
 from optimizer.data.workforce import no_wishes
 from optimizer.decode.attendance import keep_operator, wish_of
 from optimizer.decode.state import DecoderState, new_state, restore_state, save_state
+from optimizer.decode.stock import supplied_at
 from optimizer.decode.timing import occupy, reset, tardiness_at, timing
 from optimizer.jit.compilation import kernel, subroutine
 from optimizer.search.archive import Archive, is_beaten, offer
@@ -113,6 +115,7 @@ def _is_repeat(data: ProblemData, search: Enumeration, depth: int, index: int, s
     previous, operation = search.order[depth - 1], data.operations[index]
     is_related = operation.job == data.operations[previous].job
     is_related |= data.units[search.units[index]].station == data.units[search.units[previous]].station
+    is_related |= may_affect(data.supply, previous, index)
     operator = wish_of(data, search.operators, index)
     is_related |= operator != NONE and operator == search.operators[previous]
     for link in range(operation.foreign_predecessors_from, operation.predecessors_to):
@@ -158,6 +161,8 @@ def _extend(
     if not _may_come_next(data, search, search.levels[depth].placed, index, unit):
         return False
     restore_state(state, search.saves, depth)
+    if supplied_at(data.supply, state, index) == NEVER:
+        return False
     operator = search.choices[choice, 2]
     slot = timing(data, state, index, unit, operator)
     if slot.operator != operator or _has_a_double(data.workforce, state, operator):

@@ -38,6 +38,9 @@ class SearchParams(NamedTuple):
     width: float = 30.0  # for each unit
     widening: float = 0.3
     justified_share: float = 1.0
+    supply_share: float = 0.15  # these three matter only where parts are scarce
+    pull: float = 6.0
+    parts_first: float = 0.7
 
 
 FOR_MAKESPAN = SearchParams(
@@ -171,7 +174,7 @@ def tuned_params(features: Set[Feature], has_setups: bool) -> tuple[SearchParams
             ),
             FOR_TARDINESS._replace(initial_temperature=0.13, final_temperature=0.04, setup_cost=4.0),
         )
-    if Feature.OPERATORS in features:
+    if features & {Feature.OPERATORS, Feature.PARTS}:
         for_makespan = (
             FOR_MAKESPAN_WITH_OPERATORS if has_setups else FOR_MAKESPAN_WITH_OPERATORS_WITHOUT_SETUPS
         )

@@ -2,7 +2,7 @@
 
 from optimizer.features import Feature
 
-# A cumulative setup is no arc between neighbours. With operators, `staffed` takes the place of `graph`.
+# A cumulative setup is no arc between neighbours. With operators or parts, `staffed` replaces `graph`.
 GRAPH = frozenset(
     {
         Feature.RELEASES,
@@ -22,6 +22,7 @@ GRAPH = frozenset(
         Feature.WAITS,
         Feature.SETUPS_LEFT,
         Feature.OPERATORS,
+        Feature.PARTS,
         Feature.PRECEDENCE_BETWEEN_JOBS,
     }
 )

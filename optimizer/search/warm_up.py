@@ -6,12 +6,13 @@ import numpy as np
 
 from optimizer.bounds.estimate import estimate
 from optimizer.construct.partial_schedule import clear, new_partial_schedule
+from optimizer.construct.purchases import Thrift
 from optimizer.construct.repair import repair
 from optimizer.construct.seating import with_fewer_moves
 from optimizer.data.builder import build_data
 from optimizer.decode.decoder import evaluate, plan_of
 from optimizer.decode.state import new_state
-from optimizer.problem import Alternative, Budget, Job, Operation, Operator, Problem, Station
+from optimizer.problem import Alternative, Budget, Job, Operation, Operator, Part, Problem, Station
 from optimizer.runtime.budget import RunningBudget
 from optimizer.search.archive import absorb
 from optimizer.search.context import SearchContext
@@ -27,6 +28,9 @@ def run_every_kernel(for_operators: bool) -> None:
     )
     if for_operators:
         _search(replace(problem, operators=(Operator(), Operator())))
+        bought = replace(problem, parts=(Part(0, ((1, 1),), 0),), uses=((0, 0, 1),))
+        data = build_data(bought)
+        Thrift(data).with_fewer_purchases(repair(bought, data))
         return
     data = build_data(problem)
     clear(data, new_partial_schedule(data))

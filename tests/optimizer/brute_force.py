@@ -5,6 +5,8 @@ as the rules allow. A branch is cut only when it repeats a schedule (starts out 
 of the work left show it to be dominated.
 """
 
+import math
+from itertools import accumulate
 from typing import NamedTuple
 
 from optimizer import Alternative, Flow
@@ -92,6 +94,8 @@ class Shop(NamedTuple):
         """The units on which an operation may come next."""
         if index in self.done or not self.predecessors[index] <= self.done.keys():
             return []
+        if self._supplied_at(index) is None:
+            return []
         pinned_unit = self.problem.operations[index].pinned_unit
         keys = [key for key, state in self.units.items() if state[2] == index] or [
             key
@@ -114,7 +118,7 @@ class Shop(NamedTuple):
             and (operator.skills is None or key[0] in operator.skills)
         ]
 
-    def after(self, index, key, operator=-1):
+    def after(self, index, key, operator=-1, not_before=0):
         """The shop once the operation has run next on this unit, with this operator."""
         operation, option = self.problem.operations[index], self.options[index][key[0]]
         station, rule = self.problem.stations[key[0]], self.problem.setup_rule
@@ -137,6 +141,7 @@ class Shop(NamedTuple):
             start = max(ready, free)
         leads = self._done_at(key[0], Flow.LEADS) if option.flow == Flow.FOLLOWS else []
         start = max([start, operation.earliest, operation.pinned_start or 0, *(lead.end for lead in leads)])
+        start = max(start, self._supplied_at(index), not_before)
         while _is_closed(closed, start):
             start += 1
         end = _after_work(closed, start, option.duration)
@@ -173,6 +178,18 @@ class Shop(NamedTuple):
         )
         return max([problem.makespan_floor, *finish.values(), *loads]), tardiness
 
+    def _supplied_at(self, index):
+        """From when on the books, as far as they go, can spare an operation's parts for good; or None."""
+        earliest = 0
+        for _, number, amount in (use for use in self.problem.uses if use[0] == index):
+            buyable_from = self.problem.parts[number].buyable_from
+            times, levels = stock_levels(self.problem, number, self.done)
+            ends = [end for end, level in zip([*times[1:], math.inf], levels, strict=True) if level < amount]
+            earliest = max(
+                earliest, min(max(ends, default=0), math.inf if buyable_from is None else buyable_from)
+            )
+        return None if earliest == math.inf else earliest
+
     def _attendance(self, key):
         if not self.problem.operators:
             return "none"
@@ -201,6 +218,21 @@ class Shop(NamedTuple):
             and options[option.station].flow == Flow.LEADS
             for index, options in enumerate(self.options)
         )
+
+
+def stock_levels(problem, number, done):
+    """The times at which one part's stock changes, and its level after each, without purchases.
+
+    Within an instant what arrives is first, and then the operations follow in the order of `done`.
+    """
+    part, turns = problem.parts[number], {index: turn for turn, index in enumerate(done, 1)}
+    changes = [(time, 0, amount) for time, amount in ((0, part.stock), *part.deliveries)]
+    for index, _, amount in (row for row in problem.uses if row[1] == number and row[0] in done):
+        changes.append((done[index].start, turns[index], -amount))
+    for index, _, amount in (row for row in problem.gives if row[1] == number and row[0] in done):
+        changes.append((done[index].rested, turns[index] * (done[index].rested == done[index].start), amount))
+    times, _, amounts = zip(*sorted(changes), strict=True)
+    return times, list(accumulate(amounts))
 
 
 def _is_closed(closed, time):

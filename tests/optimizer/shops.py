@@ -6,8 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
-from optimizer import Alternative, Flow, Job, Operation, Operator, Placement, Problem, Station, Unit
-from tests.optimizer.brute_force import Shop, options_of
+from optimizer import Alternative, Flow, Job, Operation, Operator, Part, Placement, Problem, Station, Unit
+from tests.optimizer.brute_force import Done, Shop, options_of, stock_levels
 
 RULES = ("attached", "anticipatory", "cumulative")
 
@@ -220,6 +220,45 @@ def staffed_problem(seed, jobs=3, stations=3, pins=False):
     )
 
 
+def supplied_problem(seed, jobs=3, stations=3, pins=False):
+    """A problem with scarce parts, half the time with operators. In total there is enough, and no more.
+
+    Any operation may use and give any part, so that some orders deadlock, and in some problems all do.
+    """
+    draw = random.Random(f"parts {seed}")
+    problem = (staffed_problem if draw.random() < 0.5 else any_problem)(seed, jobs, stations, pins)
+    parts, uses, gives = [], [], []
+    for part in range(draw.randint(1, 1 + jobs // 2)):
+        used, given = (
+            [
+                (i, part, draw.choice([1, 1, 2, 3]))
+                for i in range(len(problem.operations))
+                if draw.random() < share
+            ]
+            for share in (0.35, draw.choice([0, 0.25, 0.25]))
+        )
+        deliveries = tuple((draw.randint(0, 30), draw.randint(1, 2)) for _ in range(draw.randint(0, 2)))
+        lacking = sum(row[2] for row in used) - sum(row[-1] for row in (*given, *deliveries))
+        buyable_from = draw.choice([None, None, draw.randint(0, 25)])
+        stock = max(lacking, 0) if buyable_from is None else 0
+        parts.append(Part(stock + draw.choice([0, 0, 1]), deliveries, buyable_from))
+        uses, gives = uses + used, gives + given
+    rule = draw.choice(RULES[:2])
+    return replace(problem, setup_rule=rule, parts=tuple(parts), uses=tuple(uses), gives=tuple(gives))
+
+
+def purchases(problem, schedule):
+    """By part, the least that must be bought for its stock never to be negative, none of it too soon."""
+    waits, bought, start, end = dict(problem.waits), [], schedule.start.tolist(), schedule.end.tolist()
+    done = {i: Done(None, 0, start[i], end[i], end[i] + waits.get(i, 0)) for i in schedule.order.tolist()}
+    for number, part in enumerate(problem.parts):
+        times, levels = stock_levels(problem, number, done)
+        lacking = [time for time, level in zip(times, levels, strict=True) if level < 0]
+        assert not lacking or (part.buyable_from is not None and part.buyable_from <= lacking[0])
+        bought.append(max(0, -min(levels)))
+    return bought
+
+
 def warm_start_of(problem, schedule):
     """The fields that make `schedule` the problem's warm start."""
     stations = enumerate(schedule.station.tolist())
@@ -233,19 +272,26 @@ def warm_start_of(problem, schedule):
 
 
 def assert_sound(problem, schedule):
-    """The schedule breaks no rule, starts all as early as its order allows, and states true figures."""
+    """The schedule breaks no rule, starts all as early as its order allows, and states true figures.
+
+    An operation may wait longer for a part that it could buy.
+    """
     assert sorted(schedule.order) == list(range(len(problem.operations)))
     shop, missed = Shop.of(problem), set()
+    may_wait = {index for index, part, _ in problem.uses if problem.parts[part].buyable_from is not None}
     for index in schedule.order.tolist():
         key = int(schedule.station[index]), int(schedule.unit[index])
         assert key in shop.open_to(index)
         assert schedule.operator[index] in shop.operators_for(index, key)
-        shop = shop.after(index, key, int(schedule.operator[index]))
+        shop = shop.after(
+            index, key, int(schedule.operator[index]), int(schedule.start[index]) * (index in may_wait)
+        )
         _, setup, start, end, _ = shop.done[index]
         assert (schedule.setup[index], schedule.start[index], schedule.end[index]) == (setup, start, end)
         if problem.operations[index].pinned_start not in (None, start):
             missed.add(index)
     assert set(schedule.missed_pins) == missed
+    purchases(problem, schedule)
     assert (schedule.makespan, schedule.total_tardiness) == shop.at_least(0)
 
 

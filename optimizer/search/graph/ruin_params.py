@@ -27,3 +27,6 @@ class RuinRecreateParams(NamedTuple):
     margin_per_threshold: float
     head_share: int  # see `sort_order`
     justified_share: float  # with operators: of proposals that get a forward-backward improvement
+    supply_share: float  # with parts: of ruins that let one job go before another for a part
+    pull: float  # the most by which such a job is moved further forward
+    parts_first: float  # the chance that what uses and gives parts goes back first

@@ -98,7 +98,7 @@ class Trajectory:
 
 
 class StaffedTrajectory(Trajectory):
-    """The current solution of a problem with operators, which only ruin and recreate changes."""
+    """The current solution of a problem with operators or parts, which only ruin and recreate changes."""
 
     has_single_moves = False
 
@@ -106,7 +106,7 @@ class StaffedTrajectory(Trajectory):
         super().__init__(context, index)
         self._space, self._ranks = new_workspace(context.data, workforce, self.plan), static.ranks
         self._workforce = self._pooled = self._named = without_pools(workforce)
-        if not prices_operator_changes(context.problem):
+        if len(workforce.operators) and not prices_operator_changes(context.problem):
             self._pooled = pooled_until(context.data, workforce, context.first_makespan)
 
     def begin_run(self, breaks_ties: bool) -> None:

@@ -1,9 +1,10 @@
-"""Ruin and recreate with operators under simulated annealing, at one temperature."""
+"""Ruin and recreate with operators or parts under simulated annealing, at one temperature."""
 
 import numpy as np
 
 from optimizer.data.records import NEVER, NONE, ProblemData, Records, Workforce, unsigned
 from optimizer.decode.state import restore_state, save_state
+from optimizer.decode.stock import is_short
 from optimizer.decode.timing import reset
 from optimizer.jit.compilation import kernel, subroutine
 from optimizer.runtime.rng import Rng, acceptance_threshold, uniform
@@ -11,6 +12,7 @@ from optimizer.search.archive import Archive, offer
 from optimizer.search.cost import CostWeights, measure, scalarise
 from optimizer.search.graph.ruin_params import RuinRecreateParams
 from optimizer.search.staffed.insertion import insert, standby
+from optimizer.search.staffed.parts import peg
 from optimizer.search.staffed.passes import run_back, set_deadlines, sort_window, step_forward
 from optimizer.search.staffed.ruin import ruin
 from optimizer.search.staffed.workspace import Workspace, copy_words, row_at
@@ -80,18 +82,18 @@ def _justify(data: ProblemData, workforce: Workforce, space: Workspace) -> None:
     window = space.window[0]
     for place in range(window.since, window.until):
         space.keys[space.trial[place]] = space.trial_nodes[space.trial[place]].released
-    sort_window(data, space)
+    sort_window(data, space, space.trial_nodes)
     run_back(data, workforce, space, window.since)
     for place in range(window.since, window.until):
         space.keys[space.trial[place]] = space.trial_nodes[space.trial[place]].latest_begin
-    sort_window(data, space)
+    sort_window(data, space, space.trial_nodes)
 
 
 @subroutine
 def _work_done(workforce: Workforce, space: Workspace) -> int:
     """The nanoseconds that the steps and prices since the last call have taken."""
-    window, pool = space.window[0], workforce.operators[0]
-    step_work = _STEP_WORK + _MEMBER_WORK * (pool.pool_to - pool.pool_from)
+    window, people = space.window[0], workforce.operators
+    step_work = _STEP_WORK + _MEMBER_WORK * (people[0].pool_to - people[0].pool_from if len(people) else 0)
     work = 500 + int(step_work * window.steps) + _PRICE_WORK * window.prices
     window.steps = window.prices = 0
     return int(work)
@@ -125,10 +127,13 @@ def anneal_with_operators(
                 justifies = False
                 continue
             measures = measure(data, space.state, weights)
-            offer(archive, measures, space.trial, space.trial_units, space.trial_operators)
-            if scalarise(measures, weights) <= current + threshold:
+            is_supplied = not is_short(data.supply, space.state)
+            if is_supplied:
+                offer(archive, measures, space.trial, space.trial_units, space.trial_operators)
+            if is_supplied and scalarise(measures, weights) <= current + threshold:
                 current, late_pins = scalarise(measures, weights), measures.pin_lateness
                 _keep(space)
+                peg(data, data.supply, space)
                 set_deadlines(data, space, params.leeway, max(measures.makespan, weights.target))
         _discard(space, count if is_whole else window.until)
         done += _work_done(workforce, space)
@@ -137,6 +142,8 @@ def anneal_with_operators(
         threshold, justifies = acceptance_threshold(rng, amplitude), uniform(rng) < params.justified_share
         margin = min(params.margin + params.margin_per_threshold * threshold + late_pins, NEVER / 2)
         ruin(data, workforce, space, rng, weights, params)
+        if window.ahead != NONE:
+            margin -= window.shift
         for taken in range(window.removed):
             is_whole = (
                 insert(data, workforce, space, ranks, rng, weights, params, space.removals[taken]) <= margin

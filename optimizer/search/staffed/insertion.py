@@ -11,14 +11,18 @@ import numpy as np
 
 from optimizer.data.options import option_of
 from optimizer.data.records import NEVER, NONE, Integers, ProblemData, Records, Workforce, signed, unsigned
+from optimizer.data.supply import has_parts, may_affect
 from optimizer.data.workforce import may_attend, needs_operator
 from optimizer.decode.state import Slot, restore_state
+from optimizer.decode.stock import supplied_at
 from optimizer.decode.timing import unattended_timing
 from optimizer.jit.compilation import subroutine
 from optimizer.runtime.rng import Rng, uniform
 from optimizer.search.cost import CostWeights
+from optimizer.search.graph.disjunctive_graph import REMOVED
 from optimizer.search.graph.ruin_params import RuinRecreateParams
 from optimizer.search.staffed.choices import list_choices
+from optimizer.search.staffed.parts import lend_removed_parts, note_transfer, weigh_parts
 from optimizer.search.staffed.passes import (
     added_to_follower,
     job_limit,
@@ -40,6 +44,8 @@ class Cut(NamedTuple):
     place: int
     unit: int
     operator: int
+    start: int
+    end: int
 
 
 @subroutine
@@ -158,9 +164,15 @@ def _price_cut(
         space, min(job_limit(data, space, index, window.until), operation.pinned_start + duration)
     )
     by_job += window.shift * (operation.job == window.shifted_job)
+    if window.ahead != NONE and operation.job == data.operations[window.behind].job:
+        by_job += window.behind_shift
     limit = min(by_job, working_clock(space, space.limits.units[unit].limit) - added)
     fixed = params.setup_value * weights.setup_prices[unit] * (alone.setup + added)
     fixed += params.work_value * weights.work_prices[unit] * duration
+    needed_by, delay = NEVER, 0
+    if has_parts(data.supply):
+        needed_by, delay = window.needed_by, space.keys[unsigned(place)]
+        fixed += delay if supplied_at(data.supply, space.state, index) < NEVER else np.inf
     is_attended = needs_operator(workforce, unit, alone.setup)
     for entry in range(post.operators_from, post.operators_to if is_attended else post.operators_from + 1):
         operator = signed(workforce.candidates[entry]) if is_attended else NONE
@@ -172,6 +184,8 @@ def _price_cut(
                 continue
         slot, cost = pooled_slot(data, workforce, space, index, unit, operator, begin, alone), fixed
         overrun = working_clock(space, slot.end) - limit
+        if needed_by < NEVER:
+            overrun = max(overrun, min(overrun + limit - needed_by, window.most_delay))
         if is_attended:
             overrun = max(overrun, _pool_overrun(workforce, space, slot))
             cost += weights.moves * (space.state.operators[slot.operator].station != data.units[unit].station)
@@ -181,7 +195,9 @@ def _price_cut(
         window.prices += 1
         if cost < best.cost:
             cost += params.noise * uniform(rng)
-            best = Cut(cost, overrun, place, unit, operator) if cost < best.cost else best
+            if cost < best.cost:
+                worst = max(overrun, delay) if delay else overrun
+                best = Cut(cost, worst, place, unit, operator, slot.start, slot.end)
     return best
 
 
@@ -221,14 +237,19 @@ def insert(
     index: int,
 ) -> int:
     """Put one removal back, and return its overrun. NEVER means that earlier ones left it no place."""
-    window, job, best = space.window[0], data.operations[index].job, Cut(np.inf, NEVER, 0, 0, 0)
+    window, job, best = space.window[0], data.operations[index].job, Cut(np.inf, NEVER, 0, 0, 0, 0, 0)
     count, first, last = list_choices(data, space, ranks, index)
-    if count == 0:
+    if window.ahead != NONE and index == window.behind and space.places[window.ahead] != REMOVED:
+        first = max(first, space.places[window.ahead] + 1)
+    if count == 0 or first > last:
         return NEVER
     restore_state(space.state, space.saves, row_at(space, window.since))
     if data.longest_setup:
         write_setups(data, space)
     run_back(data, workforce, space, first)
+    if has_parts(data.supply):
+        lend_removed_parts(data.supply, space, index)
+        last = weigh_parts(data, data.supply, space, index, first, last)
     passed, pool = index, NONE
     for place in range(window.since, last + 1):
         if place == first:
@@ -238,6 +259,8 @@ def insert(
             # Only what the last operation touched can have changed.
             is_new = (place == choice.first) | (data.operations[passed].job == job)
             is_new |= space.trial_units[passed] == choice.unit
+            if has_parts(data.supply):
+                is_new |= (place == first) | may_affect(data.supply, passed, index)
             is_worth_it = is_new or (pool != NONE and workforce.skills[choice.unit, pool])
             if is_worth_it and choice.first <= place <= choice.last:
                 cut = index, choice.unit, place, _EVERY_POOL if is_new else pool
@@ -246,5 +269,8 @@ def insert(
             passed = signed(space.trial[place])
             pool = _pass_over(data, workforce, space, unsigned(passed), place >= first)
     window.steps += last - window.since + (last - first) // 2
+    if best.cost == np.inf:
+        return NEVER
+    note_transfer(data, space, index, best.start, best.end)
     _splice(workforce, space, index, best)
     return best.overrun

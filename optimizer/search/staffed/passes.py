@@ -8,10 +8,12 @@ from optimizer.data.records import (
     THROUGHOUT,
     ProblemData,
     Records,
+    Supply,
     Workforce,
     signed,
     unsigned,
 )
+from optimizer.data.supply import may_affect
 from optimizer.data.workforce import needs_operator
 from optimizer.decode.attendance import attended_slot
 from optimizer.decode.open_time import retreat_jointly
@@ -106,6 +108,18 @@ def job_limit(data: ProblemData, space: Workspace, index: int, tried_until: int)
 
 
 @subroutine
+def _taker_limit(supply: Supply | None, space: Workspace, index: int, tried_until: int) -> int:
+    """By when an operation must have given its parts, for the one that gets them in the plan."""
+    if supply is None:
+        return NEVER
+    taker = space.transfers[index].taker if len(supply.parts) else NONE
+    if taker == NONE or space.places[taker] <= space.places[index]:
+        return NEVER
+    nodes = space.nodes if space.places[taker] >= tried_until else space.trial_nodes
+    return signed(nodes[taker].latest_start)
+
+
+@subroutine
 def added_to_follower(data: ProblemData, space: Workspace, index: int, unit: int) -> int:
     """How much longer the setup of a unit's follower is behind this operation than its limit allows for."""
     limit = space.limits.units[unit]
@@ -129,6 +143,7 @@ def step_back(
     on_unit, duration = limits.units[unit], data.options[option_of(data, index, unit)].duration
     end = min(
         job_limit(data, space, index, tried_until),
+        _taker_limit(data.supply, space, index, tried_until) - operation.wait,
         on_unit.limit - added_to_follower(data, space, index, unit),
     )
     start, hours, away = operation.pinned_start, data.units[unit].first_span, 0
@@ -144,7 +159,7 @@ def step_back(
     )
     begin = retreat_jointly(data.closed, space.cursors, hours, away, start, node.setup)
     node.latest_begin, node.latest_end = begin, min(end, operation.pinned_start + duration)
-    node.needs_job = begin if data.setup_rule == ATTACHED else start
+    node.latest_start, node.needs_job = start, begin if data.setup_rule == ATTACHED else start
     undo.job_limit, undo.unit_limit = limits.jobs[operation.job], on_unit.limit
     undo.follower, undo.follower_setup = on_unit.follower, on_unit.follower_setup
     limits.jobs[operation.job] = node.needs_job
@@ -208,24 +223,29 @@ def set_deadlines(data: ProblemData, space: Workspace, leeway: float, makespan: 
 
 
 @subroutine
-def _must_precede(data: ProblemData, space: Workspace, one: int, other: int) -> bool:
-    """Whether two neighbours in the trial must stay in this order, to keep routes and units' queues."""
+def _must_precede(data: ProblemData, space: Workspace, nodes: Records, one: int, other: int) -> bool:
+    """Whether two neighbours in the trial must stay in this order, to keep routes, queues and parts.
+
+    One that starts sooner than another needs no part from it, and takes none away.
+    """
     operation, units = data.operations[other], space.trial_units
     is_bound = (operation.job == data.operations[one].job) | (units[one] == units[other])
     for link in range(operation.foreign_predecessors_from, operation.predecessors_to):
         is_bound |= data.links[link] == one
+    if may_affect(data.supply, one, other):
+        is_bound |= nodes[one].begin + nodes[one].setup <= nodes[other].begin + nodes[other].setup
     return bool(is_bound or must_lead(data, units, one, other))
 
 
 @subroutine
-def sort_window(data: ProblemData, space: Workspace) -> None:
-    """Sort by `keys`. That changes only which work the operators take up first."""
+def sort_window(data: ProblemData, space: Workspace, nodes: Records) -> None:
+    """Sort by `keys`. That changes only which work the operators take up first. `nodes` has the heads."""
     trial, keys, window = space.trial, space.keys, space.window[0]
     for place in range(window.since + 1, window.filled):
         index, hole = unsigned(trial[place]), place
         while hole > window.since:
             ahead = unsigned(trial[unsigned(hole - 1)])
-            if keys[ahead] <= keys[index] or _must_precede(data, space, ahead, index):
+            if keys[ahead] <= keys[index] or _must_precede(data, space, nodes, ahead, index):
                 break
             trial[unsigned(hole)], hole = ahead, hole - 1
         trial[unsigned(hole)] = index

@@ -1,18 +1,22 @@
 """The ruin step: take a few related operations out of a window of the trial."""
 
-from optimizer.data.records import ProblemData, Workforce, signed, unsigned
+from optimizer.data.records import NONE, ProblemData, Supply, Workforce, signed, unsigned
+from optimizer.data.supply import has_parts
 from optimizer.jit.compilation import subroutine
 from optimizer.runtime.rng import Rng, randint, uniform
 from optimizer.search.cost import CostWeights
-from optimizer.search.graph.disjunctive_graph import REMOVED
+from optimizer.search.graph.disjunctive_graph import MOST_REMOVED, REMOVED
 from optimizer.search.graph.ruin_params import RuinRecreateParams
+from optimizer.search.staffed.parts import note_planned
 from optimizer.search.staffed.passes import sort_window, update_tails
-from optimizer.search.staffed.workspace import Workspace
+from optimizer.search.staffed.workspace import Workspace, working_clock
 
 # What the operations of a string have in common.
 _TIME, _JOB, _UNIT, _OPERATOR = range(4)
 _MOST_STRINGS = 4
 _KEY_SCALE = 2**20
+# With parts, removals go back in tiers, this far apart in their keys.
+_TIER = 1e7
 
 
 @subroutine
@@ -28,14 +32,50 @@ def _choose_centre(space: Workspace, rng: Rng, params: RuinRecreateParams) -> in
 
 
 @subroutine
-def _open_window(space: Workspace, rng: Rng, params: RuinRecreateParams, centre: int) -> None:
+def _choose_pair(data: ProblemData, supply: Supply | None, space: Workspace, rng: Rng, pull: float) -> None:
+    """Choose two jobs that use or give one part, of which the first is to go `ahead`, and shift both.
+
+    A user goes before a rival, and a giver before a user or another giver.
+    """
+    if supply is None:
+        return
+    window, ahead = space.window[0], supply.movements[randint(rng, len(supply.movements))]
+    part, place, nearest = supply.parts[ahead.part], space.places[ahead.operation], len(space.order)
+    is_pulled, draws = False, 2 + randint(rng, 1 + (part.movements_to - part.movements_from) // 2)
+    for _ in range(draws):
+        entry = part.movements_from + randint(rng, part.movements_to - part.movements_from)
+        other = supply.movements[supply.part_movements[entry]]
+        distance, is_taker = place - space.places[other.operation], ahead.is_given > other.is_given
+        is_apt = is_taker or (distance > 0 and ahead.is_given == other.is_given)
+        is_apt &= data.operations[other.operation].job != data.operations[ahead.operation].job
+        if is_apt and abs(distance) < nearest:
+            window.ahead, window.behind = ahead.operation, other.operation
+            nearest, is_pulled = abs(distance), is_taker
+    if window.ahead != NONE:
+        gap = working_clock(space, space.transfers[window.ahead].start)
+        gap = max(0, gap - working_clock(space, space.transfers[window.behind].start))
+        further = int(pull * uniform(rng) * uniform(rng))
+        window.shift, window.behind_shift = -gap - further, -further if is_pulled else gap
+
+
+@subroutine
+def _open_window(
+    data: ProblemData, space: Workspace, rng: Rng, params: RuinRecreateParams, centre: int
+) -> None:
+    """Around the centre, and over all of a pair's jobs."""
     window, count, width, stride = space.window[0], len(space.order), params.width, space.stride
     while width < count and uniform(rng) < params.widening:
         width *= 2
     since = space.places[centre] - width // 4 - randint(rng, width // 2 + 1)
     since = max(0, min(since, count - width))
+    until = since + width
+    for turn in range(2 * (window.ahead != NONE)):
+        job = data.jobs[data.operations[window.behind if turn else window.ahead].job]
+        for entry in range(job.operations_from, job.operations_to):
+            place = space.places[data.job_operations[entry]]
+            since, until = min(since, max(0, place - width // 4)), max(until, place + width // 4)
     window.since, window.removed = since - since % stride, 0
-    window.until = window.filled = min(count, (since + width + stride) // stride * stride)
+    window.until = window.filled = min(count, (until + stride) // stride * stride)
 
 
 @subroutine
@@ -47,7 +87,7 @@ def _sort_by_middle(data: ProblemData, space: Workspace, head_share: int) -> Non
         node = space.nodes[index]
         slack = 2 * (node.latest_end - node.end)
         space.keys[index] = 8 * (node.begin + node.released) + (8 - head_share) * slack
-    sort_window(data, space)
+    sort_window(data, space, space.nodes)
 
 
 @subroutine
@@ -84,6 +124,14 @@ def _mark_string(data: ProblemData, space: Workspace, rng: Rng, centre: int, kin
 
 
 @subroutine
+def _place_in_window(space: Workspace, index: int) -> int:
+    place: int = space.window[0].since
+    while space.trial[place] != index:
+        place += 1
+    return place
+
+
+@subroutine
 def _mark_related(
     data: ProblemData, space: Workspace, rng: Rng, params: RuinRecreateParams, centre: int
 ) -> None:
@@ -110,16 +158,35 @@ def _mark_related(
 
 
 @subroutine
+def _tier(
+    data: ProblemData, supply: Supply | None, space: Workspace, index: int, earliness: float, is_first: bool
+) -> float:
+    """What is added to a removal's key. Users, in their old order, and givers anchor their jobs."""
+    if supply is None:
+        return 0.0
+    window, bill, key = space.window[0], supply.bills[index], 0.0
+    if window.ahead != NONE:
+        key += 8 * _TIER * (data.operations[index].job == data.operations[window.ahead].job)
+        key += 4 * _TIER * (index == window.behind)
+    if is_first and bill.moved:
+        key += 2 * _TIER + 50 * earliness if bill.used else _TIER
+    return key
+
+
+@subroutine
 def _queue_removals(
     data: ProblemData, space: Workspace, rng: Rng, weights: CostWeights, params: RuinRecreateParams
 ) -> None:
     """Put the removals in the order in which they will go back."""
     removals, by_time = space.removals, params.by_time * (randint(rng, 3) - 1)
     origin = space.nodes[removals[0]].end
+    are_parts_first = has_parts(data.supply) and uniform(rng) < params.parts_first
     for taken in range(space.window[0].removed):
         index, hole = removals[taken], taken
         key = uniform(rng) + params.longest_first * data.operations[index].shortest
         key += params.busiest_first * weights.setup_prices[space.units[index]]
+        earliness = params.by_time * (origin - space.nodes[index].end)
+        key += _tier(data, data.supply, space, index, earliness, are_parts_first)
         space.keys[index] = int(_KEY_SCALE * (key + by_time * (space.nodes[index].end - origin)))
         while hole > 0 and space.keys[removals[hole - 1]] < space.keys[index]:
             removals[hole] = removals[hole - 1]
@@ -137,19 +204,28 @@ def ruin(
     params: RuinRecreateParams,
 ) -> None:
     """The trial must equal the plan. Afterwards its window is filled with what was not removed."""
-    window, centre = space.window[0], _choose_centre(space, rng, params)
-    _open_window(space, rng, params, centre)
+    window = space.window[0]
+    window.ahead = NONE
+    if has_parts(data.supply):
+        for taken in range(window.removed):
+            note_planned(data, space, space.removals[taken])
+        if uniform(rng) < params.supply_share:
+            _choose_pair(data, data.supply, space, rng, params.pull)
+    centre = _choose_centre(space, rng, params) if window.ahead == NONE else window.ahead
+    _open_window(data, space, rng, params, centre)
     update_tails(data, workforce, space, window.since)
     _sort_by_middle(data, space, params.head_share)
-    place = window.since
-    while space.trial[place] != centre:
-        place += 1
-    _mark_related(data, space, rng, params, place)
+    if window.ahead == NONE:
+        _mark_related(data, space, rng, params, _place_in_window(space, centre))
+    for turn in range(2 * (window.ahead != NONE)):
+        place = _place_in_window(space, window.behind if turn else window.ahead)
+        _mark_string(
+            data, space, rng, place, _JOB, MOST_REMOVED // 2 if randint(rng, 4) else 1 + randint(rng, 4)
+        )
     _queue_removals(data, space, rng, weights, params)
-    window.shifted_job, window.shift = (
-        data.operations[centre].job,
-        int(params.jitter * (2 * uniform(rng) - 1)),
-    )
+    window.shifted_job = data.operations[centre].job
+    if window.ahead == NONE:
+        window.shift = int(params.jitter * (2 * uniform(rng) - 1))
     window.filled = window.since
     for place in range(window.since, window.until):
         index = space.trial[window.filled] = space.trial[place]

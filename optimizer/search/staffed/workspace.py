@@ -1,11 +1,11 @@
-"""The arrays of one worker's search with operators."""
+"""The arrays of one worker's search with operators or parts."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from optimizer.data.calendars import is_closed_at
-from optimizer.data.records import NEVER, Integers, ProblemData, Records, Workforce, record
+from optimizer.data.records import LOT, NEVER, NONE, Integers, ProblemData, Records, Workforce, record
 from optimizer.data.workforce import count_operators, no_wishes
 from optimizer.decode.decoder import Plan
 from optimizer.decode.state import DecoderState, new_state
@@ -18,6 +18,7 @@ _NODE = record(
     released="i8",
     end="i8",
     latest_begin="i8",
+    latest_start="i8",
     latest_end="i8",
     needs_job="i8",  # by when its job and its predecessors must be free for it
 )
@@ -33,12 +34,19 @@ _WINDOW = record(
     removed="i8",
     shifted_job="i8",  # the job whose deadline is shifted, and by how much
     shift="i8",
+    ahead="i8",  # in a ruin for parts, the operation that is to go before `behind`; or else NONE
+    behind="i8",
+    behind_shift="i8",  # of the deadline of that one's job
+    needed_by="i8",  # on the working clock: when the next insertion must end, for those who get its parts
+    most_delay="i8",  # and the most by which they would overrun without
     known_from="i8",  # the first row of `limit_saves` that is up to date
     stamp="i8",
     rest="i8",  # a cursor into `rests`
     steps="i8",  # operations timed, either way
     prices="i8",  # places priced
 )
+# An operation as the trial's parts see it: when it takes them and gives them, and who needs those first.
+_TRANSFER = record(start="i8", rested="i8", taker="i8")
 _CHOICE = record(unit="i8", first="i8", last="i8")
 _REST = record(closes="i8", opens="i8", rested="i8")
 
@@ -86,6 +94,8 @@ class Workspace(NamedTuple):
     setup_rows: Integers  # scratch, by unit
     keys: Integers  # scratch, by operation
     marks: Integers
+    transfers: Records  # by operation
+    ledger: Records  # `Supply.lots`, and then each part's uses at its `movements_from`; sorted when needed
     stride: int
 
 
@@ -97,7 +107,8 @@ def new_workspace(data: ProblemData, workforce: Workforce, plan: Plan) -> Worksp
         _new_limits(data),
         count_operators(data),
     )
-    stride = max(8, len(state.memory) // 12)
+    # Saves of the stock are long but quick to copy, and a long stride would widen every window.
+    stride = max(8, (len(state.memory) - 3 * (state.stores.nbytes + state.lots.nbytes) // 32) // 12)
     rows = -(-count // stride) + 1
     trial, units, places, keys, marks = np.zeros((5, count), np.int64)
     return Workspace(
@@ -124,8 +135,20 @@ def new_workspace(data: ProblemData, workforce: Workforce, plan: Plan) -> Worksp
         np.zeros(len(data.units), np.int64),
         keys,
         marks,
+        np.array([(0, 0, NONE)] * count, _TRANSFER),
+        _new_ledger(data),
         stride,
     )
+
+
+def _new_ledger(data: ProblemData) -> Records:
+    if data.supply is None:
+        return np.zeros(0, LOT)
+    movements = data.supply.movements
+    movements = movements[np.lexsort((movements["is_given"], movements["part"]))]
+    uses = np.zeros(len(movements), LOT)
+    uses["amount"], uses["operation"] = movements["amount"], movements["operation"]
+    return np.concatenate([data.supply.lots, uses], dtype=LOT)
 
 
 def _new_limits(data: ProblemData) -> Limits:
@@ -140,7 +163,7 @@ def _rests(data: ProblemData, workforce: Workforce) -> Records:
     """The spans in which every unit is closed or every operator is away. The last is at NEVER."""
     edges = np.unique(np.concatenate([data.closed["closes"], data.closed["opens"]]))
     edges, is_resting = edges[:-1], np.zeros(len(edges) - 1, np.bool_)
-    for owners in (data.units, workforce.operators):
+    for owners in filter(len, (data.units, workforce.operators)):
         calendars = np.unique(owners["first_span"]).tolist()
         is_resting |= np.all(
             [is_closed_at(data.closed, first_span, edges) for first_span in calendars], axis=0

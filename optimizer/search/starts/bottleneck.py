@@ -10,7 +10,7 @@ from optimizer.data.builder import home_units
 from optimizer.data.options import first_stations, has_flexible_work
 from optimizer.data.pins import reserve_pins
 from optimizer.data.records import NEVER, Integers, ProblemData
-from optimizer.data.workforce import no_wishes, without_workforce
+from optimizer.data.workforce import no_wishes, without_workforce, workforce_of
 from optimizer.decode.decoder import slots_of
 from optimizer.search.context import SearchContext
 
@@ -41,7 +41,7 @@ def book_bottleneck(
     if not context.has_setups or len(data.pins) or has_choice:
         return None
     if (
-        data.workforce is not None
+        workforce_of(data) is not None
         and context.station_ends[station] + context.time_scale < context.bounds.makespan
     ):
         return None

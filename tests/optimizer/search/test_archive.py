@@ -11,7 +11,7 @@ from tests.optimizer.shops import one_station
 
 @kernel
 def offer_point(archive, makespan, tardiness, plan):
-    offer(archive, Measures(0, makespan, tardiness, 0, 0, 0, 0.0, 0, 0.0, 0), plan, plan, plan[:0])
+    offer(archive, Measures(0, makespan, tardiness, 0, 0, 0, 0.0, 0, 0.0, 0, 0), plan, plan, plan[:0])
 
 
 def archive_of(points):

@@ -1,0 +1,102 @@
+"""Whether an operation may take its parts now, as a schedule is built.
+
+It may if the rest can still be supplied in the safe order, as in the banker's algorithm. The first of that
+order that is not placed always may, so construction never deadlocks.
+"""
+
+from optimizer.data.records import NEVER, NONE, Integers, ProblemData, Records, Supply, signed
+from optimizer.decode.state import DecoderState
+from optimizer.decode.stock import available_at
+from optimizer.jit.compilation import subroutine
+
+
+@subroutine
+def _amount_to_keep(supply: Supply, operations: Records, number: int, index: int) -> int:
+    """How much of a part must be left for the uses that come before an operation in the safe order."""
+    part, lacking, most = supply.parts[number], 0, 0
+    for place in range(part.movements_from, part.guarded_to):
+        movement = supply.movements[supply.part_movements[place]]
+        if movement.operation == index:
+            break
+        if not operations[movement.operation].is_placed:
+            lacking += -movement.amount if movement.is_given else movement.amount
+            most = max(most, lacking)
+    return most
+
+
+@subroutine
+def _allowed_at(supply: Supply, state: DecoderState, operations: Records, entry: int) -> int:
+    """When a use can have its part and leave enough to others, or NEVER."""
+    use = supply.movements[entry]
+    kept = _amount_to_keep(supply, operations, use.part, use.operation)
+    if kept > 0 and available_at(supply, state, use.part, use.amount + kept) == NEVER:
+        return NEVER
+    return available_at(supply, state, use.part, use.amount)
+
+
+@subroutine
+def lacks_parts(supply: Supply | None, state: DecoderState, operations: Records, index: int) -> bool:
+    """Whether an operation may not come next. `operations` is that of a `PartialSchedule`."""
+    if supply is None:
+        return False
+    for entry in range(supply.bills[index].uses_from, supply.bills[index].gives_from):
+        if _allowed_at(supply, state, operations, entry) == NEVER:
+            return True
+    return False
+
+
+@subroutine
+def _first_giver(supply: Supply, operations: Records, ranks: Integers, number: int, index: int) -> int:
+    """Of the others that are not placed and give a part, the one with the least rank; or else `index`.
+
+    Those before it in the safe order come first, since they cannot be waiting for it.
+    """
+    first, least = index, NEVER
+    for slot in range(supply.parts[number].given_from, supply.parts[number].lots_to):
+        giver = supply.lots[slot].operation
+        is_later = supply.bills[giver].safe_place > supply.bills[index].safe_place
+        rank = ranks[giver] + is_later * (len(ranks) + 1)
+        if giver != index and not operations[giver].is_placed and rank < least:
+            first, least = giver, rank
+    return first
+
+
+@subroutine
+def awaited_giver(
+    supply: Supply | None, state: DecoderState, operations: Records, ranks: Integers, index: int, until: int
+) -> int:
+    """What must be placed for an operation to have its parts, if possible by `until`; or NONE.
+
+    The operation itself means that nothing can supply it.
+    """
+    if supply is None:
+        return NONE
+    for entry in range(supply.bills[index].uses_from, supply.bills[index].gives_from):
+        allowed = _allowed_at(supply, state, operations, entry)
+        if allowed > min(until, NEVER - 1):
+            giver = _first_giver(supply, operations, ranks, supply.movements[entry].part, index)
+            if giver != index or allowed == NEVER:
+                return giver
+    return NONE
+
+
+@subroutine
+def starved_pin(
+    data: ProblemData, supply: Supply | None, state: DecoderState, operations: Records, index: int
+) -> int:
+    """The first pinned operation whose parts would come late, or later still, if this one took its own."""
+    if supply is None:
+        return NONE
+    for entry in range(supply.bills[index].uses_from, supply.bills[index].gives_from):
+        use, reserved = supply.movements[entry], 0
+        for pin in data.pins:
+            pinned_start = data.operations[pin].pinned_start
+            if pinned_start >= data.operations[index].needed_by:
+                break
+            for other in range(supply.bills[pin].uses_from, supply.bills[pin].gives_from):
+                if supply.movements[other].part == use.part and not operations[pin].is_placed:
+                    reserved += supply.movements[other].amount
+                    in_time = max(pinned_start, available_at(supply, state, use.part, reserved))
+                    if available_at(supply, state, use.part, reserved + use.amount) > min(in_time, NEVER - 1):
+                        return signed(pin)
+    return NONE
