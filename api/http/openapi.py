@@ -21,10 +21,14 @@ _KIND = "x-kind"
 _kinds: list[Any] = [Problem]
 
 
-def takes(kind: Any, example: object, *, required: bool = True, or_file: bool = False) -> dict[str, Any]:
-    """For a route's `openapi_extra`."""
+def takes(
+    kind: Any, example: object, *, required: bool = True, or_file: bool = False, **others: object
+) -> dict[str, Any]:
+    """For a route's `openapi_extra`. With `others`, the reference offers the examples by name."""
     _kinds.append(kind)
-    content: dict[str, Any] = {"application/json": {_KIND: len(_kinds) - 1, "example": example}}
+    named = {name: {"value": value} for name, value in {"plain": example, **others}.items()}
+    shown = {"examples": named} if others else {"example": example}
+    content: dict[str, Any] = {"application/json": {_KIND: len(_kinds) - 1, **shown}}
     if or_file:
         content["application/octet-stream"] = _FILE
     return {"requestBody": {"required": required, "content": content}}

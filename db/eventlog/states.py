@@ -104,7 +104,7 @@ def _read(
         row.shop_settings,
         realtime,
         closed,
-        script=[event for event in script if event.job in state.jobs],
+        script=[event for event in script if event.job in state.jobs or event.part in state.stock],
         row=row,
         last_key=last_key,
     )

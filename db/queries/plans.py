@@ -10,7 +10,7 @@ from db.queries.shops import ShopRow
 from db.storage.packing import from_columns, pack, plan_document, plan_from, to_columns, unpack
 from db.tables import drafts, plans
 from twin.live.publishing import Publication
-from twin.model.plans import Operation, Plan
+from twin.model.plans import Operation, Plan, dump_shortage
 from twin.planning.changes import Changes, Move
 from twin.policies.policy import PlanVersion
 
@@ -39,7 +39,9 @@ def add_live_plan(connection: Connection, shop: int, published: Publication, aft
 
 
 def plan_row(shop: int, version: PlanVersion, whole: Plan) -> dict[str, Any]:
-    figures = {"makespan": whole.makespan, "total_tardiness": whole.total_tardiness}
+    figures: dict[str, Any] = {"makespan": whole.makespan, "total_tardiness": whole.total_tardiness}
+    if whole.short:
+        figures["short"] = list(map(dump_shortage, whole.short))
     return {
         "shop": shop,
         "version": version.version,

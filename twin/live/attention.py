@@ -1,6 +1,6 @@
-"""Why the plan in force should be made again."""
+"""What a planner has to see to: why the plan in force should be made again, and what lacks or is lost."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple
 
 from twin.live.forecast import unfinished
@@ -8,30 +8,68 @@ from twin.live.shop_at import ShopAt
 from twin.model.attendance import Stint, stints
 from twin.model.plans import Operation, Plan
 from twin.policies import ReplanPolicy
-from twin.state import State
+from twin.policies.parts_watch import short_jobs
+from twin.state import JobState, State
 from twin.state.downtime import expected_outages
 from twin.state.records import Resource
 from twin.validation.operators import pinned_operator_violations
 
 
 class ReplanReason(NamedTuple):
-    """One reason to replan.
+    """One thing to see to.
 
     Attributes:
         reason: Work is planned on a unit that went `down` or for somebody who is `absent`, jobs are
-            `unplanned`, a `pin` is not kept, or the floor is `behind`.
-        names: The stations, operators, jobs or operations concerned.
+            `unplanned`, a `pin` is not kept, or the floor is `behind`. No plan mends the others: jobs are
+            `short` of parts or have a `shortfall` by scrap, a part has an `overdue_delivery`, or its
+            `purchase` is yet to be placed, or should have been: `overdue_purchase`.
+        names: The stations, operators, jobs, operations or parts concerned.
         delay: For `behind`, the longest open time for which an operation has been overdue.
     """
 
-    reason: Literal["down", "absent", "unplanned", "pin", "behind"]
+    reason: Literal[
+        "down",
+        "absent",
+        "unplanned",
+        "pin",
+        "behind",
+        "short",
+        "shortfall",
+        "overdue_delivery",
+        "overdue_purchase",
+        "purchase",
+    ]
     names: list[str]
     delay: int = 0
 
 
-def unplanned_jobs(state: State, plan: Plan | None) -> list[str]:
-    planned = {operation.job for operation in plan.operations} if plan else set()
+def unplanned_jobs(state: State, plan: Plan | None, short: Collection[str]) -> list[str]:
+    """Those that a new plan would take in, as it would not the jobs that are `short`."""
+    planned = {operation.job for operation in plan.operations} - short_jobs(plan) if plan else set()
+    planned.update(short)
     return [job for job in state.open_jobs if job not in planned]
+
+
+def supply_warnings(shop: ShopAt) -> list[ReplanReason]:
+    state, now = shop.state, shop.at
+    overdue = [part for part, stock in state.stock.items() if any(d.is_overdue(now) for d in stock.expected)]
+    purchases = sorted((shop.plan and shop.plan.purchases) or (), key=lambda each: each.order_by)
+    too_late = dict.fromkeys(each.part for each in purchases if each.order_by < now)
+    to_buy = dict.fromkeys(each.part for each in purchases if each.part not in too_late)
+    reasons = [
+        ReplanReason("short", shop.short_jobs),
+        ReplanReason("shortfall", [job.id for job in state.jobs.values() if _has_fresh_shortfall(shop, job)]),
+        ReplanReason("overdue_delivery", overdue),
+        ReplanReason("overdue_purchase", list(too_late)),
+        ReplanReason("purchase", list(to_buy)),
+    ]
+    return [each for each in reasons if each.names]
+
+
+def _has_fresh_shortfall(shop: ShopAt, job: JobState) -> bool:
+    """A job stays listed for a day after it has closed, since its last finish may be what lost the pieces."""
+    is_fresh = job.id in shop.state.open_jobs or shop.at <= job.free_at + shop.state.shop.day
+    return job.shortfall > 0 and job.cancelled_at is None and is_fresh
 
 
 def reasons_to_replan(shop: ShopAt, is_stale: bool) -> list[ReplanReason]:
@@ -52,7 +90,7 @@ def reasons_to_replan(shop: ShopAt, is_stale: bool) -> list[ReplanReason]:
     reasons = [
         ReplanReason("down", list(dict.fromkeys(down))),
         ReplanReason("absent", [name for name in state.operators if name in missed]),
-        ReplanReason("unplanned", unplanned_jobs(state, shop.plan)),
+        ReplanReason("unplanned", unplanned_jobs(state, shop.plan, shop.short_jobs)),
         ReplanReason("pin", [each.label for each in left if _breaks_pin(state, each)]),
         ReplanReason("behind", [], _delay(shop, shop.plan, left)),
     ]

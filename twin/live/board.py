@@ -1,22 +1,26 @@
-"""All that a Gantt chart shows of a shop beside its plan: hours, outages, people, jobs, pins and actuals."""
+"""All that a Gantt chart shows of a shop beside its plan: hours, outages, people, parts, jobs and actuals."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from twin.live.attention import reasons_to_replan, unplanned_jobs
+from twin.live.attention import reasons_to_replan, supply_warnings, unplanned_jobs
 from twin.live.forecast import brought_up_to_date, forecast, is_doomed
 from twin.live.frozen import frozen_operations
 from twin.live.handovers import staffing_of
 from twin.live.operators import board_absences, board_operators
 from twin.live.progress import paused_steps, progress_of
+from twin.live.purchases import lacks_parts
 from twin.live.shop_at import ShopAt
+from twin.live.stock import board_stock, lot_of
 from twin.model.events import Event
 from twin.model.plans import Operation, OperationId, Plan, UnitId, dump_operation
+from twin.policies.parts_watch import short_jobs
 from twin.scenario import Scenario
 from twin.state import JobState, State, UnitState
 from twin.state.downtime import downtime, known_outages
 from twin.state.outlook import expected_operation
-from twin.state.readiness import blockers
+from twin.state.readiness import Blocker, blockers
 from twin.state.records import Fixed
 from twin.time.spans import Span, gaps
 from twin.validation import check_plan
@@ -33,16 +37,21 @@ def timebase_of(scenario: Scenario) -> dict[str, Any]:
 def live_board(shop: ShopAt) -> dict[str, Any]:
     """The board, with how the plan in force stands to the floor."""
     state, plan = shop.state, shop.plan
-    is_stale = bool(plan and state.open_jobs and check_plan(state, plan))
-    expected = plan and brought_up_to_date(state, plan, shop.at, is_stale)
+    is_stale = bool(
+        plan and state.open_jobs and (lacks_parts(state, plan, shop.at) or check_plan(state, plan))
+    )
+    has_other_short_jobs = bool(plan and short_jobs(plan) != set(shop.short_jobs))
+    expected = plan and brought_up_to_date(state, plan, shop.at, is_stale or has_other_short_jobs)
     return {
         "realtime": shop.realtime,
         "version": shop.version,
         **board_of(state, shop.outages, shop.at, plan, expected),
         "stale": is_stale,
-        "unplanned": unplanned_jobs(state, plan),
+        "unplanned": unplanned_jobs(state, plan, shop.short_jobs),
         "frozen": dump_ids(frozen_operations(state, plan, shop.at, shop.settings.frozen_window)),
-        "attention": [each._asdict() for each in reasons_to_replan(shop, is_stale)],
+        "attention": [
+            each._asdict() for each in (*reasons_to_replan(shop, is_stale), *supply_warnings(shop))
+        ],
     }
 
 
@@ -68,7 +77,9 @@ def board_of(
     closed = {unit.id: unit.calendar.closed_between(begin, end) for unit in state.all_units()}
     operators = board_operators(state, (begin, end))
     outcome = forecast(state, expected := expected or plan, now)
-    ends = _completions(state, outcome, expected)
+    ends, short = _completions(state, outcome, expected), defaultdict(list)
+    for shortage in outcome.get("short", ()):
+        short[shortage["job"]].append(shortage)
     return {
         "name": state.shop.scenario.name,
         "now": now,
@@ -85,13 +96,16 @@ def board_of(
         "operators": operators,
         "closed": _shop_closed(closed, [each["closed"] for each in operators], drawn, (begin, end)),
         "products": list(state.shop.products),
-        "jobs": [_job(state, job, ends.get(job.id), now) for job in state.jobs.values()],
+        **board_stock(state, plan, now),
+        "short": outcome.get("short", []),
+        "jobs": [_job(state, job, ends.get(job.id), short[job.id], now) for job in state.jobs.values()],
         "forecast": outcome,
         "actuals": list(map(dump_operation, actuals)),
         "under_way": [
             {
                 **dump_operation(operation),
                 **progress_of(state.jobs[visit.job], visit),
+                **lot_of(state.jobs[visit.job], visit.step),
                 **staffing_of(state, visit, now),
             }
             for visit, operation in zip(visits, under_way, strict=True)
@@ -109,7 +123,7 @@ def board_of(
 
 def _completions(state: State, outcome: Mapping[str, Any], plan: Plan | None) -> dict[str, int]:
     """Of the closed jobs and the planned ones. The others' finished work says nothing of their end."""
-    unplanned = set(unplanned_jobs(state, plan))
+    unplanned = set(unplanned_jobs(state, plan, ()))
     return {each["job"]: each["completion"] for each in outcome["jobs"] if each["job"] not in unplanned}
 
 
@@ -146,12 +160,17 @@ def _unit(unit: UnitState, closed: list[Span]) -> dict[str, Any]:
     }
 
 
-def _job(state: State, job: JobState, completion: int | None, now: int) -> dict[str, Any]:
+def _job(
+    state: State, job: JobState, completion: int | None, short: list[dict[str, Any]], now: int
+) -> dict[str, Any]:
     is_open, steps = job.id in state.open_jobs, job.routing.steps
     reasons = ("job", "wait") if is_open else ("wait",)
-    status = "done" if not is_open else "in_progress" if job.visits else "waiting"
+    held = [each for each in blockers(state, job, "", now) if each.reason in reasons]
+    status = "lost" if job.is_lost else "done" if not is_open else "in_progress" if job.visits else "waiting"
     is_late = completion is not None and job.tardiness(completion) > 0
-    if is_open and (completion is None or state.shop.setup_rule.trails):
+    if short or job.is_lost:
+        is_late = job.due is not None and job.cancelled_at is None
+    elif is_open and (completion is None or state.shop.setup_rule.trails):
         is_late = is_late or is_doomed(state, job, now)
     return {
         **{
@@ -164,9 +183,21 @@ def _job(state: State, job: JobState, completion: int | None, now: int) -> dict[
         "status": status if job.cancelled_at is None else "cancelled",
         "completion": completion,
         "late": is_late,
-        "blockers": [each._asdict() for each in blockers(state, job, "", now) if each.reason in reasons],
+        "good": job.good,
+        "shortfall": job.shortfall,
+        "short": short,
+        "blockers": [
+            each._asdict() for each in (*held, *(_awaited_parts(state, job, now) if is_open else ()))
+        ],
         "alternatives": {step: list(steps[step].modes) for step in job.to_do() if len(steps[step].modes) > 1},
     }
+
+
+def _awaited_parts(state: State, job: JobState, now: int) -> list[Blocker]:
+    """What the books lack for the steps that could be its next."""
+    steps = job.routing.foremost(job.unstarted()) if job.routing.uses_parts else ()
+    found = (each for step in steps for each in blockers(state, job, step, now) if each.reason == "part")
+    return list({each.name: each for each in found}.values())
 
 
 def _outages(state: State, events: Iterable[Event], now: int) -> Iterator[dict[str, Any]]:

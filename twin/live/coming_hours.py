@@ -9,6 +9,7 @@ from twin.model.shop import Shop
 from twin.scenario import Operator, Scenario
 from twin.scenario.hours import Period
 from twin.scenario.operators import Absence
+from twin.scenario.parts import Delivery, Part
 from twin.time.calendar import Calendar
 from twin.time.clock import UNIT_LENGTH
 from twin.time.spans import Span, gaps
@@ -25,8 +26,9 @@ _GONE = timedelta(days=365)
 def with_coming_hours(shop: Shop, updates: tuple[Coming, ...]) -> Shop:
     """Today's workshop with the last update's hours, and overtime and closures where earlier ones differ.
 
-    It also has the coming products that today's stations can make, and the coming people from their day on.
-    Skills stay today's. If these and the coming hours would leave a station with nobody, it is `shop` itself.
+    It also has the coming products that today's stations can make, and the coming people and parts from their
+    day on. Skills stay today's. If these and the coming hours would leave a station with nobody, it is `shop`
+    itself.
     """
     since, last = updates[-1]
     eras = [(begin, end, then) for (begin, then), (end, _) in pairwise([(0, shop), *updates])]
@@ -38,10 +40,24 @@ def with_coming_hours(shop: Shop, updates: tuple[Coming, ...]) -> Shop:
         for product in last.products.values()
         if product.id not in shop.products and _is_made_at(last, product.id, shop)
     ]
-    foreseen = Shop(scenario.model_copy(update={"products": (*scenario.products, *products)}))
+    parts = {
+        part.id: _part_from(part, at)
+        for at, then in reversed(updates)
+        for part in then.parts.values()
+        if part.id not in shop.parts
+    }
+    added = {"products": (*scenario.products, *products), "parts": (*scenario.parts, *parts.values())}
+    foreseen = Shop(scenario.model_copy(update=added))
     if foreseen.staff.attendance != shop.staff.attendance:
         return shop
     return _without_leavers(foreseen, last, since)
+
+
+def _part_from(part: Part, since: int) -> Part:
+    """Its stock is a delivery at the update's time, and none comes before that."""
+    opening = [Delivery(at=since, quantity=part.stock, id=None)] if part.stock else []
+    listed = (each.model_copy(update={"at": max(each.at, since)}) for each in part.deliveries)
+    return part.model_copy(update={"stock": 0, "deliveries": (*opening, *listed)})
 
 
 def _with_hours_of(shop: Shop, update: Scenario, since: int) -> Scenario:
@@ -168,4 +184,5 @@ def _only_in(first: Calendar, second: Calendar, begin: int, end: int) -> list[Sp
 
 def _is_made_at(then: Shop, product: str, shop: Shop) -> bool:
     routings = (then.product_routing(product, "order"), then.product_routing(product, "return"))
-    return all(routing.at.keys() <= shop.stations.keys() for routing in routings if routing)
+    steps = (step for routing in routings if routing for step in routing.defined.values())
+    return all(step.modes.keys() <= shop.stations.keys() for step in steps)

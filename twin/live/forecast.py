@@ -4,12 +4,14 @@ from dataclasses import replace
 from typing import Any
 
 from twin.errors import InputError
-from twin.model.plans import Operation, Plan, completions
+from twin.model.plans import Operation, Plan, Shortage, completions, dump_shortage
 from twin.planning import keep_plan
+from twin.planning.allowance import expected_completions
 from twin.state import JobState, State
 from twin.state.downtime import expected_calendar
 from twin.state.outlook import expected_operation
 from twin.state.readiness import available_at
+from twin.state.supply import Supply
 
 
 def unfinished(state: State, plan: Plan | None) -> list[Operation]:
@@ -20,15 +22,40 @@ def unfinished(state: State, plan: Plan | None) -> list[Operation]:
 
 
 def forecast(state: State, plan: Plan | None, now: int) -> dict[str, Any]:
-    """Each job's completion and tardiness. Actuals overrule the plan, and no other work ends before `now`."""
-    expected = (each._replace(end=now) if each.end < now else each for each in unfinished(state, plan))
-    operations = [*state.actuals(), *expected]
+    """Each job's completion and tardiness. Actuals overrule the plan, and no other work ends before `now`.
+
+    A job that is `short` of parts, or `lost` to scrap, has no completion, and is listed apart.
+    """
+    short, lost = _shortages(state, plan), [job.id for job in state.jobs.values() if _is_lost(job)]
+    undelivered = {*lost, *(each.job for each in short)}
+    left = (
+        each._replace(end=now) if each.end < now else each
+        for each in unfinished(state, plan)
+        if each.job not in undelivered or state.jobs[each.job].has_started(each.step)
+    )
+    operations = (*state.actuals(), *left)
     makespan, total_tardiness = state.score(operations)
+    with_rework = expected_completions(state, Plan(makespan, total_tardiness, operations))
     jobs = [
         {"job": job, "completion": completion, "tardiness": state.jobs[job].tardiness(completion)}
+        | ({"expected_rework": with_rework[job] - completion} if with_rework[job] > completion else {})
         for job, completion in completions(operations).items()
+        if job not in undelivered
     ]
-    return {"makespan": makespan, "total_tardiness": total_tardiness, "jobs": jobs}
+    apart = {"short": list(map(dump_shortage, short)), "lost": lost}
+    figures = {"makespan": makespan, "total_tardiness": total_tardiness}
+    return {**figures, "jobs": jobs, **{name: listed for name, listed in apart.items() if listed}}
+
+
+def _shortages(state: State, plan: Plan | None) -> list[Shortage]:
+    """Of the jobs that are short now, and of those that were when a plan left them out."""
+    short = Supply(state).short
+    others = state.open_jobs.keys() - {each.job for each in short}
+    return [*short, *(each for each in (plan and plan.short) or () if each.job in others)]
+
+
+def _is_lost(job: JobState) -> bool:
+    return job.is_lost and job.cancelled_at is None
 
 
 def brought_up_to_date(state: State, plan: Plan, now: int, is_stale: bool) -> Plan:

@@ -1,34 +1,37 @@
 """Allowing for what is dated ahead, in a state that it has not yet happened to."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 
 from twin.live.coming_hours import Coming, with_coming_hours
+from twin.live.own_steps import listed_steps
 from twin.model.events import ABSENCES, PROGRESS, Event
 from twin.model.shop import Shop
 from twin.scenario import Job
-from twin.scenario.products import Step
-from twin.scenario.routing import Routing
 from twin.state import State, apply, visits
 from twin.state.absences import operator_meant
 from twin.state.downtime import expected_length, note_breakdown, note_repair
-from twin.state.records import Outage, Resource
+from twin.state.records import Outage, PartStock, Resource
 
-_SCRIPTED = ("job_changed", "due_changed", "job_cancelled", "pinned", "unpinned")
+_SCRIPTED = ("job_changed", "due_changed", "job_cancelled", "pinned", "unpinned", "stock_counted")
 
 
 def foresee(state: State, ahead: Sequence[Event], updates: Sequence[Coming]) -> None:
     """Work the events `ahead`, in their order, into the state, so that plans allow for them.
 
-    A job is released at its event's time, a breakdown or an absence is an outage to come, and hours change
-    with each of the `updates`. A job that cannot begin before an update has that update's routing.
+    A job is released at its event's time, a breakdown or an absence is an outage to come, a receipt is an
+    expected delivery, and hours change with each of the `updates`. A job that cannot begin before an update
+    has that update's routing.
     """
     if updates:
         state.shop = with_coming_hours(state.shop, tuple(updates))
         state.fit_units()
+        state.fit_stock(state.floor_time)
     for event in ahead:
-        if event.added:
+        if event.part in state.stock and event.type not in _SCRIPTED:
+            _foresee_delivery(state, state.stock[event.part], event)
+        elif event.added:
             has_begun = any(each.type in PROGRESS for each in state.early_events.get(event.job, ()))
             job = _as_at(state.shop, event.added, event.at, () if has_begun else updates)
             apply(state, event._replace(added=job))
@@ -46,6 +49,20 @@ def foresee(state: State, ahead: Sequence[Event], updates: Sequence[Coming]) -> 
 def script_of_the_rest(ahead: Sequence[Event]) -> list[Event]:
     """Those of the events `ahead` that `foresee` leaves to happen at their time."""
     return [event for event in ahead if event.type in _SCRIPTED]
+
+
+def _foresee_delivery(state: State, stock: PartStock, event: Event) -> None:
+    """Only what the books expect changes. Nothing is on hand, or a surprise, before its time."""
+    today, held = replace(stock, resting=list(stock.resting)), _held(stock)
+    apply(state, event)
+    if received := _held(stock) - held:
+        stock.expect(event.id, event.at, received, state.floor_time, state.shop.day, is_purchase=False)
+        stock.tidy()
+    state.stock[stock.id] = replace(today, expected=stock.expected)
+
+
+def _held(stock: PartStock) -> int:
+    return stock.on_hand + sum(each.quantity for each in stock.resting)
 
 
 def _reroute_later_jobs(state: State, updates: Sequence[Coming]) -> None:
@@ -96,13 +113,5 @@ def _as_at(shop: Shop, job: Job, known_at: int, updates: Sequence[Coming]) -> Jo
         return job
     if (today := shop.routing_for(job)) and today.steps == routing.steps:
         return job
-    rerouted = job.model_copy(update={"steps": tuple(_steps_of(routing))})
+    rerouted = job.changed({"steps": listed_steps(routing)})
     return rerouted if shop.routing_for(rerouted) else job
-
-
-def _steps_of(routing: Routing) -> Iterator[Step]:
-    for name in routing.order:
-        modes, after, wait, *_ = routing.steps[name]
-        setups = {at: own for at, mode in modes.items() if (own := mode.setup_state.own_setup) is not None}
-        times, fixed = ({at: getattr(mode, part) for at, mode in modes.items()} for part in ("time", "fixed"))
-        yield Step(id=name, times=times, fixed=fixed, setup=setups or None, after=after, wait=wait)

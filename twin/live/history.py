@@ -1,9 +1,11 @@
 """A live shop's history as a scenario, to replay it under another policy."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from operator import itemgetter
 from typing import Any, NamedTuple
 
-from twin.live.own_steps import with_unplanned_steps
+from twin.live.own_steps import is_as_listed, real_steps
+from twin.live.part_history import part_history
 from twin.model.events import ABSENCES, IDENTITY, STOPPAGES, Event, dump_event
 from twin.model.shop import Shop
 from twin.scenario import Job, Pin, Scenario, dump_scenario, parse_scenario
@@ -17,7 +19,9 @@ from twin.state.records import Fixed
 
 _SCRIPTED = STOPPAGES | {"job_changed", "job_cancelled", "due_changed", "pinned", "unpinned"}
 _OUTDATED_BY_PRODUCT = frozenset({"job_changed", "due_changed", "pinned", "unpinned"})
+_MOST_REMARKS = 20
 _WITHOUT_FLOW_RULE = "The flow rule is off, for it cannot bind all of these jobs together."
+_UNACCOUNTED = "Counts found {} fewer than the books had. Work had given those, so a replay has them."
 
 
 class History(NamedTuple):
@@ -64,8 +68,9 @@ def history_scenario(history: History) -> Scenario:
     """A scenario in which jobs arrive and disturbances strike when they did, with the latest times and hours.
 
     Rework and extra steps are steps of their jobs' own. Random failures and sickness are switched off,
-    because the breakdowns and absences that happened are in the script.
+    because the breakdowns and absences that happened are in the script. Parts come when they did.
     """
+    books = part_history(Shop(history.opening), history.events) if history.state.stock else None
     history = _with_final_products(history)
     state, shop = history.state, history.state.shop
     jobs = {job.id: job for job in _jobs(history)}
@@ -78,8 +83,16 @@ def history_scenario(history: History) -> Scenario:
     data["pins"] = [_opening_pin(history, specs[pin.job], pin) for pin in history.scenario.pins]
     disturbances = (event for event in _with_steps(history) if _is_disturbance(shop, jobs, event))
     data["events"] = [dump_event(_scripted(state, event)) for event in disturbances]
+    remarks = []
+    if books:
+        data["parts"] = [part | books.parts[part["id"]] for part in data["parts"]]
+        data["events"] = sorted([*data["events"], *map(dump_event, books.events)], key=itemgetter("at"))
+        remarks += [_UNACCOUNTED.format(f"{count:,} {part}") for part, count in books.unaccounted.items()]
     if any(flow_faults(shop.scenario, shop.routings, list(jobs.values()))):
-        data |= {"flow_rule": False, "description": _WITHOUT_FLOW_RULE}
+        data["flow_rule"] = False
+        remarks.insert(0, _WITHOUT_FLOW_RULE)
+    if remarks:
+        data["description"] = " ".join(remarks[:_MOST_REMARKS])
     # Jobs that came as events may need a later format than the shop was opened in.
     del data["format"]
     return parse_scenario(data)
@@ -141,7 +154,7 @@ def _jobs(history: History) -> Iterator[Job]:
 
 
 def _with_real_work(shop: Shop, spec: Job, job: JobState) -> Job:
-    return spec.changed({"steps": with_unplanned_steps(shop, spec, job)}) if job.extra_steps else spec
+    return spec if is_as_listed(job) else spec.changed({"steps": real_steps(shop, spec, job)})
 
 
 def _opening_pin(history: History, job: Job, pin: Pin) -> dict[str, Any]:
@@ -180,7 +193,7 @@ def _scripted(state: State, event: Event) -> Event:
         event = event._replace(operator="")
     if event.changes:
         changes, job = {k: v for k, v in event.changes.items() if k != "release"}, state.jobs[event.job]
-        if "steps" in changes and job.extra_steps:
-            changes["steps"] = with_unplanned_steps(state.shop, job.spec.changed(changes), job)
+        if "steps" in changes and not is_as_listed(job):
+            changes["steps"] = real_steps(state.shop, job.spec.changed(changes), job)
         event = event._replace(changes=changes)
     return event._replace(id="", microseconds=None)

@@ -111,7 +111,7 @@ def stamp_doubt(shop: Shop, event: Event, heard_at: int, is_set_aside: bool) -> 
     amount = f"{days:,.0f} days" if days >= 2 else f"{days * 24:.1f} hours"
     when = "before the start" if event.at < 0 else f"{amount} after the shop's time of {heard_at}"
     outcome = "is set aside" if is_set_aside else "the job is not released until then"
-    subject = " at ".join(filter(None, (event.job, event.station))) or event.operator
+    subject = " at ".join(filter(None, (event.job, event.station))) or event.operator or event.part
     message = f"{event.type}{subject and ' of '}{subject} is dated {event.at}, {when}, and {outcome}"
     return Deviation("wrong_stamp", heard_at, event.job, event.station, message, event.step, event.id)
 
@@ -180,7 +180,7 @@ def _agree(clock: ShopClock, event: Event, other: Event) -> bool:
 
 
 def _subject(event: Event) -> tuple[str, ...]:
-    return event.type, event.job or event.operator, event.station
+    return event.type, event.job or event.operator or event.part, event.station
 
 
 def _moved(clock: ShopClock, event: Event) -> ShopClock:

@@ -4,11 +4,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from twin.live.purchases import left_to_buy
 from twin.live.shop_at import ShopAt
 from twin.model.plans import Operation, Plan, in_order
 from twin.planning import compare_plans, keep_plan, simulated
-from twin.policies import PlanVersion
+from twin.policies import PlanVersion, ReplanPolicy
+from twin.policies.parts_watch import short_jobs
 from twin.validation import Violation, check_plan, reproduction_violations
+from twin.validation.violations import broken
+
+_OVERDUE = {
+    "late_delivery": broken("stock", "the plan counts on a delivery that is overdue"),
+    "purchase_overdue": broken("purchase", "the plan counts on a purchase that has not been placed in time"),
+}
 
 
 class Publication(NamedTuple):
@@ -26,7 +34,27 @@ def retimed(shop: ShopAt, plan: Plan, not_before: int) -> Plan:
 
 def objections(shop: ShopAt, plan: Plan) -> list[Violation]:
     """Why a plan made earlier cannot be published as it is: by the validator, or else by the SimPy floor."""
-    return check_plan(shop.state, plan) or reproduction_violations(shop.state, plan)
+    return (
+        check_plan(shop.state, plan)
+        or _overdue_parts(shop, plan)
+        or reproduction_violations(shop.state, plan)
+    )
+
+
+def with_todays_supply(shop: ShopAt, plan: Plan) -> Plan:
+    """A plan made earlier, without the purchases placed since, and with what its short jobs lack now."""
+    plan = left_to_buy(shop.state, plan)
+    return (
+        replace(plan, short=shop.short) if plan.short and short_jobs(plan) == set(shop.short_jobs) else plan
+    )
+
+
+def _overdue_parts(shop: ShopAt, plan: Plan) -> list[Violation]:
+    """The validator goes by the plan's own time, and cannot know what has fallen overdue since."""
+    if not shop.state.stock:
+        return []
+    watch = ReplanPolicy(shop.settings.policy_settings).parts_watch(shop.state, plan)
+    return [_OVERDUE[each] for each in watch.obstacles(shop.at) if each in _OVERDUE]
 
 
 def publication(shop: ShopAt, plan: Plan, trigger: str) -> Publication:

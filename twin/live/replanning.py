@@ -42,23 +42,30 @@ def replan_due(settings: ShopSettings, events: Iterable[Event], now: float, sinc
 
 def causes_to_replan(shop: ShopAt, disturbances: Iterable[str]) -> list[str]:
     """Why a new plan is due, as `ReplanPolicy.causes` gives it, whether or not the shop replans by itself."""
-    return ReplanPolicy(shop.settings.policy_settings).causes(shop.state, shop.plan, shop.at, disturbances)
+    causes = ReplanPolicy(shop.settings.policy_settings).causes(shop.state, shop.plan, shop.at, disturbances)
+    # A shop that is fed ahead has news from after its now, which would stay newer than every plan.
+    is_ahead = any(stock.surprised_at > shop.at for stock in shop.state.stock.values())
+    return [each for each in causes if not (is_ahead and each == "yield")]
 
 
 def next_drift(shop: ShopAt, silent_since: int | None) -> int | None:
-    """When to look for work that is overdue, or is left by its operator, if no event comes.
+    """When to look for overdue work or parts, or for work that its operator has left, if no event comes.
 
     None has since the plan made at `silent_since`.
     """
-    if shop.in_force is None:
+    state, plan, now = shop.state, shop.plan, shop.at
+    if plan is None or shop.in_force is None:
         return None
-    plan, planned_at = shop.in_force.plan, shop.in_force.at
-    deadline = ReplanPolicy(shop.settings.policy_settings).drift_watch(shop.state, plan).deadline()
+    policy, planned_at = ReplanPolicy(shop.settings.policy_settings), shop.in_force.at
+    deadlines = [policy.drift_watch(state, plan).deadline()]
+    if state.stock and state.open_jobs:
+        deadlines.append(policy.parts_watch(state, plan).deadline(now))
+        # An overdue delivery is expected ever later, and so comes to hold up work that had time to spare.
+        deliveries = (each for stock in state.stock.values() for each in stock.expected)
+        deadlines += (each.expected_at(now) for each in deliveries if each.is_overdue(now))
     patience = 0 if silent_since is None else round(_SILENCE_SHARE * (planned_at - silent_since))
-    overdue = None if deadline is None else max(deadline, planned_at + patience)
-    return min(
-        (at for at in (overdue, handover_deadline(shop.state, plan, shop.at)) if at is not None), default=None
-    )
+    overdue = [max(at, planned_at + patience) for at in deadlines if at is not None]
+    return min((at for at in (*overdue, handover_deadline(state, plan, now)) if at is not None), default=None)
 
 
 def wall_time(clock: Clock, time: int) -> float:

@@ -9,8 +9,9 @@ from pydantic import Field, model_validator
 from twin.errors import InputError
 from twin.live.doubts import doubted_visit, visits_at
 from twin.model.events import Event, dump_event
-from twin.scenario.event_forms import Pieces, ReportedEvent
-from twin.scenario.fields import Name, Record, Timestamp, UnitNumber
+from twin.scenario.event_forms import FailedPieces, Pieces, ReportedEvent
+from twin.scenario.fields import DueTimestamp, Name, Record, Timestamp, UnitNumber
+from twin.scenario.parts import PartCount
 from twin.state import Deviation, JobState, Visit
 
 _STARTS, _ENDS = ("operation_started",), ("operation_finished", "operation_paused")
@@ -20,7 +21,15 @@ _FIELDS = {
 }
 
 
-class Correction(Record):
+class Outcome(Record):
+    """What a finish says of its pieces and its parts."""
+
+    scrapped: FailedPieces | None = None
+    reworked: FailedPieces | None = None
+    gave: dict[Name, PartCount] | None = None
+
+
+class Correction(Outcome):
     """The fields that a report should have had."""
 
     at: Timestamp | None = None
@@ -30,10 +39,17 @@ class Correction(Record):
     step: Name | None = None
     pieces: Pieces | None = None
     operator: Name | None = None
+    part: Name | None = None
+    quantity: PartCount | None = None
+    delivery: Name | None = None
+    due: DueTimestamp | None = None
 
 
-class Settlement(Record):
-    """What really happened. With no field at all, the shop's reading is accepted."""
+class Settlement(Outcome):
+    """What really happened. With no field at all, the shop's reading is accepted.
+
+    `scrapped`, `reworked` and `gave` go with `finished`. By default they stay as they were reported.
+    """
 
     started: Timestamp | None = Field(None, description="When the doubted work really started.")
     finished: Timestamp | None = Field(None, description="When it was really done.")
@@ -49,6 +65,8 @@ class Settlement(Record):
             raise ValueError("give 'finished' or 'paused', not both")
         if self.pieces is not None and self.paused is None:
             raise ValueError("'pieces' goes with 'paused'")
+        if self.finished is None and (stated := _outcome_of(self)):
+            raise ValueError(f"{next(iter(stated))!r} goes with 'finished'")
         if self.void and self.corrected:
             raise ValueError("give 'void' or 'corrected', not both")
         if self.corrected and not self.corrected.model_dump(exclude_none=True):
@@ -98,13 +116,28 @@ def _told(settlement: Settlement, case: Case, visit: Visit | None) -> Iterator[P
                 field, f"is before the work's start at {began}; give 'started' too if that is wrong"
             )
         pieces = {"pieces": settlement.pieces} if field == "paused" and settlement.pieces is not None else {}
-        yield field, {"type": f"operation_{field}", "at": at, **_subject(case, visit), **pieces}
+        outcome: dict[str, Any] = {}
+        if field == "finished":
+            outcome = _reported_outcome(settlement, case, visit) | _outcome_of(settlement)
+        yield field, {"type": f"operation_{field}", "at": at, **_subject(case, visit), **pieces, **outcome}
+
+
+def _reported_outcome(settlement: Settlement, case: Case, visit: Visit | None) -> dict[str, Any]:
+    """What came of the work by the first of its finishes that says so, and is not called a mistake."""
+    mistaken = case.report.id if settlement.void or settlement.corrected else None
+    reports = _contradicted(case, visit, "operation_finished")
+    return next((_outcome_of(each) for each in reports if each.states_outcome and each.id != mistaken), {})
+
+
+def _outcome_of(told: Outcome | Event) -> dict[str, Any]:
+    return {name: value for name in Outcome.model_fields if (value := getattr(told, name)) is not None}
 
 
 def _subject(case: Case, visit: Visit | None) -> dict[str, Any]:
     """An unplanned step has no id until the fold meets its report."""
     doubt, step = case.doubt, _step(visit) or case.doubt.step
-    is_named = step not in ("", doubt.station) and not (case.job and step in case.job.extra_steps)
+    is_unplanned = case.job and step in case.job.extra_steps and not case.job.is_called_for(step)
+    is_named = step not in ("", doubt.station) and not is_unplanned
     known = {"step": step if is_named else None, "unit": visit and visit.unit}
     return {"job": doubt.job, "station": doubt.station} | {name: each for name, each in known.items() if each}
 
@@ -140,5 +173,7 @@ def _corrected(report: Event, correction: Correction) -> dict[str, Any]:
     dropped = {"id"} | ({"step"} if changes.keys() & {"job", "station"} else set())
     dropped |= {"unit"} if "station" in changes else set()
     dropped |= {"quantity"} if "pieces" in changes else set()
+    dropped |= {"pieces"} if "quantity" in changes else set()
+    dropped |= {"delivery"} if "part" in changes else set()
     sent = dump_event(report)
     return {name: sent[name] for name in _FIELDS[report.type] - dropped if name in sent} | changes

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
+from twin.live.purchases import left_to_buy
 from twin.live.settings import ShopSettings
 from twin.model.events import Event
-from twin.model.plans import Operation, Plan
+from twin.model.plans import Operation, Plan, Shortage
 from twin.planning import keep_plan
 from twin.policies import PlanVersion
 from twin.state import State
+from twin.state.supply import Supply
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,8 @@ class ShopAt:
         realtime: Whether `at` is the wall clock's time.
         closed: The closed jobs whose work is listed with a new plan, oldest first.
         outages: The breakdowns, repairs, absences and returns so far.
-        script: What a run's scenario has yet to bring, or a live shop's changes to jobs that are dated ahead.
+        script: What a run's scenario has yet to bring, or a live shop's counts and changes to jobs that are
+            dated ahead.
     """
 
     state: State
@@ -33,9 +37,19 @@ class ShopAt:
     outages: Sequence[Event] = ()
     script: Sequence[Event] = ()
 
-    @property
+    @cached_property
     def plan(self) -> Plan | None:
-        return self.in_force.plan if self.in_force else None
+        """The plan in force. Its purchases are those that are left to place."""
+        return left_to_buy(self.state, self.in_force.plan) if self.in_force else None
+
+    @cached_property
+    def short(self) -> tuple[Shortage, ...]:
+        """What the jobs lack that cannot be supplied now, whatever the plan in force says."""
+        return Supply(self.state).short
+
+    @property
+    def short_jobs(self) -> list[str]:
+        return list(dict.fromkeys(each.job for each in self.short))
 
     @property
     def version(self) -> int:

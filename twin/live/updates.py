@@ -14,6 +14,7 @@ from twin.state.lot_size import length_faults
 
 # What the events of a preview leave as it is.
 _FIXED = ("product", "kind", "quantity", "weight", "steps", "after", "notes")
+_PARTS_NAMED = 10
 
 
 class JobDifferences(NamedTuple):
@@ -70,6 +71,14 @@ def overtaking_faults(update: Scenario, coming: Scenario, its_event: Event) -> I
     for place, cause in update_faults(Shop(update), coming):
         whose = f"the update {its_event.id!r}, dated {its_event.at}, lacks something of this one"
         yield Fault(place, f"{whose} ({cause}); void that update first, and send it again afterwards")
+
+
+def restated_stock_notes(shop: Shop, update: Scenario) -> list[str]:
+    """An update does not reset the books, though its sender may well expect it to."""
+    restated = [each.id for each in update.parts if each.stock != shop.parts.get(each.id, each).stock]
+    named = ", ".join(restated[:_PARTS_NAMED]) + (" and others" if len(restated) > _PARTS_NAMED else "")
+    note = f"the books of {named} stay as they are, whatever stock the update states"
+    return [f"{note}; to change them, report a stock_counted"] if restated else []
 
 
 def lengthened_job_faults(shop: Shop, update: Scenario, jobs: Iterable[Job]) -> Iterator[Fault]:

@@ -17,7 +17,7 @@ def variance_of(state: State, plans: Iterable[PlanVersion]) -> Variance:
         _published(plans),
         {name: job.due for name, job in state.jobs.items()},
         open_jobs=state.open_jobs,
-        cancelled=[name for name, job in state.jobs.items() if job.cancelled_at is not None],
+        cancelled=[name for name, job in state.jobs.items() if job.is_called_off],
         stations=state.units,
     )
 

@@ -1,6 +1,7 @@
 """Which events can be taken back."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 from twin.errors import Fault
 from twin.model.events import Event
@@ -29,10 +30,16 @@ def needed_update_faults(place: str, left: Shop, later: Iterable[Event]) -> Iter
             or (event.station and any(station_faults("", event.station, event.unit, left.stations)))
             or (event.operator and not left.staff.members(event.operator))
             or any(station not in left.stations for step in steps for station in step["times"])
+            or any(part not in left.parts for part in _parts_named(event, steps))
         ):
             cause = f"event {event.id!r} ({event.type}) needs what this update brought"
             yield Fault(place, f"{cause}; void that too, or update the shop again")
             return
+
+
+def _parts_named(event: Event, steps: Iterable[Mapping[str, Any]]) -> Iterator[str]:
+    yield from filter(None, (event.part, *(event.gave or ())))
+    yield from (part for step in steps for field in ("uses", "gives") for part in step.get(field, ()))
 
 
 def awaited_job_faults(

@@ -6,17 +6,20 @@ from twin.live.forecast import unfinished
 from twin.live.handovers import coming_handover, staffing_of
 from twin.live.progress import pieces_done, progress_of
 from twin.live.shop_at import ShopAt
-from twin.model.plans import Handover, Operation, OperationId, dump_operation
+from twin.live.stock import lot_of
+from twin.model.plans import Handover, Operation, OperationId, Plan, dump_operation
+from twin.simulation.allocation import Allocation
 from twin.state import JobState, Visit
+from twin.state.given_up import given_up, revocable_setups
 from twin.state.outlook import expected_operation
-from twin.state.readiness import Blocker, blockers, operator_blockers
+from twin.state.readiness import Blocker, blockers, missing_parts, operator_blockers
 
 
 class WorkList:
     """What is left of the plan in force.
 
     Attributes:
-        waiting: The operations that have yet to begin, in the plan's order.
+        waiting: The operations that have yet to begin, in the plan's order. A short job has none.
         handovers: The begun ones that are still to be handed over, with when and to whom.
     """
 
@@ -24,7 +27,11 @@ class WorkList:
         state = shop.state
         self._state, self._now = state, shop.at
         left = unfinished(state, shop.plan)
-        self.waiting = [each for each in left if _is_to_do(state.jobs[each.job], each)]
+        short = set(shop.short_jobs)
+        supplied = [each for each in left if each.job not in short]
+        self.waiting = [each for each in supplied if _is_to_do(state.jobs[each.job], each)]
+        self._parts = Allocation(state, Plan(0, 0, tuple(supplied)), 0)
+        self._to_give_up = _setups_to_give_up(shop)
         self._first = {operation.job: operation for operation in reversed(self.waiting)}
         self.handovers: dict[OperationId, tuple[Operation, Handover]] = {}
         for planned in (each for each in left if each.step in state.jobs[each.job].visits):
@@ -42,12 +49,24 @@ class WorkList:
             expected = expected._replace(start=start, end=planned.end + delay, pauses=planned.pauses)
             handover = {"handover": {"at": at, "operator": operator}}
         progress = progress_of(state.jobs[visit.job], visit)
-        return {**self._described(expected), **progress, **staffing_of(state, visit, now), **handover}
+        setup: dict[str, Any] = {"give_up": True} if visit.id in self._to_give_up else {}
+        if awaited := self._part_blockers(state.jobs[visit.job], visit.step):
+            setup["blockers"] = [each._asdict() for each in awaited]
+        return {
+            **self._described(expected),
+            **progress,
+            **staffing_of(state, visit, now),
+            **handover,
+            **setup,
+        }
 
     def coming(self, operation: Operation) -> dict[str, Any]:
         """Waiting work. The plan may have another step of its job first, though no rule says so."""
         job = self._state.jobs[operation.job]
-        found = [*blockers(self._state, job, operation.step, self._now), *self._operator_blockers(operation)]
+        found = [
+            each for each in blockers(self._state, job, operation.step, self._now) if each.reason != "part"
+        ]
+        found += [*self._part_blockers(job, operation.step), *self._operator_blockers(operation)]
         ahead = None if self._first[job.id] is operation else self._first[job.id]
         elsewhere = next((each.name for each in found if each.reason == "elsewhere"), None)
         return {
@@ -71,6 +90,14 @@ class WorkList:
             "blockers": [],
         }
 
+    def _part_blockers(self, job: JobState, step: str) -> list[Blocker]:
+        """The parts that the books lack, and those that the plan gives to earlier work."""
+        found = [each for each in blockers(self._state, job, step, self._now) if each.reason == "part"]
+        named = {each.name for each in found}
+        return found + [
+            Blocker("part", part) for part in self._parts.lacking(job, step, self._now) if part not in named
+        ]
+
     def _operator_blockers(self, operation: Operation) -> list[Blocker]:
         """Like the unit itself, somebody who is busy on it is not counted as holding its next work back."""
         state = self._state
@@ -83,7 +110,21 @@ class WorkList:
 
     def _described(self, operation: Operation) -> dict[str, Any]:
         job = self._state.jobs[operation.job]
-        return {**dump_operation(operation, self._state.shop.clock), **job_details(job)}
+        listed = dump_operation(operation, self._state.shop.clock)
+        return {**listed, **job_details(job), **lot_of(job, operation.step)}
+
+
+def _setups_to_give_up(shop: ShopAt) -> set[OperationId]:
+    """Those of short and lost jobs, and those that the plan in force found and did not keep."""
+    state, plan, short = shop.state, shop.plan, shop.short_jobs
+    waiting = revocable_setups(state)
+    found = {visit.id for visit in waiting if visit.job in short or state.jobs[visit.job].is_lost}
+    for visit in given_up(state, plan.operations) if plan else ():
+        # One that began after the plan differs from it too. At its very instant, only the parts tell.
+        since = visit.setup_start - (shop.in_force.at if shop.in_force else 0)
+        if since < 0 or (since == 0 and missing_parts(state, state.jobs[visit.job], visit.step, shop.at)):
+            found.add(visit.id)
+    return found
 
 
 def job_details(job: JobState) -> dict[str, Any]:

@@ -36,14 +36,18 @@ class Allocation:
 
     def is_at_hand(self, job: JobState, step: str, now: int) -> bool:
         """Whether the stock covers this operation, and all that the plan serves before it."""
+        return next(self.lacking(job, step, now), None) is None
+
+    def lacking(self, job: JobState, step: str, now: int) -> Iterator[str]:
+        """The parts of which it does not."""
         for part in self._needs.get((job.spec.id, step), ()):
             left = self._state.stock[part].level(now)
             for (other, other_step), count in self._takers[part].items():
                 if not other.has_started(other_step) and (left := left - count) < 0:
-                    return False
+                    yield part
+                    break
                 if other is job and other_step == step:
                     break
-        return True
 
     def finished(self, job: JobState, step: str) -> None:
         for part in self._needs.pop((job.spec.id, step), ()):

@@ -29,7 +29,7 @@ router = APIRouter(prefix="/v1/shops", tags=["Shops"])
     "",
     status_code=201,
     response_model=Shop,
-    openapi_extra=takes(Scenario, examples.SCENARIO, required=False, or_file=True),
+    openapi_extra=takes(Scenario, examples.SCENARIO, required=False, or_file=True, parts=examples.STOCKED),
 )
 def open_shop(
     service: TheService,
@@ -52,7 +52,9 @@ def _with_reading(shop: dict[str, Any], upload: Upload) -> dict[str, Any]:
 
 
 @router.post(
-    "/{id}/events", response_model=Receipt, openapi_extra=takes(list[ReportedEvent], examples.EVENTS)
+    "/{id}/events",
+    response_model=Receipt,
+    openapi_extra=takes(list[ReportedEvent], examples.EVENTS, parts=examples.PART_EVENTS),
 )
 async def send_events(service: TheService, request: Request, id: Id, body: Body) -> Response:
     """All are stored, or none. One sent twice counts once; the same id with other content is a 409."""

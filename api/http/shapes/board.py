@@ -5,16 +5,18 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field
 
 from api.http.shapes.common import shape_of
-from api.http.shapes.plans import Forecast, Handover, Operation, OperationId, Plan
+from api.http.shapes.plans import Forecast, Handover, Operation, OperationId, Plan, Purchase, Shortage
 from twin.live import attention
 from twin.live.operators import Status
 from twin.scenario.fields import Kind
 from twin.scenario.operators import Attendance
 from twin.state import readiness
+from twin.state.records import Resting
 from twin.time.clock import TimeUnit
 
 Blocker: Any = shape_of(readiness.Blocker)
 ReplanReason: Any = shape_of(attention.ReplanReason)
+RestingParts: Any = shape_of(Resting)
 
 
 class UnitStatus(BaseModel):
@@ -60,20 +62,58 @@ class JobDetails(BaseModel):
     due: int | None
 
 
+class Lot(BaseModel):
+    """These come only for a job whose steps have parts or can fail, or that has lost pieces."""
+
+    lot_size: int = Field(0, description="The pieces that this step is for, after scrap or as rework.")
+    uses: dict[str, int] = Field({}, description="The parts that it is yet to take.")
+    gives: dict[str, int] = Field({}, description="Each part that it can give, and how many plans count on.")
+    can_fail: bool = False
+
+
+class BoardPart(BaseModel):
+    id: str
+    name: str | None
+    lead_time: int | None = Field(description="Null if it cannot be bought.")
+    counted_at: int | None
+    resting: list[RestingParts]
+
+
+class Delivery(BaseModel):
+    """One whose receipt is outstanding."""
+
+    part: str = Field(examples=["PCB"])
+    delivery: str = Field(examples=["PCB@7200"], description="Its name, for events.")
+    quantity: int
+    due: int
+    expected_at: int = Field(description="A little after now, if it is `overdue`.")
+    overdue: bool
+    purchased: bool = Field(description="It was reported as `parts_ordered`, not listed in the scenario.")
+
+
+class OpenPurchase(Purchase):
+    overdue: bool = Field(description="Its `order_by` has passed.")
+
+
 class BoardJob(JobDetails):
     id: str
     weight: float
     release: int
-    status: Literal["waiting", "in_progress", "done", "cancelled"]
-    completion: int | None = Field(description="Actual, or else as forecast. Null if it is in no plan.")
+    status: Literal["waiting", "in_progress", "done", "cancelled", "lost"]
+    completion: int | None = Field(
+        description="Actual, or else as forecast. Null if it is in no plan, short or lost."
+    )
     promised: bool = Field(description="Whether its due date is a promise.")
     late: bool = Field(description="By its completion. Without one, whether it can no longer be on time.")
+    good: int = Field(description="The pieces that it has left. With none it is `lost`.")
+    shortfall: int = Field(description="Its `quantity` less those.")
+    short: list[Shortage] = Field(description="What it lacks, if it cannot be supplied.")
     after: list[str]
-    blockers: list[Blocker] = Field(description="The jobs that it waits for, and the wait that it rests in.")
+    blockers: list[Blocker] = Field(description="The jobs and the parts that it waits for, and its wait.")
     alternatives: dict[str, list[str]] = Field(description="The stations of each open step that has several.")
 
 
-class UnderWay(Operation):
+class UnderWay(Operation, Lot):
     """With its expected end."""
 
     phase: Literal["setup", "processing"]
@@ -118,7 +158,8 @@ class Replan(BaseModel):
 
     due: bool
     causes: list[str] = Field(
-        description="`start`, `drift`, `unplanned_work`, `handover`, or an event's type."
+        description="`start`, `drift`, `unplanned_work`, `handover`, `rework`, `shortfall`, "
+        "`shortage`, `yield`, `late_delivery`, `purchase_overdue`, `supplied`, or an event's type."
     )
     automatic: bool
 
@@ -137,6 +178,11 @@ class Board(BaseModel):
     operators: list[BoardOperator]
     closed: list[tuple[int, int]] = Field(description="When no unit is open, but idle ones that never close.")
     products: list[str]
+    stock: dict[str, int] = Field(description="By part, what is on hand.")
+    parts: list[BoardPart]
+    deliveries: list[Delivery]
+    purchases: list[OpenPurchase] = Field(description="Those of the plan that have yet to be placed.")
+    short: list[Shortage] = Field(description="What the jobs lack that cannot be supplied now.")
     jobs: list[BoardJob]
     forecast: Forecast
     actuals: list[Operation]
@@ -155,17 +201,19 @@ class Board(BaseModel):
 
 class CurrentWork(UnderWay, JobDetails):
     handover: Handover | None = Field(None, description="The one that the plan still has for it.")
+    blockers: list[Blocker] = Field([], description="The parts that it waits for, once it is set up.")
+    give_up: bool = Field(False, description="Its setup is to be given up, with an `operation_paused`.")
 
 
 class WorkingUnit(UnitStatus):
     current: CurrentWork | None
 
 
-class PausedWork(PausedStep, JobDetails):
+class PausedWork(PausedStep, JobDetails, Lot):
     pass
 
 
-class ComingWork(Operation, JobDetails):
+class ComingWork(Operation, JobDetails, Lot):
     pieces: int = Field(description="Those done before its step was paused.")
     ready: bool
     waits_for: str | None = Field(description="The station where the job is, or is to go first.")
@@ -180,6 +228,7 @@ class WhatNext(BaseModel):
     next: list[ComingWork]
     paused: list[PausedWork]
     unplanned: list[str] = Field(description="Jobs that need this station, but are in no plan yet.")
+    short: list[Shortage] = Field(description="Of the jobs that need it, but cannot be supplied.")
 
 
 class OperatorsWork(ComingWork):

@@ -5,9 +5,11 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from api.http.shapes.common import Violation, shape_of
+from twin.model import plans
 from twin.planning import changes
 
 Move: Any = shape_of(changes.Move, "old_operator", "new_operator")
+Shortage: Any = shape_of(plans.Shortage, "behind")
 
 
 class Handover(BaseModel):
@@ -31,6 +33,11 @@ class Operation(BaseModel):
     marks: list[str] = Field([], description="What sets an actual apart from plainly reported work.")
     operator: str = Field("", description="Who begins it. Left out if it needs nobody, or that is not known.")
     handovers: list[Handover] = Field([], description="Who has it later. Left out if there are none.")
+    pieces: int | None = Field(None, description="Of rework, or of an actual with parts or failures.")
+    scrapped: int = Field(0, description="Of an actual's pieces. Left out if none were, as is `reworked`.")
+    reworked: int = 0
+    used: dict[str, int] = Field({}, description="The parts that an actual took.")
+    gave: dict[str, int] = Field({}, description="The parts that an actual gave, if it had any to give.")
     setup_start_date: str | None = None
     start_date: str | None = None
     end_date: str | None = None
@@ -39,6 +46,25 @@ class Operation(BaseModel):
 class Figures(BaseModel):
     makespan: int
     total_tardiness: float
+
+
+class Purchase(BaseModel):
+    """The dates come only with a calendar."""
+
+    part: str = Field(examples=["PCB"])
+    quantity: int = Field(examples=[4])
+    at: int = Field(examples=[900], description="When it is needed.")
+    order_by: int = Field(examples=[300])
+    at_date: str | None = None
+    order_by_date: str | None = None
+
+
+class Supplied(BaseModel):
+    """`purchases` and `short` come only in a shop with parts."""
+
+    purchases: list[Purchase] = Field([], description="What has to be bought for the plan.")
+    short: list[Shortage] = Field([], description="Their unbegun steps are in neither plan nor figures.")
+    flow_waived: list[str] = Field([], description="The jobs for which the flow rule gave way.")
 
 
 class OperationId(BaseModel):
@@ -50,12 +76,15 @@ class JobForecast(BaseModel):
     job: str
     completion: int
     tardiness: int
+    expected_rework: int = Field(0, description="How much later rework is expected to make it, if at all.")
 
 
 class Forecast(Figures):
     """How the jobs come out: actuals overrule the plan, and an overtaken plan is retimed from now."""
 
     jobs: list[JobForecast]
+    short: list[Shortage] = Field([], description="Of the jobs that cannot be supplied. Left out if empty.")
+    lost: list[str] = Field([], description="The jobs with every piece scrapped. Left out if empty.")
 
 
 class Changes(BaseModel):
@@ -82,9 +111,10 @@ class PlanSummary(Figures):
     at: int
     trigger: str = Field(examples=["request"])
     changes: Changes
+    short: list[Shortage] = Field([], description="What the figures leave out, if anything.")
 
 
-class TimedPlan(Figures):
+class TimedPlan(Figures, Supplied):
     at: int
     changes: Changes
     operations: list[Operation]
@@ -104,9 +134,9 @@ class Review(BaseModel):
     plan: Plan | None
 
 
-class FrontEntry(Figures):
+class FrontEntry(Figures, Supplied):
     changes: Changes
-    late: list[str]
+    late: list[str] = Field(description="With the short jobs that have a due date.")
 
 
 class Draft(BaseModel):
@@ -119,7 +149,7 @@ class Draft(BaseModel):
     front: list[FrontEntry]
 
 
-class Verdict(Figures):
+class Verdict(Figures, Supplied):
     valid: bool
     violations: list[Violation]
 
@@ -135,7 +165,16 @@ class RunSummary(Figures):
     versions: dict[str, str] = Field(description="Of the software that made it.")
 
 
+class Shortfall(BaseModel):
+    job: str
+    ordered: int
+    good: int
+
+
 class Run(RunSummary):
+    short: list[Shortage] = Field([], description="What the jobs lack that were left undone.")
+    short_tardiness: float = Field(0, description="The part of the total that those are charged with.")
+    shortfalls: list[Shortfall] = Field([], description="The jobs that lost pieces to scrap.")
     actuals: list[Operation]
     missed_pins: list[MissedPin] = []
     violations: list[Violation]

@@ -1,5 +1,6 @@
 """A reschedule as a draft: look at its front, then publish one plan of it."""
 
+from dataclasses import replace
 from typing import Any
 
 from api.usecases.common.errors import ConflictError
@@ -13,9 +14,9 @@ from db.queries.plans import Draft, add_draft, read_draft
 from twin.live.board import dump_ids
 from twin.live.forecast import forecast
 from twin.live.frozen import frozen_operations
-from twin.live.publishing import objections, retimed
+from twin.live.publishing import objections, retimed, with_todays_supply
 from twin.live.shop_at import ShopAt
-from twin.model.plans import Plan, completions, dump_plan, in_order
+from twin.model.plans import Plan, completions, dump_plan, dump_supply, in_order
 from twin.planning import Changes, Proposal, compare_plans
 from twin.planning.planner import Figures
 
@@ -55,7 +56,8 @@ def show_draft_plan(database: Database, shop_id: str, draft_id: str, index: int)
     number, draft = _find(database, shop_id, draft_id)
     plan, changes = _entry(draft, index)
     listed, operations = draft.summary["front"][index], in_order([*draft.finished, *plan.operations])
-    whole = Plan(listed["makespan"], listed["total_tardiness"], operations, plan.at, plan.missed_pins)
+    figures = {name: listed[name] for name in Figures._fields}
+    whole = replace(plan, **figures, operations=operations)
     shop = read_live_shop(database, number)
     outcome = {"changes": dump_changes(changes), "forecast": forecast(shop.state, plan, shop.at)}
     return {**outcome, **dump_plan(whole, shop.state.shop.clock)}
@@ -75,8 +77,9 @@ def publish_draft(database: Database, shop_id: str, draft_id: str, asked: Publis
 
     def fit(shop: StoredShopAt) -> Plan:
         check_version(shop.row, base_version)
-        if not (violations := objections(shop, plan)):
-            return plan
+        current = with_todays_supply(shop, plan)
+        if not (violations := objections(shop, current)):
+            return current
         if asked.retime:
             return retimed(shop, plan, shop.at)
         error = ConflictError.at("draft", f"events have overtaken it: {violations[0].message}")
@@ -88,9 +91,11 @@ def publish_draft(database: Database, shop_id: str, draft_id: str, asked: Publis
 
 
 def _consequences(shop: ShopAt, plan: Plan, changes: Changes) -> dict[str, Any]:
-    ends = completions(plan.operations)
-    late = [job for job, end in ends.items() if shop.state.jobs[job].tardiness(end)]
-    return {"changes": changes.summary(), "late": late}
+    ends, jobs = completions(plan.operations), shop.state.jobs
+    late = [job for job, end in ends.items() if jobs[job].tardiness(end)]
+    late += (each.job for each in plan.short or () if jobs[each.job].due is not None)
+    supply = dump_supply(plan, shop.state.shop.clock)
+    return {"changes": changes.summary(), "late": list(dict.fromkeys(late)), **supply}
 
 
 def _find(database: Database, shop_id: str, draft_id: str) -> tuple[int, Draft]:

@@ -34,7 +34,14 @@ from twin.live.suggestions import Suggestions
 from twin.model.events import Event, dump_event, load_event
 from twin.model.shop import Shop
 from twin.state import State
-from twin.state.admission import ambiguity_faults, change_faults, event_faults, may_be_ambiguous
+from twin.state.admission import (
+    ambiguity_faults,
+    book_faults,
+    change_faults,
+    event_faults,
+    may_be_ambiguous,
+    needs_the_books,
+)
 from twin.state.attribution import step_meant
 from twin.state.job_versions import JobVersions, versions_of
 from twin.time.clock import Clock
@@ -44,7 +51,7 @@ PLANNERS_EVENTS = frozenset({"shop_updated", "doubt_settled"})
 
 
 class _StateNeededError(Exception):
-    """It takes the shop's state to tell which step an event means."""
+    """It takes the shop's state to tell which step an event means, or whether its figures are possible."""
 
 
 def take_events(
@@ -182,7 +189,7 @@ def _store(
     add_jobs(connection, row.id, [event.added for _, event in standing if event.added])
     void_events(connection, row.id, voided.values())
     if unclear:
-        _work_out_steps(connection, row, suggestions, unclear)
+        _check_in_state(connection, row, suggestions, unclear)
     return turn_clock_back(connection, row) if voided else row, unbelieved
 
 
@@ -207,7 +214,7 @@ def _admit(
 def _unclear(
     shop: Shop, jobs: Mapping[str, JobVersions], suggestions: Suggestions, events: Indexed
 ) -> Indexed:
-    """The events that name no step, and of which it matters which they mean."""
+    """The events that name no step, and of which it matters which they mean; and those for the books."""
     # Most routings have a step for each station, and it is quicker to ask that once for each product.
     every = [job for versions in jobs.values() for job in versions.all]
     products = {(job.product, job.kind) for job in every}
@@ -216,20 +223,26 @@ def _unclear(
     return [
         (index, event)
         for index, event in events
-        if event.job in routed
-        if any(may_be_ambiguous(shop, job, event) for job in jobs[event.job].all)
-        or suggestions.depends_on_step(event)
+        if needs_the_books(event)
+        or (event.job in routed and _step_matters(shop, jobs[event.job], suggestions, event))
     ]
 
 
-def _work_out_steps(connection: Connection, row: ShopRow, suggestions: Suggestions, unclear: Indexed) -> None:
-    """Refuse the stored events that could mean two steps, and complete the others' suggestions."""
+def _step_matters(shop: Shop, job: JobVersions, suggestions: Suggestions, event: Event) -> bool:
+    return any(may_be_ambiguous(shop, each, event) for each in job.all) or suggestions.depends_on_step(event)
+
+
+def _check_in_state(connection: Connection, row: ShopRow, suggestions: Suggestions, unclear: Indexed) -> None:
+    """Refuse the stored events that could mean two steps or cannot be, and complete the suggestions."""
     places = {event.id: f"events[{index}]" for index, event in unclear}
     faults: list[Fault] = []
     completed: list[Event] = []
 
     def inspect(state: State, event: Event) -> None:
-        faults.extend(ambiguity_faults(state, places[event.id], event))
+        found = list(ambiguity_faults(state, places[event.id], event)) if event.station else []
+        if not found and needs_the_books(event):
+            found = list(book_faults(state, places[event.id], event))
+        faults.extend(found)
         if (job := state.jobs.get(event.job)) and suggestions.depends_on_step(event):
             completed.append(suggestions.suggested(event, step_meant(state, job, event) or ""))
 

@@ -23,6 +23,7 @@ from twin.state import Deviation
 _SETTLEMENT = TypeAdapter(Settlement)
 _INDEX = re.compile(r"events\[([0-9]+)\]")
 _TOLD = ("started", "finished", "paused", "void")
+_TOLD_WITH = (".pieces", ".scrapped", ".reworked", ".gave")
 
 
 def settle(database: Database, shop_id: str, doubt_id: str, data: object, most: int) -> dict[str, Any]:
@@ -61,7 +62,7 @@ def _in_settlement(fault: Fault, places: Sequence[str]) -> Fault:
         return fault
     place, field = places[int(index[1])], fault.place[index.end() :]
     if place in _TOLD:
-        return Fault("pieces" if field == ".pieces" else place, fault.cause)
+        return Fault(field[1:] if field.startswith(_TOLD_WITH) else place, fault.cause)
     return Fault(place + field, fault.cause)
 
 

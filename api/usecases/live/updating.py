@@ -11,7 +11,7 @@ from db.eventlog.stamps import read_clock, updates_in_effect
 from db.queries.jobs import jobs_with_own_steps
 from db.queries.shops import ShopRow, change_shop, reserve_events, shop_of
 from twin.errors import InputError, raise_any
-from twin.live.updates import overtaking_faults, own_steps_faults
+from twin.live.updates import overtaking_faults, own_steps_faults, restated_stock_notes
 from twin.model.events import Event
 from twin.scenario import Scenario
 from twin.state.admission import update_faults
@@ -23,6 +23,7 @@ class AppendedUpdate(NamedTuple):
     row: ShopRow
     event: Event
     coming: Event | None
+    stock_notes: list[str]
 
     def adopt(self, connection: Connection) -> None:
         """Name it in the shop's row. Do this last: a workshop that is read stays cached after a rollback."""
@@ -35,9 +36,8 @@ class AppendedUpdate(NamedTuple):
     @property
     def notes(self) -> list[str]:
         later = self.coming
-        return (
-            [f"the update {later.id!r}, dated {later.at}, will replace this one at its time"] if later else []
-        )
+        replaced = later and f"the update {later.id!r}, dated {later.at}, will replace this one at its time"
+        return [replaced, *self.stock_notes] if replaced else self.stock_notes
 
 
 def append_update(connection: Connection, shop: int, workshop: Scenario, at: int | None) -> AppendedUpdate:
@@ -52,7 +52,9 @@ def append_update(connection: Connection, shop: int, workshop: Scenario, at: int
         raise_any(own_steps_faults(workshop, jobs_with_own_steps(connection, row.id)))
     update = Event("shop_updated", when, scenario=workshop, id=made_up_id(row.last_seq))
     append(connection, row, [update], unbelieved_stamps(connection, row, current, [update], {}, 0))
-    return AppendedUpdate(row, update, after.event if after else None)
+    return AppendedUpdate(
+        row, update, after.event if after else None, restated_stock_notes(current, workshop)
+    )
 
 
 def _place_among_updates(

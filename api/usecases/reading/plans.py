@@ -1,12 +1,13 @@
 """Reading the plan versions of a live shop or a stored run."""
 
+from dataclasses import replace
 from typing import Any
 
 from api.usecases.common.errors import NotFoundError
 from api.usecases.common.lookup import look_up, missing, paged
 from db import Database
 from db.queries.plans import finished_work, page_of_plans, read_plan
-from twin.model.plans import Plan, dump_plan, in_order
+from twin.model.plans import dump_plan, in_order
 from twin.planning import Changes
 from twin.policies import PlanVersion
 from twin.time.clock import Clock
@@ -33,10 +34,8 @@ def whole_version(database: Database, source: str, version: int | None = None) -
             raise missing("plan version", number)
         figures = page_of_plans(connection, row.id, number - 1, 1)[0].document
         operations = in_order([*finished_work(connection, row.id, number), *stored.plan.operations])
-    whole = Plan(
-        figures["makespan"], figures["total_tardiness"], operations, stored.at, stored.plan.missed_pins
-    )
-    return stored._replace(plan=whole)
+    totals = {name: figures[name] for name in ("makespan", "total_tardiness")}
+    return stored._replace(plan=replace(stored.plan, **totals, operations=operations, at=stored.at))
 
 
 def show_plan(database: Database, source: str, version: int | None = None) -> dict[str, Any]:

@@ -53,7 +53,7 @@ def test_every_example_succeeds_and_every_answer_has_its_documented_shape(server
             if pattern.endswith("/runs/{id}/training"):
                 source = server.result("/v1/runs", {"scenario": examples.STAFFED, "policy": "edd"})["run"]
             path = pattern.format(id=source, operator="W1", **values)
-            example = media.get("example")
+            example = media["examples"]["plain"]["value"] if "examples" in media else media.get("example")
             if pattern.endswith("/calibration/accept"):
                 example |= {"task": task_of_a_log(server, path.removesuffix("/accept"))}
             response = server.http.request(method, path, json=example)

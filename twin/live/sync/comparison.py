@@ -118,6 +118,8 @@ class _Comparison:
                 self._close(known, status)
         elif known is None:
             self._add(order, quantity, subtracted)
+        elif known.status == "done" and known.progress and known.progress.shortfall:
+            self._leave(order.id, Remark.SCRAPPED_HERE)
         elif known.status == "done":
             is_more = "quantity" in order.stated and quantity > known.spec.quantity
             self._leave(order.id, Remark.MORE_OF_FINISHED if is_more else Remark.FINISHED_HERE)

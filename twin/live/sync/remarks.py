@@ -8,6 +8,10 @@ _IDS_NAMED = 10
 
 class Remark(Enum):
     FINISHED_HERE = "finished here, though still open in the list"
+    SCRAPPED_HERE = (
+        "closed here with pieces scrapped, and still open in the list; "
+        "to have those made again, list them under a new id"
+    )
     MORE_OF_FINISHED = (
         "finished here for a smaller quantity; to have the extra pieces planned, list them under a new id"
     )
