@@ -38,7 +38,7 @@ class Dispatcher:
         self._left_to_others: dict[str, None] = {}
         self._pinned: list[Work] = []
         self._store: Storekeeper | None = None
-        self._wanted_by: dict[JobState, float] = {}
+        self._inherited: dict[JobState, float] = {}
         self._is_store_new = False
         # These go ahead regardless. Where there are parts, they are given up instead.
         self._deadlocked = set() if state.stock else deadlocked_setups(state)
@@ -66,8 +66,18 @@ class Dispatcher:
             self._floor.has_come(available_at(self._state, job), now)
 
     def assignments(self, now: int) -> Iterator[Decision]:
+        return self._with_parts(now) if self._store else self._work(now)
+
+    def _with_parts(self, now: int) -> Iterator[Decision]:
         if self._is_store_new:
             yield from self._see_to_parts(now)
+        yield from self._work(now)
+        if self._store and not any(unit.busy for unit in self._state.all_units()):
+            self._store.is_lenient = True
+            yield from self._work(now)
+            self._store.is_lenient = False
+
+    def _work(self, now: int) -> Iterator[Decision]:
         units = self._state.units
         stations = [station for station, waiting in self._waiting.items() if waiting]
         stations.sort(key=lambda station: -self._load[station] / len(units[station]))
@@ -93,7 +103,9 @@ class Dispatcher:
             self.review(now, ())
         assert self._store
         yield from self._store.purchases()
-        self._wanted_by, self._is_store_new = self._store.wanted_by(), False
+        for job, step in self._pinned:
+            self._floor.has_come(job.pinned_start(step), now)
+        self._inherited, self._is_store_new = self._store.inherited_dates(), False
 
     def _with_operators(
         self, operators: OperatorDispatch, stations: Sequence[str], now: int
@@ -123,7 +135,7 @@ class Dispatcher:
         ranked: dict[Candidate, Offer] = {}
         for unit, job, step in offers:
             setup, duration = self._state.setup_for(unit, job, step), job.duration(step, unit.station)
-            candidate = Candidate(job, setup, duration, self._wanted_by.get(job, inf))
+            candidate = Candidate(job, setup, duration, self._inherited.get(job, inf))
             ranked.setdefault(candidate, (unit, job, step))
         return ranked[self._rule(list(ranked), now)]
 
@@ -171,11 +183,11 @@ class Dispatcher:
         offers: dict[Candidate, Offer] = {}
         pinned: list[Offer] = []
         state, is_free, followers = self._state, self._floor.is_free, self._held_back(station, now)
-        store, wanted_by = self._store, self._wanted_by
+        store, inherited = self._store, self._inherited
         for (job, step), duration in self._waiting[station].items():
             if job in followers or not (self._runs_ahead or is_free(job)):
                 continue
-            if not is_within_reach(state, job, step, now) or (store and not store.can_supply(job, step, now)):
+            if not is_within_reach(state, job, step, now) or (store and not store.may_take(job, step, now)):
                 continue
             if not (fit := self._best_fit(job, step, idle, now)):
                 continue
@@ -184,7 +196,7 @@ class Dispatcher:
             if has_choice and self._is_sooner_elsewhere(job, step, unit, setup + duration, now):
                 self._left_to_others[station] = None
             else:
-                offers.setdefault(Candidate(job, setup, duration, wanted_by.get(job, inf)), (unit, job, step))
+                offers.setdefault(Candidate(job, setup, duration, inherited.get(job, inf)), (unit, job, step))
                 if job.pins and (job, step) in self._pinned:
                     pinned.append((unit, job, step))
         if pinned:

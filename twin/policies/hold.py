@@ -70,7 +70,9 @@ class Hold:
         if len(causes) < len(triggers):
             obstacles = PartsWatch(self._state, self._left_to_buy(plan), 0).obstacles(now)
         if obstacles or not _CHANGES_THE_WORK.isdisjoint(triggers):
-            self._adopt(keep_plan(self._state, now, plan, history=False), now, [*causes, *obstacles])
+            has_room = self._policy.settings.rework_allowance
+            kept = keep_plan(self._state, now, plan, history=False, rework_allowance=has_room)
+            self._adopt(kept, now, [*causes, *obstacles])
 
     def _left_to_buy(self, plan: Plan) -> Plan:
         """The plan without the purchases that have been placed, which the books now expect."""

@@ -5,6 +5,7 @@ from math import inf, log
 from statistics import fmean
 from typing import NamedTuple
 
+from twin.policies.part_needs import due_of
 from twin.state import JobState
 
 # The look-ahead of `atcs` for slack and for setups, tuned by `python -m benchmarks.rescheduling --tune-atcs`.
@@ -14,18 +15,17 @@ ATCS_SLACK, ATCS_SETUP = 2.0, 0.3
 class Candidate(NamedTuple):
     """An operation that an idle unit could take: its job, and its setup and processing time there.
 
-    `wanted_by` is when another job needs the parts that this one gives.
+    `inherited_due` is the due date of a job that waits for the parts which this one gives.
     """
 
     job: JobState
     setup: int
     duration: int
-    wanted_by: float = inf
+    inherited_due: float = inf
 
     @property
     def due(self) -> float:
-        job = self.job
-        return self.wanted_by if job.due is None else min(self.wanted_by, job.spec.target(job.due))
+        return min(due_of(self.job), self.inherited_due)
 
 
 Rule = Callable[[Sequence[Candidate], int], Candidate]

@@ -24,6 +24,7 @@ class PolicySettings:
         due_margin: Plans aim to finish a job early by this share of its remaining work. None is a fifth in a
             shop with noise or failures, and otherwise nothing.
         drift_tolerance: How far work may end from its plan, in mean operations.
+        rework_allowance, pull_returns: As in `PlanSettings`.
 
     Raises:
         InputError: A setting is out of range.
@@ -36,6 +37,8 @@ class PolicySettings:
     threads: int | None = 1
     due_margin: float | None = None
     drift_tolerance: float = 0.3
+    rework_allowance: bool = True
+    pull_returns: bool = True
 
     def __post_init__(self) -> None:
         for name, most in (("effort", MAX_EFFORT), ("drift_tolerance", MAX_DRIFT_TOLERANCE)):
@@ -53,4 +56,6 @@ class PolicySettings:
             change_price=self.change_price or 0,
             threads=self.threads,
             due_margin=self.due_margin or 0,
+            rework_allowance=self.rework_allowance,
+            pull_returns=self.pull_returns,
         )
