@@ -111,3 +111,9 @@ def with_rework_and_purchases(seed: int) -> Scenario:
     at = board["deliveries"][0]["at"]
     late = {"type": "delivery_moved", "at": at - 60, "part": board["id"], "due": at + SPAN // 8}
     return parse_scenario(data | {"events": [late]})
+
+
+def with_plenty(scenario: Scenario) -> Scenario:
+    """The same shop with more of every part than it can use."""
+    parts = tuple(part.model_copy(update={"stock": 10_000}) for part in scenario.parts)
+    return scenario.model_copy(update={"parts": parts})

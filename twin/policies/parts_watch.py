@@ -1,7 +1,8 @@
 """Noticing that parts or pieces are not as the plan in force expects."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from functools import partial
+from functools import cached_property, partial
 
 from twin.model.plans import Plan
 from twin.simulation.allocation import missing
@@ -30,13 +31,19 @@ class PartsWatch:
         """
         return list(dict.fromkeys([*self._failures(), *self._gaps(now), *self._supplied()]))
 
-    def surprised_at(self) -> int:
-        """When a part that planned work is yet to take last changed other than as expected, or else -1."""
-        state, latest = self._state, -1
-        for planned in self._plan.operations if state.stock else ():
-            if job := state.open_jobs.get(planned.job):
-                latest = max([latest, *(state.stock[part].surprised_at for part in job.uses(planned.step))])
-        return latest
+    def is_surprised(self, now: int) -> bool:
+        """Whether a part that planned work is yet to take has changed other than as the plan expects."""
+        return any(
+            (stock.surprised_at > self._planned_at or stock.surprised_at == now) and self._demand[part]
+            for part, stock in self._state.stock.items()
+        )
+
+    def has_yield_to_use(self, now: int) -> bool:
+        """Whether a part has changed since the plan, and planned work still has to wait for more of it."""
+        return any(
+            stock.surprised_at > self._planned_at and self._demand[part] > stock.level(now)
+            for part, stock in self._state.stock.items()
+        )
 
     def deadline(self, now: int) -> int | None:
         """When the next delivery or purchase will be too late, if nothing is heard of it."""
@@ -46,6 +53,14 @@ class PartsWatch:
             *(each.order_by for each in self._plan.purchases or ()),
         ]
         return min((at + self._tolerance + 1 for at in dates if at + self._tolerance >= now), default=None)
+
+    @cached_property
+    def _demand(self) -> Counter[str]:
+        demand: Counter[str] = Counter()
+        for planned in self._plan.operations:
+            if job := self._state.open_jobs.get(planned.job):
+                demand.update(job.uses(planned.step))
+        return demand
 
     def _failures(self) -> Iterator[str]:
         state = self._state

@@ -22,9 +22,12 @@ class PlanVersion(NamedTuple):
 
 
 def outcome_of(state: State, visit: Visit) -> str | None:
-    """`OUTCOME` if the finished step gives parts or can fail, and so may have changed the outlook."""
-    step = state.jobs[visit.job].routing.steps.get(visit.step) if visit.lot else None
-    return OUTCOME if step and (step.gives or step.fails) else None
+    """`OUTCOME` if pieces failed at the finished step, or it bears on how many parts its job gives."""
+    steps = state.jobs[visit.job].routing.steps
+    if not (visit.lot and (step := steps.get(visit.step))):
+        return None
+    gives_more = step.fails and any(each.gives for each in steps.values())
+    return OUTCOME if visit.lot.failed or step.gives or gives_more else None
 
 
 class Policy(Controller, Protocol):

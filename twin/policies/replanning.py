@@ -50,14 +50,11 @@ class ReplanPolicy:
             return []
         watch = self.drift_watch(state, plan)
         parts = PartsWatch(state, plan, watch.tolerance)
-        surprised_at, planned_at = parts.surprised_at(), plan.at or 0
         causes = [
-            each
-            for each in dict.fromkeys(disturbances)
-            if each not in ROUTINE_EVENTS or surprised_at >= planned_at
+            e for e in dict.fromkeys(disturbances) if e not in ROUTINE_EVENTS or parts.is_surprised(now)
         ]
         causes += parts.obstacles(now)
-        if not causes and surprised_at > planned_at:
+        if not causes and parts.has_yield_to_use(now):
             causes = ["yield"]
         if not causes and _has_unplanned_work(state, plan):
             causes = ["unplanned_work"]

@@ -43,8 +43,11 @@ class ShopFloor:
         self._decided = Signal(self.env)
         self._outcomes = Outcomes(state, seed)
         self._goods_in = GoodsIn(self.env, state, self.disturb)
-        for resting in (each for stock in state.stock.values() for each in stock.resting if each.at > now):
-            self.wake_at(resting.at)
+        for stock in state.stock.values():
+            # What comes in from now on is new, and not what a real floor used before the books had it.
+            stock.unexplained = []
+            for resting in (each for each in stock.resting if each.at > now):
+                self.wake_at(resting.at)
         self._controller = controller
         controller.take_charge(self._view)
         for unit in self.units.values():

@@ -16,6 +16,9 @@ from twin.state.records import Resource
 from twin.state.serialization import copy_state
 from twin.state.visits import abandon
 
+# A floor that is stuck would watch its shifts for ever. It gets this long beyond the plan, or as long again.
+_DAYS_OF_GRACE = 14
+
 
 def run_at_nominal_times(state: State, plan: Plan) -> tuple[dict[OperationId, Operation], list[Deviation]]:
     """What the floor does when it follows `plan` from `state`, which is left as it is.
@@ -36,7 +39,8 @@ def run_at_nominal_times(state: State, plan: Plan) -> tuple[dict[OperationId, Op
         plan = replace(plan, operations=tuple(_in_running_order(state, plan.operations)))
     floor = ShopFloor(fork, now, None, Follower(fork, plan, keeps_idle_time=True))
     floor.wake_at(now)
-    floor.env.run()
+    ends = max([now, *(each.end for each in plan.operations)])
+    floor.env.run(until=ends + max(ends - now, _DAYS_OF_GRACE * state.shop.day))
     return {actual.id: actual for actual in fork.actuals()}, fork.deviations
 
 
