@@ -147,7 +147,7 @@ def report(
         loaded = load_run(database, summary["run"])
     compared = _variance(loaded)
     if out:
-        write_file(out, variance_export(loaded.scenario, compared, form))
+        write_file(out, variance_export(loaded.scenario, compared, form, state=loaded.state))
     if as_json:
         print_json({**summary, **loaded.dump(), "plans": dump_versions(loaded), "variance": compared.dump()})
     else:

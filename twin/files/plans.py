@@ -1,5 +1,6 @@
 """Plans that a user brings, as JSON, YAML or a table."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from twin.errors import raise_any
@@ -11,7 +12,9 @@ from twin.files.tables import cells
 from twin.files.tables.book import holds_tables
 from twin.files.tables.columns import Column, Layout
 from twin.files.tables.context import ReadContext
+from twin.files.tables.grid import DASHES, is_blank
 from twin.files.tables.names import Names
+from twin.files.tables.rows import Row
 from twin.files.tables.single import read_table
 from twin.files.vocabulary import JOB, OPERATOR_WORDS, STATION, STEP, UNIT, station_names, step_named
 from twin.files.workbook.notes import note_column
@@ -34,9 +37,28 @@ PLAN = Layout(
         Column("start", cells.moment, "starttime startdate begin plannedstart", required=True),
         Column("end", cells.moment, "endtime enddate finish plannedend", required=True),
     ),
-    passed_over="kind product quantity pieces setupstart due position stationname wait notes marks",
+    passed_over="kind product quantity pieces setupstart due position stationname wait notes marks "
+    "pieces fetch orderby neededby",
     by_data=note_column,
 )
+# A row with one of these tells of a short job or a purchase, which the validator works out for itself.
+_OF_SUPPLY = (Column("short", cells.text), Column("buy", cells.text))
+_WITH_SUPPLY = replace(
+    PLAN, columns=[*(replace(each, may_be_empty=True) for each in PLAN.columns), *_OF_SUPPLY]
+)
+
+
+def _operation_rows(rows: list[Row], context: ReadContext) -> list[Row]:
+    operations = []
+    for row in rows:
+        said = [row.values.pop(column.field, None) for column in _OF_SUPPLY]
+        if any(said) and row.values.keys().isdisjoint(("station", "start", "end")):
+            continue
+        operations.append(row)
+        for column in (each for each in PLAN.columns if each.required and each.field not in row.values):
+            if is_blank(cell := row.cell(column.field)) or cell in DASHES:
+                row.refuse(context, column.field, "must not be empty")
+    return operations
 
 
 def for_plan(options: ReadOptions) -> ReadOptions:
@@ -56,7 +78,7 @@ def read_plan_document(
         return decode_document(data, filename, options)
     options = for_plan(options or ReadOptions()).aimed_only()
     context = ReadContext(options, scenario.time_unit, scenario.clock)
-    rows = read_table(data, filename, PLAN, context)
+    rows = _operation_rows(read_table(data, filename, _WITH_SUPPLY, context), context)
     # A job or station that the scenario lacks is the validator's to report, as it is in a JSON plan.
     jobs = {job.id: job for _, job in jobs_with_places(scenario)}
     names = {

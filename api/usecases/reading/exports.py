@@ -19,9 +19,9 @@ def export(database: Database, source: str, subject: Subject, form: str, version
     scenario = look_up(database, source)[1].scenario
     if subject == "variance":
         state, compared = stored_variance(database, source)
-        return variance_export(scenario, compared, form, _jobs(state))
-    plan, jobs = whole_version(database, source, version).plan, _jobs(shop_at(database, source).state)
-    return (plan_export if subject == "plan" else dispatch_export)(scenario, plan, form, jobs)
+        return variance_export(scenario, compared, form, _jobs(state), state)
+    plan, state = whole_version(database, source, version).plan, shop_at(database, source).state
+    return (plan_export if subject == "plan" else dispatch_export)(scenario, plan, form, _jobs(state), state)
 
 
 def _jobs(state: State) -> list[Job]:
