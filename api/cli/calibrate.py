@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 _ROWS_SHOWN = 10
-_WHAT = {"processing": "per piece", "fixed": "per lot"}
+_WHAT = {"processing": "per piece", "fixed": "per lot", "fail_chance": "chance", "scrap_share": "scrap share"}
 
 
 @commands.command()
@@ -118,6 +118,8 @@ def _from_database(
 
 
 def _show(result: "Calibration") -> None:
+    from api.reports.fidelity_tables import rates_table
+
     left_out = f", with {result.left_out:,} records left out" if result.left_out else ""
     say(
         f"{result.scenario.name}: fitted to {result.operations:,} operations{left_out}. "
@@ -131,6 +133,8 @@ def _show(result: "Calibration") -> None:
         why = "not accepted" if any(each.significant for each in others) else "chance could explain them"
         title = f"Not changed: {why}. --accept ID makes a change" + (f" ({some})" if some else "")
         print_table([*header, "would be", "change"], map(_drift_row, others[:_ROWS_SHOWN]), title)
+    if result.rates:
+        print_table(*rates_table([each.dump() for each in result.rates]))
     if result.oddities:
         rows = [(each.kind, each.count, each.treatment, each.examples[0]) for each in result.oddities]
         print_table(["oddity", "count", "treatment", "first"], rows, "Oddities")

@@ -98,11 +98,13 @@ def discover(
 
 
 def _show(found: dict[str, Any]) -> None:
-    from api.reports.fidelity_tables import headline, oddities_table
+    from api.reports.fidelity_tables import headline, oddities_table, rates_table
 
     say(headline(found))
     if found["oddities"]:
         print_table(*oddities_table(found))
+    if "rates" in found:
+        print_table(*rates_table(found["rates"]))
     fidelity.show({"twin": found["fidelity"]})
     for title, texts in (("What was fitted", found["fitted"]), ("Check before you plan", found["cautions"])):
         if texts:

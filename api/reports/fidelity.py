@@ -30,6 +30,7 @@ def discovery_report(scenario: Scenario, found: Mapping[str, Any]) -> str:
         *_listed("What was fitted", found["fitted"]),
         *_listed("Check before you plan", found["cautions"]),
         *_details(twins),
+        *_titled(tables.rates_table(found.get("rates", ()))),
         *_titled(tables.oddities_table(found)),
         *_titled(_stations(scenario)),
         *_titled(_operators(scenario)),

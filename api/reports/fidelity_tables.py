@@ -1,6 +1,6 @@
 """A log beside one twin or several, as tables for the terminal and the report alike."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from typing import Any, NamedTuple
 
@@ -19,6 +19,10 @@ _MEASURES = {
     "work_in_progress": "work in progress, mean (jobs)",
     "on_time_share": "on time (%)",
 }
+
+
+_RATES_SHOWN = 15
+_RATES = {"fail_chance": "fails", "scrap_share": "scrap among failed", "yield": "for each piece"}
 
 
 class Table(NamedTuple):
@@ -89,6 +93,27 @@ def omissions_table(twins: Twins) -> Table:
         for each in last["not_represented"]
     ]
     return Table(["jobs", "%", "in the log"], rows, "What the twin does not represent")
+
+
+def rates_table(rates: Sequence[Mapping[str, Any]]) -> Table:
+    """Of the dumped rates of a calibration or a discovery, those that rest on the most pieces."""
+    shown = sorted(rates, key=lambda each: -each["pieces"])[:_RATES_SHOWN]
+    rows = [
+        [
+            each["subject"],
+            _RATES[each["parameter"]],
+            each["pieces"],
+            "none" if each["stated"] is None else f"{each['stated']:.3g}",
+            f"{each['observed']:.3g}",
+            f"{each['low']:.3g} to {each['high']:.3g}",
+        ]
+        for each in rates
+        if each in shown
+    ]
+    some = f" ({len(shown)} of {len(rates):,}, which --json lists)" if len(rates) > len(shown) else ""
+    return Table(
+        ["step", "rate", "pieces", "stated", "observed", "95% interval"], rows, f"Failures and yields{some}"
+    )
 
 
 def oddities_table(found: Mapping[str, Any]) -> Table:

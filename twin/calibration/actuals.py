@@ -8,11 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from twin.calibration.actual_outcomes import Lot, called_for, outcomes_of, pieces_of
 from twin.calibration.estimates import grouped
 from twin.calibration.history import UNKNOWN, Catalogue, History, Measured, ObservedOutage
 from twin.calibration.nominal import JobRouting
+from twin.calibration.outcomes import StepOf
 from twin.calibration.visits import Sighting, steps_of
 from twin.logs.anomalies import Anomalies
+from twin.logs.words import without_round
 from twin.model.events import PROGRESS, Event, from_form, in_effect
 from twin.model.marks import step_of
 from twin.model.plans import Operation, UnitId, in_order
@@ -45,19 +48,23 @@ class _Stint(NamedTuple):
     quantity: int
     before: int
     setup: float
+    rates_step: StepOf | None = None
 
 
 def history_of(scenario: Scenario, actuals: Iterable[Operation], events: Iterable[Event]) -> History:
     shop, operations, happened = Shop(scenario), in_order(actuals), in_effect(events)
     catalogue, anomalies = Catalogue(shop), Anomalies()
-    wholes = list(_wholes(_stints(catalogue, operations, happened), anomalies))
+    every = list(_stints(catalogue, operations, happened))
+    wholes = list(_wholes(every, anomalies))
     firsts = [stints[0] for stints in wholes]
     observations = Measured(
         catalogue,
         source=np.arange(len(wholes)),
         records=np.array(list(map(len, wholes)), np.int32),
         mode=np.array([each.mode for each in firsts], np.int32),
-        pieces=np.array([each.quantity for each in firsts], np.float64),
+        pieces=np.array(
+            [pieces_of([each.actual for each in its], its[0].quantity) for its in wholes], np.float64
+        ),
         start=np.array([each.actual.start for each in firsts], np.float64),
         processing=np.array([sum(each.actual.processing for each in its) for its in wholes], np.float64),
         before=np.array([each.before for each in firsts], np.int32),
@@ -67,6 +74,9 @@ def history_of(scenario: Scenario, actuals: Iterable[Operation], events: Iterabl
     history = History(
         observations.expected_by(shop), lambda at: wholes[at][-1].actual.label, anomalies, len(operations)
     )
+    if any(each.lot for each in operations):
+        lots = (Lot(each.actual, each.quantity, each.rates_step) for each in every)
+        history.outcomes = list(outcomes_of(lots, happened, shop, anomalies))
     if happened and operations:
         begin, end = min(each.begin for each in operations), max(each.end for each in operations)
         history.outages = list(_outages(shop, [event for event in happened if event.at >= begin], end))
@@ -85,7 +95,7 @@ def _stints(
     specs = [jobs.at(actual.job, actual.start) for actual in operations]
     routing_of = cache(lambda job: job and JobRouting.of(shop, job.product, job.kind, job))
     routings = list(map(routing_of, specs))
-    reports = _reports(events)
+    reports, called = _reports(events), called_for(operations)
     last: dict[UnitId, SetupState | None] = {}
     visits = zip(operations, _steps(operations, routings), specs, routings, strict=True)
     # Of operations that take no time at one instant, the one that had the setup came first on its unit.
@@ -93,18 +103,26 @@ def _stints(
         visits, key=lambda each: (each[0].start, each[0].end, not (each[0].processing or each[0].setup))
     ):
         before, last[actual.unit_id] = last.get(actual.unit_id), None
-        if job and _OBSCURE.isdisjoint(actual.marks):
+        marks = set(actual.marks)
+        if job and (actual.job, step) in called and job.is_rework_step(again := without_round(step or "")):
+            step, marks = again, marks - {"rework"}
+        if job and _OBSCURE.isdisjoint(marks):
             last[actual.unit_id] = job.setup_state(shop, step, actual.station)
         if spec is None or job is None:
             yield _Stint(actual, "unknown_job", 0, UNKNOWN, nan)
             continue
         mode = (
-            _anomaly_of(actual, reports, jobs)
+            _anomaly_of(actual, marks, reports, jobs)
             or _lacks_its_operator(actual, shop)
             or catalogue.mode(job, step, actual.station)
         )
         has_setup = _has_reported_setup(actual, reports) and not shop.setup_rule.trails
-        yield _Stint(actual, mode, spec.quantity, catalogue.state(before), actual.setup if has_setup else nan)
+        is_sure = "rework" not in marks and not jobs.is_changed_after(actual.job, actual.start)
+        setup, rates_step = (
+            actual.setup if has_setup else nan,
+            job.rates_step(shop, step) if is_sure else None,
+        )
+        yield _Stint(actual, mode, spec.quantity, catalogue.state(before), setup, rates_step)
 
 
 def _wholes(stints: Iterable[_Stint], anomalies: Anomalies) -> Iterator[list[_Stint]]:
@@ -150,9 +168,9 @@ def _work_of(job: Job) -> tuple[object, ...]:
     return job.product, job.kind, job.quantity, job.steps
 
 
-def _anomaly_of(actual: Operation, reports: Reports, jobs: _JobVersions) -> str | None:
+def _anomaly_of(actual: Operation, marks: set[str], reports: Reports, jobs: _JobVersions) -> str | None:
     """Why an actual says nothing sure of its step's time, if it does not."""
-    if marked := next((anomaly for mark, anomaly in _ANOMALIES.items() if mark in actual.marks), None):
+    if marked := next((anomaly for mark, anomaly in _ANOMALIES.items() if mark in marks), None):
         return marked
     work = actual.job, actual.station
     has_end = any(

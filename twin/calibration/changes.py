@@ -7,7 +7,13 @@ from typing import Any, NamedTuple
 from twin.errors import Fault, raise_any, unknown
 
 # Values that make sense only together are one change.
-_TOGETHER = {"fixed": "processing", "mtbf": "failures", "mttr": "failures"}
+_TOGETHER = {
+    "fixed": "processing",
+    "mtbf": "failures",
+    "mttr": "failures",
+    "fail_chance": "fails",
+    "scrap_share": "fails",
+}
 
 
 class Drift(NamedTuple):
@@ -34,7 +40,10 @@ class Drift(NamedTuple):
 
 
 class Change(NamedTuple):
-    """`target` is a product, its field and a step; a setup table's two labels; or else empty."""
+    """`target` is a product, its field and a step; a setup table's two labels; or else empty.
+
+    That of a rate is a product, a kind of job, a step, and the part of a yield.
+    """
 
     drift: Drift
     target: tuple[str, ...] = ()

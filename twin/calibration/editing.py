@@ -1,15 +1,18 @@
 """Writing changes into a scenario. Nothing else of calibration does, so nothing changes unreported."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 from twin.calibration.changes import Change
 from twin.errors import Fault, raise_any
 from twin.scenario import Scenario, dump_scenario, parse_scenario
-from twin.scenario.longhand import Longhand
+from twin.scenario.amounts import exact
+from twin.scenario.fields import Kind
+from twin.scenario.longhand import STEPS_FIELD, Longhand
 from twin.scenario.products import Product
 
 Plain = dict[str, Any]
+_RATES = {"fail_chance": "chance", "scrap_share": "scrap", "yield": ""}
 _FIGURES = {"processing": "times", "fixed": "fixed", "setup": "setup"}
 
 
@@ -26,6 +29,10 @@ def with_changes(scenario: Scenario, changes: Sequence[Change]) -> Scenario:
     """
     if not changes:
         return scenario
+    rates = [change for change in changes if change.drift.parameter in _RATES]
+    if rates and len(rates) < len(changes):
+        # Returns that gain steps of their own for a rate must have the new times in them.
+        return with_changes(with_changes(scenario, [each for each in changes if each not in rates]), rates)
     editor = _Editor(scenario)
     stale = [change.drift.id for change in changes if not editor.write(change)]
     cause = "has been changed or removed since it was fitted; calibrate again"
@@ -47,7 +54,11 @@ class _Editor:
             holder, key, collapse = self._slot(change)
         except (KeyError, StopIteration):
             return False
-        is_current = holder.get(key) in (None, drift.before, drift.after)
+        # A yield is known to the fit as the fraction that it stands for.
+        stated = (
+            float(exact(holder[key])) if drift.parameter == "yield" and key in holder else holder.get(key)
+        )
+        is_current = stated in (None, drift.before, drift.after)
         holder[key] = drift.after
         if collapse:
             collapse[0][collapse[1]] = drift.after
@@ -61,12 +72,20 @@ class _Editor:
             return holder.setdefault("noise", self._scenario.noise.model_dump()), parameter, None
         if parameter in ("mtbf", "mttr"):
             return self._stations[station].setdefault("failures", {}), parameter, None
+        if parameter in _RATES:
+            return *self._of_rate(_RATES[parameter], *change.target), None
         if not change.target:
             return self._stations[station], "default_setup", None
         if len(change.target) == 2:
             table = self.data.setdefault("setups", {}).setdefault(self._stations[station]["id"], {})
             return table.setdefault(change.target[0], {}), change.target[1], None
         return self._of_step(_FIGURES[parameter], station, *change.target)
+
+    def _of_rate(self, field: str, product_id: str, kind: str, step_id: str, part: str) -> tuple[Plain, str]:
+        product, own = self._products[product_id], cast(Kind, kind)
+        self._longhand.rewrite(product, own)
+        step = next(each for each in product[STEPS_FIELD[own]] if each["id"] == step_id)
+        return (step.setdefault("gives", {}), part) if part else (step.setdefault("fails", {}), field)
 
     def _of_step(
         self, figure: str, station: str, product_id: str, field: str, step_id: str

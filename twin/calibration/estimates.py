@@ -18,7 +18,7 @@ PRIOR_SAMPLES = 3
 _LEAST_DRIFT = 0.03
 _LEAST_FOR_A_TREND = 5
 _ENOUGH_FOR_NOISE = 60
-_MOST_DOUBT = 4
+MOST_DOUBT = 4
 _FALSE_ALARMS = 0.02
 
 
@@ -119,7 +119,7 @@ class Scatter(NamedTuple):
 
     def working_cv(self, current: float) -> float:
         """The noise for standard errors. While few samples show it, it is taken as higher."""
-        found = self.cv * min(_MOST_DOUBT, small_sample_factor(self.freedom))
+        found = self.cv * min(MOST_DOUBT, small_sample_factor(self.freedom))
         return found if self.freedom >= _ENOUGH_FOR_NOISE else max(current, found)
 
 

@@ -17,6 +17,7 @@ from twin.calibration.history import TREATMENTS, History, Observations
 from twin.calibration.log import history_in_log
 from twin.calibration.noise import noise_changes
 from twin.calibration.processing import StationTimes
+from twin.calibration.rates import Rates
 from twin.calibration.result import Calibration, ForecastError, Holdout
 from twin.calibration.screening import screen
 from twin.calibration.setups import StationSetups
@@ -39,7 +40,7 @@ def calibrate(
     *,
     holdout: float = HOLDOUT,
 ) -> Calibration:
-    """Fit a scenario's times, setups, noise and failure rates to the actuals of a run or a live shop.
+    """Fit a scenario's times, setups, noise, breakdowns, failures and yields to the actuals of a shop.
 
     Args:
         scenario: What is believed now. It is left as it is.
@@ -92,14 +93,17 @@ def _calibrate(
 ) -> Calibration:
     shop = history.observations.catalogue.shop
     seen, is_inside = screen(history)
+    rates = Rates(shop, history.outcomes, history.anomalies, _values(seen))
     anomalies = history.anomalies.listed(TREATMENTS)
-    if not len(seen):
+    if not len(seen) and not rates.found:
         why = [each.in_words() for each in anomalies]
         why += [advice] if advice and history.anomalies.count(*_OF_ANOTHER_SHOP) else []
         raise InputError(
             Fault(source, each) for each in ["has no finished operation that can be fitted", *why]
         )
-    changes = _in_order([*_changes(shop, seen, is_inside, history.grain), *_failure_changes(shop, history)])
+    changes = _in_order(
+        [*_changes(shop, seen, is_inside, history.grain), *_failure_changes(shop, history), *rates.changes]
+    )
     clear = [change for change in changes if change.drift.significant]
     return Calibration(
         with_changes(scenario, clear),
@@ -110,14 +114,19 @@ def _calibrate(
         history.records - int(seen.records.sum()),
         scenario,
         changes,
+        rates=rates.found,
     )
+
+
+def _values(seen: Observations) -> int:
+    """Each step at a station has a time per piece, a time per lot and a setup."""
+    return 3 * len(np.unique(seen.place))
 
 
 def _changes(shop: Shop, seen: Observations, is_inside: bool, grain: float) -> Iterator[Change]:
     of_work: dict[str, Scatter] = {}
     of_setups: dict[str, Scatter] = {}
-    # Each step at a station has a time per piece, a time per lot and a setup.
-    caution = caution_for(3 * len(np.unique(seen.place)))
+    caution = caution_for(_values(seen))
     for station, its in seen.by_station().items():
         noise, slope = shop.noise(station), setup_slope(its) if is_inside else None
         hidden = slope.shrunk_toward(1.0) if slope and slope.contradicts(1.0) else float(is_inside)

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from twin.calibration.nominal import JobRouting, Place
+from twin.calibration.outcomes import Outcome
 from twin.logs import anomalies
 from twin.logs.anomalies import Anomalies
 from twin.logs.arrays import Columnar, Flags, Floats, Ints, group_numbers, members
@@ -34,7 +35,13 @@ TREATMENTS = anomalies.TREATMENTS | {
     "inferred_time": "left out: the floor did not report its start or its finish",
     "doubtful": "left out: its reports are at odds with others",
     "paused": "left out: the rest of its step is unfinished, unsure or at another station",
-    "rework": "left out: work that is done again need not take the step's time",
+    "rework": "left out: no step sends failed pieces there, or nothing says how many it had",
+    "inferred_yield": "its yield is not fitted: nobody said what it gave",
+    "failures_not_reported": "the step's failures stay as they are: its station does not report any",
+    "scrap_not_reported": "the share of scrap stays as it is: the floor never reports scrap",
+    "rework_not_reported": "the share of scrap stays as it is: the floor never reports rework",
+    "endless_rework": "the routing's failures stay as they are: by the counts, its rework would never end",
+    "unknown_part": "its column is not fitted: the scenario has no part of that name",
     "extra_step": "left out: it is on no routing",
     "job_changed": "left out: the job's quantity or steps were changed, perhaps after it began",
     "outlier": "left out: far from the others of its product, step and station",
@@ -104,7 +111,7 @@ class Measured(Columnar):
         places = [place for place, _ in self.catalogue.modes]
         modes = [
             shop.routings.of_product(place.product, mode.setup_state.kind)
-            .steps[place.step]
+            .defined[place.step]
             .modes[place.station]
             for place, mode in self.catalogue.modes
         ]
@@ -182,6 +189,7 @@ class History:
         watched: Each station's open time, summed over its units, during which breakdowns were recorded.
         may_hide_setups: The source gives no setups, and they may lie within its durations.
         grain: The step in which its times were recorded, in the scenario's unit.
+        outcomes: What came of the lots, oldest first.
     """
 
     observations: Observations
@@ -192,3 +200,4 @@ class History:
     watched: dict[str, float] = field(default_factory=dict)
     may_hide_setups: bool = False
     grain: float = 1.0
+    outcomes: list[Outcome] = field(default_factory=list)

@@ -6,6 +6,7 @@ import numpy as np
 
 from twin.calibration.history import UNKNOWN, Catalogue, History, Measured, ObservedOutage
 from twin.calibration.log_jobs import matched_jobs
+from twin.calibration.log_outcomes import outcomes_in_log
 from twin.calibration.log_work import StepWork
 from twin.calibration.presence import presence_in
 from twin.logs import BREAKDOWN, Log, Operations
@@ -49,6 +50,7 @@ def history_in_log(shop: Shop, log: Log) -> History:
     records = log.rows - int(np.sum(bookings.kind == BREAKDOWN))
     history = History(observations.take(is_fitted).expected_by(shop), log.label, log.anomalies, records)
     history.may_hide_setups, history.grain = bool(np.isnan(operations.setup).all()), _grain(log)
+    history.outcomes = list(outcomes_in_log(shop, log, operations, work))
     history.outages = list(outages_in(log, calendars))
     # A log without a single breakdown probably does not record them.
     if history.outages:

@@ -9,7 +9,7 @@ from twin.calibration.log_jobs import MatchedJobs
 from twin.calibration.nominal import JobRouting
 from twin.calibration.visits import StepFinder
 from twin.files.tables.names import Names
-from twin.logs.arrays import Ints, Labels, group_numbers, members, sums
+from twin.logs.arrays import Flags, Ints, Labels, group_numbers, members, sums
 from twin.logs.log import RUN
 from twin.logs.operations import Visits
 from twin.scenario.routing import Routing
@@ -31,7 +31,7 @@ class _Candidates:
         self.routings = [each.routing if isinstance(each, JobRouting) else None for each in found]
         stations = [bookings.station.at(at) or "" for at in first[samples].tolist()]
         texts = [bookings.step.at(at) for at in first[samples].tolist()]
-        names = cache(lambda routing: Names("step", routing.steps))
+        names = cache(lambda routing: Names("step", routing.defined))
         named = [
             names(its).find(text) if its and text else None
             for its, text in zip(self.routings, texts, strict=True)
@@ -40,19 +40,33 @@ class _Candidates:
         self.steps: list[Steps] = []
         self.namesakes: list[Steps] = []
         self.needs_time: list[bool] = []
+        # The one step of rework that it could be.
+        self.reworks: list[str | None] = []
         for routing, station, text, step in zip(self.routings, stations, texts, named, strict=True):
             there = routing.at.get(station, ()) if routing else ()
             # An activity that is no step's id can still be any step that the log never names.
             unnamed = tuple(each for each in there if not (text and each in known))
             self.steps.append(tuple(each for each in there if each == step) if step else unnamed)
             self.namesakes.append(tuple(each for each in there if each == step or each in unnamed))
+            self.reworks.append(
+                _rework_step(routing, station, step) if routing and routing.failures else None
+            )
             self.needs_time.append(
                 bool(routing and all(routing.steps[s].modes[station].duration(1) for s in there))
             )
 
 
-def steps_of_bookings(jobs: MatchedJobs, visits: Visits) -> Labels:
-    """Empty where it cannot be told, and for a breakdown."""
+def _rework_step(routing: Routing, station: str, named: str | None) -> str | None:
+    called = {step for failure in routing.failures.values() for step in failure.rework}
+    there = [step for step in called if station in routing.defined[step].modes and named in (None, step)]
+    return there[0] if len(there) == 1 else None
+
+
+def steps_of_bookings(jobs: MatchedJobs, visits: Visits) -> tuple[Labels, Flags]:
+    """Each one's step, and whether it is rework that the routing calls for.
+
+    The step is empty where it cannot be told, and for a breakdown.
+    """
     bookings, candidates = jobs.log.bookings, _Candidates(jobs, visits)
     codes = {OFF_ROUTE: 0}
 
@@ -71,11 +85,15 @@ def steps_of_bookings(jobs: MatchedJobs, visits: Visits) -> Labels:
             apart.append((own, list(map(code, steps))))
         else:
             of_visit[own] = list(map(code, chooser.by_visit(own)))
+    reworks = np.array(list(map(code, candidates.reworks)), np.int32)[candidates.sort]
+    is_unlisted = np.array([not steps for steps in candidates.steps], bool)[candidates.sort]
+    is_called = (reworks >= 0) & (bookings.is_rework[visits.first] | is_unlisted)
+    of_visit[is_called] = reworks[is_called]
     found = np.append(of_visit, -1)[visits.of_booking]
     for own, its_codes in apart:
         positions, runs = chooser.bookings_of(own)
         found[positions] = np.array(its_codes)[runs]
-    return Labels(tuple(codes), found)
+    return Labels(tuple(codes), found), np.append(is_called, False)[visits.of_booking]
 
 
 class _Chooser:

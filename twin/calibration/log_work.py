@@ -29,13 +29,18 @@ class StepWork:
         state: What it leaves its unit set up for.
         rows: How many rows of the file it is made of.
         expected: The processing that the scenario expects, or NaN.
+        is_rework: It is booked as that, or is a step that the routing has only as that.
     """
 
     def __init__(self, jobs: MatchedJobs, visits: Visits, catalogue: Catalogue) -> None:
         self._jobs, self._visits, self._log = jobs, visits, jobs.log
-        bookings, steps = jobs.log.bookings, steps_of_bookings(jobs, visits)
-        passes, largest = self._regroup(steps)
-        first = visits.first
+        bookings, (steps, is_called) = jobs.log.bookings, steps_of_bookings(jobs, visits)
+        passes, largest = self._regroup(steps, is_called | bookings.is_rework)
+        first, self.catalogue = visits.first, catalogue
+        self.is_rework = (is_called | bookings.is_rework)[first]
+        has_pieces = (visits.counted > 0) | (jobs.log.orders.quantity[bookings.job.codes[first]] == 1)
+        has_pieces |= bookings.is_rework[first] & (bookings.reworked > 0).any()
+        self._is_unforeseen = self.is_rework & ~(is_called[first] & has_pieces)
         self._job, self._station, self._step = (
             bookings.job.codes[first],
             bookings.station.codes[first],
@@ -54,7 +59,7 @@ class StepWork:
         self.mode = np.array([-1 if isinstance(each[0], str) else each[0] for each in found], np.int32)[sorts]
         self.state = np.array([each[1] for each in found], np.int32)[sorts]
         self._wait = np.array([each[2] for each in found], np.float64)[sorts]
-        is_known = (self.mode >= 0) & ~bookings.is_rework[first]
+        is_known = (self.mode >= 0) & ~self._is_unforeseen
         self.expected = np.full(len(first), np.nan)
         modes = [mode for _, mode in catalogue.modes]
         self.expected[is_known] = exact_times(modes, self.mode[is_known], self.pieces[is_known])
@@ -64,13 +69,12 @@ class StepWork:
         )
         self.rows = np.bincount(visits.of_booking[once], minlength=len(first))
 
-    def _regroup(self, steps: Labels) -> tuple[Ints, Floats]:
+    def _regroup(self, steps: Labels, is_rework: Flags) -> tuple[Ints, Floats]:
         """For each new visit: of how many it is made, and the most pieces that one of those counted."""
         visits, bookings = self._visits, self._log.bookings
         at = np.flatnonzero(visits.of_booking >= 0)
         old, counted = visits.of_booking[at], visits.counted
-        is_rework = bookings.is_rework[visits.first][old]
-        apart = np.where(is_rework | (steps.codes[at] <= 0), old, -1)
+        apart = np.where(is_rework[visits.first][old] | (steps.codes[at] <= 0), old, -1)
         new, firsts = group_numbers(
             bookings.job.codes[at], bookings.station.codes[at], steps.codes[at], apart
         )
@@ -105,10 +109,10 @@ class StepWork:
         log, is_fitted = self._log, np.ones(len(operations), bool)
         is_counted = operations.counted > 0
         left_out = {kind: self._anomaly.codes == code for code, kind in enumerate(self._anomaly.names)} | {
-            "rework": operations.is_rework,
+            "rework": self._is_unforeseen,
             "damaged": operations.is_damaged,
             "operator_away": np.isin(np.arange(len(operations)), operations.of_booking[is_unsure]),
-            "split_lot": self._is_split(operations) & ~is_counted,
+            "split_lot": self._is_split(operations) & ~is_counted & ~self.is_rework,
             "wait_inside": self._holds_its_wait(operations),
         }
         for kind, are_odd in left_out.items():
@@ -118,6 +122,13 @@ class StepWork:
         self._count("station_overlap", operations.is_shared & is_fitted)
         self._count("job_overlap", _overlap_their_job(log, operations) & is_fitted)
         return is_fitted
+
+    def is_whole_lot(self, operations: Operations) -> Flags:
+        """Those of a known step whose pieces are known, whatever their times."""
+        is_unknown = self._is_split(operations) & (operations.counted == 0) & ~self.is_rework
+        is_unknown |= np.isnan(operations.pieces) | self._is_unforeseen | operations.is_damaged
+        is_whole: Flags = (self.mode >= 0) & ~is_unknown
+        return is_whole
 
     def _count(self, kind: str, are_odd: Flags) -> None:
         log, first = self._log, self._visits.first
@@ -133,7 +144,7 @@ class StepWork:
     def _is_split(self, operations: Operations) -> Flags:
         """Whether other stations did some of its step."""
         steps = group_numbers(self._job, self._step)[0]
-        is_part = ~operations.is_rework & (operations.work > 0) & (self._step > 0)
+        is_part = ~self.is_rework & (operations.work > 0) & (self._step > 0)
         split: Flags = (sums(steps, is_part) > 1)[steps]
         return split
 

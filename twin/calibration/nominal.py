@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from twin.calibration.outcomes import StepOf
 from twin.model.shop import Shop
 from twin.scenario import Job
 from twin.scenario.fields import Kind
@@ -40,8 +41,20 @@ class JobRouting(NamedTuple):
 
     def mode(self, step: str | None, station: str) -> Mode | None:
         """None if its routing has no such step at the station."""
-        steps = self.routing.steps if self.routing else {}
+        steps = self.routing.defined if self.routing else {}
         return steps[step].modes.get(station) if step and step in steps else None
+
+    def is_rework_step(self, step: str) -> bool:
+        """Whether its routing sends failed pieces through that step."""
+        return bool(self.routing and any(step in each.rework for each in self.routing.failures.values()))
+
+    def rates_step(self, shop: Shop, step: str | None) -> StepOf | None:
+        """The product's step whose rates its work shows. One of the job's own must fail and give alike."""
+        own = self.routing.defined.get(step or "") if self.routing else None
+        routing = self.of(shop, self.product, self.kind, None).routing if self.has_own_steps else self.routing
+        shared = routing.defined.get(step or "") if routing else None
+        is_alike = own and shared and (own.fails, own.gives) == (shared.fails, shared.gives)
+        return StepOf(self.product, self.kind, step) if step and is_alike else None
 
     def takes_from_product(self, shop: Shop, step: str | None, station: str) -> bool:
         """Whether one of the job's own steps is just as its product has it at that station."""

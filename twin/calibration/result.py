@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from twin.calibration.changes import Change, Drift, chosen
 from twin.calibration.editing import with_changes
 from twin.calibration.presence import presence_in
+from twin.calibration.rates import Rate
 from twin.fidelity import Fidelity, compare_with_log
 from twin.logs import Log, operations_of
 from twin.logs.anomalies import Anomaly
@@ -39,6 +40,7 @@ class Calibration:
         drift: Every value in which `scenario` differs from the `original`, the largest change first.
         changes: Those, and the ones that were found and not made.
         log: The log that it was fitted to, if it was.
+        rates: The failures, scrap and yields that were seen, changed or not, with their intervals.
     """
 
     scenario: Scenario
@@ -50,6 +52,7 @@ class Calibration:
     original: Scenario | None = field(default=None, repr=False)
     changes: list[Change] = field(default_factory=list, repr=False)
     log: Log | None = field(default=None, repr=False, compare=False)
+    rates: list[Rate] = field(default_factory=list, repr=False)
 
     @cached_property
     def fidelity(self) -> dict[str, Fidelity] | None:
@@ -94,6 +97,7 @@ class Calibration:
             "left_out": self.left_out,
             "drift": [change.dump() for change in self.changes if change.drift in made],
             "not_applied": [change.dump() for change in self.changes if change.drift not in made],
+            **({"rates": [each.dump() for each in self.rates]} if self.rates else {}),
             "oddities": [asdict(each) for each in self.oddities],
             "holdout": holdout,
             "fidelity": self.fidelity and {name: each.dump() for name, each in self.fidelity.items()},

@@ -17,6 +17,8 @@ from twin.scenario import Scenario
 from twin.scenario.roster import common_minutes
 
 _FEW_SAMPLES, _NAMES_SHOWN = 3, 8
+# Lots scatter this many times as much as pieces that fail one by one would make them.
+_CLUSTERED = 3
 _LONG_WEEK_HOURS = 60
 _NEEDS = {"all": "throughout", "setup": "for the setup only", "none": "not at all"}
 _LOST = "incomplete_row", "negative_duration"
@@ -55,6 +57,39 @@ def what_was_fitted(
         yield f"{waits}."
 
 
+def what_fails(findings: Findings) -> Iterator[str]:
+    failing, yields = findings.rates.failing, findings.rates.yields
+    if failing:
+        yield (
+            f"Pieces fail at {len(failing):,} of the products' steps, as often as in the log, and rework "
+            "takes its commonest route. New orders draw that; the log's jobs keep what happened to them."
+        )
+    if yields:
+        yield f"{len(yields):,} of the products' steps give parts, as many for each piece as the log counts."
+
+
+def _of_rates(findings: Findings, scenario: Scenario) -> Iterator[str]:
+    failing = findings.rates.failing.values()
+    if few := sum(each.chance.lots_hit < _FEW_SAMPLES for each in failing):
+        yield f"At {few:,} of the steps that fail, under {_FEW_SAMPLES} lots did: their rates are rough."
+    reworking = [each for each in failing if each.scrap.mean < 1]
+    if unseen := sum(not each.rework for each in reworking):
+        yield (
+            f"At {unseen:,} of the steps that send pieces to rework, the log books none afterwards. The twin "
+            "does the step again for them: check its `fails`."
+        )
+    if clustered := sum(each.chance.clustering > _CLUSTERED for each in reworking):
+        yield (
+            f"At {clustered:,} of the steps with rework, pieces failed together by the lot. The twin "
+            "draws each piece, so new orders go to rework more often, with fewer pieces and more setups."
+        )
+    if scenario.parts:
+        yield (
+            f"A log does not show the stock of {_some([part.id for part in scenario.parts])}, or which "
+            "steps use them. Add both, or no order waits for a return."
+        )
+
+
 def who_was_found(outcome: Outcome) -> Iterator[str]:
     if not (floor := outcome.floor).operators:
         return
@@ -84,6 +119,7 @@ def cautions_for(findings: Findings, scenario: Scenario) -> list[str]:
     return [
         *_of_size(findings, scenario),
         *_of_evidence(findings),
+        *_of_rates(findings, scenario),
         *_of_time(findings, scenario),
         *_of_people(findings, scenario),
     ]

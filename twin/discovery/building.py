@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from twin.collector import collector_paused
-from twin.discovery.account import cautions_for, what_was_fitted, who_was_found
+from twin.discovery.account import cautions_for, what_fails, what_was_fitted, who_was_found
 from twin.discovery.drafting import Choices, Draft
 from twin.discovery.findings import Findings, findings_in
 from twin.discovery.hours import DAY_SECONDS
@@ -60,12 +60,17 @@ def discover(
     return Discovery(
         scenario,
         outcome.fidelity,
-        [*what_was_fitted(findings, asked, outcome.choices, outcome.is_tuned), *who_was_found(outcome)],
+        [
+            *what_was_fitted(findings, asked, outcome.choices, outcome.is_tuned),
+            *what_fails(findings),
+            *who_was_found(outcome),
+        ],
         cautions_for(findings, scenario),
         read.rows,
         len(history.operations),
         read.columns,
         read.anomalies.listed(),
+        list(Draft(findings, outcome.floor, outcome.choices).rates({each.id for each in scenario.products})),
     )
 
 

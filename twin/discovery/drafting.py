@@ -1,17 +1,19 @@
 """Products and jobs as a scenario states them, from all that was fitted."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from math import floor, isnan
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from twin.calibration.nominal import Place
+from twin.calibration.rates import Rate
 from twin.discovery.findings import Findings
 from twin.discovery.names import distinct_ids
 from twin.discovery.settings import Alternatives
 from twin.limits import MAX_DURATION, MAX_STEPS, MAX_TIME
 from twin.logs.arrays import Ints, sums
-from twin.scenario import Job, Product, Scenario, Step
+from twin.scenario import Fails, Job, Part, Product, Scenario, Step
 
 # A station is an alternative of a step if it did this share of it, twice, or the larger share once.
 _SELDOM, _ONCE = 0.02, 0.1
@@ -51,29 +53,33 @@ class Draft:
         self._is_usual = is_usual.tolist()
         self._may_move = (is_usual & (loads >= _LEAST_LOAD[choices.alternatives])).tolist()
         self._job_ids = distinct_ids(findings.history.log.bookings.job.names)
+        self._part_ids = distinct_ids(findings.history.log.parts)
         self._steps: dict[tuple[str, tuple[int, ...], float, int], Step] = {}
 
     def scenario(self, jobs: Ints, articles: Sequence[int] = ()) -> Scenario:
         """With these jobs, their products, and those of the further `articles`."""
         listed = sorted({*self._findings.lots.article[jobs].tolist(), *articles})
-        routings = {article: tuple(self._usual_steps(article)) for article in listed}
+        routings = {article: self._routing(article) for article in listed}
         by_product: dict[str, dict[str, tuple[Step, ...]]] = {}
+        last: dict[str, int] = {}
         for article, steps in routings.items():
             product, kind = self._findings.lots.articles[article]
-            by_product.setdefault(product, {})[kind] = steps
+            by_product.setdefault(product, {})[kind], last[product] = steps, article
         # A product that only came back is built the other way round, for all that the log shows.
         products = tuple(
             Product.model_validate(
                 {
                     "id": name,
-                    "steps": own.get("order") or own["return"][::-1],
+                    "steps": own.get("order") or tuple(self._usual_steps(last[name]))[::-1],
                     "return_steps": own.get("return"),
                 }
             )
             for name, own in by_product.items()
         )
-        parts = {"products": products, "setups": self._repeat_setups(listed), "format": 2}
-        return self._floor.model_copy(update=parts | {"jobs": tuple(self._jobs(jobs, routings))})
+        given = {part for steps in routings.values() for step in steps for part in step.gives}
+        parts = tuple(Part.model_validate({"id": part}) for part in self._part_ids if part in given)
+        fields = {"products": products, "parts": parts, "setups": self._repeat_setups(listed), "format": 2}
+        return self._floor.model_copy(update=fields | {"jobs": tuple(self._jobs(jobs, routings))})
 
     def sizes(self) -> Ints:
         """By job: its operations, each counted once for every station that may do it."""
@@ -94,6 +100,49 @@ class Draft:
         steps = self._findings.routings.usual[article]
         for step, name in zip(steps, distinct_ids(map(self._name, steps)), strict=True):
             yield self._step(name, self._usual_modes(step), 1, 0 if step == steps[-1] else self._waits[step])
+
+    def _step_ids(self, article: int) -> dict[int, str]:
+        """Of its usual steps, and then of those that only rework has."""
+        findings = self._findings
+        usual, optional = findings.routings.usual[article], findings.rates.optional[article]
+        names = list(map(self._name, usual))
+        for step in optional:
+            trade = findings.trades[findings.routings.steps[step].trade]
+            names.append(self._name(step) if trade in names else trade)
+        return dict(zip([*usual, *optional], distinct_ids(names), strict=True))
+
+    def _routing(self, article: int) -> tuple[Step, ...]:
+        """With its failures and yields. The log's jobs had theirs, and so keep steps of their own without."""
+        rates, ids = self._findings.rates, self._step_ids(article)
+        optional = (
+            self._step(ids[step], self._usual_modes(step), 1, 0).model_copy(update={"optional": True})
+            for step in rates.optional[article]
+        )
+        routing = []
+        for found, step in zip(ids, (*self._usual_steps(article), *optional), strict=True):
+            more: dict[str, Any] = {}
+            if failing := rates.failing.get(found):
+                (chance, scrap), rework = failing.figures, tuple(ids[each] for each in failing.rework)
+                more["fails"] = Fails(chance=chance, scrap=scrap, rework=rework or None)
+            if yields := rates.yields.get(found):
+                more["gives"] = {self._part_ids[part]: each.amount for part, each in yields.items()}
+            routing.append(step.model_copy(update=more) if more else step)
+        return tuple(routing)
+
+    def rates(self, products: Container[str]) -> Iterator[Rate]:
+        """Those of these products, with their intervals."""
+        findings = self._findings
+        for article in findings.routings.usual:
+            product, kind = findings.lots.articles[article]
+            for step, name in self._step_ids(article).items() if product in products else ():
+                station = self._stations[self._usual_modes(step)[0]]
+                subject = Place(product, kind, name, station).subject
+                if failing := findings.rates.failing.get(step):
+                    yield Rate.of("fail_chance", station, subject, failing.chance, failing.figures[0])
+                    yield Rate.of("scrap_share", station, subject, failing.scrap, failing.figures[1])
+                for part, each in findings.rates.yields.get(step, {}).items():
+                    gives = f"{subject} gives {self._part_ids[part]}"
+                    yield Rate.of("yield", station, gives, each.share, each.amount, each.most)
 
     def _step(self, name: str, modes: tuple[int, ...], share: float, wait: int) -> Step:
         """For this `share` of a job's pieces."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from twin.discovery.lots import Lots, lots_in
+from twin.discovery.rates import Rates, rates_in
 from twin.discovery.routings import Routings, routings_in
 from twin.discovery.stations import floor_in, in_scenario_terms, loads_in, with_disturbances
 from twin.discovery.times import Modes, modes_in
@@ -42,6 +43,7 @@ class Findings:
     routings: Routings
     modes: Modes
     waits: Waits
+    rates: Rates
     omissions: list[Omission]
 
     @property
@@ -65,6 +67,7 @@ def findings_in(log: Log, time_unit: TimeUnit | None) -> Findings:
     routings = routings_in(operations, trades, *of_jobs)
     grain = 60 if log.axis.origin and not (log.bookings.start % 60).any() else 1
     modes = modes_in(operations, routings.of_operation, lots.pieces, counts, grain)
+    rates = rates_in(operations, routings, lots.pieces, modes)
     waiting = waiting_in(log, operations, history.release, units, calendars)
     waits = waits_in(
         history, waiting, routings.of_operation, np.array([each.trade for each in routings.steps])
@@ -75,7 +78,7 @@ def findings_in(log: Log, time_unit: TimeUnit | None) -> Findings:
     floor = with_disturbances(parse_scenario(data), log, calendars, scatters)
     omissions = omissions_in(history, waiting, calendars) + _beyond_the_routings(history, routings)
     loads = loads_in(log, operations, calendars)
-    return Findings(history, floor, loads, lots, trades.names, routings, modes, waits, omissions)
+    return Findings(history, floor, loads, lots, trades.names, routings, modes, waits, rates, omissions)
 
 
 def _time_unit(log: Log, operations: Operations) -> TimeUnit:

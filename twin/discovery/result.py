@@ -1,8 +1,9 @@
 """What was found in a log."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from twin.calibration.rates import Rate
 from twin.fidelity import Fidelity
 from twin.logs.anomalies import Anomaly
 from twin.scenario import Scenario, dump_scenario
@@ -20,6 +21,7 @@ class Discovery:
         rows: How many the log has. They gave so many `operations`.
         columns: The header that gave each field.
         oddities: The rows that were left out.
+        rates: The products' failures, scrap and yields, with their intervals.
     """
 
     scenario: Scenario
@@ -30,6 +32,7 @@ class Discovery:
     operations: int
     columns: dict[str, str]
     oddities: list[Anomaly]
+    rates: list[Rate] = field(default_factory=list)
 
     def summary(self) -> dict[str, Any]:
         """As `dump`, without the scenario."""
@@ -43,6 +46,7 @@ class Discovery:
             "columns": {"log": self.columns},
             "oddities": [asdict(each) for each in self.oddities],
             "fitted": self.fitted,
+            **({"rates": [each.dump() for each in self.rates]} if self.rates else {}),
             "cautions": self.cautions,
             "fidelity": self.fidelity.dump(),
         }

@@ -103,7 +103,9 @@ def _steps(history: History, rows: range, job: Job, routing: Routing) -> Iterato
     operations, bookings, done = history.operations, history.log.bookings, dict[str, float]()
     for row in rows:
         station = bookings.station.names[operations.station[row]]
-        if not (there := routing.at.get(station)):
+        optional = tuple(name for name, each in routing.optional.items() if station in each.modes)
+        listed = routing.at.get(station, ())
+        if not (there := (optional or listed) if operations.is_rework[row] else (listed or optional)):
             continue
         named = bookings.step.names[operations.step[row]] if operations.step[row] >= 0 else None
         # A job's own steps say already how many of its pieces each one takes.
@@ -111,14 +113,20 @@ def _steps(history: History, rows: range, job: Job, routing: Routing) -> Iterato
         begun = [step for step in there if step in done]
         to_do = [step for step in there if done.get(step, 0) + share / 2 <= 1]
         is_again = begun and (not to_do or (operations.is_rework[row] and not job.steps))
-        step = named if named in there and not job.steps else begun[-1] if is_again else (to_do or there)[0]
-        mode, is_first = routing.steps[step].modes[station], step not in done
+        step = (
+            named
+            if named in (*listed, *optional) and not job.steps
+            else begun[-1]
+            if is_again
+            else (to_do or there)[0]
+        )
+        mode, is_first = routing.defined[step].modes[station], step not in done
         yield Step.model_construct(
             id=step if is_first else f"{step}\n{row}",
             times={station: float(mode.time * share)},
             fixed=mode.fixed,
             setup=mode.setup_state.own_setup,
-            wait=routing.steps[step].wait if is_first else 0,
+            wait=routing.defined[step].wait if is_first else 0,
         )
         done[step] = done.get(step, 0) + share
 

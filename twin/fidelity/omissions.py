@@ -95,13 +95,13 @@ def _of_records(history: History) -> Iterator[Omission]:
         "rejects",
         operations.job[operations.rejected > 0],
         f"{np.nansum(operations.rejected):,.0f} pieces were rejected. The log's jobs go on with the "
-        "pieces that they had, but no work fails in the twin.",
+        "pieces that they had, so the replay does not test the twin's rates of scrap.",
     )
     yield omission(
         "rework",
         operations.job[operations.is_rework],
         f"Rework is {share_of_work(history, operations.is_rework):.1%} of the work. The log's jobs have it "
-        "as steps of their own, and new orders have none.",
+        "as steps of their own, so the replay does not test the twin's rates of failure.",
     )
     yield omission(
         "damaged_rows",

@@ -6,12 +6,12 @@ import numpy as np
 
 from twin.errors import InputError
 from twin.files.tables.binding import cells_at
-from twin.files.tables.choosing import choose_columns, missing_column
+from twin.files.tables.choosing import choose_columns, missing_column, samples_of
 from twin.files.tables.columns import Header
 from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import Grid, folded
 from twin.files.tables.naming import Namings
-from twin.logs import words
+from twin.logs import words, yields
 from twin.logs.arrays import group_starts
 from twin.logs.fields import Fields, is_time_of_day
 from twin.logs.layout import log_layout
@@ -39,7 +39,28 @@ def _fields(source: Source, context: ReadContext, resource_is_person: bool) -> F
     header = choose_columns(sample, layout, context)
     if header is None or context.faults:
         raise InputError(context.faults)
-    return Fields(source, sample, _with_packed_times(header, sample), layout, context)
+    return Fields(
+        source,
+        sample,
+        _with_packed_times(_with_counted_yields(header, sample, context), sample),
+        layout,
+        context,
+    )
+
+
+def _with_counted_yields(header: Header, sample: Grid, context: ReadContext) -> Header:
+    """A column such as `Recovered part` that holds no numbers counts nothing."""
+    samples = samples_of(sample, header, context)
+    headings = [
+        each._replace(column=None)
+        if each.column
+        and each.column.field.startswith(yields.FIELD)
+        and samples[each.position].cells
+        and samples[each.position].numbers is None
+        else each
+        for each in header.headings
+    ]
+    return Header(header.row, headings)
 
 
 def _with_packed_times(header: Header, sample: Grid) -> Header:

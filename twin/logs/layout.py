@@ -9,6 +9,7 @@ from twin.files.tables.grid import folded
 from twin.files.tables.samples import Sample
 from twin.files.vocabulary import JOB, KIND, MADE, OPEN, PRODUCT, QUANTITY, STATION, UNIT, could_count
 from twin.logs import words
+from twin.logs.yields import yield_column
 
 _PLANNED = "plan|sched|expect|target|basic|std|standard|norm|soll|cost|rate|price"
 _RESOURCE = "resource orgresource"
@@ -192,4 +193,8 @@ def log_layout(resource_is_person: bool = False) -> Layout:
     station = replace(STATION, synonyms=f"{_STATION_WORDS} {others}", may_be_empty=True)
     # With a test of content, only a slip of the field's own name is refused, and not of its many synonyms.
     columns = (_JOB, station, *_COLUMNS, _STEP, _OPERATOR)
-    return Layout("log", [replace(each, could_be=each.could_be or (lambda _: False)) for each in columns])
+    return Layout(
+        "log",
+        [replace(each, could_be=each.could_be or (lambda _: False)) for each in columns],
+        by_data=yield_column,
+    )

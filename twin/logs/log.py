@@ -26,6 +26,7 @@ class Bookings(Columnar):
         done: Good pieces.
         rejected: Pieces that were scrapped.
         reworked: Pieces that were sent to rework or review.
+        gave: The parts that were recovered, with a column for each of the log's `parts`.
         setup: The duration of a setup that came before it, in units of the axis.
         duration: Its stated working time, where that is less than its span, in the same units.
     """
@@ -43,12 +44,16 @@ class Bookings(Columnar):
     done: Floats
     rejected: Floats
     reworked: Floats
+    gave: Floats
     setup: Floats
     duration: Floats
 
     @property
     def pieces(self) -> Floats:
         """How many were worked on, whatever became of them. 0 where that is not stated."""
+        if np.isnan(self.done).all():
+            # The failed ones alone are not the lot.
+            return np.zeros(len(self))
         return np.nan_to_num(self.done) + np.nan_to_num(self.rejected) + np.nan_to_num(self.reworked)
 
 
@@ -73,6 +78,7 @@ class Log:
         anomalies: The records that gave no booking.
         is_damaged: For each booking, whether one of those may have been part of its work.
         row_word: What the file's records are counted in.
+        parts: Those whose recovery it counts, as its headers name them.
     """
 
     name: str
@@ -84,6 +90,7 @@ class Log:
     anomalies: Anomalies
     is_damaged: Flags
     row_word: str = "row"
+    parts: tuple[str, ...] = ()
 
     def label(self, booking: int) -> str:
         return f"{self.row_word} {self.bookings.row[booking]}"

@@ -24,7 +24,8 @@ class Operations:
         setup: The same of its setups. NaN where the log does not give them.
         done: Good pieces, or NaN if not stated. So with `rejected` and `reworked`.
         counted: All the pieces that its bookings report, or 0.
-        pieces: Those, or else its order's quantity, or else NaN.
+        pieces: Those; or else what its order had left, or had sent to it as rework; or else NaN.
+        gave: By part of the log, or NaN if not stated.
         is_shared: It shared its unit with other bookings.
         is_damaged: A row that may be its own, or was booked jointly with it, was of no use.
         of_booking: For each booking, its operation, or -1 for a breakdown.
@@ -48,6 +49,7 @@ class Operations:
     reworked: Floats
     counted: Floats
     pieces: Floats
+    gave: Floats
     is_shared: Flags
     is_damaged: Flags
     of_booking: Ints
@@ -79,7 +81,26 @@ class Visits:
     @property
     def pieces(self) -> Floats:
         quantities = self.log.orders.quantity[self.log.bookings.job.codes[self.first]]
-        return np.where(self.counted > 0, self.counted, quantities)
+        return np.where(self.counted > 0, self.counted, self._present(quantities))
+
+    def _present(self, quantities: Floats) -> Floats:
+        """Less what the job's earlier visits scrapped. Rework has the pieces that were last sent to it."""
+        bookings, first = self.log.bookings, self.first
+        if self.counted.all() or not ((bookings.rejected > 0).any() or (bookings.reworked > 0).any()):
+            return quantities
+        order = sorted_by(bookings.job.codes[first], bookings.start[first], bookings.end[first])
+        starts, places = group_starts(bookings.job.codes[first][order]), np.arange(len(order))
+        opening = np.maximum.accumulate(places * starts)
+        lost, sent = (
+            np.nan_to_num(self._total(each))[order] for each in (bookings.rejected, bookings.reworked)
+        )
+        lost_before = np.cumsum(lost) - lost
+        left = np.maximum(1, quantities[order] - lost_before + lost_before[opening])
+        sender = np.append(-1, np.maximum.accumulate(np.where(sent > 0, places, -1))[:-1])
+        is_sent = bookings.is_rework[first][order] & (sender >= opening)
+        present = np.empty(len(order))
+        present[order] = np.where(is_sent, sent[sender], left)
+        return present
 
     def operations(
         self, units: Mapping[str, int], calendars: Calendars, expected: Floats | None = None
@@ -111,6 +132,9 @@ class Visits:
             reworked=self._total(np.where(self._is_recount, np.nan, bookings.reworked)),
             counted=self.counted,
             pieces=pieces,
+            gave=np.array([self._total(np.where(self._is_recount, np.nan, each)) for each in bookings.gave.T])
+            .reshape(-1, len(first))
+            .T,
             is_shared=self._total(is_shared.astype(np.float64)) > 0,
             is_damaged=self._total(self.log.is_damaged.astype(np.float64)) > 0,
             of_booking=self.of_booking,

@@ -18,6 +18,7 @@ from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import folded
 from twin.files.tables.names import Names
 from twin.files.vocabulary import station_names
+from twin.logs import yields
 from twin.logs.anomalies import Anomalies
 from twin.logs.arrays import Flags, Floats, Labels, sorted_by
 from twin.logs.choosing import chosen_fields
@@ -74,7 +75,8 @@ def read_log(
     records = _with_counts_settled(records, scenario, headings, context)
     bookings, columns = _with_setups_as_bookings(records), context.chosen["log"]
     is_damaged = damaged_by(spoiled, bookings)
-    return Log(name, axis, bookings, _orders(records), columns, count, anomalies, is_damaged, row_word)
+    parts = tuple(field.removeprefix(yields.FIELD) for field in headings if field.startswith(yields.FIELD))
+    return Log(name, axis, bookings, _orders(records), columns, count, anomalies, is_damaged, row_word, parts)
 
 
 def _context(options: ReadOptions, scenario: Scenario | None) -> ReadContext:
@@ -160,6 +162,6 @@ def _with_setups_as_bookings(records: Records) -> Bookings:
     )
     added = slice(len(at))
     both.start[added], both.end[added], both.kind[added] = records.setup_start[at], records.start[at], SETUP
-    for column in (both.done, both.rejected, both.reworked, both.duration):
+    for column in (both.done, both.rejected, both.reworked, both.gave, both.duration):
         column[added] = np.nan
     return both.take(sorted_by(both.start, both.end))

@@ -1,6 +1,6 @@
 """A log's rows as records: what kind of time each books, with starts and finishes paired."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from shlex import quote
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 from twin.errors import InputError
 from twin.files.tables.context import ReadContext
 from twin.files.tables.grid import folded, shown
-from twin.logs import words
+from twin.logs import words, yields
 from twin.logs.arrays import Flags, Floats, Ints, Labels, group_numbers
 from twin.logs.fields import Fields
 from twin.logs.log import BREAKDOWN, RUN, SETUP, Bookings
@@ -42,6 +42,8 @@ class RecordColumns:
         self._labels = {field: fields.labels(field) for field in named.split()}
         counted = ("unit", "done", "rejected", "reworked", "quantity")
         self._numbers = {field: fields.numbers(field) for field in counted}
+        given = [field for field in fields.bound if field.startswith(yields.FIELD)]
+        self._gave = np.array(list(map(fields.numbers, given))).reshape(len(given), len(fields)).T
         self._is_return = fields.numbers("kind", lambda kind: kind == "return")
 
     def records(self, times: Times, rows: Ints, is_data: Flags, own_names: Collection[str]) -> Records:
@@ -57,27 +59,32 @@ class RecordColumns:
         is_setup = said.where("setup".__eq__) | named("step", words.is_setup)
         job = Labels(labels["job"].names, np.where(named("job", words.is_breakdown), -1, labels["job"].codes))
         is_unsure = marks.where(lambda text: any(mark in text for mark in _UNSURE_MARKS))
+        is_rework = (
+            said.where("rework".__eq__)
+            | labels["rework"].where(words.is_yes)
+            | named("step", words.is_rework)
+            | marks.where(words.is_rework)
+        )
+        steps = _renamed_where(labels["step"], marks.where(lambda text: "part" in text), _whole_step)
         records = Records(
             row=rows,
             start=times.start,
             end=np.where(is_unsure, np.nan, times.end),
             job=job,
             station=labels["station"],
-            step=_whole_steps(labels["step"], marks.where(lambda text: "part" in text)),
+            step=_renamed_where(steps, is_rework, words.without_round),
             operator=labels["operator"],
             unit=np.clip(np.nan_to_num(numbers["unit"]), 0, 2**20).astype(np.int32),
             kind=np.select(
                 [is_breakdown | said.where("breakdown".__eq__), is_setup], [BREAKDOWN, SETUP], RUN
             ).astype(np.int8),
-            is_rework=said.where("rework".__eq__)
-            | labels["rework"].where(words.is_yes)
-            | named("step", words.is_rework)
-            | marks.where(words.is_rework),
+            is_rework=is_rework,
             **{field: numbers[field] for field in ("done", "rejected", "reworked", "quantity")},
             **{
                 field: getattr(times, field)
                 for field in ("setup", "duration", "setup_start", "due", "release")
             },
+            gave=yields.with_blanks_settled(self._gave, "marks" in self._fields),
             product=labels["product"],
             is_return=self._is_return,
             is_cancelled=labels["status"].where(words.is_not_done)
@@ -121,13 +128,17 @@ class RecordColumns:
         return types.renamed(meanings.get)
 
 
-def _whole_steps(steps: Labels, is_part: Flags) -> Labels:
+def _whole_step(step: str) -> str:
     """An export of actuals calls a part of a paused step by the step's id, a slash and a number."""
-    if not is_part.any():
+    return step.rpartition("/")[0] or step
+
+
+def _renamed_where(steps: Labels, chosen: Flags, rename: Callable[[str], str]) -> Labels:
+    if not chosen.any():
         return steps
     both = Labels(
-        (*steps.names, *(name.rpartition("/")[0] or name for name in steps.names)),
-        np.where(is_part & (steps.codes >= 0), steps.codes + len(steps.names), steps.codes),
+        (*steps.names, *map(rename, steps.names)),
+        np.where(chosen & (steps.codes >= 0), steps.codes + len(steps.names), steps.codes),
     )
     return both.renamed(str)
 

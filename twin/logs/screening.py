@@ -11,7 +11,9 @@ from twin.logs.records import Records
 def screened(records: Records, anomalies: Anomalies, row_word: str) -> tuple[Flags, Flags]:
     """Which records are sound, and which stand for work whose time is lost."""
     has_job = (records.job.codes >= 0) | (records.kind == BREAKDOWN)
-    is_reversal = (records.done < 0) | (records.rejected < 0) | (records.reworked < 0)
+    is_reversal = (
+        (records.done < 0) | (records.rejected < 0) | (records.reworked < 0) | (records.gave < 0).any(axis=1)
+    )
     odd = {
         "cancelled_row": records.is_cancelled | is_reversal,
         "idle_row": records.is_idle,

@@ -39,6 +39,8 @@ def repeated_counts(log: Log) -> Flags:
     at = at[np.argsort(bookings.job.codes[at], kind="stable")]
     keys = bookings.job.codes, bookings.station.codes, bookings.step.codes, bookings.is_rework, pieces
     repeats[at] = ~group_starts(*(key[at] for key in keys)) & (pieces[at] >= lot[at] * SECOND_LOT / 2)
+    # Pieces that were sent to rework come again.
+    repeats[at[1:]] &= ~(bookings.reworked[at[:-1]] >= pieces[at[1:]])
     return repeats
 
 
@@ -69,7 +71,9 @@ def visits_of(log: Log, pieces: Floats) -> Ints:
     for group in np.flatnonzero(could_be_more & (np.diff(bounds) > 1)).tolist():
         span = slice(bounds[group], bounds[group + 1])
         cuts[span] = _cuts_by_pieces(pieces[order[span]], may_begin[span], was_away[span], lots[group])
-    begins = starts | cuts
+    # Rework is for a few pieces, so each round of it is a visit, however little it counts.
+    is_again = was_away | np.roll(bookings.reworked[order] > 0, 1)
+    begins = starts | cuts | (work[3][order] & may_begin & is_again)
     firsts = order[begins]
     numbers = np.empty(len(firsts), np.int32)
     numbers[sorted_by(job[firsts], firsts)] = np.arange(len(firsts))

@@ -62,6 +62,11 @@ def is_rework(activity: str) -> bool:
     return bool(_REWORK.search(activity))
 
 
+def without_round(step: str) -> str:
+    """The twin calls the second round of `test` `test#2`."""
+    return re.sub(r"(?<=.)#[0-9]+$", "", step)
+
+
 def are_people(names: Collection[str]) -> bool:
     return 2 * sum(bool(_PERSON.search(name)) for name in names) > len(names)
 

@@ -43,6 +43,10 @@ class Longhand:
             return
         if kind == "order" and not product.keys().isdisjoint(("return_times", "return_precedence")):
             self.rewrite(product, "return")
-        product[STEPS_FIELD[kind]] = self.steps(product["id"], kind)
+        steps = product[STEPS_FIELD[kind]] = self.steps(product["id"], kind)
+        # Its times may have been edited since the scenario was read.
+        if times := (kind == "return" and product.get("return_times")) or product.get("times"):
+            for step in steps:
+                step["times"] = {step["id"]: times[step["id"]]}
         for field in ("times", "precedence"):
             product.pop(field if kind == "order" else f"return_{field}", None)

@@ -18,6 +18,9 @@ const PARAMETERS = {
   setup_cv: "Noise of setups",
   mtbf: "Time between failures",
   mttr: "Time to repair",
+  fail_chance: "Chance of failure",
+  scrap_share: "Scrap among failures",
+  yield: "Yield for each piece",
 };
 
 export function calibrationCard(source, signal) {
@@ -42,7 +45,7 @@ export function calibrationCard(source, signal) {
   source.watch(({ actuals }) => (fitActuals.hidden = !actuals.length), signal);
   const tools = [fitActuals, fileButton("", "Fit to a log file", ".csv,.tsv,.xlsx,.xes,.gz,.zip", fitLog)];
   const note =
-    "Fits processing times, setups, noise and failures to what happened. Nothing changes until you accept.";
+    "Fits processing times, setups, noise, failures and yields to what happened. Nothing changes until you accept.";
   return card("Calibration", { note, tools }, body);
 }
 
@@ -84,7 +87,8 @@ function proposal(source, task, calibration, onAccepted) {
     });
   // Every change that is ticked at first is in sight.
   const shown = Math.max(6, drift.length);
-  const changes = table([{ title: "Take", cell: box }, ...driftColumns(source.clock)], rows, shown);
+  const columns = driftColumns(source.clock, calibration.rates);
+  const changes = table([{ title: "Take", cell: box }, ...columns], rows, shown);
   showActions();
   const clear = drift.length;
   const words = `From ${count(operations, "operation")}${leftOut ? `, with ${count(leftOut, "record")} left out` : ""}: ${clear ? count(clear, "value has", "values have") : "no value has"} clearly drifted. ${forecastWords(holdout, source.clock)}`;
@@ -114,17 +118,23 @@ function forecastWords(holdout, clock) {
   return `On ${count(holdout.operations, "later operation")} that it did not fit, the mean error goes from ${before} to ${after}.`;
 }
 
-function driftColumns(clock) {
+function driftColumns(clock, rates = []) {
+  const rateOf = (row) =>
+    rates.find((each) => each.parameter === row.parameter && each.subject === row.subject);
+  function figure(row, amount) {
+    if (row.parameter.endsWith("_cv")) return percent(amount);
+    if (!rateOf(row)) return clock.duration(amount);
+    return row.parameter === "yield" ? `${+amount.toPrecision(3)}` : `${+(100 * amount).toPrecision(3)}%`;
+  }
   const value = (title, name) => ({
     title,
     numeric: true,
-    cell: (row) =>
-      row[name] == null
-        ? "–"
-        : row.parameter.endsWith("_cv")
-          ? percent(row[name])
-          : clock.duration(row[name]),
+    cell: (row) => (row[name] == null ? "–" : figure(row, row[name])),
   });
+  const interval = (row) => {
+    const rate = rateOf(row);
+    return rate ? `${figure(row, rate.low)} to ${figure(row, rate.high)}` : "–";
+  };
   const change = (row) =>
     tag(row.change == null ? "new" : signed(row.change, percent), row.significant ? "warn" : "");
   return [
@@ -133,6 +143,7 @@ function driftColumns(clock) {
     { title: "Samples", numeric: true, cell: (row) => number(row.samples) },
     value("Now", "before"),
     value("Observed", "observed"),
+    ...(rates.length ? [{ title: "95% interval", numeric: true, cell: interval }] : []),
     value("Proposed", "after"),
     { title: "Change", numeric: true, cell: change },
     { title: "Evidence", numeric: true, cell: (row) => (row.significant ? "Clear" : "May be noise") },
