@@ -4,35 +4,35 @@ from sqlalchemy import ColumnElement, Connection, func, select
 
 from db.eventlog.sort_keys import DUE_PARTITION, FOLD_PARTITION, end_of
 from db.tables import events, plans, shops
-from twin.live.replanning import is_disturbance
+from twin.live.replanning import disturbances_among
+from twin.live.shop_at import ShopAt
 
 # A floor that has sent more events than this since its plan has drifted anyway.
 _MOST_READ = 5_000
 
 
-def disturbances_since(connection: Connection, shop: int, version: int, now: int) -> list[str]:
-    """The types of the disturbances that came or took effect after a plan.
+def disturbances_since(connection: Connection, shop: int, then: ShopAt) -> list[str]:
+    """The types of the disturbances that came or took effect after the plan that is in force `then`.
 
-    For a plan that is no longer in force, only those count that took effect by `now`.
+    For a plan that is no longer the latest, only those count that had taken effect.
     """
     query = select(plans.c.at, plans.c.after_seq, shops.c.version, shops.c.last_seq)
-    query = query.join_from(plans, shops).where(plans.c.shop == shop, plans.c.version == version)
+    query = query.join_from(plans, shops).where(plans.c.shop == shop, plans.c.version == then.version)
     if (plan := connection.execute(query).first()) is None:
         return []
     planned_at, after_seq, latest_version, last_seq = plan
     found = []
-    if version == latest_version:
+    if then.version == latest_version:
         came = events.c.seq > max(after_seq, last_seq - _MOST_READ)
-        rows = connection.execute(
-            select(events.c.type, events.c.sort_key).where(events.c.shop == shop, came).order_by(events.c.seq)
-        )
-        found += [kind for kind, sort_key in rows if sort_key]
+        query = select(events.c.type, events.c.at, events.c.sort_key).where(events.c.shop == shop, came)
+        rows = connection.execute(query.order_by(events.c.seq))
+        found += [(kind, at) for kind, at, sort_key in rows if sort_key]
     for partition in (DUE_PARTITION, FOLD_PARTITION):
-        query = select(events.c.type).where(_dated(shop, partition, planned_at, now))
-        kinds = connection.scalars(query.order_by(events.c.sort_key).limit(_MOST_READ))
+        query = select(events.c.type, events.c.at).where(_dated(shop, partition, planned_at, then.at))
+        rows = connection.execute(query.order_by(events.c.sort_key).limit(_MOST_READ))
         # A void is sorted at its target's date, but has acted since it came.
-        found += [kind for kind in kinds if kind != "voided"]
-    return [kind for kind in dict.fromkeys(found) if is_disturbance(kind)]
+        found += [(kind, at) for kind, at in rows if kind != "voided"]
+    return disturbances_among(then, found)
 
 
 def next_effect(connection: Connection, shop: int, now: int) -> int | None:

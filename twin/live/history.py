@@ -1,6 +1,6 @@
 """A live shop's history as a scenario, to replay it under another policy."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -11,8 +11,9 @@ from twin.model.shop import Shop
 from twin.scenario import Job, Pin, Scenario, dump_scenario, parse_scenario
 from twin.scenario.feasibility import flow_faults
 from twin.scenario.operator_checks import pinned_operator_faults
+from twin.scenario.part_checks import subassembly_faults
 from twin.scenario.routing import Routing
-from twin.state import JobState, State, apply, opening_state
+from twin.state import State, apply, opening_state
 from twin.state.attribution import step_meant
 from twin.state.downtime import expected_length
 from twin.state.records import Fixed
@@ -21,6 +22,9 @@ _SCRIPTED = STOPPAGES | {"job_changed", "job_cancelled", "due_changed", "pinned"
 _OUTDATED_BY_PRODUCT = frozenset({"job_changed", "due_changed", "pinned", "unpinned"})
 _MOST_REMARKS = 20
 _WITHOUT_FLOW_RULE = "The flow rule is off, for it cannot bind all of these jobs together."
+_MADE_OF_ITSELF = (
+    "By the reports, orders made a part out of itself. So what orders gave is delivered instead."
+)
 _UNACCOUNTED = "Counts found {} fewer than the books had. Work had given those, so a replay has them."
 
 
@@ -70,10 +74,14 @@ def history_scenario(history: History) -> Scenario:
     Rework and extra steps are steps of their jobs' own. Random failures and sickness are switched off,
     because the breakdowns and absences that happened are in the script. Parts come when they did.
     """
-    books = part_history(Shop(history.opening), history.events) if history.state.stock else None
-    history = _with_final_products(history)
+    real, history = history, _with_final_products(history)
     state, shop = history.state, history.state.shop
-    jobs = {job.id: job for job in _jobs(history)}
+    jobs, givers = {job.id: job for job in _jobs(history, ())}, set[str]()
+    if state.stock and any(
+        subassembly_faults(shop.scenario, shop.routings, (("", j) for j in jobs.values()))
+    ):
+        givers = {job.id for job in state.jobs.values() if job.spec.kind == "order" and not is_as_listed(job)}
+        jobs = {job.id: job for job in _jobs(history, givers)}
     data = dump_scenario(history.scenario)
     data["stations"] = [{k: v for k, v in station.items() if k != "failures"} for station in data["stations"]]
     for operator in data.get("operators", ()):
@@ -82,9 +90,10 @@ def history_scenario(history: History) -> Scenario:
     specs = {job.id: job for job in history.opening.jobs}
     data["pins"] = [_opening_pin(history, specs[pin.job], pin) for pin in history.scenario.pins]
     disturbances = (event for event in _with_steps(history) if _is_disturbance(shop, jobs, event))
-    data["events"] = [dump_event(_scripted(state, event)) for event in disturbances]
-    remarks = []
-    if books:
+    data["events"] = [dump_event(_scripted(state, event, givers)) for event in disturbances]
+    remarks = [_MADE_OF_ITSELF] if givers else []
+    if state.stock:
+        books = part_history(Shop(real.opening), real.events, givers)
         data["parts"] = [part | books.parts[part["id"]] for part in data["parts"]]
         data["events"] = sorted([*data["events"], *map(dump_event, books.events)], key=itemgetter("at"))
         remarks += [_UNACCOUNTED.format(f"{count:,} {part}") for part, count in books.unaccounted.items()]
@@ -143,18 +152,16 @@ def _needs_step(state: State, event: Event) -> bool:
     return job is not None and bool(job.spec.steps or len(job.routing.at.get(event.station, ())) > 1)
 
 
-def _jobs(history: History) -> Iterator[Job]:
+def _jobs(history: History, givers: Collection[str]) -> Iterator[Job]:
     """Each as it came, since its changes are in the script."""
     arrivals = {event.job: (event.added, event.at) for event in reversed(history.events) if event.added}
     arrivals |= {job.id: (job, 0) for job in history.opening.jobs}
     for job in history.state.jobs.values():
         spec, known_at = arrivals[job.id]
         times = {"release": job.release, "known_at": known_at if known_at < job.release else None}
-        yield _with_real_work(history.state.shop, spec, job).model_copy(update=times)
-
-
-def _with_real_work(shop: Shop, spec: Job, job: JobState) -> Job:
-    return spec if is_as_listed(job) else spec.changed({"steps": real_steps(shop, spec, job)})
+        if not is_as_listed(job):
+            spec = spec.changed({"steps": real_steps(history.state.shop, spec, job, job.id in givers)})
+        yield spec.model_copy(update=times)
 
 
 def _opening_pin(history: History, job: Job, pin: Pin) -> dict[str, Any]:
@@ -186,7 +193,7 @@ def _is_disturbance(shop: Shop, jobs: Mapping[str, Job], event: Event) -> bool:
     return event.step in steps if event.step else bool(steps)
 
 
-def _scripted(state: State, event: Event) -> Event:
+def _scripted(state: State, event: Event, givers: Collection[str]) -> Event:
     if event.type in ("breakdown", "operator_absent"):
         event = event._replace(duration=expected_length(state.shop, event))
     if event.type == "pinned" and not _can_be_met(state.shop, event):
@@ -194,6 +201,6 @@ def _scripted(state: State, event: Event) -> Event:
     if event.changes:
         changes, job = {k: v for k, v in event.changes.items() if k != "release"}, state.jobs[event.job]
         if "steps" in changes and not is_as_listed(job):
-            changes["steps"] = real_steps(state.shop, job.spec.changed(changes), job)
+            changes["steps"] = real_steps(state.shop, job.spec.changed(changes), job, job.id in givers)
         event = event._replace(changes=changes)
     return event._replace(id="", microseconds=None)

@@ -23,10 +23,11 @@ def is_as_listed(job: JobState) -> bool:
     return not (job.extra_steps or job.scrapped or any(_has_outcome(job, step) for step in job.visits))
 
 
-def real_steps(shop: Shop, spec: Job, job: JobState) -> list[Entry]:
+def real_steps(shop: Shop, spec: Job, job: JobState, has_given: bool = False) -> list[Entry]:
     """The steps of `spec`, and those that the floor added to `job`, each after the work done before it.
 
-    A finished one calls for no more rework, and on average loses and gives what it did.
+    A finished one calls for no more rework, and on average loses and gives what it did. If the job
+    `has_given` its parts in another way, it gives nothing, and nor does its rework.
     """
     routing = shop.routings.of(spec)
     steps = listed_steps(routing)
@@ -34,6 +35,8 @@ def real_steps(shop: Shop, spec: Job, job: JobState) -> list[Entry]:
         placings = _placings(steps, job, name)
         steps = next((each for each in placings if shop.routing_for(spec.changed({"steps": each}))), steps)
     outcomes = dict(_outcomes(job))
+    for name in (*outcomes, *job.extra_steps) if has_given else ():
+        outcomes[name] = outcomes.get(name, {}) | {"gives": {}}
     return _without_needless([each | outcomes.get(each["id"], {}) for each in steps])
 
 

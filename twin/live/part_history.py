@@ -6,14 +6,14 @@ what it changed is kept.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from twin.limits import MAX_DELIVERIES, MAX_NAME_LENGTH
 from twin.model.events import Event
 from twin.model.shop import Shop
-from twin.state import State, apply, opening_state
+from twin.state import JobState, State, apply, opening_state
 from twin.state.records import Movement
 
 # What a name leaves for the number that tells the pieces of one delivery apart.
@@ -75,8 +75,8 @@ class PartHistory(NamedTuple):
     unaccounted: dict[str, int]
 
 
-def part_history(opening: Shop, events: Sequence[Event]) -> PartHistory:
-    """`events` are those in effect, in order."""
+def part_history(opening: Shop, events: Sequence[Event], givers: Collection[str]) -> PartHistory:
+    """`events` are those in effect, in order. What finished steps of the `givers` gave is delivered too."""
     state = opening_state(opening)
     accounts = defaultdict(_Account, {part.id: _Account(part.stock) for part in opening.parts.values()})
     state.ledger = ledger = list[Movement]()
@@ -91,8 +91,9 @@ def part_history(opening: Shop, events: Sequence[Event]) -> PartHistory:
         for each in stock.expected:
             accounts[part].settle(each.name, each.quantity, now, each.expected_at(now))
     corrections = Counter[tuple[int, str]]()
-    for at, part, quantity, kind, *_ in ledger:
-        corrections[at, part] += quantity if kind in ("opening", "counted", "found") else 0
+    for at, part, quantity, kind, job, step in ledger:
+        is_given = kind == "gave" and job in givers and _is_finished(state.jobs[job], step)
+        corrections[at, part] += quantity if is_given or kind in ("opening", "counted", "found") else 0
     unaccounted = Counter[str]()
     for (at, part), change in sorted(corrections.items()):
         if change > 0:
@@ -103,6 +104,10 @@ def part_history(opening: Shop, events: Sequence[Event]) -> PartHistory:
     for part in state.stock:
         _write(history, part, accounts[part])
     return history
+
+
+def _is_finished(job: JobState, stint: str) -> bool:
+    return stint not in job.visits or job.is_done(job.visits[stint].part_of or stint)
 
 
 def _follow(account: _Account, state: State, part: str, event: Event | None) -> None:

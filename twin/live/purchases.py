@@ -42,6 +42,15 @@ def lacks_parts(state: State, plan: Plan, now: int) -> bool:
     return bool(state.stock) and any(gaps)
 
 
+def has_unusual_order(state: State, plan: Plan) -> bool:
+    """Whether a purchase has been placed since the plan that does not take its part's lead time."""
+    return any(
+        each.is_purchase and each.since >= (plan.at or 0) and each.due - each.since != part.lead_time
+        for part in state.shop.parts.values()
+        for each in state.stock[part.id].expected
+    )
+
+
 def _work_left(state: State, plan: Plan) -> Plan:
     if not state.stock:
         return plan

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from optimizer.runtime.threads import usable_cores
+from twin.live.purchases import has_unusual_order
 from twin.live.settings import ShopSettings
 from twin.live.shop_at import ShopAt
 from twin.model.events import PROGRESS, Event
@@ -12,6 +13,7 @@ from twin.model.plans import Plan
 from twin.planning import PlanSettings, Proposal, replan, simulated
 from twin.policies import ReplanPolicy
 from twin.policies.handovers import handover_deadline
+from twin.policies.parts_watch import ROUTINE_EVENTS
 from twin.policies.replanning import operations_left
 from twin.time.clock import UNIT_LENGTH, Clock
 
@@ -35,9 +37,30 @@ def replan_due(settings: ShopSettings, events: Iterable[Event], now: float, sinc
 
     Times are seconds on the wall clock. `since` is that of the first disturbance which no plan has answered.
     """
-    if not settings.auto_replan or not any(is_disturbance(event.type) for event in events):
+    # Whether a part's event is one takes the books to tell, as it does the plan for a report of work.
+    kinds = {event.type for event in events} - ROUTINE_EVENTS
+    if not settings.auto_replan or not any(map(is_disturbance, kinds)):
         return None
     return min(now + settings.quiet_seconds, since + _LONGEST_BURST * settings.quiet_seconds)
+
+
+def disturbances_among(shop: ShopAt, heard: Iterable[tuple[str, int]]) -> list[str]:
+    """The types of the disturbances among the events since the plan in force, each given as type and time.
+
+    A receipt, a count or a purchase is none if it was as expected. The policy goes by the times of the
+    others, so one that is dated before the plan is named as a `late_report`.
+    """
+    surprises, plan = {stock.surprised_at for stock in shop.state.stock.values()}, shop.plan
+    is_ordered_as_usual = not (plan and has_unusual_order(shop.state, plan))
+    kinds = []
+    for kind, at in heard:
+        if kind not in ROUTINE_EVENTS:
+            kinds.append(kind)
+        elif at in surprises and plan and at < (plan.at or 0):
+            kinds.append("late_report")
+        elif at in surprises and not (kind == "parts_ordered" and is_ordered_as_usual):
+            kinds.append(kind)
+    return [kind for kind in dict.fromkeys(kinds) if is_disturbance(kind)]
 
 
 def causes_to_replan(shop: ShopAt, disturbances: Iterable[str]) -> list[str]:

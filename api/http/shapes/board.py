@@ -79,9 +79,7 @@ class BoardPart(BaseModel):
     resting: list[RestingParts]
 
 
-class Delivery(BaseModel):
-    """One whose receipt is outstanding."""
-
+class OutstandingDelivery(BaseModel):
     part: str = Field(examples=["PCB"])
     delivery: str = Field(examples=["PCB@7200"], description="Its name, for events.")
     quantity: int
@@ -159,7 +157,7 @@ class Replan(BaseModel):
     due: bool
     causes: list[str] = Field(
         description="`start`, `drift`, `unplanned_work`, `handover`, `rework`, `shortfall`, "
-        "`shortage`, `yield`, `late_delivery`, `purchase_overdue`, `supplied`, or an event's type."
+        "`shortage`, `yield`, `late_delivery`, `purchase_overdue`, `supplied`, `late_report`, or an event's type."
     )
     automatic: bool
 
@@ -180,7 +178,7 @@ class Board(BaseModel):
     products: list[str]
     stock: dict[str, int] = Field(description="By part, what is on hand.")
     parts: list[BoardPart]
-    deliveries: list[Delivery]
+    deliveries: list[OutstandingDelivery]
     purchases: list[OpenPurchase] = Field(description="Those of the plan that have yet to be placed.")
     short: list[Shortage] = Field(description="What the jobs lack that cannot be supplied now.")
     jobs: list[BoardJob]

@@ -73,7 +73,7 @@ def replan_if_due(
 ) -> tuple[list[str], dict[str, Any] | None]:
     """Publish the policy's next plan if one is due. Raises ConflictError if another comes first."""
     with database.connected() as connection:
-        disturbances = disturbances_since(connection, shop.row.id, shop.version, shop.at)
+        disturbances = disturbances_since(connection, shop.row.id, shop)
     if was_disturbed and not disturbances:
         disturbances = ["disturbance"]
     if not (causes := causes_to_replan(shop, disturbances)):

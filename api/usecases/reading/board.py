@@ -31,7 +31,7 @@ def _replan(database: Database, shop: StoredShopAt) -> dict[str, Any] | None:
     if not shop.row.live:
         return None
     with database.connected() as connection:
-        causes = causes_to_replan(shop, disturbances_since(connection, shop.row.id, shop.version, shop.at))
+        causes = causes_to_replan(shop, disturbances_since(connection, shop.row.id, shop))
     return {"due": bool(causes), "causes": causes, "automatic": shop.settings.auto_replan}
 
 

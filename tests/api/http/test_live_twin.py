@@ -1,12 +1,15 @@
 """A live shop is its twin: the SimPy floor reports to a real server, and gets the plans of a replay."""
 
+from dataclasses import replace
+
 import pytest
 
 from tests.twin.routings import routed_data
 from twin import PolicySettings, parse_scenario, replay
 from twin.model.events import dump_event
-from twin.model.plans import Operation, Plan
+from twin.model.plans import Plan, load_plan
 from twin.model.shop import Shop
+from twin.policies.hold import BUYS_AHEAD
 from twin.simulation import script_of
 from twin.simulation.disturbances import Disturbances
 from twin.simulation.floor import ShopFloor
@@ -51,6 +54,47 @@ EVENTS = [
 ]
 
 
+BUILD = [
+    {"id": "mount", "times": {"Hand": 6}, "uses": {"PCB": 1, "Screw": 2}},
+    {
+        "id": "test",
+        "times": {"Test": 4},
+        "fails": {"chance": 0.3, "rework": ["repair", "test"], "scrap": 0.3},
+    },
+    {"id": "repair", "times": {"Hand": 5}, "uses": {"Screw": 1}, "optional": True},
+    {"id": "coat", "times": {"Booth": 3}},
+]
+STRIP = [{"id": "strip", "times": {"Hand": 4}, "gives": {"PCB": 0.7}, "wait": 5}]
+STOCKED = WORKSHOP | {
+    "routes": "in-order",
+    "products": [{"id": "P", "steps": BUILD, "return_steps": STRIP}],
+    "parts": [
+        {"id": "PCB", "stock": 3, "deliveries": [{"at": 40, "quantity": 3}]},
+        {"id": "Screw", "stock": 10, "lead_time": 20},
+    ],
+}
+LOTS = [
+    {"id": f"J{n}", "product": "P", "release": 8 * n, "due": 50 + 15 * n, "quantity": 3}
+    | ({"kind": "return"} if n in (1, 4) else {})
+    for n in range(6)
+]
+PART_EVENTS = [
+    {"type": "delivery_moved", "at": 21, "part": "PCB", "due": 55},
+    {"type": "stock_counted", "at": 33, "part": "Screw", "quantity": 0},
+    {"type": "parts_received", "at": 80, "part": "PCB", "quantity": 4},
+]
+
+
+def without_figures(plan):
+    """A live shop's count its closed jobs too."""
+    return replace(plan, makespan=0, total_tardiness=0)
+
+
+def as_compared(causes):
+    """A live shop goes by its books, where a new gap looks like a purchase that is still to be placed."""
+    return set(causes) - {"shortage", "purchase_overdue", "yield"}
+
+
 class Terminal:
     """Controls a floor with no policy of its own: it reports, asks for a review, and follows what it gets."""
 
@@ -63,7 +107,7 @@ class Terminal:
         self.follow(Plan(0, 0, ()))
 
     def follow(self, plan):
-        self.follower = Follower(self.state, plan)
+        self.follower = Follower(self.state, plan, buys_ahead=BUYS_AHEAD)
         self.follower.take_charge(self.view)
 
     def review(self, now, triggers):
@@ -75,11 +119,9 @@ class Terminal:
         answer = self.server.post(f"{self.shop}/review", {"at": now})
         if plan := answer["plan"]:
             listed = [each for each in plan["operations"] if each["job"] in self.state.open_jobs]
-            operations = tuple(
-                Operation(**{**each, "pauses": tuple(map(tuple, each["pauses"]))}) for each in listed
-            )
-            self.plans.append((plan["version"], plan["at"], set(answer["causes"]), operations))
-            self.follow(Plan(0, 0, operations, plan["at"]))
+            loaded = load_plan(plan | {"operations": listed})
+            self.plans.append((plan["version"], as_compared(answer["causes"]), without_figures(loaded)))
+            self.follow(loaded)
         if self.state.open_jobs:
             self.view.wake_at(now + 1)
         return self.follower.assignments(now)
@@ -91,16 +133,9 @@ class Terminal:
         self.follower.finished(visit)
 
 
-@pytest.mark.parametrize(
-    ("seed", "rule", "settings"),
-    [
-        (1, "attached", {}),
-        (2, "anticipatory", {"frozen_window": 20, "change_price": 2, "drift_tolerance": 0.6, "effort": 2}),
-    ],
-)
-def test_the_floor_gets_from_the_server_the_plans_of_the_replay(server, seed, rule, settings):
-    workshop = {**WORKSHOP, "setup_rule": rule}
-    scenario = parse_scenario({**workshop, "jobs": JOBS, "events": EVENTS})
+def run_both(server, workshop, jobs, events, seed, settings):
+    """Gives the replay, the causes of its plans, and the live shop."""
+    scenario = parse_scenario({**workshop, "jobs": jobs, "events": events})
     run = replay(scenario, "reschedule", seed, PolicySettings(**settings))
 
     shop, state = server.open_shop(workshop), State(Shop(scenario))
@@ -112,10 +147,32 @@ def test_the_floor_gets_from_the_server_the_plans_of_the_replay(server, seed, ru
     floor.env.run(until=run.makespan + 1)
 
     expected = [
-        (each.version, each.at, set(each.trigger.split(", ")), each.plan.operations) for each in run.plans
+        (each.version, as_compared(each.trigger.split(", ")), without_figures(each.plan))
+        for each in run.plans
     ]
     assert terminal.plans == expected
     assert state.actuals() == run.actuals
-    causes = [causes for _, _, causes, _ in terminal.plans]
+    return run, [causes for _, causes, _ in terminal.plans], shop
+
+
+@pytest.mark.parametrize(
+    ("seed", "rule", "settings"),
+    [
+        (1, "attached", {}),
+        (2, "anticipatory", {"frozen_window": 20, "change_price": 2, "drift_tolerance": 0.6, "effort": 2}),
+    ],
+)
+def test_the_floor_gets_from_the_server_the_plans_of_the_replay(server, seed, rule, settings):
+    _, causes, _ = run_both(server, {**WORKSHOP, "setup_rule": rule}, JOBS, EVENTS, seed, settings)
     assert causes.count({"drift"}) >= 3
     assert set().union(*causes) >= {each["type"] for each in EVENTS} | {"repaired"}
+
+
+@pytest.mark.parametrize(("seed", "rule"), [(1, "attached"), (2, "anticipatory")])
+def test_so_does_a_floor_with_parts_rework_and_scrap(server, seed, rule):
+    run, causes, shop = run_both(server, {**STOCKED, "setup_rule": rule}, LOTS, PART_EVENTS, seed, {})
+    assert set().union(*causes) >= {"rework", "shortfall", "supplied", "delivery_moved", "stock_counted"}
+    assert any(each.plan.purchases for each in run.plans)
+    board = server.get(f"{shop}/state")
+    assert board["stock"] == {part: each.level(run.makespan) for part, each in run.state.stock.items()}
+    assert {job["id"]: job["good"] for job in board["jobs"]} == {n: j.good for n, j in run.state.jobs.items()}

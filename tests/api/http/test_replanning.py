@@ -68,6 +68,14 @@ def test_a_shop_on_the_wall_clock_notices_overdue_work_without_an_event(server):
     assert second["at"] > first["makespan"]
 
 
+def test_a_shop_on_the_wall_clock_notices_an_overdue_delivery_without_an_event(server):
+    scenario = running_today(3600) | {"parts": [{"id": "X", "deliveries": [{"at": 1, "quantity": 1}]}]}
+    scenario["products"][0]["steps"][0]["uses"] = {"X": 1}
+    shop = planned(server, scenario, clock="wall", drift_tolerance=0, **AUTOMATIC)
+    assert (version(server, shop, 2)["trigger"], server.get(shop)["events"]) == ("late_delivery", 0)
+    server.call("PATCH", f"{shop}/settings", {"auto_replan": False})
+
+
 def test_an_event_dated_ahead_gets_a_new_plan_when_it_takes_effect(server):
     shop = planned(server, running_today(3600, [{}, {}]), clock="wall", **AUTOMATIC)
     at = server.get(f"{shop}/state")["now"] + 3
