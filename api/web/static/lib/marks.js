@@ -6,6 +6,7 @@ import { tag } from "./parts.js";
 const WORDS = {
   inferred_start: ["Start inferred", "warn"],
   inferred_end: ["End inferred", "warn"],
+  inferred_yield: ["Yield inferred", "warn"],
   doubtful: ["Doubtful", "warn"],
   part: ["Part before a pause"],
   resumed: ["Resumed"],

@@ -177,7 +177,7 @@ export class Gantt {
       first((id) => id.toLowerCase() === wanted) ??
       first((id) => id.toLowerCase().includes(wanted));
     if (bar && wanted) {
-      this.scale.reveal(bar.begin, bar.job.end, LEAST_JOB_SHARE);
+      this.scale.reveal(bar.begin, bar.job.end ?? bar.end, LEAST_JOB_SHARE);
       this.#scrollTo(placeAgain(this.rows, { bar })?.row ?? 0);
     }
     if (bar) this.choose(wanted ? { job: bar.job } : null);

@@ -20,11 +20,12 @@ export function worked(begin, end, pauses = []) {
   return begin <= end ? [...parts, [begin, end]] : parts;
 }
 
-/** The board's jobs by id, each with when it `end`s and its `tardiness`, as the service forecasts them. */
+/** The board's jobs by id, with the forecast's `end`, `tardiness`, `rework` and what they are `short` of. */
 export function jobsOf({ board, forecast = board.forecast }) {
-  const jobs = new Map(board.jobs.map((job) => [job.id, { ...job, end: null, tardiness: 0 }]));
-  for (const { job, completion, tardiness } of forecast.jobs)
-    if (jobs.has(job)) Object.assign(jobs.get(job), { end: completion, tardiness });
+  const jobs = new Map(board.jobs.map((job) => [job.id, { ...job, end: null, tardiness: 0, short: [] }]));
+  for (const { job, completion, tardiness, expected_rework: rework } of forecast.jobs)
+    if (jobs.has(job)) Object.assign(jobs.get(job), { end: completion, tardiness, rework });
+  for (const each of forecast.short ?? []) jobs.get(each.job)?.short.push(each);
   return jobs;
 }
 

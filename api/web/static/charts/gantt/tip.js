@@ -4,22 +4,26 @@ import { h } from "../../lib/dom.js";
 import { markTags } from "../../lib/marks.js";
 import { operatorsOf } from "../../lib/operators.js";
 import { facts, tag } from "../../lib/parts.js";
+import { amounts, outcomeOf, supplyTags } from "../../lib/supply.js";
 import { piecesOf, placeOf, signed } from "../../lib/words.js";
 import { beginOf, restingAfter } from "./model.js";
 
 const NOTES_IN_A_TIP = 3;
+const HOLDS = {
+  job: ({ name }) => `Waits for job ${name}`,
+  wait: ({ until }, clock) => `Rests until ${clock.moment(until)}`,
+  part: ({ name, until }, clock) => `Waits for ${name}${until == null ? "" : `, due ${clock.moment(until)}`}`,
+};
 
 export function jobLine(job) {
   return `${job.kind === "return" ? "Return" : "Order"} · ${job.quantity > 1 ? `${job.quantity} × ` : ""}${job.product}`;
 }
 
-/** Tags that say which job it waits for, and until when it rests. */
-export function holdTags({ blockers }, clock) {
-  const words = ({ reason, name, until }) =>
-    reason === "job" ? `Waits for job ${name}` : `Rests until ${clock.moment(until)}`;
+/** Tags that say which jobs and parts it waits for, and until when it rests. */
+export function holdTags({ blockers = [] }, clock) {
   return blockers
-    .filter(({ reason }) => reason === "job" || reason === "wait")
-    .map((each) => tag(words(each), "warn"));
+    .filter(({ reason }) => reason in HOLDS)
+    .map((each) => tag(HOLDS[each.reason](each, clock), "warn"));
 }
 
 export function tipOf({ bar: part, outage, row }, { clock, moved, layerName, rows }) {
@@ -37,6 +41,7 @@ export function tipOf({ bar: part, outage, row }, { clock, moved, layerName, row
   const marks = [
     job.tardiness > 0 && tag(`${length(job.tardiness)} late`, "bad"),
     job.status === "cancelled" && tag("Cancelled"),
+    ...supplyTags(job),
     bar.frozen && tag("Frozen"),
     bar.pin && tag("Pinned"),
     ...markTags(actual ?? planned),
@@ -54,7 +59,10 @@ export function tipOf({ bar: part, outage, row }, { clock, moved, layerName, row
       ],
       ["Operator", plannedFor || doneBy],
       ["Done by", plannedFor && doneBy !== plannedFor && doneBy],
-      ["Pieces done", piecesOf(actual?.pieces, job.quantity)],
+      ["Pieces done", piecesOf(actual?.pieces, actual?.lot_size ?? job.quantity)],
+      ["Pieces", !actual && planned?.pieces && String(planned.pieces)],
+      ["Used", amounts(actual?.used)],
+      ["Outcome", isDone && outcomeOf(actual)],
       ["Done at", actual && actual.station !== bar.station && actual.station],
       ["Was", before != null && planned && clock.moment(before, true) + shift(planned.start - before)],
       ["Setup", planned?.setup > 0 && length(planned.setup)],

@@ -1,4 +1,4 @@
-// The service's reasons to make the published plan again, in words.
+// The service's reasons to make the published plan again, and its warnings about parts, in words.
 
 import { some } from "../../lib/words.js";
 
@@ -8,6 +8,14 @@ const WORDS = {
   unplanned: ({ names }) => `Not in the plan yet: ${some(names)}.`,
   pin: ({ names }) => `The plan does not keep the pin of ${some(names)}.`,
   behind: ({ delay }, clock) => `The floor is ${clock.duration(delay)} behind the plan.`,
+};
+// No plan mends these.
+const WARNINGS = {
+  short: (names) => `Short of parts, and not planned: ${names}.`,
+  shortfall: (names) => `Pieces were scrapped: ${names}.`,
+  overdue_delivery: (names) => `A delivery is overdue: ${names}.`,
+  overdue_purchase: (names) => `Should have been ordered by now: ${names}.`,
+  purchase: (names) => `To be ordered: ${names}.`,
 };
 const CAUSES = {
   start: "there is work, but no plan",
@@ -25,11 +33,30 @@ const CAUSES = {
   pinned: "an operation was pinned",
   unpinned: "a pin was taken away",
   shop_updated: "the shop was updated",
+  parts_received: "parts came other than as expected",
+  stock_counted: "a count changed the stock",
+  parts_ordered: "parts were ordered",
+  delivery_moved: "a delivery was changed",
+  late_report: "a change of stock was reported late",
+  rework: "pieces went to rework",
+  shortfall: "pieces were scrapped",
+  shortage: "planned work lacks parts",
+  late_delivery: "planned work waits for a late delivery",
+  purchase_overdue: "a purchase was not placed in time",
+  supplied: "a short job can be supplied",
+  yield: "work gave other parts than were counted on",
   voided: "a report was taken back",
 };
 
 export function reasonsToReplan({ attention, replan }, clock) {
   const causes = replan.causes.map((cause) => CAUSES[cause] ?? cause);
   const due = replan.due && !replan.automatic ? [`A new plan is due: ${causes.join("; ")}.`] : [];
-  return [...due, ...attention.map((each) => WORDS[each.reason](each, clock))];
+  const amiss = attention.filter(({ reason }) => reason in WORDS);
+  return [...due, ...amiss.map((each) => WORDS[each.reason](each, clock))];
+}
+
+export function supplyWarnings({ attention }) {
+  return attention
+    .filter(({ reason }) => reason in WARNINGS)
+    .map((each) => WARNINGS[each.reason](some(each.names)));
 }

@@ -151,6 +151,8 @@ function correction({ board, clock }, { kind, at, report }) {
   if (report.station) fields.station = stationField(board, { value: report.station });
   if (report.unit) fields.unit = numberField("Unit", { value: report.unit, min: 1, step: 1 });
   if (report.operator) fields.operator = textField("Operator", { value: report.operator, required: true });
+  if (report.part && report.quantity != null)
+    fields.quantity = numberField("Quantity", { value: report.quantity, min: 0, step: 1, required: true });
   const differs = ([name, value]) => name === "at" || value !== report[name];
   const settlement = (told) => ({ corrected: Object.fromEntries(Object.entries(told).filter(differs)) });
   return { label: "The report should have said", fields, settlement };

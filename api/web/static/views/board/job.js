@@ -7,6 +7,7 @@ import { holdTags, jobLine } from "../../charts/gantt/tip.js";
 import { fill, h } from "../../lib/dom.js";
 import { operatorsOf } from "../../lib/operators.js";
 import { facts, tag } from "../../lib/parts.js";
+import { lotOf, supplyTags } from "../../lib/supply.js";
 import { piecesOf, placeOf } from "../../lib/words.js";
 import { openCancellation, openDueDate, openJobChange } from "../replan/disturbances.js";
 import { operatorButton, pinButton, stationButtons } from "../replan/pins.js";
@@ -53,6 +54,7 @@ export class JobPanel {
     const { source } = this;
     const { clock } = source;
     const people = operatorsOf(bar?.actual) || operatorsOf(bar?.planned);
+    const tags = [...supplyTags(job), ...holdTags(job, clock)];
     const close = h("button.close", { "aria-label": "Close", onclick: this.onClose }, "×");
     fill(
       this.#head,
@@ -62,11 +64,12 @@ export class JobPanel {
         verdict(job, clock),
         close,
       ),
-      job.blockers.length > 0 && h("p.tags", holdTags(job, clock)),
+      tags.length > 0 && h("p.tags", tags),
       facts([
         ["Released", clock.moment(job.release)],
         [job.promised ? "Promised" : "Due", job.due != null && clock.moment(job.due)],
         [job.status === "done" ? "Done" : "Expected end", job.end != null && clock.moment(job.end)],
+        ["Rework may add", job.rework && `${clock.duration(job.rework)} on average`],
         ...progressFacts(source, job),
         ["Operator", people && `${people}, at ${placeOf(bar)}`],
         ["Weight", job.weight !== 1 && String(job.weight)],
@@ -100,9 +103,19 @@ export class JobPanel {
   }
 }
 
+/** A short job that has not begun has no bar, and so no panel. */
+export function shortJobTools(source, job) {
+  if (!(source.isLive && may("planner") && job.short.length)) return null;
+  return [
+    h("button.link", { onclick: () => openJobChange(source, job) }, "Change"),
+    " ",
+    h("button.link", { onclick: () => openCancellation(source, job) }, "Cancel job"),
+  ];
+}
+
 function progressFacts({ board, clock }, job) {
   const own = (work) => work.filter((each) => each.job === job.id);
-  const done = ({ pieces }) => pieces > 0 && `${piecesOf(pieces, job.quantity)} done`;
+  const done = (each) => each.pieces > 0 && `${piecesOf(each.pieces, lotOf({ ...job, ...each }))} done`;
   const who = (each) => (each.awaits_operator ? "waits for an operator" : each.held_by);
   const line = (each, ...more) => [`At ${placeOf(each)}`, done(each), ...more].filter(Boolean).join(", ");
   return [
@@ -117,6 +130,8 @@ function isOpen({ status }) {
 
 function verdict(job, clock) {
   if (job.status === "cancelled") return tag("Cancelled");
+  if (job.status === "lost") return tag("Lost", "bad");
+  if (job.short.length) return tag("Short", "bad");
   if (job.due == null) return tag("No due date");
   if (job.late && !job.tardiness) return tag("Cannot be on time", "bad");
   return job.tardiness ? tag(`${clock.duration(job.tardiness)} late`, "bad") : tag("On time", "good");

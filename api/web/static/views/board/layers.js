@@ -12,14 +12,18 @@ export function soFar(operations, now) {
   }));
 }
 
+/** The ids of the jobs whose planned work will not begin. */
+export function haltedJobs({ jobs }) {
+  const isHalted = ({ status, short }) => status === "cancelled" || status === "lost" || short.length > 0;
+  return new Set(jobs.filter(isHalted).map((job) => job.id));
+}
+
 /** Begun work is drawn as frozen, and so is the waiting work that the service names as `frozen`. */
 export function liveLayers(board, plan, frozen = board.frozen) {
   const { now, actuals, under_way: underWay } = board;
   const begun = new Map([...actuals, ...underWay].map((each) => [keyOf(each), each]));
-  const cancelled = new Set(board.jobs.filter((job) => job.status === "cancelled").map((job) => job.id));
-  const planned = (plan?.operations ?? []).filter(
-    (each) => begun.has(keyOf(each)) || !cancelled.has(each.job),
-  );
+  const halted = haltedJobs(board);
+  const planned = (plan?.operations ?? []).filter((each) => begun.has(keyOf(each)) || !halted.has(each.job));
   return {
     board,
     now,

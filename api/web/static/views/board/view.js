@@ -11,11 +11,12 @@ import { fill, h } from "../../lib/dom.js";
 import { hasMark } from "../../lib/marks.js";
 import { count, number } from "../../lib/words.js";
 import { lateJobsCard, outcomeFigures } from "../../panels/outcome.js";
-import { reasonsToReplan } from "./attention.js";
+import { reasonsToReplan, supplyWarnings } from "./attention.js";
 import { doubtList } from "./doubts.js";
-import { JobPanel } from "./job.js";
+import { JobPanel, shortJobTools } from "./job.js";
 import { liveLayers } from "./layers.js";
 import { openSettings } from "./settings.js";
+import { stockCards } from "./stock.js";
 
 export async function draw(source, signal) {
   const about = await get(source.path, {}, signal);
@@ -42,16 +43,24 @@ export async function draw(source, signal) {
   source.watch((board) => {
     chart.hidden = source.isLive && !board.plan && !board.actuals.length;
     fill(note, noteOf(source, about));
-    if (chart.hidden) return fill(top, noPlan(source));
+    if (chart.hidden) {
+      fill(top, noPlan(source));
+      return fill(bottom, stockCards(source));
+    }
     const run = { board, operations: board.actuals, layerName: "Actual" };
     gantt.show(source.isLive ? liveLayers(board, board.plan) : run);
     panel.update(gantt);
     fill(
       top,
       source.isLive && attention(source),
+      source.isLive && warnings(board, bottom),
       outcomeFigures(gantt, clock, progressFigure(gantt, board)),
     );
-    fill(bottom, lateJobsCard(gantt.jobs, clock, pick));
+    fill(
+      bottom,
+      lateJobsCard(gantt.jobs, clock, pick, (job) => shortJobTools(source, job)),
+      stockCards(source),
+    );
   }, signal);
   if (source.isLive) gantt.openAtNow();
   const doubts = source.isLive && doubtList(source, signal);
@@ -85,6 +94,12 @@ function attention(source) {
   const reasons = reasonsToReplan(source.board, source.clock);
   const replan = may("planner") && h("a.button", { href: source.link("replan/now") }, "Reschedule");
   return reasons.length > 0 && notice("warn", reasons.join(" "), replan);
+}
+
+function warnings(board, details) {
+  const words = supplyWarnings(board);
+  const show = h("button", { onclick: () => details.scrollIntoView() }, "Show");
+  return words.length > 0 && notice("warn", words.join(" "), show);
 }
 
 function downloads({ path, board: { name }, isLive }) {

@@ -5,21 +5,32 @@ import { keyOf } from "../../charts/gantt/model.js";
 import { h } from "../../lib/dom.js";
 import { card, figures, table } from "../../lib/parts.js";
 import { count, number, placeOf, signed, some } from "../../lib/words.js";
-import { lateJobs } from "../../panels/outcome.js";
+import { lateJobs, leftOut, undeliveredJobs } from "../../panels/outcome.js";
 import { pin } from "./pins.js";
 
 export function draftFigures(plan, published, jobs, clock) {
   const length = (each) => clock.duration(each);
   const against = (name) =>
-    published && `${signed(plan[name] - published[name], length)} against version ${published.version}`;
-  const late = lateJobs(jobs).map((job) => job.id);
+    [
+      published && `${signed(plan[name] - published[name], length)} against version ${published.version}`,
+      leftOut(jobs),
+    ]
+      .filter(Boolean)
+      .join(", ");
+  const undelivered = undeliveredJobs(jobs);
+  const late = [...undelivered, ...lateJobs(jobs)].map((job) => job.id);
   return figures([
     {
       label: clock.hasDates ? "Last job ends" : "Makespan",
       value: clock.moment(plan.makespan),
       note: against("makespan"),
     },
-    { label: "Late jobs", value: number(late.length), tone: late.length > 0 && "bad", note: some(late, 2) },
+    {
+      label: undelivered.length ? "Late, short or lost" : "Late jobs",
+      value: number(late.length),
+      tone: late.length > 0 && "bad",
+      note: some(late, 2),
+    },
     { label: "Total tardiness", value: length(plan.total_tardiness), note: against("total_tardiness") },
     published && {
       label: "Operations reordered",
@@ -37,6 +48,16 @@ export function lateChanges({ newly_late: worse, no_longer_late: better }) {
   return [
     worse.length > 0 && h("p", h("strong.bad", "Now late: "), some(worse)),
     better.length > 0 && h("p", h("strong.good", "No longer late: "), some(better)),
+  ];
+}
+
+/** What a planner should know of a plan's parts before publishing it. */
+export function supplyLines({ short = [], purchases = [], flow_waived: waived = [] }) {
+  const names = (entries, field) => some([...new Set(entries.map((each) => each[field]))]);
+  return [
+    short.length > 0 && h("p", h("strong.bad", "Short, and left out: "), names(short, "job")),
+    purchases.length > 0 && h("p", h("strong", "To buy: "), names(purchases, "part")),
+    waived.length > 0 && h("p", h("strong", "The flow rule gives way for: "), some(waived)),
   ];
 }
 

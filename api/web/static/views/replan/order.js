@@ -71,12 +71,12 @@ export function openOrder(source) {
     const result = await withProgress(answer, "Simulating", post(`${source.path}/quote`, body), closing);
     if (edits !== editsBefore) return;
     quoted = result;
-    fields.due.set(result.promise);
+    fields.due.set(result.promise ?? asked);
     fill(answer, quoteOf(result, clock));
   }
 
   function onSubmit() {
-    const promise_margin = quoted?.booking.job.promise_margin;
+    const promise_margin = quoted?.booking?.job.promise_margin;
     const job = { ...valuesOf(fields), release: source.board.now, promise_margin };
     return reportWithUndo(source, { type: "job_added", at: job.release, job }, `${job.id} is added.`);
   }
@@ -91,7 +91,8 @@ export function openOrder(source) {
   });
 }
 
-function quoteOf({ sentence, hurt }, clock) {
+function quoteOf({ sentence, hurt, booking }, clock) {
+  if (!booking) return notice("warn", sentence);
   const columns = [
     { title: "It would hurt", cell: (each) => each.job },
     {

@@ -5,8 +5,9 @@ import { Gantt } from "../../charts/gantt/chart.js";
 import { keyOf } from "../../charts/gantt/model.js";
 import { fill, h } from "../../lib/dom.js";
 import { placeOf } from "../../lib/words.js";
-import { outcomeFigures } from "../../panels/outcome.js";
+import { lackingJobsCard, outcomeFigures } from "../../panels/outcome.js";
 import { liveLayers, movedIn } from "../board/layers.js";
+import { purchasesCard } from "../board/stock.js";
 import { draftFigures, movesCard } from "./changes.js";
 import { pinButton, stationButtons } from "./pins.js";
 
@@ -33,11 +34,18 @@ export class Preview {
       this.note,
       draft ? "A draft, not yet published." : plan && `The published plan, version ${plan.version}.`,
     );
-    fill(this.#below, draft && board.plan && movesCard(source, plan, (job) => gantt.find(job)));
-    if (!plan)
+    if (!plan) {
+      fill(this.#below);
       return fill(this.#above, empty("No plan yet", "Press Reschedule to see the best plans for this shop."));
+    }
     gantt.show({ ...liveLayers(board, plan, draft?.frozen), moved: draft && movedIn(plan) });
     if (isFirst) gantt.openAtNow();
+    fill(
+      this.#below,
+      lackingJobsCard(gantt.jobs, clock),
+      purchasesCard(source, (draft?.plan ?? board).purchases, !draft),
+      draft && board.plan && movesCard(source, plan, (job) => gantt.find(job)),
+    );
     fill(
       this.#above,
       draft ? draftFigures(plan, board.plan, gantt.jobs, clock) : outcomeFigures(gantt, clock),

@@ -9,8 +9,9 @@ import { pareto } from "../../charts/pareto.js";
 import { fill, h } from "../../lib/dom.js";
 import { some } from "../../lib/words.js";
 import { stabilityFields } from "../board/settings.js";
+import { stockButtons } from "../board/stock.js";
 import { absenceLines, openAbsence } from "./absences.js";
-import { lateChanges } from "./changes.js";
+import { lateChanges, supplyLines } from "./changes.js";
 import { openBreakdown, outageLines } from "./disturbances.js";
 import { Draft } from "./draft.js";
 import { openOrder } from "./order.js";
@@ -99,6 +100,7 @@ export async function draw(source, signal, detail) {
     return [
       draft.hasNews && notice("warn", "The shop has changed since this draft. Reschedule to take that in."),
       source.board.plan && lateChanges(draft.plan.changes),
+      supplyLines(draft.plan),
       place,
       h(".tools", button, discard),
     ];
@@ -115,6 +117,7 @@ export async function draw(source, signal, detail) {
     h("button", { onclick: () => openBreakdown(source) }, "Report a breakdown"),
     source.board.operators.length > 0 &&
       h("button", { onclick: () => openAbsence(source) }, "Report an absence"),
+    stockButtons(source),
     h("button", { onclick: () => openOrder(source) }, "Add an order"),
     fileButton("", "Update from a workbook or list", UPDATE_FILES, (file) => openUpdate(source, file)),
   );

@@ -1,6 +1,7 @@
 // A history as a list of happenings in words, and the shop as it was at any moment of it.
 
 import { beginOf, keyOf } from "../../charts/gantt/model.js";
+import { amounts, outcomeOf } from "../../lib/supply.js";
 import { count, placeOf, some } from "../../lib/words.js";
 import { soFar } from "../board/layers.js";
 
@@ -14,17 +15,30 @@ const WORDS = {
   repaired: ({ station }) => `${station} is repaired`,
   operator_absent: ({ operator }) => `${operator} is absent`,
   operator_back: ({ operator }) => `${operator} is back`,
+  parts_received: (event) => `${partsOf(event)} received`,
+  stock_counted: (event) => `${partsOf(event)} counted`,
+  parts_ordered: (event) => `${partsOf(event)} ordered`,
+  delivery_moved: ({ part, quantity, due }, clock) => {
+    const change = due == null ? "changed" : `now due ${clock.moment(due)}`;
+    return `A delivery of ${part} is ${quantity === 0 ? "called off" : change}`;
+  },
   pinned: (event) => `${event.job} is pinned at ${placeOf(event)}`,
   unpinned: (event) => `${event.job} is unpinned at ${placeOf(event)}`,
   shop_updated: () => "The shop's times or hours are updated",
   setup_started: (event) => `${placeOf(event)} sets up for ${event.job}`,
   operation_started: (event) => `${placeOf(event)} starts ${event.job}`,
-  operation_finished: (event) => `${placeOf(event)} finishes ${event.job}`,
+  operation_finished: (event) =>
+    [`${placeOf(event)} finishes ${event.job}`, outcomeOf(event)].filter(Boolean).join(": "),
   operation_paused: (event) => `${placeOf(event)} pauses ${event.job}`,
   operation_handed_over: (event) => `${event.job} at ${placeOf(event)} is handed over`,
-  operation_progressed: (event) => `${placeOf(event)} has done ${count(event.pieces, "piece")} of ${event.job}`,
+  operation_progressed: (event) =>
+    `${placeOf(event)} has done ${count(event.pieces, "piece")} of ${event.job}`,
 };
 const ROUTINE = new Set(["setup_started", "operation_started", "operation_progressed", "operation_finished"]);
+
+function partsOf({ part, quantity }) {
+  return amounts({ [part]: quantity });
+}
 
 export function eventWords(event, clock) {
   const words = WORDS[event.type]?.(event, clock) ?? event.type;
@@ -93,7 +107,7 @@ export class Story {
     const absences = this.board.absences.filter((each) => each.planned || each.from <= time);
     return {
       board: { ...this.board, jobs: [...jobs.values()], outages, absences, pins: then?.pins ?? [] },
-      forecast: { jobs: [...(then?.forecast.jobs ?? []), ...complete] },
+      forecast: { jobs: [...(then?.forecast.jobs ?? []), ...complete], short: then?.short },
       now: time,
       extent: [0, Math.max(1, this.end, this.board.plan?.makespan ?? 0)],
       operations: [...drawn.values()],

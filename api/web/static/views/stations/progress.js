@@ -5,6 +5,7 @@ import { action } from "../../app/feedback.js";
 import { may } from "../../app/session.js";
 import { h } from "../../lib/dom.js";
 import { card, table } from "../../lib/parts.js";
+import { lotOf } from "../../lib/supply.js";
 import { piecesOf, placeOf } from "../../lib/words.js";
 import { reportWithUndo } from "../replan/disturbances.js";
 
@@ -20,11 +21,12 @@ export function progressButtons(source, subject, work) {
   return h(
     ".progress-buttons",
     opens("Pause", "operation_paused"),
-    work.quantity > 1 && opens("Count pieces", "operation_progressed"),
+    lotOf(work) > 1 && opens("Count pieces", "operation_progressed"),
   );
 }
 
-function openReport(source, event, { quantity, pieces, start }) {
+function openReport(source, event, work) {
+  const [quantity, { pieces, start }] = [lotOf(work), work];
   const { title, submit, words } = REPORTS[event.type];
   // At the very instant of its start, it would be taken to come before that.
   const now = () => Math.max(source.board.now, start + 1);
@@ -52,13 +54,19 @@ export function pausedCard(source, { paused, units }) {
   const { clock } = source;
   const free = units.filter((each) => !each.current && !each.down).map((each) => each.unit);
   function resume({ job, step, station, unit }) {
-    const event = { type: "operation_started", job, step, station, unit: free.includes(unit) ? unit : free[0] };
+    const event = {
+      type: "operation_started",
+      job,
+      step,
+      station,
+      unit: free.includes(unit) ? unit : free[0],
+    };
     return action(".link", "Resume it", () => reportWithUndo(source, event, `${job} is resumed.`));
   }
   const columns = [
     { title: "Job", cell: (each) => [h("strong", each.job), ` at ${placeOf(each)}`] },
     { title: "Since", cell: (each) => clock.moment(each.since) + (each.inferred ? " (not reported)" : "") },
-    { title: "Pieces done", cell: (each) => piecesOf(each.pieces, each.quantity) || "–" },
+    { title: "Pieces done", cell: (each) => piecesOf(each.pieces, lotOf(each)) || "–" },
     { title: "Work left", cell: (each) => clock.duration(each.left) },
     { title: "", numeric: true, cell: (each) => may("floor") && free.length > 0 && resume(each) },
   ];

@@ -8,6 +8,7 @@ import { keyOf } from "../../charts/gantt/model.js";
 import { fill, h } from "../../lib/dom.js";
 import { operatorsOf } from "../../lib/operators.js";
 import { card, table } from "../../lib/parts.js";
+import { lotOf } from "../../lib/supply.js";
 import { count, some } from "../../lib/words.js";
 import { openBreakdown } from "../replan/disturbances.js";
 import { pausedCard } from "./progress.js";
@@ -38,7 +39,7 @@ export async function stationView(source, signal, id) {
   }
 
   function draw() {
-    const { units, next, paused, unplanned, version, now } = latest;
+    const { units, next, paused, unplanned, short, version, now } = latest;
     const upNext = ({ unit }) => {
       const own = next.filter((each) => each.unit === unit);
       const work = own.find((each) => keyOf(each) === picked.get(unit)) ?? own[0];
@@ -54,11 +55,13 @@ export async function stationView(source, signal, id) {
       note,
       version ? `Plan version ${version}, as of ${source.clock.moment(now)}` : "No plan is published yet",
     );
+    const shortJobs = [...new Set(short.map((each) => each.job))];
     const waiting =
       version > 0 && unplanned.length > 0 && notice("warn", `Waiting for the next plan: ${some(unplanned)}.`);
     fill(
       queue,
       waiting,
+      shortJobs.length > 0 && notice("warn", `Short of parts, and not to be started: ${some(shortJobs)}.`),
       paused.length > 0 && pausedCard(source, latest),
       next.length > 0 && dispatchList(source, latest, may("floor") && pick),
     );
@@ -102,7 +105,7 @@ function dispatchList({ clock }, { next, units }, onPick) {
     {
       title: "Product",
       cell: (each) =>
-        `${each.quantity > 1 ? `${each.quantity} × ` : ""}${each.product}${each.kind === "return" ? " (return)" : ""}`,
+        `${lotOf(each) > 1 ? `${lotOf(each)} × ` : ""}${each.product}${each.kind === "return" ? " (return)" : ""}`,
     },
     ...(units.length > 1 ? [{ title: "Unit", cell: (each) => String(each.unit) }] : []),
     ...(any(operatorsOf) ? [{ title: "Operator", cell: operatorsOf }] : []),

@@ -8,8 +8,10 @@ import { h } from "../../lib/dom.js";
 import { markTags } from "../../lib/marks.js";
 import { operatorsOf } from "../../lib/operators.js";
 import { facts, tag } from "../../lib/parts.js";
+import { amounts, lotOf } from "../../lib/supply.js";
 import { piecesOf } from "../../lib/words.js";
 import { openRepair, reportWithUndo } from "../replan/disturbances.js";
+import { hasOutcome, openFinish } from "./finish.js";
 import { progressButtons } from "./progress.js";
 
 // Done takes the place of Start, so the second half of a double tap would finish the work.
@@ -45,6 +47,8 @@ export function unitCard(source, station, { unit, down, current }, next, isShare
       "p.tags",
       tag(name + phase, current && "accent"),
       current ? markTags(work) : readiness(work, clock),
+      current && holdTags(work, clock),
+      work.give_up && tag("Not to be started", "bad"),
       work.isPaused && tag("Paused", "warn"),
       work.awaits_operator && tag("Waits for an operator", "warn"),
     ),
@@ -53,7 +57,9 @@ export function unitCard(source, station, { unit, down, current }, next, isShare
       ["Step", work.step !== station && work.step],
       ["Operator", current ? work.held_by : operatorsOf(work)],
       ["Goes to", work.handover && `${work.handover.operator}, ${clock.moment(work.handover.at)}`],
-      ["Pieces done", piecesOf(work.pieces, work.quantity)],
+      ["Pieces", lotOf(work) !== work.quantity && String(lotOf(work))],
+      ["Pieces done", piecesOf(work.pieces, lotOf(work))],
+      ["Takes", amounts(work.uses)],
       ["Setup", work.setup ? clock.duration(work.setup) : "None"],
       [current ? "Expected end" : "Planned start", clock.moment(current ? work.end : work.start)],
       ["Then rests", work.wait && clock.duration(work.wait)],
@@ -77,22 +83,36 @@ function buttons(source, subject, work) {
     momentField("At", clock, { value: expected, hint: "This shop's time moves with its reports." });
   const who = operatorField(board, work);
   const named = () => who?.value();
-  function button(look, label, type, words, usualTime) {
+  function report(type, words, usualTime, outcome) {
+    const time = at && at.value() !== expected ? at.value() : at && usualTime;
+    const event = { type, ...subject, ...outcome, operator: named(), at: board.realtime ? undefined : time };
+    return reportWithUndo(source, event, `${subject.job} ${words}.`);
+  }
+  function pressedOnce(look, label, onPress) {
     return action(look, label, async () => {
       if (performance.now() - lastPress < DOUBLE_TAP) return;
       lastPress = performance.now();
-      const time = at && at.value() !== expected ? at.value() : at && usualTime;
-      await reportWithUndo(
-        source,
-        { type, ...subject, operator: named(), at: board.realtime ? undefined : time },
-        `${subject.job} ${words}.`,
-      );
+      await onPress();
     });
   }
+  const button = (look, label, ...told) => pressedOnce(look, label, () => report(...told));
+  const finish = (outcome) => report("operation_finished", "is done", expected, outcome);
+  // The floor may have parts that the books lack, so starting stays possible.
+  const isHeldUp = work.give_up || work.blockers?.some(({ reason }) => reason === "part");
+  const [look, label] = isHeldUp ? ["", "Start anyway"] : [".large.primary", isPaused ? "Resume" : "Start"];
   const main =
     phase === "processing"
-      ? button(".large.done", "Done", "operation_finished", "is done", expected)
-      : button(".large.primary", isPaused ? "Resume" : "Start", "operation_started", "is started", expected);
+      ? pressedOnce(".large.done", "Done", () => (hasOutcome(work) ? openFinish(work, finish) : finish()))
+      : button(look, label, "operation_started", "is started", expected);
+  const giveUp =
+    work.give_up &&
+    button(
+      ".large.primary",
+      "Give up the setup",
+      "operation_paused",
+      "is put back",
+      Math.max(board.now, setupStart + 1),
+    );
   const setUp =
     !phase &&
     setup > 0 &&
@@ -106,7 +126,7 @@ function buttons(source, subject, work) {
     who.input.addEventListener("change", offer);
     offer();
   }
-  return h(".stack", main, setUp, progress, who && who.element, takeOver, at && at.element);
+  return h(".stack", giveUp, main, setUp, progress, who && who.element, takeOver, at && at.element);
 }
 
 /** Who does the work: by default whom the plan has for it. Null where it needs nobody. */

@@ -7,6 +7,8 @@ import { keyOf } from "../../charts/gantt/model.js";
 import { fill, h } from "../../lib/dom.js";
 import { tag } from "../../lib/parts.js";
 import { count } from "../../lib/words.js";
+import { haltedJobs } from "../board/layers.js";
+import { stockButtons } from "../board/stock.js";
 import { peopleCard } from "./people.js";
 import { stationView } from "./station.js";
 
@@ -15,9 +17,9 @@ export function draw(source, signal, station) {
   const tiles = h(".tiles");
   source.watch((board) => {
     const begun = new Set([...board.actuals, ...board.under_way].map(keyOf));
-    const cancelled = new Set(board.jobs.filter((job) => job.status === "cancelled").map((job) => job.id));
+    const halted = haltedJobs(board);
     const waiting = (board.plan?.operations ?? []).filter(
-      (each) => !begun.has(keyOf(each)) && !cancelled.has(each.job),
+      (each) => !begun.has(keyOf(each)) && !halted.has(each.job),
     );
     const focused = [...tiles.children].indexOf(document.activeElement);
     fill(
@@ -37,7 +39,12 @@ export function draw(source, signal, station) {
   const tools = source.board.plan && action("", "Download the dispatch lists", lists);
   return h(
     ".stack",
-    heading("Stations", "Open one on the tablet at its station, and keep its address.", tools),
+    heading(
+      "Stations",
+      "Open one on the tablet at its station, and keep its address.",
+      stockButtons(source),
+      tools,
+    ),
     tiles,
     peopleCard(source, signal),
   );
