@@ -125,7 +125,7 @@ def test_an_order_list_with_new_steps_loses_no_parts():
 @pytest.mark.parametrize(
     ("parts", "stock", "lead_time"),
     [
-        ("Item No,Description,On Hand,Lead Time (days)\nPCB,Board,4,2", 4, 2880),
+        ("Item No,Description,On Hand,Lead Time (days)\nPCB,Main\tboard,4,2", 4, 2880),
         ("Material,Unrestricted,Lead time days\nPCB,4.9,0.5", 4, 720),
         ("SKU,Qty on hand,Lead time (weeks)\nPCB,-3,1", 0, 10080),
         ("part,stock,Lead Time\nPCB,,2 weeks", 0, 20160),
@@ -194,6 +194,7 @@ ROUTING = "product,step,station,time,{}\nSP1,test,M1,1,{}"
         ("bom", "product,step,part,qty\nSP1,tset,PCB,1", "(step): for SP1, unknown step 'tset'"),
         ("bom", "product,part,qty\nSP1,PCB,", "(qty): needs an amount"),
         ("bom", "product,part,Amount\nSP1,PCB,2", "--column bom.quantity=Amount"),
+        ("bom", "product,part,qty,recovery\nSP1,PCB,,0.7", "(qty): must not be empty"),
         ("bom", "job,part,qty\nJ9,PCB,1", "unknown job 'J9'"),
         ("bom", "product,kind,part,qty\nSP1,return,PCB,1", "may use a part or give it"),
         ("bom", "product,part,qty,Yield\nSP1,PCB,1,0.7", "--column bom.recovery=Yield"),
@@ -218,6 +219,14 @@ def test_what_is_unclear_is_refused_at_its_cell(sheet, table, fault):
     assert fault in found
 
 
+@pytest.mark.parametrize(
+    ("parts", "fault"),
+    [("", "unknown part 'PCB'"), ("id\nP\0CB", "parts.csv"), ("Shelf\nA", "needs a column")],
+)
+def test_a_bill_of_materials_is_not_dropped_with_a_list_of_parts_that_is_of_no_use(parts, fault):
+    assert fault in faults_of(from_tables, parts=parts, bom="product,part,qty\nSP1,PCB,1")[0]
+
+
 def test_amounts_in_different_units_are_refused():
     tables = ROUTED | {"parts": "id,stock,uom\nGlue,2,kg", "bom": "product,part,qty,uom\nSP1,Glue,5,g"}
     assert "Glue is counted in 'kg'" in faults_of(from_tables, **tables)[0]
@@ -232,13 +241,12 @@ def test_naming_a_column_settles_it():
     }
 
 
-@pytest.mark.parametrize(
-    "tables", [{"settings": "setting,value\nformat,1", "parts": PARTS}, {}, {"stock": "Shelf,Keeper\nA,Ann"}]
-)
+@pytest.mark.parametrize("tables", [{"settings": "setting,value\nformat,1", "parts": PARTS}, {}])
 def test_a_users_own_sheets_about_parts_change_no_older_workbook(tables):
     notes = []
     assert from_tables(notes, **tables, bom="product,part,qty\nSP1,PCB,1") == tiny()
     assert said(notes, "not read: 'bom'")
+    assert from_tables(stock="Shelf,Keeper\nA,Ann") == tiny()
 
 
 def test_a_folder_of_format_1_keeps_the_users_own_parts_and_none_of_ours(tmp_path):

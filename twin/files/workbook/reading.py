@@ -70,12 +70,14 @@ def _read_parts(sheets: Sheets, builder: ScenarioBuilder) -> list[Line]:
     if version == 1:
         sheets.pass_over(OF_PARTS, "format 1 has no parts; to plan with them, set the format to 2")
         return []
-    if not (sheets.has_columns_of(layouts.PARTS) or (version and sheets.has(layouts.PARTS))):
+    has_bom = sheets.has(layouts.BOM) or sheets.has(layouts.YIELDS)
+    # Without a stated format, such sheets may be the user's own.
+    if not (version or (sheets.has(layouts.PARTS) and any(map(sheets.has_columns_of, OF_PARTS)))):
         sheets.pass_over(
             OF_PARTS, "parts are planned only with a sheet 'parts' that has their 'id' and 'stock'"
         )
         return []
-    parts = sheets.rows(layouts.PARTS.with_columns(layouts.PART_EXTRAS))
+    parts = sheets.rows_if_any(layouts.PARTS.with_columns(layouts.PART_EXTRAS))
     if parts is None:
         # The other sheets would only echo that their parts are unknown.
         for layout in OF_PARTS[1:]:
@@ -85,7 +87,6 @@ def _read_parts(sheets: Sheets, builder: ScenarioBuilder) -> list[Line]:
     rows = sheets.rows(layouts.DELIVERIES.with_columns(layouts.DELIVERY_EXTRAS)) or []
     read_deliveries(rows, builder)
     lines: list[Line] = []
-    has_bom = sheets.has(layouts.BOM) or sheets.has(layouts.YIELDS)
     for layout in (layouts.BOM, layouts.YIELDS):
         lines += bom_lines(sheets.rows(layout.with_columns(layouts.BOM_EXTRAS)) or [], layout, context)
     refuse_mixed_units(parts, [*rows, *(line.row for line in lines)], context)

@@ -124,6 +124,12 @@ class Sheets:
     def rows(self, layout: Layout, required: bool = False) -> list[Row] | None:
         return self._read(layout, required, read_rows)[1]
 
+    def rows_if_any(self, layout: Layout) -> list[Row] | None:
+        """None if the sheet is there and cannot be read."""
+        faults_before = len(self._builder.context.faults)
+        rows = self.rows(layout)
+        return [] if rows is None and len(self._builder.context.faults) == faults_before else rows
+
     def people(self, layout: Layout) -> list[Row] | None:
         """None if the sheet is there and cannot be read."""
         is_plainly_titled = layout.title in map(folded, self._left)

@@ -69,6 +69,8 @@ def _lines(row: Row, kind: Kind | None, namings: Namings, context: ReadContext) 
     if values.keys().isdisjoint(_AMOUNTS):
         field = next((each for each in _AMOUNTS if each in row.bound), None)
         row.refuse(context, field, "needs an amount: what a piece 'uses' or 'gives' of the part")
+    elif kind != "return" and "quantity" in row.bound and values.keys().isdisjoint(_AMOUNTS[:3]):
+        row.refuse(context, "quantity", "must not be empty, unless the row has the kind return")
     elif values.get("per", 1) <= 0:
         row.refuse(context, "per", f"must be above 0, but is {values['per']:g}")
     elif {"yield", "recovery"} <= values.keys():

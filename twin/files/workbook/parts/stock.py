@@ -14,6 +14,7 @@ from twin.files.tables.rows import Row
 from twin.files.workbook import layouts
 from twin.files.workbook.builder import ScenarioBuilder
 from twin.files.workbook.orders.statuses import Status, flagged, is_closed, status_of, tick_of
+from twin.limits import MAX_NAME_LENGTH
 
 _RECEIPT_STATUSES: dict[str, Status] = {
     **dict.fromkeys(("received", "fullyreceived", "arrived"), "done"),
@@ -38,6 +39,9 @@ def read_parts(rows: list[Row], builder: ScenarioBuilder) -> None:
     _check_lead_times([row for row in rows if "lead_time" in row.values], context)
     for row in rows:
         part: dict[str, Any] = {each: row.values[each] for each in ("id", "name") if each in row.values}
+        if "name" in part and row.bound["name"].heading.text != "name":
+            # Another system's description may be a whole paragraph.
+            part["name"] = " ".join(part["name"].split())[:MAX_NAME_LENGTH]
         if "lead_time" in row.values and row.values.get("bought", True):
             part["lead_time"] = row.values["lead_time"]
         stock = row.values.get("stock", 0) - row.values.get("unusable", 0)
