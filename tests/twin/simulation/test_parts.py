@@ -2,13 +2,20 @@
 
 from dataclasses import replace
 
+from tests.twin.parts import step, supplied
 from tests.twin.shops import state_after
-from tests.twin.stocked import GIVE, TAKE, stocked
 from twin import Plan
 from twin.model.plans import Operation, Purchase
 from twin.simulation.floor import ShopFloor
 from twin.simulation.follower import Follower
 from twin.simulation.nominal import run_at_nominal_times
+
+TAKE = step("A", 10, id="take", uses={"X": 1})
+GIVE = step("B", 10, id="give", gives={"X": 1})
+
+
+def stocked(jobs, **part):
+    return supplied({"X": part}, {f"J{number}": job for number, job in enumerate(jobs, 1)})
 
 
 def planned(job, station, start, end, setup=0, step="take", **more):
