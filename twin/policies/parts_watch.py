@@ -1,12 +1,12 @@
 """Noticing that parts or pieces are not as the plan in force expects."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cached_property, partial
+from itertools import accumulate
 
-from twin.model.plans import Plan
+from twin.model.plans import Operation, Plan
 from twin.simulation.allocation import missing
-from twin.state import State
+from twin.state import JobState, State
 from twin.state.records import Expected
 from twin.state.supply import Supply
 
@@ -34,16 +34,14 @@ class PartsWatch:
     def is_surprised(self, now: int) -> bool:
         """Whether a part that planned work is yet to take has changed other than as the plan expects."""
         return any(
-            (stock.surprised_at > self._planned_at or stock.surprised_at == now) and self._demand[part]
+            (stock.surprised_at > self._planned_at or stock.surprised_at == now) and self._takings(part)
             for part, stock in self._state.stock.items()
         )
 
-    def has_yield_to_use(self, now: int) -> bool:
-        """Whether a part has changed since the plan, and planned work still has to wait for more of it."""
-        return any(
-            stock.surprised_at > self._planned_at and self._demand[part] > stock.level(now)
-            for part, stock in self._state.stock.items()
-        )
+    def has_yield_to_use(self) -> bool:
+        """Whether a part has changed since the plan, and work is planned to start as soon as more comes."""
+        changed = (part for part, stock in self._state.stock.items() if stock.surprised_at > self._planned_at)
+        return any(map(self._is_waited_for, changed))
 
     def deadline(self, now: int) -> int | None:
         """When the next delivery or purchase will be too late, if nothing is heard of it."""
@@ -55,12 +53,27 @@ class PartsWatch:
         return min((at + self._tolerance + 1 for at in dates if at + self._tolerance >= now), default=None)
 
     @cached_property
-    def _demand(self) -> Counter[str]:
-        demand: Counter[str] = Counter()
-        for planned in self._plan.operations:
-            if job := self._state.open_jobs.get(planned.job):
-                demand.update(job.uses(planned.step))
-        return demand
+    def _lots(self) -> list[tuple[Operation, JobState]]:
+        """The planned operations of the open jobs that may use or give parts."""
+        jobs = ((each, self._state.open_jobs.get(each.job)) for each in self._plan.operations)
+        return [(each, job) for each, job in jobs if job and job.routing.counts_pieces]
+
+    def _takings(self, part: str) -> list[tuple[int, int]]:
+        """The planned starts that are yet to take the part, each with how many."""
+        return [(each.start, count) for each, job in self._lots if (count := job.uses(each.step).get(part))]
+
+    def _is_waited_for(self, part: str) -> bool:
+        stock, takings = self._state.stock[part], self._takings(part)
+        totals = accumulate(count for _, count in takings)
+        uncovered = [
+            start for (start, _), total in zip(takings, totals, strict=True) if total > stock.on_hand
+        ]
+        comes = [
+            *(at for at, _ in stock.arrivals(self._planned_at)),
+            *(each.at for each in self._plan.purchases or () if each.part == part),
+            *(each.completion for each, job in self._lots if part in job.gives(each.step)),
+        ]
+        return any(0 <= start - at <= self._tolerance for start in uncovered for at in comes)
 
     def _failures(self) -> Iterator[str]:
         state = self._state

@@ -54,7 +54,7 @@ class ReplanPolicy:
             e for e in dict.fromkeys(disturbances) if e not in ROUTINE_EVENTS or parts.is_surprised(now)
         ]
         causes += parts.obstacles(now)
-        if not causes and parts.has_yield_to_use(now):
+        if not causes and parts.has_yield_to_use():
             causes = ["yield"]
         if not causes and _has_unplanned_work(state, plan):
             causes = ["unplanned_work"]
