@@ -1,4 +1,4 @@
-"""Draws `alarm-panel-week`: the alarm-panel workshop with real routings and people, for one week."""
+"""Draws `alarm-panel-week`: the alarm-panel workshop with real routings, people and parts, for one week."""
 
 from datetime import datetime
 from random import Random
@@ -71,18 +71,39 @@ OPERATORS: list[Data] = [
         "shifts": [DAY_SHIFT | {"to": "14:00"}],
     },
 ]
+# The week's orders need 680 of each. The last boards have to come from returns, and some supplies be bought.
+PARTS: list[Data] = [
+    {
+        "id": "Board",
+        "name": "Main board",
+        "stock": 260,
+        "deliveries": [
+            {"at": datetime(2026, 3, 24, 10), "quantity": 200},
+            {"at": datetime(2026, 3, 25, 10), "quantity": 200},
+        ],
+        "lead_time": 72 * HOUR,
+    },
+    {
+        "id": "PSU",
+        "name": "Power supply",
+        "stock": 300,
+        "deliveries": [{"at": datetime(2026, 3, 24, 13), "quantity": 280}],
+        "lead_time": 24 * HOUR,
+    },
+]
+QUALITY_CONTROL = {"chance": 0.01, "rework": ["repair", "inspect"], "scrap": 0.1}
 
 
 def order_steps(random: Random, family: str) -> list[Data]:
-    """The board and the chassis are made ready in any order, and meet at the wiring."""
+    """The board and the chassis are made ready in any order, and meet at the wiring. Few need repair."""
 
     def step(name: str, seconds: dict[str, float], *after: str, **more: object) -> Data:
         scale = FAMILIES[family][1] * between(random, 90, 110) / 100
         times = {station: round(time * scale, 1) for station, time in seconds.items()}
         return {"id": name, "times": times, "after": after, **more}
 
-    fittings = [step("power", {"Power": 75}, "engrave"), step("terminals", {"Terminals": 60}, "engrave")]
-    fittings += [step("keypad", {"Keypad": 65}, "engrave")]
+    fittings = [step("power", {"Power": 75}, "engrave", uses={"PSU": 1})]
+    fittings += [step("terminals", {"Terminals": 60}, "engrave"), step("keypad", {"Keypad": 65}, "engrave")]
     fittings += [] if family == "Home" else [step("dialler", {"Dialler": 45}, "engrave")]
     # A radio module would not survive the wave.
     solder = (
@@ -94,7 +115,7 @@ def order_steps(random: Random, family: str) -> list[Data]:
     )
     return [
         step("engrave", {"Engrave": 22}),
-        solder,
+        solder | {"uses": {"Board": 1}},
         step("board-test", {"Test": 50}, "solder", setup=4 * MINUTE),
         step("coat", {"Coat": 25}, "board-test", fixed=3 * MINUTE, wait=2 * HOUR),
         *fittings,
@@ -102,19 +123,26 @@ def order_steps(random: Random, family: str) -> list[Data]:
         step("flash", {"Firmware": 35}, "wire"),
         step("final-test", {"Test": 70}, "flash", setup=3 * MINUTE),
         step("burn-in", {"BurnIn": 0}, "final-test", fixed=90 * MINUTE),
-        step("inspect", {"QC": 70}, "burn-in"),
+        step("inspect", {"QC": 70}, "burn-in", fails=QUALITY_CONTROL),
+        {"id": "repair", "times": {"Hand": 8 * MINUTE}, "optional": True},
     ]
 
 
 def return_steps() -> list[Data]:
-    """A returned panel is wiped and stripped, its board is tested for reuse, and its engraving erased."""
+    """A returned panel is wiped and stripped, and its engraving erased. Most boards and supplies are good."""
     return [
         {"id": "inspect", "times": {"QC": 150}},
         {"id": "wipe", "times": {"Firmware": 40}, "after": ["inspect"]},
         {"id": "unwire", "times": {"Harness": 70}, "after": ["wipe"]},
-        {"id": "take-power", "times": {"Power": 50}, "after": ["unwire"]},
+        {"id": "take-power", "times": {"Power": 50}, "after": ["unwire"], "gives": {"PSU": 0.85}},
         {"id": "take-keypad", "times": {"Keypad": 40}, "after": ["unwire"]},
-        {"id": "board-test", "times": {"Test": 90}, "setup": 4 * MINUTE, "after": ["unwire"]},
+        {
+            "id": "board-test",
+            "times": {"Test": 90},
+            "setup": 4 * MINUTE,
+            "after": ["unwire"],
+            "gives": {"Board": 0.7},
+        },
         {"id": "erase", "times": {"Engrave": 45}, "after": ["take-power", "take-keypad"]},
     ]
 
@@ -124,12 +152,14 @@ def workshop(random: Random) -> Data:
         "name": "alarm-panel-week",
         "description": "Synthetic. A week of the alarm-panel workshop on shifts, with real routings: "
         "soldering by hand or by wave, a test before and after a coat that must dry, "
-        "a burn-in by the lot, and six operators.",
+        "a burn-in by the lot, and six operators. Returns give boards and power supplies, "
+        "and quality control sends some panels back.",
         "start": datetime(2026, 3, 23, 7, 30),
         "timezone": "Europe/Berlin",
         "shifts": [DAY_SHIFT],
         "stations": STATIONS,
         "operators": OPERATORS,
+        "parts": PARTS,
         "products": [
             {
                 "id": f"SP{model}",

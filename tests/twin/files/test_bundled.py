@@ -1,4 +1,5 @@
 import json
+from collections import Counter
 from importlib.resources import files
 
 import jsonschema
@@ -87,6 +88,12 @@ def test_the_week_matches_its_script_and_its_description():
     assert {each.station for each in run.actuals if each.step == "solder"} == {"Hand", "Wave"}
     assert {each.operator for each in run.actuals} == {"", "W1", "W2", "W3", "W4", "W5", "W6"}
     assert twin.why_late(run).bottleneck_operators
+    assert not run.short
+    assert any(each.step == "repair#2" for each in run.actuals)
+    given = sum((Counter(each.gave) for each in run.actuals), Counter())
+    # The listed boards alone would not do, and none had to be bought.
+    assert given["Board"] >= 680 - 660
+    assert {event.part for event in run.events if event.type == "parts_ordered"} == {"PSU"}
 
 
 def test_case_1_has_the_figures_of_table_7():
