@@ -118,7 +118,8 @@ def _places(plan: Waiting, other: Waiting) -> dict[OperationId, tuple[UnitId, Op
 
 
 def _late(state: State, plan: Plan | None) -> dict[str, None]:
-    ends = completions(plan.operations) if plan else {}
-    return {
-        job: None for job, end in ends.items() if job in state.open_jobs and state.jobs[job].tardiness(end)
-    }
+    """A short job with a due date is never on time."""
+    jobs, ends = state.open_jobs, completions(plan.operations) if plan else {}
+    late = (job for job, end in ends.items() if job in jobs and jobs[job].tardiness(end))
+    short = (each.job for each in (plan and plan.short) or () if each.job in jobs)
+    return dict.fromkeys([*late, *(job for job in short if jobs[job].due is not None)])

@@ -106,8 +106,10 @@ class _Search:
             return 0, 0
         need = self._contested_count(task.needs)
         gain, last = self._contested_count(task.gifts) - need, task
-        while gain < 0 and self._next.get(last):
-            last = self._next[last][0]
+        # The gates of the flow rule can close a cycle.
+        seen = {task}
+        while gain < 0 and self._next.get(last) and (last := self._next[last][0]) not in seen:
+            seen.add(last)
             gain += self._contested_count(last.gifts) - self._contested_count(last.needs)
         return (1, need) if gain >= 0 else (2, -need - gain)
 
