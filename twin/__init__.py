@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from twin.analysis.explain.why import why_late as why_late
+    from twin.analysis.parts.review import review_parts as review_parts
     from twin.analysis.questions.quote import quote as quote
     from twin.analysis.questions.risk import risk as risk
     from twin.analysis.questions.training import rank_training as rank_training
@@ -45,6 +46,7 @@ _EXPORTS = {
     "twin.analysis.questions.training": ["rank_training"],
     "twin.analysis.questions.whatif": ["what_if"],
     "twin.analysis.explain.why": ["why_late"],
+    "twin.analysis.parts.review": ["review_parts"],
     "twin.discovery": ["discover"],
     "twin.errors": ["InputError"],
     "twin.files": ["load_scenario", "save_scenario"],

@@ -10,6 +10,7 @@ from api.cli import (
     calibrate,
     discover,
     files,
+    parts,
     planning,
     research,
     runs,
@@ -36,6 +37,7 @@ app.add_typer(whatif.commands)
 app.add_typer(analysis.commands)
 app.add_typer(training.commands)
 app.add_typer(why.commands)
+app.add_typer(parts.commands)
 app.add_typer(calibrate.commands)
 app.add_typer(discover.commands)
 app.add_typer(files.commands)

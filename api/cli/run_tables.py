@@ -7,16 +7,23 @@ from api.cli.common import figure, moment, print_operations, print_table, say
 
 if TYPE_CHECKING:
     from twin import Run
+    from twin.analysis.parts.review import PartsReview
     from twin.analysis.variance.report import Variance
 
 _ROWS_SHOWN = 10
 
 
 def show_outcome(run_id: str, run: "Run") -> None:
+    from api.cli.parts_tables import show_losses
+    from twin import review_parts
     from twin.analysis.wording import listed
 
     scenario, jobs = run.scenario, run.state.jobs.values()
-    unit, done = scenario.time_unit, [job for job in jobs if job.cancelled_at is None]
+    unit, parts, short = scenario.time_unit, review_parts(run), run.charged_completions
+    wanted = [job for job in jobs if job.cancelled_at is None]
+    done = [job for job in wanted if not job.is_lost and job.id not in short]
+    undone = {"short of parts": len(short), "lost to scrap": len(wanted) - len(done) - len(short)}
+    charge = f"; {figure(run.short_tardiness)} of it is charged for the short jobs" if short else ""
     returns, late = sum(j.spec.kind == "return" for j in done), sum(j.tardiness(j.free_at) > 0 for j in done)
     breakdowns = sum(event.type == "breakdown" for event in run.events)
     absences = sum(event.type == "operator_absent" for event in run.events)
@@ -24,13 +31,19 @@ def show_outcome(run_id: str, run: "Run") -> None:
     say(f"Run {run_id}: {scenario.name}, policy {run.policy}, seed {run.seed}")
     lines = {
         "jobs done": f"{len(done):,} (orders {len(done) - returns:,}, returns {returns:,}), "
-        f"cancelled {len(jobs) - len(done):,}",
+        f"cancelled {len(jobs) - len(wanted):,}",
+        **(
+            {"not delivered": ", ".join(f"{why} {n:,}" for why, n in undone.items() if n)}
+            if any(undone.values())
+            else {}
+        ),
         "operations": f"{len(run.actuals):,}",
         "breakdowns": f"{breakdowns:,}",
         **({"absences": f"{absences:,}"} if scenario.operators else {}),
         "reschedules": f"{run.reschedules:,}",
-        "makespan": f"{run.makespan:,} {unit}{until}",
-        "total tardiness": f"{figure(run.total_tardiness)} {unit}, late jobs {late:,}",
+        "makespan": f"{run.makespan:,} {unit}{until}" + ", without the short jobs" * bool(short),
+        "total tardiness": f"{figure(run.total_tardiness)} {unit}, late jobs {late:,}{charge}",
+        **_part_lines(parts),
         "violations": f"{len(run.violations):,}",
     }
     if missed := run.missed_pins:
@@ -39,6 +52,22 @@ def show_outcome(run_id: str, run: "Run") -> None:
         say(f"  {name:<17}{text}")
     for violation in run.violations[:_ROWS_SHOWN]:
         say(f"    {violation.rule}: {violation.message}")
+    show_losses(parts)
+
+
+def _part_lines(parts: "PartsReview") -> dict[str, str]:
+    lines = {}
+    if parts.recovered_share is not None:
+        bought = sum(each.bought for each in parts.parts)
+        lines["parts used"] = (
+            f"{parts.used:,}, of which {parts.recovered_share:.0%} recovered; bought {bought:,}"
+        )
+    if parts.first_pass_yield is not None:
+        reworked = sum(each.reworked for each in parts.steps)
+        lines["first-pass yield"] = (
+            f"{parts.first_pass_yield:.1%}; pieces reworked {reworked:,}, scrapped {parts.scrapped:,}"
+        )
+    return lines
 
 
 def show_largest(run: "Run", variance: "Variance") -> None:

@@ -26,7 +26,7 @@ def show_short(scenario: "Scenario", plan: "Plan") -> None:
     ]
     count = f"{short_jobs_in(plan):,} of {len(scenario.jobs):,} jobs"
     title = f"NOT PLANNED, for want of parts: {count}. The figures leave them out."
-    _print_some(["job", "due", "part", "short by", ""], rows, title)
+    print_some(["job", "due", "part", "short by", ""], rows, title)
     say("More stock, a delivery or a lead time for those parts would let them be planned.")
 
 
@@ -37,7 +37,7 @@ def show_purchases(scenario: "Scenario", plan: "Plan") -> None:
             (each.part, each.quantity, moment(scenario, each.order_by), moment(scenario, each.at))
             for each in sorted(plan.purchases, key=lambda each: each.order_by)
         ]
-        _print_some(["part", "quantity", "order by", "needed by"], rows, "The plan relies on these purchases")
+        print_some(["part", "quantity", "order by", "needed by"], rows, "The plan relies on these purchases")
     if plan.flow_waived:
         say(f"The flow rule gives way for {_listed(plan.flow_waived)}, or the parts could never come.")
 
@@ -67,7 +67,7 @@ def _listed(jobs: Sequence[str]) -> str:
     return ", ".join(jobs[:_ROWS_SHOWN]) + more
 
 
-def _print_some(header: list[str], rows: Sequence[Sequence[object]], title: str) -> None:
+def print_some(header: list[str], rows: Sequence[Sequence[object]], title: str) -> None:
     print_table(header, rows[:_ROWS_SHOWN], title)
     if len(rows) > _ROWS_SHOWN:
         say(f"… and {len(rows) - _ROWS_SHOWN:,} more; --json lists them all.")

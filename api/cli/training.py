@@ -60,7 +60,7 @@ def training(
             snapshot, policy, by=by, top=top, operators=operator or (), stations=station or (), **study
         )
     if as_json:
-        print_json(ranking.dump())
+        print_json(ranking.dump(), reading)
     else:
         _show(ranking)
 

@@ -10,7 +10,8 @@ from api.cli import common
 from api.cli.common import moment, print_json, print_operations, print_table, say
 
 if TYPE_CHECKING:
-    from twin.analysis.explain.why import Explanation, JobExplanation
+    from twin.analysis.explain.job import JobExplanation
+    from twin.analysis.explain.why import Explanation
     from twin.files import ReadOptions
 
 commands = typer.Typer()
@@ -22,6 +23,7 @@ _REASONS = {
     "flow_rule": "kept for {} by the flow rule",
     "pinned": "idle until the pinned start",
     "idle": "idle",
+    "rework_room": "kept free for the rework that {} may need",
     "operator_busy": "waiting for {operator}, busy with {}",
     "operator_absent": "waiting for {operator}, absent",
     "operator_off_shift": "waiting for {operator}, off shift",
@@ -36,6 +38,7 @@ _CONSTRAINTS = {
     "pin": "its pin",
     "operator": "{}",
     "operator_away": "{}, who was away",
+    "part": "the part {part}",
 }
 
 
@@ -73,14 +76,14 @@ def why(
 
 def _of_stored(source: str, job: str | None, at: str | None, db: str | None) -> "Explanation":
     from api.usecases.reading.shop_at import shop_at_with_job
+    from api.usecases.studies.explanations import explain_stored
     from db import open_database
-    from twin.analysis.explain.why import explain
 
     with open_database(db, create=False) as database:
         then = shop_at_with_job(database, source, job, at)
-    if then.state.open_jobs:
-        common.ensure_compiled(bool(then.state.shop.scenario.operators))
-    return explain(then.state, then.operations(), job, then.outages, then.at)
+        if then.state.open_jobs:
+            common.ensure_compiled(bool(then.state.shop.scenario.operators))
+        return explain_stored(database, then, job, at)
 
 
 def _of_scenario(
@@ -109,15 +112,25 @@ def _of_scenario(
 
 
 def _show(explanation: "Explanation", in_detail: bool) -> None:
+    from twin.analysis.wording import listed
+
     unit, jobs = explanation.scenario.time_unit, explanation.jobs
     if not in_detail:
         count = explanation.late_jobs
         say(f"{count:,} jobs are late." if count > 1 else f"{'One' if count else 'No'} job is late.")
-    if jobs:
-        parts = dict.fromkeys(part for job in jobs for part in job.parts)
+        if explanation.undelivered:
+            say(f"Not delivered at all: {listed(explanation.undelivered, _WAITS_SHOWN)}.")
+    # A short job has no end, and so no times to show.
+    if timed := [job for job in jobs if not job.short]:
+        parts = dict.fromkeys(part for job in timed for part in job.parts)
         rows = [
-            (job.job, job.lateness, job.end - job.release, *(job.parts.get(part, 0) for part in parts))
-            for job in jobs
+            (
+                job.job,
+                "lost" if job.lost else job.lateness,
+                job.end - job.release,
+                *(job.parts.get(part, 0) for part in parts),
+            )
+            for job in timed
         ]
         print_table(
             ["job", f"late by ({unit})", "in the shop", *(part.replace("_", " ") for part in parts)], rows
@@ -145,6 +158,7 @@ def _show_details(explanation: "Explanation", job: "JobExplanation") -> None:
         print_operations(
             ["step", "station", "which was", f"time ({scenario.time_unit})"], waits, "Its longest waits"
         )
+    _show_part_waits(explanation, job)
     chain = [
         (
             each.job,
@@ -153,13 +167,32 @@ def _show_details(explanation: "Explanation", job: "JobExplanation") -> None:
             each.setup,
             moment(scenario, each.start),
             moment(scenario, each.end),
-            _CONSTRAINTS[each.held_by].format(each.operator),
+            _CONSTRAINTS[each.held_by].format(each.operator, part=each.needs),
         )
         for each in job.chain[-_CHAIN_SHOWN:]
     ]
     part = f" (the last {len(chain)} of {len(job.chain):,} operations)" if len(chain) < len(job.chain) else ""
-    print_operations(
-        ["job", "step", "station", "setup", "start", "end", "waited for"],
-        chain,
-        f"The chain that held it{part}",
-    )
+    if chain:
+        headers = ["job", "step", "station", "setup", "start", "end", "waited for"]
+        print_operations(headers, chain, f"The chain that held it{part}")
+
+
+def _show_part_waits(explanation: "Explanation", job: "JobExplanation") -> None:
+    from twin.analysis.explain.part_sentences import supply_in_words
+    from twin.analysis.wording import listed
+
+    scenario = explanation.scenario
+    rows = [
+        (
+            wait.step,
+            wait.station,
+            f"{wait.quantity:,} × {wait.part}",
+            wait.time if wait.source else None,
+            supply_in_words(wait, scenario),
+            listed(wait.taken_by, 3),
+        )
+        for wait in job.part_waits[:_WAITS_SHOWN]
+    ]
+    if rows:
+        headers = ["step", "station", "lacked", f"time ({scenario.time_unit})", "from", "the last went to"]
+        print_operations(headers, rows, "The parts that it waited for")

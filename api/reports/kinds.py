@@ -1,9 +1,11 @@
-"""The reports of a run, a plan and a what-if."""
+"""The reports of a run, a plan, their parts, and a what-if."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from api.reports.document import document, drawing
+from twin.analysis.parts.flow import PartFlow
+from twin.analysis.parts.review import PartsReview, review
 from twin.live.board import board_of, timebase_of
 from twin.live.forecast import forecast
 from twin.live.variance import as_planned, variance_of
@@ -21,6 +23,7 @@ def run_report(run: Run, run_id: str | None = None) -> str:
         "variance": {**variance_of(run.state, run.plans).dump(), "planned": as_planned(run.state, run.plans)},
         "reschedules": run.reschedules,
         "violations": [violation.message for violation in run.violations],
+        "parts": _parts(PartFlow.of_run(run)),
     }
     subtitle = f"{f'Run {run_id}' if run_id else 'A run'}, simulated under {run.policy} with seed {run.seed}"
     return document(run.scenario.name, subtitle, [drawing("run", data)])
@@ -31,9 +34,22 @@ def plan_report(scenario: Scenario, proposal: Proposal) -> str:
     longest = max(proposal.front, key=lambda plan: plan.makespan)
     state = opening_state(Shop(scenario))
     forecasts = [forecast(state, plan, 0) for plan in proposal.front]
-    data = {"board": board_of(state, (), 0, longest), "forecasts": forecasts, **proposal.dump()}
+    parts = [_parts(PartFlow(state, 0, plan=plan)) for plan in proposal.front]
+    data = {
+        "board": board_of(state, (), 0, longest),
+        "forecasts": forecasts,
+        "parts": parts,
+        **proposal.dump(),
+    }
     subtitle = f"A plan for {len(scenario.jobs):,} jobs, searched for {proposal.seconds:.1f} s and validated"
     return document(scenario.name, subtitle, [drawing("plan", data)])
+
+
+def parts_report(parts: PartsReview) -> str:
+    """The stock of each part, what to buy, who feeds whom, and the pieces that fail."""
+    data = {"timebase": timebase_of(parts.scenario), "parts": parts.dump()}
+    subtitle = "As they go if the floor keeps to the plan" if parts.projected else "As they went in a run"
+    return document(f"Parts: {parts.scenario.name}", subtitle, [drawing("parts", data)])
 
 
 def whatif_report(result: Mapping[str, Any], scenario: Scenario) -> str:
@@ -41,3 +57,8 @@ def whatif_report(result: Mapping[str, Any], scenario: Scenario) -> str:
     data = {"timebase": timebase_of(scenario), "result": result}
     subtitle = f"{result['replications']:,} replications of each variant, with seed {result['seed']}"
     return document(f"What if: {scenario.name}", subtitle, [drawing("whatif", data)])
+
+
+def _parts(flow: PartFlow) -> dict[str, Any] | None:
+    parts = review(flow)
+    return None if parts.is_empty else parts.dump()

@@ -36,6 +36,10 @@ def listed(items: Sequence[str], most: int = 5) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def somebody(name: str, scenario: Scenario) -> str:
     """An operator's id, or for a pool's `one of Packers`."""
     return f"one of {name}" if any(each.count and each.id == name for each in scenario.operators) else name

@@ -6,6 +6,7 @@ from twin.files.documents import decode_document
 from twin.files.exports import MEDIA_TYPES, dispatch_export, export_form, plan_export, variance_export
 from twin.files.loading import load_scenario, read_scenario
 from twin.files.options import ReadOptions
+from twin.files.parts_export import parts_export
 from twin.files.plans import load_plan_document, read_plan_document
 from twin.files.saving import save_scenario, scenario_bytes
 from twin.files.schema import scenario_schema
@@ -23,6 +24,7 @@ __all__ = [
     "load_bundled",
     "load_plan_document",
     "load_scenario",
+    "parts_export",
     "plan_export",
     "read_jobs",
     "read_order_list",

@@ -86,7 +86,7 @@ def plan_export(
     figures: Entry = {"makespan": plan.makespan, "total_tardiness": plan.total_tardiness}
     figures |= {"short_jobs (left out of the figures above)": len(unplanned)} if unplanned else {}
     figures |= {"flow_waived": ", ".join(plan.flow_waived)} if plan.flow_waived else {}
-    return _as_bytes(
+    return sheets_as_bytes(
         form,
         tables.sheet("plan", _OPERATION, rows),
         *tables.short_sheets(plan.short),
@@ -94,7 +94,7 @@ def plan_export(
         tables.sheet(
             "completions", (*JOB_COLUMNS, "due", "end", "lateness", "short"), [*unplanned.values(), *done]
         ),
-        _summary(scenario, figures),
+        summary_sheet(scenario, figures),
     )
 
 
@@ -120,7 +120,7 @@ def dispatch_export(
     lists = (
         tables.sheet(name, personal, work) for name, work in _work_of_people(scenario, plan, tables).items()
     )
-    return _as_bytes(form, *tables.short_sheets(plan.short), *sheets, *lists)
+    return sheets_as_bytes(form, *tables.short_sheets(plan.short), *sheets, *lists)
 
 
 def _work_of_people(scenario: Scenario, plan: Plan, tables: ExportTables) -> dict[str, list[Entry]]:
@@ -187,24 +187,24 @@ def variance_export(
     people, by_job = data["operators"], {each["job"]: each for each in data["jobs"]}
     by_job |= {job: by_job.get(job, {"job": job}) | outcome for job, outcome in outcomes.items()}
     of_jobs = ("shortfall", "reworked", "outcome") if outcomes else ()
-    return _as_bytes(
+    return sheets_as_bytes(
         form,
         tables.sheet("operations", header, operations),
         *tables.short_sheets(short),
         tables.sheet("jobs", list(dict.fromkeys((*JobVariance._fields, *of_jobs))), [*by_job.values()]),
         tables.sheet("stations", ("station", *Drift._fields, "unplanned_work"), data["stations"]),
         *([tables.sheet("operators", ("operator", *Drift._fields), people)] if people else []),
-        _summary(scenario, data["summary"]),
+        summary_sheet(scenario, data["summary"]),
     )
 
 
-def _as_bytes(form: str, *sheets: Sheet) -> bytes:
+def sheets_as_bytes(form: str, *sheets: Sheet) -> bytes:
     if form not in ("xlsx", "csv"):
         raise InputError.at("format", f"must be xlsx or csv, but is {form!r}")
     return workbook_bytes(sheets) if form == "xlsx" else csv_bytes(sheets[0])
 
 
-def _summary(scenario: Scenario, figures: dict[str, Any]) -> Sheet:
+def summary_sheet(scenario: Scenario, figures: dict[str, Any]) -> Sheet:
     facts: dict[str, Value] = {"scenario": scenario.name, "time_unit": scenario.time_unit}
     facts |= {"timezone": scenario.timezone} if scenario.start else {}
     return Sheet("summary", ("figure", "value"), list((facts | figures).items()))

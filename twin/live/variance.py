@@ -19,6 +19,12 @@ def variance_of(state: State, plans: Iterable[PlanVersion]) -> Variance:
         open_jobs=state.open_jobs,
         cancelled=[name for name, job in state.jobs.items() if job.is_called_off],
         stations=state.units,
+        shrunk={
+            visit.id: job.time_after(visit.step, visit.station, 0)
+            for job in state.jobs.values()
+            for visit in (job.visits.values() if job.scrapped else ())
+            if job.can_do(visit.step, visit.station)
+        },
     )
 
 

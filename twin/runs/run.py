@@ -30,6 +30,10 @@ class Shortfall(NamedTuple):
     good: int
 
 
+def shortfalls_in(state: State) -> list[Shortfall]:
+    return [Shortfall(job.id, job.spec.quantity, job.good) for job in state.jobs.values() if job.shortfall]
+
+
 @dataclass(frozen=True)
 class Run:
     """`state` is the shop at the end. Folding `events` in this order into the first state gives it again.
@@ -64,8 +68,7 @@ class Run:
 
     @property
     def shortfalls(self) -> list[Shortfall]:
-        jobs = self.state.jobs.values()
-        return [Shortfall(job.id, job.spec.quantity, job.good) for job in jobs if job.shortfall]
+        return shortfalls_in(self.state)
 
     @cached_property
     def _score(self) -> tuple[int, Tardiness]:

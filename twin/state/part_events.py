@@ -42,7 +42,7 @@ def move(state: State, stock: PartStock, event: Event) -> None:
 
 def receive(state: State, stock: PartStock, event: Event) -> None:
     """It settles the delivery that it names, and then the earliest ones."""
-    left, used_already, is_as_expected = event.quantity or 0, 0, True
+    left, is_as_expected = event.quantity or 0, True
     for delivery in sorted(stock.expected, key=lambda each: each.name != event.delivery):
         if not left:
             break
@@ -50,9 +50,10 @@ def receive(state: State, stock: PartStock, event: Event) -> None:
         taken = min(settled, delivery.taken)
         is_as_expected &= delivery.due == event.at and settled == delivery.quantity
         delivery.quantity, delivery.taken = delivery.quantity - settled, delivery.taken - taken
-        left, used_already = left - settled, used_already + taken
+        left -= settled
+        books.put(state, delivery.receipt(stock.id, event.at, settled - taken), event.at)
     stock.tidy()
-    books.put(state, Movement(event.at, stock.id, (event.quantity or 0) - used_already, "received"), event.at)
+    books.put(state, Movement(event.at, stock.id, left, "received"), event.at)
     if left or not is_as_expected:
         stock.surprised_at = event.at
 

@@ -74,7 +74,7 @@ def _take_overdue(state: State, stock: PartStock, wanted: int, now: int) -> int:
     for delivery in stock.expected:
         if delivery.due <= now and (taken := min(wanted, delivery.to_come)):
             delivery.taken, wanted = delivery.taken + taken, wanted - taken
-            enter(state, Movement(now, stock.id, taken, "received"))
+            enter(state, delivery.receipt(stock.id, now, taken))
     return wanted
 
 

@@ -100,9 +100,9 @@ class Supply:
         return find_order(rest, levels, Effort(_LOOKS_FOR_A_START))
 
 
-def _priority(job: JobState) -> tuple[bool, float, int, int]:
+def _priority(job: JobState) -> tuple[bool, bool, float, int, int]:
     due = MAX_TIME + 1 if job.due is None else job.due
-    return not (job.visits or job.pins), -job.spec.weight, due, job.release
+    return not (job.visits or job.pins), not job.spec.is_promised, -job.spec.weight, due, job.release
 
 
 def _by_precedence(jobs: dict[str, JobTasks]) -> list[JobTasks]:

@@ -1,27 +1,29 @@
 """Questions about a live shop, a stored run or a scenario."""
 
 from base64 import b64encode
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import HTMLResponse
 
 from api.http import examples
-from api.http.answers import answer
+from api.http.answers import answer, download
 from api.http.inputs import After, At, Body, Id, Limit, Uploaded, document_in, page_size
-from api.http.openapi import takes, takes_file
+from api.http.openapi import gives_files, takes, takes_file
 from api.http.routes.sources import shared_router
 from api.http.routes.tasks import AS_TASK, start
 from api.http.service import TheService
 from api.http.shapes.common import page_of
 from api.http.shapes.review import AcceptedChanges, Explanation, StoredWhatIf, WhatIfSummary
-from api.reports import whatif_report
+from api.http.shapes.stock import PartsReview
+from api.reports import parts_report, whatif_report
 from api.usecases.common.lookup import Kind
-from api.usecases.reading.shop_at import shop_at_with_job
+from api.usecases.reading.shop_at import shop_at, shop_at_with_job
 from api.usecases.studies import whatifs
+from api.usecases.studies.explanations import explain_stored, review_stored
 from api.usecases.tasks import forms
 from api.usecases.tasks.accepting import accept_changes
-from twin.analysis.explain.why import explain
+from twin.files import parts_export
 from twin.scenario import parse_scenario
 
 router = APIRouter(prefix="/v1/whatifs", tags=["Analysis"])
@@ -79,7 +81,20 @@ def why_late(
 ) -> Response:
     """What held a job, where its time went, and the shop's bottleneck."""
     then = shop_at_with_job(service.database, id, job, at)
-    return answer(explain(then.state, then.operations(), job, then.outages, then.at).dump())
+    return answer(explain_stored(service.database, then, job, at).dump())
+
+
+def parts(
+    service: TheService,
+    id: Id,
+    at: At = None,
+    form: Annotated[Literal["json", "xlsx", "csv", "html"], Query(alias="format")] = "json",
+) -> Response:
+    """Each part's past and projected stock, what to buy, short jobs, who feeds whom, and first-pass yield."""
+    review = review_stored(service.database, shop_at(service.database, id, at), at)
+    if form == "html":
+        return HTMLResponse(parts_report(review))
+    return answer(review.dump()) if form == "json" else download(parts_export(review, form), "parts", form)
 
 
 def router_for(kind: Kind) -> APIRouter:
@@ -97,6 +112,7 @@ def router_for(kind: Kind) -> APIRouter:
         accept_calibration
     )
     shared.get("/why-late", response_model=Explanation)(why_late)
+    shared.get("/parts", response_model=PartsReview, responses=gives_files("xlsx", "csv"))(parts)
     return shared
 
 

@@ -70,7 +70,8 @@ class Variance(BaseModel):
 
 
 class Bottleneck(BaseModel):
-    station: str = Field(description="The busiest one.")
+    station: str | None = Field(description="The busiest one. Null only if every job is short of parts.")
+    part: str | None = Field(None, description="A part that holds the shop back more than any station.")
     load: float
     operators: list[str] = Field([], description="The people, of the same skills, who are busier than that.")
     sentence: str
@@ -87,6 +88,12 @@ class JobExplanation(BaseModel):
     parts: dict[str, int]
     waits: list[dict[str, Any]]
     operator_waits: list[dict[str, Any]]
+    part_waits: list[dict[str, Any]]
+    failures: list[dict[str, Any]]
+    short: list[dict[str, Any]] = Field(
+        description="What it lacks for good. Its `end` is then only a charge."
+    )
+    lost: bool
     timeline: list[dict[str, Any]]
     chain: list[dict[str, Any]]
 
@@ -97,6 +104,8 @@ class Explanation(BaseModel):
     bottleneck: Bottleneck | None
     stations: list[dict[str, Any]]
     operators: list[dict[str, Any]]
+    parts: list[dict[str, Any]]
+    undelivered: list[str] = Field(description="The jobs that are short of parts, or lost to scrap.")
     jobs: list[JobExplanation]
 
 

@@ -40,14 +40,16 @@ def shop_at_with_job(database: Database, source: str, job: str | None, at: int |
     return then
 
 
-def _with_outages(database: Database, shop: StoredShopAt) -> StoredShopAt:
-    state = shop.state
-    closed = [state.jobs[name] for name in shop.closed]
-    # A long history is searched for outages only as far back as the work that is shown.
+def shown_since(shop: StoredShopAt) -> int:
+    """How far back a live shop's events are searched: in a long history, only to the work that is shown."""
+    closed = [shop.state.jobs[name] for name in shop.closed]
     is_long = sum(len(job.visits) for job in closed) > _LOOKBACK.whole // 2
-    since = min(visit.setup_start for job in closed for visit in job.visits.values()) if is_long else 0
+    return min(visit.setup_start for job in closed for visit in job.visits.values()) if is_long else 0
+
+
+def _with_outages(database: Database, shop: StoredShopAt) -> StoredShopAt:
     with database.connected() as connection:
-        outages = outage_events(connection, shop.row.id, since, shop.at, _LOOKBACK.whole)
+        outages = outage_events(connection, shop.row.id, shown_since(shop), shop.at, _LOOKBACK.whole)
     return replace(shop, outages=outages)
 
 

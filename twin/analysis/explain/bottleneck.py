@@ -1,14 +1,15 @@
-"""Which station, or which people, hold the shop back."""
+"""Which station, or which people, or which part, hold the shop back."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from twin.analysis.explain.chain import PrecedenceGraph
+from twin.analysis.explain.part_waits import lacking
 from twin.analysis.workload import attended_work, skill_groups
 from twin.model.plans import Operation, OperationId
 from twin.state.downtime import Downtime
-from twin.time.spans import Span
+from twin.time.spans import Span, gaps
 
 
 class StationLoad(NamedTuple):
@@ -38,6 +39,22 @@ class GroupLoad(NamedTuple):
 
     def dump(self) -> dict[str, Any]:
         return {**self._asdict(), "operators": list(self.operators), "skills": list(self.skills)}
+
+
+class PartLoad(NamedTuple):
+    """How much a part holds the shop back.
+
+    Attributes:
+        short_jobs: How many cannot be supplied for want of it.
+        waited: For how long `jobs` found too few of it in stock, in all.
+        is_limiting: It leaves a job short, or they waited longer for it than all did for any one station.
+    """
+
+    part: str
+    short_jobs: int
+    jobs: int
+    waited: int
+    is_limiting: bool
 
 
 def station_loads(graph: PrecedenceGraph, outages: Downtime) -> list[StationLoad]:
@@ -80,6 +97,31 @@ def group_loads(graph: PrecedenceGraph) -> list[GroupLoad]:
         load = round((worked + set_up) / hours, 4)
         loads.append(GroupLoad(names, skills, load, worked, set_up, round(held / on_path, 4)))
     return sorted(loads, key=lambda each: (-each.load, -each.critical))
+
+
+def part_loads(graph: PrecedenceGraph) -> list[PartLoad]:
+    """Of the parts that any job lacked, the most limiting first."""
+    waited, queued, jobs = Counter[str](), Counter[str](), defaultdict(set)
+    for name, route in graph.by_job.items() if graph.parts.shelves else ():
+        since = max([graph.state.jobs[name].release, *graph.awaited(name).values()])
+        for operation in route:
+            covered: list[Span] = []
+            for span, part in lacking(graph.parts, operation, since):
+                waited[part] += _length(gaps(covered, *span))
+                jobs[part].add(name)
+                covered.append(span)
+            queued[operation.station] += _length(gaps(covered, since, max(since, operation.begin)))
+            since = operation.completion
+    short, longest = Counter(each.part for each in graph.parts.short), max(queued.values(), default=0)
+    loads = (
+        PartLoad(part, short[part], len(jobs[part]), waited[part], short[part] > 0 or waited[part] > longest)
+        for part in short + waited
+    )
+    return sorted(loads, key=lambda each: (-each.short_jobs, -each.waited))
+
+
+def _length(spans: Iterable[Span]) -> int:
+    return sum(end - begin for begin, end in spans)
 
 
 def _operations(graph: PrecedenceGraph) -> list[Operation]:

@@ -8,7 +8,9 @@ from typing import Literal, NamedTuple
 import networkx as nx
 
 from twin.analysis.explain.of_step import OfStep
+from twin.analysis.explain.part_waits import Need, needs_of
 from twin.analysis.explain.timesheets import Timesheets
+from twin.analysis.parts.flow import PartFlow
 from twin.model.plans import Operation, UnitId, in_order
 from twin.state import State
 from twin.state.absences import Absences
@@ -16,7 +18,7 @@ from twin.state.flow import FlowInHindsight
 from twin.time.calendar import Calendar
 
 Constraint = Literal[
-    "job", "wait", "other_job", "station", "flow_rule", "release", "pin", "operator", "operator_away"
+    "job", "wait", "other_job", "station", "flow_rule", "release", "pin", "operator", "operator_away", "part"
 ]
 
 
@@ -42,8 +44,10 @@ def last_of(operations: Sequence[Operation]) -> Operation:
 class PrecedenceGraph:
     """Operations in each job's, unit's and operator's order. An edge says when it let its head start."""
 
-    def __init__(self, state: State, operations: Sequence[Operation], absences: Absences) -> None:
-        self.state, self.rule = state, state.shop.setup_rule
+    def __init__(
+        self, state: State, operations: Sequence[Operation], absences: Absences, parts: PartFlow
+    ) -> None:
+        self.state, self.rule, self.parts = state, state.shop.setup_rule, parts
         self.by_job: defaultdict[str, list[Operation]] = defaultdict(list)
         self.by_unit: defaultdict[UnitId, list[Operation]] = defaultdict(list)
         self._graph: nx.DiGraph[Operation] = nx.DiGraph()
@@ -76,9 +80,10 @@ class PrecedenceGraph:
         while current:
             before, held_by = self._binding(current)
             times = current.setup, current.start, current.end
+            need = self._last_need(current) if held_by == "part" else None
             path.append(
                 CriticalOperation(current.job, *current.unit_id, *times, held_by).of_step(
-                    current.step, current.marks, current.operator
+                    current.step, current.marks, current.operator, need.part if need else ""
                 )
             )
             current = before
@@ -123,6 +128,17 @@ class PrecedenceGraph:
         is_open = calendar.next_open(begin - 1) < begin
         return self.rule.start_after_unit(calendar, begin, operation.setup) if is_open else -1
 
+    def _supply(self, operation: Operation) -> tuple[Operation | None, int]:
+        """What gave the last of its parts, if work did, and when that came. -1 if it waited for none."""
+        if (need := self._last_need(operation)) is None:
+            return None, -1
+        givers = (each for each in self.by_job.get(need.supply.job, ()) if each.completion == need.supply.at)
+        giver = next((each for each in givers if self._rank[each] < self._rank[operation]), None)
+        return giver, min(need.arrival, operation.start)
+
+    def _last_need(self, operation: Operation) -> Need | None:
+        return max(needs_of(self.parts, operation), key=lambda each: each.arrival, default=None)
+
     def _binding(self, operation: Operation) -> tuple[Operation | None, Constraint]:
         job, edges = self.state.jobs[operation.job], self._graph.pred[operation]
 
@@ -134,10 +150,13 @@ class PrecedenceGraph:
         is_first = operation is self.by_job[job.id][0]
         cleared = max(self.awaited(job.id).values(), default=0) if is_first else 0
         released = self._start_after(operation, max(0, job.release, cleared))
-        if max(ready, released) < job.pinned_start(operation.step) <= operation.start:
+        giver, supplied = self._supply(operation)
+        if max(ready, released, supplied) < job.pinned_start(operation.step) <= operation.start:
             return None, "pin"
-        if self._start_after_return(operation) > max(ready, released):
+        if self._start_after_return(operation) > max(ready, released, supplied):
             return None, "operator_away"
+        if supplied > max(ready, released):
+            return giver, "part"
         if before is None or (is_first and released > ready):
             return None, "other_job" if cleared > max(0, job.release) else "release"
         return before, edges[before]["held_by"]

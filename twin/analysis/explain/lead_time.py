@@ -1,17 +1,20 @@
 """Where a job's time went, from its release to its end, with every moment counted once."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from heapq import heappop, heappush
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from twin.analysis.explain.chain import PrecedenceGraph, last_of
+from twin.analysis.explain.losses import rooms
 from twin.analysis.explain.of_step import OfStep
 from twin.analysis.explain.operator_waits import halts, left_alone, nobody_to_begin
+from twin.analysis.explain.part_waits import PartWait, lacking, needs_of
 from twin.analysis.explain.timesheets import Unavailability, Unavailable
+from twin.analysis.parts.flow import PartFlow
 from twin.model.marks import step_of
-from twin.model.plans import Operation
+from twin.model.plans import Operation, Shortage
 from twin.state.downtime import Downtime
 from twin.time.calendar import Calendar
 from twin.time.spans import Span, gaps
@@ -27,8 +30,9 @@ Part = Literal[
     "rework",
     "extra_work",
     "operators",
+    "missing_parts",
 ]
-Reason = Literal["busy", "flow_rule", "reserved", "pinned", "idle"] | Unavailability
+Reason = Literal["busy", "flow_rule", "reserved", "pinned", "idle", "rework_room", "short"] | Unavailability
 
 
 class _Segment(NamedTuple):
@@ -48,6 +52,7 @@ class _Claim(NamedTuple):
     behind: str | None = None
     reason: Reason | None = None
     operator: str = ""
+    needs: str = ""
 
 
 class Segment(OfStep, _Segment):
@@ -58,6 +63,8 @@ class Segment(OfStep, _Segment):
         reason: Why it was `waiting`. The unit was `busy` with that job, or stood `reserved` for it; the
             `flow_rule` put that job first; the operation was `pinned` to a later start; or the unit stood
             `idle`. In the part `operators`, the `operator` was busy with that job, absent or off shift.
+            `rework_room` is what a plan leaves free for that job's expected rework. In `missing_parts`, it
+            `needs` a part that is yet to come, or of which it is `short` for good.
     """
 
 
@@ -76,11 +83,38 @@ def lead_time(graph: PrecedenceGraph, outages: Downtime, job: str) -> list[Segme
         until = max(reached, operation.end, until)
         spans = _shared_out((reached, until), _claims(graph, outages, operation, reached, until))
         segments += (
-            Segment(*span[:-1]).of_step(operation.step, operation.marks, span.operator)
+            Segment(*span[:-2]).of_step(operation.step, operation.marks, span.operator, span.needs)
             for span in _joined(spans)
         )
         reached = until
     return segments
+
+
+def while_short(
+    flow: PartFlow, short: Sequence[Shortage], begin: int, end: int
+) -> tuple[Segment, list[PartWait]]:
+    """The rest of a short job's time, and its waits. Of several parts, the first has all of that time."""
+    job, (_, first, _, behind) = flow.state.jobs[short[0].job], short[0]
+    unstarted = [step for step in job.routing.order if not job.has_started(step)]
+
+    def place(part: str) -> tuple[str, str]:
+        step = next((each for each in unstarted if part in job.uses(each)), unstarted[0])
+        return step, next(iter(job.stations_for(step)))
+
+    step, station = place(first)
+    if behind:
+        return Segment(begin, end, "other_jobs", station, behind, "short").of_step(step), []
+    waits = [
+        PartWait(
+            *place(part),
+            part,
+            quantity,
+            (end - begin) * (part == first),
+            taken_by=flow.shelves[part].takers(job.id, begin, end),
+        )
+        for _, part, quantity, _ in short
+    ]
+    return Segment(begin, end, "missing_parts", station, None, "short").of_step(step, needs=first), waits
 
 
 def _claims(
@@ -97,6 +131,8 @@ def _claims(
     yield _Claim(end, until, "resting", station)
     for job, over in sorted(graph.awaited(operation.job).items(), key=lambda each: each[1]):
         yield _Claim(since, over, "other_jobs", station, job)
+    for span, part in lacking(graph.parts, operation, since):
+        yield _Claim(*span, "missing_parts", station, needs=part)
     set_up = min(start, Calendar(None, operation.pauses).advance(operation.begin, operation.setup))
     yield from claims(gaps(operation.pauses, operation.begin, set_up), "setups")
     yield from claims([(since, 0), *graph.calendar(operation).closed_between(since, end)], "closed")
@@ -122,9 +158,13 @@ def _waits(graph: PrecedenceGraph, operation: Operation, since: int) -> Iterator
     for other in graph.flow.leaders_of(operation):
         yield _Claim(jobs[other.job].release, other.end, "waiting", station, other.job, "flow_rule")
     yield from _for_operator(operation, nobody_to_begin(graph, operation, since))
+    for begin, end, job in rooms(graph.state, [*graph.by_job[operation.job], *ahead]):
+        yield _Claim(begin, end, "waiting", station, job, "rework_room")
     for other in ahead:
         yield _Claim(jobs[other.job].release, other.begin, "waiting", station, other.job, "reserved")
     yield _Claim(since, jobs[operation.job].pinned_start(operation.step), "waiting", station, None, "pinned")
+    for need in needs_of(graph.parts, operation, since):
+        yield _Claim(since, need.arrival, "missing_parts", station, needs=need.part)
     yield from _for_operator(
         operation, graph.timesheets.unavailable(operation.operator, since, operation.begin)
     )

@@ -3,34 +3,42 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
-from twin.analysis.explain.bottleneck import GroupLoad, StationLoad, group_loads, station_loads
-from twin.analysis.explain.chain import CriticalOperation, PrecedenceGraph, last_of
-from twin.analysis.explain.lead_time import Part, Reason, Segment, lead_time
-from twin.analysis.explain.of_step import OfStep
-from twin.analysis.wording import dated, lasting, listed, step_at
+from twin.analysis.explain.bottleneck import (
+    GroupLoad,
+    PartLoad,
+    StationLoad,
+    group_loads,
+    part_loads,
+    station_loads,
+)
+from twin.analysis.explain.chain import PrecedenceGraph, last_of
+from twin.analysis.explain.job import JobExplanation, Wait, explain_job
+from twin.analysis.explain.part_sentences import failure_sentences, part_wait_sentences, shortage_sentence
+from twin.analysis.parts.flow import PartFlow
+from twin.analysis.wording import counted, dated, lasting, listed, step_at
 from twin.analysis.workload import people_in_words
 from twin.errors import InputError, unknown
 from twin.model.events import Event
 from twin.model.marks import UNCERTAIN
-from twin.model.plans import Operation
+from twin.model.plans import Operation, dump_shortage
 from twin.model.shop import Shop
 from twin.runs import Run
+from twin.runs.short_jobs import charged_completions
 from twin.scenario import Scenario
 from twin.state import State, opening_state
 from twin.state.absences import absences, known_absences
-from twin.state.downtime import Downtime, downtime, known_outages
+from twin.state.downtime import downtime, known_outages
 from twin.validation import valid_plan
 
 MOST_EXPLAINED = 10
-# A job has the other parts only if it spent time in them.
-_USUAL_PARTS: tuple[Part, ...] = ("work", "setups", "waiting", "outages", "closed")
 _PART_NAMES = {
     "closed": "closed hours",
     "other_jobs": "waiting for other jobs",
     "extra_work": "extra steps",
     "operators": "waiting for an operator",
+    "missing_parts": "waiting for parts",
 }
 _OPERATOR_WAS = {"operator_busy": "busy with", "operator_absent": "absent", "operator_off_shift": "off shift"}
 _MARKED_WORK = (
@@ -41,45 +49,21 @@ _MARKED_WORK = (
 )
 
 
-class _Wait(NamedTuple):
-    station: str
-    behind: str | None
-    reason: Reason | None
-    time: int
-
-
-class Wait(OfStep, _Wait):
-    """How long a job queued for a step, behind one job or for one reason, such as one `operator`."""
-
-
-@dataclass(frozen=True)
-class JobExplanation:
-    """One job's lead time. `parts` add up to `end` less `release`.
-
-    `waits` add up to the part `waiting`, and `operator_waits` to the part `operators`.
-    """
-
-    job: str
-    release: int
-    due: int | None
-    end: int
-    lateness: int
-    parts: dict[Part, int]
-    waits: tuple[Wait, ...]
-    timeline: tuple[Segment, ...]
-    chain: tuple[CriticalOperation, ...]
-    operator_waits: tuple[Wait, ...] = ()
-
-
 @dataclass(frozen=True)
 class Explanation:
-    """Why jobs are late, and the load of the `stations` and groups of `operators`, the highest first."""
+    """Why jobs are late, and the load of the `stations` and groups of `operators`, the highest first.
+
+    `late_jobs` include the `undelivered` ones, which are short of parts or lost, if those have a due date.
+    `parts` are those that jobs lacked.
+    """
 
     scenario: Scenario
     late_jobs: int
     stations: tuple[StationLoad, ...]
     jobs: tuple[JobExplanation, ...]
     operators: tuple[GroupLoad, ...] = ()
+    parts: tuple[PartLoad, ...] = ()
+    undelivered: tuple[str, ...] = ()
 
     @property
     def bottleneck(self) -> str | None:
@@ -93,7 +77,14 @@ class Explanation:
         return self.operators[0].operators if are_busier else ()
 
     @property
+    def bottleneck_part(self) -> str | None:
+        """The part that leaves most jobs short, or for which they wait longer than for any station."""
+        return self.parts[0].part if self.parts and self.parts[0].is_limiting else None
+
+    @property
     def bottleneck_sentence(self) -> str:
+        if self.bottleneck_part:
+            return self._part_as_bottleneck()
         if not self.stations:
             return "No work has been done or planned."
         station, load, work, setups, _ = self.stations[0]
@@ -107,6 +98,8 @@ class Explanation:
         return f"The bottleneck is {station}, in use for {load:.0%} of its hours{share}."
 
     def sentence(self, job: JobExplanation) -> str:
+        if job.short:
+            return " ".join([shortage_sentence(job.short, job.part_waits), *self._parts_and_pieces(job)])
         verdict = f"{lasting(job.lateness, self.scenario)} late" if job.lateness else "not late"
         parts = [
             f"{_PART_NAMES.get(part, part)} {lasting(time, self.scenario)}"
@@ -118,8 +111,9 @@ class Explanation:
         )
         return " ".join(
             [
-                f"{job.job} is {verdict}.",
+                f"{job.job} is {'lost: all its pieces were scrapped' if job.lost else verdict}.",
                 *([in_shop] if parts else []),
+                *self._parts_and_pieces(job),
                 *self._rests_and_other_jobs(job),
                 *self._longest_wait(job),
                 *self._operators(job),
@@ -129,9 +123,10 @@ class Explanation:
         )
 
     def dump(self) -> dict[str, Any]:
-        bottleneck = self.stations and {
+        bottleneck = (self.stations or self.bottleneck_part) and {
             "station": self.bottleneck,
-            "load": self.stations[0].load,
+            "load": self.stations[0].load if self.stations else 0,
+            **({"part": self.bottleneck_part} if self.bottleneck_part else {}),
             **({"operators": list(names)} if (names := self.bottleneck_operators) else {}),
             "sentence": self.bottleneck_sentence,
         }
@@ -141,8 +136,23 @@ class Explanation:
             "bottleneck": bottleneck or None,
             "stations": [station._asdict() for station in self.stations],
             "operators": [group.dump() for group in self.operators],
+            "parts": [part._asdict() for part in self.parts],
+            "undelivered": list(self.undelivered),
             "jobs": list(map(self._dump_job, self.jobs)),
         }
+
+    def _part_as_bottleneck(self) -> str:
+        part, short, jobs, waited, _ = self.parts[0]
+        harm = [f"{counted(short, 'job')} cannot be supplied"] if short else []
+        harm += [f"{counted(jobs, 'job')} waited {lasting(waited, self.scenario)} for it"] if waited else []
+        busiest = (f" The busiest station is {each.station}, at {each.load:.0%}." for each in self.stations)
+        return f"The bottleneck is the part {part}: {listed(harm)}.{next(busiest, '')}"
+
+    def _parts_and_pieces(self, job: JobExplanation) -> Iterator[str]:
+        yield from part_wait_sentences(job.part_waits, self.scenario)
+        yield from failure_sentences(job.failures, self.scenario)
+        if room := sum(wait.time for wait in job.waits if wait.reason == "rework_room"):
+            yield f"Of its waiting, {lasting(room, self.scenario)} is room for the rework that is expected."
 
     def _longest_wait(self, job: JobExplanation) -> Iterator[str]:
         by_step = Counter[tuple[str, str]]()
@@ -182,6 +192,12 @@ class Explanation:
     def _dump_job(self, job: JobExplanation) -> dict[str, Any]:
         names = "waits", "operator_waits", "timeline", "chain"
         lists = {name: [row.dump() for row in getattr(job, name)] for name in names}
+        lists["part_waits"] = [
+            dated({**each._asdict(), "taken_by": list(each.taken_by)}, self.scenario, "at")
+            for each in job.part_waits
+        ]
+        lists["failures"] = [each._asdict() for each in job.failures]
+        lists["short"] = list(map(dump_shortage, job.short))
         data = {**vars(job), **lists, "sentence": self.sentence(job)}
         return dated(data, self.scenario, "release", "due", "end")
 
@@ -208,8 +224,9 @@ def why_late(source: Run | Scenario, job: str | None = None, plan: object = None
     if isinstance(source, Run) == (plan is not None):
         raise InputError.at("plan", "is needed with a scenario, and only with a scenario")
     if isinstance(source, Run):
-        return explain(source.state, source.actuals, job, source.events)
-    return explain(opening_state(Shop(source)), valid_plan(source, plan).operations, job)
+        return explain(source.state, source.actuals, job, source.events, parts=PartFlow.of_run(source))
+    state, valid = opening_state(Shop(source)), valid_plan(source, plan)
+    return explain(state, valid.operations, job, parts=PartFlow(state, 0, plan=valid))
 
 
 def explain(
@@ -218,60 +235,49 @@ def explain(
     job: str | None = None,
     events: Iterable[Event] = (),
     now: int | None = None,
+    parts: PartFlow | None = None,
 ) -> Explanation:
     """`why_late` for any state and its actuals, or its plan with the finished work.
 
-    `events` give the outages and the absences.
+    `events` give the outages and the absences. Without the flow of `parts`, no wait is put down to one.
     """
     events, now = list(events), state.floor_time if now is None else now
     away = absences(state.shop, events, known_absences(state, now))
-    graph = PrecedenceGraph(state, [each for each in operations if each.job in state.jobs], away)
+    known = [each for each in operations if each.job in state.jobs]
+    graph = PrecedenceGraph(state, known, away, parts or PartFlow(state, now))
     outages = downtime(state.shop, events, known_outages(state, now))
     tardiness = {
         name: state.jobs[name].tardiness(last_of(route).completion)
         for name, route in graph.by_job.items()
         if name not in state.open_jobs or state.jobs[name].routing.steps.keys() <= {o.step for o in route}
     }
-    if job is not None and job not in tardiness:
+    charged = _charged_ends(graph, max([now, *(each.completion for each in known)]))
+    lost = (name for name in tardiness if state.jobs[name].is_lost and state.jobs[name].cancelled_at is None)
+    undelivered = dict.fromkeys([*charged, *lost])
+    if job is not None and job not in tardiness and job not in charged:
         raise InputError.at("job", _why_not(state, job))
-    late = sorted((name for name in tardiness if tardiness[name]), key=lambda name: -tardiness[name])
-    explained = (_job(graph, outages, name) for name in (late[:MOST_EXPLAINED] if job is None else [job]))
-    stations, groups = tuple(station_loads(graph, outages)), tuple(group_loads(graph))
-    return Explanation(state.shop.scenario, len(late), stations, tuple(explained), groups)
+    late = [name for name in tardiness if tardiness[name] and name not in undelivered]
+    worst = [*undelivered, *sorted(late, key=lambda name: -tardiness[name])][:MOST_EXPLAINED]
+    return Explanation(
+        state.shop.scenario,
+        len(late) + sum(state.jobs[name].due is not None for name in undelivered),
+        tuple(station_loads(graph, outages)),
+        tuple(
+            explain_job(graph, outages, name, charged.get(name)) for name in (worst if job is None else [job])
+        ),
+        tuple(group_loads(graph)),
+        tuple(part_loads(graph)),
+        tuple(undelivered),
+    )
+
+
+def _charged_ends(graph: PrecedenceGraph, last_end: int) -> dict[str, int]:
+    short = {each.job for each in graph.parts.short}
+    ends = charged_completions(graph.state, short) if short else {}
+    return {name: max(end, last_end + 1) for name, end in ends.items()}
 
 
 def _why_not(state: State, job: str) -> str:
     if job not in state.jobs:
         return unknown("job", job, state.jobs)
     return f"{job} was cancelled" if state.jobs[job].cancelled_at is not None else f"{job} is not planned yet"
-
-
-def _job(graph: PrecedenceGraph, outages: Downtime, name: str) -> JobExplanation:
-    job, last = graph.state.jobs[name], last_of(graph.by_job[name])
-    segments = lead_time(graph, outages, name)
-    parts: dict[Part, int] = dict.fromkeys(_USUAL_PARTS, 0)
-    for each in segments:
-        parts[each.part] = parts.get(each.part, 0) + each.end - each.begin
-    return JobExplanation(
-        name,
-        segments[0].begin if segments else last.completion,
-        job.due,
-        last.completion,
-        job.tardiness(last.completion),
-        parts,
-        _waits(segments, "waiting"),
-        tuple(segments),
-        tuple(graph.critical_path(last)),
-        _waits(segments, "operators"),
-    )
-
-
-def _waits(segments: Iterable[Segment], part: Part) -> tuple[Wait, ...]:
-    """The longest first."""
-    waits = Counter[tuple[str, str, str, str | None, Reason | None]]()
-    for each in (each for each in segments if each.part == part):
-        waits[each.step, each.operator, each.station, each.behind, each.reason] += each.end - each.begin
-    return tuple(
-        Wait(station, behind, reason, time).of_step(step, operator=operator)
-        for (step, operator, station, behind, reason), time in waits.most_common()
-    )

@@ -1,6 +1,6 @@
 """Finding, for each actual, what the plans had said of it."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
 from math import inf
 from typing import NamedTuple
@@ -24,6 +24,7 @@ class Expectation(NamedTuple):
     Attributes:
         passed: A job that it put ahead, but that came later.
         actual: The work that it stood for, with those parts of a paused step that were still to come.
+        processing: The planned time, less that of the pieces which were scrapped before the work.
     """
 
     version: int
@@ -31,6 +32,7 @@ class Expectation(NamedTuple):
     job_end: int
     passed: str | None
     actual: Operation
+    processing: int
 
 
 class Match(NamedTuple):
@@ -40,9 +42,15 @@ class Match(NamedTuple):
 
 
 def match(
-    actuals: Sequence[Operation], plans: Iterable[Published], cancelled: Collection[str]
+    actuals: Sequence[Operation],
+    plans: Iterable[Published],
+    cancelled: Collection[str],
+    shrunk: Mapping[OperationId, int] | None = None,
 ) -> list[Match]:
-    """`plans` come oldest first, and are read once. A paused step is matched whole, at its last stint."""
+    """`plans` come oldest first, and are read once. A paused step is matched whole, at its last stint.
+
+    `shrunk` has the nominal times of the lots that scrap has made smaller.
+    """
     done = {actual.id: actual for actual in actuals}
     parts: dict[OperationId, list[Operation]] = {}
     for part in (actual for actual in actuals if "part" in actual.marks):
@@ -70,7 +78,9 @@ def match(
             # An unreported setup is inferred backwards, and may seem to precede the only plan that held it.
             if at <= (actual.begin if key in first else actual.start):
                 passed = job if is_here and began > actual.begin else None
-                in_force[key] = Expectation(version, planned, ends[planned.job], passed, actual)
+                work = planned.processing
+                work = min(work, shrunk.get(key, work)) if shrunk and is_here else work
+                in_force[key] = Expectation(version, planned, ends[planned.job], passed, actual, work)
                 first.setdefault(key, in_force[key])
     return [Match(actual, first.get(key), in_force.get(key)) for key, actual in done.items()]
 

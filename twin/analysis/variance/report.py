@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from twin.analysis.variance.matching import Expectation, Match, Published, match
 from twin.model.marks import UNPLANNED
-from twin.model.plans import Handover, Operation, tardiness
+from twin.model.plans import Handover, Operation, OperationId, tardiness
 
 __all__ = ["Published", "Variance", "variance"]
 
@@ -129,14 +129,16 @@ def variance(
     cancelled: Collection[str] = (),
     stations: Iterable[str] = (),
     tolerance: int | None = None,
+    shrunk: Mapping[OperationId, int] | None = None,
 ) -> Variance:
     """Compare each actual with the first plan that held it, and with the plan in force when it began.
 
     `plans` come oldest first and are read once. `stations` gives their order in the result.
-    The `tolerance` is by default the working time of a mean operation with its setup.
+    The `tolerance` is by default the working time of a mean operation with its setup. `shrunk` has the
+    nominal times of the lots that scrap has made smaller, which were not quick for having fewer pieces.
     """
     cancelled = set(cancelled)
-    matches = match(actuals, plans, cancelled)
+    matches = match(actuals, plans, cancelled, shrunk)
     if tolerance is None:
         tolerance = sum(actual.setup + actual.processing for actual in actuals) // max(1, len(actuals))
     by_station: defaultdict[str, list[Match]] = defaultdict(list, {station: [] for station in stations})
@@ -172,7 +174,7 @@ def _difference(expected: Expectation | None) -> Difference | None:
         actual.start - planned.start,
         actual.end - planned.end,
         actual.setup - planned.setup,
-        actual.processing - planned.processing,
+        actual.processing - expected.processing,
         planned.station,
         planned.operator,
     )
@@ -221,7 +223,7 @@ def _drift(matches: Sequence[Match], tolerance: int) -> Drift:
     planned = [(last.actual, first, last.operation) for _, first, last in matches if first and last]
     count = len(planned)
     # Another station has other times, which says nothing of how fast the work went.
-    alike = [(a, last) for a, _, last in planned if a.station == last.station]
+    alike = [last for _, _, last in matches if last and last.actual.station == last.operation.station]
     return Drift(
         len(matches),
         count,
@@ -230,8 +232,8 @@ def _drift(matches: Sequence[Match], tolerance: int) -> Drift:
         sum(each.in_force.passed is not None for each in matches if each.in_force),
         _ratio(sum(a.end - first.operation.end for a, first, _ in planned), count),
         _ratio(sum(a.end - last.end for a, _, last in planned), count),
-        _ratio(sum(a.processing for a, _ in alike), sum(last.processing for _, last in alike)),
-        _ratio(sum(a.setup for a, _ in alike), sum(last.setup for _, last in alike)),
+        _ratio(sum(each.actual.processing for each in alike), sum(each.processing for each in alike)),
+        _ratio(sum(each.actual.setup for each in alike), sum(each.operation.setup for each in alike)),
     )
 
 

@@ -15,7 +15,7 @@ class Movement(NamedTuple):
     """A change of a part's stock, negative if parts leave it. A correction has the opposite sign.
 
     `counted` is what a count changed, and `found` is what the floor used although the books lacked it.
-    Only a projection has `bought`: a purchase that is yet to be ordered.
+    Only a projection has `bought`: a purchase that is yet to be ordered. Any purchase has `ordered_at`.
     """
 
     at: int
@@ -24,6 +24,7 @@ class Movement(NamedTuple):
     kind: MovementKind
     job: str = ""
     step: str = ""
+    ordered_at: int | None = None
 
 
 class Resting(NamedTuple):
@@ -58,6 +59,9 @@ class Expected:
     def to_come(self) -> int:
         """What its receipt will add to the stock."""
         return self.quantity - self.taken
+
+    def receipt(self, part: str, at: int, quantity: int) -> Movement:
+        return Movement(at, part, quantity, "received", ordered_at=self.since if self.is_purchase else None)
 
     def is_overdue(self, now: int) -> bool:
         return self.due < now

@@ -7,11 +7,12 @@ import { fill, h } from "../lib/dom.js";
 import { card } from "../lib/parts.js";
 import { percent } from "../lib/words.js";
 import { lateJobsCard, outcomeFigures } from "../panels/outcome.js";
+import { partsPanel } from "../panels/stock.js";
 import { mount } from "./mount.js";
 
-mount("plan", ({ board, front, forecasts, chosen, bounds }) => {
+mount("plan", ({ board, front, forecasts, chosen, bounds, parts }) => {
   const clock = clockOf(board);
-  const [gantt, outcome, late] = [new Gantt(), h("div"), h(".stack")];
+  const [gantt, outcome, late, stock] = [new Gantt(), h("div"), h(".stack"), h(".stack")];
   function show(index) {
     const plan = front[index];
     gantt.show({ board, operations: plan.operations, forecast: forecasts[index] });
@@ -25,9 +26,10 @@ mount("plan", ({ board, front, forecasts, chosen, bounds }) => {
       late,
       lateJobsCard(gantt.jobs, clock, (job) => gantt.find(job.id)),
     );
+    fill(stock, parts[index] && [h("h2.part", "Parts and yield"), partsPanel(parts[index], clock)]);
   }
   show(chosen);
   const note = "No plan here is better than another on both counts. Pick one to draw it.";
   const choice = front.length > 1 && card("The trade-off", { note }, pareto(front, chosen, clock, show));
-  return h(".stack", outcome, gantt.element, h(".pair", choice, late));
+  return h(".stack", outcome, gantt.element, h(".pair", choice, late), parts[chosen] && stock);
 });

@@ -6,6 +6,7 @@ import { card } from "../lib/parts.js";
 import { count, number } from "../lib/words.js";
 import { historyChart } from "../panels/history.js";
 import { lateJobsCard, outcomeFigures } from "../panels/outcome.js";
+import { partsPanel } from "../panels/stock.js";
 import { adherenceFigures, driftCard, largestCard } from "../panels/variance.js";
 import { mount } from "./mount.js";
 
@@ -41,6 +42,7 @@ mount("run", (run) => {
         ),
       ),
     lateJobsCard(gantt.jobs, clock, pick),
+    run.parts && [h("h2.part", "Parts and yield"), partsPanel(run.parts, clock)],
     h("h2.part", "Plan against actual"),
     variance.summary.planned
       ? [

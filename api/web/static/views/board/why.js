@@ -11,6 +11,7 @@ const PARTS = [
   ["setups", "setup", "Setups"],
   ["waiting", "wait", "Waiting"],
   ["operators", "person", "Waiting for an operator"],
+  ["missing_parts", "parts", "Waiting for parts"],
   ["resting", "rest", "Resting"],
   ["other_jobs", "job", "Waiting for other jobs"],
   ["outages", "down", "Outages"],
@@ -24,7 +25,9 @@ const OPERATOR_WAS = {
 };
 const WAITS_SHOWN = 3;
 
-function waitOf({ behind, reason, operator, ...place }) {
+function waitOf({ behind, reason, operator, part, ...place }) {
+  if (part) return `At ${placeOf(place)} for ${part}`;
+  if (reason === "rework_room") return `At ${placeOf(place)}, in case ${behind} needs rework`;
   const why = operator
     ? [`for ${operator},`, OPERATOR_WAS[reason], behind]
     : [behind ? `behind ${behind}` : REASONS[reason]];
@@ -33,11 +36,12 @@ function waitOf({ behind, reason, operator, ...place }) {
 
 export function explanation({ jobs: [job], bottleneck }, clock) {
   if (!job) return null;
+  if (job.short.length > 0) return h("section.part", h("h3", "Why it cannot be done"), h("p", job.sentence));
   const parts = PARTS.map(([name, look, label]) => ({ look, label, value: job.parts[name] })).filter(
     (each) => each.value,
   );
   const line = (words, time) => h("li", words, h("span.numeric", clock.duration(time, true)));
-  const waits = [...job.waits, ...job.operator_waits].sort((one, other) => other.time - one.time);
+  const waits = [...job.waits, ...job.operator_waits, ...job.part_waits].sort((one, other) => other.time - one.time);
   const link = (each) =>
     h(
       "li",
@@ -46,7 +50,7 @@ export function explanation({ jobs: [job], bottleneck }, clock) {
     );
   return h(
     "section.part",
-    h("h3", job.lateness ? "Why it is late" : "Where its time goes"),
+    h("h3", job.lost ? "Why it is lost" : job.lateness ? "Why it is late" : "Where its time goes"),
     h("p", job.sentence),
     shareBar(parts),
     h(
