@@ -21,17 +21,16 @@ def disturbances_since(connection: Connection, shop: int, then: ShopAt) -> list[
     if (plan := connection.execute(query).first()) is None:
         return []
     planned_at, after_seq, latest_version, last_seq = plan
-    found = []
+    heard, found = select(events.c.type, events.c.at, events.c.sort_key), []
     if then.version == latest_version:
         came = events.c.seq > max(after_seq, last_seq - _MOST_READ)
-        query = select(events.c.type, events.c.at, events.c.sort_key).where(events.c.shop == shop, came)
-        rows = connection.execute(query.order_by(events.c.seq))
-        found += [(kind, at) for kind, at, sort_key in rows if sort_key]
+        rows = connection.execute(heard.where(events.c.shop == shop, came).order_by(events.c.seq))
+        found += [(row.type, row.at) for row in rows if row.sort_key]
     for partition in (DUE_PARTITION, FOLD_PARTITION):
-        query = select(events.c.type, events.c.at).where(_dated(shop, partition, planned_at, then.at))
-        rows = connection.execute(query.order_by(events.c.sort_key).limit(_MOST_READ))
+        dated = heard.where(_dated(shop, partition, planned_at, then.at))
+        rows = connection.execute(dated.order_by(events.c.sort_key).limit(_MOST_READ))
         # A void is sorted at its target's date, but has acted since it came.
-        found += [(kind, at) for kind, at in rows if kind != "voided"]
+        found += [(row.type, row.at) for row in rows if row.type != "voided"]
     return disturbances_among(then, found)
 
 

@@ -30,7 +30,7 @@ class WorkList:
         short = set(shop.short_jobs)
         supplied = [each for each in left if each.job not in short]
         self.waiting = [each for each in supplied if _is_to_do(state.jobs[each.job], each)]
-        self._parts = Allocation(state, Plan(0, 0, tuple(supplied)), 0)
+        self._parts = Allocation(state, Plan(0, 0, tuple(supplied) if state.stock else ()), 0)
         self._to_give_up = _setups_to_give_up(shop)
         self._first = {operation.job: operation for operation in reversed(self.waiting)}
         self.handovers: dict[OperationId, tuple[Operation, Handover]] = {}

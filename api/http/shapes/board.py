@@ -156,8 +156,8 @@ class Replan(BaseModel):
 
     due: bool
     causes: list[str] = Field(
-        description="`start`, `drift`, `unplanned_work`, `handover`, `rework`, `shortfall`, "
-        "`shortage`, `yield`, `late_delivery`, `purchase_overdue`, `supplied`, `late_report`, or an event's type."
+        description="`start`, `drift`, `unplanned_work`, `handover`, `rework`, `shortfall`, `shortage`, "
+        "`yield`, `late_delivery`, `purchase_overdue`, `supplied`, `late_report`, or an event's type."
     )
     automatic: bool
 

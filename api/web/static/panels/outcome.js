@@ -9,7 +9,7 @@ export function lateJobs(jobs) {
   return [...jobs.values()].filter((job) => job.tardiness > 0).sort((a, b) => b.tardiness - a.tardiness);
 }
 
-/** Those that are short of parts or lost to scrap. They have no end, and are in no total. */
+/** Those that are short of parts or lost to scrap. They have no end, and totals count only their begun work. */
 export function undeliveredJobs(jobs) {
   return [...jobs.values()].filter(
     (job) => job.short.length > 0 || (job.status === "lost" && job.end == null),
@@ -19,7 +19,7 @@ export function undeliveredJobs(jobs) {
 /** What a total leaves out, or nothing. */
 export function leftOut(jobs) {
   const { length } = undeliveredJobs(jobs);
-  return length > 0 ? `without ${count(length, "short or lost job")}` : "";
+  return length > 0 ? `with ${count(length, "job")} left undone` : "";
 }
 
 /** The figures of what a Gantt chart shows. */

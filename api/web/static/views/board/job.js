@@ -108,7 +108,7 @@ export function shortJobTools(source, job) {
   if (!(source.isLive && may("planner") && job.short.length)) return null;
   return [
     h("button.link", { onclick: () => openJobChange(source, job) }, "Change"),
-    " ",
+    " · ",
     h("button.link", { onclick: () => openCancellation(source, job) }, "Cancel job"),
   ];
 }

@@ -86,7 +86,7 @@ export function stockCards(source) {
     mayPlan && opener(source, "", "Report a purchase", "parts_ordered"),
   ];
   return h(
-    ".pair.stock",
+    ".pair",
     purchasesCard(source, board.purchases, mayPlan),
     board.deliveries.length > 0 && deliveriesCard(source, mayPlan),
     card("Stock", {}, table(columns, board.parts, ROWS_SHOWN), isLive && h(".tools.small", tools)),
@@ -97,8 +97,7 @@ function deliveriesCard(source, mayPlan) {
   const { board, clock, isLive } = source;
   const choices = (each) => [
     isLive && may("floor") && opener(source, ".link", "Received", "parts_received", each),
-    " ",
-    mayPlan && opener(source, ".link", "Change", "delivery_moved", each),
+    mayPlan && [" · ", opener(source, ".link", "Change", "delivery_moved", each)],
   ];
   const columns = [
     { title: "Expected", cell: (each) => h("strong", amounts({ [each.part]: each.quantity })) },
