@@ -91,9 +91,12 @@ def part_history(opening: Shop, events: Sequence[Event], givers: Collection[str]
         for each in stock.expected:
             accounts[part].settle(each.name, each.quantity, now, each.expected_at(now))
     corrections = Counter[tuple[int, str]]()
-    for at, part, quantity, kind, job, step in ledger:
-        is_given = kind == "gave" and job in givers and _is_finished(state.jobs[job], step)
-        corrections[at, part] += quantity if is_given or kind in ("opening", "counted", "found") else 0
+    for movement in ledger:
+        is_given = movement.kind == "gave" and movement.job in givers
+        if movement.kind in ("opening", "counted", "found") or (
+            is_given and _is_finished(state.jobs[movement.job], movement.step)
+        ):
+            corrections[movement.at, movement.part] += movement.quantity
     unaccounted = Counter[str]()
     for (at, part), change in sorted(corrections.items()):
         if change > 0:
