@@ -100,6 +100,7 @@ def rates_table(rates: Sequence[Mapping[str, Any]]) -> Table:
     shown = sorted(rates, key=lambda each: -each["pieces"])[:_RATES_SHOWN]
     rows = [
         [
+            each["station"],
             each["subject"],
             _RATES[each["parameter"]],
             each["pieces"],
@@ -112,7 +113,9 @@ def rates_table(rates: Sequence[Mapping[str, Any]]) -> Table:
     ]
     some = f" ({len(shown)} of {len(rates):,}, which --json lists)" if len(rates) > len(shown) else ""
     return Table(
-        ["step", "rate", "pieces", "stated", "observed", "95% interval"], rows, f"Failures and yields{some}"
+        ["station", "of", "rate", "pieces", "stated", "observed", "95% interval"],
+        rows,
+        f"Failures and yields{some}",
     )
 
 

@@ -75,8 +75,19 @@ def read_log(
     records = _with_counts_settled(records, scenario, headings, context)
     bookings, columns = _with_setups_as_bookings(records), context.chosen["log"]
     is_damaged = damaged_by(spoiled, bookings)
-    parts = tuple(field.removeprefix(yields.FIELD) for field in headings if field.startswith(yields.FIELD))
+    parts = _recovered_parts(headings, context)
     return Log(name, axis, bookings, _orders(records), columns, count, anomalies, is_damaged, row_word, parts)
+
+
+def _recovered_parts(headings: _Headings, context: ReadContext) -> tuple[str, ...]:
+    parts = {
+        field.removeprefix(yields.FIELD): place
+        for field, (_, place) in headings.items()
+        if field.startswith(yields.FIELD)
+    }
+    for part, place in parts.items():
+        context.note(place, f"is taken as the number of the part {part[:60]!r} that each booking gave")
+    return tuple(parts)
 
 
 def _context(options: ReadOptions, scenario: Scenario | None) -> ReadContext:

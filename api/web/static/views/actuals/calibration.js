@@ -120,7 +120,7 @@ function forecastWords(holdout, clock) {
 
 function driftColumns(clock, rates = []) {
   const rateOf = (row) =>
-    rates.find((each) => each.parameter === row.parameter && each.subject === row.subject);
+    rates.find((each) => ["parameter", "station", "subject"].every((name) => each[name] === row[name]));
   function figure(row, amount) {
     if (row.parameter.endsWith("_cv")) return percent(amount);
     if (!rateOf(row)) return clock.duration(amount);
