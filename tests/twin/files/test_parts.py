@@ -195,6 +195,7 @@ ROUTING = "product,step,station,time,{}\nSP1,test,M1,1,{}"
         ("bom", "product,part,qty\nSP1,PCB,", "(qty): needs an amount"),
         ("bom", "product,part,Amount\nSP1,PCB,2", "--column bom.quantity=Amount"),
         ("bom", "product,part,qty,recovery\nSP1,PCB,,0.7", "(qty): must not be empty"),
+        ("bom", "product,step,part,qty\nSP1,test,PCB,1e9\nSP1,,PSU,1", "row 2, column D (qty)"),
         ("bom", "job,part,qty\nJ9,PCB,1", "unknown job 'J9'"),
         ("bom", "product,kind,part,qty\nSP1,return,PCB,1", "may use a part or give it"),
         ("bom", "product,part,qty,Yield\nSP1,PCB,1,0.7", "--column bom.recovery=Yield"),

@@ -204,7 +204,9 @@ class _Placer:
 
     def _end(self, line: Line, steps: list[Entry], owner: _Owner) -> str:
         """The step before all others to use a part, or after all to give it. If none is, one is made so."""
-        routing = self._routings.of(Job.model_validate({"id": "-", "kind": owner.kind, "steps": steps}))
+        # The amounts placed so far are not yet checked.
+        bare = [step | {"uses": {}, "gives": {}} for step in steps]
+        routing = self._routings.of(Job.model_validate({"id": "-", "kind": owner.kind, "steps": bare}))
         by_id, place = {step["id"]: step for step in steps}, line.row.place("part")
         if line.direction == "uses":
             end, *others = (name for name in routing.order if not routing.steps[name].after)
