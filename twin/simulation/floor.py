@@ -6,11 +6,12 @@ from collections.abc import Callable
 from simpy import Environment
 from simpy import Event as Signal
 
+from twin.limits import MAX_TIME
 from twin.model.events import PART_EVENTS, Event, EventType
 from twin.simulation.control import Controller, PurchaseOrder, Reassignment, Withdrawal
 from twin.simulation.crew import Crew
 from twin.simulation.goods_in import GoodsIn
-from twin.simulation.outcomes import Outcomes
+from twin.simulation.outcomes import Outcomes, outgrown_visit
 from twin.simulation.phases import DECIDE, FINISH, PROCEED, PhasedTimeout
 from twin.simulation.resources import Resource, SimPyProcess, SimulatedUnit
 from twin.simulation.resumption import work_left
@@ -56,6 +57,10 @@ class ShopFloor:
             self.env.process(self._serve(unit))
 
     def disturb(self, event: Event) -> None:
+        if event.changes and (visit := outgrown_visit(self.state, event)):
+            unit = self.units[self.state.unit_of(visit)]
+            unit.add_processing(-MAX_TIME)
+            self._withdraw(unit, event.at)
         before = self._processing_under_way() if event.type == "job_changed" else {}
         self.events.append(event)
         apply(self.state, event)
@@ -153,7 +158,7 @@ class ShopFloor:
         self._goods_in.receive(part)
 
     def _withdraw(self, unit: SimulatedUnit, now: int) -> None:
-        """Its job and its operator are free at once. The unit is, when its setup has had its time."""
+        """Pause its work. The job and the operator are free at once, the unit when any setup is over."""
         visit = unit.state.busy
         assert visit
         job = self.state.jobs[visit.job]
@@ -161,6 +166,12 @@ class ShopFloor:
             self.crew.dismiss(unit)
         apply(self.state, self._report("operation_paused", now, unit, job, visit.step, None, ""))
         self._let_go(job, unit)
+
+    def _stand_down(self, unit: SimulatedUnit, job: JobState, now: int) -> None:
+        """Free a unit whose work has been withdrawn."""
+        self._let_go(job, unit)
+        unit.release()
+        self.wake_at(now)
 
     def _let_go(self, job: JobState, unit: SimulatedUnit) -> None:
         if (the_job := self._jobs[job]).holder is unit:
@@ -205,15 +216,16 @@ class ShopFloor:
                     yield wait
                     now = int(self.env.now)
                 if unit.state.busy is not visit:
-                    self._let_go(job, unit)
-                    unit.release()
-                    self.wake_at(now)
+                    self._stand_down(unit, job, now)
                     continue
                 report = self._report(
                     "operation_started", now, unit, job, visit.step, setup, visit.holder if is_for_all else ""
                 )
                 advance_visit(self.state, job, visit, unit.state, report)
             now = yield from unit.work(duration, FINISH)
+            if unit.state.busy is not visit:
+                self._stand_down(unit, job, now)
+                continue
             report = self._report(
                 "operation_finished", now, unit, job, visit.step, None, visit.holder if is_for_all else ""
             )

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from twin.scenario.amounts import certain_and_chance
+from twin.model.events import Event
+from twin.scenario.amounts import certain_and_chance, used_by
 from twin.simulation.draws import binomial
-from twin.state import JobState, State
+from twin.state import JobState, State, Visit
 
 
 class Outcome(NamedTuple):
@@ -41,3 +42,17 @@ class Outcomes:
         if routed.fails:
             return Outcome(scrapped, failed - scrapped, gave or None)
         return Outcome(None, None, gave)
+
+
+def outgrown_visit(state: State, change: Event) -> Visit | None:
+    """The work under way that a `job_changed` gives more pieces than the stock has parts for."""
+    job = state.jobs.get(change.job)
+    if not (job and (visit := job.busy) and visit.lot) or job.is_called_for(visit.step):
+        return None
+    more = (change.changes or {}).get("quantity", 0) - job.spec.quantity
+    if more <= 0 or visit.step not in job.routing.steps:
+        return None
+    amounts, pieces = job.routing.steps[visit.step].uses, job.pieces(visit.step)
+    taken, needed = used_by(amounts, pieces), used_by(amounts, pieces + more)
+    lacks = any(needed[part] - taken.get(part, 0) > state.stock[part].level(change.at) for part in needed)
+    return visit if lacks else None

@@ -1,12 +1,12 @@
 """Checks of what a run's actuals say of pieces, rework and parts."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict, deque
+from collections.abc import Collection, Iterator, Sequence
 from heapq import heappop, heappush
 from math import ceil, floor
 
 from twin.model.events import Event
-from twin.model.plans import Operation, in_order
+from twin.model.plans import Operation, OperationId, in_order
 from twin.state import JobState, State
 from twin.validation.coverage import Operations
 from twin.validation.violations import Violation, broken, broken_by
@@ -96,30 +96,52 @@ def conservation_violations(
         return
     stock = Counter({name: part.stock for name, part in state.shop.parts.items()})
     resting: list[tuple[int, str, int]] = []
+    stints, unclear = _stints(state, operations), _used_by_changed_lots(operations, events)
     for event in events:
         while resting and resting[0][0] <= event.at:
             _, part, quantity = heappop(resting)
             stock[part] += quantity
-        actual = operations.get((event.job, event.step or event.station))
+        actual = operations.get(key := (event.job, event.step or event.station))
         if event.type in ("parts_received", "stock_counted"):
             stock[event.part] = (event.quantity or 0) + stock[event.part] * (event.type == "parts_received")
         elif actual and event.type == "operation_finished":
             for part, quantity in (actual.gave or {}).items():
                 heappush(resting, (actual.completion, part, quantity))
-        elif actual and event.type == "operation_started":
-            yield from _take(stock, actual)
+        elif event.type == "operation_started":
+            own = stints[key]
+            yield from _take(stock, own.popleft(), unclear) if own else ()
     for _, part, quantity in resting:
         stock[part] += quantity
     for part, books in state.stock.items():
-        if (closing := books.on_hand + sum(each.quantity for each in books.resting)) != stock[part]:
+        closing = books.on_hand + sum(each.quantity for each in books.resting)
+        if closing != stock[part] and part not in unclear:
             yield broken(
                 "stock", f"the books close with {closing:,} {part}, but the actuals leave {stock[part]:,}"
             )
 
 
-def _take(stock: Counter[str], actual: Operation) -> Iterator[Violation]:
+def _stints(state: State, operations: Operations) -> dict[OperationId, deque[Operation]]:
+    """For each step, an actual for every time that it started."""
+    stints: defaultdict[OperationId, deque[Operation]] = defaultdict(deque)
+    for actual in in_order(operations.values()):
+        stints[actual.job, state.jobs[actual.job].visits[actual.step].part_of or actual.step].append(actual)
+    return stints
+
+
+def _used_by_changed_lots(operations: Operations, events: Sequence[Event]) -> set[str]:
+    """The parts of work whose quantity changed while it ran. Its actual does not say when it took which."""
+    changes = [event for event in events if "quantity" in (event.changes or ())]
+    return {
+        part
+        for actual in operations.values()
+        if any(event.job == actual.job and actual.start <= event.at < actual.end for event in changes)
+        for part in actual.used or ()
+    }
+
+
+def _take(stock: Counter[str], actual: Operation, unclear: Collection[str]) -> Iterator[Violation]:
     for part, quantity in (actual.used or {}).items():
-        if quantity > stock[part]:
+        if quantity > stock[part] and part not in unclear:
             what = f"used {quantity:,} {part} at {actual.start}, but the stock was {stock[part]:,}"
             yield broken_by("stock", actual, what)
         stock[part] = max(0, stock[part] - quantity)

@@ -116,6 +116,14 @@ def test_rework_takes_the_unit_that_was_set_up_ahead_for_the_next_step(policy):
     ]
 
 
+@each_kind
+@pytest.mark.parametrize(("stock", "stints"), [(3, [(0, 30)]), (2, [(0, 10), (70, 85)])])
+def test_a_lot_that_grows_beyond_the_stock_pauses_until_its_parts_come(policy, stock, stints):
+    events = [{"type": "job_changed", "at": 10, "job": "O", "quantity": 3}]
+    run = run_of(policy, {"X": delivered(70, stock=stock)}, PAIR, events=events)
+    assert ([(each.start, each.end) for each in run.actuals], run.state.deviations) == (stints, [])
+
+
 def test_a_rule_sets_no_unit_up_before_the_parts_are_there():
     (actual,) = run_of("edd", {"X": delivered(40)}, {"O": [MOUNT | {"setup": 5}]}).actuals
     assert (actual.begin, actual.start) == (40, 45)
