@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from api.cli.common import moment, print_table, say
 from twin.analysis.questions.quote import Quote
 from twin.analysis.questions.risk import Risk
-from twin.analysis.questions.whatif_result import Comparison, Estimate, VariantResult
+from twin.analysis.questions.whatif_result import LOSSES, Comparison, Estimate, VariantResult
 from twin.analysis.replication.estimates import CONFIDENCE
 from twin.analysis.replication.study import Basis
-from twin.analysis.wording import when
+from twin.analysis.wording import likelihood, when
 
 _ROWS_SHOWN = 25
 _STATION_ROWS = 10
@@ -22,7 +22,11 @@ def show_comparison(comparison: Comparison) -> None:
     say_basis(basis)
     has_policies = len({variant.policy for variant in variants}) > 1
     labels = [f"{each.name} ({each.policy})" if has_policies else each.name for each in variants]
-    rows = [row for label, variant in zip(labels, variants, strict=True) for row in _rows(label, variant)]
+    rows = [
+        row
+        for label, variant in zip(labels, variants, strict=True)
+        for row in _rows(label, variant, _figures(variant))
+    ]
     headers = [
         f"makespan ({unit})",
         f"tardiness ({unit})",
@@ -31,6 +35,15 @@ def show_comparison(comparison: Comparison) -> None:
         "jobs in shop",
     ]
     print_table(["variant" if has_policies else f"variant ({variants[0].policy})", *headers], rows)
+    if losses := [
+        name for name in LOSSES if any(each.losses and each.losses[name].mean for each in variants)
+    ]:
+        rows = [
+            row
+            for label, variant in zip(labels, variants, strict=True)
+            for row in _rows(label, variant, [(variant.losses[name], 1) for name in losses])
+        ]
+        print_table(["variant", *(LOSSES[name] for name in losses)], rows)
     if not basis.deterministic and basis.replications > 1:
         noise = "; ~ marks a difference that is only noise" if len(variants) > 1 else ""
         say(f"± is the {CONFIDENCE:.0%} confidence interval of the mean{noise}.")
@@ -72,14 +85,18 @@ def _busiest(variant: VariantResult) -> list[str]:
     return sorted(variant.stations, key=lambda name: variant.stations[name]["idle"].mean)
 
 
-def _rows(label: str, variant: VariantResult) -> list[list[str]]:
-    figures = [
+def _figures(variant: VariantResult) -> list[tuple[Estimate, int]]:
+    """Each with its scale."""
+    return [
         (variant.makespan, 1),
         (variant.total_tardiness, 1),
         (variant.on_time_share, 100),
         (variant.flow_time, 1),
         (variant.work_in_progress, 1),
     ]
+
+
+def _rows(label: str, variant: VariantResult, figures: Sequence[tuple[Estimate, int]]) -> list[list[str]]:
     rows = [[label, *(_level(*each) for each in figures)]]
     if variant.against is not None:
         rows.append(["  difference", *(_difference(*each) for each in figures)])
@@ -104,13 +121,14 @@ def _difference(estimate: Estimate, scale: int) -> str:
     return (
         write(mean, "+")
         + (f" ± {write(high - mean, '')}" if high > mean else "")
-        + " ~" * (verdict == "noise")
+        + {"noise": " ~", "incomparable": " (not comparable)"}.get(verdict, "")
     )
 
 
 def show_risk(risk: Risk) -> None:
     scenario = risk.basis.scenario
     say_basis(risk.basis, risk.policy)
+    losses = [name for name in ("short", "lost", "shortfall") if any(getattr(job, name) for job in risk.jobs)]
     rows = [
         (
             job.job,
@@ -118,12 +136,12 @@ def show_risk(risk: Risk) -> None:
             job.product,
             moment(scenario, job.due),
             "" if job.on_time is None else f"{job.on_time:.0%}",
-            moment(scenario, job.p50),
-            moment(scenario, job.p90),
+            *("never" if end is None else moment(scenario, end) for end in (job.p50, job.p90)),
+            *(likelihood(getattr(job, name)) if getattr(job, name) else "" for name in losses),
         )
         for job in risk.jobs[:_ROWS_SHOWN]
     ]
-    print_table(["job", "kind", "product", "due", "on time", "P50 finish", "P90 finish"], rows)
+    print_table(["job", "kind", "product", "due", "on time", "P50 finish", "P90 finish", *losses], rows)
     _say_the_rest(len(risk.jobs))
     say(f"\n{risk.sentence}")
 
@@ -136,6 +154,11 @@ def show_quote(quote: Quote) -> None:
         (job, moment(scenario, due), f"{before:.0%}", f"{after:.0%}", round(added.mean))
         for job, due, before, after, added in hurt[:_ROWS_SHOWN]
     ]
+    if quote.shortages:
+        short = [(*each[:3], likelihood(each.chance)) for each in quote.shortages[:_ROWS_SHOWN]]
+        print_table(["job", "part", "short by up to", "chance"], short, "Shortages if it is taken")
+    if quote.booking is None:
+        return
     if rows:
         headers = ["job", "due", "on time without it", "with it", f"added lateness ({scenario.time_unit})"]
         print_table(headers, rows, "Accepted jobs that it hurts")

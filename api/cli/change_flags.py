@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from twin.analysis.amounts import is_change_in_percent
 from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.variants.edits import changed
 from twin.analysis.variants.expansion import in_turn
@@ -45,6 +46,11 @@ GRAMMARS = {
     "--returns": Grammar("returns", None, "factor", "factor"),
     "--setups": Grammar("setups", "station", "factor", "factor"),
     "--processing": Grammar("processing", "station", "factor", "factor"),
+    "--late": Grammar("late_delivery", "part", "delay", "part", ("quantity", "delivery", "at")),
+    "--stock": Grammar("extra_stock", "part", "quantity", "part", ("at",)),
+    "--lead-time": Grammar("lead_time", "part", "duration", "part"),
+    "--yield": Grammar("yield", "part", "amount", "amount", ("factor", "product", "step")),
+    "--fails": Grammar("failure_rate", "step", "chance", "chance", ("factor", "scrap", "product")),
     "--no-flow-rule": Grammar("flow_rule", None, "enabled", "enabled"),
 }
 
@@ -66,12 +72,28 @@ def flag_variants(
 def _change(grammar: Grammar, text: str, scenario: Scenario, place: str) -> Fields:
     stations, people = {station.id for station in scenario.stations}, operators_by_name(scenario)
     names = {*stations, *people, *(product.id for product in scenario.products)}
+    if grammar.subject == "part":
+        names = {part.id for part in scenario.parts}
+    elif grammar.subject == "step":
+        names = {*stations, *(step.id for step in scenario.all_steps())}
     fields = _fields(grammar, text, names, place)
+    if "factor" in grammar.fields:
+        return _with_factor(fields, grammar.value, place)
     if grammar.type == "extra_operator":
         return _of_newcomer(fields, stations, place)
     is_persons = all(name in people and name not in stations for name in fields.get("station", [""]))
     if grammar.type == "overtime" and is_persons and "operator" not in fields:
         fields["operator"] = fields.pop("station")
+    return fields
+
+
+def _with_factor(fields: Fields, level: str, place: str) -> Fields:
+    """A percentage with a sign is a change of the `level`, and one without is the level itself."""
+    signed = set(map(is_change_in_percent, fields.get(level, ())))
+    if len(signed) > 1:
+        raise InputError.at(place, "a sweep is of levels such as 0.5,0.7, or of changes such as -20%,+20%")
+    if True in signed and "factor" not in fields:
+        fields["factor"] = fields.pop(level)
     return fields
 
 
@@ -118,7 +140,9 @@ def _fields(grammar: Grammar, text: str, names: Collection[str], place: str) -> 
 def _subject(grammar: Grammar, text: str, names: Collection[str]) -> str | None:
     """The station, product or operator that the text begins with. The shop's own names may hold any mark."""
     ending = "($|[=:,])" if grammar.bare == grammar.subject else "[=:]"
-    if known := [name for name in names if re.match(re.escape(name) + ending, text)]:
+    # As in `test,scrap=0.5`, which has no value of the usual field.
+    ending += "|,(?=[a-z]+=)" if "factor" in grammar.fields else ""
+    if known := [name for name in names if re.match(f"{re.escape(name)}({ending})", text)]:
         return max(known, key=len)
     match = re.match("([^=:,]+)[=:]", text)
     return match[1] if match and match[1] not in (grammar.subject, grammar.value, *grammar.fields) else None

@@ -20,8 +20,8 @@ _CHANGES = "Changes: each is a variant, and several values (1.1,1.2) are a sweep
 Flags = list[str] | None
 
 
-def _change(metavar: str, what: str) -> Any:
-    return typer.Option(metavar=metavar, help=what, rich_help_panel=_CHANGES)
+def _change(metavar: str, what: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=what, rich_help_panel=_CHANGES)
 
 
 @commands.command()
@@ -48,6 +48,17 @@ def whatif(
     returns: Annotated[Flags, _change("FACTOR", "More or fewer returns.")] = None,
     setups: Annotated[Flags, _change("[STATION=]FACTOR", "Scale setup times: 0.5, or M2=-30%.")] = None,
     processing: Annotated[Flags, _change("[STATION=]FACTOR", "Scale processing times.")] = None,
+    late: Annotated[
+        Flags, _change("PART=TIME", "Its next delivery is late: PCB=2d, or PCB,quantity=0.")
+    ] = None,
+    stock: Annotated[Flags, _change("PART=N", "So many more: PCB=10, PCB=-2, or PCB=10,at=+1d.")] = None,
+    lead_time: Annotated[Flags, _change("PART=TIME", "Another lead time: PCB=3d.")] = None,
+    yields: Annotated[
+        Flags, _change("[PART=]AMOUNT", "What each returned piece gives: PCB=0.5, or -20%.", "--yield")
+    ] = None,
+    fails: Annotated[
+        Flags, _change("[STEP=]CHANCE", "Another failure rate: test=0.2, +50%, or test=0.1,scrap=0.5.")
+    ] = None,
     no_flow_rule: Annotated[
         bool, typer.Option("--no-flow-rule", help="The flow rule off.", rich_help_panel=_CHANGES)
     ] = False,
@@ -94,6 +105,11 @@ def whatif(
         "--returns": returns,
         "--setups": setups,
         "--processing": processing,
+        "--late": late,
+        "--stock": stock,
+        "--lead-time": lead_time,
+        "--yield": yields,
+        "--fails": fails,
         "--no-flow-rule": ["false"] if no_flow_rule else None,
     }
     reading = common.read_options(date_order, decimal, encoding, sheet, column)

@@ -2,13 +2,14 @@
 
 import re
 from datetime import timedelta
+from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from twin.errors import InputError
-from twin.limits import MAX_DURATION, MAX_TIME
+from twin.limits import MAX_AMOUNT, MAX_DURATION, MAX_TIME
 from twin.scenario import Scenario
 from twin.scenario.fields import NUMBER
 from twin.scenario.hours import iso_text
@@ -26,6 +27,22 @@ def _factor(value: object) -> object:
         return value
     sign, share = match[1], Fraction(match[2]) / 100
     return float({"": share, "+": 1 + share, "-": 1 - share}[sign])
+
+
+def _share(value: object) -> object:
+    if is_change_in_percent(value):
+        raise ValueError(f"{value} is a change, which goes in 'factor'")
+    return _factor(value)
+
+
+def is_change_in_percent(value: object) -> bool:
+    """Whether it is written as `-20%` or `+20%` is."""
+    return isinstance(value, str) and bool((match := _PERCENT.fullmatch(value)) and match[1])
+
+
+def scaled(figure: float, factor: float) -> float:
+    """As the decimals that were written multiply, so that 0.7 × 0.5 is 0.35."""
+    return float(Decimal(str(figure)) * Decimal(str(factor)))
 
 
 def _number_or_text(value: object) -> object:
@@ -54,6 +71,21 @@ Lasting = Annotated[
     Field(description="In the scenario's unit, or with its own: `90min`, `2h`."),
     BeforeValidator(_number_or_text),
     AfterValidator(_is_duration),
+]
+LastingOrZero = Annotated[
+    int | str, Field(description="As any duration, or 0."), BeforeValidator(_number_or_text)
+]
+Chance = Annotated[
+    float,
+    Field(ge=0, le=1, description="0.2 and `20%` are the same."),
+    NUMBER,
+    BeforeValidator(_share, json_schema_input_type=float | str),
+]
+PerPiece = Annotated[
+    float,
+    Field(ge=0, le=MAX_AMOUNT, description="0.7 and `70%` are the same."),
+    NUMBER,
+    BeforeValidator(_share, json_schema_input_type=float | str),
 ]
 When = Annotated[
     int | str,

@@ -1,6 +1,6 @@
 """Times and lists as an answer's sentences and dumps give them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from twin.scenario import Scenario
@@ -34,6 +34,20 @@ def step_at(station: str, step: str) -> str:
 def listed(items: Sequence[str], most: int = 5) -> str:
     shown = [*items[: most - 1], f"{len(items) - most + 1} more"] if len(items) > most else items
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def each_once(items: Iterable[str]) -> str:
+    return listed(list(dict.fromkeys(items)))
+
+
+def said(word: str, value: object) -> str:
+    """Both, after a space, or nothing if there is no value."""
+    return "" if value is None else f" {word} {value}"
+
+
+def likelihood(chance: float) -> str:
+    """In percent. What can happen never reads as 0%."""
+    return "under 1%" if 0 < chance < 0.005 else f"{chance:.0%}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,7 +1,7 @@
 """Which orders an answer allows for beyond the known ones, and how it says so."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from itertools import pairwise
@@ -153,7 +153,16 @@ class OrderBook:
         _, work = busiest(self._shop, self._known, self._hours, self._now)
         last_release = max((job.release for job in self._known), default=self._now)
         longest = max((time_alone(self._shop, job) for job in self._known), default=0)
+        last_release = max([last_release, *self._parts_at()])
         return self._hours.open_between(self._now, last_release) + round(work) + longest
+
+    def _parts_at(self) -> Iterator[int]:
+        """How soon more can be had of each part that the known jobs use."""
+        routings = map(self._shop.routings.of, self._known) if self._shop.parts else ()
+        for name in {part for routing in routings for step in routing.steps.values() for part in step.uses}:
+            part = self._shop.parts[name]
+            bought = [] if part.lead_time is None else [self._now + part.lead_time]
+            yield min([*bought, *(each.at for each in part.deliveries if each.at > self._now)], default=0)
 
     def _mean_gap(self, rate: str) -> float | None:
         """The working time from one order to the next, or None if none come."""

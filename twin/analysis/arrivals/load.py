@@ -24,17 +24,25 @@ def busiest(shop: Shop, jobs: Iterable[Job], hours: Calendar, now: int) -> tuple
     }
     work = Counter[str]()
     for job in jobs:
-        for step in shop.routings.of(job).steps.values():
-            durations = {station: mode.duration(job.quantity) for station, mode in step.modes.items()}
-            if all(durations.values()):
-                shared = 1 / sum(capacities[station] / each for station, each in durations.items())
-                work.update(dict.fromkeys(durations, shared))
+        for durations in (each for each in _durations(shop, job) if all(each.values())):
+            shared = 1 / sum(capacities[station] / each for station, each in durations.items())
+            work.update(dict.fromkeys(durations, shared))
     people = {
         name: each.calendar.open_between(now, end) / usual or 1 for name, each in shop.staff.people.items()
     }
     attended = {at: work[at] * capacities[at] for at, kind in shop.staff.attendance.items() if kind == "all"}
     loads = [*((station, work[station]) for station in shop.stations), *_crews(shop, attended, people)]
     return max(loads, key=lambda each: each[1])
+
+
+def _durations(shop: Shop, job: Job) -> Iterator[Mapping[str, float]]:
+    """By station: of each of its steps, and of the rework that each is expected to call for."""
+    routing = shop.routings.of(job)
+    for name, step in routing.steps.items():
+        yield {station: mode.duration(job.quantity) for station, mode in step.modes.items()}
+        for again, visits in routing.expected_rework.get(name, {}).items() if step.fails else ():
+            modes = routing.defined[again].modes
+            yield {station: visits * mode.duration(job.quantity) for station, mode in modes.items()}
 
 
 def _crews(

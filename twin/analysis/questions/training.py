@@ -99,7 +99,8 @@ def candidates(
     for name in (name for name in stations if name not in shop.stations):
         raise InputError.at("stations", unknown("station", name, shop.stations))
     names = dict.fromkeys(operators or (entry.id for entry in scenario.operators))
-    used = {station for job in snapshot.job_versions() for station in shop.routings.of(job).at}
+    steps = (step for job in snapshot.job_versions() for step in shop.routings.of(job).defined.values())
+    used = {station for step in steps for station in step.modes}
     entries = {name: entry_of(scenario, name, "operators") for name in names}
     lessons = [
         Teach(type="teach", operator=name, station=station)

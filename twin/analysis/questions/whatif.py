@@ -4,9 +4,23 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import inf
 from typing import Any
 
-from twin.analysis.questions.whatif_result import Comparison, Estimate, Finding, VariantResult, judged
+from twin.analysis.questions.whatif_result import (
+    LOSSES,
+    Comparison,
+    Estimate,
+    Finding,
+    VariantResult,
+    judged,
+    with_fair_verdicts,
+)
 from twin.analysis.replication.estimates import Tally
-from twin.analysis.replication.measures import OperatorShares, Performance, Replication, StationShares
+from twin.analysis.replication.measures import (
+    OperatorShares,
+    Performance,
+    Replication,
+    StationShares,
+    no_better_for_losses,
+)
 from twin.analysis.replication.runner import ReplicationRunner, runner_for
 from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.replication.study import Basis, Study
@@ -25,6 +39,7 @@ _SCALES: dict[str, _Scale] = {
     **dict.fromkeys(Performance._fields, (inf, "better", "worse")),
     **dict.fromkeys(StationShares._fields + OperatorShares._fields, (1, "lower", "higher")),
     "on_time_share": (1, "worse", "better"),
+    "bought": (inf, "lower", "higher"),
     "hours": (inf, "lower", "higher"),
 }
 # A column of a replication's row: whose figure it is (the shop's, a station's or an operator's), and which.
@@ -56,15 +71,23 @@ def what_if(
         check_policy(policy)
     snapshot = how.snapshot(source)
     rows = comparison_rows(snapshot, variants, policies, how.seed)
-    basis = how.basis(snapshot, {row.policy for row in rows})
+    snapshots = [row.snapshot for row in rows if row.changes]
+    basis = how.basis(snapshot, {row.policy for row in rows}, others=snapshots)
+    can_lose = any(each.can_lose for each in (snapshot, *snapshots))
     tallies = [_RowTally(row, None if row.against is None else rows[row.against]) for row in rows]
     trials = [Trial(row.snapshot, row.policy, how.settings) for row in rows]
     with runner_for(trials, how, basis) as runner:
-        for outcomes in runner.replicate(_planned(trials, rows, runner)):
-            for row, outcome, tally in zip(rows, outcomes, tallies, strict=True):
-                tally.add(outcome, None if row.against is None else outcomes[row.against])
+        for replication in runner.replicate(_planned(trials, rows, runner), with_finishes=can_lose):
+            outcomes = list(replication)
+            for index, (row, tally) in enumerate(zip(rows, tallies, strict=True)):
+                if other := None if row.against is None else outcomes[row.against]:
+                    outcomes[index] = no_better_for_losses(outcomes[index], other, snapshot.now)
+                tally.add(outcomes[index], other)
     return Comparison(
-        basis, tuple(_result(row, tally.estimates(basis)) for row, tally in zip(rows, tallies, strict=True))
+        basis,
+        tuple(
+            _result(row, tally.estimates(basis), can_lose) for row, tally in zip(rows, tallies, strict=True)
+        ),
     )
 
 
@@ -114,10 +137,12 @@ def _columns(scenario: Scenario) -> Iterator[_Column]:
     yield from (("operator", each, name) for each in people for name in OperatorShares._fields)
 
 
-def _result(row: ComparisonRow, estimates: Mapping[_Column, Estimate]) -> VariantResult:
+def _result(row: ComparisonRow, estimates: Mapping[_Column, Estimate], can_lose: bool) -> VariantResult:
     figures: dict[str, dict[str, dict[str, Estimate]]] = {"shop": {}, "station": {}, "operator": {}}
     for (kind, owner, name), estimate in estimates.items():
         figures[kind].setdefault(owner, {})[name] = estimate
+    overall = figures["shop"][""]
+    losses = {name: overall.pop(name) for name in LOSSES}
     return VariantResult(
         row.name,
         row.policy,
@@ -125,9 +150,10 @@ def _result(row: ComparisonRow, estimates: Mapping[_Column, Estimate]) -> Varian
         row.sweep,
         row.against,
         len(row.snapshot.counted_jobs()),
-        **figures["shop"][""],
+        **with_fair_verdicts(overall, losses),
         stations=figures["station"],
         notes=row.notes,
         operators=figures["operator"],
         skill_groups=tuple(skill_groups(Shop(row.snapshot.scenario).staff).values()),
+        losses=losses if can_lose else {},
     )

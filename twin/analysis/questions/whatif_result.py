@@ -13,7 +13,15 @@ from twin.analysis.workload import people_in_words
 from twin.scenario import Scenario
 
 FORMAT = 1
-Finding = Literal["better", "worse", "higher", "lower", "noise", "same", "unknown"]
+Finding = Literal["better", "worse", "higher", "lower", "noise", "same", "unknown", "incomparable"]
+# The figures of a shop with parts or with work that fails, each with its name in a sentence.
+LOSSES = {
+    "short_jobs": "jobs left short of parts",
+    "lost_jobs": "jobs lost to scrap",
+    "scrapped": "pieces scrapped",
+    "bought": "parts bought",
+}
+_TIMES = ("makespan", "total_tardiness", "flow_time", "work_in_progress")
 
 
 class Difference(NamedTuple):
@@ -45,6 +53,8 @@ class VariantResult:
         jobs: How many are open or to come.
         operators: Each person's shares. Those of somebody whom the baseline lacks have no difference.
         skill_groups: The people who have the same skills.
+        losses: The `short_jobs` and `lost_jobs`, the pieces `scrapped` and the parts `bought`. Empty unless
+            some variant has parts, or work that fails.
     """
 
     name: str
@@ -62,6 +72,7 @@ class VariantResult:
     notes: tuple[str, ...] = ()
     operators: Mapping[str, Mapping[str, Estimate]] = field(default_factory=dict)
     skill_groups: tuple[tuple[str, ...], ...] = ()
+    losses: Mapping[str, Estimate] = field(default_factory=dict)
 
     @property
     def bottleneck(self) -> str:
@@ -93,14 +104,20 @@ class Comparison:
     def sentence(self, variant: VariantResult) -> str:
         scenario = self.basis.scenario
         if variant.against is None:
-            return _outlook(variant, self.basis)
+            return " ".join([_outlook(variant, self.basis), *_losses(variant)])
         other = self.variants[variant.against]
         subject = "Against the baseline" + (
             f" under {other.policy}" if other.policy != variant.policy else ""
         )
         if more := variant.jobs - other.jobs:
             subject += f", with {abs(more):,} {'more' if more > 0 else 'fewer'} job{'s' * (abs(more) > 1)}"
-        return " ".join([f"{subject}, {'; '.join(_findings(variant, scenario))}.", *variant.notes])
+        return " ".join(
+            [
+                f"{subject}, {'; '.join(_findings(variant, scenario))}.",
+                *_changes_in_losses(variant),
+                *variant.notes,
+            ]
+        )
 
     def dump(self) -> dict[str, Any]:
         variants = list(map(self._dump_variant, self.variants))
@@ -122,6 +139,7 @@ class Comparison:
                 {"operator": operator, **{name: share.dump() for name, share in shares.items()}}
                 for operator, shares in variant.operators.items()
             ],
+            "losses": {name: figure.dump() for name, figure in variant.losses.items()},
             "skill_groups": list(map(list, variant.skill_groups)),
             "notes": list(variant.notes),
             "bottleneck": variant.bottleneck,
@@ -139,6 +157,46 @@ def judged(difference: Interval, basis: Basis, falls: Finding, rises: Finding) -
     elif not difference.excludes_zero:
         verdict = "noise"
     return Difference(*difference, verdict)
+
+
+def with_fair_verdicts(
+    figures: Mapping[str, Estimate], losses: Mapping[str, Estimate]
+) -> dict[str, Estimate]:
+    """Time that is saved by delivering less is no gain, and time that is spent on delivering more no loss."""
+    jobs, pieces = (
+        sum(difference.mean for name in names if (difference := losses[name].difference))
+        for names in (("short_jobs", "lost_jobs"), ("scrapped",))
+    )
+    undelivered = round(jobs, 6) or pieces
+    unfair = "better" if undelivered > 0 else "worse" if undelivered < 0 else None
+    return {
+        name: figure._replace(difference=figure.difference._replace(verdict="incomparable"))
+        if name in _TIMES and figure.difference and figure.difference.verdict == unfair
+        else figure
+        for name, figure in figures.items()
+    }
+
+
+def _losses(variant: VariantResult) -> Iterator[str]:
+    if found := [
+        f"{LOSSES[name]} {_amount(each.mean)}" for name, each in variant.losses.items() if each.mean
+    ]:
+        yield f"On average: {', '.join(found)}."
+
+
+def _changes_in_losses(variant: VariantResult) -> Iterator[str]:
+    found = [
+        f"{LOSSES[name]} {'+' if difference.mean > 0 else '-'}{_amount(difference.mean)}"
+        + " (may be noise)" * (difference.verdict == "noise")
+        for name, (*_, difference) in variant.losses.items()
+        if difference and difference.mean
+    ]
+    if found:
+        yield f"On average: {', '.join(found)}."
+
+
+def _amount(mean: float) -> str:
+    return f"{float(f'{abs(mean):.3g}'):,g}"
 
 
 def _outlook(variant: VariantResult, basis: Basis) -> str:
@@ -163,7 +221,7 @@ def _findings(variant: VariantResult, scenario: Scenario) -> Iterator[str]:
     found = {name: difference for name, difference in named.items() if difference}
     moves = []
     for name, (mean, _, _, verdict) in found.items():
-        if verdict not in ("same", "noise"):
+        if verdict not in ("same", "noise", "incomparable"):
             amount = f"{abs(mean) * 100:.3g} points" if name == "on-time share" else lasting(mean, scenario)
             moves.append(f"{name} {'falls' if mean < 0 else 'rises'} by {amount}")
     if moves:
@@ -172,5 +230,8 @@ def _findings(variant: VariantResult, scenario: Scenario) -> Iterator[str]:
         yield f"the difference in {listed(noisy)} is only noise"
     if same := [name for name, difference in found.items() if difference.verdict == "same"]:
         yield f"{listed(same)} {'do' if len(same) > 1 else 'does'} not change"
+    if unlike := [name for name, difference in found.items() if difference.verdict == "incomparable"]:
+        delivered = "less" if found[unlike[0]].mean < 0 else "more"
+        yield f"{listed(unlike)} cannot be compared, as it delivers {delivered}"
     if any(difference.verdict == "unknown" for difference in found.values()):
         yield "one replication cannot tell that from noise"

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 CONFIDENCE = 0.95
+# The completion of a job that is not delivered.
+NEVER = 2**62
 _DIGITS = 6
 
 
@@ -67,6 +69,10 @@ def chance(successes: int, count: int, is_certain: bool) -> Interval:
 def percentile(values: NDArray[np.int64], share: float) -> int:
     """The least of the values that at least this share of them do not exceed."""
     return nth_least(values, ceil(round(share * len(values), 9)))
+
+
+def unless_never(time: int) -> int | None:
+    return None if time == NEVER else time
 
 
 def nth_least(values: NDArray[np.int64], rank: int) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 from twin.analysis.arrivals.allowance import Allowance, OrderBook
@@ -10,6 +11,7 @@ from twin.model.events import STOPPAGES, Event, job_added
 from twin.model.plans import Plan
 from twin.model.shop import Shop
 from twin.scenario import Job, Scenario
+from twin.scenario.products import Step
 from twin.simulation import script_after_opening, script_of
 from twin.state import JobState, State, fold, opening_state
 from twin.state.serialization import copy_state, dump_state, load_state
@@ -149,7 +151,17 @@ class Snapshot:
 
     @property
     def is_deterministic(self) -> bool:
-        return self.scenario.is_deterministic
+        """Whether every seed gives the same future. Jobs may have steps, and so chances, of their own."""
+        return self.scenario.is_deterministic and not any(step.is_drawn for step in self._own_steps())
+
+    @property
+    def can_lose(self) -> bool:
+        """Whether a job can be left short of parts, or lose pieces."""
+        steps = chain(self.scenario.all_steps(), self._own_steps())
+        return bool(self.scenario.parts) or any(step.fails for step in steps)
+
+    def _own_steps(self) -> Iterator[Step]:
+        return (step for job in self.job_versions() for step in job.steps or ())
 
 
 def _with_changed_job(event: Event, change: Callable[[Job], Job]) -> Event:

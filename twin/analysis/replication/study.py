@@ -19,7 +19,7 @@ class Basis(NamedTuple):
     """What an answer rests on.
 
     Attributes:
-        deterministic: The shop has no noise, no random failures and no random arrivals.
+        deterministic: The shop has no noise, and no random failures, yields or arrivals.
         assumptions: What the answer takes for granted, in words.
         arrivals: The orders yet to arrive that it allows for.
     """
@@ -94,9 +94,13 @@ class Study:
         return snapshot if self.noise is None else _with_noise(snapshot, self.noise)
 
     def basis(
-        self, snapshot: Snapshot, policies: Collection[str], arrivals: Allowance | None = None
+        self,
+        snapshot: Snapshot,
+        policies: Collection[str],
+        arrivals: Allowance | None = None,
+        others: Collection[Snapshot] = (),
     ) -> Basis:
-        """Without `arrivals`, for a question about the known jobs alone."""
+        """Without `arrivals`, for a question about the known jobs alone. `others` are simulated beside it."""
         replans = "reschedule" in policies
         arrivals = arrivals or Allowance(note="" if snapshot.past_orders is None else f"{LEFT_OUT}.")
         return Basis(
@@ -104,7 +108,7 @@ class Study:
             snapshot.now,
             self.seed,
             self.replications or (20 if replans else 100),
-            snapshot.is_deterministic and arrivals.stream is None,
+            arrivals.stream is None and all(each.is_deterministic for each in (snapshot, *others)),
             tuple(filter(None, [arrivals.note, *(snapshot.assumptions if replans else ())])),
             arrivals,
         )

@@ -4,10 +4,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from twin.analysis.arrivals.stream import OrderStream
-from twin.analysis.replication.measures import Replication, measure, with_operator_shares, worked_since
+from twin.analysis.replication.measures import (
+    Replication,
+    measure,
+    undone_jobs,
+    with_operator_shares,
+    worked_since,
+)
 from twin.analysis.replication.open_floor import OpenFloor
 from twin.analysis.replication.snapshot import Snapshot, resting_jobs
 from twin.analysis.replication.undisturbed import UndisturbedFloor, is_undisturbed
+from twin.model.events import Event
 from twin.model.plans import Plan
 from twin.model.shop import Shop
 from twin.planning import keep_plan
@@ -124,7 +131,12 @@ def simulated(
     # A complete job may hold a unit or be waited for, but counts in no figure.
     jobs = [job for name, job in state.jobs.items() if name not in closed]
     outages = downtime(shop, run.events, known)
-    outcome = measure(shop, jobs, now, worked_since(shop, jobs, now), outages, with_finishes)
+    worked, bought = worked_since(shop, jobs, now), _bought(run.events) if state.stock else 0
+    outcome = measure(shop, jobs, now, worked, outages, with_finishes, undone_jobs(state), bought)
     if not shop.staff:
         return outcome
     return with_operator_shares(outcome, shop, jobs, now, absences(shop, run.events, away))
+
+
+def _bought(events: Iterable[Event]) -> int:
+    return sum(event.quantity or 0 for event in events if event.type == "parts_ordered")

@@ -7,6 +7,7 @@ from typing import Any
 from twin.analysis.amounts import coming_time, duration_of, time_of
 from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.variants.absence import with_absence
+from twin.analysis.variants.chances import with_failure_rate, with_yield
 from twin.analysis.variants.demand import scaled_demand
 from twin.analysis.variants.forms import (
     Change,
@@ -24,8 +25,17 @@ from twin.analysis.variants.forms import (
     WithoutOperator,
 )
 from twin.analysis.variants.overtime import overtime_periods
+from twin.analysis.variants.part_forms import (
+    ExtraStock,
+    FailureRate,
+    LateDelivery,
+    LeadTime,
+    PartChange,
+    Yield,
+)
 from twin.analysis.variants.people import with_extra_operator, with_skill, without_operator
 from twin.analysis.variants.scaling import scaled_times
+from twin.analysis.variants.supply import with_extra_stock, with_late_delivery, with_lead_time
 from twin.errors import Fault, InputError, raise_any, unknown
 from twin.model.events import Event
 from twin.model.shop import Shop
@@ -33,6 +43,7 @@ from twin.scenario import Job, dump_scenario, parse_scenario
 from twin.scenario.feasibility import flow_faults
 from twin.scenario.job_checks import job_faults, lot_faults
 from twin.scenario.operator_checks import staffing_faults, unstaffed_stations
+from twin.scenario.part_checks import part_name_faults
 from twin.scenario.references import station_faults
 from twin.scenario.roster import shifts_of
 from twin.scenario.routing import Routing
@@ -45,6 +56,8 @@ def changed(snapshot: Snapshot, change: Change, seed: int, place: str) -> Snapsh
     if station := getattr(change, "station", None):
         stations = {each.id: each for each in snapshot.scenario.stations}
         raise_any(station_faults(place, station, getattr(change, "unit", None), stations))
+    if isinstance(change, PartChange):
+        return _with_part_change(snapshot, change, place)
     match change:
         case RushOrder():
             job = new_job(snapshot, change, "RUSH", place)
@@ -62,6 +75,22 @@ def changed(snapshot: Snapshot, change: Change, seed: int, place: str) -> Snapsh
         case Teach():
             snapshot = with_skill(snapshot, change, place)
     return _rebuilt(snapshot, change, place)
+
+
+def _with_part_change(snapshot: Snapshot, change: PartChange, place: str) -> Snapshot:
+    if part := getattr(change, "part", None):
+        raise_any(part_name_faults(f"{place}.part", part, [each.id for each in snapshot.scenario.parts]))
+    match change:
+        case LateDelivery():
+            return with_late_delivery(snapshot, change, place)
+        case ExtraStock():
+            return with_extra_stock(snapshot, change, place)
+        case LeadTime():
+            return with_lead_time(snapshot, change, place)
+        case Yield():
+            return with_yield(snapshot, change, place)
+        case FailureRate():
+            return with_failure_rate(snapshot, change, place)
 
 
 def new_job(snapshot: Snapshot, order: NewOrder, usual_id: str, place: str) -> Job:

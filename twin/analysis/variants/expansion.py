@@ -22,8 +22,11 @@ from twin.analysis.variants.forms import (
     WithoutOperator,
 )
 from twin.analysis.variants.overtime import unstaffed_note
+from twin.analysis.variants.part_forms import ExtraStock, LateDelivery, LeadTime
 from twin.analysis.variants.people import pin_note
 from twin.analysis.variants.scaling import rounding_note
+from twin.analysis.variants.supply import script_note
+from twin.analysis.wording import said
 from twin.errors import Fault, InputError, raise_any
 from twin.policies import check_policy
 from twin.scenario.explain import read
@@ -32,7 +35,9 @@ BASELINE = "baseline"
 # People and units are added first, so that the other changes can be theirs too. Nobody leaves before
 # their successor has been taught.
 _TURN: dict[type, int] = {ExtraOperator: -2, ExtraUnit: -1, Teach: 1, WithoutOperator: 2}
-_NEEDS_NEW_PLAN = ExtraUnit | FlowRule | RushOrder | ExtraOperator | WithoutOperator | Teach
+_NEEDS_NEW_PLAN = (
+    ExtraUnit | FlowRule | RushOrder | ExtraOperator | WithoutOperator | Teach | ExtraStock | LeadTime
+)
 
 
 class SweepPoint(NamedTuple):
@@ -124,6 +129,8 @@ def _note(before: Snapshot, after: Snapshot, change: Change) -> str:
             return unstaffed_note(after, change)
         case Teach() | WithoutOperator():
             return pin_note(before, after)
+        case LateDelivery() | ExtraStock():
+            return script_note(after, change.part)
     return ""
 
 
@@ -146,10 +153,8 @@ def _points(variant: Variant, place: str) -> Iterator[tuple[Variant, SweepPoint 
         return
     swept, changes = variant.changes[sweep.change], list(variant.changes)
     title = variant.name or f"{swept.type} {sweep.field}".replace("_", " ")
-    if sweep.field != "station" and not variant.name and (station := getattr(swept, "station", None)):
-        title += f" at {station}"
-    if sweep.field != "operator" and not variant.name and (operator := getattr(swept, "operator", None)):
-        title += f" of {operator}"
+    for field, word in (("station", "at"), ("operator", "of"), ("part", "of"), ("step", "at")):
+        title += "" if sweep.field == field or variant.name else said(word, getattr(swept, field, None))
     for index, value in enumerate(sweep.values):
         data = {**swept.model_dump(exclude_none=True), sweep.field: value}
         changes[sweep.change] = change = read(Change, CHANGE, data, root=f"{place}.sweep.values[{index}]")

@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, TypeAdapter, model_validator
 
 from twin.analysis.amounts import Factor, Lasting, When
-from twin.analysis.wording import listed, somebody
+from twin.analysis.variants.part_forms import PartChange
+from twin.analysis.wording import listed, said, somebody
 from twin.limits import MAX_QUANTITY
 from twin.scenario import Scenario
 from twin.scenario.fields import NUMBER, Kind, Name, Record, UnitNumber, Weight
@@ -44,7 +45,7 @@ class RushOrder(NewOrder):
 
     def __str__(self) -> str:
         amount = f"{self.quantity} × " if self.quantity > 1 else ""
-        return f"rush {self.kind} {amount}{self.product}{_said('at', self.at)}{_said('due', self.due)}"
+        return f"rush {self.kind} {amount}{self.product}{said('at', self.at)}{said('due', self.due)}"
 
 
 class StationDown(Record):
@@ -55,7 +56,7 @@ class StationDown(Record):
     unit: UnitNumber | None = Field(None, description="Without it, the whole station is down.")
 
     def __str__(self) -> str:
-        return f"{self.station}{_said('unit', self.unit)} down for {self.duration}{_said('at', self.at)}"
+        return f"{self.station}{said('unit', self.unit)} down for {self.duration}{said('at', self.at)}"
 
 
 class ExtraUnit(Record):
@@ -90,7 +91,7 @@ class Overtime(Record):
     def __str__(self) -> str:
         when = f"of {self.duration} a day" if self.duration else f"from {self.begin} to {self.to}"
         days = f" for {self.days} day{'s' * (self.days > 1)}" if self.days else ""
-        return f"overtime {when}{days}{_said('by', self.operator)}{_said('at', self.station)}"
+        return f"overtime {when}{days}{said('by', self.operator)}{said('at', self.station)}"
 
 
 class ExtraOperator(Record):
@@ -107,7 +108,7 @@ class ExtraOperator(Record):
         who = "another operator" if self.count == 1 else f"{self.count} more operators"
         hours = self.shifts and listed([f"{shift.begin}-{shift.to}" for shift in self.shifts])
         skills = self.skills and listed(self.skills)
-        return f"{who}{_said('like', self.like)}{_said('for', skills)}{_said('working', hours)}"
+        return f"{who}{said('like', self.like)}{said('for', skills)}{said('working', hours)}"
 
 
 class WithoutOperator(Record):
@@ -127,7 +128,7 @@ class OperatorAbsent(Record):
 
     def __str__(self) -> str:
         how = "on leave" if self.planned else "absent"
-        return f"{self.operator} {how} for {self.duration}{_said('at', self.at)}"
+        return f"{self.operator} {how} for {self.duration}{said('at', self.at)}"
 
 
 class Teach(Record):
@@ -159,7 +160,7 @@ class Speed(Record):
     station: Name | None = None
 
     def __str__(self) -> str:
-        return f"{self.type} × {self.factor:g}{_said('at', self.station)}"
+        return f"{self.type} × {self.factor:g}{said('at', self.station)}"
 
 
 class FlowRule(Record):
@@ -172,7 +173,7 @@ class FlowRule(Record):
 
 StaffChange = ExtraOperator | WithoutOperator | OperatorAbsent | Teach
 Change = Annotated[
-    RushOrder | StationDown | ExtraUnit | Overtime | Demand | Speed | FlowRule | StaffChange,
+    RushOrder | StationDown | ExtraUnit | Overtime | Demand | Speed | FlowRule | StaffChange | PartChange,
     Field(discriminator="type"),
 ]
 
@@ -221,7 +222,3 @@ class Variant(Record):
 CHANGE: TypeAdapter[Change] = TypeAdapter(Change)
 VARIANT = TypeAdapter(Variant)
 NEW_ORDER = TypeAdapter(NewOrder)
-
-
-def _said(word: str, value: object) -> str:
-    return "" if value is None else f" {word} {value}"

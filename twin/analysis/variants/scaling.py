@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from decimal import Decimal
 from functools import partial
 from typing import Any
 
 from pydantic import TypeAdapter
 
+from twin.analysis.amounts import scaled
 from twin.analysis.replication.snapshot import Snapshot
 from twin.analysis.variants.forms import Speed
 from twin.model.shop import Shop
@@ -27,7 +27,7 @@ def scaled_times(snapshot: Snapshot, change: Speed) -> Snapshot:
         for step in (*product.get("steps", ()), *product.get("return_steps", ())):
             _scale_step(step, change)
         for field in product.keys() & {"times", "return_times"} if change.type == "processing" else ():
-            product[field] = _by_station(product[field], change, _exact)
+            product[field] = _by_station(product[field], change, scaled)
     for station in data["stations"] if change.type == "setups" else ():
         if change.station in (None, station["id"]):
             station["default_setup"] = _whole(station.get("default_setup", 0), change.factor)
@@ -47,7 +47,7 @@ def _scaled_job(change: Speed, job: Job) -> Job:
 
 
 def _scale_step(step: dict[str, Any], change: Speed) -> None:
-    fields, scale = ({"setup"}, _whole) if change.type == "setups" else ({"times", "fixed"}, _exact)
+    fields, scale = ({"setup"}, _whole) if change.type == "setups" else ({"times", "fixed"}, scaled)
     for field in step.keys() & fields:
         times = step[field] if isinstance(step[field], dict) else dict.fromkeys(step["times"], step[field])
         step[field] = _by_station(times, change, scale)
@@ -59,20 +59,15 @@ def _by_station(times: dict[str, Any], change: Speed, scale: Callable[[Any, floa
     }
 
 
-def _exact(time: float, factor: float) -> float:
-    """Only a whole lot's time is ever rounded."""
-    return float(Decimal(str(time)) * Decimal(str(factor)))
-
-
 def _whole(setup: int, factor: float) -> int:
     """Rounding alone never makes a setup vanish."""
     return max(1, round(setup * factor)) if setup and factor else 0
 
 
-def rounding_note(snapshot: Snapshot, scaled: Snapshot, change: Speed) -> str:
+def rounding_note(snapshot: Snapshot, changed: Snapshot, change: Speed) -> str:
     """Words for a change that rounding to the time unit distorts, or else nothing."""
     total = _processing if change.type == "processing" else _setups
-    before, after = (total(each, change.station) for each in (snapshot, scaled))
+    before, after = (total(each, change.station) for each in (snapshot, changed))
     if not before or abs(after / before - change.factor) <= _DISTORTION * abs(1 - change.factor):
         return ""
     unit = snapshot.scenario.time_unit

@@ -7,13 +7,22 @@ import { fill, h } from "../lib/dom.js";
 import { card, segmented, table, tag } from "../lib/parts.js";
 import { percent, signed } from "../lib/words.js";
 
-export const TONES = { better: "good", worse: "bad", noise: "noise", same: "noise", unknown: "noise" };
+export const TONES = { better: "good", worse: "bad", noise: "noise", same: "noise", unknown: "noise", incomparable: "noise" };
 const VERDICTS = {
   better: "better",
   worse: "worse",
   noise: "only noise",
   same: "no change",
   unknown: "unclear",
+  incomparable: "not comparable",
+  higher: "more",
+  lower: "fewer",
+};
+const LOSSES = {
+  short_jobs: "Short jobs",
+  lost_jobs: "Lost jobs",
+  scrapped: "Pieces scrapped",
+  bought: "Parts bought",
 };
 const STATION_PARTS = [
   ["busy", "work", "Busy"],
@@ -27,6 +36,7 @@ export function comparison(result, clock) {
   const hasPolicies = new Set(result.variants.map((each) => each.policy)).size > 1;
   const variants = result.variants.map((each) => ({
     ...each,
+    ...each.losses,
     name: hasPolicies ? `${each.name} (${each.policy})` : each.name,
   }));
   const measures = {
@@ -36,6 +46,11 @@ export function comparison(result, clock) {
     flow_time: { title: "Flow time", ...durations(clock) },
     work_in_progress: { title: "Work in progress", ...AMOUNTS },
   };
+  const losses = Object.fromEntries(
+    Object.entries(LOSSES)
+      .filter(([name]) => variants.some((each) => each[name]?.mean))
+      .map(([name, title]) => [name, { title, ...AMOUNTS }]),
+  );
   return h(
     ".stack",
     card(
@@ -57,6 +72,12 @@ export function comparison(result, clock) {
       { note: "Means, and their differences from the baseline." },
       figuresTable(variants, measures),
     ),
+    Object.keys(losses).length > 0 &&
+      card(
+        "Parts and scrap",
+        { note: "A job that is short or lost is not on time, and saves no time by not being done." },
+        figuresTable(variants, losses),
+      ),
     sharesCard("How the stations spend their time", STATION_PARTS, variants, stationsOf),
     variants[0].operators?.length > 0 &&
       sharesCard("How the operators spend their time", OPERATOR_PARTS, variants, operatorsOf),

@@ -5,7 +5,7 @@ import { loaded } from "../../app/feedback.js";
 import { resultOf } from "../../app/tasks.js";
 import { fill, h } from "../../lib/dom.js";
 import { facts } from "../../lib/parts.js";
-import { percent } from "../../lib/words.js";
+import { percent, some } from "../../lib/words.js";
 
 // With more operations left than this, one replication that replans takes a second or more.
 const LARGE_SHOP = 300;
@@ -49,15 +49,19 @@ async function simulatedChance(source, job, signal) {
   const risk = jobs.find((each) => each.job === job.id);
   if (!risk) return null;
   const { clock } = source;
+  const by = (time) => (time == null ? "never" : clock.moment(time));
   const tone = risk.on_time >= 0.9 ? "good" : risk.on_time < 0.5 && "bad";
   return h(
     "section.part",
     risk.on_time != null &&
       h("p.chance", h("strong", { class: tone }, percent(risk.on_time)), " chance of being on time"),
-    !deterministic &&
+    (!deterministic || risk.short > 0) &&
       facts([
-        ["Half the time by", clock.moment(risk.p50)],
-        ["Nine in ten by", clock.moment(risk.p90)],
+        ["Half the time by", by(risk.p50)],
+        ["Nine in ten by", by(risk.p90)],
+        [`Short of ${some(risk.short_of)}`, risk.short > 0 && percent(risk.short)],
+        ["Loses pieces", risk.shortfall > 0 && percent(risk.shortfall)],
+        ["Loses them all", risk.lost > 0 && percent(risk.lost)],
       ]),
     h(
       "p.quiet",

@@ -80,6 +80,13 @@ const CHANGES = {
     title: "Faster processing",
     fields: (board) => ({ station: anyStation(board), factor: less("Shorter by", 10) }),
   },
+  failure_rate: {
+    title: "Another failure rate",
+    fields: () => ({
+      step: textField("Step", { placeholder: "All that can fail" }),
+      chance: sweptField("Pieces that fail", 10, "%", (each) => each / 100),
+    }),
+  },
   flow_rule: {
     title: "The flow rule",
     fields: () => {
@@ -96,6 +103,39 @@ const CHANGES = {
   },
 };
 
+function partField({ parts }, ...any) {
+  return choiceField("Part", [...any.map((words) => ["", words]), ...parts.map(({ id }) => [id, id])]);
+}
+
+const PART_CHANGES = {
+  late_delivery: {
+    title: "A late delivery",
+    fields: (board, clock) => ({
+      part: partField(board),
+      delay: durationField("Its next is late by", clock, { value: 24 * anHour(clock), required: true }),
+    }),
+  },
+  extra_stock: {
+    title: "More stock",
+    fields: (board) => ({ part: partField(board), quantity: sweptField("More by", 10, "", Number) }),
+  },
+  lead_time: {
+    title: "Another lead time",
+    fields: (board, clock) => ({
+      part: partField(board),
+      duration: durationField("Lead time", clock, { value: 24 * anHour(clock), required: true }),
+    }),
+  },
+  yield: {
+    title: "A lower yield",
+    fields: (board) => ({ part: partField(board, "Every part"), factor: less("Lower by", 20) }),
+  },
+};
+
 export function changesFor(board) {
-  return board.operators.length > 0 ? { ...CHANGES, ...STAFF_CHANGES } : CHANGES;
+  return {
+    ...CHANGES,
+    ...(board.operators.length > 0 && STAFF_CHANGES),
+    ...(board.parts?.length > 0 && PART_CHANGES),
+  };
 }
