@@ -148,12 +148,14 @@ class FrozenWindow:
 
     def _parts(self) -> tuple[Part, ...]:
         """What the frozen work leaves of each."""
-        problem = self._problem
-        changes = [list(part.deliveries) for part in problem.parts]
-        for index, part, amount in (each for each in problem.gives if each[0] not in self._position):
-            changes[part].append((self._completion(index), amount))
-        for index, part, amount in (each for each in problem.uses if each[0] not in self._position):
-            changes[part].append((int(self._kept.start[index]), -amount))
+        problem, kept = self._problem, self._kept
+        ranked = sorted(self.head, key=lambda index: (kept.start[index], kept.end[index]))
+        rank = {index: 2 * place for place, index in enumerate(ranked)}
+        changes = [[(at, -1, amount) for at, amount in part.deliveries] for part in problem.parts]
+        for index, part, amount in (each for each in problem.uses if each[0] in rank):
+            changes[part].append((int(kept.start[index]), rank[index], -amount))
+        for index, part, amount in (each for each in problem.gives if each[0] in rank):
+            changes[part].append((self._completion(index), rank[index] + 1, amount))
         return tuple(map(_spare, problem.parts, changes))
 
     def _operations(self, job_place: dict[int, int]) -> tuple[list[Operation], list[Alternative]]:
@@ -216,15 +218,15 @@ class FrozenWindow:
         return frozen
 
 
-def _spare(part: Part, changes: list[tuple[int, int]]) -> Part:
-    """The part with only what these changes to its stock, as (time, amount), never need."""
-    levels, level = {0: part.stock}, part.stock
-    for at, amount in sorted(changes, key=lambda change: (change[0], -change[1])):
+def _spare(part: Part, changes: list[tuple[int, int, int]]) -> Part:
+    """The part with only what these changes to its stock, as (time, rank then, amount), never need."""
+    levels = [(0, part.stock)]
+    for at, _, amount in sorted(changes):
         # What is lacking has been bought.
-        levels[at] = level = max(0, level + amount)
-    deliveries, later = [], list(levels)[::-1]
-    for at, before in pairwise(later):
-        if levels[before] < level:
-            deliveries.append((at, level - levels[before]))
-            level = levels[before]
-    return part._replace(stock=level, deliveries=tuple(deliveries[::-1]))
+        levels.append((at, max(0, levels[-1][1] + amount)))
+    deliveries, spare = [], levels[-1][1]
+    for (at, _), (_, before) in pairwise(reversed(levels)):
+        if before < spare:
+            deliveries.append((at, spare - before))
+            spare = before
+    return part._replace(stock=spare, deliveries=tuple(reversed(deliveries)))

@@ -19,6 +19,8 @@ from twin.state import JobState
 
 # A part is wanted this many times the job's remaining work before its due date, for the job will also queue.
 LEAD = 2.0
+# Only this share of an expected yield is relied on, so that enough is pulled for a day with bad luck too.
+TRUST = 0.7
 # The soonest operations only: later ones are pulled by a later plan.
 MOST_PULLED = 40
 # Weights are whole, so all are multiplied by this to make room for chances.
@@ -27,11 +29,17 @@ _NEGLIGIBLE = 1e-6
 
 
 class Hope(NamedTuple):
-    """The expected yield of a part beyond what is counted on. `operation` is None for frozen work."""
+    """The expected yield of a part beyond what is counted on.
+
+    Attributes:
+        operation: None for frozen work.
+        is_alone: None of its yield is counted on. Otherwise planned jobs pull it forward by themselves.
+    """
 
     at: int
     amount: float
     operation: int | None
+    is_alone: bool
 
 
 class Want(NamedTuple):
@@ -65,9 +73,10 @@ def _matches(hopes: list[Hope], wants: list[Want]) -> Iterator[tuple[int, Want, 
     """The soonest hopes go to the most urgent wants that they could serve sooner than the sure supply."""
     lacking = [float(want.amount) for want in wants]
     for hope in sorted(hopes, key=lambda each: each.at):
-        left = hope.amount
+        left = TRUST * hope.amount
         for place, want in enumerate(wants):
-            if hope.at < want.sure_at and (amount := min(left, lacking[place])) > _NEGLIGIBLE:
+            may_serve = hope.at < want.sure_at and (hope.is_alone or want.sure_at == inf)
+            if may_serve and (amount := min(left, lacking[place])) > _NEGLIGIBLE:
                 left, lacking[place] = left - amount, lacking[place] - amount
                 if hope.operation is not None:
                     yield hope.operation, want, amount
@@ -81,9 +90,8 @@ def _hopes(translation: Translation) -> dict[str, list[Hope]]:
             passing, counted = job.pieces_to_give(step) * job.surviving(step), job.gives(step)
             for part, each in gives.items():
                 if (amount := passing * each - counted.get(part, 0)) > _NEGLIGIBLE:
-                    hopes[part].append(
-                        Hope(_soonest_end(translation, job, step), amount, translation.index.get(key))
-                    )
+                    at = _soonest_end(translation, job, step)
+                    hopes[part].append(Hope(at, amount, translation.index.get(key), part not in counted))
     return hopes
 
 

@@ -5,7 +5,7 @@ import pytest
 from tests.twin.parts import step, supplied
 from tests.twin.properties import for_seeds
 from tests.twin.shops import random_shop, state_after
-from twin import plan, validate
+from twin import Operation, Plan, plan, validate
 from twin.model.events import Event
 from twin.model.plans import Purchase, Shortage
 from twin.model.shop import Shop
@@ -229,3 +229,14 @@ def test_whatever_the_floor_reports_every_job_is_planned_or_short(seed):
         short = {each.job for each in best.short}
         left = {(job.id, name) for job in state.jobs.values() if job.id not in short for name in job.to_do()}
         assert left <= {each.id for each in best.operations}
+
+
+def test_the_frozen_window_keeps_a_part_that_it_borrows_for_no_time():
+    jobs = {
+        "R": {"steps": [step("B", 0, uses={"PCB": 1}, gives={"PCB": 1})], "release": 30, "due": 30},
+        "O": {"steps": MOUNT, "due": 10},
+    }
+    state = state_after(supplied({"PCB": 1}, jobs))
+    only_the_return = Plan(30, 0, (Operation("R", "B", 0, 30, 30, 30, 1),), 0)
+    settings = PlanSettings(iterations=3, threads=1, frozen_window=31)
+    assert starts(replan(state, 0, only_the_return, settings).best) == {"R@B": 30, "O@A": 30}
