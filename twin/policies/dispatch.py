@@ -196,7 +196,8 @@ class Dispatcher:
             if has_choice and self._is_sooner_elsewhere(job, step, unit, setup + duration, now):
                 self._left_to_others[station] = None
             else:
-                offers.setdefault(Candidate(job, setup, duration, inherited.get(job, inf)), (unit, job, step))
+                due = inherited.get(job, inf) if inherited else inf
+                offers.setdefault(Candidate(job, setup, duration, due), (unit, job, step))
                 if job.pins and (job, step) in self._pinned:
                     pinned.append((unit, job, step))
         if pinned:

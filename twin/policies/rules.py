@@ -5,7 +5,6 @@ from math import inf, log
 from statistics import fmean
 from typing import NamedTuple
 
-from twin.policies.part_needs import due_of
 from twin.state import JobState
 
 # The look-ahead of `atcs` for slack and for setups, tuned by `python -m benchmarks.rescheduling --tune-atcs`.
@@ -25,7 +24,8 @@ class Candidate(NamedTuple):
 
     @property
     def due(self) -> float:
-        return min(due_of(self.job), self.inherited_due)
+        own = inf if self.job.due is None else self.job.spec.target(self.job.due)
+        return own if own < self.inherited_due else self.inherited_due
 
 
 Rule = Callable[[Sequence[Candidate], int], Candidate]

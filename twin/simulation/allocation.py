@@ -16,14 +16,15 @@ class Allocation:
     """Parts go to a plan's operations in the plan's order. One that is early takes only what is to spare.
 
     A purchase is placed by its `order_by`, sooner by the share `buys_ahead` of the time from the plan to the
-    need. It is cut to what is still missing then.
+    need. Unless it `buys_as_listed`, it is cut to what is still missing then.
 
     Attributes:
         to_buy: The plan's purchases that have not been placed, by when they are needed.
     """
 
-    def __init__(self, state: State, plan: Plan, buys_ahead: float) -> None:
+    def __init__(self, state: State, plan: Plan, buys_ahead: float, buys_as_listed: bool = False) -> None:
         self._state, self._plan, self._buys_ahead = state, plan, buys_ahead
+        self._buys_as_listed = buys_as_listed
         self._needs: dict[OperationId, dict[str, int]] = {}
         self._takers: defaultdict[str, dict[tuple[JobState, str], int]] = defaultdict(dict)
         for planned in plan.operations:
@@ -59,13 +60,18 @@ class Allocation:
             return
         for purchase in [each for each in self.to_buy if self._placed_at(each) <= now]:
             self.to_buy.remove(purchase)
-            until = next((each.at for each in self.to_buy if each.part == purchase.part), inf)
-            gaps = missing(self._state, self._plan, [purchase.part], lambda each: each.expected_at(now))
-            if needed := max((count for _, at, count in gaps if at < until or at <= purchase.at), default=0):
-                yield PurchaseOrder(purchase.part, min(needed, purchase.quantity))
+            if quantity := purchase.quantity if self._buys_as_listed else self._still_needed(purchase, now):
+                yield PurchaseOrder(purchase.part, quantity)
         self._next_order = min(map(self._placed_at, self.to_buy), default=None)
         if self._next_order is not None:
             floor.wake_at(self._next_order)
+
+    def _still_needed(self, purchase: Purchase, now: int) -> int:
+        """How much of it the work needs that comes before the part's next purchase."""
+        until = next((each.at for each in self.to_buy if each.part == purchase.part), inf)
+        gaps = missing(self._state, self._plan, [purchase.part], lambda each: each.expected_at(now))
+        needed = max((count for _, at, count in gaps if at < until or at <= purchase.at), default=0)
+        return min(needed, purchase.quantity)
 
     def _placed_at(self, purchase: Purchase) -> int:
         return purchase.order_by - int(self._buys_ahead * max(0, purchase.at - (self._plan.at or 0)))

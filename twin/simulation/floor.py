@@ -45,8 +45,8 @@ class ShopFloor:
         self._outcomes = Outcomes(state, seed)
         self._goods_in = GoodsIn(self.env, state, self.disturb)
         for stock in state.stock.values():
-            # What comes in from now on is new, and not what a real floor used before the books had it.
-            stock.unexplained = []
+            # What comes in from now on is new: no count has seen it, and no real floor has used it unbooked.
+            stock.unexplained, stock.counted_at = [], -1
             for resting in (each for each in stock.resting if each.at > now):
                 self.wake_at(resting.at)
         self._controller = controller
@@ -238,7 +238,9 @@ class ShopFloor:
             if self._rule.trails:
                 now = yield from unit.work(setup, FINISH)
             unit.release()
-            self._let_go(job, unit)
+            (the_job := self._jobs[job]).release()
+            if the_job.holder is None:
+                self._view.held.discard(job)
             if job.free_at > now:
                 self.wake_at(job.free_at)
             self._after_finish(visit, now)

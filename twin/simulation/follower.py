@@ -45,7 +45,7 @@ class Follower:
 
     A setup that runs ahead of its job or its parts waits for its planned time, so as not to tie up a unit for
     nothing. With `keeps_idle_time`, nothing starts before its planned time. With `stands_in`, work that is
-    due and whose operator is away goes to another who can spare the time. `buys_ahead` is for `Allocation`.
+    due and whose operator is away goes to another who can spare the time. The rest is for `Allocation`.
     """
 
     def __init__(
@@ -55,6 +55,7 @@ class Follower:
         keeps_idle_time: bool = False,
         stands_in: bool = False,
         buys_ahead: float = 0,
+        buys_as_listed: bool = False,
     ) -> None:
         self._plan, self._keeps_idle_time, self._stands_in = plan, keeps_idle_time, stands_in
         self._state, self._rule = state, state.shop.setup_rule
@@ -62,7 +63,7 @@ class Follower:
         self._queues: defaultdict[UnitState, deque[Pending]] = defaultdict(deque)
         self._leaders: dict[str, set[OperationId]] = {}
         self._rota: Rota | None = None
-        self._parts = Allocation(state, plan, buys_ahead) if state.stock else None
+        self._parts = Allocation(state, plan, buys_ahead, buys_as_listed) if state.stock else None
         # A plan has no say on what began after it was made.
         dropped = () if plan.at is None else given_up(state, plan.operations)
         self._to_give_up = [visit for visit in dropped if visit.setup_start <= (plan.at or 0)]
@@ -94,7 +95,7 @@ class Follower:
     def assignments(self, now: int) -> Iterator[Decision]:
         if self._parts or self._to_give_up:
             return self._after_preparing(now)
-        return self._work(now)
+        return self._with_operators(self._rota, now) if self._rota else self._without_operators(now)
 
     def _after_preparing(self, now: int) -> Iterator[Decision]:
         if self._to_give_up:
@@ -103,10 +104,7 @@ class Follower:
             self._set_out()
         if self._parts:
             yield from self._parts.orders(self._floor, now)
-        yield from self._work(now)
-
-    def _work(self, now: int) -> Iterator[Decision]:
-        return self._with_operators(self._rota, now) if self._rota else self._without_operators(now)
+        yield from self._with_operators(self._rota, now) if self._rota else self._without_operators(now)
 
     def _without_operators(self, now: int) -> Iterator[Assignment]:
         ahead = self._rule.runs_ahead

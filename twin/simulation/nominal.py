@@ -37,7 +37,7 @@ def run_at_nominal_times(state: State, plan: Plan) -> tuple[dict[OperationId, Op
     if plan.at is None:
         # It may be a user's, which lists the operations of one instant in any order.
         plan = replace(plan, operations=tuple(_in_running_order(state, plan.operations)))
-    floor = ShopFloor(fork, now, None, Follower(fork, plan, keeps_idle_time=True))
+    floor = ShopFloor(fork, now, None, Follower(fork, plan, keeps_idle_time=True, buys_as_listed=True))
     floor.wake_at(now)
     ends = max([now, *(each.end for each in plan.operations)])
     floor.env.run(until=ends + max(ends - now, _DAYS_OF_GRACE * state.shop.day))
