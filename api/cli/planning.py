@@ -236,9 +236,7 @@ def _show_verdict(scenario: "Scenario", verdict: "Verdict") -> None:
         subject = "The plan is" if len(verdict.plans) == 1 else f"All {len(verdict.plans)} plans are"
         figures = f"makespan {figure(verdict.makespan)}, total tardiness {figure(verdict.total_tardiness)}"
         left_out = short_jobs_in(chosen := verdict.plans[verdict.chosen])
-        but = f", but for only {len(scenario.jobs) - left_out:,} of {len(scenario.jobs):,} jobs" * bool(
-            left_out
-        )
+        but = f", but leaves out {left_out:,} of {len(scenario.jobs):,} jobs" if left_out else ""
         say(f"{subject} valid{but}: {figures}.")
         show_purchases(scenario, chosen)
         show_short(scenario, chosen)

@@ -58,8 +58,10 @@ def show_expected_rework(scenario: "Scenario", plan: "Plan") -> None:
     at_risk = [
         job for job, due in dues.items() if tardiness(expected[job], due) and not tardiness(ends[job], due)
     ]
-    late = f", and {_listed(at_risk)} late too" if at_risk else ""
-    say(f"With the rework expected after last steps, the makespan is {figure(max(expected.values()))}{late}.")
+    late = f", and {_listed(at_risk)} would be late" if at_risk else ""
+    say(
+        f"With the rework expected after last steps, the makespan would be {figure(max(expected.values()))}{late}."
+    )
 
 
 def _listed(jobs: Sequence[str]) -> str:

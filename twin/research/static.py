@@ -14,6 +14,8 @@ from twin.state import opening_state
 def translate(scenario: Scenario, tool: str) -> Translation:
     """The scenario for `tool`. No station may close, so that `problem(0)` is the whole problem."""
     translation = Translation(opening_state(Shop(scenario)), None)
+    if translation.short or translation.parts.uses:
+        raise InputError.at(scenario.name, f"{tool} cannot model parts")
     if not all(calendar.always_open for calendar in translation.calendars.values()):
         raise InputError.at(scenario.name, f"{tool} cannot model shifts or outages")
     return translation

@@ -9,7 +9,7 @@ from twin import Operation, Plan, plan, validate
 from twin.model.events import Event
 from twin.model.plans import Purchase, Shortage
 from twin.model.shop import Shop
-from twin.planning import PlanSettings, frozen_work, keep_plan, replan
+from twin.planning import PlanSettings, compare_plans, frozen_work, keep_plan, replan
 from twin.state import apply, opening_state
 
 QUICK = PlanSettings(iterations=3, threads=1)
@@ -240,3 +240,13 @@ def test_the_frozen_window_keeps_a_part_that_it_borrows_for_no_time():
     only_the_return = Plan(30, 0, (Operation("R", "B", 0, 30, 30, 30, 1),), 0)
     settings = PlanSettings(iterations=3, threads=1, frozen_window=31)
     assert starts(replan(state, 0, only_the_return, settings).best) == {"R@B": 30, "O@A": 30}
+
+
+def test_a_short_job_is_not_reported_as_no_longer_late():
+    state = state_after(
+        supplied({"PCB": 2}, {"O1": {"steps": MOUNT, "due": 0}, "O2": {"steps": MOUNT, "due": 99}})
+    )
+    published = replan(state, 0, settings=QUICK).best
+    apply(state, Event("stock_counted", 0, part="PCB", quantity=0))
+    changes = compare_plans(state, published, keep_plan(state, 0, published))
+    assert (changes.newly_late, changes.no_longer_late) == (("O2",), ())
