@@ -19,6 +19,8 @@ def test_a_planner_sees_what_lacks_and_reports_a_purchase_and_a_receipt(page, se
     button(page.get_by_role("row", name="2 Screw"), "Ordered").click()
     button(dialog, "Report it").click()
     expect(main).not_to_contain_text("To be ordered")
+    go_to(page, "Parts")
+    expect(main).to_contain_text("Who feeds whom")
     go_to(page, "Replan")
     button(page, "Reschedule").click()
     expect(main).to_contain_text("Short, and left out: J2")

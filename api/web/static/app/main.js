@@ -16,6 +16,7 @@ const VIEWS = [
   { name: "replay", title: "Replay", folder: "replay" },
   { name: "what-if", title: "What-if", folder: "whatif" },
   { name: "actuals", title: "Plan against actual", folder: "actuals" },
+  { name: "parts", title: "Parts", folder: "parts", needsParts: true },
   { name: "stations", title: "Stations", folder: "stations", needsLive: true },
 ];
 const ADDRESS = /^#\/((?:shops|runs)\/\d+)(?:\/([\w-]+)(?:\/(.+))?)?$/;
@@ -58,7 +59,8 @@ async function contentFor(address, signal) {
   const [{ draw }] = await Promise.all([moduleOf(view.folder), source ?? open(path, signal)]);
   signal.throwIfAborted();
   document.title = `${view.title} · ${source.board.name} · shoptwin`;
-  drawTop({ source, views, current: view.name, signal });
+  const offered = views.filter((each) => !each.needsParts || source.board.parts.length > 0);
+  drawTop({ source, views: offered, current: view.name, signal });
   return draw(source, signal, detail && decodeURIComponent(detail));
 }
 
