@@ -13,7 +13,7 @@ import httpx
 import pytest
 from sqlalchemy import make_url
 
-from api.http.examples import SCENARIO
+from api.http.examples import PART_EVENTS, SCENARIO, STOCKED
 from db import open_database
 from tests.api.http.shorthand import QUICK, event
 from tests.api.servers import Server, wait_for
@@ -53,7 +53,9 @@ def test_what_was_acknowledged_survives_kill_9(url, tmp_path):
 
     with Server(url, tmp_path) as server, ThreadPoolExecutor() as threads:
         shop, other = server.open_shop(SCENARIO), server.post("/v1/shops?bundled=case-6", None, 201)["id"]
-        plan = server.post(f"{shop}/reschedule", QUICK)
+        plan, stocked = server.post(f"{shop}/reschedule", QUICK), server.open_shop(STOCKED)
+        server.post(f"{stocked}/events", PART_EVENTS)
+        books = server.get(f"{stocked}/state")
         task = server.post(f"/v1/shops/{other}/reschedule", {"time_limit": 1.5, "background": True}, 202)
         workers = wait_for(
             lambda: server.get(f"/v1/tasks/{task['id']}")["status"] == "running" and children(server)
@@ -69,6 +71,7 @@ def test_what_was_acknowledged_survives_kill_9(url, tmp_path):
         assert set(acknowledged) <= set(stored)
         assert len(stored) % 20 == 0
         assert server.get(f"{shop}/plan") == plan
+        assert (server.get(f"{stocked}/state"), books["stock"]) == (books, {"PCB": 3})
         assert server.task_ended(task)["result"]["version"] == 1
         long = server.post(f"/v1/shops/{other}/reschedule", {"time_limit": 300}, 202)
         wait_for(lambda: server.get(f"/v1/tasks/{long['id']}")["status"] == "running")

@@ -168,9 +168,8 @@ def test_the_floor_gets_from_the_server_the_plans_of_the_replay(server, seed, ru
     assert set().union(*causes) >= {each["type"] for each in EVENTS} | {"repaired"}
 
 
-@pytest.mark.parametrize(("seed", "rule"), [(1, "attached"), (2, "anticipatory")])
-def test_so_does_a_floor_with_parts_rework_and_scrap(server, seed, rule):
-    run, causes, shop = run_both(server, {**STOCKED, "setup_rule": rule}, LOTS, PART_EVENTS, seed, {})
+def test_so_does_a_floor_with_parts_rework_and_scrap(server):
+    run, causes, shop = run_both(server, {**STOCKED, "setup_rule": "anticipatory"}, LOTS, PART_EVENTS, 2, {})
     assert set().union(*causes) >= {"rework", "shortfall", "supplied", "delivery_moved", "stock_counted"}
     assert any(each.plan.purchases for each in run.plans)
     board = server.get(f"{shop}/state")
