@@ -197,6 +197,8 @@ class Follower:
             return False
         if self._parts and self._lacks_parts(pending, now):
             return False
+        if self._rota and self._rota.is_interrupted(pending.planned.id, now):
+            return False
         return self._floor.has_come(max(available, pending.not_before), now)
 
     def finished(self, visit: Visit) -> None:

@@ -74,6 +74,14 @@ class Rota:
             return True
         return self._floor.has_come(turn.begin, now)
 
+    def is_interrupted(self, key: OperationId, now: int) -> bool:
+        """Whether its holder is to do work that takes no time elsewhere, before going on with it now."""
+        if not (later := self._later.get(key)) or (turn := later[0]).begin > now or turn.operator is None:
+            return False
+        own = self._next_turn(turn.operator)
+        is_holder = turn.operator.id == self._state.jobs[key[0]].visits[key[1]].holder
+        return is_holder and own is not None and own is not turn and own.begin == own.end == turn.begin
+
     def planned_handovers(self, now: int, is_blocked: Callable[[Visit], bool]) -> Iterator[Reassignment]:
         """`is_blocked` says whether work that is set up waits for other work."""
         for key in [key for key in self._later if self._needs_nobody(key)]:
@@ -146,7 +154,7 @@ class Rota:
     def _take_turn(self, unit: UnitState, visit: Visit, now: int) -> PlannedTurn | None:
         """Its next turn, if that can be taken now. One is passed over once the time of the next has come."""
         later, floor = self._later.get(visit.id), self._floor
-        while later and floor.has_come(later[0].begin, now):
+        while later and floor.has_come(later[0].begin, now) and not self.is_interrupted(visit.id, now):
             turn, operator = later[0], later[0].operator
             is_so = operator.id == visit.holder if operator else is_left(self._state, visit)
             can_be = not operator or (

@@ -7,9 +7,10 @@ from statistics import fmean
 import pytest
 
 from tests.twin.properties import for_seeds
-from tests.twin.shops import random_shop
+from tests.twin.shops import random_shop, state_after
 from tests.twin.staff import away, staffed, staffed_data
 from twin import Operation, Plan, PolicySettings, parse_scenario, replay
+from twin.model.events import Event
 from twin.model.shop import Shop
 from twin.policies import POLICIES
 from twin.policies.rules import RULES
@@ -17,7 +18,7 @@ from twin.runs import simulate
 from twin.simulation import script_of
 from twin.state import State, fold
 from twin.state.serialization import copy_state
-from twin.validation import audit
+from twin.validation import audit, reproduction_violations
 
 QUICK = PolicySettings(effort=0.1)
 HOUR = 60
@@ -167,3 +168,13 @@ def test_random_shops_keep_every_rule_and_so_do_forks_of_them(policy, seed):
     )
     broken = audit(fork.state, [], past + fork.events)
     assert [each for each in broken if each.rule.startswith("operator")] == []
+
+
+def test_an_operator_does_work_that_takes_no_time_between_a_setup_and_its_processing():
+    scenario = staffed(["W"], [{"A": 60}, {"B": 0}], [SET_UP, "B"], setup_rule="anticipatory")
+    state = state_after(scenario, Event("setup_started", 0, "J1", "A", operator="W"))
+    operations = (
+        Operation("J2", "B", 0, 20, 20, 20, 1, operator="W"),
+        Operation("J1", "A", 20, 20, 80, 0, 1, operator="W", handovers=((20, "W"),)),
+    )
+    assert reproduction_violations(state, Plan(80, 0, operations, 0)) == []
