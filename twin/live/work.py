@@ -81,13 +81,14 @@ class WorkList:
     def taking_over(self, planned: Operation, at: int) -> dict[str, Any]:
         """Begun work, as it is listed for the operator who is to take it over `at` that time."""
         state, job = self._state, self._state.jobs[planned.job]
-        visit = job.visits[planned.step]
+        visit, awaited = job.visits[planned.step], self._part_blockers(job, planned.step)
+        is_due = at <= self._now or staffing_of(state, visit, self._now)["awaits_operator"]
         return {
             **self._described(planned),
             "pieces": pieces_done(job, planned.step),
-            "ready": at <= self._now or staffing_of(state, visit, self._now)["awaits_operator"],
+            "ready": is_due and not awaited,
             "waits_for": None,
-            "blockers": [],
+            "blockers": [each._asdict() for each in awaited],
         }
 
     def _part_blockers(self, job: JobState, step: str) -> list[Blocker]:

@@ -86,8 +86,7 @@ class PartsWatch:
         for each in self._plan.operations:
             known = state.jobs.get(each.job)
             if known and known.scrapped and (visit := known.visits.get(each.step)) and visit.lot:
-                is_news = visit.end is not None and visit.end >= self._planned_at
-                yield from ["shortfall"] if is_news and visit.lot.scrapped > each.scrapped else []
+                yield from ["shortfall"] if visit.lot.scrapped > each.scrapped else []
 
     def _gaps(self, now: int) -> Iterator[str]:
         if not self._state.stock:

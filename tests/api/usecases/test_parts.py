@@ -297,6 +297,14 @@ def test_rework_and_scrap_are_in_the_forecast_before_they_are_in_a_plan(live):
     assert (shop.job("J1")["completion"], shop.attention(), shop.station("A")["next"]) == (64, {}, [])
 
 
+def test_scrap_that_is_reported_after_a_later_plan_brings_a_new_one(live):
+    shop = lot_of_four(live)
+    shop.send("operation_started", 40, job="J1", station="B")
+    reschedule(shop.database, shop.id, Rescheduling(iterations=10, at=61), None)
+    shop.send("operation_finished", 60, job="J1", station="B", scrapped=1)
+    assert [shop.review()["causes"] for _ in range(2)] == [["shortfall"], []]
+
+
 def test_the_forecast_says_how_much_rework_is_to_be_expected_at_the_end(live):
     shop = live({}, {"J1": [step("A", 100, fails={"chance": 0.2})]})
     # A piece is tested 1 / 0.8 times.
