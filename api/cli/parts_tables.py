@@ -48,13 +48,12 @@ def _show_stock(review: PartsReview) -> None:
     sources = [name for name in _SOURCES if any(getattr(each, name) for each in parts)]
     now = ["on_hand"] if review.projected and review.now else []
     names = ["opening", *sources, "used", "closing", *now, "lowest"]
-    end = max((each.levels[-1][0] for each in parts if each.levels), default=0)
     rows = [
         (
             each.part,
             *(getattr(each, name) for name in names),
             moment(review.scenario, each.lowest_at),
-            _chart(each, review.since, max(end, review.now)),
+            _chart(each, review.since, review.until),
         )
         for each in parts
     ]
@@ -79,21 +78,23 @@ def _chart(part: PartBalance, begin: int, end: int) -> str:
 
 
 def _show_quality(review: PartsReview) -> None:
+    measured = 4 * any(each.pieces for each in review.steps)
     rows = [
         (
             each.product + " (return)" * (each.kind == "return"),
             each.step,
-            each.pieces,
-            each.reworked,
-            each.scrapped,
-            "" if each.first_pass_yield is None else f"{each.first_pass_yield:.1%}",
-            f"{each.expected_yield:.1%}",
+            *(each.pieces, each.reworked, each.scrapped, _percent(each.first_pass_yield))[:measured],
+            _percent(each.expected_yield),
             *([each.pieces_to_come, round(each.expected_scrap, 1)] if review.projected else []),
         )
         for each in review.steps
     ]
-    headers = ["product", "step", "tested", "reworked", "scrapped", "first pass", "expected"]
+    headers = ["product", "step", *("tested", "reworked", "scrapped", "first pass")[:measured], "expected"]
     _show([*headers, *(["to come", "scrap to expect"] if review.projected else [])], rows, "First-pass yield")
+
+
+def _percent(share: float | None) -> str:
+    return "" if share is None else f"{share:.1%}"
 
 
 def _show(headers: list[str], rows: Sequence[Sequence[object]], title: str) -> None:

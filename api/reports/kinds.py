@@ -23,6 +23,7 @@ def run_report(run: Run, run_id: str | None = None) -> str:
         "variance": {**variance_of(run.state, run.plans).dump(), "planned": as_planned(run.state, run.plans)},
         "reschedules": run.reschedules,
         "violations": [violation.message for violation in run.violations],
+        "short_tardiness": run.short_tardiness,
         "parts": _parts(PartFlow.of_run(run)),
     }
     subtitle = f"{f'Run {run_id}' if run_id else 'A run'}, simulated under {run.policy} with seed {run.seed}"

@@ -41,7 +41,7 @@ def parts_export(review: "PartsReview", form: str) -> bytes:
     }
     return sheets_as_bytes(
         form,
-        sheet("parts", [*balance.PartBalance._fields[:-1], "recovered_share"], data["parts"]),
+        sheet("parts", [*balance.PartBalance._fields[:-2], "recovered_share"], data["parts"]),
         sheet("stock", ("part", "at", "stock"), levels),
         *(sheet(name, header, data[name]) for name, header in lists.items()),
         summary_sheet(review.scenario, {name: data[name] for name in FIGURES}),

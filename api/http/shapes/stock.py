@@ -10,7 +10,7 @@ from twin.analysis.parts import balance, quality, review
 
 Feed: Any = shape_of(balance.Feed)
 Outstanding: Any = shape_of(review.Outstanding)
-PartBalance: Any = shape_of(balance.PartBalance, recovered_share=float | None)
+PartBalance: Any = shape_of(balance.PartBalance, recovered_share=float | None, levels=list[list[int]], peaks=list[list[int]])
 StepQuality: Any = shape_of(quality.StepQuality)
 
 
@@ -21,6 +21,7 @@ class PartsReview(BaseModel):
     time_unit: str
     since: int
     now: int
+    until: int = Field(description="When the last work uses or gives a part, if that is after `now`.")
     projected: bool
     used: int
     recovered_used: int

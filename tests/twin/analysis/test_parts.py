@@ -33,6 +33,7 @@ def test_a_plan_s_stock_purchases_feeds_and_short_jobs():
     answer = twin.review_parts(loop())
     pcb, screw, case = answer.parts
     assert (pcb.opening, pcb.recovered, pcb.used, pcb.closing, pcb.levels) == (1, 4, 5, 0, ((0, 1), (40, 0)))
+    assert pcb.peaks == ((40, 5),)
     assert (screw.bought, screw.used, screw.lowest, screw.lowest_at) == (6, 10, 0, 40)
     assert (case.delivered, case.short, case.levels) == (2, 1, ((0, 0), (500, 2)))
     assert answer.purchases == (("Screw", 6, 40, 10),)

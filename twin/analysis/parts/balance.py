@@ -23,6 +23,7 @@ class PartBalance(NamedTuple):
         short: How many more the short jobs need.
         recovered_used: Those of the `used` that came from returns.
         levels: Each instant at which the stock moves, with the stock after it.
+        peaks: Each at which it is higher in passing, as parts are used the moment that they come.
     """
 
     part: str
@@ -42,6 +43,7 @@ class PartBalance(NamedTuple):
     short: int
     recovered_used: int
     levels: tuple[tuple[int, int], ...]
+    peaks: tuple[tuple[int, int], ...]
 
 
 class Feed(NamedTuple):
@@ -88,6 +90,7 @@ def balances(flow: PartFlow) -> Iterator[PartBalance]:
             lacking[part],
             sum(peg.quantity for peg in shelf.pegs if _heading(flow, peg.supply) == "recovered"),
             levels,
+            tuple(shelf.peaks()),
         )
 
 

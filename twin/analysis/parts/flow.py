@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from twin.model.marks import step_of
@@ -41,6 +41,15 @@ class Shelf:
         after = {each.at: max(0, total) for each, total in zip(movements, totals, strict=True)}
         self.times, self.levels = list(after), list(after.values())
         self._uses = [each for each in movements if each.kind == "used" and each.quantity < 0]
+
+    def peaks(self) -> Iterator[tuple[int, int]]:
+        """Where parts are used in the instant in which they come: the stock in between."""
+        total = 0
+        for at, movements in groupby(self.movements, key=lambda each: each.at):
+            totals = list(accumulate((each.quantity for each in movements), initial=total))
+            total = totals[-1]
+            if max(totals) > max(totals[0], total):
+                yield at, max(totals)
 
     def level(self, at: int) -> int:
         index = bisect_right(self.times, at)

@@ -45,6 +45,7 @@ class PartsReview:
     """What has become of a shop's parts from `since` until `now`, and what its plan does with them then.
 
     Attributes:
+        until: When the last work uses or gives a part, if that is after `now`. Deliveries may come later.
         projected: Whether it looks ahead. That of a finished run does not.
         purchases: What is yet to be ordered, the most urgent first.
         placed: The purchases that have been ordered, each `at` its arrival.
@@ -58,6 +59,7 @@ class PartsReview:
     scenario: Scenario
     since: int
     now: int
+    until: int
     projected: bool
     parts: tuple[PartBalance, ...]
     purchases: tuple[Purchase, ...]
@@ -118,6 +120,7 @@ class PartsReview:
             "time_unit": scenario.time_unit,
             "since": self.since,
             "now": self.now,
+            "until": self.until,
             "projected": self.projected,
             **{name: getattr(self, name) for name in FIGURES},
             "sentence": self.sentence,
@@ -133,10 +136,9 @@ class PartsReview:
         return dated(data, scenario, "since", "now")
 
     def _dump_part(self, part: PartBalance) -> dict[str, Any]:
-        share, levels = _share(part.recovered_used, part.used), list(map(list, part.levels))
-        return dated(
-            {**part._asdict(), "recovered_share": share, "levels": levels}, self.scenario, "lowest_at"
-        )
+        lists = {"levels": list(map(list, part.levels)), "peaks": list(map(list, part.peaks))}
+        data = {**part._asdict(), "recovered_share": _share(part.recovered_used, part.used), **lists}
+        return dated(data, self.scenario, "lowest_at")
 
     def _supply(self) -> Iterator[str]:
         if jobs := list(dict.fromkeys(each.job for each in self.short)):
@@ -206,6 +208,7 @@ def review(flow: PartFlow) -> PartsReview:
         state.shop.scenario,
         min((each.at for each in movements), default=0),
         now,
+        max([now, *(each.at for each in movements if each.job)]),
         flow.plan is not None,
         tuple(balances(flow)),
         tuple(sorted(flow.plan.purchases or () if flow.plan else (), key=lambda each: each.order_by)),

@@ -203,12 +203,13 @@ def _outlook(variant: VariantResult, basis: Basis) -> str:
     scenario = basis.scenario
     if not variant.jobs:
         return "The shop has no work left."
-    people = variant.bottleneck_operators
+    # A part may hold the shop back more than they do, which only `why_late` can tell.
+    people, role = variant.bottleneck_operators, "busiest" if scenario.parts else "bottleneck"
     return (
         f"The work takes {lasting(variant.makespan.mean - basis.now, scenario)}, "
         f"with {variant.on_time_share.mean:.0%} of jobs on time and "
         f"{lasting(variant.total_tardiness.mean, scenario)} of tardiness; "
-        f"the bottleneck is {people_in_words(people) if people else variant.bottleneck}."
+        f"the {role} is {people_in_words(people) if people else variant.bottleneck}."
     )
 
 

@@ -7,6 +7,7 @@ import { count, number, percent } from "../lib/words.js";
 
 const CHARTS_SHOWN = 9;
 const ROWS_SHOWN = 10;
+const WEEK = 604_800_000;
 const SOURCES = { delivered: "Delivered", bought: "Bought", recovered: "Recovered", made: "Made", adjusted: "Adjusted" };
 
 const text = (title, name) => ({ title, cell: (row) => row[name] });
@@ -17,7 +18,8 @@ const share = (title, name) => ({
   cell: (row) => (row[name] == null ? "" : percent(row[name], 1)),
 });
 
-export function partsPanel(review, clock) {
+/** `withJobs` lists the short jobs and the shortfalls, for a page that has no other list of them. */
+export function partsPanel(review, clock, withJobs = true) {
   const time = (title, name) => ({ title, cell: (row) => clock.moment(row[name]) });
   const list = (title, note, columns, rows) =>
     rows.length > 0 && card(title, { note }, table(columns, rows, ROWS_SHOWN));
@@ -31,7 +33,7 @@ export function partsPanel(review, clock) {
       "Short jobs",
       "Nothing in sight supplies them, so they are not done.",
       [text("Job", "job"), lot[0], amount("Short by", "quantity"), behind],
-      review.short,
+      withJobs ? review.short : [],
     ),
     list(
       "To buy",
@@ -51,7 +53,7 @@ export function partsPanel(review, clock) {
       "Shortfalls",
       "The jobs that have lost pieces to scrap.",
       [text("Job", "job"), amount("Ordered", "ordered"), amount("Good", "good"), shortfall],
-      review.shortfalls,
+      withJobs ? review.shortfalls : [],
     ),
   ];
   return h(
@@ -89,33 +91,45 @@ function headline(review) {
       label: "Pieces scrapped",
       value: number(review.scrapped),
       tone: review.scrapped > 0 && "bad",
-      note: projected ? `${number(review.expected_scrap)} more to expect` : `in ${count(review.shortfalls.length, "job")}`,
+      note: projected ? `${review.expected_scrap.toFixed(1)} more to expect` : `in ${count(review.shortfalls.length, "job")}`,
     },
   ]);
 }
 
-function stepColumns({ projected }) {
-  return [
-    { title: "Product", cell: (row) => row.product + (row.kind === "return" ? " (return)" : "") },
-    text("Step", "step"),
+function stepColumns({ projected, steps }) {
+  const scrap = { title: "Scrap to expect", numeric: true, cell: (row) => row.expected_scrap.toFixed(1) };
+  const measured = [
     amount("Tested", "pieces"),
     amount("Reworked", "reworked"),
     amount("Scrapped", "scrapped"),
     share("First pass", "first_pass_yield"),
-    share("Expected", "expected_yield"),
-    ...(projected ? [amount("To come", "pieces_to_come"), amount("Scrap to expect", "expected_scrap")] : []),
   ];
+  return [
+    { title: "Product", cell: (row) => row.product + (row.kind === "return" ? " (return)" : "") },
+    text("Step", "step"),
+    ...(steps.some((each) => each.pieces > 0) ? measured : []),
+    share("Expected", "expected_yield"),
+    ...(projected ? [amount("To come", "pieces_to_come"), scrap] : []),
+  ];
+}
+
+/** Neither a long history nor a distant delivery may squeeze the planned work into a corner. */
+function spanOf({ since, now, until, projected, parts }, clock) {
+  const lastChange = Math.max(now, ...parts.map((each) => each.levels.at(-1)?.[0] ?? 0));
+  const past = Math.max(2 * (until - now), WEEK / clock.unitLength);
+  const begin = projected ? Math.max(since, now - past) : since;
+  const last = Math.max(begin + 1, until > now ? Math.min(lastChange, until + (until - begin) / 4) : lastChange);
+  const end = last + 0.03 * (last - begin);
+  return { begin, now: projected ? now : end, end };
 }
 
 /** The parts that need attention come first. One search narrows both the charts and the table. */
 function stockCard(review, clock) {
-  const { since: begin, now, projected } = review;
+  const { since, now, projected } = review;
   const toBuy = Map.groupBy(review.purchases, (each) => each.part);
   const urgency = (each) => [each.short > 0, toBuy.has(each.part), each.used > 0 && each.lowest === 0, true].indexOf(true);
   const parts = review.parts.toSorted((one, other) => urgency(one) - urgency(other) || other.used - one.used);
-  const last = Math.max(now, begin + 1, ...parts.map((each) => each.levels.at(-1)?.[0] ?? 0));
-  const end = last + 0.03 * (last - begin);
-  const span = { begin, now: projected ? now : end, end };
+  const span = spanOf(review, clock);
   const chart = (each) =>
     h(
       "figure",
@@ -136,7 +150,7 @@ function stockCard(review, clock) {
       .map(([name, title]) => amount(title, name)),
     amount("Used", "used"),
     amount("Closing", "closing"),
-    ...(projected && now > begin ? [amount("On hand now", "on_hand")] : []),
+    ...(projected && now > since ? [amount("On hand now", "on_hand")] : []),
     amount("Lowest", "lowest"),
     { title: "At", cell: (row) => clock.moment(row.lowest_at) },
     share("Used from returns", "recovered_share"),

@@ -26,7 +26,7 @@ mount("plan", ({ board, front, forecasts, chosen, bounds, parts }) => {
       late,
       lateJobsCard(gantt.jobs, clock, (job) => gantt.find(job.id)),
     );
-    fill(stock, parts[index] && [h("h2.part", "Parts and yield"), partsPanel(parts[index], clock)]);
+    fill(stock, parts[index] && [h("h2.part", "Parts and yield"), partsPanel(parts[index], clock, false)]);
   }
   show(chosen);
   const note = "No plan here is better than another on both counts. Pick one to draw it.";

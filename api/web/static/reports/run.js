@@ -23,6 +23,11 @@ mount("run", (run) => {
     outcomeFigures(
       gantt,
       clock,
+      run.short_tardiness > 0 && {
+        label: "Charged besides",
+        value: clock.duration(run.short_tardiness),
+        note: "as the short jobs' tardiness",
+      },
       { label: "Reschedules", value: number(run.reschedules), note: "plans after the first" },
       {
         label: "Rules broken",
@@ -42,7 +47,7 @@ mount("run", (run) => {
         ),
       ),
     lateJobsCard(gantt.jobs, clock, pick),
-    run.parts && [h("h2.part", "Parts and yield"), partsPanel(run.parts, clock)],
+    run.parts && [h("h2.part", "Parts and yield"), partsPanel(run.parts, clock, false)],
     h("h2.part", "Plan against actual"),
     variance.summary.planned
       ? [
