@@ -10,7 +10,9 @@ from twin.analysis.parts import balance, quality, review
 
 Feed: Any = shape_of(balance.Feed)
 Outstanding: Any = shape_of(review.Outstanding)
-PartBalance: Any = shape_of(balance.PartBalance, recovered_share=float | None, levels=list[list[int]], peaks=list[list[int]])
+PartBalance: Any = shape_of(
+    balance.PartBalance, recovered_share=float | None, levels=list[list[int]], peaks=list[list[int]]
+)
 StepQuality: Any = shape_of(quality.StepQuality)
 
 

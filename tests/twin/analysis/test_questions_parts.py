@@ -124,6 +124,12 @@ def test_a_late_delivery_delays_the_order_by_as_much(policy, heard):
     )
 
 
+def test_an_overdue_delivery_is_said_to_be_an_assumption():
+    overdue = Snapshot.at(Snapshot.of(awaiting(100)).known_state(), 200)
+    assert "Overdue deliveries are taken to come: X at time 225 min." in twin.risk(overdue, "edd").sentence
+    assert variant(overdue, {"type": "late_delivery", "part": "X", "delay": 5}).makespan.mean == 240
+
+
 def test_a_delay_comes_on_top_of_a_scripted_one():
     shop = awaiting(100, 120, events=[{"type": "delivery_moved", "at": 50, "part": "X", "due": 105}])
     assert variant(shop, {"type": "late_delivery", "part": "X", "delay": 10}).makespan.mean == 125

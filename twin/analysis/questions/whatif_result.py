@@ -163,11 +163,11 @@ def with_fair_verdicts(
     figures: Mapping[str, Estimate], losses: Mapping[str, Estimate]
 ) -> dict[str, Estimate]:
     """Time that is saved by delivering less is no gain, and time that is spent on delivering more no loss."""
-    jobs, pieces = (
-        sum(difference.mean for name in names if (difference := losses[name].difference))
-        for names in (("short_jobs", "lost_jobs"), ("scrapped",))
-    )
-    undelivered = round(jobs, 6) or pieces
+    more = {
+        name: difference.mean if difference and difference.verdict != "noise" else 0
+        for name, (*_, difference) in losses.items()
+    }
+    undelivered = round(more["short_jobs"] + more["lost_jobs"], 6) or more["scrapped"]
     unfair = "better" if undelivered > 0 else "worse" if undelivered < 0 else None
     return {
         name: figure._replace(difference=figure.difference._replace(verdict="incomparable"))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from twin.analysis.arrivals.allowance import LEFT_OUT, Allowance
 from twin.analysis.replication.snapshot import Snapshot
+from twin.analysis.wording import listed, when
 from twin.errors import Fault, raise_any
 from twin.planning.settings import MAX_SEED
 from twin.policies import PolicySettings
@@ -109,9 +110,24 @@ class Study:
             self.seed,
             self.replications or (20 if replans else 100),
             arrivals.stream is None and all(each.is_deterministic for each in (snapshot, *others)),
-            tuple(filter(None, [arrivals.note, *(snapshot.assumptions if replans else ())])),
+            tuple(
+                filter(
+                    None, [arrivals.note, _overdue_note(snapshot), *(snapshot.assumptions if replans else ())]
+                )
+            ),
             arrivals,
         )
+
+
+def _overdue_note(snapshot: Snapshot) -> str:
+    now, scenario = snapshot.now, snapshot.scenario
+    overdue = [
+        f"{part} at {when(each.expected_at(now), scenario)}"
+        for part, stock in (snapshot.state().stock.items() if scenario.parts else ())
+        for each in stock.expected
+        if each.is_overdue(now)
+    ]
+    return f"Overdue deliveries are taken to come: {listed(overdue)}." if overdue else ""
 
 
 def _with_noise(snapshot: Snapshot, cv: float) -> Snapshot:

@@ -101,7 +101,8 @@ class FailureRate(Record):
 
     def __str__(self) -> str:
         where = f"{said('of', self.product)}{said('at', self.step)}"
-        return f"failures{where}{_figure(self.chance, self.factor)}{said('with scrap', self.scrap)}"
+        scrap = "" if self.scrap is None else f" with scrap {self.scrap:g}"
+        return f"failures{where}{_figure(self.chance, self.factor)}{scrap}"
 
 
 PartChange = LateDelivery | ExtraStock | LeadTime | Yield | FailureRate

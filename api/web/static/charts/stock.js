@@ -23,17 +23,27 @@ function stretches(levels, begin, end) {
 /** `span` is {begin, now, end}, and is the same for all the parts that are shown together. */
 export function stockChart({ part, levels, peaks }, purchases, { begin, now, end }, clock) {
   const isShown = ([time]) => begin <= time && time <= end;
-  const [held, changes, passing] = [stretches(levels, begin, end), levels.filter(isShown), peaks.filter(isShown)];
+  const [held, changes, passing] = [
+    stretches(levels, begin, end),
+    levels.filter(isShown),
+    peaks.filter(isShown),
+  ];
   const heights = [...held.map((each) => each.stock), ...passing.map(([, stock]) => stock)];
   const top = heights.reduce((most, stock) => Math.max(most, stock), 1);
   const y = (stock) => HEIGHT - BOTTOM - (stock / top) * (HEIGHT - BOTTOM - TOP);
   return fitted(".plot.stock", (width) => {
     const at = (time) => LEFT + ((time - begin) / (end - begin)) * (width - LEFT - RIGHT);
     const corners = (from, to) =>
-      stretches(levels, from, to).map((each) => `${at(each.from)},${y(each.stock)} ${at(each.to)},${y(each.stock)}`);
+      stretches(levels, from, to).map(
+        (each) => `${at(each.from)},${y(each.stock)} ${at(each.to)},${y(each.stock)}`,
+      );
     const none = held.filter((each) => each.stock === 0 && each.from < each.to);
     const dot = ([time, stock]) =>
-      svg("circle.change", { cx: at(time), cy: y(stock), r: 4 }, svg("title", `${clock.moment(time)}: ${number(stock)}`));
+      svg(
+        "circle.change",
+        { cx: at(time), cy: y(stock), r: 4 },
+        svg("title", `${clock.moment(time)}: ${number(stock)}`),
+      );
     const order = ({ quantity, order_by: by, at: needed }) =>
       svg(
         "path.order",
@@ -44,14 +54,20 @@ export function stockChart({ part, levels, peaks }, purchases, { begin, now, end
     return svg(
       "svg",
       { width, height: HEIGHT, role: "img", "aria-label": label },
-      none.map(({ from, to }) => svg("rect.none", { x: at(from), width: at(to) - at(from), y: TOP, height: y(0) - TOP })),
+      none.map(({ from, to }) =>
+        svg("rect.none", { x: at(from), width: at(to) - at(from), y: TOP, height: y(0) - TOP }),
+      ),
       axes(clock, { low: begin, high: end, at }, top, y, width),
       held.length > 0 &&
-        svg("polygon.held", { points: `${at(held[0].from)},${y(0)} ${corners(begin, end).join(" ")} ${at(end)},${y(0)}` }),
+        svg("polygon.held", {
+          points: `${at(held[0].from)},${y(0)} ${corners(begin, end).join(" ")} ${at(end)},${y(0)}`,
+        }),
       now > begin && svg("polyline.level", { points: corners(begin, now).join(" ") }),
       now < end && svg("polyline.level.ahead", { points: corners(now, end).join(" ") }),
       begin < now && now < end && svg("line.reference", { x1: at(now), x2: at(now), y1: 0, y2: y(0) }),
-      passing.map(([time, stock]) => svg("line.peak", { x1: at(time), x2: at(time), y1: y(stock), y2: y(0) })),
+      passing.map(([time, stock]) =>
+        svg("line.peak", { x1: at(time), x2: at(time), y1: y(stock), y2: y(0) }),
+      ),
       changes.length <= MOST_DOTS && changes.map(dot),
       purchases.map(order),
     );

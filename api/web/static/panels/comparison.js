@@ -7,7 +7,14 @@ import { fill, h } from "../lib/dom.js";
 import { card, segmented, table, tag } from "../lib/parts.js";
 import { percent, signed } from "../lib/words.js";
 
-export const TONES = { better: "good", worse: "bad", noise: "noise", same: "noise", unknown: "noise", incomparable: "noise" };
+export const TONES = {
+  better: "good",
+  worse: "bad",
+  noise: "noise",
+  same: "noise",
+  unknown: "noise",
+  incomparable: "noise",
+};
 const VERDICTS = {
   better: "better",
   worse: "worse",

@@ -8,7 +8,13 @@ import { count, number, percent } from "../lib/words.js";
 const CHARTS_SHOWN = 9;
 const ROWS_SHOWN = 10;
 const WEEK = 604_800_000;
-const SOURCES = { delivered: "Delivered", bought: "Bought", recovered: "Recovered", made: "Made", adjusted: "Adjusted" };
+const SOURCES = {
+  delivered: "Delivered",
+  bought: "Bought",
+  recovered: "Recovered",
+  made: "Made",
+  adjusted: "Adjusted",
+};
 
 const text = (title, name) => ({ title, cell: (row) => row[name] });
 const amount = (title, name) => ({ title, numeric: true, cell: (row) => number(row[name]) });
@@ -47,7 +53,12 @@ export function partsPanel(review, clock, withJobs = true) {
       [source, ...lot, time("Given", "given_at"), text("For", "job")],
       review.feeds,
     ),
-    list("Deliveries to come", "With the purchases that are placed.", [...lot, time("Due", "due"), overdue], review.deliveries),
+    list(
+      "Deliveries to come",
+      "With the purchases that are placed.",
+      [...lot, time("Due", "due"), overdue],
+      review.deliveries,
+    ),
     list("Purchases placed", "", [...lot, time("Ordered", "order_by"), time("Arrival", "at")], review.placed),
     list(
       "Shortfalls",
@@ -62,16 +73,33 @@ export function partsPanel(review, clock, withJobs = true) {
     h("p", review.sentence),
     review.parts.length > 0 && stockCard(review, clock),
     lists.some(Boolean) && h(".pair", lists),
-    list("First-pass yield", "The pieces that pass a step the first time.", stepColumns(review), review.steps),
+    list(
+      "First-pass yield",
+      "The pieces that pass a step the first time.",
+      stepColumns(review),
+      review.steps,
+    ),
   );
 }
 
 function headline(review) {
-  const { parts, purchases, placed, projected, first_pass_yield: measured, expected_yield: expected } = review;
+  const {
+    parts,
+    purchases,
+    placed,
+    projected,
+    first_pass_yield: measured,
+    expected_yield: expected,
+  } = review;
   const short = new Set(review.short.map((each) => each.job)).size;
   const bought = projected ? purchases : placed;
   return figures([
-    parts.length > 0 && { label: "Short jobs", value: number(short), tone: short > 0 && "bad", note: "for want of parts" },
+    parts.length > 0 && {
+      label: "Short jobs",
+      value: number(short),
+      tone: short > 0 && "bad",
+      note: "for want of parts",
+    },
     parts.length > 0 && {
       label: projected ? "Purchases to place" : "Purchases placed",
       value: number(bought.length),
@@ -91,7 +119,9 @@ function headline(review) {
       label: "Pieces scrapped",
       value: number(review.scrapped),
       tone: review.scrapped > 0 && "bad",
-      note: projected ? `${review.expected_scrap.toFixed(1)} more to expect` : `in ${count(review.shortfalls.length, "job")}`,
+      note: projected
+        ? `${review.expected_scrap.toFixed(1)} more to expect`
+        : `in ${count(review.shortfalls.length, "job")}`,
     },
   ]);
 }
@@ -118,7 +148,10 @@ function spanOf({ since, now, until, projected, parts }, clock) {
   const lastChange = Math.max(now, ...parts.map((each) => each.levels.at(-1)?.[0] ?? 0));
   const past = Math.max(2 * (until - now), WEEK / clock.unitLength);
   const begin = projected ? Math.max(since, now - past) : since;
-  const last = Math.max(begin + 1, until > now ? Math.min(lastChange, until + (until - begin) / 4) : lastChange);
+  const last = Math.max(
+    begin + 1,
+    until > now ? Math.min(lastChange, until + (until - begin) / 4) : lastChange,
+  );
   const end = last + 0.03 * (last - begin);
   return { begin, now: projected ? now : end, end };
 }
@@ -127,7 +160,8 @@ function spanOf({ since, now, until, projected, parts }, clock) {
 function stockCard(review, clock) {
   const { since, now, projected } = review;
   const toBuy = Map.groupBy(review.purchases, (each) => each.part);
-  const urgency = (each) => [each.short > 0, toBuy.has(each.part), each.used > 0 && each.lowest === 0, true].indexOf(true);
+  const urgency = (each) =>
+    [each.short > 0, toBuy.has(each.part), each.used > 0 && each.lowest === 0, true].indexOf(true);
   const parts = review.parts.toSorted((one, other) => urgency(one) - urgency(other) || other.used - one.used);
   const span = spanOf(review, clock);
   const chart = (each) =>
@@ -157,19 +191,30 @@ function stockCard(review, clock) {
   ];
   const body = h(".stack");
   function show(wanted, most = CHARTS_SHOWN) {
-    const found = parts.filter((each) => `${each.part} ${each.name ?? ""}`.toLowerCase().includes(wanted.toLowerCase()));
+    const found = parts.filter((each) =>
+      `${each.part} ${each.name ?? ""}`.toLowerCase().includes(wanted.toLowerCase()),
+    );
     const more = Math.min(found.length - most, 4 * CHARTS_SHOWN);
     fill(
       body,
       h(".shelves", found.slice(0, most).map(chart)),
-      more > 0 && h("div", h("button.link", { type: "button", onclick: () => show(wanted, most + more) }, `Show ${count(more, "more chart")}`)),
+      more > 0 &&
+        h(
+          "div",
+          h(
+            "button.link",
+            { type: "button", onclick: () => show(wanted, most + more) },
+            `Show ${count(more, "more chart")}`,
+          ),
+        ),
       found.length > 0 ? table(columns, found, ROWS_SHOWN) : h("p.quiet", "No part has that name."),
     );
   }
   show("");
   const oninput = (event) => show(event.target.value.trim());
   const tools =
-    parts.length > CHARTS_SHOWN && h("input", { type: "search", placeholder: "Find a part", "aria-label": "Find a part", oninput });
+    parts.length > CHARTS_SHOWN &&
+    h("input", { type: "search", placeholder: "Find a part", "aria-label": "Find a part", oninput });
   const note = `Red is a time without any.${projected ? " Dashed is what the plan expects, and a triangle is the last moment to order." : ""}`;
   return card(projected ? "Projected stock" : "Stock", { note, tools }, body);
 }

@@ -41,7 +41,9 @@ export function explanation({ jobs: [job], bottleneck }, clock) {
     (each) => each.value,
   );
   const line = (words, time) => h("li", words, h("span.numeric", clock.duration(time, true)));
-  const waits = [...job.waits, ...job.operator_waits, ...job.part_waits].sort((one, other) => other.time - one.time);
+  const waits = [...job.waits, ...job.operator_waits, ...job.part_waits].sort(
+    (one, other) => other.time - one.time,
+  );
   const link = (each) =>
     h(
       "li",
