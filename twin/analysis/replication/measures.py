@@ -114,11 +114,12 @@ def measure(
     bought: int = 0,
 ) -> Replication:
     """The figures of a replication that began at `now`, from its `jobs` as they are at the end."""
-    finishes = _finishes(jobs, undone or {})
-    overall = _performance(jobs, finishes, now)._replace(bought=bought)
-    by_station = _shares(shop, worked, outages, now, _end_of_work(jobs, now))
+    undone = undone or {}
+    overall = _performance(jobs, now, undone, bought)
+    until = _end_of_work(jobs, now) if undone else int(overall.makespan)
+    by_station = _shares(shop, worked, outages, now, until)
     row = np.array([*overall, *(share for shares in by_station for share in shares)], np.float64)
-    return Replication(row, finishes if with_finishes else {})
+    return Replication(row, _finishes(jobs, undone) if with_finishes else {})
 
 
 def with_operator_shares(
@@ -144,8 +145,7 @@ def with_operator_shares(
 
 def measure_jobs(jobs: Collection[JobState], now: int, undone: Undone) -> Replication:
     """The figures of some of a replication's jobs, without the stations' shares."""
-    finishes = _finishes(jobs, undone)
-    return Replication(np.array(_performance(jobs, finishes, now), np.float64), finishes)
+    return Replication(np.array(_performance(jobs, now, undone), np.float64), _finishes(jobs, undone))
 
 
 def undone_jobs(state: State) -> Undone:
@@ -191,23 +191,30 @@ def _finishes(jobs: Collection[JobState], undone: Undone) -> dict[str, Finish]:
     return finishes
 
 
-def _performance(jobs: Collection[JobState], finishes: Mapping[str, Finish], now: int) -> Performance:
-    done, in_shop, flow_time = finishes.values(), 0, 0
+def _performance(jobs: Collection[JobState], now: int, undone: Undone, bought: int = 0) -> Performance:
+    makespan, in_shop, flow_time, done, on_time, lost, scrapped, dated = now, 0, 0, 0, 0, 0, 0, []
     for job in jobs:
-        end = finishes[job.spec.id].end if job.cancelled_at is None else max(job.free_at, job.cancelled_at)
-        in_shop += max(0, end - max(job.release, now))
-        flow_time += end - job.release if job.cancelled_at is None else 0
-    makespan = max([_end_of_work(jobs, now), *(each.end for each in done)])
-    dated = [each for each in done if each.due is not None]
+        charge = undone.get(job.id) if undone else None
+        end = charge[0] if charge else job.free_at
+        makespan = max(makespan, end)
+        in_shop += max(0, max(end, job.cancelled_at or 0) - max(job.release, now))
+        if job.cancelled_at is None:
+            is_lost = job.scrapped > 0 and job.is_lost
+            done, flow_time = done + 1, flow_time + end - job.release
+            lost, scrapped = lost + is_lost, scrapped + job.scrapped
+            if job.due is not None:
+                dated.append((late := tardiness(end, job.due), job.spec.weight))
+                on_time += not (late or is_lost)
     return Performance(
         makespan,
-        total_tardiness((each.tardiness, each.weight) for each in dated),
-        sum(not each.is_late for each in dated) / len(dated) if dated else 1,
-        flow_time / max(1, len(done)),
+        total_tardiness(dated),
+        on_time / len(dated) if dated else 1,
+        flow_time / max(1, done),
         in_shop / max(1, makespan - now),
-        sum(bool(each.short) for each in done),
-        sum(each.is_lost for each in done),
-        sum(each.scrapped for each in done),
+        sum(job.id in undone for job in jobs) if undone else 0,
+        lost,
+        scrapped,
+        bought,
     )
 
 
