@@ -59,9 +59,8 @@ def show_expected_rework(scenario: "Scenario", plan: "Plan") -> None:
         job for job, due in dues.items() if tardiness(expected[job], due) and not tardiness(ends[job], due)
     ]
     late = f", and {_listed(at_risk)} would be late" if at_risk else ""
-    say(
-        f"With the rework expected after last steps, the makespan would be {figure(max(expected.values()))}{late}."
-    )
+    makespan = figure(max(expected.values()))
+    say(f"With the rework expected after last steps, the makespan would be {makespan}{late}.")
 
 
 def _listed(jobs: Sequence[str]) -> str:

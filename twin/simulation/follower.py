@@ -14,6 +14,7 @@ from twin.simulation.view import FloorView
 from twin.state import JobState, OperatorState, State, UnitState, Visit
 from twin.state.flow import Binding, bindings_without_parts
 from twin.state.given_up import given_up
+from twin.state.outlook import expected_operation
 from twin.state.readiness import available_at, awaited_jobs, missing_parts
 from twin.state.staffing import allowed_operators
 from twin.time.calendar import Calendar
@@ -44,8 +45,9 @@ class Follower:
     """A controller: each unit, job and operator takes its work in the planned order, as early as it can.
 
     A setup that runs ahead of its job or its parts waits for its planned time, so as not to tie up a unit for
-    nothing. With `keeps_idle_time`, nothing starts before its planned time. With `stands_in`, work that is
-    due and whose operator is away goes to another who can spare the time. The rest is for `Allocation`.
+    nothing, but it does not wait through room for rework. With `keeps_idle_time`, nothing starts before its
+    planned time. With `stands_in`, work that is due and whose operator is away goes to another who can spare
+    the time. The rest is for `Allocation`.
     """
 
     def __init__(
@@ -64,6 +66,7 @@ class Follower:
         self._leaders: dict[str, set[OperationId]] = {}
         self._rota: Rota | None = None
         self._parts = Allocation(state, plan, buys_ahead, buys_as_listed) if state.stock else None
+        self._has_room = not keeps_idle_time and any(job.routing.failures for job in state.open_jobs.values())
         # A plan has no say on what began after it was made.
         dropped = () if plan.at is None else given_up(state, plan.operations)
         self._to_give_up = [visit for visit in dropped if visit.setup_start <= (plan.at or 0)]
@@ -269,7 +272,24 @@ class Follower:
             return start is not None and floor.has_come(start, now)
         if rule.needs_job and (available is None or not floor.has_come(available, now)):
             return False
-        return floor.has_come(pending.planned.begin if start is None else calendar.retreat(start, setup), now)
+        if start is not None:
+            return floor.has_come(calendar.retreat(start, setup), now)
+        if floor.has_come(pending.planned.begin, now):
+            return True
+        free = self._free_without_rework(pending, now)
+        return free is not None and floor.has_come(calendar.retreat(free, setup), now)
+
+    def _free_without_rework(self, pending: Pending, now: int) -> int | None:
+        """In a plan with room: when it could start, if it waits only for its job's work under way."""
+        visit = pending.job.busy
+        if not (self._has_room and visit and visit.start is not None) or pending.leaders:
+            return None
+        before = self.pending.get(visit.id)
+        if not (before and before.next_of_job is pending) or (
+            self._parts and self._lacks_parts(pending, now)
+        ):
+            return None
+        return max(pending.not_before, expected_operation(self._state, visit, now).completion)
 
 
 def _is_ahead_of(planned: Operation, jobs: Sequence[str], plan: Plan) -> bool:

@@ -4,7 +4,7 @@ import pytest
 
 from tests.twin.parts import step, supplied
 from tests.twin.shops import state_after
-from twin import plan, validate
+from twin import plan, replay, validate
 from twin.model.events import Event
 from twin.planning import PlanSettings, keep_plan, replan
 from twin.planning.allowance import expected_completions, expected_rework
@@ -86,3 +86,13 @@ def test_rework_is_planned_for_its_own_pieces_and_keeps_its_jobs_place():
         ("O1", "pack", 460, 480),
     ]
     assert [(each.marks, each.pieces) for each in kept.operations[1:3]] == [(("rework",), 1)] * 2
+
+
+@pytest.mark.parametrize("policy", ["hold", "reschedule"])
+@pytest.mark.parametrize(("rule", "makespan"), [("attached", 100 + 30 + 10), ("anticipatory", 100 + 10)])
+def test_the_floor_does_not_idle_in_room_that_is_not_needed(policy, rule, makespan):
+    steps = [*REPAIRED[:2], {**REPAIRED[2], "setup": 30}]
+    scenario = supplied({}, {"O": steps}, "ABC", setup_rule=rule)
+    for given in None, plan(scenario, iterations=1).best:
+        runs = (replay(scenario, policy, seed, plan=given) for seed in range(9))
+        assert next(run for run in runs if len(run.actuals) == 2).makespan == makespan

@@ -250,3 +250,9 @@ def test_a_short_job_is_not_reported_as_no_longer_late():
     apply(state, Event("stock_counted", 0, part="PCB", quantity=0))
     changes = compare_plans(state, published, keep_plan(state, 0, published))
     assert (changes.newly_late, changes.no_longer_late) == (("O2",), ())
+
+
+def test_a_setup_gives_way_to_work_of_no_length_at_the_instant_that_it_began():
+    jobs = {"O": MOUNT, "R": [step("A", 0, gives={"PCB": 1})]}
+    state = state_after(supplied({"PCB": 0}, jobs), ("setup_started", 0, "O", "A"))
+    assert list(starts(replan(state, 0, settings=QUICK).best).items()) == [("R@A", 0), ("O@A", 0)]
