@@ -13,6 +13,7 @@ from twin.simulation.control import Decision, Withdrawal
 from twin.simulation.view import FloorView
 from twin.state import JobState, OperatorState, State, UnitState, Visit
 from twin.state.flow import held_back
+from twin.state.given_up import revocable_setups
 from twin.state.outlook import expected_operation
 from twin.state.readiness import available_at, awaited_jobs, awaited_steps, is_within_reach, missing_parts
 
@@ -40,8 +41,9 @@ class Dispatcher:
         self._store: Storekeeper | None = None
         self._inherited: dict[JobState, float] = {}
         self._is_store_new = False
-        # These go ahead regardless. Where there are parts, they are given up instead.
-        self._deadlocked = set() if state.stock else deadlocked_setups(state)
+        self._needs_store = bool(state.stock or revocable_setups(state))
+        # These go ahead regardless. Where they may wait for parts or rework, they are given up instead.
+        self._deadlocked = set() if self._needs_store else deadlocked_setups(state)
 
     def take_charge(self, floor: FloorView) -> None:
         self._floor = floor
@@ -55,7 +57,7 @@ class Dispatcher:
         self._pinned = pinned_work(self._state)
         if self._operators:
             self._operators.pinned = self._pinned
-        if self._state.stock:
+        if self._needs_store:
             self._store, self._is_store_new = Storekeeper(self._state, now), True
         short = self._store.supply.short_jobs if self._store else ()
         for job in self._state.open_jobs.values():
@@ -161,7 +163,7 @@ class Dispatcher:
         may_be_early = self._runs_ahead and (job.id, step) not in self._deadlocked
         if may_be_early and (awaited_jobs(state, job) or any(awaited_steps(job, step))):
             return False
-        if state.stock and (self._store is None or missing_parts(state, job, step, now)):
+        if self._needs_store and (self._store is None or missing_parts(state, job, step, now)):
             return False
         return self._floor.has_come(max(available_at(state, job), job.pinned_start(step)), now)
 

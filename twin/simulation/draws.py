@@ -53,6 +53,10 @@ class Lognormal:
         self._shift = -(self._sigma**2) / 2
         self._owner = "\0".join(map(str, owner))
 
+    @property
+    def varies(self) -> bool:
+        return self._sigma > 0
+
     def duration(self, job: str, step: str, mean: int) -> int:
         if not (self._sigma and mean):
             return mean

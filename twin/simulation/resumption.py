@@ -10,8 +10,11 @@ def work_left(state: State, unit: SimulatedUnit, visit: Visit, now: int) -> Work
     job = state.jobs[visit.job]
     if visit.start is not None:
         since, work = job.work_under_way(visit)
-        worked = expected_visit_calendar(state, visit, now).open_between(since, now)
-        return job, visit.setup, None, unit.processing_noise.remaining(*visit.id, work, worked)
+        calendar, noise = expected_visit_calendar(state, visit, now), unit.processing_noise
+        left = noise.remaining(*visit.id, work, calendar.open_between(since, now))
+        # Work that has been standing still cannot end before it goes on, or it would have ended by now.
+        is_standing = noise.varies and since < now and not calendar.open_between(now - 1, now + 1)
+        return job, visit.setup, None, max(left, int(is_standing))
     spent, left = _setup_so_far(state, unit, visit, now)
     duration = unit.processing_noise.duration(*visit.id, job.duration(visit.step, visit.station))
     return job, spent + left, left, duration

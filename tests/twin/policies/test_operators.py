@@ -178,3 +178,9 @@ def test_an_operator_does_work_that_takes_no_time_between_a_setup_and_its_proces
         Operation("J1", "A", 20, 20, 80, 0, 1, operator="W", handovers=((20, "W"),)),
     )
     assert reproduction_violations(state, Plan(80, 0, operations, 0)) == []
+
+
+def test_forked_work_that_stands_still_does_not_end_while_its_operator_is_away():
+    scenario = staffed([away("W", (10, 400))], [{"A": 2}], noise={"processing_cv": 0.05})
+    state = state_after(scenario, Event("operation_started", 0, "J1", "A", operator="W"))
+    assert simulate(state, [], 50, "edd").makespan == 401

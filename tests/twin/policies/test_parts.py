@@ -124,6 +124,15 @@ def test_a_lot_that_grows_beyond_the_stock_pauses_until_its_parts_come(policy, s
     assert ([(each.start, each.end) for each in run.actuals], run.state.deviations) == (stints, [])
 
 
+@each_kind
+def test_a_unit_that_a_real_floor_has_left_set_up_does_not_jump_the_rework(policy):
+    steps = [step("A", 10, fails={"chance": 0.1, "rework": ["fix"]}), step("B", 10)]
+    scenario = supplied({}, {"O": [*steps, step("B", 7, id="fix", optional=True)]}, setup_rule="anticipatory")
+    started, finished = finish("O", "A", 10, reworked=1)
+    state = state_after(scenario, started, ("setup_started", 5, "O", "B"), finished)
+    assert starts(simulate(state, [], 10, policy)) == {"O@A": 0, "O@B (fix#2)": 10, "O@B": 17}
+
+
 def test_a_rule_sets_no_unit_up_before_the_parts_are_there():
     (actual,) = run_of("edd", {"X": delivered(40)}, {"O": [MOUNT | {"setup": 5}]}).actuals
     assert (actual.begin, actual.start) == (40, 45)
