@@ -241,9 +241,7 @@ class ShopFloor:
             (the_job := self._jobs[job]).release()
             if the_job.holder is None:
                 self._view.held.discard(job)
-            if job.free_at > now:
-                self.wake_at(job.free_at)
-            self._after_finish(visit, now)
+            self._after_finish(job, visit, now)
 
     def _finish_lot(self, unit: SimulatedUnit, job: JobState, visit: Visit, now: int) -> None:
         """Add its outcome to the finish just reported, and see to the units that are set up for the job."""
@@ -286,7 +284,9 @@ class ShopFloor:
         self._set_alarms()
         return self._decided
 
-    def _after_finish(self, visit: Visit, now: int) -> None:
+    def _after_finish(self, job: JobState, visit: Visit, now: int) -> None:
+        if job.free_at > now:
+            self.wake_at(job.free_at)
         if trigger := self._controller.finished(visit):
             self._triggers.append(trigger)
         # With nothing else due at this instant, an event to decide in would only cost time.
