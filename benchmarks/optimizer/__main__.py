@@ -11,6 +11,7 @@ from benchmarks.optimizer import (
     features,
     flexible,
     operators,
+    parts,
     peer,
     release,
     replanning,
@@ -35,6 +36,8 @@ ROWS: dict[str, Callable[[Options], Iterator[Row]]] = {
     "jobshop-operators": operators.against_best_known,
     "operators-peer": operators.against_cpsat,
     "operators-large": operators.large_shop,
+    "parts-peer": parts.against_cpsat,
+    "parts-large": parts.large_shop,
 }
 
 

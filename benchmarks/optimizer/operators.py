@@ -1,23 +1,18 @@
 """Shops with operators: against the best known, against CP-SAT, and at scale."""
 
 import csv
-import time
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing import get_context
 from statistics import mean
 
 from benchmarks.optimizer.peer import compare, summary
-from benchmarks.optimizer.report import Options, Row, peak_megabytes, spread
+from benchmarks.optimizer.report import Options, Row
+from benchmarks.optimizer.scale import front_of_a_large_shop
 from benchmarks.optimizer.shops import shop, two_shift_shop, with_pool
-from optimizer.jit.compilation import compile_kernels
 from twin import Scenario, load_scenario, plan
 
 SECONDS = 10
 MOST_MEAN_GAP = 0.02
-# The large shop's ten seconds also hold translating, validating and simulating its front.
-LARGE_SEARCH_SECONDS = 5
 
 
 def against_best_known(options: Options) -> Iterator[Row]:
@@ -59,21 +54,5 @@ def _case_6(operators: int, first_seed: int, seed: int) -> Scenario:
 
 
 def large_shop(options: Options) -> Iterator[Row]:
-    """It runs in a process of its own, so that the peak of memory is its own."""
-    with ProcessPoolExecutor(1, get_context("spawn"), compile_kernels, (True,)) as pool:
-        runs = [pool.submit(_run_large, seed, options.threads).result() for seed in options.seeds]
-    gaps, seconds, megabytes = zip(*runs, strict=True)
-    measured = (
-        f"seconds, validation included: {spread(seconds, '.1f')}; {max(megabytes):.0f} MB; "
-        f"makespan over its bound: {spread(gaps)}"
-    )
-    is_met = max(seconds) <= SECONDS and max(megabytes) < 500
-    work = f"200x13 with 20 operators on two shifts, {LARGE_SEARCH_SECONDS} s"
-    yield Row(work, f"a valid front in {SECONDS} s; under 500 MB", measured, is_met)
-
-
-def _run_large(seed: int, threads: int) -> tuple[float, float, float]:
-    scenario, began = two_shift_shop(200, 13, 20, seed), time.perf_counter()
-    proposal = plan(scenario, time_limit=LARGE_SEARCH_SECONDS, seed=seed, threads=threads)
-    seconds, megabytes = (time.perf_counter() - began, peak_megabytes())
-    return proposal.front[0].makespan / proposal.bounds.makespan - 1, seconds, megabytes
+    name = "200x13 with 20 operators on two shifts"
+    yield front_of_a_large_shop(name, partial(two_shift_shop, 200, 13, 20), options)

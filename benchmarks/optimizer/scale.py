@@ -1,7 +1,7 @@
 """From a dozen operations to 26,000."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import NamedTuple
@@ -15,6 +15,8 @@ from tests.optimizer.brute_force import exact_front
 from twin import Scenario, plan
 
 RULES: tuple[SetupRule, ...] = ("attached", "anticipatory", "cumulative")
+# A large shop's ten seconds also hold translating, validating and simulating its front.
+LARGE_SECONDS, LARGE_SEARCH_SECONDS = 10, 5
 
 
 class Run(NamedTuple):
@@ -62,6 +64,27 @@ def large_shops(options: Options) -> Iterator[Row]:
     )
     is_met = max(seconds) <= 5 and megabytes < 1000
     yield Row("2,000x13, setups by family, 2 s", "a valid plan in 5 s; under 1 GB", measured, is_met)
+
+
+def front_of_a_large_shop(name: str, make: Callable[[int], Scenario], options: Options) -> Row:
+    """For a shop with operators or parts, made from each seed. Its peak of memory is its own process's."""
+    with ProcessPoolExecutor(1, get_context("spawn"), compile_kernels, (True,)) as pool:
+        runs = [pool.submit(_plan_front, make, seed, options.threads).result() for seed in options.seeds]
+    gaps, seconds, megabytes = zip(*runs, strict=True)
+    measured = (
+        f"seconds, validation included: {spread(seconds, '.1f')}; {max(megabytes):.0f} MB; "
+        f"makespan over its bound: {spread(gaps)}"
+    )
+    is_met = max(seconds) <= LARGE_SECONDS and max(megabytes) < 500
+    target = f"a valid front in {LARGE_SECONDS} s; under 500 MB"
+    return Row(f"{name}, {LARGE_SEARCH_SECONDS} s", target, measured, is_met)
+
+
+def _plan_front(make: Callable[[int], Scenario], seed: int, threads: int) -> tuple[float, float, float]:
+    scenario, began = make(seed), time.perf_counter()
+    proposal = plan(scenario, time_limit=LARGE_SEARCH_SECONDS, seed=seed, threads=threads)
+    seconds, megabytes = (time.perf_counter() - began, peak_megabytes())
+    return proposal.front[0].makespan / proposal.bounds.makespan - 1, seconds, megabytes
 
 
 def _in_a_process_of_their_own(jobs: int, options: Options) -> list[Run]:

@@ -46,6 +46,26 @@ def lacks_parts(supply: Supply | None, state: DecoderState, operations: Records,
 
 
 @subroutine
+def unreserved_at(
+    supply: Supply | None, state: DecoderState, operations: Records, index: int
+) -> tuple[int, int]:
+    """When there are parts for an operation and all with a lower claim, or NEVER; and the uses seen."""
+    if supply is None:
+        return 0, 0
+    bill, time, counted = supply.bills[index], 0, 0
+    for entry in range(bill.uses_from, bill.gives_from):
+        use = supply.movements[entry]
+        part, amount = supply.parts[use.part], use.amount
+        for place in range(part.movements_from, part.movements_to):
+            other = supply.movements[supply.part_movements[place]]
+            is_waiting = (other.is_given == 0) & (operations[other.operation].is_placed == 0)
+            amount += other.amount * (is_waiting & (supply.bills[other.operation].claim < bill.claim))
+        time = max(time, available_at(supply, state, use.part, amount))
+        counted += part.movements_to - part.movements_from
+    return time, counted
+
+
+@subroutine
 def _first_giver(supply: Supply, operations: Records, ranks: Integers, number: int, index: int) -> int:
     """Of the others that are not placed and give a part, the one with the least rank; or else `index`.
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from optimizer.construct.allocation import lacks_parts
+from optimizer.construct.allocation import lacks_parts, unreserved_at
 from optimizer.construct.partial_schedule import (
     PartialSchedule,
     append,
@@ -30,6 +30,7 @@ class DispatchRule(NamedTuple):
     noise: float = 0.0  # the most that is added at random
     patience: float = 0.0  # how long a unit may wait for a job that it has booked
     window: int = 256  # how far down its queue a unit looks
+    reserves: bool = False  # parts are kept for the jobs with lower claims, as long as anything else can run
 
 
 # Enough to put what a pin waits for ahead of everything else.
@@ -98,11 +99,11 @@ def _next_unit(data: ProblemData, partial: PartialSchedule) -> int:
 
 
 @subroutine
-def _inherited(supply: Supply | None, index: int) -> tuple[int, int]:
-    """By when others want the parts that an operation's job gives, and their work."""
+def _inherited(supply: Supply | None, index: int) -> tuple[int, int, int]:
+    """By when others want the parts that an operation's job gives, their work, and the job's bias."""
     if supply is None:
-        return NEVER, 0
-    return supply.bills[index].wanted_by, supply.bills[index].work_beyond
+        return NEVER, 0, 0
+    return supply.bills[index].wanted_by, supply.bills[index].work_beyond, supply.bills[index].bias
 
 
 @subroutine
@@ -119,10 +120,10 @@ def _job_cost(
     operation = data.operations[index]
     job, work_left = data.jobs[operation.job], partial.work_left[operation.job]
     pressure = max(min(job.due - now, horizon), work_left) / max(job.weight, 0.5)
-    wanted_by, work_beyond = _inherited(data.supply, index)
+    wanted_by, work_beyond, bias = _inherited(data.supply, index)
     if wanted_by < NEVER:
         pressure = min(pressure, max(wanted_by - now, work_left))
-    cost: float = rule.urgency * pressure + rule.work_left * (work_left + work_beyond)
+    cost: float = rule.urgency * (pressure + bias) + rule.work_left * (work_left + work_beyond)
     return (
         cost - _PIN_PRIORITY + operation.needed_by if operation.needed_by < operation.pinned_start else cost
     )
@@ -147,6 +148,7 @@ def _choose(
     operator: int,
     horizon: int,
     heeds_pins: bool,
+    reserves: bool,
 ) -> tuple[int, int, int]:
     """The best operation in the unit's queue or NONE, when to take it, and how many were tried.
 
@@ -155,7 +157,7 @@ def _choose(
     """
     station, now = partial.stations[data.units[unit].station], partial.clocks[unit]
     claimed = open_claim(data, partial, unit)
-    best, best_begin, least_cost, tried = NONE, 0, 1e300, 0
+    best, best_begin, least_cost, tried, counted = NONE, 0, 1e300, 0, 0
     for place in range(station.queue_from, station.queue_to):
         option = unsigned(partial.queues[unsigned(place)])
         index = operation_of(data, option)
@@ -166,10 +168,14 @@ def _choose(
         is_elsewhere = (bound_to != NONE) & (bound_to != unit)
         if is_elsewhere | ((claimed != NONE) & (claimed != index)) | is_held_by_flow(data, partial, option):
             continue
-        if lacks_parts(data.supply, partial.state, partial.operations, index):
+        supplied, uses = (
+            unreserved_at(data.supply, partial.state, partial.operations, index) if reserves else (0, 0)
+        )
+        counted += uses
+        if supplied == NEVER or lacks_parts(data.supply, partial.state, partial.operations, index):
             continue
         slot = timing(data, partial.state, index, unit, operator)
-        setup, start = slot.setup, slot.start
+        setup, start = slot.setup, max(slot.start, supplied)
         if data.has_alternatives:
             start += data.options[option].duration - operation.shortest
         cost = max(0, start - now) + rule.setup * setup + _job_cost(data, partial, rule, index, now, horizon)
@@ -184,7 +190,7 @@ def _choose(
         tried += 1
         if tried >= rule.window and best != NONE and best_begin <= now + data.longest_setup:
             break
-    return best, best_begin, tried
+    return best, best_begin, tried + counted // 8
 
 
 @subroutine
@@ -242,12 +248,13 @@ def dispatch(
     for station in range(len(data.stations)):
         horizon = max(horizon, 4 * data.stations[station].work)
     heeds_pins, weighed, patience = len(data.pins) > 0, 0, int(min(rule.patience, horizon))
+    reserves = rule.reserves
     while partial.progress[0].placed < len(data.operations):
         unit = _next_unit(data, partial)
         if partial.clocks[unit] == NEVER:
-            if not heeds_pins and not _open_a_gate(data, partial):
+            if not (reserves or heeds_pins or _open_a_gate(data, partial)):
                 break
-            heeds_pins = False
+            reserves, heeds_pins = False, heeds_pins and reserves
             _wake(partial, 0, len(data.units))
             continue
         operator, staffed = first_operator(data, data.workforce, partial.state, unit, partial.clocks[unit])
@@ -255,7 +262,7 @@ def dispatch(
             partial.clocks[unit] = staffed - patience
             weighed += 2
             continue
-        turn = partial, rule, rng, unit, operator, horizon, heeds_pins
+        turn = partial, rule, rng, unit, operator, horizon, heeds_pins, reserves
         index, begin, tried = (
             _choose(data, *turn) if has_routings(data) else _choose(without_routings(data), *turn)
         )
@@ -266,4 +273,5 @@ def dispatch(
             partial.clocks[unit] = begin - patience
         else:
             _take(data, partial, unit, index)
+            reserves = rule.reserves
     return weighed

@@ -2,6 +2,8 @@
 
 from itertools import accumulate
 
+import numpy as np
+
 from optimizer.data.records import NEVER, NONE, Records, Supply
 
 
@@ -30,15 +32,25 @@ def guess_pegs(supply: Supply, operations: Records, jobs: Records) -> list[tuple
 
 
 def pass_urgency_on(supply: Supply, pegs: list[tuple[int, int]], operations: Records, jobs: Records) -> None:
-    """Write into the bills by when a job that gives parts is wanted, and what work waits for it."""
+    """Write into the bills by when a job that gives parts is wanted, and what work waits for it.
+
+    A job's claim is the time until it is due or wanted, by its weight.
+    """
     job_of, places = operations["job"].tolist(), supply.bills["safe_place"].tolist()
     dues, works = jobs["due"].tolist(), jobs["work"].tolist()
     wanted_by, beyond = [NEVER] * len(jobs), [0] * len(jobs)
-    for giver, user in sorted(pegs, key=lambda peg: -places[peg[1]]):
+    pegs = sorted(pegs, key=lambda peg: -places[peg[1]])
+    for giver, user in pegs:
         giving, using = job_of[giver], job_of[user]
         if giving != using:
             due = min(dues[using], wanted_by[using])
             wanted_by[giving] = min(wanted_by[giving], due - works[using] if due < NEVER else NEVER)
             beyond[giving] = max(beyond[giving], works[using] + beyond[using])
     supply.bills["wanted_by"] = [wanted_by[job] for job in job_of]
+    since, last = int(jobs["release"].min()), max((due for due in dues if due < NEVER), default=0)
+    own = (np.minimum(jobs["due"], last + sum(works)) - since) // np.maximum(jobs["weight"], 1)
+    claims = own.tolist()
+    for giver, user in pegs:
+        claims[job_of[giver]] = min(claims[job_of[giver]], claims[job_of[user]] - 1)
+    supply.bills["claim"] = [claims[job] for job in job_of]
     supply.bills["work_beyond"] = [beyond[job] for job in job_of]

@@ -118,6 +118,8 @@ BILL = record(  # an operation as parts see it
     moved="i8",  # the same, for what it uses or gives
     wanted_by="i8",  # a guess at when other jobs need its job to be complete, or NEVER
     work_beyond="i8",  # and at their work
+    claim="i8",  # jobs with lower claims get parts first, where dispatch reserves them
+    bias="i8",  # what a search has added to its job's claim, and so to its time to the due date
 )
 
 

@@ -32,6 +32,10 @@ _TIE_PRICE = 0.05
 _PURCHASE_PRICE = 2.0
 # A ruin for parts spans much of the order, so in a shop with more operations than this it is drawn less.
 _CHEAP_SUPPLY_RUINS = 300
+# To reserve a part, dispatch goes through all who use or give it for every choice that it weighs.
+_MOST_RIVALS = 400
+# Reserved parts leave units idle, which pays only from this weight on tardiness.
+_RESERVES_FROM = 0.25
 
 
 class SearchContext:
@@ -60,6 +64,7 @@ class SearchContext:
         self._dated_weight = max(1.0, float(data.jobs["weight"][data.jobs["due"] < NEVER].sum()))
         supply = supply_of(data)
         self._uses = supply.movements["amount"][supply.movements["is_given"] == 0] if supply else np.ones(1)
+        self._can_reserve = supply is not None and np.bincount(supply.movements["part"]).max() <= _MOST_RIVALS
 
     @cached_property
     def ranking(self) -> Integers:
@@ -166,6 +171,7 @@ class SearchContext:
             noise=self.time_scale / 20,
             patience=self.time_scale / 20,
             window=int(min(max(work / (25 * self.size), 16), 4096)),
+            reserves=bool(self._can_reserve and tardiness_weight >= _RESERVES_FROM),
         )
 
     def move_mix(self) -> MoveMix:

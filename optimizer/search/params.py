@@ -1,8 +1,8 @@
 """The search's tuned parameters, free of any problem's scale: times are in `SearchContext.time_scale`s.
 
 An evolution strategy tuned them on instances of the paper's generator and on classic open shops, and
-those for alternatives on randomly generated flexible job shops. Those for operators were set by trials,
-one at a time, on generated shops.
+those for alternatives on randomly generated flexible job shops. Those for operators and for parts were
+set by trials on generated shops.
 """
 
 from collections.abc import Set
@@ -38,6 +38,7 @@ class SearchParams(NamedTuple):
     width: float = 30.0  # for each unit
     widening: float = 0.3
     justified_share: float = 1.0
+    building_share: float = 0.04  # of a run, for its dense start
     supply_share: float = 0.15  # these three matter only where parts are scarce
     pull: float = 6.0
     parts_first: float = 0.7
@@ -165,6 +166,18 @@ FOR_TARDINESS_WITH_OPERATORS = FOR_TARDINESS._replace(
 )
 
 
+FOR_TARDINESS_WITH_PARTS = FOR_TARDINESS_WITH_OPERATORS._replace(
+    most_removed=7.0,
+    routes=8.0,
+    queues=1.0,
+    jitter=5.0,
+    width=5.0,
+    margin=6.0,
+    building_share=0.15,
+    supply_share=0.4,
+)
+
+
 def tuned_params(features: Set[Feature], has_setups: bool) -> tuple[SearchParams, SearchParams]:
     """The settings for makespan alone, and for tardiness alone."""
     if Feature.CUMULATIVE_SETUPS in features:
@@ -178,7 +191,8 @@ def tuned_params(features: Set[Feature], has_setups: bool) -> tuple[SearchParams
         for_makespan = (
             FOR_MAKESPAN_WITH_OPERATORS if has_setups else FOR_MAKESPAN_WITH_OPERATORS_WITHOUT_SETUPS
         )
-        return for_makespan, FOR_TARDINESS_WITH_OPERATORS
+        has_parts = Feature.PARTS in features
+        return for_makespan, FOR_TARDINESS_WITH_PARTS if has_parts else FOR_TARDINESS_WITH_OPERATORS
     if has_setups:
         return FOR_MAKESPAN, FOR_TARDINESS
     is_flexible = Feature.ALTERNATIVES in features

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from optimizer.features import Feature
 from optimizer.front import Point, tardiness_weight_of
 from optimizer.search.context import SearchContext
 from optimizer.search.portfolio.worker import AnnealingRun, Origin
@@ -11,7 +12,7 @@ from optimizer.search.portfolio.worker import AnnealingRun, Origin
 # With less work than this for each operation, a warm start is refined rather than rivalled.
 _REPLAN_WORK = 1_500_000
 # The work of one run, for each pair of operations. Beyond it, another run gains more than a longer one.
-_BRIEF_RUN, _RUN, _RUN_WITHOUT_SETUPS = 1_000, 8_000, 100_000
+_BRIEF_RUN, _RUN, _LONG_RUN = 1_000, 8_000, 100_000
 _MOST_EPOCHS = 200
 # How far a run from the archive is reheated: to improve its start, and to get away from it.
 _REHEAT, _PERTURBATION = 0.4, 0.6
@@ -85,7 +86,8 @@ class EpochPlanner:
             probe = min(1 / brief_epochs, 0.03)
             yield Epoch(probe, self._end_runs(0, is_fresh=True))
             share, self._makespan_runs, self._tardiness_runs = share - probe, 0, 0
-        run_work = _RUN if self._context.has_setups else _RUN_WITHOUT_SETUPS
+        settles_soon = self._context.has_setups and Feature.PARTS not in self._context.features
+        run_work = _RUN if settles_soon else _LONG_RUN
         epochs = max(1, min(math.floor(self._epochs_that_fit(share, run_work)), _MOST_EPOCHS))
         for epoch in range(epochs):
             yield Epoch(share / epochs, self._end_runs(epoch, is_fresh=epoch % 2 == 0))

@@ -6,6 +6,7 @@ from functools import cached_property
 from optimizer.construct.partial_schedule import PartialSchedule, new_partial_schedule
 from optimizer.data.records import ProblemData, Workforce
 from optimizer.data.staffing import prices_operator_changes
+from optimizer.data.supply import supply_of
 from optimizer.data.workforce import no_wishes, pooled_until, without_pools
 from optimizer.decode.decoder import Plan
 from optimizer.runtime.budget import RunningBudget
@@ -91,6 +92,8 @@ class Trajectory:
         """Take up the best of many dense schedules of `data`, and offer them to this `archive`."""
         rule, least = self._context.rule(tardiness_weight, budget.expected_work()), math.inf
         arrays, ranking = (self._partial, self.plan, archive, self.rng), self._context.ranking
+        if supply := supply_of(data):
+            data = data._replace(supply=supply._replace(bills=supply.bills.copy()))
         while budget.progress() < 1 or (least == math.inf and not budget.is_stopped()):
             done, least, rule = build_starts(data, *arrays, weights, ranking, rule, least, budget.slice())
             budget.spent += done

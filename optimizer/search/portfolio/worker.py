@@ -111,7 +111,7 @@ class Worker:
                 context.static, weights, context.job_insertion_params(run.tardiness_weight), 0.0, work, budget
             )
             start = trajectory.plan[0].copy(), trajectory.plan[1].copy(), trajectory.plan[2].copy()
-        building = self._building(budget)
+        building = self._building(run, budget)
         built = trajectory.build(context.data, self.archive, run.tardiness_weight, weights, building)
         budget.spent += building.spent
         if run.origin is Origin.BETTER and least <= built:
@@ -131,7 +131,7 @@ class Worker:
         booking = book_bottleneck(context, int(trajectory.rng.max()), run.path_noise, to_beat, effort)
         if booking is None:
             return None
-        building = self._building(budget)
+        building = self._building(run, budget)
         # Lateness against a booking is no fault, so these schedules go to an archive that nobody reads.
         trajectory.build(
             booking.data, context.new_archive(), 0.0, weights._replace(pin_lateness=0.0), building
@@ -142,7 +142,8 @@ class Worker:
             context.static, options[context.data.options["station"][options] == booking.station]
         )
 
-    def _building(self, budget: RunningBudget) -> RunningBudget:
+    def _building(self, run: AnnealingRun, budget: RunningBudget) -> RunningBudget:
         """Where there is no time to move every operation often, more is gained by building well."""
-        share = min(0.5, 0.04 + 5 * self._context.size**2 / max(budget.expected_work(), 1))
+        least = self._context.params(run.tardiness_weight).building_share
+        share = min(0.5, least + 5 * self._context.size**2 / max(budget.expected_work(), 1))
         return budget.part(share, share)

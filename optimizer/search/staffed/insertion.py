@@ -249,7 +249,7 @@ def insert(
     run_back(data, workforce, space, first)
     if has_parts(data.supply):
         lend_removed_parts(data.supply, space, index)
-        last = weigh_parts(data, data.supply, space, index, first, last)
+        last = weigh_parts(data, data.supply, space, index, params.leeway < 0.5, first, last)
     passed, pool = index, NONE
     for place in range(window.since, last + 1):
         if place == first:

@@ -97,8 +97,29 @@ def _reach(
 
 
 @subroutine
-def _weigh_movement(supply: Supply, space: Workspace, entry: int, first: int, last: int) -> int:
-    movement, window, delays = supply.movements[entry], space.window[0], space.keys
+def _add_delay(
+    data: ProblemData,
+    space: Workspace,
+    index: int,
+    other: int,
+    delay: int,
+    is_summed: bool,
+    first: int,
+    last: int,
+) -> None:
+    """At these places `index` delays `other`. A sum is scaled by the two jobs' weights."""
+    own, theirs = data.jobs[data.operations[index].job], data.jobs[data.operations[other].job]
+    weighted = delay * theirs.weight // max(own.weight, 1)
+    for cut in range(first, last + 1):
+        known = space.keys[unsigned(cut)]
+        space.keys[unsigned(cut)] = min(known + weighted, NEVER) if is_summed else max(known, delay)
+
+
+@subroutine
+def _weigh_movement(
+    data: ProblemData, supply: Supply, space: Workspace, entry: int, is_summed: bool, first: int, last: int
+) -> int:
+    movement, window = supply.movements[entry], space.window[0]
     index, number = signed(movement.operation), movement.part
     since, until = _sort_ledger(supply, space, number)
     # Each of the others has its parts `sooner` with what this gives, or without what it uses.
@@ -118,24 +139,31 @@ def _weigh_movement(supply: Supply, space: Workspace, entry: int, first: int, la
         latest = (space.nodes if place >= window.until else space.trial_nodes)[use.operation].latest_start
         if place < first or later <= max(sooner, latest) or (later == NEVER and not movement.is_given):
             continue
-        delay = NEVER // 4
+        delay = NEVER
         if later < NEVER:
             delay = working_clock(space, later) - working_clock(space, max(sooner, latest))
+            cuts = (place + 1, last) if movement.is_given else (first, min(place, last))
+            _add_delay(data, space, index, use.operation, delay, is_summed, *cuts)
         if movement.is_given:
             window.needed_by, window.most_delay = min(window.needed_by, latest), max(window.most_delay, delay)
-        for cut in range(place + 1, last + 1) if movement.is_given else range(first, min(place, last) + 1):
-            delays[unsigned(cut)] = max(delays[unsigned(cut)], delay)
     window.steps += until - since
     return last
 
 
 @subroutine
 def weigh_parts(
-    data: ProblemData, supply: Supply | None, space: Workspace, index: int, first: int, last: int
+    data: ProblemData,
+    supply: Supply | None,
+    space: Workspace,
+    index: int,
+    is_summed: bool,
+    first: int,
+    last: int,
 ) -> int:
     """Write into `space.keys`, by place, how far others overrun for lack of parts if an operation goes there.
 
-    The backward pass must have come down to `first`. Returns the last place at which none goes without.
+    For tardiness their overruns are summed, and for makespan the most counts. The backward pass must have
+    come down to `first`. Returns the last place at which none goes without.
     """
     if supply is None:
         return last
@@ -144,7 +172,7 @@ def weigh_parts(
     for place in range(first, last + 1):
         space.keys[unsigned(place)] = 0
     for entry in range(supply.bills[index].uses_from, supply.bills[index].gives_to):
-        last = _weigh_movement(supply, space, entry, first, last)
+        last = _weigh_movement(data, supply, space, entry, is_summed, first, last)
     if window.needed_by < NEVER:
         window.needed_by = working_clock(space, window.needed_by - data.operations[index].wait)
     return last

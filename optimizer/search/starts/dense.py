@@ -1,13 +1,17 @@
-"""Dense, setup-aware starts: dispatch under one random rule after another, and keep the best."""
+"""Dense, setup-aware starts: dispatch under one random rule after another, and keep the best.
+
+Where parts are scarce, the jobs' claims on them are searched too, since they decide who waits for a delivery.
+"""
 
 import math
 
 from optimizer.construct.dispatch import DispatchRule, dispatch
 from optimizer.construct.partial_schedule import PartialSchedule, clear
-from optimizer.data.records import Integers, ProblemData
+from optimizer.data.records import Integers, ProblemData, Supply, signed
+from optimizer.data.supply import has_parts
 from optimizer.decode.decoder import Plan
 from optimizer.jit.compilation import kernel, subroutine
-from optimizer.runtime.rng import Rng, uniform
+from optimizer.runtime.rng import Rng, randint, uniform
 from optimizer.search.archive import Archive, offer
 from optimizer.search.cost import CostWeights, measure, scalarise
 
@@ -30,7 +34,30 @@ def _rule_near(rng: Rng, rule: DispatchRule) -> DispatchRule:
         _vary(rng, rule.noise, spread),
         _vary(rng, rule.patience, spread),
         rule.window,
+        rule.reserves,
     )
+
+
+@subroutine
+def _draw_bias(data: ProblemData, supply: Supply | None, rng: Rng) -> tuple[int, int]:
+    """A job, and what takes its claim to just before or behind another's. With many jobs it is mostly 0."""
+    if supply is None:
+        return 0, 0
+    if not has_parts(supply) or uniform(rng) < min(0.2 + len(data.jobs) / 250, 0.8):
+        return 0, 0
+    moved = supply.movements[randint(rng, len(supply.movements))].operation
+    other = randint(rng, len(supply.bills))
+    margin = int((uniform(rng) - 0.5) * data.jobs[data.operations[other].job].work)
+    return signed(data.operations[moved].job), supply.bills[other].claim - supply.bills[moved].claim + margin
+
+
+@subroutine
+def _add_bias(data: ProblemData, supply: Supply | None, job: int, bias: int) -> None:
+    if supply is None:
+        return
+    for entry in range(data.jobs[job].operations_from, data.jobs[job].operations_to):
+        bill = supply.bills[data.job_operations[entry]]
+        bill.claim, bill.bias = bill.claim + bias, bill.bias + bias
 
 
 @kernel
@@ -48,17 +75,22 @@ def build_starts(
 ) -> tuple[int, float, DispatchRule]:
     """Build for about `work` nanoseconds, around the best rule so far, whose schedule scored `least`.
 
-    Leaves the best schedule in `best`, and returns the work done, its score and its rule.
+    Leaves the best schedule in `best`, and returns the work done, its score and its rule. The best claims
+    stay in `data`, which must be the caller's own.
     """
     done, (order, units, operators) = 0, best
     while done < work:
-        tried = rule if least == math.inf else _rule_near(rng, rule)
+        job, bias = (0, 0) if least == math.inf else _draw_bias(data, data.supply, rng)
+        tried = rule if least == math.inf or bias else _rule_near(rng, rule)
+        _add_bias(data, data.supply, job, bias)
         clear(data, partial)
         done += (12 if data.is_plain else 20) * dispatch(data, partial, tried, ranking, rng)
         if partial.progress[0].placed < len(partial.order):
             return work, _DEADLOCKED, rule
         measures = measure(data, partial.state, weights)
         offer(archive, measures, partial.order, partial.units, partial.operators)
+        if scalarise(measures, weights) > least:
+            _add_bias(data, data.supply, job, -bias)
         if scalarise(measures, weights) < least:
             least, rule = scalarise(measures, weights), tried
             for index in range(len(partial.order)):
