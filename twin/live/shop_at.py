@@ -56,11 +56,11 @@ class ShopAt:
         """Of the plan in force, or 0."""
         return self.in_force.version if self.in_force else 0
 
-    def operations(self) -> Sequence[Operation]:
+    def retimed(self) -> Plan:
         """The actuals, and the work that is left in the order of the plan in force, with fresh times."""
         if not self.state.open_jobs:
-            return self.state.actuals()
-        return keep_plan(self.state, self.at, self.plan).operations
+            return Plan(*self.state.score(actuals := self.state.actuals()), actuals)
+        return keep_plan(self.state, self.at, self.plan)
 
     def finished_besides(self, plan: Plan) -> list[Operation]:
         """The work of the `closed` jobs that `plan` leaves out."""

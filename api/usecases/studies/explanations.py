@@ -10,8 +10,6 @@ from db.queries.shops import shop_of
 from twin.analysis.explain.why import Explanation, explain
 from twin.analysis.parts.flow import PartFlow
 from twin.analysis.parts.review import PartsReview, review
-from twin.model.plans import Plan
-from twin.planning import keep_plan
 from twin.state import State
 from twin.state.ledger import movements_of
 
@@ -21,7 +19,7 @@ Moment = int | str | None
 def explain_stored(database: Database, then: StoredShopAt, job: str | None, at: Moment) -> Explanation:
     """`then` is the shop as it was read for `at`."""
     flow = _flow(database, then, at)
-    operations = flow.plan.operations if flow.plan and then.state.open_jobs else then.state.actuals()
+    operations = flow.plan.operations if flow.plan else then.state.actuals()
     return explain(then.state, operations, job, then.outages, then.at, flow)
 
 
@@ -31,9 +29,8 @@ def review_stored(database: Database, then: StoredShopAt, at: Moment) -> PartsRe
 
 def _flow(database: Database, then: StoredShopAt, at: Moment) -> PartFlow:
     """What has happened, and unless it is a run's end, what follows in the order of the plan in force."""
-    state, row, plan = then.state, then.row, None
-    if row.live or at is not None:
-        plan = keep_plan(state, then.at, then.plan) if state.open_jobs else Plan(0, 0, ())
+    state, row = then.state, then.row
+    plan = then.retimed() if row.live or at is not None else None
     if not state.stock:
         return PartFlow(state, then.at, plan=plan)
     with database.reading() as connection:

@@ -10,6 +10,7 @@ from api.cli.planning import commands
 from api.reports import document, run_report, whatif_report
 from tests.api.web.browser import button, figure
 from tests.api.web.shops import trade_off, two_jobs
+from tests.twin.parts import step, supplied
 from twin.analysis.questions.whatif import what_if
 
 BREAKS_OUT = "</script><script>alert(1)</script><!--"
@@ -43,6 +44,16 @@ def test_a_runs_report_has_its_chart_and_plan_against_actual(page, show):
     for key in ("ArrowRight", "ArrowDown"):
         page.get_by_role("application").press(key)
     expect(page.locator(".tip")).to_contain_text("08:10 – 08:50 (+30 min)")
+
+
+def test_a_runs_report_charts_the_stock_and_finds_a_part_among_many(page, show):
+    parts = {BREAKS_OUT: 1, **{f"X{number}": 2 for number in range(11)}}
+    show(run_report(twin.replay(supplied(parts, {"O": [step("A", 5, uses={"X7": 3})]}), "edd")))
+    expect(figure(page, "Short jobs")).to_have_text("1")
+    expect(page.locator(".shelves svg")).to_have_count(9)
+    expect(page.locator(".shelves figcaption").first).to_have_text("X71 short")
+    page.get_by_label("Find a part").fill("script")
+    expect(page.locator(".shelves figcaption")).to_have_text([BREAKS_OUT])
 
 
 def test_a_run_without_a_plan_or_without_jobs_still_has_a_report(page, show):

@@ -120,7 +120,7 @@ def test_why_late_names_rework_and_extra_steps_and_loads_count_them():
 
 def test_why_late_shows_a_pause_as_a_wait_behind_the_job_that_came_between():
     shop = after(PAUSE, 80)
-    explanation = explain(shop.state, shop.operations(), "J1", now=80)
+    explanation = explain(shop.state, shop.retimed().operations, "J1", now=80)
     [job] = explanation.jobs
     assert (job.parts["work"], [tuple(wait) for wait in job.waits]) == (90, [("A", "J2", "busy", 60)])
     assert "Its work was paused at A." in explanation.sentence(job)

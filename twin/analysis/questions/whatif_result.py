@@ -183,6 +183,9 @@ def _losses(variant: VariantResult) -> Iterator[str]:
     ]:
         yield f"On average: {', '.join(found)}."
 
+    if variant.losses and variant.losses["short_jobs"].mean:
+        yield "The times count a short job as done after all else."
+
 
 def _changes_in_losses(variant: VariantResult) -> Iterator[str]:
     found = [

@@ -152,8 +152,10 @@ function operatorsOf({ operators, bottleneck_operators: people }) {
 
 function sharesCard(title, parts, variants, rowsOf) {
   const partsOf = (shares) => parts.map(([name, look, label]) => ({ look, label, value: shares[name].mean }));
+  // A part may hold the shop back more than any of them.
+  const role = variants[0].short_jobs ? "busiest" : "bottleneck";
   const row = (each) => [
-    h("span.name", h("strong", each.name), " ", each.isBottleneck && tag("bottleneck", "warn")),
+    h("span.name", h("strong", each.name), " ", each.isBottleneck && tag(role, "warn")),
     shareBar(partsOf(each)),
     h("span.numeric", `${percent(each.busy.mean + each.setup.mean)} in use`),
   ];
