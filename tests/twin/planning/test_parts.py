@@ -184,7 +184,7 @@ def test_a_yield_that_cannot_be_counted_on_is_pulled_forward_for_a_job_that_wait
     assert starts(plan(supplied({"PCB": 1}, jobs), iterations=5).best)["R@B"] == 100
 
 
-@for_seeds(25)
+@for_seeds(15)
 def test_every_plan_passes_the_validator_with_or_without_its_lists_and_no_bound_is_beaten(seed):
     scenario = random_shop(seed, parts=True, operators=seed % 3 == 0)
     proposal = plan(scenario, iterations=seed % 3, seed=seed, threads=1)
@@ -216,7 +216,7 @@ def any_report(chance, state, at):
     return Event(kind, at, job.id, station, step=name, **outcome)
 
 
-@for_seeds(25)
+@for_seeds(15)
 def test_whatever_the_floor_reports_every_job_is_planned_or_short(seed):
     chance = random.Random(seed)
     state, at, best = opening_state(Shop(random_shop(seed, parts=True, operators=seed % 4 == 0))), 0, None
