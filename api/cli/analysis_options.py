@@ -135,4 +135,4 @@ def study(
 
 def prepare_planning(policies: list[str], scenario: "Scenario") -> None:
     if {"reschedule", "hold"}.intersection(policies):
-        common.ensure_compiled(bool(scenario.operators))
+        common.ensure_compiled(scenario)

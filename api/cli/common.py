@@ -202,13 +202,14 @@ def _progress_lines(label: str, every: float = 5.0) -> Callable[[float, float], 
     return report
 
 
-def ensure_compiled(for_operators: bool = False) -> None:
-    """Say so before the long wait that a new install has, once with operators and once without."""
+def ensure_compiled(scenario: "Scenario | None" = None) -> None:
+    """Say so before the long wait that a new install has: once for operators or parts, and once without."""
     from optimizer.jit.compilation import compile_kernels, is_compiled
     from optimizer.jit.settings import cache_folder
 
+    for_operators = bool(scenario and (scenario.operators or scenario.parts))
     if not is_compiled(for_operators):
-        note("compiling the optimizer for this machine; this takes about half a minute, once")
+        note("compiling the optimizer for this machine; this takes up to a minute, once")
         with progress("Compiling"):
             compile_kernels(for_operators)
         if not is_compiled(for_operators):

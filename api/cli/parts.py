@@ -75,7 +75,7 @@ def _of_stored(source: str, at: str | None, db: str | None) -> "PartsReview":
     with open_database(db, create=False) as database:
         then = shop_at(database, source, at)
         if then.state.open_jobs:
-            common.ensure_compiled(bool(then.state.shop.scenario.operators))
+            common.ensure_compiled(then.state.shop.scenario)
         return review_stored(database, then, at)
 
 

@@ -92,7 +92,7 @@ def plan(
     common.spare_inputs([out, dispatch, report], [scenario, jobs])
     write_exports = _exporter(loaded, out, dispatch)
     _note_what_a_replay_does_better(loaded)
-    common.ensure_compiled(bool(loaded.operators or loaded.parts))
+    common.ensure_compiled(loaded)
     with common.progress("Planning"):
         proposal = replan(opening_state(Shop(loaded)), None, settings=settings)
     simulated: tuple[Simulated, ...] = ()

@@ -105,7 +105,7 @@ def replay(
     given = valid_plan(loaded, load_plan_document(plan, loaded, options)) if plan else None
     with open_database(db) as database:
         if policy not in RULES:
-            common.ensure_compiled(bool(loaded.operators))
+            common.ensure_compiled(loaded)
         with common.progress("Replaying") as advance:
             run = twin.replay(
                 loaded, policy, seed, settings, given, lambda _, done, total: advance(done, total)

@@ -82,7 +82,7 @@ def _of_stored(source: str, job: str | None, at: str | None, db: str | None) -> 
     with open_database(db, create=False) as database:
         then = shop_at_with_job(database, source, job, at)
         if then.state.open_jobs:
-            common.ensure_compiled(bool(then.state.shop.scenario.operators))
+            common.ensure_compiled(then.state.shop.scenario)
         return explain_stored(database, then, job, at)
 
 

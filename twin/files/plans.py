@@ -37,7 +37,7 @@ PLAN = Layout(
         Column("start", cells.moment, "starttime startdate begin plannedstart", required=True),
         Column("end", cells.moment, "endtime enddate finish plannedend", required=True),
     ),
-    passed_over="kind product quantity pieces setupstart due position stationname wait notes marks "
+    passed_over="kind product quantity setupstart due position stationname wait notes marks "
     "pieces fetch orderby neededby",
     by_data=note_column,
 )

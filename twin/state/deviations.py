@@ -12,6 +12,7 @@ DOUBTS = frozenset(
         "unreported_start",
         "late_report",
         "repeated_report",
+        "repeated_receipt",
         "unreported_repair",
         "unreported_return",
         "busy_operator",

@@ -42,6 +42,13 @@ def move(state: State, stock: PartStock, event: Event) -> None:
 
 def receive(state: State, stock: PartStock, event: Event) -> None:
     """It settles the delivery that it names, and then the earliest ones."""
+    if _repeats_last_receipt(state, stock, event):
+        if event.delivery and not stock.delivery(event.delivery):
+            note(state, "repeated_report", event, f"was received already as {event.delivery}")
+            return
+        what = f"was received twice, {event.quantity:,} each time, and both count; void one if it is a slip"
+        note(state, "repeated_receipt", event, what)
+    stock.last_receipt = event.at, event.quantity or 0, event.delivery
     left, is_as_expected = event.quantity or 0, True
     for delivery in sorted(stock.expected, key=lambda each: each.name != event.delivery):
         if not left:
@@ -56,6 +63,16 @@ def receive(state: State, stock: PartStock, event: Event) -> None:
     books.put(state, Movement(event.at, stock.id, left, "received"), event.at)
     if left or not is_as_expected:
         stock.surprised_at = event.at
+
+
+def _repeats_last_receipt(state: State, stock: PartStock, event: Event) -> bool:
+    """Whether it may be a double scan: the same again at once, and not just what a delivery still lacks."""
+    if stock.last_receipt is None:
+        return False
+    at, *said = stock.last_receipt
+    is_same = said == [event.quantity, event.delivery] and event.at - at <= state.shop.scan_window
+    awaited = (each for each in stock.expected if event.delivery in ("", each.name) and each.due <= event.at)
+    return is_same and all(each.quantity != event.quantity for each in awaited)
 
 
 def count(state: State, stock: PartStock, event: Event) -> None:

@@ -109,15 +109,17 @@ def _load_visit(values: list[Any]) -> Visit:
 def _dump_stock(stock: PartStock) -> list[Any]:
     figures = stock.on_hand, stock.listed_stock, stock.counted_at, stock.surprised_at
     expected = [[getattr(each, name) for name in Expected.__slots__] for each in stock.expected]
-    return [stock.id, figures, list(stock.resting), expected, dict(stock.listed), list(stock.unexplained)]
+    lately = list(stock.unexplained), stock.last_receipt
+    return [stock.id, figures, list(stock.resting), expected, dict(stock.listed), *lately]
 
 
 def _load_stock(entry: list[Any]) -> PartStock:
-    part, figures, resting, expected, listed, unexplained = entry
+    part, figures, resting, expected, listed, unexplained, last_receipt = entry
     stock = PartStock(part, *figures)
     stock.resting, stock.expected = list(map(Resting._make, resting)), [Expected(*each) for each in expected]
     stock.listed = {name: (due, quantity) for name, (due, quantity) in listed.items()}
     stock.unexplained = [(at, quantity) for at, quantity in unexplained]
+    stock.last_receipt = last_receipt and tuple(last_receipt)
     return stock
 
 

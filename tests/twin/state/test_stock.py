@@ -98,6 +98,22 @@ def test_a_receipt_settles_the_earliest_deliveries():
     assert coming(after(of_pcb("parts_received", 50, 5, delivery="PCB@500"), shop=DELIVERED)) == [(100, 10)]
 
 
+@pytest.mark.parametrize(
+    ("quantity", "delivery", "later", "stock", "doubts"),
+    [
+        (10, "PCB@100", 101, 17, ["repeated_report"]),
+        (10, "", 101, 27, ["repeated_receipt"]),
+        (10, "", 103, 27, []),
+        (5, "PCB@100", 101, 17, []),
+    ],
+    ids=["a settled delivery", "no delivery named", "after the scan window", "two cartons of a delivery"],
+)
+def test_a_receipt_never_counts_twice_in_silence(quantity, delivery, later, stock, doubts):
+    receipts = (of_pcb("parts_received", at, quantity, delivery=delivery) for at in (100, later))
+    state = after(*receipts, shop=DELIVERED)
+    assert (level(state), kinds(state)) == (stock, doubts)
+
+
 def test_a_delivery_is_moved_called_off_or_overdue():
     assert coming(after(of_pcb("delivery_moved", 9, due=700), shop=DELIVERED)) == [(500, 5), (700, 10)]
     assert coming(after(of_pcb("delivery_moved", 9, 0, delivery="PCB@500"), shop=DELIVERED)) == [(100, 10)]

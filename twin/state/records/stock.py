@@ -86,6 +86,7 @@ class PartStock:
         counted_at: When it was last counted. What happened before is in that count, however late it is heard.
         surprised_at: When it last changed other than as plans expect.
         unexplained: When the floor lately used how much that the books lacked.
+        last_receipt: Its time, its quantity and the delivery that it named.
     """
 
     id: str
@@ -97,6 +98,7 @@ class PartStock:
     expected: list[Expected] = field(default_factory=list)
     listed: dict[str, tuple[int, int]] = field(default_factory=dict)
     unexplained: list[tuple[int, int]] = field(default_factory=list)
+    last_receipt: tuple[int, int, str] | None = None
 
     def level(self, now: int) -> int:
         """How many can be taken at `now`."""

@@ -205,7 +205,7 @@ class _Placer:
     def _end(self, line: Line, steps: list[Entry], owner: _Owner) -> str:
         """The step before all others to use a part, or after all to give it. If none is, one is made so."""
         # The amounts placed so far are not yet checked.
-        bare = [step | {"uses": {}, "gives": {}} for step in steps]
+        bare: list[Entry] = [step | {"uses": {}, "gives": {}} for step in steps]
         routing = self._routings.of(Job.model_validate({"id": "-", "kind": owner.kind, "steps": bare}))
         by_id, place = {step["id"]: step for step in steps}, line.row.place("part")
         if line.direction == "uses":

@@ -22,8 +22,10 @@ _RECEIPT_STATUSES: dict[str, Status] = {
         ("ordered", "purchaseorder", "toreceive", "toreceiveandbill", "partiallyreceived"), "open"
     ),
     # An order that a supplier has shipped is still to come.
-    **dict.fromkeys(("shipped", "fullyshipped", "intransit", "sent", "expected", "bestellt"), "open"),
-    **dict.fromkeys(("draft", "rfq", "rfqsent", "request", "requested", "proposed", "planned"), "unsure"),
+    **dict.fromkeys(("shipped", "fullyshipped", "intransit", "expected", "bestellt"), "open"),
+    # Odoo's `sent` is of a request for a quotation, which no supplier has confirmed.
+    **dict.fromkeys(("draft", "rfq", "rfqsent", "sent", "request", "requested"), "unsure"),
+    **dict.fromkeys(("proposed", "planned"), "unsure"),
 }
 
 
