@@ -11,38 +11,59 @@ from optimizer.jit.compilation import subroutine
 
 
 @subroutine
-def _amount_to_keep(supply: Supply, operations: Records, number: int, index: int) -> int:
-    """How much of a part must be left for the uses that come before an operation in the safe order."""
-    part, lacking, most = supply.parts[number], 0, 0
-    for place in range(part.movements_from, part.guarded_to):
-        movement = supply.movements[supply.part_movements[place]]
-        if movement.operation == index:
-            break
-        if not operations[movement.operation].is_placed:
-            lacking += -movement.amount if movement.is_given else movement.amount
-            most = max(most, lacking)
-    return most
-
-
-@subroutine
-def _allowed_at(supply: Supply, state: DecoderState, operations: Records, entry: int) -> int:
-    """When a use can have its part and leave enough to others, or NEVER."""
+def _starves_others(
+    supply: Supply, state: DecoderState, operations: Records, settled: Integers, entry: int
+) -> bool:
+    """Whether a use would leave too little for those that come before it in the safe order."""
     use = supply.movements[entry]
-    kept = _amount_to_keep(supply, operations, use.part, use.operation)
-    if kept > 0 and available_at(supply, state, use.part, use.amount + kept) == NEVER:
-        return NEVER
-    return available_at(supply, state, use.part, use.amount)
+    part, lacking, most = supply.parts[use.part], 0, 0
+    for place in range(part.movements_from + settled[use.part], part.guarded_to):
+        movement = supply.movements[supply.part_movements[place]]
+        if operations[movement.operation].is_placed:
+            settled[use.part] += place == part.movements_from + settled[use.part]
+            continue
+        if movement.operation == use.operation:
+            break
+        lacking += -movement.amount if movement.is_given else movement.amount
+        if lacking > most:
+            most = lacking
+            if available_at(supply, state, use.part, use.amount + most) == NEVER:
+                return True
+    return False
 
 
 @subroutine
-def lacks_parts(supply: Supply | None, state: DecoderState, operations: Records, index: int) -> bool:
-    """Whether an operation may not come next. `operations` is that of a `PartialSchedule`."""
+def _allowed_at(
+    supply: Supply, state: DecoderState, operations: Records, settled: Integers, entry: int
+) -> int:
+    """When a use can have its part and leave enough to others, or NEVER."""
+    time = available_at(supply, state, supply.movements[entry].part, supply.movements[entry].amount)
+    return NEVER if time == NEVER or _starves_others(supply, state, operations, settled, entry) else time
+
+
+@subroutine
+def lacks_parts(
+    supply: Supply | None, state: DecoderState, operations: Records, settled: Integers, index: int
+) -> bool:
+    """Whether an operation may not come next. `operations` and `settled` are those of a `PartialSchedule`."""
     if supply is None:
         return False
     for entry in range(supply.bills[index].uses_from, supply.bills[index].gives_from):
-        if _allowed_at(supply, state, operations, entry) == NEVER:
+        if _allowed_at(supply, state, operations, settled, entry) == NEVER:
             return True
     return False
+
+
+@subroutine
+def count_guarded(supply: Supply | None, settled: Integers, index: int) -> int:
+    """The most movements that `lacks_parts` goes through for an operation."""
+    if supply is None:
+        return 0
+    count = 0
+    for entry in range(supply.bills[index].uses_from, supply.bills[index].gives_from):
+        part = supply.parts[supply.movements[entry].part]
+        count += part.guarded_to - part.movements_from - settled[supply.movements[entry].part]
+    return count
 
 
 @subroutine
@@ -83,7 +104,13 @@ def _first_giver(supply: Supply, operations: Records, ranks: Integers, number: i
 
 @subroutine
 def awaited_giver(
-    supply: Supply | None, state: DecoderState, operations: Records, ranks: Integers, index: int, until: int
+    supply: Supply | None,
+    state: DecoderState,
+    operations: Records,
+    settled: Integers,
+    ranks: Integers,
+    index: int,
+    until: int,
 ) -> int:
     """What must be placed for an operation to have its parts, if possible by `until`; or NONE.
 
@@ -92,7 +119,7 @@ def awaited_giver(
     if supply is None:
         return NONE
     for entry in range(supply.bills[index].uses_from, supply.bills[index].gives_from):
-        allowed = _allowed_at(supply, state, operations, entry)
+        allowed = _allowed_at(supply, state, operations, settled, entry)
         if allowed > min(until, NEVER - 1):
             giver = _first_giver(supply, operations, ranks, supply.movements[entry].part, index)
             if giver != index or allowed == NEVER:

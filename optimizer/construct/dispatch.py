@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from optimizer.construct.allocation import lacks_parts, unreserved_at
+from optimizer.construct.allocation import count_guarded, lacks_parts, unreserved_at
 from optimizer.construct.partial_schedule import (
     PartialSchedule,
     append,
@@ -171,8 +171,10 @@ def _choose(
         supplied, uses = (
             unreserved_at(data.supply, partial.state, partial.operations, index) if reserves else (0, 0)
         )
-        counted += uses
-        if supplied == NEVER or lacks_parts(data.supply, partial.state, partial.operations, index):
+        counted += uses + count_guarded(data.supply, partial.settled, index) // 2
+        if supplied == NEVER or lacks_parts(
+            data.supply, partial.state, partial.operations, partial.settled, index
+        ):
             continue
         slot = timing(data, partial.state, index, unit, operator)
         setup, start = slot.setup, max(slot.start, supplied)

@@ -49,6 +49,7 @@ class PartialSchedule(NamedTuple):
     work_left: Integers  # by job
     clocks: Integers  # by unit: when it next chooses
     progress: Records
+    settled: Integers  # by part: how many of its first movements in the safe order are known to be placed
 
 
 def new_partial_schedule(data: ProblemData) -> PartialSchedule:
@@ -65,6 +66,7 @@ def new_partial_schedule(data: ProblemData) -> PartialSchedule:
         np.empty(len(data.jobs), np.int64),
         np.empty(len(data.units), np.int64),
         np.zeros(1, _PROGRESS),
+        np.zeros(0 if data.supply is None else len(data.supply.parts), np.int64),
     )
 
 
@@ -79,6 +81,8 @@ def clear(data: ProblemData, partial: PartialSchedule) -> None:
         partial.operations[index].waits_for = operation.predecessors_to - operation.predecessors_from
     for option in range(len(data.options)):
         partial.is_open[option] = True
+    for part in range(len(partial.settled)):
+        partial.settled[part] = 0
     for station in range(len(data.stations)):
         keep_scalar()
         partial.stations[station].leads_left = data.stations[station].leads

@@ -139,7 +139,9 @@ def _first_to_place(
         blocker = _blocker(data, partial, ranks, index, unit)
         if blocker == NONE:
             until = data.operations[index].pinned_start if heeds_pins else NEVER
-            blocker = awaited_giver(data.supply, partial.state, partial.operations, ranks, index, until)
+            blocker = awaited_giver(
+                data.supply, partial.state, partial.operations, partial.settled, ranks, index, until
+            )
             if blocker == index:
                 break
         if blocker == NONE and heeds_pins:

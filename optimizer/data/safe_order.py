@@ -4,6 +4,7 @@ To find one is NP-hard, but only work that uses parts before it gives others mak
 settles nearly every shop, and CP-SAT settles the rest.
 """
 
+from bisect import insort
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from heapq import heappop, heappush
@@ -84,7 +85,7 @@ class _Ordering:
                 (self.gives if is_given else self.uses).setdefault(index, {})[part] = amount
         self._feeders = waits.ancestors(set(self.gives))
 
-    def greedy(self, rank: Callable[[int], int]) -> list[int]:
+    def greedy(self, rank: Callable[[int], int], is_thorough: bool = False) -> list[int]:
         """As many nodes as can be done. Feeders go first; by `rank`, where they contend for a part."""
         levels, wanted, needs = Counter(self._levels), Counter[int](), list(self._waits.needs)
         for node in self._feeders & self.uses.keys():
@@ -98,11 +99,11 @@ class _Ordering:
                 node = free.pop()
                 is_feeder = node in self._feeders
                 if is_feeder and node in self.uses:
-                    contending.append(node)
+                    insort(contending, node, key=rank)
                 else:
                     heappush(rest, (not is_feeder, node))
             has_easy_feeder = bool(rest) and not rest[0][0]
-            chosen = None if has_easy_feeder else self._choose(contending, levels, wanted, rank)
+            chosen = None if has_easy_feeder else self._choose(contending, levels, wanted, is_thorough)
             if chosen is not None:
                 contending.remove(chosen)
                 wanted.subtract(self.uses[chosen])
@@ -119,17 +120,19 @@ class _Ordering:
                     free.append(follower)
 
     def _choose(
-        self, nodes: list[int], levels: Counter[int], wanted: Counter[int], rank: Callable[[int], int]
+        self, nodes: list[int], levels: Counter[int], wanted: Counter[int], is_thorough: bool
     ) -> int | None:
-        """One that takes nothing which another feeder will miss, or else the first that can be supplied."""
-        best = None
+        """The first that can be supplied; if `is_thorough`, any that takes nothing that others miss."""
+        first = None
         for node in nodes:
             uses, gives = self.uses[node].items(), self.gives.get(node, {})
             if all(levels[part] >= amount for part, amount in uses):
                 if all(levels[part] >= wanted[part] or gives.get(part, 0) >= amount for part, amount in uses):
                     return node
-                best = node if best is None or rank(node) < rank(best) else best
-        return best
+                first = node if first is None else first
+                if not is_thorough:
+                    break
+        return first
 
     def exact_ranks(self) -> dict[int, int]:
         """Ranks of the feeders by which `greedy` does them all. Raises ShortageError if there are none."""
@@ -197,8 +200,14 @@ def _order(
     gains = [0] * len(problem.jobs)
     for index, part, amount, is_given in movements:
         gains[problem.operations[index].job] += (amount if is_given else -amount) * (part in levels)
-    jobs = [operation.job for operation in problem.operations]
-    order = operations(ordering.greedy(lambda index: jobs[index] - gains[jobs[index]] * len(gains)))
+    # Construction may be held to this order, so among equal gains it follows releases and due dates.
+    keys = [
+        (-gain, job.release, job.due is None, job.due or 0)
+        for gain, job in zip(gains, problem.jobs, strict=True)
+    ]
+    ranks = {job: place for place, job in enumerate(sorted(range(len(keys)), key=keys.__getitem__))}
+    rank = [ranks[operation.job] for operation in problem.operations].__getitem__
+    order = operations(ordering.greedy(rank)) or operations(ordering.greedy(rank, is_thorough=True))
     if order is None and problem.warm_start:
         places = {placement[0]: place for place, placement in enumerate(problem.warm_start)}
         order = operations(ordering.greedy(lambda index: places.get(index, count + index)))

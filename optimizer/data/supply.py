@@ -117,4 +117,4 @@ def may_affect(supply: Supply | None, one: int, other: int) -> bool:
     """Whether `one` may use or give a part that `other` uses. False is certain."""
     if supply is None:
         return False
-    return bool(supply.bills[one].moved & supply.bills[other].used != 0)
+    return len(supply.parts) > 0 and bool(supply.bills[one].moved & supply.bills[other].used != 0)

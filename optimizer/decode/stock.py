@@ -57,7 +57,7 @@ def wait_for_parts(supply: Supply | None, state: DecoderState, index: int, start
     """When an operation that could otherwise `start` has its parts. It waits for none that never come."""
     if supply is None:
         return start
-    supplied = supplied_at(supply, state, index)
+    supplied = supplied_at(supply, state, index) if len(supply.parts) else NEVER
     return max(start, supplied) if supplied < NEVER else start
 
 
@@ -101,7 +101,7 @@ def move_parts(supply: Supply | None, state: DecoderState, index: int, start: in
     """Take what an operation uses at its `start`, and add what it gives once it has `rested`."""
     if supply is None:
         return
-    if supply.bills[index].moved:
+    if len(supply.parts) and supply.bills[index].moved:
         take_parts(supply, state, index, start)
         give_parts(supply, state, index, rested)
 
