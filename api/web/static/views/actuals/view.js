@@ -82,7 +82,7 @@ function markedCard({ operations }, clock) {
     { title: "Worked", cell: (each) => clock.span(each.start, each.end) },
     { title: "Marks", cell: (each) => h("span.tags", markTags(each)) },
   ];
-  const note = "Paused, unplanned, inferred or doubtful, the latest first. Calibration leaves it out.";
+  const note = "Paused, unplanned, inferred or doubtful, the latest first. Calibration leaves out what is unsure.";
   return marked.length > 0 && card("Marked work", { note }, table(columns, marked, 8));
 }
 
