@@ -173,7 +173,7 @@ FOR_TARDINESS_WITH_PARTS = FOR_TARDINESS_WITH_OPERATORS._replace(
     jitter=5.0,
     width=5.0,
     margin=6.0,
-    building_share=0.15,
+    building_share=0.4,
     supply_share=0.4,
 )
 

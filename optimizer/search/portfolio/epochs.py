@@ -86,7 +86,8 @@ class EpochPlanner:
             probe = min(1 / brief_epochs, 0.03)
             yield Epoch(probe, self._end_runs(0, is_fresh=True))
             share, self._makespan_runs, self._tardiness_runs = share - probe, 0, 0
-        settles_soon = self._context.has_setups and Feature.PARTS not in self._context.features
+        # A run seldom changes who waits for a delivery, so with parts several fresh ones gain more.
+        settles_soon = self._context.has_setups or Feature.PARTS in self._context.features
         run_work = _RUN if settles_soon else _LONG_RUN
         epochs = max(1, min(math.floor(self._epochs_that_fit(share, run_work)), _MOST_EPOCHS))
         for epoch in range(epochs):
