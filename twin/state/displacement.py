@@ -17,7 +17,8 @@ def make_way(state: State, visit: Visit | None, event: Event, is_passed: bool = 
         note(state, "abandoned_setup", event, f"was set up, but {other} came first", visit)
         visits.abandon(state, job, visit)
         return
-    is_over = is_passed or is_taken_as_over(state, visit, event.at)
+    may_be_done = is_taken_as_over(state, visit, event.at)
+    is_over = is_passed or (may_be_done and not _decides_the_rest(job, visit))
     is_only_seen = visit.origin == "rework" and not job.is_called_for(visit.step)
     if not is_over and is_only_seen and not visit.counted and visit.step not in job.remainders:
         note(
@@ -40,14 +41,15 @@ def make_way(state: State, visit: Visit | None, event: Event, is_passed: bool = 
         visits.finish(state, job, visit, end)
         lots.close(state, job, visit, event, is_its_finish=False)
     else:
-        note(
-            state,
-            "unreported_pause",
-            event,
-            f"is taken as paused: it cannot have been done when {other} began",
-            visit,
-        )
+        why = "nobody had said whether it passed" if may_be_done else "it cannot have been done"
+        note(state, "unreported_pause", event, f"is taken as paused: {why} when {other} began", visit)
         visits.pause(state, job, visit, event.at, None)
+
+
+def _decides_the_rest(job: JobState, visit: Visit) -> bool:
+    """Whether it is the job's last work and can call for rework, so only its finish may close the job."""
+    step = job.routing.steps.get(visit.step)
+    return job.unfinished == 1 and bool(step and step.fails and step.fails.rework_chance)
 
 
 def free_job(state: State, job: JobState, step: str, event: Event) -> None:

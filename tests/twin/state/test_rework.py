@@ -284,3 +284,12 @@ def test_failed_pieces_were_worked_on_whatever_the_count_says():
         MOUNTED, Event("setup_started", 100, "O", "B"), work("finished", 110, "test", pieces=0, scrapped=2)
     )
     assert (state.jobs["O"].good, state.jobs["O"].duration("test", "B")) == (8, 40)
+
+
+def test_a_last_test_whose_finish_is_missing_does_not_close_its_job():
+    shop = panels(steps=(TEST, REPAIR), strip={"id": "strip", "times": {"B": 6}})
+    reports = [work("started", 0, "test"), Event("operation_started", 50, "R", "B")]
+    assert "O" in after(*reports, shop=shop).open_jobs
+    assert "O" not in after(*reports, work("finished", 51, "test"), shop=shop).open_jobs
+    sent_back = after(*reports, work("finished", 51, "test", reworked=2), shop=shop)
+    assert sent_back.jobs["O"].to_do() == ["repair#2", "test#2"]
