@@ -39,7 +39,7 @@ def show_purchases(scenario: "Scenario", plan: "Plan") -> None:
         ]
         print_some(["part", "quantity", "order by", "needed by"], rows, "The plan relies on these purchases")
     if plan.flow_waived:
-        say(f"The flow rule gives way for {_listed(plan.flow_waived)}, or the parts could never come.")
+        say(f"The flow rule gives way for {_listed(plan.flow_waived)}, so that their parts can come.")
 
 
 def show_expected_rework(scenario: "Scenario", plan: "Plan") -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from twin.limits import MAX_TIME
 from twin.model.plans import Operation, OperationId
-from twin.state.flow_waiver import waived_leaders
+from twin.state.flow_waiver import waiting_leaders, waived_leaders
 from twin.state.readiness import is_within_reach, missing_parts
 from twin.state.records import JobState, State, Visit
 from twin.state.supply import Supply
@@ -55,7 +55,12 @@ def bindings_and_waivers(
         }
         for role in range(2)
     )
-    let_go, waivers = waived_leaders(supply, leaders, followers), {}
+    waiting = waiting_leaders(state, at or 0, leaders, followers)
+    rest = {
+        station: {job: visits for job, visits in own.items() if (station, job) not in waiting}
+        for station, own in leaders.items()
+    }
+    let_go, waivers = waiting | waived_leaders(supply, rest, followers), {}
     for station, binding in bound.items():
         if gone := tuple(job for job in binding.leaders if (station, job) in let_go):
             kept = tuple(job for job in binding.leaders if (station, job) not in let_go)

@@ -1,8 +1,9 @@
-"""Where the flow rule gives way, because a leader needs parts that only its followers can give."""
+"""Where the flow rule gives way, because a leader needs parts that its followers give."""
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
 
-from twin.state.supply import Supply
+from twin.state.records import State
+from twin.state.supply import Supply, priority
 from twin.state.supply_order import Effort, find_order
 from twin.state.supply_tasks import Counts, Task, add_to, tasks_of, upstream
 
@@ -25,6 +26,30 @@ def waived_leaders(supply: Supply, leaders: FirstVisits, followers: FirstVisits)
     stations = [station for station in leaders if leaders[station] and followers[station]]
     leads = [(station, job) for job in supply.jobs for station in stations if job in leaders[station]]
     return set(leads).difference(_Gates(supply, leaders, followers, stations).keep(leads)) if leads else set()
+
+
+def waiting_leaders(state: State, now: int, leaders: FirstVisits, followers: FirstVisits) -> set[Lead]:
+    """The leaders for which the stock has too few of a part that their followers are kept from giving.
+
+    A delivery or a purchase may supply them in the end, but until then the rule would keep all idle.
+    """
+    waiting: set[Lead] = set()
+    for station, own in leaders.items():
+        left: Counts = {}
+        for name, visits in followers[station].items():
+            job = state.jobs[name]
+            held = {*visits, *(step for visit in visits for step in job.routing.descendants(visit))}
+            parts = (part for step in held for part in job.routing.steps[step].gives)
+            left |= {part: state.stock[part].level(now) for part in parts}
+        for job in sorted((state.jobs[name] for name in own if left), key=priority):
+            needs, visits = Counts(), own[job.id]
+            for step in {*visits, *(step for visit in visits for step in job.routing.ancestors(visit))}:
+                add_to(needs, {part: count for part, count in job.uses(step).items() if part in left})
+            if all(left[part] >= count for part, count in needs.items()):
+                add_to(left, needs, -1)
+            else:
+                waiting.add((station, job.id))
+    return waiting
 
 
 class _Gates:

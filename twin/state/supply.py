@@ -28,7 +28,7 @@ class Supply:
 
     def __init__(self, state: State) -> None:
         self.levels = scarce_levels(state)
-        open_jobs = sorted(state.open_jobs.values(), key=_priority) if self.levels else []
+        open_jobs = sorted(state.open_jobs.values(), key=priority) if self.levels else []
         jobs = tasks_of(open_jobs, self.levels)
         feeders = upstream(task for job in jobs.values() for task in job.tasks if task.gifts)
         by_precedence = _by_precedence(jobs)
@@ -100,7 +100,8 @@ class Supply:
         return find_order(rest, levels, Effort(_LOOKS_FOR_A_START))
 
 
-def _priority(job: JobState) -> tuple[bool, bool, float, int, int]:
+def priority(job: JobState) -> tuple[bool, bool, float, int, int]:
+    """Jobs that sort first are the first to be supplied."""
     due = MAX_TIME + 1 if job.due is None else job.due
     return not (job.visits or job.pins), not job.spec.is_promised, -job.spec.weight, due, job.release
 

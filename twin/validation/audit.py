@@ -98,11 +98,7 @@ def _may_be_excused(state: State) -> set[JobState]:
             ):
                 held_up[station].add(job)
     meet = all(held_up.values())
-    scarce = {name for name, part in state.shop.parts.items() if part.lead_time is None}
-    steps = (
-        (job, step) for job in (state.jobs.values() if scarce else ()) for step in job.routing.steps.values()
-    )
-    may_lack = {job for job, step in steps if not scarce.isdisjoint(step.uses)}
+    may_lack = {job for job in state.jobs.values() if job.routing.uses_parts}
     return may_lack | {job for jobs in held_up.values() for job in jobs if meet or job.spec.after}
 
 

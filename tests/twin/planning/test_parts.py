@@ -116,6 +116,15 @@ def test_the_flow_rule_gives_way_no_more_than_parts_force_it_to():
     assert plan(supplied({"PCB": 2}, jobs, flow_rule=True), iterations=3).best.flow_waived == ()
 
 
+@pytest.mark.parametrize(
+    "later", [delivered((500, 1)), delivered(lead_time=500)], ids=["delivery", "purchase"]
+)
+def test_the_flow_rule_holds_no_return_behind_an_order_that_waits_for_its_part(later):
+    jobs = {"O": MOUNT, "R": [step("A", 10, gives={"PCB": 1})]}
+    best = plan(supplied(later, jobs, flow_rule=True), iterations=3).best
+    assert (starts(best), best.flow_waived, best.purchases) == ({"R@A": 0, "O@A": 10}, ("O",), ())
+
+
 @pytest.mark.parametrize("done", [[], [("operation_finished", 20, "R", "B")]])
 def test_what_begun_and_resting_work_gives_is_counted_once(done):
     scenario = supplied({"PCB": 0}, {"O1": MOUNT, "O2": MOUNT, "R": STRIP})

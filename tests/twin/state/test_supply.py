@@ -184,6 +184,11 @@ def test_supply_agrees_with_trying_every_order(seed):
     bound = bindings(state, None)
     assert can_run(state, supplied, bound=bound)
     for station, names in waived(state, None).items():
+        # Beyond those that it has to, it lets go only of jobs that use what a follower gives.
+        followers = (state.jobs[name].routing.steps.values() for name in bound[station].followers)
+        given = {part for steps in followers for step in steps for part in step.gives}
         for name in names:
+            if any(given & step.uses.keys() for step in state.jobs[name].routing.steps.values()):
+                continue
             stricter = bound[station]._replace(leaders=(*bound[station].leaders, name))
             assert not can_run(state, supplied, bound={**bound, station: stricter})
