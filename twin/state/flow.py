@@ -115,7 +115,8 @@ def _has_leader_due(
     (other,) = state.shop.leading_kind.keys() - {station}
     for job in waiting:
         if job.spec.kind == kind and job.release <= now and first_visits(job, station):
-            may_lack_parts = job.routing.uses_parts and (supply is None or supply.levels)
+            lacking = (missing_parts(state, job, step, now) for step in first_visits(job, station))
+            may_lack_parts = job.routing.uses_parts and (supply is None or supply.levels or any(lacking))
             if not (job.spec.after or may_lack_parts or _may_come_from(job, other, station)):
                 return True
             doubtful.add(job.id)

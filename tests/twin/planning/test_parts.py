@@ -5,7 +5,7 @@ import pytest
 from tests.twin.parts import step, supplied
 from tests.twin.properties import for_seeds
 from tests.twin.shops import random_shop, state_after
-from twin import Operation, Plan, plan, validate
+from twin import Operation, Plan, plan, replay, validate
 from twin.model.events import Event
 from twin.model.plans import Purchase, Shortage
 from twin.model.shop import Shop
@@ -123,6 +123,8 @@ def test_the_flow_rule_holds_no_return_behind_an_order_that_waits_for_its_part(l
     jobs = {"O": MOUNT, "R": [step("A", 10, gives={"PCB": 1})]}
     best = plan(supplied(later, jobs, flow_rule=True), iterations=3).best
     assert (starts(best), best.flow_waived, best.purchases) == ({"R@A": 0, "O@A": 10}, ("O",), ())
+    run = replay(supplied(later, jobs, flow_rule=True), "edd")
+    assert ([(each.job, each.start) for each in run.actuals], run.violations) == ([("R", 0), ("O", 10)], [])
 
 
 @pytest.mark.parametrize("done", [[], [("operation_finished", 20, "R", "B")]])
