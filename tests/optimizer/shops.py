@@ -6,7 +6,21 @@ from itertools import combinations
 
 import numpy as np
 
-from optimizer import Alternative, Flow, Job, Operation, Operator, Part, Placement, Problem, Station, Unit
+from optimizer import (
+    Alternative,
+    Budget,
+    Flow,
+    Job,
+    Operation,
+    Operator,
+    Part,
+    Placement,
+    Problem,
+    Station,
+    Unit,
+    keep_order,
+    solve,
+)
 from tests.optimizer.brute_force import Done, Shop, options_of, stock_levels
 
 RULES = ("attached", "anticipatory", "cumulative")
@@ -297,3 +311,15 @@ def assert_sound(problem, schedule):
 
 def points(result):
     return [(schedule.makespan, schedule.total_tardiness) for schedule in result.front]
+
+
+def assert_sound_and_kept_as_a_warm_start(problem):
+    problem = replace(problem, change_price=problem.seed % 2 * 3)
+    assert_sound(problem, keep_order(problem))
+    result = solve(replace(problem, budget=Budget(iterations=2)), threads=1)
+    for schedule in result.front:
+        assert_sound(problem, schedule)
+    if not result.best.missed_pins:
+        again = keep_order(replace(problem, **warm_start_of(problem, result.best)))
+        assert again.start.tolist() == result.best.start.tolist()
+        assert again.operator.tolist() == result.best.operator.tolist()

@@ -27,7 +27,7 @@ from optimizer.data.builder import build_data
 from optimizer.data.staffing import can_overtake_setups
 from optimizer.data.workforce import list_pools, pooled_until
 from tests.optimizer.brute_force import exact_front
-from tests.optimizer.shops import assert_sound, points, staffed_problem, warm_start_of
+from tests.optimizer.shops import assert_sound_and_kept_as_a_warm_start, points, staffed_problem
 
 
 def benches(durations, operators, setup=0, closed=(), **options):
@@ -110,15 +110,7 @@ def test_a_change_of_operator_must_gain_its_price(price, operators):
 
 def test_every_plan_is_sound_and_is_kept_as_a_warm_start():
     for problem in runnable(range(70), jobs=8, stations=4, pins=True):
-        problem = replace(problem, change_price=problem.seed % 2 * 3)
-        assert_sound(problem, keep_order(problem))
-        result = solve(replace(problem, budget=Budget(iterations=2)), threads=1)
-        for schedule in result.front:
-            assert_sound(problem, schedule)
-        if not result.best.missed_pins:
-            again = keep_order(replace(problem, **warm_start_of(problem, result.best)))
-            assert again.start.tolist() == result.best.start.tolist()
-            assert again.operator.tolist() == result.best.operator.tolist()
+        assert_sound_and_kept_as_a_warm_start(problem)
 
 
 def test_small_fronts_are_exact_and_within_their_bounds():

@@ -31,7 +31,13 @@ from optimizer.data.staffing import can_overtake_setups
 from optimizer.exact.cp_model import ShopModel
 from optimizer.research.generator import random_problem
 from tests.optimizer.brute_force import exact_front
-from tests.optimizer.shops import assert_sound, points, purchases, supplied_problem, warm_start_of
+from tests.optimizer.shops import (
+    assert_sound,
+    assert_sound_and_kept_as_a_warm_start,
+    points,
+    purchases,
+    supplied_problem,
+)
 
 BENCH = Station(np.zeros((1, 1), np.int32))
 BOARD, SCREW = 0, 1
@@ -188,14 +194,7 @@ def test_plentiful_parts_change_nothing():
 
 def test_every_plan_balances_its_books_and_is_kept_as_a_warm_start():
     for problem in runnable(range(30), jobs=8, stations=4, pins=True):
-        problem = replace(problem, change_price=problem.seed % 2 * 3)
-        assert_sound(problem, keep_order(problem))
-        result = solve(replace(problem, budget=Budget(iterations=2)), threads=1)
-        for schedule in result.front:
-            assert_sound(problem, schedule)
-        if not result.best.missed_pins:
-            again = keep_order(replace(problem, **warm_start_of(problem, result.best)))
-            assert again.start.tolist() == result.best.start.tolist()
+        assert_sound_and_kept_as_a_warm_start(problem)
 
 
 def test_small_fronts_are_exact_and_only_what_has_no_schedule_is_refused():
