@@ -12,7 +12,7 @@ from api.cli.analysis_options import NoiseOption, ReplicationsOption
 from api.cli.choice import chosen_by_simulation, show_simulated, study_of
 from api.cli.common import figure, moment, note, print_json, print_table, say
 from api.cli.operator_table import show_operators
-from api.cli.supply_tables import short_jobs_in, show_expected_rework, show_purchases, show_short
+from api.cli.supply_tables import show_expected_rework, show_purchases, show_short
 
 if TYPE_CHECKING:
     from twin import Plan, Proposal, Scenario, Verdict
@@ -178,13 +178,13 @@ def _note_what_a_replay_does_better(scenario: "Scenario") -> None:
 
 
 def _note_short_jobs(chosen: "Plan") -> None:
-    if count := short_jobs_in(chosen):
+    if count := len(chosen.short_jobs):
         note(f"the plan leaves out {count:,} job{'s' * (count > 1)} for want of parts; see its `short`")
 
 
 def _show_proposal(scenario: "Scenario", proposal: "Proposal") -> None:
     best, unit, gaps = proposal.best, scenario.time_unit, proposal.gaps()
-    left_out = short_jobs_in(best)
+    left_out = len(best.short_jobs)
     if left_out and not best.operations:
         say(f"{scenario.name}: nothing can be planned, for every job is short of parts.")
         show_short(scenario, best)
@@ -235,7 +235,8 @@ def _show_verdict(scenario: "Scenario", verdict: "Verdict") -> None:
     if verdict.valid:
         subject = "The plan is" if len(verdict.plans) == 1 else f"All {len(verdict.plans)} plans are"
         figures = f"makespan {figure(verdict.makespan)}, total tardiness {figure(verdict.total_tardiness)}"
-        left_out = short_jobs_in(chosen := verdict.plans[verdict.chosen])
+        chosen = verdict.plans[verdict.chosen]
+        left_out = len(chosen.short_jobs)
         but = f", but leaves out {left_out:,} of {len(scenario.jobs):,} jobs" if left_out else ""
         say(f"{subject} valid{but}: {figures}.")
         show_purchases(scenario, chosen)

@@ -11,10 +11,6 @@ if TYPE_CHECKING:
 _ROWS_SHOWN = 20
 
 
-def short_jobs_in(plan: "Plan") -> int:
-    return len({each.job for each in plan.short or ()})
-
-
 def show_short(scenario: "Scenario", plan: "Plan") -> None:
     """Print it last, where it is not scrolled away."""
     if not plan.short:
@@ -24,7 +20,7 @@ def show_short(scenario: "Scenario", plan: "Plan") -> None:
         (job, moment(scenario, dues.get(job)), part, quantity, f"waits for {behind}" if behind else "")
         for job, part, quantity, behind in plan.short
     ]
-    count = f"{short_jobs_in(plan):,} of {len(scenario.jobs):,} jobs"
+    count = f"{len(plan.short_jobs):,} of {len(scenario.jobs):,} jobs"
     title = f"NOT PLANNED, for want of parts: {count}. The figures leave them out."
     print_some(["job", "due", "part", "short by", ""], rows, title)
     say("More stock, a delivery or a lead time for those parts would let them be planned.")

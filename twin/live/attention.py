@@ -8,7 +8,6 @@ from twin.live.shop_at import ShopAt
 from twin.model.attendance import Stint, stints
 from twin.model.plans import Operation, Plan
 from twin.policies import ReplanPolicy
-from twin.policies.parts_watch import short_jobs
 from twin.state import JobState, State
 from twin.state.downtime import expected_outages
 from twin.state.records import Resource
@@ -45,7 +44,7 @@ class ReplanReason(NamedTuple):
 
 def unplanned_jobs(state: State, plan: Plan | None, short: Collection[str]) -> list[str]:
     """Those that a new plan would take in, as it would not the jobs that are `short`."""
-    planned = {operation.job for operation in plan.operations} - short_jobs(plan) if plan else set()
+    planned = {operation.job for operation in plan.operations} - plan.short_jobs if plan else set()
     planned.update(short)
     return [job for job in state.open_jobs if job not in planned]
 

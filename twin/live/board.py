@@ -15,7 +15,6 @@ from twin.live.shop_at import ShopAt
 from twin.live.stock import board_stock, lot_of
 from twin.model.events import Event
 from twin.model.plans import Operation, OperationId, Plan, UnitId, dump_operation
-from twin.policies.parts_watch import short_jobs
 from twin.scenario import Scenario
 from twin.state import JobState, State, UnitState
 from twin.state.downtime import downtime, known_outages
@@ -40,7 +39,7 @@ def live_board(shop: ShopAt) -> dict[str, Any]:
     is_stale = bool(
         plan and state.open_jobs and (lacks_parts(state, plan, shop.at) or check_plan(state, plan))
     )
-    has_other_short_jobs = bool(plan and short_jobs(plan) != set(shop.short_jobs))
+    has_other_short_jobs = bool(plan and plan.short_jobs != set(shop.short_jobs))
     expected = plan and brought_up_to_date(state, plan, shop.at, is_stale or has_other_short_jobs)
     return {
         "realtime": shop.realtime,

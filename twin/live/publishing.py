@@ -9,7 +9,6 @@ from twin.live.shop_at import ShopAt
 from twin.model.plans import Operation, Plan, in_order
 from twin.planning import compare_plans, keep_plan, simulated
 from twin.policies import PlanVersion, ReplanPolicy
-from twin.policies.parts_watch import short_jobs
 from twin.validation import Violation, check_plan, reproduction_violations
 from twin.validation.violations import broken
 
@@ -44,9 +43,7 @@ def objections(shop: ShopAt, plan: Plan) -> list[Violation]:
 def with_todays_supply(shop: ShopAt, plan: Plan) -> Plan:
     """A plan made earlier, without the purchases placed since, and with what its short jobs lack now."""
     plan = left_to_buy(shop.state, plan)
-    return (
-        replace(plan, short=shop.short) if plan.short and short_jobs(plan) == set(shop.short_jobs) else plan
-    )
+    return replace(plan, short=shop.short) if plan.short and plan.short_jobs == set(shop.short_jobs) else plan
 
 
 def _overdue_parts(shop: ShopAt, plan: Plan) -> list[Violation]:

@@ -244,6 +244,11 @@ class Plan:
     short: tuple[Shortage, ...] | None = None
     flow_waived: tuple[str, ...] = ()
 
+    @property
+    def short_jobs(self) -> set[str]:
+        """The ids of the jobs that are `short`."""
+        return {each.job for each in self.short or ()}
+
 
 def in_order(operations: Iterable[Operation]) -> tuple[Operation, ...]:
     """Sorted by processing. Operations that take no time and share an instant stay in the order given."""

@@ -121,7 +121,7 @@ def _want(translation: Translation, job: JobState, steps: list[str], amount: int
     soonest = max(translation.now, job.release)
     if job.due is None:
         return Want(soonest, amount, inf, 0)
-    at = job.due - round(LEAD * sum(_length(job, step) for step in steps))
+    at = job.due - round(LEAD * sum(job.least_time(step) for step in steps))
     return Want(max(soonest, at), amount, inf, job.spec.weight * WEIGHT_SCALE / translation.weight_step)
 
 
@@ -151,8 +151,4 @@ def _soonest_end(translation: Translation, job: JobState, step: str) -> int:
     if frozen := translation.frozen.get((job.id, step)):
         return frozen.completion
     steps = [step, *(before for before in job.routing.ancestors(step) if before not in job.visits)]
-    return max(translation.now, job.release, job.free_at) + sum(_length(job, each) for each in steps)
-
-
-def _length(job: JobState, step: str) -> int:
-    return min(job.duration(step, at) for at in job.stations_for(step)) + job.routing.steps[step].wait
+    return max(translation.now, job.release, job.free_at) + sum(job.least_time(each) for each in steps)

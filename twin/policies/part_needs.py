@@ -51,7 +51,7 @@ class PartNeeds:
                 self.gifts[part].append(Gift(job, job.busy.step, count, free))
         routing = job.routing
         moving = [step for step in steps if routing.steps[step].uses or routing.steps[step].gives]
-        times = {step: _least_time(job, step) for step in steps} if moving else {}
+        times = {step: job.least_time(step) for step in steps} if moving else {}
         for step in moving:
             before, pinned = (
                 sum(times.get(each, 0) for each in routing.ancestors(step)),
@@ -68,8 +68,3 @@ class PartNeeds:
 def due_of(job: JobState) -> float:
     """The date that it is to be complete by."""
     return inf if job.due is None else job.spec.target(job.due)
-
-
-def _least_time(job: JobState, step: str) -> int:
-    """The step's time at its quickest station, and its wait."""
-    return min(job.duration(step, at) for at in job.stations_for(step)) + job.routing.steps[step].wait

@@ -79,7 +79,7 @@ class PartsWatch:
         state = self._state
         if called := [(job, step) for job in state.open_jobs.values() for step in job.extra_steps]:
             planned = {operation.id for operation in self._plan.operations}
-            short = short_jobs(self._plan)
+            short = self._plan.short_jobs
             for job, step in called:
                 if job.is_called_for(step) and (job.id, step) not in planned and job.id not in short:
                     yield "rework"
@@ -111,12 +111,8 @@ class PartsWatch:
         return foreseen - self._tolerance if delivery.is_purchase else foreseen
 
     def _supplied(self) -> Iterator[str]:
-        if short := short_jobs(self._plan) & self._state.open_jobs.keys():
+        if short := self._plan.short_jobs & self._state.open_jobs.keys():
             yield from ["supplied"] if short - Supply(self._state).short_jobs else []
-
-
-def short_jobs(plan: Plan) -> set[str]:
-    return {each.job for each in plan.short or ()}
 
 
 def _parts_of(gaps: Iterable[tuple[str, int, int]]) -> set[str]:

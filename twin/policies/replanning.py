@@ -8,7 +8,7 @@ from twin.model.plans import Plan
 from twin.planning import chosen_plan
 from twin.policies.drift import DriftWatch, mean_operation, work_ahead
 from twin.policies.handovers import handover_deadline
-from twin.policies.parts_watch import ROUTINE_EVENTS, PartsWatch, short_jobs
+from twin.policies.parts_watch import ROUTINE_EVENTS, PartsWatch
 from twin.policies.settings import PolicySettings
 from twin.state import State
 
@@ -119,7 +119,7 @@ def operations_left(state: State) -> int:
 
 def _has_unplanned_work(state: State, plan: Plan) -> bool:
     planned = {operation.id for operation in plan.operations}
-    short = short_jobs(plan)
+    short = plan.short_jobs
     jobs = (job for job in state.open_jobs.values() if job.id not in short)
     return not planned.issuperset((job.id, step) for job in jobs for step in (*job.visits, *job.to_do()))
 

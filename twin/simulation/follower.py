@@ -84,8 +84,7 @@ class Follower:
     def _set_out(self) -> None:
         state, plan = self._state, self._plan
         self._lay_out(plan, self._keeps_idle_time)
-        short = {each.job for each in plan.short or ()}
-        for station, binding in bindings_without_parts(state, plan.at, short).items():
+        for station, binding in bindings_without_parts(state, plan.at, plan.short_jobs).items():
             self._bind(station, binding)
         self._idle = {unit: queue for unit, queue in self._queues.items() if not unit.busy}
         if state.operators:

@@ -28,7 +28,7 @@ def check_plan(state: State, plan: Plan) -> list[Violation]:
 def rule_violations(state: State, plan: Plan) -> tuple[Operations, list[Violation]]:
     """The plan's operations that are of this shop, and all that is wrong with it but for its figures."""
     absent = absent_jobs(state, plan.operations)
-    short_jobs = {each.job for each in plan.short or ()}.intersection(absent)
+    short_jobs = plan.short_jobs.intersection(absent)
     operations, violations = cover(state, plan.operations, short_jobs)
     found = _operation_violations(state, operations, plan, set(absent))
     if state.shop.parts or plan.purchases or plan.short:

@@ -135,6 +135,10 @@ class JobState(JobPieces):
         """The steps whose processing has yet to start: those to do, and those that a unit is set up for."""
         return [*(step for step, visit in self.visits.items() if visit.start is None), *self.to_do()]
 
+    def least_time(self, step: str) -> int:
+        """The step's time at its quickest station, and its wait."""
+        return min(self.duration(step, at) for at in self.stations_for(step)) + self.routing.steps[step].wait
+
     def work_left(self) -> int:
         """The processing that has yet to begin, each step at its quickest station."""
         return sum(min(self.duration(step, at) for at in self.stations_for(step)) for step in self.to_do())
